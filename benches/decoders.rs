@@ -1,0 +1,5 @@
+//! Benchmarks: decoders.
+
+fn main() {
+    divan::main();
+}

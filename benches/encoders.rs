@@ -1,0 +1,5 @@
+//! Benchmarks: encoders.
+
+fn main() {
+    divan::main();
+}

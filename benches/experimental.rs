@@ -1,0 +1,5 @@
+//! Benchmarks: experimental.
+
+fn main() {
+    divan::main();
+}

@@ -1,0 +1,5 @@
+//! Benchmarks: recover.
+
+fn main() {
+    divan::main();
+}

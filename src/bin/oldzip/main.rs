@@ -1,0 +1,3 @@
+//! The `oldzip` program.
+
+fn main() {}

@@ -1,0 +1,3 @@
+use crate::codec::encoder::EncoderKind;
+
+pub(crate) const ENCODER: EncoderKind = EncoderKind::Unsupported;

@@ -1,0 +1,7 @@
+//! Method 8, through other crates.
+
+mod decode;
+mod encode;
+
+pub(super) use decode::DECODER;
+pub(super) use encode::ENCODER;

@@ -1,0 +1,29 @@
+//! Method 98: two bytes of parameters, then a PPMd variant I stream.
+
+use std::io::Read;
+
+use byteorder::{LE, ReadBytesExt};
+use ppmd_rust::{Ppmd8Decoder, RestoreMethod};
+
+use crate::codec::decoder::{DecoderKind, Input, MemoryLimit, Output, StreamSpec};
+use crate::codec::engine::fault_of;
+use crate::codec::fault::Fault;
+
+pub(crate) const DECODER: DecoderKind = DecoderKind::Reader(open);
+
+fn open(mut input: Input<'_>, spec: StreamSpec, memory: MemoryLimit) -> Result<Output<'_>, Fault> {
+    let parameters = u32::from(input.read_u16::<LE>().map_err(|error| fault_of(&error))?);
+    let order = (parameters & 0xf) + 1;
+    let model_size = ((parameters >> 4 & 0xff) + 1) << 20;
+    let when_full = match parameters >> 12 {
+        0 => RestoreMethod::Restart,
+        1 => RestoreMethod::CutOff,
+        _ => return Err(Fault::Invalid),
+    };
+    if u64::from(model_size) > memory.0 {
+        return Err(Fault::TooMuchMemory { limit: memory.0 });
+    }
+    let decoder =
+        Ppmd8Decoder::new(input, order, model_size, when_full).map_err(|_| Fault::Invalid)?;
+    Ok(Box::new(decoder.take(spec.size)))
+}

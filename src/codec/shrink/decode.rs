@@ -1,0 +1,3 @@
+use crate::codec::decoder::DecoderKind;
+
+pub(crate) const DECODER: DecoderKind = DecoderKind::Unsupported;

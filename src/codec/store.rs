@@ -1,0 +1,10 @@
+//! Method 0: the data as it is.
+
+use std::io;
+
+use super::encoder::EncoderKind;
+
+pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
+    io::copy(input, output)?;
+    Ok(compression.method.into())
+});

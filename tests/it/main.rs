@@ -1,0 +1,12 @@
+//! All integration tests, as one binary, split by topic.
+
+mod archives;
+#[cfg(feature = "cli")]
+mod commands;
+mod decoders;
+mod encoders;
+mod experimental;
+mod recover;
+mod support;
+mod verify;
+mod write;
