@@ -1,3 +1,214 @@
-use crate::codec::encoder::EncoderKind;
+//! The Shrink encoder: greedy LZW that clears when, and only when, the table is full.
+//!
+//! Two rules keep its streams clear of the places where decoders disagree:
+//! - The top code is allocated but never sent. So every clear frees it and it is always the last
+//!   slot filled, which UnZip needs.
+//! - The code sent just before a clear is never one that the clear frees. So no entry has a freed
+//!   parent or is its own parent, and long runs do not use up the table as they do in PKZIP.
 
-pub(crate) const ENCODER: EncoderKind = EncoderKind::Unsupported;
+use std::io::{self, BufRead, BufReader, Write};
+
+use crate::codec::bit_writer::BitWriter;
+use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
+use crate::codec::{Compression, ShrinkWidth, StreamFormat};
+
+pub(crate) const ENCODER: EncoderKind = EncoderKind::With(encode);
+
+type Code = u16;
+
+const ESCAPE: Code = 256;
+const WIDEN: Code = 1;
+const CLEAR: Code = 2;
+const FIRST_SLOT: Code = 257;
+const FIRST_WIDTH: u32 = 9;
+const CODE_COUNT: usize = 1 << 13;
+/// Four buckets for each code keep the probe sequences short.
+const BUCKET_BITS: u32 = 15;
+
+fn encode(
+    input: &mut dyn Rewind,
+    output: &mut dyn Write,
+    compression: Compression,
+) -> Result<StreamFormat, EncodeError> {
+    let mut input = BufReader::with_capacity(32 * 1024, input);
+    let mut shrinker = Shrinker {
+        table: Table::new(compression.shrink_width),
+        bits: BitWriter::new(output),
+        width: FIRST_WIDTH,
+    };
+    let mut current = None;
+    loop {
+        let chunk = match input.fill_buf() {
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            result => result?,
+        };
+        let Some((&first, rest)) = chunk.split_first() else { break };
+        current = Some(match current {
+            Some(code) => shrinker.extend(code, chunk)?,
+            None => shrinker.extend(first.into(), rest)?,
+        });
+        let length = chunk.len();
+        input.consume(length);
+    }
+    if let Some(code) = current {
+        shrinker.send(code)?;
+    }
+    shrinker.bits.finish()?;
+    Ok(compression.method.into())
+}
+
+struct Shrinker<'a> {
+    table: Table,
+    bits: BitWriter<'a>,
+    width: u32,
+}
+
+impl Shrinker<'_> {
+    /// Goes on from the string `current`, and returns the string that is open after `bytes`.
+    fn extend(&mut self, mut current: Code, bytes: &[u8]) -> io::Result<Code> {
+        for &byte in bytes {
+            let entry = Entry::new(current, byte);
+            current = match self.table.find(entry) {
+                Lookup::Found(code) => code,
+                Lookup::Vacant(_) if self.table.is_full() => self.clear_at(entry)?,
+                Lookup::Vacant(bucket) => {
+                    self.send(current)?;
+                    self.table.add(entry, bucket);
+                    byte.into()
+                }
+            };
+        }
+        Ok(current)
+    }
+
+    /// Ends a string for which `wanted` would be the next entry, when no slot is free.
+    #[cold]
+    fn clear_at(&mut self, wanted: Entry) -> io::Result<Code> {
+        let parents = self.table.parents();
+        let is_doomed = wanted.parent() >= FIRST_SLOT && !parents[usize::from(wanted.parent())];
+        // Stopping one byte short sends the doomed code's parent, which survives.
+        let entry = if is_doomed { self.table.entry(wanted.parent()) } else { wanted };
+        self.send(entry.parent())?;
+        self.escape(CLEAR)?;
+        self.table.keep_only(&parents);
+        if let Lookup::Vacant(bucket) = self.table.find(entry) {
+            self.table.add(entry, bucket);
+        }
+        let current = entry.byte().into();
+        if is_doomed { self.extend(current, &[wanted.byte()]) } else { Ok(current) }
+    }
+
+    #[inline]
+    fn send(&mut self, code: Code) -> io::Result<()> {
+        while code >> self.width != 0 {
+            self.escape(WIDEN)?;
+            self.width += 1;
+        }
+        self.bits.put(code.into(), self.width)
+    }
+
+    fn escape(&mut self, command: Code) -> io::Result<()> {
+        self.bits.put(u64::from(ESCAPE) | u64::from(command) << self.width, 2 * self.width)
+    }
+}
+
+/// A string, as the code of all but its last byte, and that byte.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Entry(u32);
+
+impl Entry {
+    fn new(parent: Code, byte: u8) -> Self {
+        Self(u32::from(parent) << 8 | u32::from(byte))
+    }
+
+    fn parent(self) -> Code {
+        (self.0 >> 8) as Code
+    }
+
+    fn byte(self) -> u8 {
+        self.0 as u8
+    }
+}
+
+enum Lookup {
+    Found(Code),
+    Vacant(usize),
+}
+
+/// The table as the decoder will have it, with an index from strings to codes.
+struct Table {
+    entries: Vec<Entry>,
+    /// An open-addressed hash table of codes, where 0 marks an empty bucket.
+    buckets: Vec<Code>,
+    /// The free slots, lowest last.
+    free: Vec<Code>,
+    top: Code,
+}
+
+impl Table {
+    fn new(width: ShrinkWidth) -> Self {
+        let top = match width {
+            ShrinkWidth::Twelve => (1 << 12) - 1,
+            ShrinkWidth::Thirteen => (1 << 13) - 1,
+        };
+        Self {
+            entries: vec![Entry(0); CODE_COUNT],
+            buckets: vec![0; 1 << BUCKET_BITS],
+            free: (FIRST_SLOT..=top).rev().collect(),
+            top,
+        }
+    }
+
+    fn is_full(&self) -> bool {
+        self.free.is_empty()
+    }
+
+    fn entry(&self, code: Code) -> Entry {
+        self.entries[usize::from(code)]
+    }
+
+    #[inline]
+    fn find(&self, entry: Entry) -> Lookup {
+        let mut bucket = (entry.0.wrapping_mul(0x9e37_79b1) >> (32 - BUCKET_BITS)) as usize;
+        loop {
+            match self.buckets[bucket] {
+                0 => return Lookup::Vacant(bucket),
+                code if self.entry(code) == entry => return Lookup::Found(code),
+                _ => bucket = (bucket + 1) % (1 << BUCKET_BITS),
+            }
+        }
+    }
+
+    /// Puts `entry` in the lowest free slot.
+    #[inline]
+    fn add(&mut self, entry: Entry, bucket: usize) {
+        if let Some(code) = self.free.pop() {
+            self.entries[usize::from(code)] = entry;
+            if code != self.top {
+                self.buckets[bucket] = code;
+            }
+        }
+    }
+
+    /// For each code, whether an entry of the full table has it as its parent.
+    fn parents(&self) -> [bool; CODE_COUNT] {
+        let mut parents = [false; CODE_COUNT];
+        for code in FIRST_SLOT..=self.top {
+            parents[usize::from(self.entry(code).parent())] = true;
+        }
+        parents
+    }
+
+    /// The partial clear. A table with few leaves holds long strings, so whatever the input,
+    /// clears come about a table's worth of bytes apart, and rebuilding the index stays linear.
+    fn keep_only(&mut self, survivors: &[bool; CODE_COUNT]) {
+        self.buckets.fill(0);
+        for code in (FIRST_SLOT..=self.top).rev() {
+            if !survivors[usize::from(code)] {
+                self.free.push(code);
+            } else if let Lookup::Vacant(bucket) = self.find(self.entry(code)) {
+                self.buckets[bucket] = code;
+            }
+        }
+    }
+}
