@@ -1,3 +1,144 @@
-use crate::codec::decoder::DecoderKind;
+//! Method 10: the implode of PKWARE's Data Compression Library. Its codes are fixed, and it has an
+//! end marker.
 
-pub(crate) const DECODER: DecoderKind = DecoderKind::Unsupported;
+use std::sync::LazyLock;
+
+use super::StreamFormat;
+use super::bit_reader::{BitReader, low_bits};
+use super::decoder::DecoderKind;
+use super::fault::Fault;
+use super::prefix_code::{PrefixCode, Symbol};
+use super::window::{Stop, Syntax, WindowDecoder, Writer};
+
+pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<Dcl>::boxed);
+
+#[rustfmt::skip]
+const LITERAL_WIDTHS: [u8; 256] = [
+    11, 12, 12, 12, 12, 12, 12, 12, 12,  8,  7, 12, 12,  7, 12, 12,
+    12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 13, 12, 12, 12, 12, 12,
+     4, 10,  8, 12, 10, 12, 10,  8,  7,  7,  8,  9,  7,  6,  7,  8,
+     7,  6,  7,  7,  7,  7,  8,  7,  7,  8,  8, 12, 11,  7,  9, 11,
+    12,  6,  7,  6,  6,  5,  7,  8,  8,  6, 11,  9,  6,  7,  6,  6,
+     7, 11,  6,  6,  6,  7,  9,  8,  9,  9, 11,  8, 11,  9, 12,  8,
+    12,  5,  6,  6,  6,  5,  6,  6,  6,  5, 11,  7,  5,  6,  5,  5,
+     6, 10,  5,  5,  5,  5,  8,  7,  8,  8, 10, 11, 11, 12, 12, 12,
+    13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13,
+    13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13,
+    13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13,
+    12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12,
+    12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12,
+    12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12, 12,
+    13, 12, 13, 13, 13, 12, 13, 13, 13, 12, 13, 13, 13, 13, 12, 13,
+    13, 13, 12, 12, 12, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13, 13,
+];
+const LENGTH_WIDTHS: [u8; 16] = [2, 3, 3, 3, 4, 4, 4, 5, 5, 5, 5, 6, 6, 6, 7, 7];
+/// Each width, and how many distance symbols in a row have it.
+const DISTANCE_WIDTHS: [(u8, usize); 6] = [(2, 1), (4, 2), (5, 4), (6, 15), (7, 26), (8, 16)];
+/// For each length symbol, the least length that it stands for and the number of bits added to it.
+const LENGTH_BASES: [u16; 16] = [3, 2, 4, 5, 6, 7, 8, 9, 10, 12, 16, 24, 40, 72, 136, 264];
+const LENGTH_EXTRA_WIDTHS: [u8; 16] = [0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 3, 4, 5, 6, 7, 8];
+/// The length that ends a stream.
+const END_MARKER: usize = 519;
+
+#[derive(Default)]
+struct Codes {
+    literals: PrefixCode<2048>,
+    lengths: PrefixCode<128>,
+    distances: PrefixCode<256>,
+}
+
+static CODES: LazyLock<Codes> = LazyLock::new(|| {
+    let mut codes = Codes::default();
+    let distance_widths = DISTANCE_WIDTHS.map(|(width, count)| vec![width; count]).concat();
+    (codes.literals.assign(&LITERAL_WIDTHS))
+        .and(codes.lengths.assign(&LENGTH_WIDTHS))
+        .and(codes.distances.assign(&distance_widths))
+        .expect("the fixed codes are complete");
+    codes
+});
+
+#[derive(Clone, Default)]
+struct Dcl {
+    has_coded_literals: bool,
+    /// How many low bits of a distance are not coded, unless the length is 2.
+    raw_width: u32,
+}
+
+impl Syntax for Dcl {
+    const HISTORY: usize = 4096;
+    const HAS_END_MARKER: bool = true;
+
+    /// The header sets everything.
+    fn reset(&mut self, _: StreamFormat) {}
+
+    fn read_header(&mut self, input: &mut BitReader<'_>) -> Result<(), Stop> {
+        self.has_coded_literals = match input.read(8)? {
+            mode @ 0..=1 => mode == 1,
+            mode => return Err(Fault::UnknownLiteralMode(mode).into()),
+        };
+        self.raw_width = match input.read(8)? {
+            width @ 4..=6 => width.into(),
+            width => return Err(Fault::UnknownWindowSize(width).into()),
+        };
+        Ok(())
+    }
+
+    /// A unit takes at most 30 bits, so one refill covers it.
+    #[inline(always)]
+    fn read_data(
+        &mut self,
+        input: &mut BitReader<'_>,
+        output: &mut Writer<'_>,
+    ) -> Result<(), Stop> {
+        let codes = &*CODES;
+        while output.has_room() {
+            input.refill();
+            let bits = input.peek();
+            if bits & 1 == 1 {
+                self.read_match(codes, input, output)?;
+                continue;
+            }
+            let literal = if self.has_coded_literals {
+                codes.literals.decode(bits >> 1)
+            } else {
+                Symbol { width: 8, value: (bits >> 1) as u8 }
+            };
+            input.consume(1 + u32::from(literal.width))?;
+            output.push(literal.value);
+        }
+        Ok(())
+    }
+}
+
+impl Dcl {
+    #[inline(always)]
+    fn read_match(
+        &self,
+        codes: &Codes,
+        input: &mut BitReader<'_>,
+        output: &mut Writer<'_>,
+    ) -> Result<(), Stop> {
+        let bits = input.peek();
+        let symbol = codes.lengths.decode(bits >> 1);
+        let mut width = 1 + u32::from(symbol.width);
+        let extra_width = LENGTH_EXTRA_WIDTHS[usize::from(symbol.value)].into();
+        let base = usize::from(LENGTH_BASES[usize::from(symbol.value)]);
+        let length = base + low_bits(bits >> width, extra_width);
+        width += extra_width;
+        if length == END_MARKER {
+            input.consume(width)?;
+            return Err(Stop::EndMarker);
+        }
+        let high = codes.distances.decode(bits >> width);
+        width += u32::from(high.width);
+        let raw_width = if length == 2 { 2 } else { self.raw_width };
+        let low = low_bits(bits >> width, raw_width);
+        let distance = (usize::from(high.value) << raw_width) + low + 1;
+        input.consume(width + raw_width)?;
+        if distance > output.reach() {
+            return Err(Fault::CopyBeforeStart.into());
+        }
+        output.copy(distance, length);
+        Ok(())
+    }
+}

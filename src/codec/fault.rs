@@ -18,6 +18,28 @@ pub(crate) enum Fault {
     Unsupported(Method),
     #[error("the decoder would need more than {limit} bytes of memory")]
     TooMuchMemory { limit: u64 },
+    #[error("Shrink code {0} is used while it stands for nothing")]
+    UndefinedCode(u16),
+    #[error("a Shrink escape is followed by {0}, not by 1 or 2")]
+    UnknownEscape(u16),
+    #[error("the Shrink codes grow wider than 13 bits")]
+    CodesTooWide,
+    #[error("a Reduce follower set claims {0} bytes, and the most is 32")]
+    FollowerSetTooLarge(u8),
+    #[error("a Reduce index points past the end of its follower set")]
+    NoSuchFollower,
+    #[error("an Implode tree describes {described} symbols instead of {expected}")]
+    WrongTreeSize { described: u16, expected: u16 },
+    #[error("the code lengths of an Implode tree leave some codes unused")]
+    IncompleteTree,
+    #[error("the code lengths of an Implode tree need more codes than there are")]
+    OverfullTree,
+    #[error("the DCL literal mode is {0}, not 0 or 1")]
+    UnknownLiteralMode(u8),
+    #[error("the DCL window setting is {0}, not 4, 5 or 6")]
+    UnknownWindowSize(u8),
+    #[error("a copy reaches back before the start of the data")]
+    CopyBeforeStart,
     #[error(transparent)]
     Experimental(#[from] experimental::Flaw),
 }

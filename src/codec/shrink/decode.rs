@@ -1,3 +1,0 @@
-use crate::codec::decoder::DecoderKind;
-
-pub(crate) const DECODER: DecoderKind = DecoderKind::Unsupported;

@@ -1,0 +1,152 @@
+//! All that Shrink, Reduce, Implode and DCL have in common: slices, sizes and ends.
+
+use super::{Window, Writer};
+use crate::codec::bit_reader::{BitReader, Carry, Starved};
+use crate::codec::decoder::{Decoder, Progress, Resumable, Step, StreamSpec, Supply};
+use crate::codec::fault::Fault;
+use crate::codec::settings::StreamFormat;
+
+/// Why a [`Syntax`] stopped while its writer still had room.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::codec) enum Stop {
+    Starved,
+    EndMarker,
+    Failed(Fault),
+}
+
+impl From<Starved> for Stop {
+    fn from(Starved: Starved) -> Self {
+        Self::Starved
+    }
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Self {
+        Self::Failed(fault)
+    }
+}
+
+/// How one method turns bits into bytes.
+pub(in crate::codec) trait Syntax:
+    Clone + Default + Send + Sync + 'static
+{
+    /// How far back a copy can reach.
+    const HISTORY: usize;
+    /// Without an end marker, a stream ends at its stated size.
+    const HAS_END_MARKER: bool = false;
+
+    fn reset(&mut self, format: StreamFormat);
+
+    /// Reads what comes before the data. If the input runs out it is called again from the start.
+    fn read_header(&mut self, _input: &mut BitReader<'_>) -> Result<(), Stop> {
+        Ok(())
+    }
+
+    /// Decodes whole units while `output` has room. Implementations are inlined, so that the
+    /// reader and the writer live in registers.
+    fn read_data(&mut self, input: &mut BitReader<'_>, output: &mut Writer<'_>)
+    -> Result<(), Stop>;
+}
+
+/// The [`Decoder`] for a [`Syntax`].
+pub(in crate::codec) struct WindowDecoder<S> {
+    syntax: S,
+    window: Window,
+    place: Place,
+}
+
+/// How far a stream has come.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    past_header: bool,
+    carry: Carry,
+    /// The output still to come.
+    remaining: u64,
+}
+
+impl<S: Syntax> WindowDecoder<S> {
+    pub fn boxed() -> Box<dyn Resumable> {
+        let window = Window::new(S::HISTORY);
+        Box::new(Self { syntax: S::default(), window, place: Place::default() })
+    }
+
+    /// Returns the reader as it stands afterwards.
+    #[inline(never)]
+    fn read_data<'a>(&mut self, start: &BitReader<'a>) -> (BitReader<'a>, Result<Progress, Stop>) {
+        let mut input = *start;
+        let mut output = self.window.writer(self.place.remaining);
+        let before = output.position;
+        let result = self.syntax.read_data(&mut input, &mut output);
+        let written = (output.position - before) as u64;
+        let kept = written.min(self.place.remaining);
+        self.window.commit(kept as usize);
+        self.place.remaining -= kept;
+        let progress = match self.place.remaining {
+            0 if written > kept => Progress::Overshot,
+            0 => Progress::Finished,
+            _ => Progress::Running,
+        };
+        (input, result.map(|()| progress))
+    }
+}
+
+impl<S: Syntax> Decoder for WindowDecoder<S> {
+    fn reset(&mut self, spec: StreamSpec) {
+        self.syntax.reset(spec.format);
+        self.window.reset();
+        let remaining = if S::HAS_END_MARKER { u64::MAX } else { spec.size };
+        self.place = Place { remaining, ..Place::default() };
+    }
+
+    fn decode(&mut self, input: &[u8], supply: Supply) -> Step {
+        let mut reader = BitReader::new(input, self.place.carry);
+        if !self.place.past_header {
+            match self.syntax.read_header(&mut reader) {
+                Ok(()) => self.place.past_header = true,
+                Err(Stop::Starved) if supply == Supply::More => {
+                    return Step { consumed: 0, progress: Progress::Running };
+                }
+                // Empty content needs no header.
+                Err(_) if self.place.remaining == 0 => {
+                    return Step { consumed: 0, progress: Progress::Finished };
+                }
+                Err(stop) => return stop.step(reader.finish().0, input, supply),
+            }
+        }
+        let (reader, result) = self.read_data(&reader);
+        let consumed;
+        (consumed, self.place.carry) = reader.finish();
+        match result {
+            Ok(progress) => Step { consumed, progress },
+            Err(stop) => stop.step(consumed, input, supply),
+        }
+    }
+
+    fn output(&self) -> &[u8] {
+        self.window.output()
+    }
+}
+
+impl Stop {
+    fn step(self, consumed: usize, input: &[u8], supply: Supply) -> Step {
+        let (consumed, progress) = match (self, supply) {
+            (Self::Starved, Supply::More) => (consumed, Progress::Running),
+            (Self::Starved, Supply::Last) => (input.len(), Progress::Failed(Fault::Truncated)),
+            (Self::EndMarker, _) => (consumed, Progress::Finished),
+            (Self::Failed(fault), _) => (consumed, Progress::Failed(fault)),
+        };
+        Step { consumed, progress }
+    }
+}
+
+impl<S: Clone> Clone for WindowDecoder<S> {
+    fn clone(&self) -> Self {
+        Self { syntax: self.syntax.clone(), window: self.window.clone(), place: self.place }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.syntax.clone_from(&source.syntax);
+        self.window.clone_from(&source.window);
+        self.place = source.place;
+    }
+}

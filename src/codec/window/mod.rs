@@ -1,0 +1,156 @@
+//! The output buffer of a decoder, with the history that its copies reach back into.
+//!
+//! The buffer is flat, not a ring: zeros or earlier output, then new output, then spare room. So a
+//! copy never wraps, needs no case for positions before the start, and may write too much.
+
+mod decoder;
+
+pub(super) use decoder::{Stop, Syntax, WindowDecoder};
+
+/// No unit of output starts at or after this index.
+const FULL: usize = 96 * 1024;
+/// Room for the longest unit, a Shrink string, and for what a block copy writes beyond it.
+const SPARE: usize = 8 * 1024 + 64;
+const CAPACITY: usize = FULL + SPARE;
+/// Copies move this many bytes at a time.
+const BLOCK: usize = 16;
+
+pub(super) struct Window {
+    /// A clone holds only the history, until it is written to.
+    buffer: Vec<u8>,
+    /// How far back a copy can reach. `start` is never less.
+    history: usize,
+    /// The stream's first byte, or 0 once that has left. Everything before it is zero.
+    origin: usize,
+    /// The latest output is `start..end`.
+    start: usize,
+    end: usize,
+}
+
+impl Window {
+    pub fn new(history: usize) -> Self {
+        Self { buffer: vec![0; history], history, origin: history, start: history, end: history }
+    }
+
+    pub fn reset(&mut self) {
+        self.buffer[self.origin..self.history].fill(0);
+        (self.origin, self.start, self.end) = (self.history, self.history, self.history);
+    }
+
+    /// Drops the latest output and makes room for more. The writer is full after `wanted` bytes,
+    /// if not before.
+    #[inline(always)]
+    pub fn writer(&mut self, wanted: u64) -> Writer<'_> {
+        self.make_room();
+        let limit = (self.end + wanted.min(FULL as u64) as usize).min(FULL);
+        let buffer = self.buffer.first_chunk_mut().expect("room was just made");
+        Writer { buffer, origin: self.origin, position: self.end, limit }
+    }
+
+    fn make_room(&mut self) {
+        self.buffer.resize(CAPACITY, 0);
+        if self.end > FULL - SPARE {
+            self.buffer.copy_within(self.end - self.history..self.end, 0);
+            (self.origin, self.end) = (0, self.history);
+        }
+        self.start = self.end;
+    }
+
+    /// Takes the first `count` bytes that the writer wrote as the latest output.
+    pub fn commit(&mut self, count: usize) {
+        self.end = self.start + count;
+    }
+
+    pub fn output(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
+    }
+}
+
+/// Copies the history alone: the clone's latest output is empty.
+impl Clone for Window {
+    fn clone(&self) -> Self {
+        let mut clone = Self::new(self.history);
+        clone.clone_from(self);
+        clone
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        debug_assert_eq!(self.history, source.history);
+        let kept = self.history.min(source.end - source.origin);
+        let origin = self.history - kept;
+        self.buffer[self.origin.min(origin)..origin].fill(0);
+        self.buffer[origin..self.history]
+            .copy_from_slice(&source.buffer[source.end - kept..source.end]);
+        (self.origin, self.start, self.end) = (origin, self.history, self.history);
+    }
+}
+
+/// Appends to a [`Window`]. A unit may be written whenever `has_room` holds, however long it is.
+pub(super) struct Writer<'a> {
+    buffer: &'a mut [u8; CAPACITY],
+    origin: usize,
+    position: usize,
+    limit: usize,
+}
+
+impl Writer<'_> {
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        self.position < self.limit
+    }
+
+    /// How far back the stream's own output goes.
+    pub fn reach(&self) -> usize {
+        self.position - self.origin
+    }
+
+    /// The buffer from the oldest output that it holds, and the position in that slice.
+    pub fn flat(&mut self) -> (&mut [u8], usize) {
+        (&mut self.buffer[self.origin..FULL], self.position - self.origin)
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, byte: u8) {
+        self.buffer[self.position] = byte;
+        self.position += 1;
+    }
+
+    /// Writes eight bytes at `offset` past the position, which stays.
+    #[inline(always)]
+    pub fn place(&mut self, offset: usize, bytes: u64) {
+        let at = self.position + offset;
+        self.buffer[at..at + 8].copy_from_slice(&bytes.to_le_bytes());
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self, count: usize) {
+        self.position += count;
+    }
+
+    /// Repeats `length` bytes from `distance` back, which is from 1 to the window's history.
+    #[inline(always)]
+    pub fn copy(&mut self, distance: usize, length: usize) {
+        let (from, to) = (self.position - distance, self.position);
+        if length <= distance.min(2 * BLOCK) {
+            self.buffer.copy_within(from..from + 2 * BLOCK, to);
+        } else {
+            copy_long(self.buffer, from, to, to + length);
+        }
+        self.position += length;
+    }
+}
+
+/// A copy that takes several blocks or overlaps itself.
+#[cold]
+fn copy_long(buffer: &mut [u8; CAPACITY], mut from: usize, mut to: usize, end: usize) {
+    // Each round doubles a short pattern, until a block no longer overlaps its source.
+    while to - from < BLOCK && to < end {
+        buffer.copy_within(from..from + BLOCK, to);
+        to += to - from;
+    }
+    while to < end {
+        buffer.copy_within(from..from + BLOCK, to);
+        from += BLOCK;
+        to += BLOCK;
+    }
+}
