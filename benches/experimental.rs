@@ -1,5 +1,122 @@
-//! Benchmarks: experimental.
+//! Speed and memory of the experimental methods.
+//!
+//! `speed` runs every method on text, random bytes and long runs. `scale` streams 10 MB and 100 MB
+//! through each: equal speeds show linear time, and an equal `max alloc` bounded memory.
+
+#[allow(dead_code)]
+#[path = "../tests/it/support/content.rs"]
+mod content;
+
+use std::fmt;
+use std::io;
+
+use divan::counter::BytesCount;
+use divan::{AllocProfiler, Bencher};
+use oldzip::codec::{BlockBits, Compression, Decompressor, Method, compress};
+
+#[global_allocator]
+static ALLOCATOR: AllocProfiler = AllocProfiler::system();
+
+const MB: usize = 1_000_000;
 
 fn main() {
     divan::main();
 }
+
+#[derive(Clone, Copy, Debug)]
+enum Content {
+    Text,
+    Random,
+    Runs,
+}
+
+#[derive(Clone, Copy)]
+struct Case {
+    method: Method,
+    block_bits: Option<BlockBits>,
+    content: Content,
+    megabytes: usize,
+}
+
+/// Every method with its own choices, and `huffman` with 8-bit blocks too.
+fn cases(contents: &[Content], sizes: &[usize]) -> Vec<Case> {
+    let methods = Method::known().filter(|method| method.is_experimental());
+    let codecs = methods.map(|method| (method, None)).chain([(Method::HUFFMAN, BlockBits::new(8))]);
+    let mut cases = Vec::new();
+    for (method, block_bits) in codecs {
+        for &content in contents {
+            cases.extend(sizes.iter().map(|&megabytes| Case {
+                method,
+                block_bits,
+                content,
+                megabytes,
+            }));
+        }
+    }
+    cases
+}
+
+impl Case {
+    fn compression(self) -> Compression {
+        let compression = Compression::from(self.method);
+        self.block_bits.map_or(compression, |bits| compression.block_bits(bits))
+    }
+
+    fn data(self) -> Vec<u8> {
+        let size = self.megabytes * MB;
+        let mut data = match self.content {
+            Content::Text => content::text(1, size),
+            Content::Random => content::random(2, size),
+            Content::Runs => content::runs(3, size, 1000),
+        };
+        if self.method == Method::CHUNK7 {
+            data.iter_mut().for_each(|byte| *byte &= 0x7f);
+        }
+        data
+    }
+
+    fn time_compressing(self, bencher: Bencher) {
+        let data = self.data();
+        bencher
+            .counter(BytesCount::of_slice(&data))
+            .bench_local(|| compress(self.compression(), &data).unwrap());
+    }
+
+    fn time_decompressing(self, bencher: Bencher) {
+        let packed = compress(self.compression(), &self.data()).unwrap();
+        let size = (self.megabytes * MB) as u64;
+        bencher.counter(BytesCount::new(size)).bench_local(|| {
+            let mut decompressor = Decompressor::new(packed.format(), packed.bytes(), size);
+            assert_eq!(io::copy(&mut decompressor, &mut io::sink()).unwrap(), size);
+        });
+    }
+}
+
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let blocks = self.block_bits.map(|bits| format!("-{}", bits.get())).unwrap_or_default();
+        write!(f, "{}{blocks} {:?} {} MB", self.method, self.content, self.megabytes)
+    }
+}
+
+macro_rules! both_ways {
+    ($group:ident, $samples:literal, $cases:expr) => {
+        #[divan::bench_group(sample_count = $samples, sample_size = 1)]
+        mod $group {
+            use super::*;
+
+            #[divan::bench(args = $cases)]
+            fn compressing(bencher: Bencher, case: Case) {
+                case.time_compressing(bencher);
+            }
+
+            #[divan::bench(args = $cases)]
+            fn decompressing(bencher: Bencher, case: Case) {
+                case.time_decompressing(bencher);
+            }
+        }
+    };
+}
+
+both_ways!(speed, 5, cases(&[Content::Text, Content::Random, Content::Runs], &[10]));
+both_ways!(scale, 2, cases(&[Content::Text], &[10, 100]));

@@ -1,0 +1,161 @@
+//! Reads the table an entry at a time, since it can be far longer than any slice, and then decodes
+//! a unit with one look-up.
+
+use std::sync::Arc;
+
+use super::table::{Codeword, Table};
+use crate::codec::bit_reader::{BitReader, Carry};
+use crate::codec::decoder::DecoderKind;
+use crate::codec::experimental::Flaw;
+use crate::codec::experimental::shared::expander::{Expand, Pause, Sink, decoder};
+use crate::codec::experimental::shared::low_first::{Halt, read_bits};
+use crate::codec::fault::Fault;
+
+pub(crate) const DECODER: DecoderKind = decoder::<Huffman>();
+
+#[derive(Clone, Default)]
+struct Huffman {
+    carry: Carry,
+    stage: Stage,
+}
+
+#[derive(Clone, Default)]
+enum Stage {
+    #[default]
+    Start,
+    Table {
+        table: Table,
+        entries: usize,
+    },
+    /// Copies of the decoder share the code.
+    Units(Arc<Code>),
+}
+
+impl Expand for Huffman {
+    fn expand(&mut self, input: &mut &[u8], sink: &mut Sink) -> Result<Pause, Fault> {
+        read_bits(input, &mut self.carry, |reader| {
+            loop {
+                if let Some(pause) = sink.pause() {
+                    return Ok(pause);
+                }
+                self.stage.advance(reader, sink)?;
+            }
+        })
+    }
+}
+
+impl Stage {
+    fn advance(&mut self, reader: &mut BitReader, sink: &mut Sink) -> Result<(), Halt> {
+        match self {
+            Self::Start => {
+                let (table, entries) = Table::read_start(reader)?;
+                *self = Self::Table { table, entries };
+            }
+            Self::Table { table, entries } if table.lengths.len() < *entries => {
+                table.read_entry(reader)?;
+            }
+            Self::Table { table, .. } if !table.is_valid() => return Err(Flaw::CodeTable.into()),
+            Self::Table { table, .. } => *self = Self::Units(Arc::new(Code::new(table))),
+            Self::Units(code) if code.is_wide => code.expand::<2>(reader, sink)?,
+            Self::Units(code) => code.expand::<1>(reader, sink)?,
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(4))]
+struct Slot {
+    /// Zero where the code is longer than the look-up, or is none.
+    width: u8,
+    value: u16,
+}
+
+struct Code {
+    /// Whether a unit is two bytes.
+    is_wide: bool,
+    /// By the next bits of input. Its length is a power of two.
+    slots: Vec<Slot>,
+    words: Vec<Codeword>,
+}
+
+/// Three codes from the look-up, of at most 16 bits each, fit in what one refill gives.
+const UNITS_PER_REFILL: usize = 3;
+/// The units decoded between two visits to the sink.
+const UNITS_PER_BATCH: usize = 128 * UNITS_PER_REFILL;
+
+impl Code {
+    fn new(table: &Table) -> Self {
+        let is_wide = table.block_bits.get() == 16;
+        let words = table.unit_codewords();
+        let longest = words.iter().map(|word| word.width).max().unwrap_or(0);
+        let slot_bits = longest.min(if is_wide { 16 } else { 12 });
+        let mut slots = vec![Slot::default(); 1 << slot_bits];
+        for word in words.iter().filter(|word| word.width <= slot_bits) {
+            let first = word.code.reverse_bits() as usize;
+            for slot in slots[first..].iter_mut().step_by(1 << word.width) {
+                *slot = Slot { width: word.width, value: word.value };
+            }
+        }
+        Self { is_wide, slots, words }
+    }
+
+    /// Decodes one batch of units that are `BYTES` long.
+    fn expand<const BYTES: usize>(
+        &self,
+        reader: &mut BitReader,
+        sink: &mut Sink,
+    ) -> Result<(), Halt> {
+        let mut units = [[0; BYTES]; UNITS_PER_BATCH];
+        let wanted = sink.room().div_ceil(BYTES).min(UNITS_PER_BATCH);
+        // Local copies stay in registers.
+        let (mut local, mut count) = (*reader, 0);
+        let outcome = self.fill(&mut local, &mut units[..wanted], &mut count);
+        *reader = local;
+        let bytes = units[..count].as_flattened();
+        let (content, padding) = bytes.split_at(sink.missing().min(bytes.len() as u64) as usize);
+        sink.extend(content)?;
+        if padding.iter().any(|&byte| byte != 0) { Err(Flaw::Padding.into()) } else { outcome }
+    }
+
+    #[inline(always)]
+    fn fill<const BYTES: usize>(
+        &self,
+        reader: &mut BitReader,
+        units: &mut [[u8; BYTES]],
+        count: &mut usize,
+    ) -> Result<(), Halt> {
+        let slots = &self.slots[..];
+        let mut decode = |reader: &mut BitReader, unit: &mut [u8; BYTES]| -> Result<(), Halt> {
+            let mut slot = slots[reader.peek() as usize & (slots.len() - 1)];
+            if slot.width > 0 {
+                reader.consume(slot.width.into())?;
+            } else {
+                reader.refill();
+                slot = self.search(reader.peek()).ok_or(Flaw::UnknownCode)?;
+                reader.consume(slot.width.into())?;
+                reader.refill();
+            }
+            unit.copy_from_slice(&slot.value.to_be_bytes()[2 - BYTES..]);
+            *count += 1;
+            Ok(())
+        };
+        let (groups, rest) = units.as_chunks_mut::<UNITS_PER_REFILL>();
+        for group in groups {
+            reader.refill();
+            for unit in group {
+                decode(reader, unit)?;
+            }
+        }
+        reader.refill();
+        rest.iter_mut().try_for_each(|unit| decode(reader, unit))
+    }
+
+    #[cold]
+    fn search(&self, bits: u64) -> Option<Slot> {
+        let code = (bits as u32).reverse_bits();
+        let word = self.words[..self.words.partition_point(|word| word.code <= code)].last()?;
+        let matches = (code ^ word.code).leading_zeros() >= word.width.into();
+        matches.then_some(Slot { width: word.width, value: word.value })
+    }
+}

@@ -1,0 +1,127 @@
+//! `mespotine`: run lengths follow only those byte values for which they pay.
+
+use std::io::{self, Read, Write};
+
+use super::shared::chunks::{Outlet, buffered};
+use super::shared::expander::{Expand, Pause, Sink, decoder};
+use super::shared::runs::{Piece, each_piece};
+use crate::codec::EncodeError;
+use crate::codec::decoder::DecoderKind;
+use crate::codec::encoder::{EncoderKind, Rewind};
+use crate::codec::fault::Fault;
+
+/// As a length byte: this many, and another length byte follows.
+const CONTINUED: u8 = 255;
+
+/// For each byte value, whether a run length follows it.
+#[derive(Clone)]
+struct Marks([bool; 256]);
+
+impl Marks {
+    /// Makes one pass, and marks the values whose runs save bytes in all.
+    fn choose(input: &mut dyn Rewind) -> Result<Self, EncodeError> {
+        let mut saved = [0_i64; 256];
+        each_piece(input, |piece| {
+            match piece {
+                Piece::Singles(singles) => {
+                    singles.iter().for_each(|&value| saved[usize::from(value)] -= 1);
+                }
+                Piece::Run { value, length } => {
+                    let coded = 1 + length.div_ceil(CONTINUED.into());
+                    saved[usize::from(value)] += length as i64 - coded as i64;
+                }
+            }
+            Ok(())
+        })?;
+        Ok(Self(saved.map(|saved| saved > 0)))
+    }
+
+    fn from_list(list: &[u8; 32]) -> Self {
+        Self(std::array::from_fn(|value| list[value / 8] & (0x80 >> (value % 8)) != 0))
+    }
+
+    fn to_list(&self) -> [u8; 32] {
+        let eights = self.0.as_chunks::<8>().0;
+        std::array::from_fn(|at| eights[at].iter().fold(0, |byte, &on| byte << 1 | u8::from(on)))
+    }
+
+    fn has(&self, value: u8) -> bool {
+        self.0[usize::from(value)]
+    }
+}
+
+pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
+    let marks = Marks::choose(input)?;
+    input.restart()?;
+    buffered(output, compression, |outlet| {
+        outlet.write_all(&marks.to_list())?;
+        each_piece(input, |piece| write_piece(piece, &marks, outlet))
+    })
+});
+
+fn write_piece(piece: Piece, marks: &Marks, outlet: &mut Outlet) -> io::Result<()> {
+    match piece {
+        Piece::Singles(singles) => singles.chunks(64).try_for_each(|group| {
+            // A marked value steps over a zero, which is its length byte.
+            let (mut coded, mut end) = ([0; 128], 0);
+            for &value in group {
+                coded[end % 128] = value;
+                end += 1 + usize::from(marks.has(value));
+            }
+            outlet.write_all(&coded[..end])
+        }),
+        Piece::Run { value, length } if marks.has(value) => {
+            outlet.write_all(&[value])?;
+            for _ in 0..(length - 1) / u64::from(CONTINUED) {
+                outlet.write_all(&[CONTINUED])?;
+            }
+            outlet.write_all(&[((length - 1) % u64::from(CONTINUED)) as u8])
+        }
+        Piece::Run { value, length: 2 } => outlet.write_all(&[value; 2]),
+        Piece::Run { value, length } => {
+            io::copy(&mut io::repeat(value).take(length), outlet).map(drop)
+        }
+    }
+}
+
+pub(super) const DECODER: DecoderKind = decoder::<Mespotine>();
+
+#[derive(Clone, Default)]
+struct Mespotine {
+    marks: Option<Marks>,
+    /// The value whose length byte comes next.
+    running: Option<u8>,
+}
+
+impl Expand for Mespotine {
+    fn expand(&mut self, input: &mut &[u8], sink: &mut Sink) -> Result<Pause, Fault> {
+        let marks = match (&mut self.marks, input.split_first_chunk()) {
+            (Some(marks), _) => marks,
+            (None, None) => return Ok(Pause::Starved),
+            (unread, Some((list, rest))) => {
+                *input = rest;
+                unread.insert(Marks::from_list(list))
+            }
+        };
+        loop {
+            match (sink.pause(), self.running) {
+                (Some(Pause::Done), Some(_)) => return Err(Fault::TooLong),
+                (Some(pause), _) => return Ok(pause),
+                (None, _) if input.is_empty() => return Ok(Pause::Starved),
+                (None, Some(value)) => {
+                    let length = input[0];
+                    *input = &input[1..];
+                    self.running = (length == CONTINUED).then_some(value);
+                    sink.run(value, length.saturating_add(1).into())?;
+                }
+                (None, None) => {
+                    let ahead = &input[..input.len().min(sink.room())];
+                    let plain = ahead.iter().take_while(|&&value| !marks.has(value)).count();
+                    sink.extend(&ahead[..plain])?;
+                    self.running = ahead.get(plain).copied();
+                    *input = &input[ahead.len().min(plain + 1)..];
+                }
+            }
+        }
+    }
+}
