@@ -1,5 +1,55 @@
-//! Gets files out of old PKZIP archives.
+//! Gets files out of old PKZIP archives: Shrink, Reduce and Implode, and everything since.
+//!
+//! ```
+//! use oldzip::Archive;
+//!
+//! let archive = Archive::open("fixtures/sample.zip")?;
+//! for entry in archive.entries() {
+//!     archive.test(entry)?;
+//!     println!("{} {} {}", entry.size(), entry.method(), oldzip::text::printable(entry.name()));
+//! }
+//! # Ok::<(), oldzip::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | List and read members | [`Archive`], with [`ReadOptions`] for passwords, encodings and limits |
+//! | Put members on disk | [`extract`] |
+//! | Go through many archives | [`collection`] |
+//! | Salvage and repair a damaged archive | [`recover`] |
+//! | Check loose files against CRCs | [`verify`] |
+//! | Write an archive, or repack one | [`write`](mod@write), [`convert`] |
+//! | Compress plain bytes, or compare methods | [`codec`], [`analyze`] |
 
 #![forbid(unsafe_code)]
 
+pub mod analyze;
+mod cipher;
 pub mod codec;
+pub mod collection;
+pub mod convert;
+mod error;
+pub mod extract;
+mod format;
+mod limits;
+mod monitor;
+mod note;
+mod read;
+pub mod recover;
+pub mod text;
+pub mod verify;
+pub mod write;
+
+pub use cipher::{AesStrength, Cipher, Password};
+pub use codec::Method;
+pub use error::{Error, ErrorKind, Result};
+pub use format::attributes::Attributes;
+pub use format::crc::Crc32;
+pub use format::date::DosDateTime;
+pub use format::entry::{Entry, EntryKind};
+pub use format::foreign::ForeignFormat;
+pub use format::safe_path::Rename;
+pub use limits::Limit;
+pub use monitor::Monitor;
+pub use note::Note;
+pub use read::{Archive, Layout, MemberReader, ReadOptions, Selection, Verified};

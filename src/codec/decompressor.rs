@@ -76,6 +76,11 @@ impl<'a> Decompressor<'a> {
         self.progress == Progress::Overshot
     }
 
+    /// Whether `consumed` is exact.
+    pub(crate) fn knows_its_length(&self) -> bool {
+        !self.engine.reads_ahead()
+    }
+
     /// Reads any input left after the end of the stream.
     pub(crate) fn drain(&mut self) -> io::Result<()> {
         self.engine.drain()

@@ -130,6 +130,10 @@ impl<'a> Engine<'a> {
         self.consumed
     }
 
+    pub fn reads_ahead(&self) -> bool {
+        matches!(self.drive, Drive::Pulled { .. })
+    }
+
     /// Reads the rest of the input, so that a cipher beneath gets to check its last block.
     pub fn drain(&mut self) -> io::Result<()> {
         match &mut self.drive {

@@ -1,0 +1,1 @@
+//! Measures how well a file can be compressed.

@@ -1,0 +1,131 @@
+//! Encryption of a member's compressed bytes.
+
+#[cfg(feature = "aes")]
+mod aes;
+mod password;
+pub(crate) mod zip_crypto;
+
+use std::fmt;
+use std::io::{self, Read};
+
+pub use password::Password;
+
+/// How a member is encrypted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Cipher {
+    /// PKZIP's traditional cipher.
+    ZipCrypto,
+    /// WinZip AES. Reading it needs the `aes` feature.
+    Aes(AesStrength),
+    /// PKWARE's strong encryption. Not readable.
+    PkwareStrong,
+}
+
+/// The key size of WinZip AES.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AesStrength {
+    /// 128 bits.
+    Bits128,
+    /// 192 bits.
+    Bits192,
+    /// 256 bits.
+    Bits256,
+}
+
+impl AesStrength {
+    pub(crate) fn from_code(code: u8) -> Option<Self> {
+        [Self::Bits128, Self::Bits192, Self::Bits256]
+            .get(usize::from(code).checked_sub(1)?)
+            .copied()
+    }
+
+    fn key_length(self) -> usize {
+        match self {
+            Self::Bits128 => 16,
+            Self::Bits192 => 24,
+            Self::Bits256 => 32,
+        }
+    }
+}
+
+const AES_VERIFIER_LENGTH: usize = 2;
+const AES_CODE_LENGTH: usize = 10;
+
+impl Cipher {
+    pub(crate) fn is_supported(self) -> bool {
+        self == Self::ZipCrypto || (cfg!(feature = "aes") && matches!(self, Self::Aes(_)))
+    }
+
+    /// The bytes in front of the encrypted stream, by which a password is checked.
+    pub(crate) fn header_length(self) -> usize {
+        match self {
+            Self::ZipCrypto => zip_crypto::HEADER_LENGTH,
+            Self::Aes(strength) => strength.key_length() / 2 + AES_VERIFIER_LENGTH,
+            Self::PkwareStrong => 0,
+        }
+    }
+
+    /// The bytes after the encrypted stream.
+    pub(crate) fn trailer_length(self) -> usize {
+        if matches!(self, Self::Aes(_)) { AES_CODE_LENGTH } else { 0 }
+    }
+
+    /// The key that `password` makes, if `header` does not rule it out. ZipCrypto's header must
+    /// end in one of the `check_bytes`.
+    pub(crate) fn unlock(self, password: &[u8], header: &[u8], check_bytes: &[u8]) -> Option<Key> {
+        match self {
+            Self::ZipCrypto => {
+                zip_crypto::Keys::unlock(password, header, check_bytes).map(Key::ZipCrypto)
+            }
+            #[cfg(feature = "aes")]
+            Self::Aes(strength) => aes::Keys::unlock(strength, password, header).map(Key::Aes),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Cipher {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::ZipCrypto => f.write_str("ZipCrypto"),
+            Self::Aes(strength) => write!(f, "AES-{}", strength.key_length() * 8),
+            Self::PkwareStrong => f.write_str("PKWARE strong encryption"),
+        }
+    }
+}
+
+/// A cipher, set up to decrypt the bytes after its header.
+#[derive(Clone)]
+pub(crate) enum Key {
+    ZipCrypto(zip_crypto::Keys),
+    #[cfg(feature = "aes")]
+    Aes(aes::Keys),
+}
+
+impl Key {
+    /// Decrypts `length` bytes of `input`, which goes on with the cipher's trailer.
+    pub fn decrypt<'a>(
+        &self,
+        input: impl Read + Send + 'a,
+        length: u64,
+    ) -> Box<dyn Read + Send + 'a> {
+        match self {
+            Self::ZipCrypto(keys) => Box::new(zip_crypto::Reader::new(*keys, input.take(length))),
+            #[cfg(feature = "aes")]
+            Self::Aes(keys) => Box::new(keys.reader(input, length)),
+        }
+    }
+}
+
+/// The authentication code is not that of the data.
+#[derive(Debug, thiserror::Error)]
+#[error("the authentication code does not match")]
+pub(crate) struct NotAuthentic;
+
+impl NotAuthentic {
+    pub fn is_behind(error: &io::Error) -> bool {
+        error.get_ref().is_some_and(|inner| inner.is::<Self>())
+    }
+}

@@ -1,0 +1,1 @@
+//! Repacks archives so that any tool opens them.

@@ -1,0 +1,286 @@
+//! What can go wrong, and with which archive and member.
+
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
+
+use crate::cipher::{Cipher, NotAuthentic};
+use crate::codec::fault::Fault;
+use crate::codec::{DecodeError, EncodeError, Method};
+use crate::format::crc::Crc32;
+use crate::format::foreign::ForeignFormat;
+use crate::limits::{Exceeded, Limit};
+use crate::text::printable;
+
+/// A result whose error is an [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A cause, and the file and member that it concerns.
+///
+/// It displays as `file: member: cause` on one line, and is safe to print to a terminal. An
+/// [`io::Error`] from a member's reader holds one; `Error::from` takes it back out.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    path: Option<PathBuf>,
+    member: Option<String>,
+}
+
+/// The cause of an [`Error`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Reading failed.
+    #[error("cannot read: {0}")]
+    Read(io::Error),
+    /// Writing failed.
+    #[error("cannot write{}: {cause}", .path.as_deref().map(|path| format!(" {}", shown(path))).unwrap_or_default())]
+    #[non_exhaustive]
+    Write {
+        /// What was being written, unless it was the caller's own writer.
+        path: Option<PathBuf>,
+        /// The system's error.
+        cause: io::Error,
+    },
+    /// A different file has the name, and was kept.
+    #[error("{} already exists and was kept", shown(.0))]
+    Exists(PathBuf),
+    /// The file shows no sign of being an archive.
+    #[error("not a ZIP archive")]
+    NotZip,
+    /// The file is an archive of another kind.
+    #[error("not a ZIP archive: its format is {0}")]
+    ForeignFormat(ForeignFormat),
+    /// The file has members but no directory of them.
+    #[error("the central directory is missing or damaged")]
+    NoDirectory,
+    /// Only a part of the directory could be read.
+    #[error(
+        "the central directory is damaged: it should list {stated} members, and {found} were found"
+    )]
+    #[non_exhaustive]
+    IncompleteDirectory {
+        /// The number in the end record.
+        stated: u64,
+        /// The number of records read.
+        found: u64,
+    },
+    /// The directory found is that of an archive inside, or joined to, another one.
+    #[error("the file also holds members that its central directory does not list")]
+    UnlistedMembers,
+    /// One disk of a set is not at hand.
+    #[error("{} is missing{}", .number.map_or("the last disk".into(), |number| format!("disk {number}")),
+        .path.as_deref().map(|path| format!(" ({})", shown(path))).unwrap_or_default())]
+    #[non_exhaustive]
+    MissingDisk {
+        /// Counted from 1. `None` for the last disk, since only that one tells the number.
+        number: Option<u64>,
+        /// The file that it would be, in a set of numbered files.
+        path: Option<PathBuf>,
+    },
+    /// No member has the name, or matches the pattern.
+    #[error("no member matches {}", printable(.0))]
+    NoSuchMember(String),
+    /// A pattern for choosing members is not a valid glob.
+    #[error("{} is not a valid pattern", printable(.0))]
+    BadPattern(String),
+    /// The member's local header is not where the directory says.
+    #[error("there is no local header at offset {offset}")]
+    #[non_exhaustive]
+    NoLocalHeader {
+        /// The stated offset.
+        offset: u64,
+    },
+    /// The member's data is also that of another member, as in a ZIP bomb.
+    #[error("refused: its data overlaps another member's")]
+    Overlap,
+    /// There is no decoder for the method, or its Cargo feature is off.
+    #[error("compression method {} ({}) is not supported", .0.number(), .0.name().unwrap_or("unknown"))]
+    UnsupportedMethod(Method),
+    /// The cipher cannot be decrypted, or its Cargo feature is off.
+    #[error("{0} is not supported")]
+    UnsupportedCipher(Cipher),
+    /// The member is encrypted and no password was given.
+    #[error("needs a password")]
+    PasswordNeeded,
+    /// The member's header rules out every password given.
+    #[error("wrong password")]
+    WrongPassword,
+    /// A password passed the header's short check, but the content did not check out.
+    #[error("wrong password or damaged data: {0}")]
+    WrongPasswordOrDamage(Box<ErrorKind>),
+    /// The AES authentication code is not that of the data.
+    #[error("the authentication code does not match")]
+    NotAuthentic,
+    /// The compressed data is damaged.
+    #[error(transparent)]
+    Decode(DecodeError),
+    /// The data decoded, but not to the content that was archived.
+    #[error("bad CRC: expected {expected}, got {actual}")]
+    #[non_exhaustive]
+    CrcMismatch {
+        /// The CRC in the header.
+        expected: Crc32,
+        /// The CRC of what decoded.
+        actual: Crc32,
+    },
+    /// A limit was passed.
+    #[error("refused: over the limit of {value} {limit}")]
+    #[non_exhaustive]
+    LimitExceeded {
+        /// Which one.
+        limit: Limit,
+        /// Its value.
+        value: u64,
+    },
+    /// The data could not be compressed.
+    #[error(transparent)]
+    Encode(EncodeError),
+    /// A name is longer than the 65,535 bytes that a ZIP can hold.
+    #[error("the name is longer than 65,535 bytes")]
+    NameTooLong,
+    /// A comment is longer than the 65,535 bytes that a ZIP can hold.
+    #[error("the comment is longer than 65,535 bytes")]
+    CommentTooLong,
+    /// The input is a device, pipe or socket.
+    #[error("not a file, folder or link")]
+    SpecialFile,
+    /// The output would replace the input.
+    #[error("the output is the same file as the input")]
+    OutputIsInput,
+    /// The work was stopped through its [`Monitor`](crate::Monitor).
+    #[error("interrupted")]
+    Cancelled,
+}
+
+fn shown(path: &Path) -> String {
+    printable(&path.to_string_lossy()).into_owned()
+}
+
+impl ErrorKind {
+    /// Whether the archive is damaged, so that [`recover`](crate::recover) may get more out of it.
+    pub fn is_damage(&self) -> bool {
+        matches!(
+            self,
+            Self::NoDirectory
+                | Self::IncompleteDirectory { .. }
+                | Self::UnlistedMembers
+                | Self::NoLocalHeader { .. }
+                | Self::Overlap
+                | Self::NotAuthentic
+                | Self::Decode(_)
+                | Self::CrcMismatch { .. }
+        )
+    }
+}
+
+impl Error {
+    /// The cause.
+    pub fn kind(&self) -> &ErrorKind {
+        &self.0.kind
+    }
+
+    /// The archive, or other input, that it concerns.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
+    }
+
+    /// The name of the member that it concerns.
+    pub fn member(&self) -> Option<&str> {
+        self.0.member.as_deref()
+    }
+
+    pub(crate) fn writing(path: impl Into<PathBuf>, cause: io::Error) -> Self {
+        ErrorKind::Write { path: Some(path.into()), cause }.into()
+    }
+
+    /// A failure of a writer that the caller gave us.
+    pub(crate) fn output(cause: io::Error) -> Self {
+        ErrorKind::Write { path: None, cause }.into()
+    }
+
+    /// Names the file, unless one is named already. An empty path names nothing.
+    #[must_use]
+    pub(crate) fn in_file(mut self, path: &Path) -> Self {
+        if self.0.path.is_none() && !path.as_os_str().is_empty() {
+            self.0.path = Some(path.into());
+        }
+        self
+    }
+
+    /// Names the member, unless one is named already.
+    #[must_use]
+    pub(crate) fn in_member(mut self, name: &str) -> Self {
+        self.0.member.get_or_insert_with(|| name.into());
+        self
+    }
+
+    #[must_use]
+    pub(crate) fn map_kind(mut self, change: impl FnOnce(ErrorKind) -> ErrorKind) -> Self {
+        self.0.kind = change(self.0.kind);
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(path) = self.path() {
+            write!(f, "{}: ", shown(path))?;
+        }
+        if let Some(member) = self.member() {
+            write!(f, "{}: ", printable(member))?;
+        }
+        self.kind().fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<ErrorKind> for Error {
+    fn from(kind: ErrorKind) -> Self {
+        Self(Box::new(Details { kind, path: None, member: None }))
+    }
+}
+
+impl From<Exceeded> for Error {
+    fn from(Exceeded(limit, value): Exceeded) -> Self {
+        ErrorKind::LimitExceeded { limit, value }.into()
+    }
+}
+
+impl From<DecodeError> for Error {
+    fn from(error: DecodeError) -> Self {
+        match error.fault {
+            Fault::Unsupported(method) => ErrorKind::UnsupportedMethod(method).into(),
+            Fault::TooMuchMemory { limit } => Exceeded(Limit::Memory, limit).into(),
+            _ => ErrorKind::Decode(error).into(),
+        }
+    }
+}
+
+impl From<io::Error> for Error {
+    /// The error that `error` carries, or else [`ErrorKind::Read`].
+    fn from(error: io::Error) -> Self {
+        if let Some(inner) = DecodeError::within(&error) {
+            return inner.into();
+        }
+        if NotAuthentic::is_behind(&error) {
+            return ErrorKind::NotAuthentic.into();
+        }
+        error.downcast().unwrap_or_else(|error| ErrorKind::Read(error).into())
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error.kind() {
+            ErrorKind::Read(cause) | ErrorKind::Write { cause, .. } => cause.kind(),
+            ErrorKind::WrongPasswordOrDamage(_) => io::ErrorKind::InvalidData,
+            kind if kind.is_damage() => io::ErrorKind::InvalidData,
+            _ => io::ErrorKind::Other,
+        };
+        Self::new(kind, error)
+    }
+}

@@ -1,0 +1,1 @@
+//! Puts members on disk safely.

@@ -1,0 +1,224 @@
+//! A member's description, with its names decoded and its extra fields applied.
+
+use std::borrow::Cow;
+use std::time::{Duration, SystemTime};
+
+use super::attributes::{Attributes, DosAttributes, Host, MadeBy, UnixMode};
+use super::crc::Crc32;
+use super::date::DosDateTime;
+use super::extra::{Aes, Extra, Id};
+use super::flags::Flags;
+use super::header::{CentralRecord, Header, Place, Sums};
+use crate::cipher::Cipher;
+use crate::codec::{Method, StreamFormat};
+use crate::text::Encoding;
+
+/// What a member stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum EntryKind {
+    /// An ordinary file.
+    File,
+    /// A folder.
+    Folder,
+    /// A symbolic link, whose content is its target.
+    Symlink,
+    /// The label of the disk that was archived. Extraction passes over it.
+    VolumeLabel,
+}
+
+/// How a member's data is packed, according to one header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Packing {
+    pub format: StreamFormat,
+    pub cipher: Option<Cipher>,
+    pub has_crc: bool,
+}
+
+impl Packing {
+    pub fn of(header: &Header, extra: Extra<'_>) -> Self {
+        let aes = if header.method == Aes::METHOD { extra.aes() } else { None };
+        let cipher = match aes {
+            Some(aes) => Some(Cipher::Aes(aes.strength)),
+            None if !header.flags.has(Flags::ENCRYPTED) => None,
+            None if header.flags.has(Flags::STRONG_ENCRYPTION) => Some(Cipher::PkwareStrong),
+            None => Some(Cipher::ZipCrypto),
+        };
+        let format = header.flags.stream_format(aes.map_or(header.method, |aes| aes.method));
+        Self { format, cipher, has_crc: aes.is_none_or(|aes| aes.has_crc) }
+    }
+}
+
+/// One member of an archive, as its directory describes it.
+///
+/// Its name and comment are the archive's own text. Pass them through
+/// [`printable`](crate::text::printable) for a terminal, and never use the name as a path.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub(crate) header: Header,
+    pub(crate) packing: Packing,
+    pub(crate) sums: Sums,
+    pub(crate) place: Place,
+    pub(crate) made_by: MadeBy,
+    pub(crate) internal_attributes: u16,
+    pub(crate) has_verification: bool,
+    /// The position in the directory.
+    pub(crate) index: usize,
+    attributes: Attributes,
+    name: Box<str>,
+    /// The name, extra data and comment as stored, one after the other.
+    raw: Box<[u8]>,
+    encoding: Option<Encoding>,
+}
+
+impl Entry {
+    /// `encoding` is the user's choice for text that is not marked as Unicode.
+    pub(crate) fn new(
+        record: &CentralRecord<'_>,
+        index: usize,
+        encoding: Option<Encoding>,
+    ) -> Self {
+        let (sums, place) = record.sums_and_place();
+        let (host, has_verification) = (record.made_by.host, record.has_verification());
+        let mut entry = Self {
+            header: record.header,
+            packing: Packing::of(&record.header, record.extra),
+            sums,
+            place,
+            made_by: record.made_by,
+            internal_attributes: record.internal_attributes,
+            has_verification,
+            index,
+            attributes: Attributes::parse(record.external_attributes, host, has_verification),
+            name: Box::default(),
+            raw: [record.name, record.extra.0, record.comment].concat().into(),
+            encoding,
+        };
+        entry.name = with_slashes(entry.decode(record.name, Id::UNICODE_PATH), host).into();
+        entry
+    }
+
+    fn decode<'a>(&'a self, raw: &'a [u8], unicode_field: Id) -> Cow<'a, str> {
+        let marked = || str::from_utf8(raw).ok().filter(|_| self.header.flags.has(Flags::UTF8));
+        match marked().or_else(|| self.extra().unicode(unicode_field, raw)) {
+            Some(text) => text.into(),
+            None => self.encoding.unwrap_or_else(|| self.made_by.host.encoding_of(raw)).decode(raw),
+        }
+    }
+
+    /// The name, with `/` between folders.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The name as stored.
+    pub fn raw_name(&self) -> &[u8] {
+        self.raw_parts().0
+    }
+
+    /// Whether the name is beyond doubt: ASCII, or marked as Unicode. Any other name depends on
+    /// the [`encoding`](crate::ReadOptions::encoding) chosen.
+    pub fn name_is_certain(&self) -> bool {
+        let raw = self.raw_name();
+        raw.is_ascii()
+            || (self.header.flags.has(Flags::UTF8) && str::from_utf8(raw).is_ok())
+            || self.extra().unicode(Id::UNICODE_PATH, raw).is_some()
+    }
+
+    /// The member's own comment, which is usually empty.
+    pub fn comment(&self) -> Cow<'_, str> {
+        self.decode(self.raw_comment(), Id::UNICODE_COMMENT)
+    }
+
+    /// The comment as stored.
+    pub fn raw_comment(&self) -> &[u8] {
+        self.raw_parts().2
+    }
+
+    pub(crate) fn extra(&self) -> Extra<'_> {
+        Extra(self.raw_parts().1)
+    }
+
+    fn raw_parts(&self) -> (&[u8], &[u8], &[u8]) {
+        let mut rest = &*self.raw;
+        let mut take = |length: u16| rest.split_off(..usize::from(length)).unwrap_or_default();
+        (take(self.header.name_length), take(self.header.extra_length), rest)
+    }
+
+    /// What the member stands for. One that has content is never a folder or a label, whatever
+    /// its name and attributes say.
+    pub fn kind(&self) -> EntryKind {
+        let Attributes { dos, unix } = self.attributes;
+        let is_unix = |file_type| unix.is_some_and(|mode| mode.is(file_type));
+        let is_dos = |attribute| unix.is_none() && dos.has(attribute);
+        if self.sums.size > 0 {
+            if is_unix(UnixMode::LINK) { EntryKind::Symlink } else { EntryKind::File }
+        } else if self.name.ends_with('/') {
+            EntryKind::Folder
+        } else if self.sums.crc != Crc32::default() {
+            EntryKind::File
+        } else if is_unix(UnixMode::FOLDER) || is_dos(DosAttributes::FOLDER) {
+            EntryKind::Folder
+        } else if is_dos(DosAttributes::VOLUME_LABEL) && self.made_by.host.is_dos_like() {
+            EntryKind::VolumeLabel
+        } else {
+            EntryKind::File
+        }
+    }
+
+    /// The compression method. For an AES member it is the one beneath the encryption.
+    pub fn method(&self) -> Method {
+        self.packing.format.method()
+    }
+
+    /// The cipher, if the member is encrypted.
+    pub fn cipher(&self) -> Option<Cipher> {
+        self.packing.cipher
+    }
+
+    /// The stated size of the content.
+    pub fn size(&self) -> u64 {
+        self.sums.size
+    }
+
+    /// The stated size of the data in the archive.
+    pub fn compressed_size(&self) -> u64 {
+        self.sums.compressed_size
+    }
+
+    /// The stated CRC of the content. AES members in the AE-2 format have none.
+    pub fn crc32(&self) -> Option<Crc32> {
+        self.packing.has_crc.then_some(self.sums.crc)
+    }
+
+    /// The time of last change, as the header has it.
+    pub fn modified(&self) -> DosDateTime {
+        self.header.modified
+    }
+
+    /// The moment of last change: an extended timestamp if there is one, or else
+    /// [`modified`](Self::modified) in the local time zone.
+    pub fn modified_time(&self) -> SystemTime {
+        const WRAP: Duration = Duration::from_secs(1 << 32);
+        let Some(exact) = self.extra().modified() else {
+            return self.modified().to_system_time();
+        };
+        // A 32-bit timestamp with its top bit set is after 2038 or before 1970. DOS dates stop
+        // at 1980, and so tell which.
+        let since_1970 = exact.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
+        let has_wrapped = (WRAP / 2..WRAP).contains(&since_1970) && self.modified().year() <= 1980;
+        exact.checked_sub(WRAP).filter(|_| has_wrapped).unwrap_or(exact)
+    }
+
+    /// The file attributes.
+    pub fn attributes(&self) -> Attributes {
+        self.attributes
+    }
+}
+
+/// Backslashes separate folders, unless Unix wrote them among real slashes. This comes after
+/// decoding, as the same byte can be half of a Shift-JIS, GBK or Big5 character.
+fn with_slashes(name: Cow<'_, str>, host: Host) -> Cow<'_, str> {
+    let separates = name.contains('\\') && !(host.is_unix_like() && name.contains('/'));
+    if separates { name.replace('\\', "/").into() } else { name }
+}

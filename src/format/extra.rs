@@ -1,0 +1,116 @@
+//! Extra fields: tagged blocks after a header's name.
+
+use std::time::{Duration, SystemTime};
+
+use super::crc::Crc32;
+use super::fields::{Fields, put};
+use crate::cipher::AesStrength;
+use crate::codec::Method;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Id(pub u16);
+
+impl Id {
+    pub const ZIP64: Self = Self(0x0001);
+    pub const VERIFICATION: Self = Self(0x0007);
+    pub const NTFS_TIMES: Self = Self(0x000a);
+    pub const PKWARE_UNIX: Self = Self(0x000d);
+    pub const TIMESTAMP: Self = Self(0x5455);
+    pub const OLD_UNIX: Self = Self(0x5855);
+    pub const UNICODE_COMMENT: Self = Self(0x6375);
+    pub const UNICODE_PATH: Self = Self(0x7075);
+    pub const UNIX_OWNER: Self = Self(0x7875);
+    pub const AES: Self = Self(0x9901);
+}
+
+/// The extra data of one header. Whatever follows a malformed field is passed over.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Extra<'a>(pub &'a [u8]);
+
+impl<'a> Extra<'a> {
+    pub fn fields(self) -> impl Iterator<Item = (Id, &'a [u8])> {
+        let mut rest = Fields(self.0);
+        let next = move || {
+            let (id, length) = (Id(rest.u16()?), rest.u16()?);
+            Some((id, rest.bytes(length)?))
+        };
+        std::iter::from_fn(next).fuse()
+    }
+
+    /// Appends a field. Data is cut at 65,535 bytes.
+    pub fn serialize_field(id: Id, data: &[u8], output: &mut Vec<u8>) {
+        let length = u16::try_from(data.len()).unwrap_or(u16::MAX);
+        put!(output, id.0, length);
+        output.extend(&data[..length.into()]);
+    }
+
+    pub fn field(self, wanted: Id) -> Option<&'a [u8]> {
+        self.fields().find_map(|(id, data)| (id == wanted).then_some(data))
+    }
+
+    /// Zeros after the last field are alignment, not a fault.
+    pub fn is_malformed(self) -> bool {
+        let parsed: usize = self.fields().map(|(_, data)| 4 + data.len()).sum();
+        self.0.iter().skip(parsed).any(|byte| *byte != 0)
+    }
+
+    pub fn is_from_unix(self) -> bool {
+        self.fields().any(|(id, _)| matches!(id, Id::UNIX_OWNER | Id::OLD_UNIX))
+    }
+
+    /// The UTF-8 form of a name or comment, unless `original` was changed after it was made.
+    pub fn unicode(self, id: Id, original: &[u8]) -> Option<&'a str> {
+        let mut fields = Fields(self.field(id)?);
+        let is_current = fields.u8()? == 1 && Crc32(fields.u32()?) == Crc32::of(original);
+        str::from_utf8(fields.0).ok().filter(|text| is_current && !text.is_empty())
+    }
+
+    /// The time of last change, from the most exact field that has it.
+    pub fn modified(self) -> Option<SystemTime> {
+        self.ntfs_modified().or_else(|| self.unix_modified())
+    }
+
+    fn ntfs_modified(self) -> Option<SystemTime> {
+        const TICKS_A_SECOND: u64 = 10_000_000;
+        const FROM_1601_TO_1970: Duration = Duration::from_secs(11_644_473_600);
+        let tags = Extra(self.field(Id::NTFS_TIMES)?.get(4..)?);
+        let ticks = Fields(tags.field(Id(1))?).u64().filter(|ticks| *ticks != 0)?;
+        let fraction = Duration::from_nanos(ticks % TICKS_A_SECOND * 100);
+        let since_1601 = Duration::from_secs(ticks / TICKS_A_SECOND) + fraction;
+        SystemTime::UNIX_EPOCH.checked_sub(FROM_1601_TO_1970)?.checked_add(since_1601)
+    }
+
+    fn unix_modified(self) -> Option<SystemTime> {
+        let extended = || {
+            let mut fields = Fields(self.field(Id::TIMESTAMP)?);
+            let has_modified = fields.u8()? & 1 == 1;
+            fields.u32().filter(|_| has_modified)
+        };
+        let after_access_time = |id| Fields(self.field(id)?.get(4..)?).u32();
+        let seconds = extended()
+            .or_else(|| after_access_time(Id::OLD_UNIX))
+            .or_else(|| after_access_time(Id::PKWARE_UNIX))?;
+        SystemTime::UNIX_EPOCH.checked_add(Duration::from_secs(seconds.into()))
+    }
+
+    pub fn aes(self) -> Option<Aes> {
+        let mut fields = Fields(self.field(Id::AES)?);
+        let (version, _vendor) = (fields.u16()?, fields.u16()?);
+        let strength = AesStrength::from_code(fields.u8()?)?;
+        Some(Aes { strength, method: Method::from_number(fields.u16()?), has_crc: version == 1 })
+    }
+}
+
+/// The WinZip AES field.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Aes {
+    pub strength: AesStrength,
+    pub method: Method,
+    /// AE-2 leaves the CRC out and relies on the authentication code.
+    pub has_crc: bool,
+}
+
+impl Aes {
+    /// The number that stands in the header, in place of the real method.
+    pub const METHOD: Method = Method::from_number(99);
+}

@@ -1,0 +1,41 @@
+//! Little-endian fields, taken from and added to bytes.
+
+use byteorder::{LE, ReadBytesExt};
+
+/// Takes fields from the front of a slice. Each gives `None` if the slice is too short.
+pub(super) struct Fields<'a>(pub &'a [u8]);
+
+impl<'a> Fields<'a> {
+    /// The fields that follow `signature`, if `bytes` start with it.
+    pub fn after(signature: &[u8], bytes: &'a [u8]) -> Option<Self> {
+        bytes.strip_prefix(signature).map(Self)
+    }
+
+    pub fn u8(&mut self) -> Option<u8> {
+        self.0.read_u8().ok()
+    }
+
+    pub fn u16(&mut self) -> Option<u16> {
+        self.0.read_u16::<LE>().ok()
+    }
+
+    pub fn u32(&mut self) -> Option<u32> {
+        self.0.read_u32::<LE>().ok()
+    }
+
+    pub fn u64(&mut self) -> Option<u64> {
+        self.0.read_u64::<LE>().ok()
+    }
+
+    pub fn bytes(&mut self, length: u16) -> Option<&'a [u8]> {
+        self.0.split_off(..usize::from(length))
+    }
+}
+
+/// Appends each value's little-endian bytes to a `Vec<u8>`.
+macro_rules! put {
+    ($output:expr, $($value:expr),+ $(,)?) => {{
+        $($output.extend_from_slice(&$value.to_le_bytes());)+
+    }};
+}
+pub(super) use put;

@@ -1,0 +1,95 @@
+//! Recognises other archive formats, which often carry a .ZIP name by mistake.
+
+use std::fmt;
+
+use memchr::memmem;
+
+/// An archive format that is not ZIP.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ForeignFormat {
+    /// SEA's ARC, and PKARC.
+    Arc,
+    /// ARJ.
+    Arj,
+    /// LHA and LHarc.
+    Lha,
+    /// RAR.
+    Rar,
+    /// 7z.
+    SevenZip,
+    /// gzip.
+    Gzip,
+    /// Zoo.
+    Zoo,
+    /// Microsoft Cabinet.
+    Cab,
+    /// bzip2.
+    Bzip2,
+    /// XZ.
+    Xz,
+    /// tar.
+    Tar,
+}
+
+const RAR: &[u8] = b"Rar!\x1a\x07";
+const SEVEN_ZIP: &[u8] = b"7z\xbc\xaf\x27\x1c";
+
+impl ForeignFormat {
+    /// The format of a file that starts with `head`.
+    pub(crate) fn of(head: &[u8]) -> Option<Self> {
+        let has = |offset: usize, magic: &[u8]| {
+            head.get(offset..).is_some_and(|at| at.starts_with(magic))
+        };
+        Some(match head {
+            [b'P', b'K', ..] => return None,
+            [0x1f, 0x8b, 8, ..] => Self::Gzip,
+            [0x60, 0xea, _, ..=10, ..] => Self::Arj,
+            [_, _, b'-', b'l', b'h' | b'z', _, b'-', ..] => Self::Lha,
+            [0x1a, 1..=11, name @ ..] if is_arc_name(name) => Self::Arc,
+            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..] => Self::Bzip2,
+            _ if has(0, RAR) || has(0, b"RE~^") => Self::Rar,
+            _ if has(0, SEVEN_ZIP) => Self::SevenZip,
+            _ if has(0, b"MSCF\0\0\0\0") => Self::Cab,
+            _ if has(0, b"\xfd7zXZ\0") => Self::Xz,
+            _ if has(20, b"\xdc\xa7\xc4\xfd") => Self::Zoo,
+            _ if has(257, b"ustar") => Self::Tar,
+            _ => return None,
+        })
+    }
+
+    /// The format inside a self-extractor that starts with `head`.
+    pub(crate) fn in_program(head: &[u8]) -> Option<Self> {
+        let marks: [(&[u8], Self); 5] = [
+            (b"aRJsfX", Self::Arj),
+            (b"LHA's SFX", Self::Lha),
+            (b"LHarc's SFX", Self::Lha),
+            (RAR, Self::Rar),
+            (SEVEN_ZIP, Self::SevenZip),
+        ];
+        marks.into_iter().find_map(|(mark, format)| memmem::find(head, mark).map(|_| format))
+    }
+}
+
+fn is_arc_name(field: &[u8]) -> bool {
+    let length = field.iter().take(13).position(|byte| *byte == 0).unwrap_or(0);
+    length > 0 && field[..length].iter().all(|byte| *byte >= b' ')
+}
+
+impl fmt::Display for ForeignFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Arc => "ARC",
+            Self::Arj => "ARJ",
+            Self::Lha => "LHA",
+            Self::Rar => "RAR",
+            Self::SevenZip => "7z",
+            Self::Gzip => "gzip",
+            Self::Zoo => "Zoo",
+            Self::Cab => "Cabinet",
+            Self::Bzip2 => "bzip2",
+            Self::Xz => "XZ",
+            Self::Tar => "tar",
+        })
+    }
+}

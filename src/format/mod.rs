@@ -1,0 +1,13 @@
+//! The records of a ZIP file, each parsed and serialised side by side. Nothing here does I/O.
+
+pub(crate) mod attributes;
+pub(crate) mod crc;
+pub(crate) mod date;
+pub(crate) mod end;
+pub(crate) mod entry;
+pub(crate) mod extra;
+mod fields;
+pub(crate) mod flags;
+pub(crate) mod foreign;
+pub(crate) mod header;
+pub(crate) mod safe_path;

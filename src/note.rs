@@ -1,0 +1,126 @@
+//! Oddities that did no harm, but that a user may want to know of.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use crate::format::date::DosDateTime;
+use crate::format::entry::{Entry, EntryKind};
+use crate::format::safe_path::Rename;
+use crate::text::printable;
+
+/// Something odd about an archive or a member that oldzip coped with. It displays as a phrase
+/// that is safe to print to a terminal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Note {
+    /// This many bytes of a self-extractor's program come before the archive.
+    SelfExtractor(u64),
+    /// This many bytes of something else come before the archive.
+    Prefix(u64),
+    /// The file starts with the mark of a set of disks, but is whole.
+    SpanningMarker,
+    /// The directory is this many bytes later than stated, because offsets leave out a prefix or
+    /// bytes were inserted.
+    OffsetsShifted(u64),
+    /// The directory is this many bytes earlier than stated, because bytes were lost.
+    BytesMissing(u64),
+    /// This many Ctrl-Z or zero bytes follow the archive, as after an XMODEM transfer.
+    Padding(u64),
+    /// This many other bytes follow the archive.
+    TrailingBytes(u64),
+    /// The comment's stated length runs past the end of the file by this many bytes.
+    CommentCut(u64),
+    /// The end record gives this number of members, and the directory holds more.
+    WrongCount(u64),
+    /// The member's two headers disagree, and its content checked out by the central record.
+    CentralRecordUsed,
+    /// The member's two headers disagree, and its content checked out by the local header.
+    LocalHeaderUsed,
+    /// The local header has this other name.
+    LocalName(String),
+    /// The member has the Implode minimum match length of PKZIP 1.01 and 1.02.
+    Pkzip101Implode,
+    /// This many bytes follow the end of the compressed stream.
+    SpareBytes(u64),
+    /// The stream's last copy ran past the stated size and was cut there.
+    Overshoot,
+    /// The member's extra data is not a series of whole fields.
+    MalformedExtra,
+    /// The calendar has no such date or time.
+    ImpossibleDate(DosDateTime),
+    /// The member is under PKWARE's authenticity verification, which oldzip does not check.
+    AuthenticityData,
+    /// The member is a disk's volume label, not a file.
+    VolumeLabel,
+    /// The member is on disk under another name than its own.
+    #[non_exhaustive]
+    Renamed {
+        /// Where it is.
+        path: PathBuf,
+        /// Why.
+        reason: Rename,
+    },
+    /// The symbolic link could lead outside or cannot be made, so a file holds its target.
+    LinkAsFile,
+    /// The file system did not take the member's date or permissions.
+    MetadataNotSet,
+}
+
+impl Note {
+    /// Whether the oddity is so common on old disks that it is not worth telling unless asked.
+    pub fn is_routine(&self) -> bool {
+        matches!(
+            self,
+            Self::SelfExtractor(_)
+                | Self::SpanningMarker
+                | Self::OffsetsShifted(_)
+                | Self::AuthenticityData
+        )
+    }
+}
+
+impl Entry {
+    /// The oddities of the member's central record.
+    pub fn notes(&self) -> Vec<Note> {
+        let date = self.modified();
+        let oddities = [
+            self.extra().is_malformed().then_some(Note::MalformedExtra),
+            (!date.is_valid()).then_some(Note::ImpossibleDate(date)),
+            self.has_verification.then_some(Note::AuthenticityData),
+            (self.kind() == EntryKind::VolumeLabel).then_some(Note::VolumeLabel),
+        ];
+        oddities.into_iter().flatten().collect()
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const DISAGREE: &str = "the local header and the central record disagree";
+        match self {
+            Self::SelfExtractor(size) => write!(f, "a self-extractor's program takes the first {size} bytes"),
+            Self::Prefix(size) => write!(f, "{size} bytes come before the archive"),
+            Self::SpanningMarker => f.write_str("starts with a spanning marker, but is on one disk"),
+            Self::OffsetsShifted(size) => write!(f, "the stated offsets leave out {size} bytes"),
+            Self::BytesMissing(size) => write!(f, "the directory comes {size} bytes earlier than stated"),
+            Self::Padding(size) => write!(f, "{size} bytes of padding follow the archive"),
+            Self::TrailingBytes(size) => write!(f, "{size} trailing bytes follow the archive"),
+            Self::CommentCut(size) => write!(f, "the comment is {size} bytes shorter than stated"),
+            Self::WrongCount(stated) => write!(f, "the directory has more members than the {stated} stated"),
+            Self::CentralRecordUsed => write!(f, "{DISAGREE}; the CRC confirms the central record"),
+            Self::LocalHeaderUsed => write!(f, "{DISAGREE}; the CRC confirms the local header"),
+            Self::LocalName(name) => write!(f, "the local header calls it {}", printable(name)),
+            Self::Pkzip101Implode => f.write_str("imploded with the minimum-match bug of PKZIP 1.01"),
+            Self::SpareBytes(size) => write!(f, "{size} spare bytes follow the compressed data"),
+            Self::Overshoot => f.write_str("the last copy ran past the stated size and was cut"),
+            Self::MalformedExtra => f.write_str("a malformed extra field was ignored"),
+            Self::ImpossibleDate(date) => write!(f, "impossible date {date}"),
+            Self::AuthenticityData => f.write_str("has authenticity verification data (not checked)"),
+            Self::VolumeLabel => f.write_str("a volume label, not a file"),
+            Self::Renamed { path, reason } => {
+                write!(f, "kept as {} because {reason}", printable(&path.to_string_lossy()))
+            }
+            Self::LinkAsFile => f.write_str("this link could lead outside the folder or cannot be made, so it is a file holding its target"),
+            Self::MetadataNotSet => f.write_str("its date or permissions could not be set"),
+        }
+    }
+}

@@ -1,0 +1,246 @@
+//! An open archive.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::placement::Placement;
+use super::source::Source;
+use super::stored::{LocalClaims, StoredMember};
+use super::{Layout, MemberReader, ReadOptions, Verified};
+use crate::cipher::Password;
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::entry::Entry;
+use crate::format::header::{CentralRecord, LocalRecord};
+use crate::limits::Limit;
+use crate::note::Note;
+use crate::text::{Encoding, TextConverter, TextDetector};
+
+/// An open ZIP archive. Any number of threads can read its members at once.
+///
+/// Every way to get at a member's content checks its CRC and size.
+///
+/// ```
+/// use std::io::Read;
+///
+/// let archive = oldzip::Archive::open("fixtures/sample.zip")?;
+/// for entry in archive.entries() {
+///     let mut content = Vec::new();
+///     archive.reader(entry)?.read_to_end(&mut content)?;
+///     assert_eq!(content.len() as u64, entry.size());
+/// }
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Archive {
+    pub(super) path: PathBuf,
+    pub(super) source: Box<dyn Source>,
+    pub(super) entries: Vec<Entry>,
+    pub(super) placement: Placement,
+    pub(super) layout: Layout,
+    pub(crate) options: ReadOptions,
+}
+
+impl Archive {
+    /// Opens the archive at `path` with the default [`ReadOptions`].
+    ///
+    /// # Errors
+    /// If the file cannot be read, is no ZIP archive, or has no directory.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        ReadOptions::new().open(path)
+    }
+
+    /// Opens an archive held in memory with the default [`ReadOptions`].
+    ///
+    /// # Errors
+    /// If the bytes are no ZIP archive, or have no directory.
+    pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Self> {
+        ReadOptions::new().open_bytes(bytes)
+    }
+
+    #[must_use]
+    pub(crate) fn named(self, path: PathBuf) -> Self {
+        Self { path, ..self }
+    }
+
+    /// The path that it was opened by, which is empty if there was none.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The members, in the directory's order.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// The first member called `name`, or else the first whose name differs only in letter case.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn entry(&self, name: &str) -> Result<&Entry> {
+        let folded = name.to_lowercase();
+        let exact = self.entries.iter().find(|entry| entry.name() == name);
+        exact
+            .or_else(|| self.entries.iter().find(|entry| entry.name().to_lowercase() == folded))
+            .ok_or_else(|| Error::from(ErrorKind::NoSuchMember(name.into())).in_file(&self.path))
+    }
+
+    /// The archive's comment: in the chosen encoding, or else in UTF-8 if valid and CP437 if not.
+    /// [`printable_block`](crate::text::printable_block) makes it fit for a terminal.
+    pub fn comment(&self) -> Cow<'_, str> {
+        let raw = self.raw_comment();
+        match (self.options.encoding, str::from_utf8(raw)) {
+            (None, Ok(text)) => text.into(),
+            (chosen, _) => chosen.unwrap_or(Encoding::CP437).decode(raw),
+        }
+    }
+
+    /// The comment as stored.
+    pub fn raw_comment(&self) -> &[u8] {
+        &self.layout.comment
+    }
+
+    /// How the archive lies in its file.
+    pub fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// The harmless oddities of the archive as a whole.
+    pub fn notes(&self) -> &[Note] {
+        &self.layout.notes
+    }
+
+    /// The reasons to believe that [`entries`](Self::entries) lacks some members, such as a
+    /// damaged directory. Empty for a sound archive.
+    pub fn damage(&self) -> Vec<Error> {
+        self.layout.damage().into_iter().map(|error| error.in_file(&self.path)).collect()
+    }
+
+    /// Adds a password to those in its options.
+    pub fn add_password(&mut self, password: impl Into<Password>) {
+        self.options.passwords.push(password.into());
+    }
+
+    /// A reader of a member's content.
+    ///
+    /// # Errors
+    /// If the member's header is gone, its method or cipher is not supported, no password fits,
+    /// or a limit is passed. Damage in its data shows later, as the reader's error.
+    pub fn reader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
+        self.stored(entry)?.reader(&self.options.monitor)
+    }
+
+    /// A member's whole content. Memory grows with what really decodes, not with the stated size.
+    ///
+    /// # Errors
+    /// If the member cannot be read or does not check out.
+    pub fn read(&self, entry: &Entry) -> Result<Vec<u8>> {
+        let mut content = Vec::new();
+        self.copy(entry, &mut content).map(|_| content)
+    }
+
+    /// Decodes a member and checks it, keeping nothing.
+    ///
+    /// # Errors
+    /// If the member cannot be read or does not check out.
+    pub fn test(&self, entry: &Entry) -> Result<Verified> {
+        self.copy(entry, &mut io::sink())
+    }
+
+    /// Writes a member's content to `output` as it decodes.
+    ///
+    /// # Errors
+    /// If writing fails, or the member cannot be read or does not check out. `output` then has
+    /// all that decoded, which may be wrong.
+    pub fn copy(&self, entry: &Entry, output: &mut impl Write) -> Result<Verified> {
+        self.reader(entry)?.copy_to(output)
+    }
+
+    /// Checks a member, and only then writes it to `output`: as UTF-8 with LF and no Ctrl-Z if it
+    /// is text, and as it is if not. Text is taken to be in the chosen encoding, or else in UTF-8
+    /// if valid and CP437 if not.
+    ///
+    /// # Errors
+    /// If writing fails, or the member cannot be read or does not check out.
+    pub fn copy_text(&self, entry: &Entry, output: &mut impl Write) -> Result<Verified> {
+        match self.text_converter(entry)? {
+            Some(mut converter) => {
+                self.reader(entry)?.for_each_chunk(|chunk| converter.convert(chunk, output))
+            }
+            None => self.copy(entry, output),
+        }
+    }
+
+    /// Checks a member, and gives its converter if it is text.
+    pub(crate) fn text_converter(&self, entry: &Entry) -> Result<Option<TextConverter>> {
+        let mut detector = TextDetector::new();
+        self.rereader(entry)?.for_each_chunk(|chunk| {
+            detector.feed(chunk);
+            Ok(())
+        })?;
+        Ok(detector.finish(self.options.encoding))
+    }
+
+    /// A reader for a further pass over a member, which does not count as progress.
+    pub(crate) fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
+        self.stored(entry)?.reader(&self.options.monitor.uncounted())
+    }
+
+    fn stored<'a>(&'a self, entry: &'a Entry) -> Result<StoredMember<'a>> {
+        let source = &*self.source;
+        let found = self.placement.find_header(source, entry);
+        let mut found = found.map_err(|error| error.in_member(entry.name()).in_file(&self.path))?;
+        let local = LocalRecord::parse(&found.bytes);
+        let header_length = local.map_or(0, |local| LocalRecord::length(&local.header));
+        let mut member =
+            StoredMember::new(source, entry, found.start + header_length as u64, &self.options);
+        member.path = &self.path;
+        if let Some(local) = local {
+            member.local = Some(self.claims_within_limits(&local, entry));
+            member.notes = self.local_notes(local, entry);
+        }
+        let local_size =
+            member.local.and_then(|local| local.sums).map_or(0, |sums| sums.compressed_size);
+        let wanted = local_size.max(entry.compressed_size()).saturating_add(header_length as u64);
+        member.room = self
+            .placement
+            .room(source, &self.entries, entry, wanted)
+            .saturating_sub(header_length as u64);
+        found.bytes.drain(..header_length);
+        member.first_bytes = found.bytes;
+        Ok(member)
+    }
+
+    /// The output limit is checked against the directory's sizes. So a larger size in a local
+    /// header is believed only up to one member's share of that limit.
+    fn claims_within_limits(&self, local: &LocalRecord<'_>, entry: &Entry) -> LocalClaims {
+        let mut claims = LocalClaims::from(local);
+        let share = || self.options.limits.get(Limit::Output) / self.entries.len().max(1) as u64;
+        claims.sums = claims.sums.filter(|sums| sums.size <= entry.size() || sums.size <= share());
+        claims
+    }
+
+    fn local_notes(&self, local: LocalRecord<'_>, entry: &Entry) -> Vec<Note> {
+        let mut notes = Vec::new();
+        if local.name != entry.raw_name() {
+            let record = CentralRecord { made_by: entry.made_by, ..local.into() };
+            let named = Entry::new(&record, entry.index, self.options.encoding);
+            notes.extend(
+                (named.name() != entry.name()).then(|| Note::LocalName(named.name().into())),
+            );
+        }
+        if local.extra.is_malformed() && !entry.extra().is_malformed() {
+            notes.push(Note::MalformedExtra);
+        }
+        notes
+    }
+}
+
+impl fmt::Debug for Archive {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Archive")
+            .field("path", &self.path)
+            .field("entries", &self.entries.len())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,179 @@
+//! How an archive lies in its file: what comes before and after it, and what is odd about that.
+
+use std::io;
+
+use super::directory::Directory;
+use super::disks::{DiskMap, DiskSet, MissingDisk};
+use super::locate::{self, End};
+use super::placement::Placement;
+use super::source::Source;
+use crate::error::{Error, ErrorKind};
+use crate::format::header::{CentralRecord, LocalRecord, ONE_DISK_MARKER, SPANNING_MARKER};
+use crate::note::Note;
+
+/// Trailing bytes are called padding by this many at their start.
+const PADDING_SAMPLE: usize = 1024;
+
+/// A sign that the file holds members which the directory does not give.
+#[derive(Clone, Copy, Debug)]
+enum Gap {
+    DirectoryOnMissingDisk,
+    IncompleteDirectory { stated: u64, found: u64 },
+    UnlistedMembers,
+}
+
+/// How an archive lies in its file, or in its set of disks.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    file_size: u64,
+    prefix_size: u64,
+    directory_size: u64,
+    trailing_size: u64,
+    disks: usize,
+    is_zip64: bool,
+    gap: Option<Gap>,
+    pub(super) missing: Vec<MissingDisk>,
+    pub(super) comment: Vec<u8>,
+    pub(super) notes: Vec<Note>,
+}
+
+impl Layout {
+    /// The size of the file, or of all the disks at hand.
+    pub fn file_size(&self) -> u64 {
+        self.file_size
+    }
+
+    /// The bytes before the first member, such as a self-extractor's program.
+    pub fn prefix_size(&self) -> u64 {
+        self.prefix_size
+    }
+
+    /// The size of the central directory.
+    pub fn directory_size(&self) -> u64 {
+        self.directory_size
+    }
+
+    /// The bytes after the archive's comment.
+    pub fn trailing_size(&self) -> u64 {
+        self.trailing_size
+    }
+
+    /// The number of disks, missing ones included. If the last is missing, there may be more.
+    pub fn disks(&self) -> usize {
+        self.disks
+    }
+
+    /// An [`ErrorKind::MissingDisk`] for each disk that is not at hand.
+    pub fn missing_disks(&self) -> Vec<Error> {
+        self.missing.iter().cloned().map(Error::from).collect()
+    }
+
+    /// Whether the archive has a Zip64 end record.
+    pub fn is_zip64(&self) -> bool {
+        self.is_zip64
+    }
+
+    pub(super) fn damage(&self) -> Vec<Error> {
+        match self.gap {
+            None => Vec::new(),
+            Some(Gap::DirectoryOnMissingDisk) => self.missing_disks(),
+            Some(Gap::IncompleteDirectory { stated, found }) => {
+                vec![ErrorKind::IncompleteDirectory { stated, found }.into()]
+            }
+            Some(Gap::UnlistedMembers) => vec![ErrorKind::UnlistedMembers.into()],
+        }
+    }
+
+    fn of_disks(disks: &DiskMap) -> Self {
+        let file_size = disks.present().iter().map(|stretch| stretch.end - stretch.start).sum();
+        Self { file_size, disks: disks.count(), ..Self::default() }
+    }
+
+    pub(super) fn without_directory(set: &DiskSet) -> Self {
+        let gap = Some(Gap::DirectoryOnMissingDisk);
+        Self { gap, missing: set.missing().collect(), ..Self::of_disks(&set.map) }
+    }
+
+    pub(super) fn survey(
+        source: &dyn Source,
+        placement: &Placement,
+        end: &End,
+        directory: &Directory,
+    ) -> io::Result<Self> {
+        let mut layout = Self {
+            directory_size: end.start - directory.start,
+            is_zip64: end.is_zip64,
+            comment: source.bytes(end.comment_start, end.comment_length.into())?,
+            ..Self::of_disks(&placement.disks)
+        };
+        if layout.disks == 1 {
+            layout.survey_prefix(source, placement, directory)?;
+        }
+        match directory.shift {
+            0 => {}
+            1.. => layout.notes.push(Note::OffsetsShifted(directory.shift.unsigned_abs())),
+            _ => layout.notes.push(Note::BytesMissing(directory.shift.unsigned_abs())),
+        }
+        layout.survey_tail(source, end)?;
+        let (stated, found) = (end.record.entries, directory.entries.len() as u64);
+        // Without Zip64, the count of a large archive either wraps or stays at its highest value.
+        let has_overflowed = found > u16::MAX.into() && [found & 0xffff, 0xffff].contains(&stated);
+        if found < stated {
+            layout.gap = Some(Gap::IncompleteDirectory { stated, found });
+        } else if found > stated && !has_overflowed {
+            layout.notes.push(Note::WrongCount(stated));
+        }
+        Ok(layout)
+    }
+
+    fn survey_prefix(
+        &mut self,
+        source: &dyn Source,
+        placement: &Placement,
+        directory: &Directory,
+    ) -> io::Result<()> {
+        self.prefix_size = match directory.entries.iter().min_by_key(|entry| entry.place.offset) {
+            Some(first) => placement.find_header(source, first).map_or(0, |found| found.start),
+            None => directory.start,
+        };
+        if self.prefix_size == 0 {
+            return Ok(());
+        }
+        let mut buffer = [0; 4];
+        let head = source.fill(0, &mut buffer)?;
+        if self.prefix_size == 4 && (head == SPANNING_MARKER || head == ONE_DISK_MARKER) {
+            self.notes.push(Note::SpanningMarker);
+        } else if matches!(
+            head,
+            [b'M', b'Z', ..] | [b'Z', b'M', ..] | [b'#', b'!', ..] | b"\x7fELF"
+        ) {
+            self.notes.push(Note::SelfExtractor(self.prefix_size));
+        } else {
+            self.notes.push(Note::Prefix(self.prefix_size));
+            if directory.shift > 0 && locate::first_header(source)?.is_some() {
+                self.gap = Some(Gap::UnlistedMembers);
+            }
+        }
+        Ok(())
+    }
+
+    fn survey_tail(&mut self, source: &dyn Source, end: &End) -> io::Result<()> {
+        if end.stated_end() > source.length() {
+            self.notes.push(Note::CommentCut(end.stated_end() - source.length()));
+        }
+        self.trailing_size = source.length().saturating_sub(end.stated_end());
+        if self.trailing_size == 0 {
+            return Ok(());
+        }
+        let sample = source.bytes(end.stated_end(), PADDING_SAMPLE)?;
+        let is_padding = sample.iter().all(|byte| matches!(byte, 0 | 0x1a));
+        self.notes
+            .push(if is_padding { Note::Padding } else { Note::TrailingBytes }(self.trailing_size));
+        let central = || CentralRecord::parse_header(&sample).map(|(header, _)| header);
+        let next = LocalRecord::parse_header(&sample).or_else(central);
+        if self.prefix_size > 0 && next.is_some_and(|header| header.is_plausible()) {
+            self.gap = Some(Gap::UnlistedMembers);
+        }
+        Ok(())
+    }
+}

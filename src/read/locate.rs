@@ -1,0 +1,198 @@
+//! Finds the end record, wherever junk, comments and inner archives have left it.
+
+use std::io;
+
+use super::disks::MOST_DISKS;
+use super::source::{Direction, Source};
+use crate::cipher::Cipher;
+use crate::error::ErrorKind;
+use crate::format::end::EndRecord;
+use crate::format::flags::Flags;
+use crate::format::foreign::ForeignFormat;
+use crate::format::header::{
+    CentralRecord, Header, LocalRecord, ONE_DISK_MARKER, SEE_ZIP64, SPANNING_MARKER,
+};
+
+/// An end record and its place in the source.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct End {
+    pub record: EndRecord,
+    pub is_zip64: bool,
+    /// Where the end records start, which is where the directory should end.
+    pub start: u64,
+    pub comment_start: u64,
+    pub comment_length: u16,
+}
+
+/// How well the rest of the file bears out an end record.
+#[derive(PartialEq)]
+enum Evidence {
+    Directory,
+    /// It lists nothing, or its directory starts on another disk, so there is nothing to check.
+    Unchecked,
+    Against,
+}
+
+impl End {
+    fn parse(source: &dyn Source, position: u64, bytes: &[u8]) -> io::Result<Option<Self>> {
+        let Some((record, comment_length)) = EndRecord::parse(bytes) else { return Ok(None) };
+        let comment_start = position + EndRecord::LENGTH as u64;
+        let plain =
+            Self { record, is_zip64: false, start: position, comment_start, comment_length };
+        let with_zip64 = |(start, record)| Self { record, is_zip64: true, start, ..plain };
+        Ok(Some(zip64_before(source, position)?.map_or(plain, with_zip64)))
+    }
+
+    /// Where the directory starts if it ends at the end records.
+    pub fn directory_by_size(&self) -> Option<u64> {
+        self.start.checked_sub(self.record.directory_size)
+    }
+
+    pub fn stated_end(&self) -> u64 {
+        self.comment_start + u64::from(self.comment_length)
+    }
+
+    pub fn is_of_a_set(&self) -> bool {
+        (1..MOST_DISKS - 1).contains(&self.record.this_disk.index())
+    }
+
+    /// The same record in a source where its disk starts at `disk_start`.
+    pub fn moved_by(self, disk_start: u64) -> Self {
+        Self {
+            start: self.start + disk_start,
+            comment_start: self.comment_start + disk_start,
+            ..self
+        }
+    }
+
+    fn evidence(&self, source: &dyn Source) -> io::Result<Evidence> {
+        let EndRecord { entries, directory_size, directory, this_disk } = self.record;
+        let places = self.directory_by_size().into_iter().chain([directory.offset]);
+        for place in places.filter(|place| *place < self.start) {
+            if source.has(place, CentralRecord::SIGNATURE)? {
+                return Ok(Evidence::Directory);
+            }
+        }
+        let is_empty = entries == 0 && directory_size == 0;
+        let ends_the_file = source.length().saturating_sub(self.stated_end()) < 1024;
+        let is_unchecked = if is_empty {
+            directory.offset == self.start
+                || (directory.offset == 0 && self.stated_end() == source.length())
+        } else {
+            self.is_of_a_set()
+                && directory.disk < this_disk
+                && ends_the_file
+                && entries <= directory_size
+        };
+        Ok(if is_unchecked { Evidence::Unchecked } else { Evidence::Against })
+    }
+}
+
+fn zip64_before(source: &dyn Source, position: u64) -> io::Result<Option<(u64, EndRecord)>> {
+    let Some(locator) = position.checked_sub(EndRecord::LOCATOR_LENGTH as u64) else {
+        return Ok(None);
+    };
+    let mut buffer = [0; EndRecord::ZIP64_LENGTH];
+    let Some(stated) = EndRecord::parse_locator(source.fill(locator, &mut buffer)?) else {
+        return Ok(None);
+    };
+    // The stated offset is wrong behind a prefix, and the usual length for a record with extensions.
+    let usual = locator.checked_sub(EndRecord::ZIP64_LENGTH as u64);
+    for start in usual.into_iter().chain([stated.offset]).filter(|start| *start < locator) {
+        if let Some(record) = EndRecord::parse_zip64(source.fill(start, &mut buffer)?) {
+            return Ok(Some((start, record)));
+        }
+    }
+    Ok(None)
+}
+
+/// The last end record whose directory is there, or else the last that cannot be checked.
+pub(super) fn find_end(source: &dyn Source) -> io::Result<Option<End>> {
+    let mut unchecked = None;
+    let last = search(source, 0..source.length(), |end| {
+        let evidence = end.evidence(source)?;
+        if evidence == Evidence::Unchecked {
+            unchecked.get_or_insert(*end);
+        }
+        Ok(evidence == Evidence::Directory)
+    })?;
+    let Some(last) = last else {
+        // An empty archive's record after real members is a stray one.
+        let has_members = first_header(source)?.is_some();
+        return Ok(unchecked.filter(|end| end.record.entries > 0 || !has_members));
+    };
+    // A comment can hold a whole archive. Then the record that owns the comment is the real one.
+    let start =
+        last.directory_by_size().and_then(|at| at.checked_sub(last.record.directory.offset));
+    let Some(start @ 1..) = start else { return Ok(Some(last)) };
+    let reach = start.saturating_sub(u64::from(u16::MAX) + EndRecord::LENGTH as u64);
+    let owner = search(source, reach..start, |end| {
+        let holds_last = (last.comment_start..=source.length()).contains(&end.stated_end());
+        Ok(holds_last && end.evidence(source)? == Evidence::Directory)
+    })?;
+    Ok(owner.or(Some(last)))
+}
+
+fn search(
+    source: &dyn Source,
+    range: std::ops::Range<u64>,
+    mut accept: impl FnMut(&End) -> io::Result<bool>,
+) -> io::Result<Option<End>> {
+    source.find(
+        range,
+        (EndRecord::SIGNATURE, EndRecord::LENGTH),
+        Direction::Backward,
+        |position, bytes| {
+            // A run of signatures is passed over without a read for each.
+            let could_be = |(record, _): (EndRecord, u16)| {
+                record.directory.disk < record.this_disk
+                    || record.directory_size.min(record.directory.offset) <= position
+                    || record.directory_size == SEE_ZIP64.into()
+            };
+            if !EndRecord::parse(bytes).is_some_and(could_be) {
+                return Ok(None);
+            }
+            match End::parse(source, position, bytes)? {
+                Some(end) if accept(&end)? => Ok(Some(end)),
+                _ => Ok(None),
+            }
+        },
+    )
+}
+
+/// The local header that the source starts with, after a spanning marker if there is one.
+pub(super) fn first_header(source: &dyn Source) -> io::Result<Option<Header>> {
+    let mut buffer = [0; LocalRecord::FIXED_LENGTH + SPANNING_MARKER.len()];
+    let head = source.fill(0, &mut buffer)?;
+    let after_marker =
+        head.strip_prefix(SPANNING_MARKER).or_else(|| head.strip_prefix(ONE_DISK_MARKER));
+    Ok(LocalRecord::parse_header(after_marker.unwrap_or(head)).filter(Header::is_plausible))
+}
+
+pub(super) fn foreign_format(source: &dyn Source) -> io::Result<Option<ForeignFormat>> {
+    Ok(ForeignFormat::of(source.fill(0, &mut [0; 512])?))
+}
+
+/// What a source without an end record is instead.
+pub(super) fn diagnose(source: &dyn Source) -> io::Result<ErrorKind> {
+    const LARGEST_STUB: usize = 256 << 10;
+    if let Some(format) = foreign_format(source)? {
+        return Ok(ErrorKind::ForeignFormat(format));
+    }
+    if first_header(source)?.is_some_and(|header| header.flags.has(Flags::ENCRYPTED_DIRECTORY)) {
+        return Ok(ErrorKind::UnsupportedCipher(Cipher::PkwareStrong));
+    }
+    if source.has(0, LocalRecord::SIGNATURE)? || first_header(source)?.is_some() {
+        return Ok(ErrorKind::NoDirectory);
+    }
+    if source.fill(0, &mut [0; 2])? != b"MZ" {
+        return Ok(ErrorKind::NotZip);
+    }
+    let program = source.bytes(0, LARGEST_STUB)?;
+    let is_header =
+        |at| LocalRecord::parse_header(&program[at..]).is_some_and(|header| header.is_plausible());
+    if memchr::memmem::find_iter(&program, LocalRecord::SIGNATURE).any(is_header) {
+        return Ok(ErrorKind::NoDirectory);
+    }
+    Ok(ForeignFormat::in_program(&program).map_or(ErrorKind::NotZip, ErrorKind::ForeignFormat))
+}

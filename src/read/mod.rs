@@ -1,0 +1,25 @@
+//! Finds an archive's directory, and turns an entry into verified bytes.
+
+mod archive;
+mod directory;
+mod disk_names;
+mod disks;
+mod floppies;
+mod headless;
+mod layout;
+mod likely_writer;
+mod locate;
+mod member;
+mod open;
+mod options;
+mod placement;
+mod selection;
+pub(crate) mod source;
+pub(crate) mod stored;
+
+pub use archive::Archive;
+pub(crate) use disk_names::DiskNames;
+pub use layout::Layout;
+pub use member::{MemberReader, Verified};
+pub use options::ReadOptions;
+pub use selection::Selection;

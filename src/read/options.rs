@@ -1,0 +1,62 @@
+//! The choices for opening and reading an archive.
+
+use crate::cipher::Password;
+use crate::limits::{Limit, Limits};
+use crate::monitor::Monitor;
+use crate::text::Encoding;
+
+/// How archives are opened and read.
+///
+/// ```
+/// use oldzip::{Limit, ReadOptions};
+///
+/// let options = ReadOptions::new()
+///     .encoding("cp866".parse()?)
+///     .password("sesame")
+///     .limit(Limit::Output, 1 << 30);
+/// let archive = options.open("fixtures/sample.zip")?;
+/// # assert!(!archive.entries().is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    pub(crate) encoding: Option<Encoding>,
+    pub(crate) passwords: Vec<Password>,
+    pub(crate) limits: Limits,
+    pub(crate) monitor: Monitor,
+}
+
+impl ReadOptions {
+    /// No password, the default limits, and each name in the encoding usual for its system.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the encoding of names, comments and text that are not marked as Unicode.
+    #[must_use]
+    pub fn encoding(mut self, encoding: Encoding) -> Self {
+        self.encoding = Some(encoding);
+        self
+    }
+
+    /// Adds a password. Each encrypted member is tried with all that were added.
+    #[must_use]
+    pub fn password(mut self, password: impl Into<Password>) -> Self {
+        self.passwords.push(password.into());
+        self
+    }
+
+    /// Raises or lowers a limit.
+    #[must_use]
+    pub fn limit(mut self, limit: Limit, value: u64) -> Self {
+        self.limits.set(limit, value);
+        self
+    }
+
+    /// Reports progress to `monitor`, and stops when it is cancelled.
+    #[must_use]
+    pub fn monitor(mut self, monitor: Monitor) -> Self {
+        self.monitor = monitor;
+        self
+    }
+}

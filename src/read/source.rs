@@ -1,0 +1,183 @@
+//! Bytes that can be read at any position, so that threads share an archive without a lock.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::ops::Range;
+use std::path::Path;
+
+use memchr::memmem;
+
+pub(crate) trait Source: Send + Sync {
+    /// The length when it was opened. A file may have shrunk since.
+    fn length(&self) -> u64;
+
+    /// Reads some bytes, and none only at the end.
+    fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize>;
+}
+
+/// Searches read this much at a time, after a first small read that usually suffices.
+const SEARCH_CHUNKS: Range<u64> = 1 << 10..1 << 18;
+
+impl dyn Source + '_ {
+    /// Fills `buffer`, or as much of it as there are bytes for, and returns that part.
+    pub(crate) fn fill<'b>(&self, position: u64, buffer: &'b mut [u8]) -> io::Result<&'b [u8]> {
+        let mut filled = 0;
+        while filled < buffer.len() {
+            match self.read_at(position.saturating_add(filled as u64), &mut buffer[filled..]) {
+                Ok(0) => break,
+                Ok(count) => filled += count,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(&buffer[..filled])
+    }
+
+    /// Up to `length` bytes.
+    pub(crate) fn bytes(&self, position: u64, length: usize) -> io::Result<Vec<u8>> {
+        let available = usize::try_from(self.length().saturating_sub(position));
+        let mut bytes = vec![0; length.min(available.unwrap_or(length))];
+        let filled = self.fill(position, &mut bytes)?.len();
+        bytes.truncate(filled);
+        Ok(bytes)
+    }
+
+    pub(crate) fn has(&self, position: u64, signature: &[u8; 4]) -> io::Result<bool> {
+        Ok(self.fill(position, &mut [0; 4])? == signature)
+    }
+
+    /// The bytes in `range`, as a stream.
+    pub(crate) fn reader(&self, range: Range<u64>) -> RangeReader<'_> {
+        RangeReader { source: self, range }
+    }
+
+    /// The first `Some` that `accept` gives for a `signature` within `range`. It gets the position
+    /// and the bytes from there on: `context` of them or more, unless the range ends sooner.
+    pub(crate) fn find<T>(
+        &self,
+        range: Range<u64>,
+        (signature, context): (&[u8], usize),
+        direction: Direction,
+        mut accept: impl FnMut(u64, &[u8]) -> io::Result<Option<T>>,
+    ) -> io::Result<Option<T>> {
+        let (mut left, mut size) = (range.clone(), SEARCH_CHUNKS.start);
+        let overlap = context.max(signature.len()) as u64;
+        while !left.is_empty() {
+            let chunk = direction.split(&mut left, size);
+            let length = chunk.end.saturating_add(overlap).min(range.end) - chunk.start;
+            let bytes = self.bytes(chunk.start, length as usize)?;
+            let mut hits: Vec<usize> = memmem::find_iter(&bytes, signature).collect();
+            hits.retain(|hit| chunk.contains(&(chunk.start + *hit as u64)));
+            if direction == Direction::Backward {
+                hits.reverse();
+            }
+            for hit in hits {
+                if let Some(found) = accept(chunk.start + hit as u64, &bytes[hit..])? {
+                    return Ok(Some(found));
+                }
+            }
+            size = (size * 4).min(SEARCH_CHUNKS.end);
+        }
+        Ok(None)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    /// Takes up to `size` from the end of `range` at which a search in this direction stands.
+    fn split(self, range: &mut Range<u64>, size: u64) -> Range<u64> {
+        let size = size.min(range.end - range.start);
+        match self {
+            Self::Forward => {
+                range.start += size;
+                range.start - size..range.start
+            }
+            Self::Backward => {
+                range.end -= size;
+                range.end..range.end + size
+            }
+        }
+    }
+}
+
+pub(crate) struct RangeReader<'a> {
+    source: &'a dyn Source,
+    range: Range<u64>,
+}
+
+impl Read for RangeReader<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let left = self.range.end.saturating_sub(self.range.start);
+        let wanted = usize::try_from(left).unwrap_or(usize::MAX).min(buffer.len());
+        if wanted == 0 {
+            return Ok(0);
+        }
+        let count = self.source.read_at(self.range.start, &mut buffer[..wanted])?;
+        self.range.start += count as u64;
+        Ok(count)
+    }
+}
+
+/// Bytes in memory.
+pub(crate) struct Bytes<B>(pub B);
+
+impl<B: AsRef<[u8]> + Send + Sync> Source for Bytes<B> {
+    fn length(&self) -> u64 {
+        self.0.as_ref().len() as u64
+    }
+
+    fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        let rest = usize::try_from(position).ok().and_then(|start| self.0.as_ref().get(start..));
+        rest.unwrap_or_default().read(buffer)
+    }
+}
+
+pub(crate) struct FileSource {
+    file: File,
+    length: u64,
+}
+
+impl FileSource {
+    pub fn open(path: &Path) -> io::Result<Self> {
+        Self::new(File::open(path)?)
+    }
+
+    /// A pipe is copied to a temporary file first.
+    pub fn new(mut file: File) -> io::Result<Self> {
+        let metadata = file.metadata()?;
+        if metadata.is_dir() {
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
+        // A disk drive tells its length only to a seek.
+        let length =
+            if metadata.is_file() { Ok(metadata.len()) } else { file.seek(SeekFrom::End(0)) };
+        if let Ok(length) = length {
+            return Ok(Self { file, length });
+        }
+        let mut copy = tempfile::tempfile()?;
+        let length = io::copy(&mut file, &mut copy)?;
+        Ok(Self { file: copy, length })
+    }
+}
+
+impl Source for FileSource {
+    fn length(&self) -> u64 {
+        self.length
+    }
+
+    fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        // This also keeps a wild offset from the system, which would call it an invalid argument.
+        if position >= self.length {
+            return Ok(0);
+        }
+        #[cfg(unix)]
+        return std::os::unix::fs::FileExt::read_at(&self.file, buffer, position);
+        #[cfg(windows)]
+        return std::os::windows::fs::FileExt::seek_read(&self.file, buffer, position);
+    }
+}

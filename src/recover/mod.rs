@@ -1,0 +1,1 @@
+//! Salvages and repairs damaged archives.

@@ -1,0 +1,10 @@
+//! Text as old systems wrote it: code pages, DOS line endings, and safe display.
+
+mod dos;
+mod encoding;
+mod guess;
+mod printable;
+
+pub(crate) use dos::{TextConverter, TextDetector};
+pub use encoding::{Encoding, UnknownEncoding};
+pub use printable::{printable, printable_block};

@@ -1,0 +1,109 @@
+//! Makes text from an archive safe to show in a terminal.
+
+use std::borrow::Cow;
+
+const ESCAPE: char = '\x1b';
+const END_OF_FILE: char = '\x1a';
+const SCREEN_WIDTH: usize = 80;
+
+/// What an IBM PC showed for the bytes below 0x20. Comments use these as pictures.
+const PC_GLYPHS: &str = " ☺☻♥♦♣♠•◘○◙♂♀♪♫☼►◄↕‼¶§▬↨↑↓→←∟↔▲▼";
+
+/// Controls, line separators, and the marks that make a terminal show text in another order.
+fn is_unsafe(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// `text` as one line, with each control character spelled out.
+///
+/// ```
+/// assert_eq!(oldzip::text::printable("A\x1b[2J\n"), r"A\x1b[2J\x0a");
+/// ```
+pub fn printable(text: &str) -> Cow<'_, str> {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) || !text.contains(is_unsafe) {
+        return text.into();
+    }
+    let spell = |character: char| match u32::from(character) {
+        _ if !is_unsafe(character) => character.to_string(),
+        code @ ..0x100 => format!("\\x{code:02x}"),
+        code => format!("\\u{{{code:x}}}"),
+    };
+    text.chars().map(spell).collect::<String>().into()
+}
+
+/// A comment as plain lines. ANSI art keeps its shape: colours and other escape sequences are
+/// dropped, and those that move the cursor right or to another line become spaces and line breaks.
+///
+/// ```
+/// assert_eq!(oldzip::text::printable_block("\x1b[1;33m╔\x1b[3C╗\r\n"), "╔   ╗");
+/// ```
+pub fn printable_block(text: &str) -> String {
+    let mut page = Page::default();
+    let mut rest = text.split(END_OF_FILE).next().unwrap_or_default().chars().peekable();
+    while let Some(character) = rest.next() {
+        match character {
+            ESCAPE if rest.next_if_eq(&'[').is_some() => {
+                let mut parameters = String::new();
+                while let Some(parameter) = rest.next_if(|next| matches!(next, ' '..='?')) {
+                    parameters.push(parameter);
+                }
+                if let Some(command) = rest.next_if(|next| matches!(next, '@'..='~')) {
+                    page.follow(command, &parameters);
+                }
+            }
+            ESCAPE | '\x07' | '\x08' => {}
+            '\r' if matches!(rest.peek(), Some('\r' | '\n')) => {}
+            '\r' | '\n' | '\x0c' => page.new_line(),
+            '\t' => page.move_to(page.column / 8 * 8 + 8),
+            '\0'..='\x1f' => page.put(PC_GLYPHS.chars().nth(character as usize).unwrap_or(' ')),
+            _ if is_unsafe(character) => page.put(char::REPLACEMENT_CHARACTER),
+            _ => page.put(character),
+        }
+    }
+    page.text.trim_end().trim_start_matches('\n').to_owned()
+}
+
+#[derive(Default)]
+struct Page {
+    text: String,
+    column: usize,
+    /// The screen row that the art last asked for.
+    row: usize,
+}
+
+impl Page {
+    fn put(&mut self, character: char) {
+        self.text.push(character);
+        self.column += 1;
+    }
+
+    fn new_line(&mut self) {
+        self.text.push('\n');
+        self.column = 0;
+        self.row = self.row.saturating_add(1);
+    }
+
+    fn move_to(&mut self, column: usize) {
+        let gap = column.saturating_sub(self.column).min(SCREEN_WIDTH);
+        (0..gap).for_each(|_| self.put(' '));
+    }
+
+    fn follow(&mut self, command: char, parameters: &str) {
+        let mut numbers = parameters.split(';').map(|number| number.parse::<u8>().unwrap_or(1));
+        let mut next = || usize::from(numbers.next().unwrap_or(1).max(1));
+        match command {
+            'C' => self.move_to(self.column + next()),
+            'B' | 'E' => self.new_line(),
+            'H' | 'f' => {
+                let (row, column) = (next() - 1, next() - 1);
+                if row != self.row {
+                    self.new_line();
+                    self.row = row;
+                }
+                self.move_to(column);
+            }
+            _ => {}
+        }
+    }
+}

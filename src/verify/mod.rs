@@ -1,0 +1,1 @@
+//! Checks loose files against the CRCs of an archive or a list.
