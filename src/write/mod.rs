@@ -1,1 +1,38 @@
-//! Builds archives.
+//! Builds archives: member by member with a [`Writer`], or from files on disk with [`create`].
+//!
+//! ```
+//! use std::io::Cursor;
+//!
+//! use oldzip::codec::Method;
+//! use oldzip::write::{NewMember, WriteOptions, Writer};
+//!
+//! let mut writer = Writer::new(Vec::new(), WriteOptions::new().compression(Method::IMPLODE));
+//! let added = writer.add(&NewMember::file("ECHO.TXT"), Cursor::new("hello ".repeat(100)))?;
+//! assert_eq!(added.method(), Method::IMPLODE);
+//! let zip: Vec<u8> = writer.finish()?;
+//! assert!(zip.len() < 600);
+//! # Ok::<(), oldzip::Error>(())
+//! ```
+
+mod added;
+mod batch;
+mod create;
+mod inputs;
+mod member;
+mod names;
+mod options;
+mod pack;
+mod raw;
+mod staged;
+mod writer;
+
+pub use added::{Added, WriteNote};
+pub(crate) use batch::{ends_the_archive, pack_in_order};
+pub use create::{CreateOptions, Created, create};
+pub use member::NewMember;
+pub(crate) use names::Names;
+pub use options::WriteOptions;
+pub(crate) use pack::Packed;
+pub(crate) use raw::RawMember;
+pub(crate) use staged::{StagedFile, is_same_file};
+pub use writer::Writer;

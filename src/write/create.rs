@@ -1,0 +1,135 @@
+//! Archives files and folders from disk.
+
+use std::path::Path;
+
+use super::inputs::Finder;
+use super::{Added, StagedFile, WriteOptions, Writer, ends_the_archive, pack_in_order};
+use crate::error::{Error, Result};
+use crate::read::Selection;
+
+/// What [`create`] takes in, and how it writes.
+#[derive(Clone, Debug, Default)]
+pub struct CreateOptions {
+    pub(super) write: WriteOptions,
+    pub(super) selection: Selection,
+    pub(super) junk_paths: bool,
+    comment: Vec<u8>,
+    overwrite: bool,
+}
+
+impl CreateOptions {
+    /// Every file under its relative path, written as `write` says, and no file replaced.
+    pub fn new(write: WriteOptions) -> Self {
+        Self { write, ..Self::default() }
+    }
+
+    /// Chooses files by their path as it would stand in the archive.
+    #[must_use]
+    pub fn selection(self, selection: Selection) -> Self {
+        Self { selection, ..self }
+    }
+
+    /// Whether members get only the last part of their path, and folders are left out.
+    #[must_use]
+    pub fn junk_paths(self, junk_paths: bool) -> Self {
+        Self { junk_paths, ..self }
+    }
+
+    /// Sets the archive's comment.
+    #[must_use]
+    pub fn comment(self, comment: impl AsRef<[u8]>) -> Self {
+        Self { comment: comment.as_ref().into(), ..self }
+    }
+
+    /// Whether an existing file may be replaced.
+    #[must_use]
+    pub fn overwrite(self, overwrite: bool) -> Self {
+        Self { overwrite, ..self }
+    }
+}
+
+/// The totals of [`create`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Created {
+    added: u64,
+    left_out: u64,
+}
+
+impl Created {
+    /// The number of members. If there are none, no archive was written.
+    pub fn added(&self) -> u64 {
+        self.added
+    }
+
+    /// The number of inputs that failed.
+    pub fn left_out(&self) -> u64 {
+        self.left_out
+    }
+}
+
+/// Writes an archive of `inputs` to `output`, where it appears only once it is complete.
+///
+/// Folders are taken with all that is in them, in sorted order, and links within them as links.
+/// A member's name is its path without any root or `..`. The output is never among the members.
+/// `report` hears of each member, and of each input that failed and was left out.
+///
+/// ```
+/// use oldzip::write::{CreateOptions, create};
+///
+/// let folder = tempfile::tempdir()?;
+/// let options = CreateOptions::default().comment("The library's source");
+/// let created = create(folder.path().join("src.zip"), ["src"], &options, |outcome| {
+///     if let Err(error) = outcome {
+///         eprintln!("{error}");
+///     }
+/// })?;
+/// assert!(created.added() > 0 && created.left_out() == 0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If the output exists or cannot be written, or the work is cancelled. Nothing is left behind.
+pub fn create(
+    output: impl AsRef<Path>,
+    inputs: impl IntoIterator<Item = impl AsRef<Path>>,
+    options: &CreateOptions,
+    mut report: impl FnMut(Result<Added>),
+) -> Result<Created> {
+    let output = output.as_ref();
+    let mut created = Created::default();
+    let mut count = |outcome: Result<Added>| {
+        *if outcome.is_ok() { &mut created.added } else { &mut created.left_out } += 1;
+        report(outcome);
+    };
+
+    // The search comes before the staged file exists, which would change its folder's date.
+    StagedFile::check(output, options.overwrite)?;
+    let mut finder = Finder::new(options, output);
+    for input in inputs {
+        finder.walk(input.as_ref(), |error| count(Err(error)))?;
+    }
+
+    let staged = StagedFile::new(output, options.overwrite)?;
+    let write = staged.spooling_here(&options.write);
+    let in_output = |error: Error| error.in_file(output);
+    let mut writer = Writer::new(staged, write.clone());
+    writer.set_comment(&options.comment).map_err(in_output)?;
+    pack_in_order(
+        &finder.found,
+        |input| input.size,
+        |input| input.pack(&write),
+        |input, packed| {
+            match packed {
+                Ok(packed) => count(Ok(writer.add_packed(&input.member, packed)?)),
+                Err(error) if ends_the_archive(&error) => return Err(error),
+                Err(error) => count(Err(error.in_file(&input.path))),
+            }
+            Ok(())
+        },
+    )
+    .map_err(in_output)?;
+    if created.added > 0 {
+        writer.finish().map_err(in_output)?.commit()?;
+    }
+    Ok(created)
+}

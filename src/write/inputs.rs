@@ -1,0 +1,162 @@
+//! Finds the files to archive, and describes each as a member.
+
+use std::collections::HashSet;
+use std::ffi::OsStr;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Cursor};
+use std::path::{Component, Path, PathBuf};
+
+use walkdir::WalkDir;
+
+use super::{CreateOptions, Names, NewMember, Packed, WriteOptions};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::attributes::Host;
+use crate::format::entry::EntryKind;
+use crate::read::Selection;
+
+/// A file, folder or link on disk, and the member that it is to become.
+pub(super) struct Input {
+    pub path: PathBuf,
+    pub size: u64,
+    pub member: NewMember,
+}
+
+impl Input {
+    pub fn pack(&self, options: &WriteOptions) -> Result<Packed> {
+        let member = &self.member;
+        match member.kind {
+            EntryKind::File => Packed::new(member, &mut File::open(&self.path)?, options),
+            EntryKind::Symlink => {
+                let target = fs::read_link(&self.path)?.into_os_string();
+                Packed::new(member, &mut Cursor::new(target.as_encoded_bytes()), options)
+            }
+            EntryKind::Folder | EntryKind::VolumeLabel => {
+                Packed::new(member, &mut io::empty(), options)
+            }
+        }
+    }
+}
+
+/// Gathers inputs, each at most once and under a name of its own.
+pub(super) struct Finder<'a> {
+    options: &'a CreateOptions,
+    /// The archive that is about to be replaced.
+    output: Option<PathBuf>,
+    names: Names,
+    /// Each name met, with the file that it stood for.
+    seen: HashSet<(String, PathBuf)>,
+    pub found: Vec<Input>,
+}
+
+impl<'a> Finder<'a> {
+    pub fn new(options: &'a CreateOptions, output: &Path) -> Self {
+        let output = fs::canonicalize(output).ok();
+        Self { options, output, names: Names::default(), seen: HashSet::new(), found: Vec::new() }
+    }
+
+    /// Takes in `root` and, in sorted order, all that is below it. A link is followed only if it
+    /// is `root` itself. The only error returned is an interruption.
+    pub fn walk(&mut self, root: &Path, mut failed: impl FnMut(Error)) -> Result<()> {
+        let real_root = fs::canonicalize(root).unwrap_or_else(|_| root.into());
+
+        let walk = WalkDir::new(root).sort_by_file_name().into_iter();
+        let selection = &self.options.selection;
+        for entry in walk.filter_entry(|entry| !is_excluded(selection, &member_name(entry.path())))
+        {
+            self.options.write.monitor.check()?;
+            let entry = match entry {
+                Ok(entry) => entry,
+                Err(error) => {
+                    let path = error.path().unwrap_or(root).to_owned();
+                    let cause =
+                        error.into_io_error().unwrap_or_else(|| io::ErrorKind::Other.into());
+                    failed(Error::from(cause).in_file(&path));
+                    continue;
+                }
+            };
+            let path = entry.path();
+            let real_path = real_root.join(path.strip_prefix(root).unwrap_or(path));
+            if let Err(error) = self.consider(path, real_path, entry.depth() == 0) {
+                failed(error.in_file(path));
+            }
+        }
+        Ok(())
+    }
+
+    fn consider(&mut self, path: &Path, real_path: PathBuf, is_root: bool) -> Result<()> {
+        let name = member_name(path);
+        if self.output.as_ref() == Some(&real_path) || !self.options.selection.includes(&name) {
+            return Ok(());
+        }
+        let metadata = if is_root {
+            fs::metadata(path).or_else(|_| fs::symlink_metadata(path))
+        } else {
+            fs::symlink_metadata(path)
+        }?;
+        let name = match (self.options.junk_paths, name.rsplit_once('/')) {
+            (true, _) if metadata.is_dir() => return Ok(()),
+            (true, Some((_, last))) => last.to_owned(),
+            _ => name,
+        };
+        if self.seen.insert((name.clone(), real_path))
+            && let Some(member) = self.names.admit(describe(name, &metadata)?)
+        {
+            self.found.push(Input { path: path.into(), size: metadata.len(), member });
+        }
+        Ok(())
+    }
+}
+
+/// Whether `name` is ruled out with all that is below it, rather than merely not asked for.
+fn is_excluded(selection: &Selection, name: &str) -> bool {
+    let mut wanted = selection.wanted(name).peekable();
+    let is_wanted = wanted.peek().is_none() || wanted.any(|(_, matches)| matches);
+    !name.is_empty() && is_wanted && !selection.includes(name)
+}
+
+/// The part of `path` after its root and its last `..`.
+fn member_name(path: &Path) -> String {
+    let mut parts = Vec::new();
+    for component in path.components() {
+        match component {
+            Component::Normal(part) => parts.push(decode(part)),
+            Component::CurDir => {}
+            Component::Prefix(_) | Component::RootDir | Component::ParentDir => parts.clear(),
+        }
+    }
+    parts.join("/")
+}
+
+/// A name that is not Unicode is read as it would be in an archive from Unix.
+fn decode(name: &OsStr) -> String {
+    let bytes = name.as_encoded_bytes();
+    Host::UNIX.encoding_of(bytes).decode(bytes).into()
+}
+
+fn describe(name: String, metadata: &Metadata) -> Result<NewMember> {
+    let member = match metadata.file_type() {
+        kind if kind.is_file() => with_attributes(NewMember::file(name), metadata),
+        kind if kind.is_dir() => with_attributes(NewMember::folder(name), metadata),
+        kind if kind.is_symlink() => NewMember::symlink(name),
+        _ => return Err(ErrorKind::SpecialFile.into()),
+    };
+    Ok(member.modified_time(metadata.modified()?))
+}
+
+#[cfg(unix)]
+fn with_attributes(member: NewMember, metadata: &Metadata) -> NewMember {
+    member.unix_permissions(std::os::unix::fs::MetadataExt::mode(metadata))
+}
+
+#[cfg(windows)]
+fn with_attributes(mut member: NewMember, metadata: &Metadata) -> NewMember {
+    // The low byte is that of DOS, apart from its top two bits.
+    member.attributes.dos.0 =
+        std::os::windows::fs::MetadataExt::file_attributes(metadata) as u8 & 0x3f;
+    member
+}
+
+#[cfg(not(any(unix, windows)))]
+fn with_attributes(member: NewMember, _: &Metadata) -> NewMember {
+    member
+}
