@@ -199,8 +199,8 @@ impl Table {
         parents
     }
 
-    /// The partial clear. A table with few leaves holds long strings, so whatever the input,
-    /// clears come about a table's worth of bytes apart, and rebuilding the index stays linear.
+    /// The partial clear. A table with few leaves took long strings to build, so on any input
+    /// clears average thousands of bytes apart, and rebuilding the index stays linear.
     fn keep_only(&mut self, survivors: &[bool; CODE_COUNT]) {
         self.buckets.fill(0);
         for code in (FIRST_SLOT..=self.top).rev() {
