@@ -63,12 +63,23 @@ impl Stage {
     }
 }
 
+/// A unit above the width of its code, so that one load gives both. The width is zero where the
+/// code is longer than the look-up, or is none.
 #[derive(Clone, Copy, Default)]
-#[repr(C, align(4))]
-struct Slot {
-    /// Zero where the code is longer than the look-up, or is none.
-    width: u8,
-    value: u16,
+struct Slot(u32);
+
+impl Slot {
+    fn of(word: &Codeword) -> Self {
+        Self(u32::from(word.value) << 16 | u32::from(word.width))
+    }
+
+    fn width(self) -> u32 {
+        self.0 % 64
+    }
+
+    fn unit<const BYTES: usize>(self) -> [u8; BYTES] {
+        std::array::from_fn(|index| self.0.to_be_bytes()[2 - BYTES + index])
+    }
 }
 
 struct Code {
@@ -94,13 +105,13 @@ impl Code {
         for word in words.iter().filter(|word| word.width <= slot_bits) {
             let first = word.code.reverse_bits() as usize;
             for slot in slots[first..].iter_mut().step_by(1 << word.width) {
-                *slot = Slot { width: word.width, value: word.value };
+                *slot = Slot::of(word);
             }
         }
         Self { is_wide, slots, words }
     }
 
-    /// Decodes one batch of units that are `BYTES` long.
+    /// Decodes up to a batch of units that are `BYTES` long.
     fn expand<const BYTES: usize>(
         &self,
         reader: &mut BitReader,
@@ -108,54 +119,54 @@ impl Code {
     ) -> Result<(), Halt> {
         let mut units = [[0; BYTES]; UNITS_PER_BATCH];
         let wanted = sink.room().div_ceil(BYTES).min(UNITS_PER_BATCH);
-        // Local copies stay in registers.
-        let (mut local, mut count) = (*reader, 0);
-        let outcome = self.fill(&mut local, &mut units[..wanted], &mut count);
-        *reader = local;
+        let mut count = self.decode_groups(reader, &mut units[..wanted]);
+        let mut outcome = Ok(());
+        if count < wanted {
+            outcome = self.decode_one(reader).map(|slot| units[count] = slot.unit());
+            count += usize::from(outcome.is_ok());
+        }
         let bytes = units[..count].as_flattened();
         let (content, padding) = bytes.split_at(sink.missing().min(bytes.len() as u64) as usize);
         sink.extend(content)?;
         if padding.iter().any(|&byte| byte != 0) { Err(Flaw::Padding.into()) } else { outcome }
     }
 
-    #[inline(always)]
-    fn fill<const BYTES: usize>(
+    /// Decodes groups of units for as long as the look-up has all their codes. Returns how many.
+    fn decode_groups<const BYTES: usize>(
         &self,
         reader: &mut BitReader,
         units: &mut [[u8; BYTES]],
-        count: &mut usize,
-    ) -> Result<(), Halt> {
-        let slots = &self.slots[..];
-        let mut decode = |reader: &mut BitReader, unit: &mut [u8; BYTES]| -> Result<(), Halt> {
-            let mut slot = slots[reader.peek() as usize & (slots.len() - 1)];
-            if slot.width > 0 {
-                reader.consume(slot.width.into())?;
-            } else {
-                reader.refill();
-                slot = self.search(reader.peek()).ok_or(Flaw::UnknownCode)?;
-                reader.consume(slot.width.into())?;
-                reader.refill();
-            }
-            unit.copy_from_slice(&slot.value.to_be_bytes()[2 - BYTES..]);
-            *count += 1;
-            Ok(())
-        };
-        let (groups, rest) = units.as_chunks_mut::<UNITS_PER_REFILL>();
-        for group in groups {
-            reader.refill();
+    ) -> usize {
+        // A local copy stays in registers.
+        let (mut local, mut count) = (*reader, 0);
+        'groups: for group in units.as_chunks_mut::<UNITS_PER_REFILL>().0 {
+            local.refill();
             for unit in group {
-                decode(reader, unit)?;
+                let slot = self.look_up(local.peek());
+                if slot.width() == 0 || local.consume(slot.width()).is_err() {
+                    break 'groups;
+                }
+                *unit = slot.unit();
+                count += 1;
             }
         }
-        reader.refill();
-        rest.iter_mut().try_for_each(|unit| decode(reader, unit))
+        *reader = local;
+        count
     }
 
-    #[cold]
-    fn search(&self, bits: u64) -> Option<Slot> {
-        let code = (bits as u32).reverse_bits();
-        let word = self.words[..self.words.partition_point(|word| word.code <= code)].last()?;
-        let matches = (code ^ word.code).leading_zeros() >= word.width.into();
-        matches.then_some(Slot { width: word.width, value: word.value })
+    #[inline(always)]
+    fn look_up(&self, bits: u64) -> Slot {
+        self.slots[bits as usize & (self.slots.len() - 1)]
+    }
+
+    /// Decodes a unit whose code may be of any length.
+    fn decode_one(&self, reader: &mut BitReader) -> Result<Slot, Halt> {
+        reader.refill();
+        let code = (reader.peek() as u32).reverse_bits();
+        let word = self.words[..self.words.partition_point(|word| word.code <= code)].last();
+        let word = word.filter(|word| (code ^ word.code).leading_zeros() >= word.width.into());
+        let slot = Slot::of(word.ok_or(Flaw::UnknownCode)?);
+        reader.consume(slot.width())?;
+        Ok(slot)
     }
 }

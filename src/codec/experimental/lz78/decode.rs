@@ -1,99 +1,13 @@
-//! `lz78`: the input's bits cut into phrases, each an earlier phrase and one more bit.
-//!
-//! Phrases form a tree. Its node 0 is the empty phrase, and phrase number `i` is node `i + 1`.
+//! Spells each phrase from the dictionary.
 
-use std::io::{self, Write};
 use std::sync::Arc;
 
-use super::Flaw;
-use super::shared::chunks::{Outlet, buffered, each_chunk};
-use super::shared::expander::{Expand, Pause, Sink, decoder};
-use super::shared::top_first::{Packer, peek};
+use super::{PHRASE_LIMIT, ROOT, code_width, mirror};
 use crate::codec::decoder::DecoderKind;
-use crate::codec::encoder::EncoderKind;
+use crate::codec::experimental::Flaw;
+use crate::codec::experimental::shared::expander::{Expand, Pause, Sink, decoder};
+use crate::codec::experimental::shared::top_first::{Packer, peek};
 use crate::codec::fault::Fault;
-
-/// After this many phrases, both sides forget them all.
-const PHRASE_LIMIT: u32 = 1 << 20;
-const ROOT: u32 = 0;
-
-/// The bits of a phrase's back-reference and last bit together.
-fn code_width(number: u32) -> u32 {
-    u32::BITS - number.leading_zeros() + 1
-}
-
-/// Turns a parent's node into the back-reference of phrase `number`, and the reverse.
-fn mirror(number: u32, value: u32) -> u32 {
-    if value == ROOT { ROOT } else { number + 1 - value }
-}
-
-pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
-    buffered(output, compression, |outlet| {
-        let mut parser = Parser::new(outlet);
-        each_chunk(input, |chunk| Ok(parser.parse(chunk)?))?;
-        Ok(parser.finish()?)
-    })
-});
-
-struct Parser<'a, 'b> {
-    /// For each node, its children by last bit, with `ROOT` for none.
-    children: Vec<[u32; 2]>,
-    /// The phrase so far.
-    node: u32,
-    packer: Packer,
-    outlet: &'a mut Outlet<'b>,
-}
-
-impl<'a, 'b> Parser<'a, 'b> {
-    fn new(outlet: &'a mut Outlet<'b>) -> Self {
-        Self { children: vec![[ROOT; 2]], node: ROOT, packer: Packer::default(), outlet }
-    }
-
-    fn parse(&mut self, chunk: &[u8]) -> io::Result<()> {
-        let mut node = self.node;
-        for &byte in chunk {
-            for shift in (0..8).rev() {
-                let bit = usize::from(byte >> shift & 1);
-                let child = self.children[node as usize][bit];
-                if child == ROOT {
-                    self.add(node, bit)?;
-                }
-                node = child;
-            }
-        }
-        self.node = node;
-        Ok(())
-    }
-
-    fn add(&mut self, parent: u32, bit: usize) -> io::Result<()> {
-        self.write(parent, bit)?;
-        let node = self.children.len() as u32;
-        if node == PHRASE_LIMIT {
-            self.children.clear();
-        } else {
-            self.children[parent as usize][bit] = node;
-        }
-        self.children.push([ROOT; 2]);
-        Ok(())
-    }
-
-    fn write(&mut self, parent: u32, bit: usize) -> io::Result<()> {
-        let number = self.children.len() as u32 - 1;
-        let code = u64::from(mirror(number, parent)) << 1 | bit as u64;
-        let (bytes, complete) = self.packer.push(code, code_width(number));
-        self.outlet.write_all(&bytes[..complete])
-    }
-
-    fn finish(mut self) -> io::Result<()> {
-        let mut slots = self.children.as_flattened().iter();
-        if self.node != ROOT
-            && let Some(slot) = slots.position(|&child| child == self.node)
-        {
-            self.write(slot as u32 / 2, slot % 2)?;
-        }
-        self.outlet.write_all(self.packer.finish().as_slice())
-    }
-}
 
 /// A phrase as a link to an ancestor and the bits after it, so that spelling it takes one step
 /// for each `TAIL_BITS`. The ancestor's node is in the top bits, and a 1 stands before the tail.
@@ -184,7 +98,7 @@ impl Dictionary {
     }
 }
 
-pub(super) const DECODER: DecoderKind = decoder::<Lz78>();
+pub(crate) const DECODER: DecoderKind = decoder::<Lz78>();
 
 #[derive(Default)]
 struct Lz78 {
