@@ -1,0 +1,41 @@
+//! Why a line of a list is of no use.
+
+use std::io;
+
+/// A line that could not be read. It never quotes the line, which may be a password.
+#[derive(Debug, thiserror::Error)]
+#[error("line {line}: {fault}")]
+pub struct LineError {
+    pub(super) line: u64,
+    pub(super) fault: LineFault,
+}
+
+impl LineError {
+    /// The line's number, counted from 1.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// What is wrong with it.
+    pub fn fault(&self) -> &LineFault {
+        &self.fault
+    }
+}
+
+/// The cause of a [`LineError`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum LineFault {
+    /// Reading failed, so the list ends here.
+    #[error("cannot read: {0}")]
+    Read(io::Error),
+    /// The line is longer than any name can be.
+    #[error("too long")]
+    TooLong,
+    /// The line holds a NUL, or broken UTF-16.
+    #[error("not text")]
+    NotText,
+    /// A line of an .sfv list has another shape.
+    #[error("not a name followed by a CRC of 8 hex digits")]
+    NotChecksum,
+}
