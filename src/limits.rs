@@ -69,24 +69,28 @@ impl Default for Limits {
     }
 }
 
-/// What is left of `Limit::Output` for one archive and those inside it.
+/// What is left of one limit for an archive and those inside it.
 #[derive(Debug)]
-pub(crate) struct OutputBudget {
-    limit: u64,
-    left: AtomicU64,
+pub(crate) struct Budget {
+    whole: Exceeded,
+    spent: AtomicU64,
 }
 
-impl OutputBudget {
-    pub fn new(limits: Limits) -> Self {
-        let limit = limits.get(Limit::Output);
-        Self { limit, left: limit.into() }
+impl Budget {
+    pub fn new(limits: Limits, limit: Limit) -> Self {
+        Self { whole: Exceeded(limit, limits.get(limit)), spent: AtomicU64::new(0) }
     }
 
-    /// Takes the sum of `sizes`, or nothing if that much is not left.
-    pub fn spend(&self, sizes: impl IntoIterator<Item = u64>) -> Result<(), Exceeded> {
-        let total = sizes.into_iter().fold(0, u64::saturating_add);
-        let take = |left: u64| left.checked_sub(total);
-        let taken = self.left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take);
-        taken.map(drop).map_err(|_| Exceeded(Limit::Output, self.limit))
+    /// Takes the sum of `amounts`. After one failure, every call fails.
+    pub fn spend(&self, amounts: impl IntoIterator<Item = u64>) -> Result<(), Exceeded> {
+        let total = amounts.into_iter().fold(0, u64::saturating_add);
+        let add = |spent: u64| Some(spent.saturating_add(total));
+        let (Ok(before) | Err(before)) =
+            self.spent.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add);
+        if before.saturating_add(total) <= self.whole.1 { Ok(()) } else { Err(self.whole) }
+    }
+
+    pub fn is_overspent(&self) -> bool {
+        self.spent.load(Ordering::Relaxed) > self.whole.1
     }
 }

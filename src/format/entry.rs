@@ -99,8 +99,17 @@ impl Entry {
     }
 
     fn decode<'a>(&'a self, raw: &'a [u8], unicode_field: Id) -> Cow<'a, str> {
-        let marked = || str::from_utf8(raw).ok().filter(|_| self.header.flags.has(Flags::UTF8));
-        match marked().or_else(|| self.extra().unicode(unicode_field, raw)) {
+        self.extra()
+            .unicode(unicode_field, raw)
+            .map_or_else(|| self.decode_like_name(raw), Cow::from)
+    }
+
+    /// Text in the encoding of the name, such as a link's target.
+    pub(crate) fn decode_like_name<'a>(&self, raw: &'a [u8]) -> Cow<'a, str> {
+        match str::from_utf8(raw)
+            .ok()
+            .filter(|text| text.is_ascii() || self.header.flags.has(Flags::UTF8))
+        {
             Some(text) => text.into(),
             None => self.encoding.unwrap_or_else(|| self.made_by.host.encoding_of(raw)).decode(raw),
         }

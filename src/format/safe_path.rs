@@ -103,6 +103,18 @@ impl SafePath {
         self.0.rsplit_once('/').unwrap_or(("", &self.0))
     }
 
+    pub fn parent(&self) -> Option<Self> {
+        self.0.rsplit_once('/').map(|(parent, _)| Self(parent.into()))
+    }
+
+    pub fn last(&self) -> Self {
+        Self(self.split().1.into())
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = Self> {
+        self.0.split('/').map(|name| Self(name.into()))
+    }
+
     /// With `mark` before the extension: `A~2.TXT`.
     pub fn marked(&self, mark: &str) -> Self {
         let (stem, extension) = split_extension(self.split().1);

@@ -17,6 +17,13 @@ use crate::limits::Limit;
 use crate::note::Note;
 use crate::text::{Encoding, TextConverter, TextDetector};
 
+/// What is done to a member's content on its way out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Conversion {
+    None,
+    Text,
+}
+
 /// An open ZIP archive. Any number of threads can read its members at once.
 ///
 /// Every way to get at a member's content checks its CRC and size.
@@ -163,16 +170,32 @@ impl Archive {
     /// # Errors
     /// If writing fails, or the member cannot be read or does not check out.
     pub fn copy_text(&self, entry: &Entry, output: &mut impl Write) -> Result<Verified> {
-        match self.text_converter(entry)? {
-            Some(mut converter) => {
-                self.reader(entry)?.for_each_chunk(|chunk| converter.convert(chunk, output))
+        self.copy_observed(entry, Conversion::Text, output, |_| {})
+    }
+
+    /// Copies a member, and shows `observe` its bytes before any conversion.
+    pub(crate) fn copy_observed(
+        &self,
+        entry: &Entry,
+        conversion: Conversion,
+        output: &mut dyn Write,
+        mut observe: impl FnMut(&[u8]),
+    ) -> Result<Verified> {
+        let mut converter = match conversion {
+            Conversion::Text => self.text_converter(entry)?,
+            Conversion::None => None,
+        };
+        self.reader(entry)?.for_each_chunk(|chunk| {
+            observe(chunk);
+            match &mut converter {
+                Some(converter) => converter.convert(chunk, output),
+                None => output.write_all(chunk),
             }
-            None => self.copy(entry, output),
-        }
+        })
     }
 
     /// Checks a member, and gives its converter if it is text.
-    pub(crate) fn text_converter(&self, entry: &Entry) -> Result<Option<TextConverter>> {
+    fn text_converter(&self, entry: &Entry) -> Result<Option<TextConverter>> {
         let mut detector = TextDetector::new();
         self.rereader(entry)?.for_each_chunk(|chunk| {
             detector.feed(chunk);

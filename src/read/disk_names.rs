@@ -49,6 +49,15 @@ impl DiskNames {
         Self { given: given.into(), numbered: numbered.collect(), last }
     }
 
+    /// Whether `path` is a numbered part of a set that a search meets through another file: its
+    /// `.zip`, or without that its lowest number.
+    pub fn is_opened_by_another_part(path: &Path) -> bool {
+        let Some(disk) = Self::number_of(path) else { return false };
+        let names = Self::beside(path);
+        names.last.is_some()
+            || names.numbered.first_key_value().is_some_and(|(first, _)| *first < disk)
+    }
+
     /// What a missing disk would be called. `None` stands for the last one.
     pub fn expected(&self, disk: Option<Disk>) -> PathBuf {
         let extension = disk.map_or("zip".into(), |disk| format!("z{disk:02}"));

@@ -1,6 +1,7 @@
 //! Finds an archive's directory, and turns an entry into verified bytes.
 
 mod archive;
+pub(crate) mod digest;
 mod directory;
 mod disk_names;
 mod disks;
@@ -18,6 +19,7 @@ pub(crate) mod source;
 pub(crate) mod stored;
 
 pub use archive::Archive;
+pub(crate) use archive::Conversion;
 pub(crate) use disk_names::DiskNames;
 pub use layout::Layout;
 pub use member::{MemberReader, Verified};

@@ -53,6 +53,10 @@ impl Selection {
         (self.only.is_empty() || any(&self.only)) && !any(&self.excluded)
     }
 
+    pub(crate) fn excludes(&self, name: &str) -> bool {
+        self.excluded.iter().any(|pattern| pattern.matches(&name.to_lowercase()))
+    }
+
     /// The patterns given to `only`, each with whether it matches `name`.
     pub(crate) fn wanted<'a>(&'a self, name: &str) -> impl Iterator<Item = (&'a str, bool)> {
         let name = if self.only.is_empty() { String::new() } else { name.to_lowercase() };

@@ -1,0 +1,214 @@
+//! The files that a run looks at, and where each belongs in a mirror tree.
+
+use std::path::{self, Component, Path, PathBuf};
+use std::{fmt, fs, iter};
+
+use super::walk;
+use crate::error::{ErrorKind, Result};
+use crate::format::safe_path::SafePath;
+use crate::read::{Archive, DiskNames, ReadOptions};
+
+/// An archive's own folder is its whole name and this. Unlike its stem, that cannot be the name
+/// of a neighbour's folder, so no run needs to know what other runs have made.
+pub(super) const FOLDER_SUFFIX: &str = ".d";
+
+type Paths<'a> = Box<dyn Iterator<Item = Result<PathBuf>> + 'a>;
+
+enum Given<'a> {
+    Paths(Vec<PathBuf>),
+    Listed(Paths<'a>),
+    Disks(Vec<PathBuf>),
+}
+
+/// The archives, and folders of archives, to work on.
+pub struct Inputs<'a>(Given<'a>);
+
+impl<'a> Inputs<'a> {
+    /// Some paths. A mirror tree starts at the deepest folder that holds them all.
+    pub fn paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self(Given::Paths(paths.into_iter().map(Into::into).collect()))
+    }
+
+    /// Any number of paths, taken as they are needed; an error among them becomes an event. A
+    /// mirror tree has each path as it is given, so runs over parts of one list fit together.
+    pub fn listed(paths: impl IntoIterator<Item = Result<PathBuf>> + 'a) -> Self {
+        Self(Given::Listed(Box::new(paths.into_iter())))
+    }
+
+    /// The disks of one archive, as for [`ReadOptions::open_disks`].
+    pub fn disks(disks: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self(Given::Disks(disks.into_iter().map(Into::into).collect()))
+    }
+
+    /// Whether this is one archive, and not a folder or a list.
+    pub fn is_one_archive(&self) -> bool {
+        match &self.0 {
+            Given::Paths(paths) => matches!(&paths[..], [only] if !only.is_dir()),
+            Given::Listed(_) => false,
+            Given::Disks(_) => true,
+        }
+    }
+
+    /// The size of each input file, as a [`Monitor`](crate::Monitor) will count it.
+    pub fn sizes(self) -> impl Iterator<Item = u64> + 'a {
+        self.candidates(None).flatten().map(|candidate| candidate.size())
+    }
+
+    /// Every file that may be an archive. What an earlier run put in `output` is passed over.
+    pub(crate) fn candidates(
+        self,
+        output: Option<&Path>,
+    ) -> Box<dyn Iterator<Item = Result<Candidate>> + 'a> {
+        let output = output.and_then(|output| fs::canonicalize(output).ok());
+        let (paths, base): (Paths<'a>, _) = match self.0 {
+            Given::Disks(disks) => {
+                let path = disks.last().cloned().unwrap_or_default();
+                return Box::new(iter::once(Ok(Candidate {
+                    mirror: mirror(&path, None),
+                    path,
+                    origin: Origin::Disks(disks),
+                })));
+            }
+            Given::Listed(paths) => (paths, None),
+            Given::Paths(paths) => {
+                let base = common_folder(&paths);
+                (Box::new(paths.into_iter().map(Ok)), base)
+            }
+        };
+        Box::new(paths.flat_map(move |path| -> Box<dyn Iterator<Item = _>> {
+            let (base, output) = (base.clone(), output.clone());
+            let candidate = move |path: PathBuf, origin| Candidate {
+                mirror: mirror(&path, base.as_deref()),
+                path,
+                origin,
+            };
+            match path {
+                Ok(folder) if folder.is_dir() => {
+                    let files = walk::files(folder, move |folder| {
+                        output.as_deref().is_none_or(|output| !is_output(folder, output))
+                    });
+                    Box::new(files.map(move |file| Ok(candidate(file?, Origin::Found))))
+                }
+                file => Box::new(iter::once(file.map(|file| candidate(file, Origin::Named)))),
+            }
+        }))
+    }
+}
+
+impl fmt::Debug for Inputs<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Inputs").finish_non_exhaustive()
+    }
+}
+
+enum Origin {
+    Named,
+    /// In a folder, among files of any kind.
+    Found,
+    Disks(Vec<PathBuf>),
+}
+
+/// A file that may be an archive.
+pub(crate) struct Candidate {
+    pub path: PathBuf,
+    /// Its path within a mirror tree.
+    pub mirror: SafePath,
+    origin: Origin,
+}
+
+impl Candidate {
+    /// `None` for a file in a folder that neither is nor claims to be an archive of its own.
+    pub fn open(&self, options: &ReadOptions) -> Result<Option<Archive>> {
+        match &self.origin {
+            Origin::Named => options.open(&self.path).map(Some),
+            Origin::Disks(disks) => options.open_disks(disks).map(Some),
+            Origin::Found if DiskNames::is_opened_by_another_part(&self.path) => Ok(None),
+            Origin::Found => unless_other_file(options.open(&self.path), &self.path),
+        }
+    }
+
+    pub fn size(&self) -> u64 {
+        let size = |path| fs::metadata(path).map_or(0, |metadata| metadata.len());
+        match &self.origin {
+            Origin::Disks(disks) => disks.iter().map(size).sum(),
+            _ => size(&self.path),
+        }
+    }
+}
+
+/// Passes over what is no archive, unless its name says that it should be one.
+pub(super) fn unless_other_file(opened: Result<Archive>, name: &Path) -> Result<Option<Archive>> {
+    match opened {
+        Err(error)
+            if matches!(error.kind(), ErrorKind::NotZip | ErrorKind::ForeignFormat(_))
+                && !DiskNames::has_zip_extension(name) =>
+        {
+            Ok(None)
+        }
+        opened => opened.map(Some),
+    }
+}
+
+/// Whether `folder` is `output`, or an archive's own folder that was extracted in place.
+fn is_output(folder: &Path, output: &Path) -> bool {
+    let Ok(real) = fs::canonicalize(folder) else { return false };
+    let is_beside_its_archive = || {
+        let name = folder.file_name().unwrap_or_default().to_string_lossy();
+        name.strip_suffix(FOLDER_SUFFIX)
+            .is_some_and(|archive| folder.with_file_name(archive).is_file())
+    };
+    real == output || (real.starts_with(output) && is_beside_its_archive())
+}
+
+/// Absolute, and without `..`. Links are not resolved, so that the tree mirrors what was typed.
+fn normalised(path: &Path) -> PathBuf {
+    let mut result = PathBuf::new();
+    for component in path::absolute(path).as_deref().unwrap_or(path).components() {
+        match component {
+            Component::ParentDir => drop(result.pop()),
+            other => result.push(other),
+        }
+    }
+    result
+}
+
+fn common_folder(paths: &[PathBuf]) -> Option<PathBuf> {
+    let folder_of = |path: &PathBuf| match path.is_dir() {
+        true => normalised(path),
+        false => normalised(&path.join("..")),
+    };
+    paths.iter().map(folder_of).reduce(|common, folder| {
+        common
+            .components()
+            .zip(folder.components())
+            .take_while(|(a, b)| a == b)
+            .map(|(a, _)| a)
+            .collect()
+    })
+}
+
+fn mirror(path: &Path, base: Option<&Path>) -> SafePath {
+    let climbs = path.components().any(|component| component == Component::ParentDir);
+    let whole = if base.is_some() || climbs { normalised(path) } else { path.into() };
+    let relative = base.and_then(|base| whole.strip_prefix(base).ok()).unwrap_or(&whole);
+    let mut text = String::new();
+    for component in relative.components() {
+        let bytes = match component {
+            Component::Normal(name) => name.as_encoded_bytes(),
+            Component::Prefix(drive) => drive.as_os_str().as_encoded_bytes(),
+            _ => continue,
+        };
+        // What a safe path cannot hold is spelled out, so that different names stay different.
+        for chunk in bytes.utf8_chunks() {
+            for character in chunk.valid().chars() {
+                match character {
+                    ':' | '\0'..' ' => text.push_str(&format!("%{:02X}", u32::from(character))),
+                    _ => text.push(character),
+                }
+            }
+            text.extend(chunk.invalid().iter().map(|byte| format!("%{byte:02X}")));
+        }
+        text.push('/');
+    }
+    SafePath::new(&text).0
+}

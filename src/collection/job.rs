@@ -1,0 +1,184 @@
+//! The work on one archive, cut into batches that threads can share.
+
+use std::io;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::inputs::{Candidate, FOLDER_SUFFIX};
+use super::{Settings, Task, nested};
+use crate::error::{Error, Result};
+use crate::extract::destination::Destination;
+use crate::extract::{Existing, Extraction};
+use crate::format::entry::{Entry, EntryKind};
+use crate::limits::{Budget, Limit};
+use crate::read::digest::copy_digested;
+use crate::read::{Archive, Conversion};
+use crate::report::{MemberReport, Outcome};
+
+/// A batch is about a millisecond or two of work: long enough to hide the cost of handing it to a
+/// thread, and short enough to keep all threads busy to the end.
+const BATCH_BYTES: u64 = 512 << 10;
+/// What a member costs beside its content, in bytes of decoding.
+const MEMBER_BYTES: u64 = 1 << 10;
+
+/// Something that may be an archive.
+pub(super) enum Lead {
+    File(Candidate),
+    Member(Arc<Job>, usize),
+}
+
+/// What an archive shares with all those nested in it.
+struct Budgets {
+    output: Budget,
+    members: Budget,
+}
+
+pub(super) struct Job {
+    pub archive: Archive,
+    /// The indexes of the chosen members.
+    pub chosen: Vec<usize>,
+    pub extraction: Option<Extraction>,
+    /// The input file's bytes that no member's reader will count as progress.
+    pub uncounted: u64,
+    depth: u64,
+    budgets: Arc<Budgets>,
+}
+
+/// What the threads of a run share.
+pub(super) struct Context {
+    pub settings: Settings,
+    /// The top of the mirror tree, if archives are extracted into one.
+    pub mirror: Option<Destination>,
+}
+
+impl Context {
+    fn decodes(&self) -> bool {
+        !matches!(self.settings.task, Task::List) || self.settings.digest.is_some()
+    }
+
+    /// `None` if there is no archive there, and none was to be expected.
+    pub fn open(&self, lead: Lead) -> Result<Option<Job>> {
+        self.settings.options.monitor.check()?;
+        match lead {
+            Lead::File(candidate) => self.open_file(&candidate),
+            Lead::Member(outer, index) => self.open_member(&outer, &outer.archive.entries()[index]),
+        }
+    }
+
+    fn open_file(&self, candidate: &Candidate) -> Result<Option<Job>> {
+        let options = &self.settings.options;
+        let start = |archive| {
+            let [output, members] =
+                [Limit::Output, Limit::Members].map(|limit| Budget::new(options.limits, limit));
+            self.start(archive, 0, Arc::new(Budgets { output, members }), |folder, existing| {
+                match &self.mirror {
+                    Some(mirror) => mirror.subfolder(&candidate.mirror.suffixed(FOLDER_SUFFIX)),
+                    None => Destination::create(folder, existing),
+                }
+            })
+        };
+        let job = candidate.open(options).and_then(|archive| archive.map(start).transpose());
+        if !matches!(job, Ok(Some(_))) {
+            options.monitor.advance(candidate.size());
+        }
+        job
+    }
+
+    fn open_member(&self, outer: &Job, entry: &Entry) -> Result<Option<Job>> {
+        let Budgets { output, members } = &*outer.budgets;
+        // Whichever archive passed a limit has said so for all.
+        if output.is_overspent()
+            || members.is_overspent()
+            || !nested::may_be_archive(&outer.archive, entry)
+        {
+            return Ok(None);
+        }
+        let in_inner = |error: Error| error.in_file(&nested::path_of(&outer.archive, entry));
+        let is_paid_for = self.decodes() && outer.chosen.binary_search(&entry.index).is_ok();
+        output
+            .spend((!is_paid_for).then_some(entry.size()))
+            .map_err(|over| in_inner(over.into()))?;
+        let Some(archive) = nested::open(&outer.archive, entry)? else { return Ok(None) };
+        let depth = outer.depth + 1;
+        self.settings
+            .options
+            .limits
+            .check(Limit::Depth, depth)
+            .map_err(|over| in_inner(over.into()))?;
+        let destination = |folder: &_, existing| match &outer.extraction {
+            Some(extraction) => extraction.folder_beside(entry, FOLDER_SUFFIX),
+            None => Destination::create(folder, existing),
+        };
+        self.start(archive, depth, Arc::clone(&outer.budgets), destination).map(Some)
+    }
+
+    fn start(
+        &self,
+        archive: Archive,
+        depth: u64,
+        budgets: Arc<Budgets>,
+        destination: impl FnOnce(&Path, Existing) -> Result<Destination>,
+    ) -> Result<Job> {
+        let is_chosen = |entry: &&Entry| self.settings.selection.includes(entry.name());
+        let chosen: Vec<&Entry> = archive.entries().iter().filter(is_chosen).collect();
+        let decoded = if self.decodes() { &chosen[..] } else { &[] };
+        let prepare = || {
+            budgets.members.spend([archive.entries().len() as u64])?;
+            budgets.output.spend(decoded.iter().map(|entry| entry.size()))?;
+            let Task::Extract(folder, options) = &self.settings.task else { return Ok(None) };
+            let destination = destination(folder, options.existing)?;
+            Ok(Some(Extraction::plan(
+                &archive,
+                &chosen,
+                destination,
+                *options,
+                self.settings.digest,
+            )))
+        };
+        let extraction = prepare().map_err(|error: Error| error.in_file(archive.path()))?;
+        let uncounted = decoded
+            .iter()
+            .map(|entry| entry.compressed_size())
+            .fold(archive.layout().file_size(), u64::saturating_sub);
+        let chosen = chosen.iter().map(|entry| entry.index).collect();
+        Ok(Job { archive, chosen, extraction, uncounted, depth, budgets })
+    }
+
+    /// The positions in `job.chosen` of the batch that starts at `start`.
+    pub fn batch(&self, job: &Job, start: usize) -> Range<usize> {
+        let mut bytes = 0u64;
+        let fits = |index: &&usize| {
+            let had_room = bytes < BATCH_BYTES;
+            let size = if self.decodes() { job.archive.entries()[**index].size() } else { 0 };
+            bytes = bytes.saturating_add(size).saturating_add(MEMBER_BYTES);
+            had_room
+        };
+        start..start + job.chosen[start..].iter().take_while(fits).count()
+    }
+
+    pub fn work(&self, job: &Job, batch: Range<usize>) -> Vec<MemberReport> {
+        let (archive, monitor) = (&job.archive, &self.settings.options.monitor);
+        let entries = job.chosen[batch].iter().map(|index| &archive.entries()[*index]);
+        let report = |entry| match &job.extraction {
+            Some(extraction) => extraction.member(archive, entry),
+            None if self.decodes() => Some(self.test(archive, entry)),
+            None => Some(MemberReport::new(entry, Outcome::Listed)),
+        };
+        entries.take_while(|_| !monitor.is_cancelled()).filter_map(report).collect()
+    }
+
+    fn test(&self, archive: &Archive, entry: &Entry) -> MemberReport {
+        let mut report = MemberReport::new(entry, Outcome::Done);
+        // A folder has no content to be wrong, even if its writer encrypted that nothing.
+        if entry.kind() == EntryKind::Folder && entry.cipher().is_some() {
+            return report;
+        }
+        match copy_digested(archive, entry, Conversion::None, self.settings.digest, &mut io::sink())
+        {
+            Ok((verified, digest)) => report.add(verified, digest),
+            Err(error) => report.outcome = Outcome::Failed(error),
+        }
+        report
+    }
+}

@@ -1,0 +1,188 @@
+//! The pipeline of a run. Threads open archives and work on batches; the calling thread hands out
+//! the work, and turns the results into events in the order of the inputs.
+
+use std::cell::RefCell;
+use std::collections::HashSet;
+use std::iter;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::job::{Context, Job, Lead};
+use super::workers::{Workers, with_workers};
+use super::{Collection, Event, Inputs, OnOpen, Task};
+use crate::error::{Error, ErrorKind, Result};
+use crate::extract::destination::Destination;
+use crate::report::MemberReport;
+
+pub(super) fn run(
+    collection: Collection<'_>,
+    inputs: Inputs<'_>,
+    observe: &mut dyn FnMut(Event<'_>),
+) -> Result<()> {
+    let Collection { settings, jobs, on_open } = collection;
+    let (mirror, output) = match &settings.task {
+        Task::Extract(folder, options) if !inputs.is_one_archive() => {
+            (Some(Destination::create(folder, options.existing)?), Some(folder.clone()))
+        }
+        _ => (None, None),
+    };
+    let unmatched = settings.selection.wanted("").map(|(pattern, _)| pattern.to_owned()).collect();
+    let context = Context { settings, mirror };
+    let on_open = RefCell::new(on_open);
+    let mut reporter = Reporter { context: &context, observe, unmatched, has_opened: false };
+    let leads = inputs.candidates(output.as_deref()).map(|candidate| candidate.map(Lead::File));
+    with_workers(jobs, |workers| {
+        Pipeline { context: &context, workers, on_open: &on_open }
+            .process(Box::new(leads), &mut reporter)
+    })?;
+    reporter.report_unmatched();
+    Ok(())
+}
+
+#[derive(Clone, Copy)]
+struct Pipeline<'run, 'work, 'hook> {
+    context: &'work Context,
+    workers: Workers<'run, 'work>,
+    on_open: &'run RefCell<Option<OnOpen<'hook>>>,
+}
+
+/// An archive's share of the work: positions in `Job::chosen`. Even an empty archive has one.
+type Batch = (Arc<Job>, Range<usize>);
+
+impl Pipeline<'_, '_, '_> {
+    fn process(
+        self,
+        leads: Box<dyn Iterator<Item = Result<Lead>> + '_>,
+        reporter: &mut Reporter<'_>,
+    ) -> Result<()> {
+        let context = self.context;
+        let monitor = &context.settings.options.monitor;
+        let leads = leads.take_while(|_| !monitor.is_cancelled());
+        let jobs =
+            self.workers.map(leads, |lead| context.open(lead?)).filter_map(Result::transpose);
+        let batches = jobs.flat_map(|job| self.batches(job));
+        let work = |batch: Result<Batch>| {
+            batch.map(|(job, range)| (context.work(&job, range.clone()), job, range))
+        };
+        let mut failed = HashSet::new();
+        for finished in self.workers.map(batches, work) {
+            monitor.check()?;
+            let (reports, job, range) = match finished {
+                Ok(finished) => finished,
+                Err(error) => {
+                    (reporter.observe)(Event::Failed(&error));
+                    continue;
+                }
+            };
+            if range.start == 0 {
+                reporter.opened(&job);
+            }
+            reporter.members(&job, &reports);
+            if context.settings.nested {
+                failed.extend(
+                    reports
+                        .iter()
+                        .filter(|report| has_bad_content(report))
+                        .map(MemberReport::index),
+                );
+            }
+            if range.end == job.chosen.len() {
+                self.finish(&job, &std::mem::take(&mut failed), reporter)?;
+            }
+        }
+        monitor.check()
+    }
+
+    fn batches(self, job: Result<Job>) -> impl Iterator<Item = Result<Batch>> {
+        let first = job.map(|mut job| {
+            if let Some(prepare) = &mut *self.on_open.borrow_mut() {
+                prepare(&mut job.archive);
+            }
+            let range = self.context.batch(&job, 0);
+            (Arc::new(job), range)
+        });
+        iter::successors(Some(first), move |previous| {
+            let (job, done) =
+                previous.as_ref().ok().filter(|(job, done)| done.end < job.chosen.len())?;
+            Some(Ok((Arc::clone(job), self.context.batch(job, done.end))))
+        })
+    }
+
+    fn finish(
+        self,
+        job: &Arc<Job>,
+        failed: &HashSet<usize>,
+        reporter: &mut Reporter<'_>,
+    ) -> Result<()> {
+        if let Some(extraction) = &job.extraction {
+            reporter.members(job, &extraction.make_links(&job.archive));
+        }
+        job.archive.options.monitor.advance(job.uncounted);
+        for error in job.archive.damage() {
+            (reporter.observe)(Event::Failed(&error));
+        }
+        (reporter.observe)(Event::Closed(&job.archive));
+        if self.context.settings.nested {
+            let is_worth_a_look = |index: &usize| {
+                !failed.contains(index)
+                    && !self
+                        .context
+                        .settings
+                        .selection
+                        .excludes(job.archive.entries()[*index].name())
+            };
+            let indexes = (0..job.archive.entries().len()).filter(is_worth_a_look);
+            self.process(
+                Box::new(indexes.map(|index| Ok(Lead::Member(Arc::clone(job), index)))),
+                reporter,
+            )?;
+        }
+        if let Some(extraction) = &job.extraction {
+            extraction.finish_folders(&job.archive);
+        }
+        Ok(())
+    }
+}
+
+fn has_bad_content(report: &MemberReport) -> bool {
+    report.error().is_some_and(|error| !matches!(error.kind(), ErrorKind::Exists(_)))
+}
+
+struct Reporter<'a> {
+    context: &'a Context,
+    observe: &'a mut dyn FnMut(Event<'_>),
+    /// The patterns of the selection that no member has matched so far.
+    unmatched: Vec<String>,
+    has_opened: bool,
+}
+
+impl Reporter<'_> {
+    fn opened(&mut self, job: &Job) {
+        self.has_opened = true;
+        (self.observe)(Event::Opened(&job.archive));
+    }
+
+    fn members(&mut self, job: &Job, reports: &[MemberReport]) {
+        for report in reports {
+            let entry = &job.archive.entries()[report.index()];
+            if !self.unmatched.is_empty() {
+                for (pattern, _) in self
+                    .context
+                    .settings
+                    .selection
+                    .wanted(entry.name())
+                    .filter(|(_, matches)| *matches)
+                {
+                    self.unmatched.retain(|unmatched| unmatched != pattern);
+                }
+            }
+            (self.observe)(Event::Member { archive: &job.archive, entry, report });
+        }
+    }
+
+    fn report_unmatched(self) {
+        for pattern in self.unmatched.into_iter().filter(|_| self.has_opened) {
+            (self.observe)(Event::Failed(&Error::from(ErrorKind::NoSuchMember(pattern))));
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! A folder that files are put into: whole or not at all, and never outside it.
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use cap_std::fs::{Dir, FileType};
+
+use super::Existing;
+use super::folders::{Folder, Folders, alternatives};
+use super::metadata::Metadata;
+use super::staged::Staged;
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::safe_path::{Rename, SafePath};
+use crate::note::Note;
+use crate::report::Outcome;
+
+/// Writes a file's content, and fails unless all of it was right. A failure of the writer must
+/// come back as `ErrorKind::Write`.
+pub(crate) type Content<'a> = &'a mut dyn FnMut(&mut dyn Write) -> Result<()>;
+
+/// Where a member went.
+#[derive(Debug)]
+pub(crate) struct Placed {
+    /// `Done`, `AlreadyThere` or `Skipped`.
+    pub outcome: Outcome,
+    /// Within the destination.
+    pub relative: SafePath,
+    /// As the user would give it.
+    pub path: PathBuf,
+    is_diverted: bool,
+    pub(super) has_metadata: bool,
+}
+
+impl Placed {
+    /// What the user should hear of, given why the planned name was not the member's own.
+    pub fn notes(&self, planned: Option<Rename>) -> impl Iterator<Item = Note> + use<> {
+        let reason = self.is_diverted.then_some(Rename::Obstructed).or(planned);
+        let renamed = reason.map(|reason| Note::Renamed { path: self.path.clone(), reason });
+        renamed.into_iter().chain((!self.has_metadata).then_some(Note::MetadataNotSet))
+    }
+}
+
+/// A name in an open folder, and what is there now.
+pub(super) struct Slot {
+    pub folder: Arc<Folder>,
+    pub name: SafePath,
+    pub occupant: Option<FileType>,
+    is_diverted: bool,
+}
+
+pub(crate) struct Destination {
+    path: PathBuf,
+    pub(super) folders: Folders,
+    pub(super) existing: Existing,
+    /// The input, which no member may replace.
+    protected: Option<PathBuf>,
+    ignores_case: Arc<OnceLock<bool>>,
+}
+
+impl Destination {
+    /// Creates the folder, and its parents, if need be.
+    pub fn create(path: &Path, existing: Existing) -> Result<Self> {
+        let named = if path.as_os_str().is_empty() { Path::new(".") } else { path };
+        let dir = fs::create_dir_all(named)
+            .and_then(|()| Dir::open_ambient_dir(named, cap_std::ambient_authority()))
+            .map_err(|error| Error::writing(named, error))?;
+        let path = if named == Path::new(".") { PathBuf::new() } else { named.into() };
+        Ok(Self {
+            path,
+            folders: Folders::new(dir),
+            existing,
+            protected: None,
+            ignores_case: Arc::default(),
+        })
+    }
+
+    /// A folder below this one, as a destination of its own.
+    pub fn subfolder(&self, path: &SafePath) -> Result<Self> {
+        // Folders of its own, so that this one's memory does not grow with a collection.
+        let open = || {
+            let folder = Folders::new(self.folders.root.dir.try_clone()?).open(path)?;
+            Ok((folder.dir.try_clone()?, folder.path.clone()))
+        };
+        let (dir, actual) = open().map_err(|error| self.cannot_write(path, error))?;
+        Ok(Self {
+            path: self.shown(actual.as_ref().unwrap_or(path)),
+            folders: Folders::new(dir),
+            existing: self.existing,
+            protected: self.protected.clone(),
+            ignores_case: Arc::clone(&self.ignores_case),
+        })
+    }
+
+    /// Keeps the file at `input` from being replaced, even under `Existing::Overwrite`.
+    #[must_use]
+    pub fn protecting(self, input: &Path) -> Self {
+        let at_risk = self.existing == Existing::Overwrite;
+        let protected = at_risk.then(|| fs::canonicalize(input).ok()).flatten().or(self.protected);
+        Self { protected, ..self }
+    }
+
+    /// Whether names that differ only in letter case are one file here, as on a FAT drive.
+    pub(super) fn ignores_case(&self) -> bool {
+        *self.ignores_case.get_or_init(|| {
+            let dir = &self.folders.root.dir;
+            Staged::file(dir).is_ok_and(|(probe, _)| dir.exists(probe.name().to_uppercase()))
+        })
+    }
+
+    /// The file gets its name only if `content` succeeds.
+    pub fn put_file(
+        &self,
+        path: &SafePath,
+        metadata: Metadata,
+        content: Content<'_>,
+    ) -> Result<Placed> {
+        let slot = self.slot(path, |occupant| occupant.is_file())?;
+        let placed = |outcome| self.placed(&slot, outcome);
+        let cannot_write = |error| Error::writing(placed(Outcome::Done).path, error);
+        match (slot.occupant, self.existing) {
+            (Some(_), Existing::Skip) => return Ok(placed(Outcome::Skipped)),
+            (Some(_), Existing::Keep) => {
+                let file =
+                    slot.folder.dir.open(slot.name.as_str()).map(cap_std::fs::File::into_std);
+                return match is_identical(file.ok(), content)? {
+                    true => Ok(placed(Outcome::AlreadyThere)),
+                    false => Err(ErrorKind::Exists(placed(Outcome::Skipped).path).into()),
+                };
+            }
+            _ => {}
+        }
+        let (staged, mut file) = Staged::file(&slot.folder.dir).map_err(cannot_write)?;
+        // First, so that a private file is never open to others.
+        let has_permissions = metadata.set_file_permissions(&file).is_ok();
+        content(&mut file).map_err(|error| {
+            error.map_kind(|kind| match kind {
+                ErrorKind::Write { path: None, cause } => {
+                    ErrorKind::Write { path: Some(placed(Outcome::Done).path), cause }
+                }
+                other => other,
+            })
+        })?;
+        let has_date = metadata.set_file_date(&file).is_ok();
+        drop(file);
+        staged.rename(slot.name.as_str()).map_err(cannot_write)?;
+        Ok(Placed { has_metadata: has_permissions && has_date, ..placed(Outcome::Done) })
+    }
+
+    pub fn put_folder(&self, path: &SafePath) -> Result<Placed> {
+        let folder = self.folders.open(path).map_err(|error| self.cannot_write(path, error))?;
+        let relative = folder.path.clone().unwrap_or_else(|| path.clone());
+        let (path, is_diverted) = (self.shown(&relative), folder.is_diverted);
+        Ok(Placed { outcome: Outcome::Done, relative, path, is_diverted, has_metadata: true })
+    }
+
+    /// Call this last, and for deeper folders first: new content would change the date again, and
+    /// the permissions may shut us out. A folder that was there before keeps its permissions.
+    pub fn finish_folder(&self, path: &SafePath, metadata: Metadata) -> io::Result<()> {
+        let Some(actual) = self.folders.open(path)?.path.clone() else { return Ok(()) };
+        let (parent, name) = (self.folders.parent_of(&actual)?, actual.split().1);
+        metadata.set_date_of(&parent.dir, name)?;
+        if self.existing == Existing::Overwrite || self.folders.was_created(&actual) {
+            metadata.set_folder_permissions(&parent.dir, name)?;
+        }
+        Ok(())
+    }
+
+    /// The first name for `path` that is free, or whose occupant `is_peer` and so falls under the
+    /// rule for existing files. Overwriting may also replace a link, but never follows it.
+    pub(super) fn slot(&self, path: &SafePath, is_peer: fn(FileType) -> bool) -> Result<Slot> {
+        let cannot_write = |error| self.cannot_write(path, error);
+        let folder = self.folders.parent_of(path).map_err(cannot_write)?;
+        let wanted = path.last();
+        for name in alternatives(&wanted) {
+            let occupant = match folder.dir.symlink_metadata(name.as_str()) {
+                Ok(found) => Some(found.file_type()),
+                Err(error) if error.kind() == io::ErrorKind::NotFound => None,
+                Err(error) => return Err(cannot_write(error)),
+            };
+            let is_replaceable =
+                |kind: FileType| self.existing == Existing::Overwrite && kind.is_symlink();
+            let is_usable = |kind| {
+                (is_peer(kind) || is_replaceable(kind))
+                    && !self.is_protected(&folder.path_of(&name))
+            };
+            if occupant.is_none_or(is_usable) {
+                let is_diverted = folder.is_diverted || name != wanted;
+                return Ok(Slot { folder, name, occupant, is_diverted });
+            }
+        }
+        Err(cannot_write(io::ErrorKind::AlreadyExists.into()))
+    }
+
+    fn is_protected(&self, path: &SafePath) -> bool {
+        self.protected.is_some() && fs::canonicalize(self.shown(path)).ok() == self.protected
+    }
+
+    pub(super) fn placed(&self, slot: &Slot, outcome: Outcome) -> Placed {
+        let relative = slot.folder.path_of(&slot.name);
+        Placed {
+            outcome,
+            path: self.shown(&relative),
+            relative,
+            is_diverted: slot.is_diverted,
+            has_metadata: true,
+        }
+    }
+
+    fn shown(&self, path: &SafePath) -> PathBuf {
+        self.path.join(path.to_path_buf())
+    }
+
+    pub(super) fn cannot_write(&self, path: &SafePath, error: io::Error) -> Error {
+        Error::writing(self.shown(path), error)
+    }
+}
+
+/// Compares bytes, not checksums. A file that cannot be read counts as different.
+fn is_identical(file: Option<File>, content: Content<'_>) -> Result<bool> {
+    let mut comparison = Comparison { file: file.map(BufReader::new), buffer: Vec::new() };
+    content(&mut comparison)?;
+    Ok(comparison.file.is_some_and(|mut file| matches!(file.read(&mut [0]), Ok(0))))
+}
+
+struct Comparison {
+    /// `None` from the first difference on.
+    file: Option<BufReader<File>>,
+    buffer: Vec<u8>,
+}
+
+impl Write for Comparison {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.buffer.resize(bytes.len(), 0);
+        self.file
+            .take_if(|file| file.read_exact(&mut self.buffer).is_err() || self.buffer != bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,98 @@
+//! Opens and makes the folders below a root, one name at a time and never through a link.
+
+use std::collections::HashSet;
+use std::io;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use cap_fs_ext::DirExt;
+use cap_std::fs::Dir;
+
+use crate::format::safe_path::SafePath;
+
+/// An open folder at or below the root.
+pub(super) struct Folder {
+    pub dir: Dir,
+    /// Where it really is. `None` for the root.
+    pub path: Option<SafePath>,
+    /// Something was in the way, so that it is not where it was asked for.
+    pub is_diverted: bool,
+}
+
+impl Folder {
+    pub fn path_of(&self, name: &SafePath) -> SafePath {
+        self.path.as_ref().map_or_else(|| name.clone(), |path| path.join(name))
+    }
+}
+
+pub(super) struct Folders {
+    pub root: Arc<Folder>,
+    /// Neighbouring members mostly share their folder.
+    latest: Mutex<Option<(SafePath, Arc<Folder>)>>,
+    created: Mutex<HashSet<SafePath>>,
+}
+
+/// `name`, and then the names to try when something on disk is in its way. They are the same on
+/// every run, and differ from those that duplicates get.
+pub(super) fn alternatives(name: &SafePath) -> impl Iterator<Item = SafePath> {
+    (0u64..).map(|attempt| match attempt {
+        0 => name.clone(),
+        1 => name.marked("~alt"),
+        _ => name.marked(&format!("~alt{attempt}")),
+    })
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Folders {
+    pub fn new(dir: Dir) -> Self {
+        let root = Arc::new(Folder { dir, path: None, is_diverted: false });
+        Self { root, latest: Mutex::default(), created: Mutex::default() }
+    }
+
+    /// The folder that holds `path`.
+    pub fn parent_of(&self, path: &SafePath) -> io::Result<Arc<Folder>> {
+        path.parent().map_or_else(|| Ok(Arc::clone(&self.root)), |parent| self.open(&parent))
+    }
+
+    pub fn open(&self, path: &SafePath) -> io::Result<Arc<Folder>> {
+        if let Some((_, folder)) = lock(&self.latest).as_ref().filter(|(latest, _)| latest == path)
+        {
+            return Ok(Arc::clone(folder));
+        }
+        let mut folder = Arc::clone(&self.root);
+        for name in path.names() {
+            folder = Arc::new(self.descend(&folder, &name)?);
+        }
+        *lock(&self.latest) = Some((path.clone(), Arc::clone(&folder)));
+        Ok(folder)
+    }
+
+    pub fn was_created(&self, path: &SafePath) -> bool {
+        lock(&self.created).contains(path)
+    }
+
+    fn descend(&self, parent: &Folder, wanted: &SafePath) -> io::Result<Folder> {
+        for name in alternatives(wanted) {
+            let path = parent.path_of(&name);
+            let mut opened = parent.dir.open_dir_nofollow(name.as_str());
+            if opened.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
+                match parent.dir.create_dir(name.as_str()) {
+                    Ok(()) => drop(lock(&self.created).insert(path.clone())),
+                    // Another thread was quicker.
+                    Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+                    Err(error) => return Err(error),
+                }
+                opened = parent.dir.open_dir_nofollow(name.as_str());
+            }
+            let is_obstacle =
+                || parent.dir.symlink_metadata(name.as_str()).is_ok_and(|found| !found.is_dir());
+            if opened.is_ok() || !is_obstacle() {
+                let is_diverted = parent.is_diverted || name != *wanted;
+                return opened.map(|dir| Folder { dir, path: Some(path), is_diverted });
+            }
+        }
+        Err(io::ErrorKind::AlreadyExists.into())
+    }
+}

@@ -1,0 +1,34 @@
+//! Hashes a member's content on its way out.
+
+use std::io::Write;
+
+use super::{Archive, Conversion, Verified};
+use crate::error::Result;
+use crate::format::entry::{Entry, EntryKind};
+
+/// A hash of a member's content, such as the SHA-256 that archivists keep as a fixity value.
+pub trait Digest {
+    /// Takes in the next bytes.
+    fn update(&mut self, bytes: &[u8]);
+
+    /// The hash of all that was taken in.
+    fn finish(self: Box<Self>) -> Vec<u8>;
+}
+
+/// Starts a `Digest`.
+pub(crate) type NewDigest = fn() -> Box<dyn Digest>;
+
+/// Copies a member as `Archive::copy_observed` does, and hashes it if it has content.
+pub(crate) fn copy_digested(
+    archive: &Archive,
+    entry: &Entry,
+    conversion: Conversion,
+    new_digest: Option<NewDigest>,
+    output: &mut dyn Write,
+) -> Result<(Verified, Option<Vec<u8>>)> {
+    let has_content = matches!(entry.kind(), EntryKind::File | EntryKind::Symlink);
+    let mut digest = new_digest.filter(|_| has_content).map(|new| new());
+    let observe = |chunk: &[u8]| digest.iter_mut().for_each(|digest| digest.update(chunk));
+    let verified = archive.copy_observed(entry, conversion, output, observe)?;
+    Ok((verified, digest.map(Digest::finish)))
+}
