@@ -1,10 +1,10 @@
 //! Takes bits from a slice, least significant first.
 //!
-//! A decoder refills, reads a whole unit (a literal, a match, a code) from [`BitReader::peek`], and
-//! only then consumes it. So a unit that the slice cuts short changes nothing and can be read again
-//! from a longer slice, and one loop serves both the middle and the end of a stream.
+//! A decoder refills, looks ahead over a whole unit (a literal, a match, a code), and only then
+//! consumes it. So a unit that the slice cuts short changes nothing and can be read again from a
+//! longer slice, and one loop serves both the middle and the end of a stream.
 
-/// The input ran out inside a unit.
+/// The available bits ran out inside a unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Starved;
 
@@ -17,11 +17,10 @@ pub(super) struct Carry {
 
 #[derive(Clone, Copy)]
 pub(super) struct BitReader<'a> {
-    input: &'a [u8],
-    /// The number of bytes that have gone into `bits`.
-    loaded: usize,
+    /// The bytes that have not gone into `bits`.
+    rest: &'a [u8],
     bits: u64,
-    /// How many of `bits` may be consumed; below 64. Those above are later input, or zero.
+    /// How many of `bits` are available; below 64. Those above are later input, or zero.
     count: u32,
 }
 
@@ -31,25 +30,46 @@ pub(super) fn low_bits(bits: u64, count: u32) -> usize {
     (bits & ((1 << count) - 1)) as usize
 }
 
+/// Marks the branch that calls it as unlikely.
+#[cold]
+#[inline]
+pub(super) fn rarely() {}
+
 impl<'a> BitReader<'a> {
     pub fn new(input: &'a [u8], carry: Carry) -> Self {
-        Self { input, loaded: 0, bits: carry.bits.into(), count: carry.count.into() }
+        Self { rest: input, bits: carry.bits.into(), count: carry.count.into() }
+    }
+
+    /// Runs `action` on a copy of the reader, which a loop can keep in registers.
+    #[inline(always)]
+    pub fn locally<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
+        let mut local = *self;
+        let result = action(&mut local);
+        *self = local;
+        result
     }
 
     /// Makes at least 56 bits available, or all that are left.
     #[inline(always)]
     pub fn refill(&mut self) {
-        let room = (self.count ^ 63) as usize / 8;
-        if let Some(word) = self.input.get(self.loaded..self.loaded.wrapping_add(8)) {
-            self.bits |= u64::from_le_bytes(word.try_into().unwrap_or_default()) << self.count;
-            self.loaded += room;
+        if let Some(word) = self.rest.first_chunk() {
+            self.bits |= u64::from_le_bytes(*word) << self.count;
+            self.rest = &self.rest[(!self.count % 64 / 8) as usize..];
             self.count |= 56;
         } else {
-            let taken = room.min(self.input.len() - self.loaded);
-            self.bits |= last_bytes(self.input, self.loaded) << self.count;
-            self.loaded += taken;
-            self.count += 8 * taken as u32;
+            rarely();
+            while let (0..56, [byte, rest @ ..]) = (self.count, self.rest) {
+                self.bits |= u64::from(*byte) << self.count;
+                self.rest = rest;
+                self.count += 8;
+            }
         }
+    }
+
+    /// Whether a refill has nothing left to add.
+    #[inline(always)]
+    pub fn is_drained(&self) -> bool {
+        self.rest.is_empty()
     }
 
     /// The available bits. Past the end of the input they read as zeros.
@@ -74,16 +94,61 @@ impl<'a> BitReader<'a> {
         self.consume(count).map(|()| value)
     }
 
-    /// The number of bytes that any bit was consumed from, and what is left of the last one.
+    /// Drops any number of bits, which the input is known to hold.
+    pub fn skip(&mut self, count: usize) -> Result<(), Starved> {
+        let Some(beyond) = count.checked_sub(self.count as usize) else {
+            return self.consume(count as u32);
+        };
+        *self = Self::new(self.rest.get(beyond / 8..).ok_or(Starved)?, Carry::default());
+        self.read(beyond as u32 % 8).map(drop)
+    }
+
+    #[inline(always)]
+    pub fn look_ahead(&self) -> Lookahead {
+        Lookahead { bits: self.bits, count: self.count.cast_signed() }
+    }
+
+    /// Consumes what `ahead` took, or nothing if that was more than is available.
+    #[inline(always)]
+    pub fn accept(&mut self, ahead: Lookahead) -> Result<(), Starved> {
+        self.count = ahead.count.try_into().map_err(|_| Starved)?;
+        self.bits = ahead.bits;
+        Ok(())
+    }
+
+    /// The input, for a header of whole bytes. No bit may have been read yet.
+    pub fn bytes(&mut self) -> &mut &'a [u8] {
+        debug_assert_eq!(self.count, 0);
+        &mut self.rest
+    }
+
+    /// The number of bytes that no bit was consumed from, and what is left of the one before them.
     pub fn finish(self) -> (usize, Carry) {
         let count = self.count % 8;
         let carry = Carry { bits: low_bits(self.bits, count) as u8, count: count as u8 };
-        (self.loaded - self.count as usize / 8, carry)
+        (self.rest.len() + self.count as usize / 8, carry)
     }
 }
 
-/// The fewer than eight bytes from `start` on, as a number.
-#[cold]
-fn last_bytes(input: &[u8], start: usize) -> u64 {
-    input[start..].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte))
+/// Takes the fields of one unit unchecked. They count only once [`BitReader::accept`] agrees.
+#[derive(Clone, Copy)]
+pub(super) struct Lookahead {
+    bits: u64,
+    /// Negative after taking more than was available.
+    count: i32,
+}
+
+impl Lookahead {
+    #[inline(always)]
+    pub fn peek(self) -> u64 {
+        self.bits
+    }
+
+    #[inline(always)]
+    pub fn take(&mut self, count: u32) -> usize {
+        let value = low_bits(self.bits, count);
+        self.bits >>= count;
+        self.count -= count.cast_signed();
+        value
+    }
 }

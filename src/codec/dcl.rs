@@ -4,10 +4,10 @@
 use std::sync::LazyLock;
 
 use super::StreamFormat;
-use super::bit_reader::{BitReader, low_bits};
+use super::bit_reader::BitReader;
 use super::decoder::DecoderKind;
 use super::fault::Fault;
-use super::prefix_code::{PrefixCode, Symbol};
+use super::prefix_code::PrefixCode;
 use super::window::{Stop, Syntax, WindowDecoder, Writer};
 
 pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<Dcl>::boxed);
@@ -83,58 +83,50 @@ impl Syntax for Dcl {
         Ok(())
     }
 
-    /// A unit takes at most 30 bits, so one refill covers it.
-    #[inline(always)]
     fn read_data(
         &mut self,
         input: &mut BitReader<'_>,
         output: &mut Writer<'_>,
     ) -> Result<(), Stop> {
         let codes = &*CODES;
-        while output.has_room() {
-            input.refill();
-            let bits = input.peek();
-            if bits & 1 == 1 {
-                self.read_match(codes, input, output)?;
-                continue;
+        output.with_reader(input, |input, output| {
+            while output.has_room() {
+                input.refill();
+                self.read_unit(codes, input, output)?;
             }
-            let literal = if self.has_coded_literals {
-                codes.literals.decode(bits >> 1)
-            } else {
-                Symbol { width: 8, value: (bits >> 1) as u8 }
-            };
-            input.consume(1 + u32::from(literal.width))?;
-            output.push(literal.value);
-        }
-        Ok(())
+            Ok(())
+        })
     }
 }
 
 impl Dcl {
+    /// A unit takes at most 30 bits, so one refill covers it.
     #[inline(always)]
-    fn read_match(
+    fn read_unit(
         &self,
         codes: &Codes,
         input: &mut BitReader<'_>,
         output: &mut Writer<'_>,
     ) -> Result<(), Stop> {
-        let bits = input.peek();
-        let symbol = codes.lengths.decode(bits >> 1);
-        let mut width = 1 + u32::from(symbol.width);
-        let extra_width = LENGTH_EXTRA_WIDTHS[usize::from(symbol.value)].into();
-        let base = usize::from(LENGTH_BASES[usize::from(symbol.value)]);
-        let length = base + low_bits(bits >> width, extra_width);
-        width += extra_width;
+        let mut ahead = input.look_ahead();
+        if ahead.take(1) == 0 {
+            let coded = self.has_coded_literals;
+            let byte = if coded { codes.literals.read(&mut ahead) } else { ahead.take(8) };
+            input.accept(ahead)?;
+            output.push(byte as u8);
+            return Ok(());
+        }
+        let symbol = codes.lengths.read(&mut ahead);
+        let extra = ahead.take(LENGTH_EXTRA_WIDTHS[symbol].into());
+        let length = usize::from(LENGTH_BASES[symbol]) + extra;
         if length == END_MARKER {
-            input.consume(width)?;
+            input.accept(ahead)?;
             return Err(Stop::EndMarker);
         }
-        let high = codes.distances.decode(bits >> width);
-        width += u32::from(high.width);
+        let high = codes.distances.read(&mut ahead);
         let raw_width = if length == 2 { 2 } else { self.raw_width };
-        let low = low_bits(bits >> width, raw_width);
-        let distance = (usize::from(high.value) << raw_width) + low + 1;
-        input.consume(width + raw_width)?;
+        let distance = (high << raw_width) + ahead.take(raw_width) + 1;
+        input.accept(ahead)?;
         if distance > output.reach() {
             return Err(Fault::CopyBeforeStart.into());
         }

@@ -1,23 +1,32 @@
 //! Decodes the prefix codes of Implode and DCL: canonical codes with every bit inverted.
 
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use super::bit_reader::Lookahead;
 use super::fault::Fault;
 
 const LONGEST: usize = 16;
 
-/// A decoded symbol, and the length of its code.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(align(2))]
-pub(super) struct Symbol {
-    pub width: u8,
-    pub value: u8,
+/// A symbol in the high byte, and the width of its code in the low one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Entry(u16);
+
+impl Entry {
+    /// Stands for the codes that are too long for the table.
+    const LONG: Self = Self(0);
+
+    fn new(symbol: u8, width: usize) -> Self {
+        Self(u16::from_le_bytes([width as u8, symbol]))
+    }
 }
 
 /// A complete code for up to 256 symbols. `SLOTS` is a power of two: a code of up to that many
 /// bits takes one look-up, and a longer one, which is rare by its nature, a short search.
 #[derive(Clone)]
 pub(super) struct PrefixCode<const SLOTS: usize> {
-    /// By the next bits of input. A width of 0 stands for a longer code.
-    table: [Symbol; SLOTS],
+    /// By the next bits of input.
+    table: [Entry; SLOTS],
     /// The symbols in the order of their codes.
     sorted: [u8; 256],
     /// For each width, its first code and that code's place in `sorted`.
@@ -28,7 +37,7 @@ pub(super) struct PrefixCode<const SLOTS: usize> {
 impl<const SLOTS: usize> Default for PrefixCode<SLOTS> {
     fn default() -> Self {
         Self {
-            table: [Symbol::default(); SLOTS],
+            table: [Entry::LONG; SLOTS],
             sorted: [0; 256],
             first_code: [0; LONGEST + 2],
             first_index: [0; LONGEST + 2],
@@ -50,9 +59,9 @@ impl<const SLOTS: usize> PrefixCode<SLOTS> {
             self.first_index[width + 1] = self.first_index[width] + count;
         }
         match self.first_code[LONGEST + 1].cmp(&(2 << LONGEST)) {
-            std::cmp::Ordering::Less => return Err(Fault::IncompleteTree),
-            std::cmp::Ordering::Greater => return Err(Fault::OverfullTree),
-            std::cmp::Ordering::Equal => {}
+            Ordering::Less => return Err(Fault::IncompleteTree),
+            Ordering::Greater => return Err(Fault::OverfullTree),
+            Ordering::Equal => {}
         }
         let mut next_index = self.first_index;
         for (symbol, &width) in widths.iter().enumerate() {
@@ -66,38 +75,42 @@ impl<const SLOTS: usize> PrefixCode<SLOTS> {
 
     /// Grows the table a bit at a time: doubling it repeats all the shorter codes in one copy.
     fn fill_table(&mut self) {
-        self.table[0] = Symbol::default();
+        self.table[0] = Entry::LONG;
         for width in 1..=Self::TABLE_BITS {
             let half = 1 << (width - 1);
             self.table.copy_within(..half, half);
-            for (code, &value) in (self.first_code[width]..).zip(&self.sorted[self.indices(width)])
+            for (code, &symbol) in (self.first_code[width]..).zip(&self.sorted[self.indices(width)])
             {
                 let slot = (!code as u16).reverse_bits() >> (LONGEST - width);
-                self.table[usize::from(slot) % SLOTS] = Symbol { width: width as u8, value };
+                self.table[usize::from(slot) % SLOTS] = Entry::new(symbol, width);
             }
         }
     }
 
-    fn indices(&self, width: usize) -> std::ops::Range<usize> {
+    fn indices(&self, width: usize) -> Range<usize> {
         self.first_index[width].into()..self.first_index[width + 1].into()
     }
 
-    /// The symbol whose code `bits` starts with.
+    /// Takes one code, and returns its symbol.
     #[inline(always)]
-    pub fn decode(&self, bits: u64) -> Symbol {
-        let symbol = self.table[bits as usize % SLOTS];
-        if symbol.width == 0 { self.decode_long(bits) } else { symbol }
+    pub fn read(&self, ahead: &mut Lookahead) -> usize {
+        let Entry(entry) = match self.table[ahead.peek() as usize % SLOTS] {
+            Entry::LONG => self.search(ahead.peek()),
+            entry => entry,
+        };
+        // A shift looks at six bits anyway, so it need not wait for this mask.
+        ahead.take(u32::from(entry) % 64);
+        usize::from(entry >> 8)
     }
 
     #[cold]
-    fn decode_long(&self, bits: u64) -> Symbol {
+    fn search(&self, bits: u64) -> Entry {
         let code = u32::from((!bits as u16).reverse_bits());
         let of_width = |width: usize| {
             let rank = (code >> (LONGEST - width)).wrapping_sub(self.first_code[width]);
-            let value = *self.sorted[self.indices(width)].get(rank as usize)?;
-            Some(Symbol { width: width as u8, value })
+            let symbol = self.sorted[self.indices(width)].get(rank as usize)?;
+            Some(Entry::new(*symbol, width))
         };
-        // The code is complete, so some width matches.
-        (Self::TABLE_BITS + 1..=LONGEST).find_map(of_width).unwrap_or_default()
+        (Self::TABLE_BITS + 1..=LONGEST).find_map(of_width).expect("the code is complete")
     }
 }

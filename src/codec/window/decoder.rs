@@ -42,8 +42,7 @@ pub(in crate::codec) trait Syntax:
         Ok(())
     }
 
-    /// Decodes whole units while `output` has room. Implementations are inlined, so that the
-    /// reader and the writer live in registers.
+    /// Decodes whole units while `output` has room.
     fn read_data(&mut self, input: &mut BitReader<'_>, output: &mut Writer<'_>)
     -> Result<(), Stop>;
 }
@@ -70,13 +69,10 @@ impl<S: Syntax> WindowDecoder<S> {
         Box::new(Self { syntax: S::default(), window, place: Place::default() })
     }
 
-    /// Returns the reader as it stands afterwards.
-    #[inline(never)]
-    fn read_data<'a>(&mut self, start: &BitReader<'a>) -> (BitReader<'a>, Result<Progress, Stop>) {
-        let mut input = *start;
+    fn read_data(&mut self, input: &mut BitReader<'_>) -> Result<Progress, Stop> {
         let mut output = self.window.writer(self.place.remaining);
         let before = output.position;
-        let result = self.syntax.read_data(&mut input, &mut output);
+        let result = self.syntax.read_data(input, &mut output);
         let written = (output.position - before) as u64;
         let kept = written.min(self.place.remaining);
         self.window.commit(kept as usize);
@@ -86,7 +82,7 @@ impl<S: Syntax> WindowDecoder<S> {
             0 => Progress::Finished,
             _ => Progress::Running,
         };
-        (input, result.map(|()| progress))
+        result.map(|()| progress)
     }
 }
 
@@ -110,12 +106,13 @@ impl<S: Syntax> Decoder for WindowDecoder<S> {
                 Err(_) if self.place.remaining == 0 => {
                     return Step { consumed: 0, progress: Progress::Finished };
                 }
-                Err(stop) => return stop.step(reader.finish().0, input, supply),
+                Err(stop) => return stop.step(input.len() - reader.finish().0, input, supply),
             }
         }
-        let (reader, result) = self.read_data(&reader);
-        let consumed;
-        (consumed, self.place.carry) = reader.finish();
+        let result = self.read_data(&mut reader);
+        let (unread, carry) = reader.finish();
+        let consumed = input.len() - unread;
+        self.place.carry = carry;
         match result {
             Ok(progress) => Step { consumed, progress },
             Err(stop) => stop.step(consumed, input, supply),

@@ -4,7 +4,10 @@
 //! copy never wraps, needs no case for positions before the start, and may write too much.
 
 mod decoder;
+#[cfg(test)]
+mod tests;
 
+use super::bit_reader::{BitReader, rarely};
 pub(super) use decoder::{Stop, Syntax, WindowDecoder};
 
 /// No unit of output starts at or after this index.
@@ -99,6 +102,25 @@ impl Writer<'_> {
         self.position < self.limit
     }
 
+    /// Runs `action` on a copy of the writer, which a loop can keep in registers.
+    #[inline(always)]
+    pub fn locally<T>(&mut self, action: impl FnOnce(&mut Writer<'_>) -> T) -> T {
+        let mut local = Writer { buffer: self.buffer, limit: self.limit.min(FULL), ..*self };
+        let result = action(&mut local);
+        self.position = local.position;
+        result
+    }
+
+    /// Like `locally`, for a loop that also reads.
+    #[inline(always)]
+    pub fn with_reader<T>(
+        &mut self,
+        input: &mut BitReader<'_>,
+        action: impl FnOnce(&mut BitReader<'_>, &mut Writer<'_>) -> T,
+    ) -> T {
+        input.locally(|input| self.locally(|output| action(input, output)))
+    }
+
     /// How far back the stream's own output goes.
     pub fn reach(&self) -> usize {
         self.position - self.origin
@@ -115,11 +137,17 @@ impl Writer<'_> {
         self.position += 1;
     }
 
-    /// Writes eight bytes at `offset` past the position, which stays.
+    /// Writes `bytes` at `offset` past the position, which stays.
     #[inline(always)]
-    pub fn place(&mut self, offset: usize, bytes: u64) {
+    pub fn place<const N: usize>(&mut self, offset: usize, bytes: [u8; N]) {
         let at = self.position + offset;
-        self.buffer[at..at + 8].copy_from_slice(&bytes.to_le_bytes());
+        self.buffer[at..at + N].copy_from_slice(&bytes);
+    }
+
+    /// Whether there is room even after `count` more bytes.
+    #[inline(always)]
+    pub fn has_room_after(&self, count: usize) -> bool {
+        self.position + count < self.limit
     }
 
     #[inline(always)]
@@ -127,13 +155,37 @@ impl Writer<'_> {
         self.position += count;
     }
 
+    /// Appends the first `count` of `bytes`, which must hold `N` or more.
+    #[inline(always)]
+    pub fn extend<const N: usize>(&mut self, bytes: &[u8], count: usize) {
+        if count <= N {
+            self.buffer[self.position..][..N].copy_from_slice(&bytes[..N]);
+            self.position += count;
+        } else {
+            rarely();
+            self.fill_from(&bytes[..count]);
+        }
+    }
+
+    /// Appends as many of `bytes` as there is room for, and returns their number.
+    #[inline(always)]
+    pub fn fill_from(&mut self, bytes: &[u8]) -> usize {
+        let count = bytes.len().min(self.limit.saturating_sub(self.position));
+        self.buffer[self.position..][..count].copy_from_slice(&bytes[..count]);
+        self.position += count;
+        count
+    }
+
     /// Repeats `length` bytes from `distance` back, which is from 1 to the window's history.
     #[inline(always)]
     pub fn copy(&mut self, distance: usize, length: usize) {
         let (from, to) = (self.position - distance, self.position);
-        if length <= distance.min(2 * BLOCK) {
+        // One comparison that spares the compiler several.
+        assert!(from < FULL);
+        if length <= 2 * BLOCK && length <= distance {
             self.buffer.copy_within(from..from + 2 * BLOCK, to);
         } else {
+            rarely();
             copy_long(self.buffer, from, to, to + length);
         }
         self.position += length;
@@ -141,7 +193,7 @@ impl Writer<'_> {
 }
 
 /// A copy that takes several blocks or overlaps itself.
-#[cold]
+#[inline(always)]
 fn copy_long(buffer: &mut [u8; CAPACITY], mut from: usize, mut to: usize, end: usize) {
     // Each round doubles a short pattern, until a block no longer overlaps its source.
     while to - from < BLOCK && to < end {

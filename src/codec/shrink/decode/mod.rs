@@ -1,8 +1,10 @@
 //! Decodes Shrink: codes of 9 to 13 bits, each naming a string of the table.
 
+mod slots;
 mod table;
 
-use self::table::{Code, Table};
+use self::slots::Code;
+use self::table::Table;
 use crate::codec::StreamFormat;
 use crate::codec::bit_reader::{BitReader, low_bits};
 use crate::codec::decoder::DecoderKind;
@@ -17,12 +19,15 @@ const WIDEST: u32 = 13;
 const WIDEN: usize = 1;
 const PARTIAL_CLEAR: usize = 2;
 
-#[derive(Default)]
 struct Shrink {
     width: u32,
-    /// The last code that was not an escape.
-    previous: Option<Code>,
-    table: Table,
+    table: Box<Table>,
+}
+
+impl Default for Shrink {
+    fn default() -> Self {
+        Self { width: NARROWEST, table: Table::new() }
+    }
 }
 
 impl Syntax for Shrink {
@@ -30,17 +35,20 @@ impl Syntax for Shrink {
 
     fn reset(&mut self, _: StreamFormat) {
         self.width = NARROWEST;
-        self.previous = None;
         self.table.reset();
     }
 
-    #[inline(always)]
+    /// Runs of ordinary codes go by in the table's hot loop. Each other code takes one round here.
     fn read_data(
         &mut self,
         input: &mut BitReader<'_>,
         output: &mut Writer<'_>,
     ) -> Result<(), Stop> {
         while output.has_room() {
+            self.table.take_short_codes(self.width, input, output);
+            if !output.has_room() {
+                break;
+            }
             input.refill();
             let bits = input.peek();
             let code = Code::new(low_bits(bits, self.width));
@@ -50,9 +58,7 @@ impl Syntax for Shrink {
                 continue;
             }
             input.consume(self.width)?;
-            self.table.take(self.previous, code)?;
-            self.table.spell(code, output);
-            self.previous = Some(code);
+            self.table.take(code, output)?;
         }
         Ok(())
     }
@@ -73,11 +79,13 @@ impl Shrink {
 
 impl Clone for Shrink {
     fn clone(&self) -> Self {
-        Self { table: self.table.clone(), ..*self }
+        let mut clone = Self::default();
+        clone.clone_from(self);
+        clone
     }
 
     fn clone_from(&mut self, source: &Self) {
-        (self.width, self.previous) = (source.width, source.previous);
-        self.table.clone_from(&source.table);
+        self.width = source.width;
+        self.table.copy_from(&source.table);
     }
 }

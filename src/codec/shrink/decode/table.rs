@@ -1,156 +1,202 @@
 //! The strings that Shrink's codes stand for.
+//!
+//! A string is cut into pieces of 16 bytes. Its code holds the last piece, the *tail*, and names
+//! the ancestor that spells all the pieces before that, the *stem*. With pieces of 4 bytes, the code
+//! for `abcdef` would have the tail `ef`, and the code for `abcd` as its stem. So nearly every
+//! string takes one copy to write, the longest takes one for each 16 bytes, and none depends on
+//! earlier output. A slot with children is never freed, so a stem outlives all that name it.
+//!
+//! The exception is an *orphan*: a slot filled just after a clear has freed its parent. It keeps
+//! only its last byte, and is spelled out when first used, from what its parent means by then.
 
-use std::hint::select_unpredictable;
-
+use super::slots::{CODES, Code, Slots, Vacancies};
+use crate::codec::bit_reader::{BitReader, low_bits};
 use crate::codec::fault::Fault;
 use crate::codec::window::Writer;
 
-const CODES: usize = 8192;
-const FIRST_SLOT: usize = 257;
-const WORDS: usize = CODES / 64;
-const PIECE: usize = 8;
+const PIECE: usize = 16;
+/// How many codes, of 13 bits at most, one refill covers.
+const CODES_PER_REFILL: usize = 4;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Code(u16);
-
-impl Code {
-    pub const ESCAPE: Self = Self(256);
-
-    pub fn new(number: usize) -> Self {
-        Self(number as u16)
-    }
-
-    fn index(self) -> usize {
-        usize::from(self.0) % CODES
-    }
+/// A code whose string is known and leaves room in its first piece.
+#[derive(Clone, Copy)]
+struct Short {
+    code: Code,
+    length: usize,
 }
 
-#[derive(Clone, Copy, Default)]
-struct Entry {
-    tail: u64,
-    length: u16,
-    stem: Code,
-    parent: Code,
-    first: u8,
-}
-
-impl Entry {
-    #[inline(always)]
-    fn extended(self, code: Code, byte: u8) -> Self {
-        let used = usize::from(self.length) % PIECE;
-        let (tail, stem) = select_unpredictable(used == 0, (0, code), (self.tail, self.stem));
-        let tail = tail | u64::from(byte) << (8 * used);
-        Self { tail, length: self.length + 1, stem, parent: code, first: self.first }
-    }
-}
-
-#[derive(Clone)]
+#[repr(align(16))]
 pub(super) struct Table {
-    entries: Box<[Entry; CODES]>,
-    children: [u16; CODES],
-    free: [u64; WORDS],
-    word: usize,
-    suspects: Vec<Code>,
-    top: usize,
-}
-
-impl Default for Table {
-    fn default() -> Self {
-        let mut entries = Box::new([Entry::default(); CODES]);
-        for (byte, entry) in (0..=u8::MAX).zip(entries.iter_mut()) {
-            *entry = Entry { tail: byte.into(), length: 1, first: byte, ..Entry::default() };
-        }
-        let (children, free) = ([0; CODES], [0; WORDS]);
-        Self { entries, children, free, word: 0, suspects: Vec::new(), top: FIRST_SLOT }
-    }
+    tails: [[u8; PIECE]; CODES],
+    /// 0 for the escape, a free slot, and an orphan not yet spelled out.
+    lengths: [u16; CODES],
+    /// Set only for strings longer than a piece.
+    stems: [Code; CODES],
+    slots: Slots,
+    /// The last code taken, and the first byte of its string.
+    previous: Option<(Code, u8)>,
 }
 
 impl Table {
+    pub fn new() -> Box<Self> {
+        let mut table = Box::new(Self {
+            tails: [[0; PIECE]; CODES],
+            lengths: [0; CODES],
+            stems: [Code::new(0); CODES],
+            slots: Slots::UNUSED,
+            previous: None,
+        });
+        for byte in 0..=u8::MAX {
+            table.tails[usize::from(byte)][0] = byte;
+            table.lengths[usize::from(byte)] = 1;
+        }
+        table.slots.reset();
+        table
+    }
+
     pub fn reset(&mut self) {
-        self.entries[FIRST_SLOT..self.top].fill(Entry::default());
-        self.children[..self.top].fill(0);
-        self.word = FIRST_SLOT / 64;
-        self.free[self.word..].fill(u64::MAX);
-        self.free[self.word] <<= FIRST_SLOT % 64;
-        self.suspects.clear();
-        self.top = FIRST_SLOT;
+        self.lengths[Code::FIRST_SLOT.index()..self.slots.used()].fill(0);
+        self.slots.reset();
+        self.previous = None;
     }
 
-    #[inline(always)]
-    fn claim(&mut self) -> Option<Code> {
-        loop {
-            let word = self.free.get_mut(self.word)?;
-            if *word != 0 {
-                let slot = self.word * 64 + word.trailing_zeros() as usize;
-                *word &= *word - 1;
-                self.top = self.top.max(slot + 1);
-                self.suspects.push(Code::new(slot));
-                return Some(Code::new(slot));
-            }
-            self.word += 1;
-        }
-    }
-
-    fn is_free(&self, code: Code) -> bool {
-        self.free[code.index() / 64] >> (code.index() % 64) & 1 == 1
-    }
-
-    #[inline(always)]
-    pub fn take(&mut self, previous: Option<Code>, code: Code) -> Result<(), Fault> {
-        if let Some(previous) = previous
-            && let Some(slot) = self.claim()
-        {
-            let (parent, entry) = (self.entries[previous.index()], self.entries[code.index()]);
-            let adopted = self.entries[entry.parent.index()].first;
-            let byte = match entry.length {
-                0 if code == slot || entry.parent == slot => parent.first,
-                0 => adopted,
-                _ => entry.first,
-            };
-            self.children[previous.index()] = self.children[previous.index()].wrapping_add(1);
-            self.entries[slot.index()] = match parent.length {
-                0 => Entry { tail: byte.into(), parent: previous, ..Entry::default() },
-                _ => parent.extended(previous, byte),
-            };
-        }
-        let entry = self.entries[code.index()];
-        if entry.length == 0 {
-            let parent = self.entries[entry.parent.index()];
-            if self.is_free(code) || parent.length == 0 {
-                return Err(Fault::UndefinedCode(code.0));
-            }
-            self.entries[code.index()] = parent.extended(entry.parent, entry.tail as u8);
-        }
-        Ok(())
-    }
-
-    #[inline(always)]
-    pub fn spell(&self, code: Code, output: &mut Writer<'_>) {
-        let mut entry = &self.entries[code.index()];
-        let length = usize::from(entry.length);
-        let mut offset = (length - 1) / PIECE * PIECE;
-        output.place(offset, entry.tail);
-        while offset > 0 {
-            offset -= PIECE;
-            entry = &self.entries[entry.stem.index()];
-            output.place(offset, entry.tail);
-        }
-        output.advance(length);
+    /// Becomes `source`, at a cost that follows the slots in use.
+    pub fn copy_from(&mut self, source: &Self) {
+        let used = Code::FIRST_SLOT.index()..source.slots.used();
+        self.tails[used.clone()].copy_from_slice(&source.tails[used.clone()]);
+        self.stems[used.clone()].copy_from_slice(&source.stems[used.clone()]);
+        let either = used.start..used.end.max(self.slots.used());
+        self.lengths[either.clone()].copy_from_slice(&source.lengths[either]);
+        self.slots.copy_from(&source.slots);
+        self.previous = source.previous;
     }
 
     pub fn free_leaves(&mut self) {
-        let mut leaves = std::mem::take(&mut self.suspects);
-        leaves.retain(|code| self.children[code.index()] == 0);
-        leaves.retain_mut(|code| {
-            let slot = code.index();
-            self.entries[slot].length = 0;
-            self.free[slot / 64] |= 1 << (slot % 64);
-            self.word = self.word.min(slot / 64);
-            *code = self.entries[slot].parent;
-            let children = &mut self.children[code.index()];
-            *children = children.wrapping_sub(1);
-            *children == 0 && code.index() >= FIRST_SLOT && !self.is_free(*code)
+        self.slots.free_leaves(|slot| self.lengths[slot.index()] = 0);
+    }
+
+    #[inline(always)]
+    fn short(&self, code: Code) -> Option<Short> {
+        let length = self.lengths[code.index()].into();
+        (1..PIECE).contains(&length).then_some(Short { code, length })
+    }
+
+    /// The hot loop. It does what `take` does for as long as this code and the last are short and
+    /// a slot is free, and leaves the first code of any other kind unread.
+    #[inline(never)]
+    pub fn take_short_codes(
+        &mut self,
+        width: u32,
+        input: &mut BitReader<'_>,
+        output: &mut Writer<'_>,
+    ) {
+        let Some(mut last) = self.previous.and_then(|(code, _)| self.short(code)) else { return };
+        output.with_reader(input, |input, output| {
+            while let Some(mut vacancies) = self.slots.vacancies() {
+                let filled = self.fill(&mut vacancies, &mut last, width, input, output);
+                self.slots.leave(vacancies);
+                if filled.is_none() {
+                    break;
+                }
+            }
         });
-        self.suspects = leaves;
+        self.previous = Some((last.code, self.tails[last.code.index()][0]));
+    }
+
+    /// Takes a short code for each of `vacancies`, or stops early with `None`.
+    #[inline(always)]
+    fn fill(
+        &mut self,
+        vacancies: &mut Vacancies,
+        last: &mut Short,
+        width: u32,
+        input: &mut BitReader<'_>,
+        output: &mut Writer<'_>,
+    ) -> Option<()> {
+        loop {
+            input.refill();
+            for _ in 0..CODES_PER_REFILL {
+                let code = Code::new(low_bits(input.peek(), width));
+                let next = self.short(code).filter(|_| output.has_room())?;
+                input.consume(width).ok()?;
+                let first = self.tails[code.index()][0];
+                output.place(0, self.tails[code.index()]);
+                output.advance(next.length);
+                let slot = vacancies.pop();
+                self.slots.link(slot, last.code);
+                self.tails[slot.index()] = self.tails[last.code.index()];
+                self.tails[slot.index()][last.length % PIECE] = first;
+                self.lengths[slot.index()] = last.length as u16 + 1;
+                *last = next;
+                if vacancies.is_empty() {
+                    return Some(());
+                }
+            }
+        }
+    }
+
+    /// Writes the string of any `code` but the escape, and gives the lowest free slot the last
+    /// string with the first byte of this one added.
+    #[inline(always)]
+    pub fn take(&mut self, code: Code, output: &mut Writer<'_>) -> Result<(), Fault> {
+        let first = if self.resolve(code) {
+            let first = self.spell(code, output);
+            self.add(first);
+            first
+        } else {
+            // Only the slot about to be filled can give the code a meaning. Then its string starts
+            // with the last one, and so with the same byte.
+            self.add(self.previous.map_or(0, |(_, first)| first));
+            if !self.resolve(code) {
+                return Err(Fault::UndefinedCode(code.number()));
+            }
+            self.spell(code, output)
+        };
+        self.previous = Some((code, first));
+        Ok(())
+    }
+
+    /// Whether `code` stands for a string. An orphan does once its parent does.
+    #[inline(always)]
+    fn resolve(&mut self, code: Code) -> bool {
+        if self.lengths[code.index()] == 0
+            && let Some(parent) = self.slots.parent(code)
+        {
+            self.define(code, parent, self.tails[code.index()][0]);
+        }
+        self.lengths[code.index()] != 0
+    }
+
+    #[inline(always)]
+    fn add(&mut self, byte: u8) {
+        let Some((parent, _)) = self.previous else { return };
+        let Some(mut vacancies) = self.slots.vacancies() else { return };
+        let slot = vacancies.pop();
+        self.slots.leave(vacancies);
+        self.slots.link(slot, parent);
+        self.define(slot, parent, byte);
+    }
+
+    #[inline(always)]
+    fn define(&mut self, slot: Code, parent: Code, byte: u8) {
+        let length = self.lengths[parent.index()];
+        let place = usize::from(length) % PIECE;
+        self.stems[slot.index()] = if place == 0 { parent } else { self.stems[parent.index()] };
+        self.tails[slot.index()] = self.tails[parent.index()];
+        self.tails[slot.index()][place] = byte;
+        self.lengths[slot.index()] = if length == 0 { 0 } else { length + 1 };
+    }
+
+    /// Writes a known string from its last piece to its first, and returns its first byte.
+    #[inline(always)]
+    fn spell(&self, mut code: Code, output: &mut Writer<'_>) -> u8 {
+        let length = usize::from(self.lengths[code.index()]);
+        for piece in (1..length.div_ceil(PIECE)).rev() {
+            output.place(piece * PIECE, self.tails[code.index()]);
+            code = self.stems[code.index()];
+        }
+        output.place(0, self.tails[code.index()]);
+        output.advance(length);
+        self.tails[code.index()][0]
     }
 }

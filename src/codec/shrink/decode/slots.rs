@@ -1,0 +1,182 @@
+//! Which of Shrink's slots are free, and which a partial clear frees.
+//!
+//! A stream may clear after every code, so a clear must not cost a pass over the table. Each slot
+//! counts its children, and a clear looks only at the groups of slots in which something changed.
+
+use std::iter;
+
+pub(super) const CODES: usize = 8192;
+/// The slots that one word of a bit set covers.
+const WORD: usize = 64;
+const WORDS: usize = CODES / WORD;
+/// The words that one bit of `Slots::changed` covers.
+const GROUP: usize = WORDS / 64;
+
+/// A byte below 256, the escape, or a slot of the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Code(u16);
+
+impl Code {
+    pub const ESCAPE: Self = Self(256);
+    pub const FIRST_SLOT: Self = Self(257);
+
+    #[inline(always)]
+    pub fn new(number: usize) -> Self {
+        Self(number as u16)
+    }
+
+    pub fn number(self) -> u16 {
+        self.0
+    }
+
+    /// The number, in a form that needs no bounds check.
+    #[inline(always)]
+    pub const fn index(self) -> usize {
+        self.0 as usize % CODES
+    }
+}
+
+/// Free slots that lie close together, from the lowest up.
+#[derive(Clone, Copy)]
+pub(super) struct Vacancies {
+    word: usize,
+    bits: u64,
+}
+
+impl Vacancies {
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.bits == 0
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self) -> Code {
+        let slot = self.word % WORDS * WORD + self.bits.trailing_zeros() as usize % WORD;
+        self.bits &= self.bits.wrapping_sub(1);
+        Code::new(slot)
+    }
+}
+
+pub(super) struct Slots {
+    parents: [Code; CODES],
+    /// How many slots name each code as their parent. A byte's count means nothing, and may wrap.
+    children: [u16; CODES],
+    free: [u64; WORDS],
+    /// No word before this one has a free slot.
+    cursor: usize,
+    /// The groups in which a slot was filled or lost a child since the last clear.
+    changed: u64,
+    /// No word from this one on was used since the reset.
+    top: usize,
+}
+
+impl Slots {
+    pub const UNUSED: Self = Self {
+        parents: [Code(0); CODES],
+        children: [0; CODES],
+        free: [0; WORDS],
+        cursor: 0,
+        changed: 0,
+        top: 0,
+    };
+
+    pub fn reset(&mut self) {
+        let first = Code::FIRST_SLOT.index();
+        let used = self.used();
+        self.children[..used].fill(0);
+        // The escape shares a word with slots, and must never pass for a leaf.
+        self.children[Code::ESCAPE.index()] = 1;
+        self.cursor = first / WORD;
+        self.free[self.cursor..].fill(u64::MAX);
+        self.free[self.cursor] <<= first % WORD;
+        (self.changed, self.top) = (0, self.cursor + 1);
+    }
+
+    /// All codes from this one on are as a reset leaves them.
+    pub fn used(&self) -> usize {
+        self.top * WORD
+    }
+
+    pub fn copy_from(&mut self, source: &Self) {
+        let used = self.used().max(source.used());
+        self.parents[..used].copy_from_slice(&source.parents[..used]);
+        self.children[..used].copy_from_slice(&source.children[..used]);
+        self.free = source.free;
+        (self.cursor, self.changed, self.top) = (source.cursor, source.changed, source.top);
+    }
+
+    /// The parent of a slot, unless the slot is free.
+    pub fn parent(&self, slot: Code) -> Option<Code> {
+        let is_free = self.free[slot.index() / WORD] >> (slot.index() % WORD) & 1 == 1;
+        (!is_free).then(|| self.parents[slot.index()])
+    }
+
+    /// The lowest free slots. The caller fills some, and gives the rest to `leave`.
+    #[inline(always)]
+    pub fn vacancies(&mut self) -> Option<Vacancies> {
+        while *self.free.get(self.cursor)? == 0 {
+            self.cursor += 1;
+        }
+        self.changed |= 1 << (self.cursor / GROUP);
+        self.top = self.top.max(self.cursor + 1);
+        Some(Vacancies { word: self.cursor, bits: self.free[self.cursor] })
+    }
+
+    #[inline(always)]
+    pub fn link(&mut self, slot: Code, parent: Code) {
+        self.parents[slot.index()] = parent;
+        self.children[parent.index()] = self.children[parent.index()].wrapping_add(1);
+    }
+
+    #[inline(always)]
+    pub fn leave(&mut self, vacancies: Vacancies) {
+        self.free[vacancies.word % WORDS] = vacancies.bits;
+    }
+
+    /// Frees every slot that has no child, and tells `on_free`.
+    pub fn free_leaves(&mut self, mut on_free: impl FnMut(Code)) {
+        // The bytes come before the escape, in groups of their own.
+        let groups = self.changed & u64::MAX << (Code::ESCAPE.index() / WORD / GROUP);
+        let words = ones(groups).flat_map(|group| group * GROUP..(group + 1) * GROUP);
+        // All leaves are found first: a slot whose last child goes now stays until the next clear.
+        let mut leaves = [0; WORDS];
+        for word in words.clone() {
+            leaves[word] = zeros(&self.children.as_chunks().0[word]) & !self.free[word];
+        }
+        let mut changed = 0;
+        for word in words.filter(|&word| leaves[word] != 0) {
+            self.free[word] |= leaves[word];
+            self.cursor = self.cursor.min(word);
+            for slot in ones(leaves[word]).map(|bit| Code::new(word * WORD + bit)) {
+                on_free(slot);
+                let parent = self.parents[slot.index()].index();
+                self.children[parent] = self.children[parent].wrapping_sub(1);
+                changed |= 1 << (parent / WORD / GROUP);
+            }
+        }
+        self.changed = changed;
+    }
+}
+
+/// The positions of the set bits.
+#[inline(always)]
+fn ones(mut bits: u64) -> impl Iterator<Item = usize> + Clone {
+    iter::from_fn(move || {
+        let position = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
+        bits &= bits - 1;
+        Some(position)
+    })
+}
+
+/// A bit for each count that is zero.
+#[inline(always)]
+fn zeros(counts: &[u16; WORD]) -> u64 {
+    /// Multiplying by this gathers the lowest bit of each byte in the top byte.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let mut flags = [0; WORD];
+    for (flag, &count) in flags.iter_mut().zip(counts) {
+        *flag = u8::from(count == 0);
+    }
+    let eights = flags.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight));
+    eights.rfold(0, |bits, eight| bits << 8 | eight.wrapping_mul(GATHER) >> 56)
+}
