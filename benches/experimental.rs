@@ -1,17 +1,18 @@
 //! Speed and memory of the experimental methods.
 //!
 //! `speed` runs every method on text, random bytes and long runs. `scale` streams 10 MB and 100 MB
-//! through each: equal speeds show linear time, and an equal `max alloc` bounded memory.
+//! through each and back: equal speeds show linear time, and an equal `max alloc` bounded memory.
 
 #[allow(dead_code)]
 #[path = "../tests/it/support/content.rs"]
 mod content;
 
 use std::fmt;
-use std::io;
+use std::io::{self, Cursor};
 
 use divan::counter::BytesCount;
 use divan::{AllocProfiler, Bencher};
+use oldzip::analyze::Analyzer;
 use oldzip::codec::{BlockBits, Compression, Decompressor, Method, compress};
 
 #[global_allocator]
@@ -39,12 +40,12 @@ struct Case {
 }
 
 /// Every method with its own choices, and `huffman` with 8-bit blocks too.
-fn cases(contents: &[Content], sizes: &[usize]) -> Vec<Case> {
+fn cases(sizes: &[usize]) -> Vec<Case> {
     let methods = Method::known().filter(|method| method.is_experimental());
     let codecs = methods.map(|method| (method, None)).chain([(Method::HUFFMAN, BlockBits::new(8))]);
     let mut cases = Vec::new();
     for (method, block_bits) in codecs {
-        for &content in contents {
+        for content in [Content::Text, Content::Random, Content::Runs] {
             cases.extend(sizes.iter().map(|&megabytes| Case {
                 method,
                 block_bits,
@@ -74,22 +75,6 @@ impl Case {
         }
         data
     }
-
-    fn time_compressing(self, bencher: Bencher) {
-        let data = self.data();
-        bencher
-            .counter(BytesCount::of_slice(&data))
-            .bench_local(|| compress(self.compression(), &data).unwrap());
-    }
-
-    fn time_decompressing(self, bencher: Bencher) {
-        let packed = compress(self.compression(), &self.data()).unwrap();
-        let size = (self.megabytes * MB) as u64;
-        bencher.counter(BytesCount::new(size)).bench_local(|| {
-            let mut decompressor = Decompressor::new(packed.format(), packed.bytes(), size);
-            assert_eq!(io::copy(&mut decompressor, &mut io::sink()).unwrap(), size);
-        });
-    }
 }
 
 impl fmt::Display for Case {
@@ -99,24 +84,33 @@ impl fmt::Display for Case {
     }
 }
 
-macro_rules! both_ways {
-    ($group:ident, $samples:literal, $cases:expr) => {
-        #[divan::bench_group(sample_count = $samples, sample_size = 1)]
-        mod $group {
-            use super::*;
+#[divan::bench_group(sample_count = 5, sample_size = 1)]
+mod speed {
+    use super::*;
 
-            #[divan::bench(args = $cases)]
-            fn compressing(bencher: Bencher, case: Case) {
-                case.time_compressing(bencher);
-            }
+    #[divan::bench(args = cases(&[10]))]
+    fn compressing(bencher: Bencher, case: Case) {
+        let data = case.data();
+        let bencher = bencher.counter(BytesCount::of_slice(&data));
+        bencher.bench_local(|| compress(case.compression(), &data).unwrap());
+    }
 
-            #[divan::bench(args = $cases)]
-            fn decompressing(bencher: Bencher, case: Case) {
-                case.time_decompressing(bencher);
-            }
-        }
-    };
+    #[divan::bench(args = cases(&[10]))]
+    fn decompressing(bencher: Bencher, case: Case) {
+        let packed = compress(case.compression(), &case.data()).unwrap();
+        let size = (case.megabytes * MB) as u64;
+        bencher.counter(BytesCount::new(size)).bench_local(|| {
+            let mut decompressor = Decompressor::new(packed.format(), packed.bytes(), size);
+            assert_eq!(io::copy(&mut decompressor, &mut io::sink()).unwrap(), size);
+        });
+    }
 }
 
-both_ways!(speed, 5, cases(&[Content::Text, Content::Random, Content::Runs], &[10]));
-both_ways!(scale, 2, cases(&[Content::Text], &[10, 100]));
+#[divan::bench(args = cases(&[10, 100]), sample_count = 2, sample_size = 1)]
+fn scale(bencher: Bencher, case: Case) {
+    let data = case.data();
+    bencher.counter(BytesCount::of_slice(&data)).bench_local(|| {
+        let trial = Analyzer::new(Cursor::new(&data)).trial(case.compression());
+        assert!(trial.unwrap().is_verified());
+    });
+}

@@ -41,7 +41,8 @@ impl Layout {
         for _ in 0..=fields.number(block_bits) {
             next += fields.gamma();
             let change = fields.gamma();
-            length = if change % 2 == 0 { length + change / 2 } else { length - change / 2 };
+            length =
+                if change.is_multiple_of(2) { length + change / 2 } else { length - change / 2 };
             lengths.insert(next - 1, length);
         }
         Self { block_bits, lengths, table_bits: fields.1 }

@@ -1,5 +1,6 @@
 //! The experimental methods, and `analyze`.
 
+mod analysis;
 mod damage;
 mod huffman;
 mod plain;

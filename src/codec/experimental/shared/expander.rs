@@ -134,3 +134,53 @@ impl<E: Expand> Decoder for Expander<E> {
         &self.sink.bytes
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::decoder::Resumable;
+    use crate::codec::experimental::ROWS;
+    use crate::codec::{Method, compress};
+
+    /// Offers `step` more bytes whenever the decoder stalls. Returns what it consumed and produced.
+    fn feed(decoder: &mut dyn Resumable, input: &[u8], step: usize) -> (usize, Vec<u8>) {
+        let (mut start, mut end, mut output) = (0, 0, Vec::new());
+        loop {
+            let Step { consumed, progress } = decoder.decode(&input[start..end], Supply::More);
+            start += consumed;
+            output.extend(decoder.output());
+            let is_stalled = consumed == 0 && decoder.output().is_empty();
+            if progress != Progress::Running || (is_stalled && end == input.len()) {
+                return (start, output);
+            }
+            end = input.len().min(end + if is_stalled { step } else { 0 });
+        }
+    }
+
+    fn check_resuming(method: Method, data: &[u8]) {
+        let stream = compress(method, data).unwrap().into_bytes();
+        let mut decoder = method.decoder().resumable().unwrap();
+        for cut in [0, 1, 9, 40, stream.len() / 3, stream.len() - 1] {
+            decoder.reset(StreamSpec { format: method.into(), size: data.len() as u64 });
+            let (used, before) = feed(&mut *decoder, &stream[..cut], 13);
+            let saved = decoder.checkpoint();
+            let wrong: Vec<u8> =
+                stream[used..].iter().map(|byte| byte ^ (byte % 64 / 63)).collect();
+            feed(&mut *decoder, &wrong, 1000);
+            decoder.restore(&*saved);
+            for resumed in [&mut *decoder, &mut *saved.checkpoint()] {
+                let (rest, after) = feed(resumed, &stream[used..], 300);
+                assert_eq!(used + rest, stream.len(), "{method} cut at {cut}");
+                assert!([&before[..], &after].concat() == data, "{method} cut at {cut}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_restored_decoder_forgets_a_wrong_turn() {
+        let run =
+            |index: usize| vec![(index * index % 1009 % 23) as u8; 1 + index * 7 % 31 / 26 * 9];
+        let data: Vec<u8> = (0..30_000).flat_map(run).collect();
+        ROWS.iter().for_each(|row| check_resuming(row.method, &data));
+    }
+}
