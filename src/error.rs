@@ -9,6 +9,7 @@ use crate::codec::{DecodeError, EncodeError, Method};
 use crate::format::crc::Crc32;
 use crate::format::foreign::ForeignFormat;
 use crate::limits::{Exceeded, Limit};
+use crate::lists::LineError;
 use crate::text::printable;
 
 /// A result whose error is an [`Error`].
@@ -86,6 +87,9 @@ pub enum ErrorKind {
     /// A pattern for choosing members is not a valid glob.
     #[error("{} is not a valid pattern", printable(.0))]
     BadPattern(String),
+    /// A line of a list of paths, passwords or checksums cannot be read.
+    #[error(transparent)]
+    BadLine(LineError),
     /// The member's local header is not where the directory says.
     #[error("there is no local header at offset {offset}")]
     #[non_exhaustive]
@@ -203,7 +207,7 @@ impl Error {
 
     /// Names the file, unless one is named already. An empty path names nothing.
     #[must_use]
-    pub(crate) fn in_file(mut self, path: &Path) -> Self {
+    pub fn in_file(mut self, path: &Path) -> Self {
         if self.0.path.is_none() && !path.as_os_str().is_empty() {
             self.0.path = Some(path.into());
         }
@@ -247,6 +251,12 @@ impl From<ErrorKind> for Error {
 impl From<Exceeded> for Error {
     fn from(Exceeded(limit, value): Exceeded) -> Self {
         ErrorKind::LimitExceeded { limit, value }.into()
+    }
+}
+
+impl From<LineError> for Error {
+    fn from(error: LineError) -> Self {
+        ErrorKind::BadLine(error).into()
     }
 }
 

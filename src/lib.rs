@@ -32,6 +32,7 @@ mod error;
 pub mod extract;
 mod format;
 mod limits;
+pub mod lists;
 mod monitor;
 mod note;
 mod read;

@@ -37,9 +37,8 @@ use std::path::Path;
 pub(crate) use extraction::Extraction;
 pub use options::{Existing, ExtractOptions};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::entry::Entry;
-use crate::limits::{Budget, Limit};
 use crate::read::{Archive, Selection};
 use crate::report::{MemberReport, Outcome};
 use destination::Destination;
@@ -71,7 +70,7 @@ impl Archive {
     /// directory's order. [`collection`](crate::collection) does the same on all cores.
     ///
     /// # Errors
-    /// If `folder` cannot be created, or the members together pass [`Limit::Output`].
+    /// If `folder` cannot be created, or the members together pass [`Limit::Output`](crate::Limit::Output).
     pub fn extract_with(
         &self,
         folder: impl AsRef<Path>,
@@ -80,13 +79,9 @@ impl Archive {
     ) -> Result<Vec<MemberReport>> {
         let chosen: Vec<&Entry> =
             self.entries().iter().filter(|entry| selection.includes(entry.name())).collect();
-        let sizes = chosen.iter().map(|entry| entry.size());
-        let in_archive = |error: Error| error.in_file(self.path());
-        Budget::new(self.options.limits, Limit::Output)
-            .spend(sizes)
-            .map_err(|over| in_archive(over.into()))?;
-        let destination =
-            Destination::create(folder.as_ref(), options.existing).map_err(in_archive)?;
+        self.check_output(chosen.iter().copied())?;
+        let destination = Destination::create(folder.as_ref(), options.existing)
+            .map_err(|error| error.in_file(self.path()))?;
         let extraction = Extraction::plan(self, &chosen, destination, *options, None);
         let mut reports: Vec<_> =
             chosen.iter().filter_map(|entry| extraction.member(self, entry)).collect();

@@ -128,6 +128,19 @@ impl Archive {
         self.options.passwords.push(password.into());
     }
 
+    /// Checks that `entries` together stay within [`Limit::Output`]. Reading checks only one
+    /// member at a time, so call this before reading many from an archive that you do not trust.
+    ///
+    /// # Errors
+    /// If their stated sizes add up to more.
+    pub fn check_output<'a>(&self, entries: impl IntoIterator<Item = &'a Entry>) -> Result<()> {
+        let total = entries.into_iter().map(Entry::size).fold(0, u64::saturating_add);
+        self.options
+            .limits
+            .check(Limit::Output, total)
+            .map_err(|over| Error::from(over).in_file(&self.path))
+    }
+
     /// A reader of a member's content.
     ///
     /// # Errors

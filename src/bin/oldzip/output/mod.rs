@@ -1,0 +1,10 @@
+//! Everything about printing: results to standard output, messages and progress to standard error.
+
+mod console;
+pub mod figures;
+mod hints;
+mod progress;
+pub mod records;
+
+pub use console::{Console, Verbosity};
+pub use progress::Progress;

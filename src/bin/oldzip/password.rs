@@ -1,0 +1,68 @@
+//! Asks for a password on the terminal.
+
+use std::io::{self, IsTerminal};
+
+use oldzip::{Archive, Entry, EntryKind, ErrorKind, Selection};
+
+use crate::options::PasswordArgs;
+use crate::output::{Console, figures};
+
+const ATTEMPTS: usize = 3;
+
+/// Asks only if no password was given and someone is there to answer. It remembers the answers
+/// that fitted, and tries them on later archives.
+pub struct Prompt<'a> {
+    console: &'a Console,
+    may_ask: bool,
+    known: Vec<String>,
+}
+
+impl<'a> Prompt<'a> {
+    pub fn new(given: &PasswordArgs, console: &'a Console) -> Self {
+        let may_ask = !given.is_given() && io::stdin().is_terminal() && io::stderr().is_terminal();
+        Self { console, may_ask, known: Vec::new() }
+    }
+
+    /// Gives `archive` passwords until its chosen members are open, or the user gives up.
+    pub fn unlock(&mut self, archive: &mut Archive, selection: &Selection) {
+        if !self.may_ask {
+            return;
+        }
+        self.known.iter().for_each(|password| archive.add_password(password.as_str()));
+        for index in 0..archive.entries().len() {
+            let entry = &archive.entries()[index];
+            if selection.includes(entry.name())
+                && is_locked(archive, entry)
+                && !self.ask(archive, index)
+            {
+                return;
+            }
+        }
+    }
+
+    fn ask(&mut self, archive: &mut Archive, index: usize) -> bool {
+        let name = oldzip::text::printable(archive.entries()[index].name()).into_owned();
+        let mut question =
+            format!("Password for {name} in {} (Enter to skip): ", figures::path(archive.path()));
+        for _ in 0..ATTEMPTS {
+            let answer = self.console.suspend(|| rpassword::prompt_password(&question));
+            let Some(password) = answer.ok().filter(|password| !password.is_empty()) else { break };
+            archive.add_password(password.as_str());
+            if !is_locked(archive, &archive.entries()[index]) {
+                self.known.push(password);
+                return true;
+            }
+            question = "Wrong password. Try again: ".into();
+        }
+        false
+    }
+}
+
+fn is_locked(archive: &Archive, entry: &Entry) -> bool {
+    let wants_password = |error: oldzip::Error| {
+        matches!(error.kind(), ErrorKind::PasswordNeeded | ErrorKind::WrongPassword)
+    };
+    entry.cipher().is_some()
+        && entry.kind() != EntryKind::Folder
+        && archive.reader(entry).is_err_and(wants_password)
+}
