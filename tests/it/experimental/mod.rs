@@ -1,6 +1,8 @@
 //! The experimental methods, and `analyze`.
 
 mod analysis;
+#[cfg(feature = "cli")]
+mod analyze_command;
 mod damage;
 mod huffman;
 mod plain;
