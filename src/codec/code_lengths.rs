@@ -74,7 +74,7 @@ mod tests {
 
     #[test]
     fn absent_and_lone_symbols() {
-        assert_eq!(code_lengths(&[], 8), []);
+        assert!(code_lengths(&[], 8).is_empty());
         assert_eq!(code_lengths(&[0, 0], 8), [0, 0]);
         assert_eq!(code_lengths(&[0, 7, 0], 8), [0, 1, 0]);
         assert_eq!(code_lengths(&[9, 0, 3, 3, 1], 8), [1, 0, 3, 2, 3]);

@@ -195,10 +195,13 @@ impl Block {
     /// The nearest copy of exactly `length` bytes, 2 or 3, if the link leads to one.
     #[inline(always)]
     fn nearest_match(&self, position: usize, length: usize, rules: Rules) -> Match {
-        let distance = usize::from(self.links[length - 2][position]);
-        let is_match = (1..=rules.window.min(position)).contains(&distance)
-            && position + length <= self.linked_end
-            && (self.word(position) ^ self.word(position - distance)) << (64 - 8 * length) == 0;
+        // Clamping a link that is out of reach saves a branch that noise makes unpredictable.
+        let distance =
+            usize::from(self.links[length - 2][position]).min(rules.window.min(position));
+        let is_match = (self.word(position) ^ self.word(position - distance)) << (64 - 8 * length)
+            == 0
+            && distance > 0
+            && position + length <= self.linked_end;
         if is_match { Match { length, distance } } else { Match::default() }
     }
 

@@ -1,1 +1,22 @@
-//! Repacks archives so that any tool opens them.
+//! Repacks an old archive so that today's tools open it.
+//!
+//! ```
+//! use oldzip::convert::{ConvertOptions, convert};
+//! use oldzip::{Archive, Method};
+//!
+//! let folder = tempfile::tempdir()?;
+//! let old = Archive::open("fixtures/sample.zip")?;
+//! let converted = convert(&old, folder.path().join("new.zip"), &ConvertOptions::default())?;
+//! assert!(converted.is_written());
+//! assert_eq!(converted.members()[0].method(), Method::DEFLATE);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod mirror;
+mod options;
+mod repack;
+mod reread;
+
+pub use mirror::Mirror;
+pub use options::ConvertOptions;
+pub use repack::{Converted, convert};

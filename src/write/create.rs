@@ -1,9 +1,11 @@
 //! Archives files and folders from disk.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 use super::inputs::Finder;
-use super::{Added, StagedFile, WriteOptions, Writer, ends_the_archive, pack_in_order};
+use super::{Added, StagedFile, WriteOptions, Writer, ends_the_archive};
+use crate::collection::workers::with_workers;
 use crate::error::{Error, Result};
 use crate::read::Selection;
 
@@ -14,6 +16,7 @@ pub struct CreateOptions {
     pub(super) selection: Selection,
     pub(super) junk_paths: bool,
     comment: Vec<u8>,
+    jobs: Option<NonZeroUsize>,
     overwrite: bool,
 }
 
@@ -39,6 +42,12 @@ impl CreateOptions {
     #[must_use]
     pub fn comment(self, comment: impl AsRef<[u8]>) -> Self {
         Self { comment: comment.as_ref().into(), ..self }
+    }
+
+    /// Sets the number of threads, which is otherwise that of the cores. The output is the same.
+    #[must_use]
+    pub fn jobs(self, jobs: NonZeroUsize) -> Self {
+        Self { jobs: Some(jobs), ..self }
     }
 
     /// Whether an existing file may be replaced.
@@ -114,19 +123,19 @@ pub fn create(
     let in_output = |error: Error| error.in_file(output);
     let mut writer = Writer::new(staged, write.clone());
     writer.set_comment(&options.comment).map_err(in_output)?;
-    pack_in_order(
-        &finder.found,
-        |input| input.size,
-        |input| input.pack(&write),
-        |input, packed| {
+    with_workers(options.jobs, |workers| {
+        let write = &write;
+        for (input, packed) in
+            workers.map(finder.found.iter(), move |input| (input, input.pack(write)))
+        {
             match packed {
                 Ok(packed) => count(Ok(writer.add_packed(&input.member, packed)?)),
                 Err(error) if ends_the_archive(&error) => return Err(error),
                 Err(error) => count(Err(error.in_file(&input.path))),
             }
-            Ok(())
-        },
-    )
+        }
+        Ok(())
+    })
     .map_err(in_output)?;
     if created.added > 0 {
         writer.finish().map_err(in_output)?.commit()?;

@@ -17,7 +17,7 @@ use crate::read::Selection;
 /// A file, folder or link on disk, and the member that it is to become.
 pub(super) struct Input {
     pub path: PathBuf,
-    pub size: u64,
+
     pub member: NewMember,
 }
 
@@ -101,7 +101,7 @@ impl<'a> Finder<'a> {
         if self.seen.insert((name.clone(), real_path))
             && let Some(member) = self.names.admit(describe(name, &metadata)?)
         {
-            self.found.push(Input { path: path.into(), size: metadata.len(), member });
+            self.found.push(Input { path: path.into(), member });
         }
         Ok(())
     }

@@ -132,10 +132,13 @@ fn seconds_since_1970(moment: SystemTime) -> Option<i64> {
 impl From<&Entry> for NewMember {
     /// A member with the decoded name and comment, the dates and the attributes of `entry`.
     fn from(entry: &Entry) -> Self {
-        let (name, attributes) = (entry.name(), entry.attributes());
+        let (name, mut attributes) = (entry.name(), entry.attributes());
+        if entry.kind() == EntryKind::File {
+            // Other tools would believe these, or a final slash, and drop the content.
+            attributes.dos.0 &= !(DosAttributes::FOLDER.0 | DosAttributes::VOLUME_LABEL.0);
+        }
         let member = match entry.kind() {
             EntryKind::Folder => Self::folder(name),
-            // With a final slash, other tools would take it for a folder and drop its content.
             kind => Self::new(name.trim_end_matches('/').into(), kind, attributes.dos),
         };
         Self {

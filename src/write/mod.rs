@@ -15,7 +15,7 @@
 //! ```
 
 mod added;
-mod batch;
+
 mod create;
 mod inputs;
 mod member;
@@ -27,12 +27,12 @@ mod staged;
 mod writer;
 
 pub use added::{Added, WriteNote};
-pub(crate) use batch::{ends_the_archive, pack_in_order};
+
 pub use create::{CreateOptions, Created, create};
 pub use member::NewMember;
 pub(crate) use names::Names;
 pub use options::WriteOptions;
-pub(crate) use pack::Packed;
+pub(crate) use pack::{Packed, ends_the_archive};
 pub(crate) use raw::RawMember;
 pub(crate) use staged::{StagedFile, is_same_file};
 pub use writer::Writer;

@@ -87,6 +87,16 @@ impl Packed {
     }
 }
 
+/// Whether a failure to pack one member would befall all the others too.
+pub(crate) fn ends_the_archive(error: &Error) -> bool {
+    matches!(
+        error.kind(),
+        ErrorKind::Write { .. }
+            | ErrorKind::Cancelled
+            | ErrorKind::Encode(EncodeError::Unsupported(_))
+    )
+}
+
 /// The content, with the size and CRC of the pass over it that is under way.
 struct Content<'a> {
     input: &'a mut dyn Rewind,
