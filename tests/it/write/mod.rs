@@ -1,5 +1,7 @@
 //! The writer, the fixtures, and the `create` and `convert` commands.
 
+#[cfg(feature = "cli")]
+mod commands;
 mod fixtures;
 mod peers;
 mod recipes;
