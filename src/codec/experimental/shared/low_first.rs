@@ -32,9 +32,9 @@ pub fn read_bits(
 ) -> Result<Pause, Fault> {
     let mut reader = BitReader::new(input, *carry);
     let outcome = expand(&mut reader);
-    let consumed;
-    (consumed, *carry) = reader.finish();
-    *input = &input[consumed..];
+    let unread;
+    (unread, *carry) = reader.finish();
+    *input = &input[input.len() - unread..];
     match outcome {
         Ok(Pause::Done) if BitReader::new(&[], *carry).peek() != 0 => Err(Flaw::Padding.into()),
         Ok(pause) => Ok(pause),
