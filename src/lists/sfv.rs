@@ -1,11 +1,13 @@
 //! The lines of an .sfv list: a name, a space and a CRC.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::io::Read;
 
 use super::error::{LineError, LineFault};
 use super::lines::{Layout, Line, Lines, unquoted};
 use crate::format::crc::Crc32;
+use crate::format::date::DosDateTime;
 use crate::format::safe_path::{Platform, SafePath};
 use crate::text::{Encoding, printable};
 
@@ -27,12 +29,38 @@ pub struct Checksum {
     name: String,
     other_readings: Vec<String>,
     crc: Crc32,
+    details: Option<Details>,
+}
+
+/// What WIN-SFV32, cksfv and RHash tell of each file in a comment at the top of the list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Details {
+    size: u64,
+    modified: Option<DosDateTime>,
+}
+
+impl Details {
+    /// The name and details in a comment such as `;  1024  13:05.00 1998-04-01 READ ME`.
+    fn parse(comment: &str) -> Option<(String, Self)> {
+        let (size, rest) = comment.strip_prefix(';')?.trim_start().split_once(' ')?;
+        let (time, rest) = rest.trim_start().split_once(' ')?;
+        let (date, name) = rest.trim_start().split_once(' ')?;
+        let numbers = |text: &str| -> Option<[u16; 3]> {
+            let numbers = text.split([':', '.', '-']).map(|number| number.parse().ok());
+            numbers.collect::<Option<Vec<u16>>>()?.try_into().ok()
+        };
+        let ([year, month, day], [hour, minute, second]) = (numbers(date)?, numbers(time)?);
+        let [month, day, hour, minute, second] =
+            [month, day, hour, minute, second].map(|part| part.try_into().unwrap_or(u8::MAX));
+        let modified = DosDateTime::new(year, month, day, hour, minute, second);
+        Some((plain_name(name)?, Self { size: size.parse().ok()?, modified }))
+    }
 }
 
 impl Checksum {
     /// A line for `name`, which has `/` between folders.
     pub fn new(name: &str, crc: Crc32) -> Self {
-        Self { name: name.into(), other_readings: Vec::new(), crc }
+        Self { name: name.into(), other_readings: Vec::new(), crc, details: None }
     }
 
     /// The name, with `/` between folders. It is the list's own text: never use it as a path.
@@ -50,18 +78,34 @@ impl Checksum {
         self.crc
     }
 
-    /// `None` for a comment.
-    fn parse(line: &Line, encoding: Option<Encoding>) -> Result<Option<Self>, LineError> {
+    /// The file's size, if a comment of the usual form gives it.
+    pub fn size(&self) -> Option<u64> {
+        self.details.map(|details| details.size)
+    }
+
+    /// The file's time of last change, if a comment of the usual form gives it.
+    pub fn modified(&self) -> Option<DosDateTime> {
+        self.details?.modified
+    }
+
+    /// `None` for a comment. `announced` holds the details of the files still to come.
+    fn parse(
+        line: &Line,
+        encoding: Option<Encoding>,
+        announced: &mut HashMap<String, Details>,
+    ) -> Result<Option<Self>, LineError> {
         let readings = line.readings(encoding);
         let text = readings.first().map_or("", |text| text.trim_start());
         if text.is_empty() || text.starts_with(';') {
+            announced.extend(Details::parse(text));
             return Ok(None);
         }
         let mut parsed = readings.iter().filter_map(|text| split(text));
         match parsed.next() {
             Some((name, crc)) => {
                 let other_readings = parsed.map(|(name, _)| name).collect();
-                Ok(Some(Self { name, other_readings, crc }))
+                let details = announced.remove(&name);
+                Ok(Some(Self { name, other_readings, crc, details }))
             }
             // DOS names can start with this, so it marks a comment only where there is no CRC.
             None if text.starts_with('#') => Ok(None),
@@ -76,9 +120,13 @@ fn split(line: &str) -> Option<(String, Crc32)> {
         ["0x", "0X", "$"].iter().find_map(|mark| digits.strip_prefix(mark)).unwrap_or(digits);
     let is_crc = digits.len() == 8 && digits.bytes().all(|digit| digit.is_ascii_hexdigit());
     let crc = u32::from_str_radix(digits, 16).ok().filter(|_| is_crc)?;
-    let name = unquoted(name.trim_matches([' ', '\t'])).replace('\\', "/");
+    Some((plain_name(name)?, crc.into()))
+}
+
+fn plain_name(written: &str) -> Option<String> {
+    let name = unquoted(written.trim_matches([' ', '\t'])).replace('\\', "/");
     let name = name.trim_start_matches("./");
-    (!name.is_empty()).then(|| (name.into(), crc.into()))
+    (!name.is_empty()).then(|| name.into())
 }
 
 impl fmt::Display for Checksum {
@@ -113,6 +161,8 @@ pub fn checksums(
     input: impl Read,
     encoding: Option<Encoding>,
 ) -> impl Iterator<Item = Result<Checksum, LineError>> {
-    Lines::new(input, Layout::of_text)
-        .filter_map(move |line| line.and_then(|line| Checksum::parse(&line, encoding)).transpose())
+    let mut announced = HashMap::new();
+    Lines::new(input, Layout::of_text).filter_map(move |line| {
+        line.and_then(|line| Checksum::parse(&line, encoding, &mut announced)).transpose()
+    })
 }

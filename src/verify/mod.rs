@@ -1,4 +1,34 @@
-//! Checks loose files against the CRCs of an archive or a list.
+//! Checks loose files against the CRCs of an archive or an .sfv list.
+//!
+//! Files are matched by path, and then by content, so one that a recovery tool has renamed or
+//! padded to a whole cluster is still found. Each file is read once.
+//!
+//! ```
+//! use oldzip::verify::{Reference, Verdict, Verification, VerifyOptions};
+//!
+//! # let scratch = tempfile::tempdir()?;
+//! # let folder = scratch.path();
+//! oldzip::Archive::open("fixtures/sample.zip")?.extract(folder)?;
+//!
+//! let reference = Reference::open("fixtures/sample.zip", &oldzip::ReadOptions::new())?;
+//! let report = Verification::new(&reference, folder, VerifyOptions::new())?.run()?;
+//! assert!(report.findings().iter().all(|finding| finding.verdict() == Verdict::Ok));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
-#[path = "../lists/mod.rs"]
-pub mod lists;
+mod copy;
+mod evidence;
+mod line_endings;
+mod loose;
+mod matching;
+mod member;
+mod reference;
+mod report;
+mod scan;
+mod verification;
+
+pub use line_endings::LineEnding;
+pub use member::Member;
+pub use reference::Reference;
+pub use report::{Copied, Finding, LooseFile, Remark, Report, Stray, Verdict};
+pub use verification::{Verification, VerifyOptions};

@@ -1,0 +1,113 @@
+//! What a CRC that matches is worth.
+
+use std::ops::{Index, IndexMut};
+
+use crate::format::crc::Crc32;
+
+/// The largest cluster of a FAT disk.
+pub(super) const CLUSTER: u64 = 64 << 10;
+/// The record of CP/M and XMODEM. Every sector and cluster is a multiple of it.
+pub(super) const RECORD: u64 = 128;
+const CRC_VALUES: f64 = (1u64 << 32) as f64;
+/// The matches of one kind are refused if more than this share may be coincidences,
+const WORST_SHARE: f64 = 0.01;
+/// or if the odds of any coincidence among them are worse than this.
+const WORST_ODDS: f64 = 0.1;
+
+/// What a member's bytes come to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Content {
+    pub size: Option<u64>,
+    pub crc: Crc32,
+}
+
+/// How the bytes that have a member's CRC lie in their file, the most telling first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fit {
+    /// They are all of it.
+    Whole,
+    /// Only a run of zeros or of another filler follows.
+    Filler,
+    /// What follows could be the rest of their last cluster.
+    Slack,
+    /// The file goes on in some other way, as when a carver missed its end.
+    RunOn,
+    /// Their number was not known, and was found by trying all within the last cluster.
+    Searched,
+}
+
+impl Fit {
+    pub const ALL: [Self; 5] =
+        [Self::Whole, Self::Filler, Self::Slack, Self::RunOn, Self::Searched];
+
+    /// Unrelated files often start alike, with a signature or a stock line.
+    pub fn fewest_bytes(self) -> u64 {
+        match self {
+            Self::Whole | Self::Filler => 4,
+            Self::Slack | Self::Searched => 8,
+            Self::RunOn => 64,
+        }
+    }
+}
+
+/// The first `length` bytes of a file have the CRC of `content`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Hit {
+    pub content: Content,
+    pub length: u64,
+    pub fit: Fit,
+    /// They are all one value.
+    pub is_blank: bool,
+}
+
+impl Hit {
+    /// Whether it is enough together with a name. Every file starts with an empty one.
+    pub fn confirms_name(&self) -> bool {
+        match self.fit {
+            Fit::Whole => true,
+            Fit::RunOn => self.length >= Fit::Slack.fewest_bytes(),
+            _ => self.length > 0,
+        }
+    }
+
+    /// Whether it is enough without a name, if the odds allow.
+    pub fn stands_alone(&self) -> bool {
+        self.length >= self.fit.fewest_bytes() && (self.fit == Fit::Whole || !self.is_blank)
+    }
+}
+
+/// A count for each `Fit`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Tally([u64; Fit::ALL.len()]);
+
+impl Index<Fit> for Tally {
+    type Output = u64;
+
+    fn index(&self, fit: Fit) -> &u64 {
+        &self.0[fit as usize]
+    }
+}
+
+impl IndexMut<Fit> for Tally {
+    fn index_mut(&mut self, fit: Fit) -> &mut u64 {
+        &mut self.0[fit as usize]
+    }
+}
+
+/// Whether `matches` that came of so many `comparisons` of CRCs are too many to be chance.
+pub(super) fn beats_chance(matches: u64, comparisons: f64) -> bool {
+    comparisons / CRC_VALUES <= (matches as f64 * WORST_SHARE).min(WORST_ODDS)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::beats_chance;
+
+    #[test]
+    fn the_more_comparisons_the_more_matches_it_takes() {
+        assert!(beats_chance(1, 1e3 * 1e3));
+        assert!(!beats_chance(1, 1e4 * 1e4));
+        assert!(beats_chance(5_000, 1e4 * 1e4));
+        assert!(!beats_chance(100_000, 1e5 * 1e5));
+    }
+}

@@ -1,0 +1,161 @@
+//! Finds the files in the folder, and the members that have their paths.
+
+use std::collections::{HashMap, HashSet};
+use std::fs::{self, File};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use super::member::Member;
+use crate::collection::walk;
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::safe_path::SafePath;
+use crate::monitor::Monitor;
+use crate::text::Encoding;
+
+/// A file in the folder.
+#[derive(Debug)]
+pub(super) struct Loose {
+    /// The folder as it was given, and the path below it.
+    pub path: PathBuf,
+    /// The path below the folder, with `/`. One that is not Unicode has several readings.
+    pub names: Vec<String>,
+    pub is_unicode: bool,
+    pub size: u64,
+    /// If a link stands for a member that is a link, its target is the content.
+    link_target: Option<Vec<u8>>,
+}
+
+impl Loose {
+    pub fn is_link(&self) -> bool {
+        self.link_target.is_some()
+    }
+
+    pub fn open(&self) -> Result<Box<dyn Read + '_>> {
+        Ok(match &self.link_target {
+            Some(target) => Box::new(&target[..]),
+            None => Box::new(File::open(&self.path)?),
+        })
+    }
+}
+
+/// A name as it is compared: as extraction would write it, and in lower case.
+pub(super) fn folded(name: &str) -> String {
+    SafePath::new(&name.replace('\\', "/")).0.as_str().to_lowercase()
+}
+
+pub(super) fn last_name(path: &str) -> &str {
+    path.rsplit_once('/').map_or(path, |(_, name)| name)
+}
+
+/// Where to look, and what to pass over there.
+pub(super) struct Search<'a> {
+    pub folder: &'a Path,
+    /// Files and folders, in canonical form.
+    pub passed_over: Vec<PathBuf>,
+    pub encoding: Option<Encoding>,
+}
+
+impl Search<'_> {
+    /// The files, and the errors of what could not be listed.
+    pub fn files(&self, members: &[Member], monitor: &Monitor) -> Result<(Vec<Loose>, Vec<Error>)> {
+        let in_folder = |error| Error::from(error).in_file(self.folder);
+        if fs::metadata(self.folder).map_err(in_folder)?.is_file() {
+            let name = Path::new(self.folder.file_name().unwrap_or_default());
+            return Ok((vec![self.file(self.folder.into(), name, None)], Vec::new()));
+        }
+        fs::read_dir(self.folder).map_err(in_folder)?;
+        let root = fs::canonicalize(self.folder).map_err(in_folder)?;
+        let mut files = self.links(members);
+        let links = files.iter().map(|link| link.path.clone());
+        let inside = self.passed_over.iter().filter_map(|path| path.strip_prefix(&root).ok());
+        let passed_over: HashSet<_> =
+            inside.map(|path| self.folder.join(path)).chain(links).collect();
+
+        let mut errors = Vec::new();
+        for found in walk::files(self.folder.into(), |folder| !passed_over.contains(folder)) {
+            monitor.check()?;
+            match found {
+                Ok(path) if passed_over.contains(&path) => {}
+                Ok(path) => {
+                    let below = path.strip_prefix(self.folder).unwrap_or(&path).to_owned();
+                    files.push(self.file(path, &below, None));
+                }
+                Err(error) => errors.push(error),
+            }
+        }
+        Ok((files, errors))
+    }
+
+    /// The links that are at the paths of members that are links.
+    fn links(&self, members: &[Member]) -> Vec<Loose> {
+        let link = |member: &Member| {
+            let below = SafePath::new(member.name()).0.to_path_buf();
+            let path = self.folder.join(&below);
+            let target = fs::read_link(&path).ok()?.into_os_string().into_encoded_bytes();
+            Some(self.file(path, &below, Some(target)))
+        };
+        members.iter().filter(|member| member.is_link()).filter_map(link).collect()
+    }
+
+    fn file(&self, path: PathBuf, below: &Path, link_target: Option<Vec<u8>>) -> Loose {
+        let bytes = below.as_os_str().as_encoded_bytes();
+        let encodings = match below.to_str() {
+            Some(_) => vec![Encoding::UTF8],
+            None => self.encoding.into_iter().chain(Encoding::candidates(&[bytes])).collect(),
+        };
+        let names = encodings.iter().map(|encoding| encoding.decode(bytes).replace('\\', "/"));
+        // A file that cannot be measured cannot be opened either, which is reported then.
+        let measured = || fs::metadata(&path).map_or(0, |metadata| metadata.len());
+        let size = link_target.as_ref().map_or_else(measured, |target| target.len() as u64);
+        Loose {
+            names: names.collect(),
+            is_unicode: below.to_str().is_some(),
+            size,
+            link_target,
+            path,
+        }
+    }
+}
+
+/// Of the readings of a name in an unknown code page, keeps the first that a file has.
+pub(super) fn settle_names(members: &mut [Member], files: &[Loose]) {
+    if members.iter().all(|member| member.names.len() == 1) {
+        return;
+    }
+    let names = files.iter().filter(|file| file.is_unicode).flat_map(|file| &file.names);
+    let paths: HashSet<String> = names.map(|name| folded(name)).collect();
+    let last_names: HashSet<&str> = paths.iter().map(|path| last_name(path)).collect();
+    for member in members.iter_mut().filter(|member| member.names.len() > 1) {
+        let has_path = |name: &&String| paths.contains(&folded(name));
+        let has_last_name = |name: &&String| {
+            !last_name(name).is_ascii() && last_names.contains(last_name(&folded(name)))
+        };
+        let names = || member.names.iter();
+        if let Some(name) = names().find(has_path).or_else(|| names().find(has_last_name)) {
+            member.names = vec![name.clone()];
+        }
+    }
+}
+
+/// For each file, the positions of the members that have its path.
+pub(super) fn members_at(files: &[Loose], members: &[Member]) -> Vec<Vec<usize>> {
+    let mut by_path: HashMap<String, Vec<usize>> = HashMap::new();
+    for (index, member) in members.iter().enumerate() {
+        by_path.entry(folded(member.name())).or_default().push(index);
+    }
+    let at = |file: &Loose| file.names.iter().find_map(|name| by_path.get(&folded(name))).cloned();
+    files.iter().map(|file| at(file).unwrap_or_default()).collect()
+}
+
+/// Fails if replacing files below `target` could replace one of `files`.
+pub(super) fn check_none_within(files: &[Loose], target: &Path) -> Result<()> {
+    let Ok(real_target) = fs::canonicalize(target) else { return Ok(()) };
+    let is_within =
+        |path: &Path| fs::canonicalize(path).is_ok_and(|real| real.starts_with(&real_target));
+    let is_at_risk =
+        |file: &Loose| is_within(&file.path) || file.path.parent().is_some_and(is_within);
+    if files.iter().any(is_at_risk) {
+        return Err(Error::from(ErrorKind::OutputIsInput).in_file(target));
+    }
+    Ok(())
+}

@@ -1,0 +1,237 @@
+//! What a verification found.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::line_endings::LineEnding;
+use super::member::Member;
+use crate::error::Error;
+use crate::format::crc::Crc32;
+use crate::note::Note;
+use crate::report::Outcome;
+use crate::text::printable;
+
+/// The result of a [`Verification`](super::Verification).
+#[derive(Debug)]
+pub struct Report {
+    pub(super) findings: Vec<Finding>,
+    pub(super) strays: Vec<Stray>,
+    pub(super) errors: Vec<Error>,
+}
+
+impl Report {
+    /// One for each chosen member, in the reference's order. Folders and labels have none.
+    pub fn findings(&self) -> &[Finding] {
+        &self.findings
+    }
+
+    /// The files that no finding names, in the order of their paths.
+    pub fn strays(&self) -> &[Stray] {
+        &self.strays
+    }
+
+    /// The files and folders that could not be read.
+    pub fn errors(&self) -> &[Error] {
+        &self.errors
+    }
+}
+
+/// What the folder holds of a member.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The file at its path has its content.
+    Ok,
+    /// The file at its path has its content, and more bytes after that.
+    Padded,
+    /// A file under another name has its content, perhaps with more bytes after that.
+    Renamed,
+    /// The file at its path has other content, or some file differs only by line endings.
+    Different,
+    /// No file has its path, and none is known to have its content.
+    Missing,
+    /// It has no CRC to check against, or the file at its path could not be read.
+    Unchecked,
+}
+
+impl Verdict {
+    /// Whether all of the member's content is in the folder.
+    pub fn is_accounted_for(self) -> bool {
+        matches!(self, Self::Ok | Self::Padded | Self::Renamed)
+    }
+}
+
+/// It displays as its name in lower case.
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Ok => "ok",
+            Self::Padded => "padded",
+            Self::Renamed => "renamed",
+            Self::Different => "different",
+            Self::Missing => "missing",
+            Self::Unchecked => "unchecked",
+        })
+    }
+}
+
+/// More about a verdict. It displays as a phrase that is safe to print to a terminal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Remark {
+    /// This many bytes follow the member's content in the file.
+    Padding(u64),
+    /// The file would match if its lines ended in this way, and a closing Ctrl-Z were as in the member.
+    LineEndings(LineEnding),
+    /// The file is also that of another member, which has the same content.
+    Shared,
+    /// The content is elsewhere, and this file at the member's path has other content.
+    PathTaken(PathBuf),
+    /// This file starts with the member's CRC, but too few or too plain bytes have it.
+    TooLittle(PathBuf),
+    /// This file starts with the member's CRC, but among so many that may be chance.
+    MayBeChance(PathBuf),
+    /// The member is empty, and so cannot be told by its content.
+    Empty,
+    /// The reference has no CRC for the member.
+    NoCrc,
+    /// This file at the member's path could not be read.
+    Unreadable(PathBuf),
+    /// The list does not tell the name's code page, and no file does.
+    NameGuessed,
+}
+
+impl fmt::Display for Remark {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let shown = |path: &Path| printable(&path.to_string_lossy()).into_owned();
+        match self {
+            Self::Padding(1) => f.write_str("1 more byte follows its content"),
+            Self::Padding(size) => write!(f, "{size} more bytes follow its content"),
+            Self::LineEndings(ending) => {
+                write!(f, "differs only by line endings: the original has {ending}")
+            }
+            Self::Shared => f.write_str("another member has the same content and the same file"),
+            Self::PathTaken(path) => write!(f, "{} has its name but other content", shown(path)),
+            Self::TooLittle(path) => {
+                write!(f, "{} starts like it, but that is too little to tell", shown(path))
+            }
+            Self::MayBeChance(path) => {
+                write!(f, "{} has its CRC, but among so many that may be chance", shown(path))
+            }
+            Self::Empty => f.write_str("it is empty, so only its name could find it"),
+            Self::NoCrc => {
+                f.write_str("the reference holds no CRC for it, so it cannot be checked")
+            }
+            Self::Unreadable(path) => write!(f, "{} could not be read", shown(path)),
+            Self::NameGuessed => {
+                f.write_str("its name's code page is unknown, and was taken to be CP437")
+            }
+        }
+    }
+}
+
+/// A file that was read.
+#[derive(Clone, Debug)]
+pub struct LooseFile {
+    pub(super) path: PathBuf,
+    pub(super) size: u64,
+    pub(super) crc: Crc32,
+}
+
+impl LooseFile {
+    /// The folder as it was given, and the path below it.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The size of the whole file.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// The CRC of the whole file.
+    pub fn crc32(&self) -> Crc32 {
+        self.crc
+    }
+}
+
+/// The verdict on one member.
+#[derive(Debug)]
+pub struct Finding {
+    pub(super) member: Member,
+    pub(super) verdict: Verdict,
+    pub(super) file: Option<LooseFile>,
+    pub(super) remarks: Vec<Remark>,
+    pub(super) copied: Option<Copied>,
+}
+
+impl Finding {
+    /// The member.
+    pub fn member(&self) -> &Member {
+        &self.member
+    }
+
+    /// What the folder holds of it.
+    pub fn verdict(&self) -> Verdict {
+        self.verdict
+    }
+
+    /// The file that the verdict is about.
+    pub fn file(&self) -> Option<&LooseFile> {
+        self.file.as_ref()
+    }
+
+    /// What else there is to say.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
+    }
+
+    /// What came of copying it, if that was asked for and it is accounted for.
+    pub fn copied(&self) -> Option<&Copied> {
+        self.copied.as_ref()
+    }
+}
+
+/// What came of copying a match.
+#[derive(Debug)]
+pub struct Copied {
+    pub(super) outcome: Outcome,
+    pub(super) path: Option<PathBuf>,
+    pub(super) notes: Vec<Note>,
+}
+
+impl Copied {
+    /// Whether it was written, was there already, was skipped or failed.
+    pub fn outcome(&self) -> &Outcome {
+        &self.outcome
+    }
+
+    /// Where the copy is, unless it failed.
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// Any change of name, and the like.
+    pub fn notes(&self) -> &[Note] {
+        &self.notes
+    }
+}
+
+/// A file that stands for no member.
+#[derive(Debug)]
+pub struct Stray {
+    pub(super) file: LooseFile,
+    pub(super) duplicate_of: Option<String>,
+}
+
+impl Stray {
+    /// The file.
+    pub fn file(&self) -> &LooseFile {
+        &self.file
+    }
+
+    /// The name of a member that it matches, if another file already stands for that one.
+    pub fn duplicate_of(&self) -> Option<&str> {
+        self.duplicate_of.as_deref()
+    }
+}

@@ -1,0 +1,292 @@
+//! Reads a file once, and finds every member that its first bytes could be.
+
+use std::io::Read;
+use std::ops::Range;
+
+use crc32fast::Hasher;
+
+use super::evidence::{CLUSTER, Content, Fit, Hit, RECORD, Tally};
+use super::line_endings::{LineEnding, Rewriter};
+use super::member::Member;
+use crate::error::Result;
+use crate::format::crc::Crc32;
+use crate::monitor::Monitor;
+
+const CHUNK: u64 = 256 << 10;
+/// What disks and transfers pad with: zeros, Ctrl-Z, the marks of a fresh format, erased flash.
+const FILLERS: [u8; 5] = [0x00, 0x1a, 0xe5, 0xf6, 0xff];
+/// Content may itself end in this many bytes like its padding, and still be found without a size.
+const OWN_FILLER: u64 = 16;
+/// Only the longest are kept, so that memory does not grow with members times files.
+const MOST_HITS: usize = 8;
+
+/// The contents to look for.
+pub(super) struct Sought {
+    /// Sorted, so those without a size come first.
+    contents: Vec<Content>,
+    /// Whether a content without a size is tried at every length in every file's last cluster.
+    pub searches_everywhere: bool,
+}
+
+impl Sought {
+    pub fn new(members: &[Member]) -> Self {
+        let mut contents: Vec<_> =
+            members.iter().flat_map(|member| &member.contents).copied().collect();
+        contents.sort_unstable();
+        contents.dedup();
+        Self { contents, searches_everywhere: false }
+    }
+
+    pub fn count(&self) -> usize {
+        self.contents.len()
+    }
+
+    pub fn sizeless(&self) -> &[Content] {
+        &self.contents[..self.contents.partition_point(|content| content.size.is_none())]
+    }
+
+    fn sized(&self, sizes: Range<u64>) -> &[Content] {
+        let position = |size| self.contents.partition_point(|content| content.size < Some(size));
+        self.contents.get(position(sizes.start)..position(sizes.end)).unwrap_or_default()
+    }
+
+    /// The contents that bytes with these sums could be.
+    fn matching(&self, sums: Content) -> impl Iterator<Item = Content> {
+        let is_sought = |content: &Content| self.contents.binary_search(content).is_ok();
+        [sums, Content { size: None, ..sums }].into_iter().filter(is_sought)
+    }
+}
+
+/// The lengths that content may have if a file of `size` bytes ends in the slack of a cluster.
+pub(super) fn lengths_before_slack(size: u64) -> Range<u64> {
+    if size.is_multiple_of(RECORD) { size.saturating_sub(CLUSTER - 1)..size } else { size..size }
+}
+
+/// All that reading a file has told.
+#[derive(Debug)]
+pub(super) struct Scan {
+    pub size: u64,
+    pub crc: Crc32,
+    /// The longest first.
+    pub hits: Vec<Hit>,
+    /// The contents that the file would be with other line endings.
+    pub rewritten: Vec<(LineEnding, Content)>,
+    pub comparisons: Tally,
+}
+
+/// `expected` are the members at the file's path, and `size` is what its folder says.
+pub(super) fn scan(
+    mut input: impl Read,
+    size: u64,
+    (sought, expected): (&Sought, &[&Member]),
+    monitor: &Monitor,
+) -> Result<Scan> {
+    let mut scanner = Scanner::new(size, sought, expected);
+    let mut chunk = Vec::with_capacity(size.min(CHUNK) as usize + 1);
+    // The last cluster comes as one chunk, so that it can be gone over again.
+    let tail_start = size.saturating_sub(CLUSTER);
+    while scanner.size < tail_start {
+        monitor.check()?;
+        chunk.clear();
+        if input.by_ref().take(CHUNK.min(tail_start - scanner.size)).read_to_end(&mut chunk)? == 0 {
+            break;
+        }
+        scanner.feed(&chunk);
+        monitor.advance(chunk.len() as u64);
+    }
+    monitor.check()?;
+    chunk.clear();
+    // One byte more shows a file that has grown, without following it for ever.
+    input.take(CLUSTER + 1).read_to_end(&mut chunk)?;
+    monitor.advance(chunk.len() as u64);
+    Ok(scanner.finish(&chunk))
+}
+
+struct Scanner<'a> {
+    sought: &'a Sought,
+    expected: &'a [&'a Member],
+    /// The contents with a size that has not been passed.
+    ahead: &'a [Content],
+    hasher: Hasher,
+    size: u64,
+    /// The contents that have matched, each with its length.
+    matched: Vec<(Content, u64)>,
+    /// The value and end of the run of one value that starts the file, and the value and start of
+    /// the one that ends it.
+    first_run: Option<(u8, u64)>,
+    last_run: Option<(u8, u64)>,
+    rewriter: Option<Rewriter>,
+    /// A transfer in text mode also changes binaries, but only one under its own name is worth the time.
+    rewrites_binary: bool,
+}
+
+impl<'a> Scanner<'a> {
+    fn new(size: u64, sought: &'a Sought, expected: &'a [&'a Member]) -> Self {
+        let has_other_size = |member: &&Member| member.size().is_some_and(|stated| stated != size);
+        Self {
+            sought,
+            expected,
+            ahead: &sought.contents[sought.sizeless().len()..],
+            hasher: Hasher::new(),
+            size: 0,
+            matched: Vec::new(),
+            first_run: None,
+            last_run: None,
+            rewriter: Some(Rewriter::new()),
+            rewrites_binary: expected.iter().any(has_other_size),
+        }
+    }
+
+    fn feed(&mut self, chunk: &[u8]) {
+        self.sum(chunk);
+        self.rewrite(chunk);
+    }
+
+    fn rewrite(&mut self, chunk: &[u8]) {
+        self.rewriter.take_if(|_| !self.rewrites_binary && memchr::memchr(0, chunk).is_some());
+        if let Some(rewriter) = &mut self.rewriter {
+            rewriter.feed(chunk);
+        }
+    }
+
+    /// Adds `chunk` to the CRC, with a stop at each size that a member has.
+    fn sum(&mut self, mut chunk: &[u8]) {
+        self.follow_runs(chunk);
+        let end = self.size + chunk.len() as u64;
+        while let Some(size) =
+            self.ahead.first().and_then(|next| next.size).filter(|size| *size <= end)
+        {
+            let (before, after) = chunk.split_at((size - self.size) as usize);
+            self.hasher.update(before);
+            (chunk, self.size) = (after, size);
+            let (here, ahead) = self.ahead.split_at(leading_with_size(self.ahead, size));
+            let sums = Content { size: Some(size), crc: self.crc() };
+            self.matched.extend(here.binary_search(&sums).is_ok().then_some((sums, size)));
+            self.ahead = ahead;
+        }
+        self.hasher.update(chunk);
+        self.size = end;
+    }
+
+    fn crc(&self) -> Crc32 {
+        self.hasher.clone().finalize().into()
+    }
+
+    fn follow_runs(&mut self, chunk: &[u8]) {
+        let (Some(first), Some(last)) = (chunk.first(), chunk.last()) else { return };
+        let (value, end) = self.first_run.get_or_insert((*first, 0));
+        if *end == self.size {
+            *end += chunk.iter().take_while(|byte| *byte == value).count() as u64;
+        }
+        let start = chunk.iter().rposition(|byte| byte != last).map_or(0, |other| other + 1);
+        if start > 0 || self.last_run.is_none_or(|(value, _)| value != *last) {
+            self.last_run = Some((*last, self.size + start as u64));
+        }
+    }
+
+    fn filler_start(&self) -> u64 {
+        let filler = self.last_run.filter(|(value, _)| FILLERS.contains(value));
+        filler.map_or(self.size, |(_, start)| start)
+    }
+
+    /// The lengths of content for each way that it can lie in this file.
+    fn lengths(&self, fit: Fit) -> Range<u64> {
+        let filler = self.filler_start();
+        let slack = lengths_before_slack(self.size).start.min(filler);
+        match fit {
+            Fit::Whole => self.size..self.size + 1,
+            Fit::Filler => filler..self.size,
+            Fit::Slack => slack..filler,
+            Fit::RunOn => 0..slack,
+            Fit::Searched => 0..0,
+        }
+    }
+
+    fn hit(&self, content: Content, length: u64) -> Hit {
+        let is_guess =
+            content.size.is_none() && length < self.size && !self.likely_ends().contains(&length);
+        let fit =
+            Fit::ALL.into_iter().find(|fit| !is_guess && self.lengths(*fit).contains(&length));
+        let is_blank = self.first_run.is_none_or(|(_, end)| end >= length);
+        Hit { content, length, fit: fit.unwrap_or(Fit::Searched), is_blank }
+    }
+
+    /// Where content of unknown size is likely to end.
+    fn likely_ends(&self) -> Range<u64> {
+        self.filler_start()..(self.filler_start() + OWN_FILLER).min(self.size)
+    }
+
+    fn is_expected(&self, content: &Content) -> bool {
+        self.expected.iter().any(|member| member.contents.contains(content))
+    }
+
+    /// Tries the contents without a size at the lengths where they could end within `tail`.
+    /// `hasher` has summed all before it.
+    fn try_lengths(&mut self, mut hasher: Hasher, tail: &[u8]) {
+        let searches = self.sought.searches_everywhere
+            || self.expected.iter().any(|member| member.lacks_size());
+        let searched = if searches { lengths_before_slack(self.size) } else { 0..0 };
+        let (likely, tail_start) = (self.likely_ends(), self.size - tail.len() as u64);
+        let lengths = if searched.is_empty() { likely.clone() } else { searched };
+        let mut summed = 0;
+        for length in lengths.start.max(tail_start)..lengths.end {
+            let end = (length - tail_start) as usize;
+            hasher.update(&tail[summed..end]);
+            summed = end;
+            let content = Content { size: None, crc: hasher.clone().finalize().into() };
+            if self.sought.sizeless().binary_search(&content).is_ok()
+                && (self.sought.searches_everywhere
+                    || likely.contains(&length)
+                    || self.is_expected(&content))
+            {
+                self.matched.push((content, length));
+            }
+        }
+    }
+
+    fn comparisons(&self) -> Tally {
+        let mut tally = Tally::default();
+        for fit in Fit::ALL {
+            tally[fit] = self.sought.sized(self.lengths(fit)).len() as u64;
+        }
+        let sizeless = self.sought.sizeless().len() as u64;
+        tally[Fit::Whole] += sizeless;
+        tally[Fit::Filler] += sizeless * self.likely_ends().count() as u64;
+        tally
+    }
+
+    fn rewritten(&mut self, tail: &[u8]) -> Vec<(LineEnding, Content)> {
+        self.rewrite(tail);
+        let versions = self.rewriter.take().into_iter().flat_map(Rewriter::finish);
+        versions
+            .filter(|(_, sums)| sums.size > Some(0))
+            .flat_map(|(ending, sums)| {
+                self.sought.matching(sums).map(move |content| (ending, content))
+            })
+            .collect()
+    }
+
+    fn finish(mut self, tail: &[u8]) -> Scan {
+        let before_tail = self.hasher.clone();
+        self.sum(tail);
+        let (size, crc) = (self.size, self.crc());
+        let whole: Vec<_> = self.sought.matching(Content { size: Some(size), crc }).collect();
+        self.matched.extend(whole.iter().filter(|it| it.size.is_none()).map(|it| (*it, size)));
+        if whole.is_empty() && !self.sought.sizeless().is_empty() {
+            self.try_lengths(before_tail, tail);
+        }
+        let rewritten = if whole.is_empty() { self.rewritten(tail) } else { Vec::new() };
+        self.matched.sort_by_key(|(_, length)| std::cmp::Reverse(*length));
+        let kept = self.matched.iter().enumerate();
+        let kept =
+            kept.filter(|(rank, (content, _))| *rank < MOST_HITS || self.is_expected(content));
+        let hits = kept.map(|(_, (content, length))| self.hit(*content, *length)).collect();
+        Scan { size, crc, hits, rewritten, comparisons: self.comparisons() }
+    }
+}
+
+/// How many of the sorted `contents` have the `size` that the first has. Mostly it is just that one.
+fn leading_with_size(contents: &[Content], size: u64) -> usize {
+    let has_size = |content: &Content| content.size == Some(size);
+    if contents.get(1).is_some_and(has_size) { contents.partition_point(has_size) } else { 1 }
+}
