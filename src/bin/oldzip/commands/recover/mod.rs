@@ -1,0 +1,168 @@
+//! `oldzip recover`.
+
+mod report;
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+use std::{fs, thread};
+
+use oldzip::extract::Existing;
+use oldzip::recover::{Condition, RecoverOptions, Recovery};
+use oldzip::{Error, ErrorKind, Monitor};
+
+use crate::exit::{CommandResult, Exit, Failure};
+use crate::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, parse_size};
+use crate::output::{Console, Progress, figures};
+use report::Report;
+
+const EXAMPLES: &str = "\
+FILE is never changed. Only members whose CRC checks out get their own name;
+what decodes of the others is NAME.partial. Several archives in one FILE each
+get a folder. With neither -d nor --rebuild, nothing is written and the report
+tells what could be had.
+
+Repair undoes one flipped bit in a member, and transfers in text mode: LF to
+CR LF, CR LF to LF, and NUL dropped after CR.
+
+Examples:
+  oldzip recover BROKEN.ZIP -d saved
+  oldzip recover BROKEN.ZIP --rebuild SOUND.ZIP
+  oldzip recover floppy.img -d saved --format csv > report.csv
+  oldzip recover BROKEN.ZIP -d saved --budget 100G";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// A damaged archive, a self-extractor or a disk image
+    file: PathBuf,
+
+    /// Folder to put the files into; it is created if need be
+    #[arg(short, long, value_name = "DIR")]
+    directory: Option<PathBuf>,
+
+    /// Write a sound archive of the members that check out
+    #[arg(long, value_name = "OUT.zip")]
+    rebuild: Option<PathBuf>,
+
+    #[command(flatten)]
+    existing: ExistingArgs,
+
+    /// Bytes that the searches for repairs may decode, all together [default: 4G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    budget: Option<u64>,
+
+    /// Only salvage: take what checks out as it lies
+    #[arg(long, conflicts_with = "budget")]
+    no_repair: bool,
+
+    #[command(flatten)]
+    format: FormatArgs,
+    #[command(flatten)]
+    jobs: JobsArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn run(args: &Args, console: &Console) -> CommandResult {
+    console.catch_interrupts();
+    if let Some(jobs) = args.jobs.jobs {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get()).build_global();
+        pool.map_err(|error| Failure::Usage(format!("cannot start {jobs} threads: {error}")))?;
+    }
+    let mut report = Report::new(&args.file, args.format.syntax(), console)?;
+    let progress = console.progress();
+    let recovery = match open(args, &progress, console) {
+        Err(Failure::Library(error)) if !matches!(error.kind(), ErrorKind::Cancelled) => {
+            report.failure(&error)?;
+            return Ok(Exit::Nothing);
+        }
+        opened => opened?,
+    };
+    progress.set_message("writing");
+    let extract = |folder| recovery.extract(folder, args.existing.existing());
+    let written = args.directory.as_ref().map(extract).transpose()?;
+    let rebuilt = args.rebuild.as_deref().map(|path| rebuild(&recovery, path, args, console));
+    drop(progress);
+
+    report.members(&recovery, written.as_deref())?;
+    let rebuilt = match rebuilt.transpose() {
+        Err(error) if written.is_some() && !matches!(error.kind(), ErrorKind::Cancelled) => {
+            console.error(&error);
+            return Ok(Exit::Partly);
+        }
+        rebuilt => rebuilt?,
+    };
+    let failed_writes = written.iter().flatten().filter(|report| report.error().is_some()).count();
+    let has_bytes = |condition: Condition| condition.is_sound() || condition == Condition::Partial;
+    let usable = recovery.members().filter(|member| has_bytes(member.condition())).count();
+    let did_something = usable > failed_writes && (rebuilt != Some(false) || written.is_some());
+    Ok(Exit::of(did_something, !recovery.is_complete() || failed_writes > 0))
+}
+
+fn open(args: &Args, progress: &Progress, console: &Console) -> Result<Recovery, Failure> {
+    let (budget, search) = (args.budget.unwrap_or(RecoverOptions::DEFAULT_BUDGET), Monitor::new());
+    let options = RecoverOptions::new()
+        .reading(args.read.options(console)?)
+        .repair(!args.no_repair)
+        .budget(budget)
+        .search_monitor(search.clone());
+    if let Some(output) = &args.rebuild {
+        refuse_early(output, args)?;
+    }
+    if let Some(length) = fs::metadata(&args.file).ok().map(|it| it.len()).filter(|it| *it > 0) {
+        progress.set_total(length);
+    }
+    let (finished, is_finished) = mpsc::channel::<()>();
+    Ok(thread::scope(|scope| {
+        scope.spawn(move || {
+            while is_finished.recv_timeout(Duration::from_millis(100))
+                == Err(RecvTimeoutError::Timeout)
+            {
+                if let spent @ 1.. = search.bytes_done() {
+                    let percent = (spent as f64 * 100.0 / budget as f64).min(100.0);
+                    progress.set_message(format!("repairing: {percent:.0}% of the budget"));
+                }
+            }
+        });
+        let _finished = finished;
+        options.open(&args.file)
+    })?)
+}
+
+/// A search can take long, so an output that will be refused is refused before it.
+fn refuse_early(output: &Path, args: &Args) -> Result<(), Error> {
+    let is_input =
+        fs::canonicalize(output).is_ok_and(|it| Some(it) == fs::canonicalize(&args.file).ok());
+    match args.existing.existing() {
+        _ if is_input => Err(Error::from(ErrorKind::OutputIsInput).in_file(output)),
+        Existing::Keep if output.symlink_metadata().is_ok() => {
+            Err(ErrorKind::Exists(output.into()).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Whether there was anything to write.
+fn rebuild(
+    recovery: &Recovery,
+    path: &Path,
+    args: &Args,
+    console: &Console,
+) -> oldzip::Result<bool> {
+    let shown = figures::path(path);
+    if !recovery.is_complete() && !recovery.members().any(|member| member.condition().is_sound()) {
+        console.problem(format_args!("no member is sound, so {shown} was not written"));
+        return Ok(false);
+    }
+    match recovery.rebuild(path, args.existing.overwrite) {
+        Err(error)
+            if matches!(error.kind(), ErrorKind::Exists(_))
+                && args.existing.existing() == Existing::Skip =>
+        {
+            console.remark(format_args!("{shown} already exists and was kept"));
+            Ok(true)
+        }
+        rebuilt => rebuilt.map(|()| true),
+    }
+}

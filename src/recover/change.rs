@@ -1,0 +1,158 @@
+//! What a repair changed, and how far it can be trusted.
+
+use std::fmt;
+
+/// How many wrong candidates it takes, on average, for one to have the right CRC.
+const CRC_VALUES: u64 = 1 << 32;
+
+/// The most candidates tried for one member, which keeps a false match under 1 in 1,000.
+pub const MOST_CANDIDATES: u64 = CRC_VALUES / 1000;
+
+/// A kind of damage that can be undone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Damage {
+    /// This bit of a byte was flipped. Bit 0 is the least significant.
+    FlippedBit(u8),
+    /// A transfer turned LF into CR LF.
+    AddedCr,
+    /// A transfer turned CR LF into LF.
+    DroppedCr,
+    /// A transfer dropped the NUL after a CR.
+    DroppedNul,
+}
+
+/// A part of a member.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Part {
+    /// The header in front of its data.
+    LocalHeader,
+    /// Its compressed data.
+    Data,
+    /// Its record in the directory.
+    CentralRecord,
+}
+
+/// One piece of damage that was undone, or a series of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Change {
+    pub(super) damage: Damage,
+    pub(super) part: Part,
+    pub(super) offset: u64,
+    pub(super) count: u64,
+}
+
+impl Change {
+    pub(super) fn new(damage: Damage, part: Part, offset: u64) -> Self {
+        Self { damage, part, offset, count: 1 }
+    }
+
+    /// The flip of `bit`, counted from the lowest of the byte at `start`.
+    pub(super) fn flip(part: Part, start: u64, bit: usize) -> Self {
+        Self::new(Damage::FlippedBit((bit % 8) as u8), part, start + bit as u64 / 8)
+    }
+
+    pub(super) fn is_from_transfer(&self) -> bool {
+        !matches!(self.damage, Damage::FlippedBit(_))
+    }
+
+    /// What had happened.
+    pub fn damage(&self) -> Damage {
+        self.damage
+    }
+
+    /// The part that it had happened to.
+    pub fn part(&self) -> Part {
+        self.part
+    }
+
+    /// Where in the damaged file, or for a series where it starts.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The number of places.
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+}
+
+impl fmt::Display for Change {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { offset, count, .. } = *self;
+        let mut bytes = |verb, name| match count {
+            1 => write!(f, "{verb} a {name} at offset {offset}"),
+            _ => write!(f, "{verb} {count} {name}s from offset {offset} on"),
+        };
+        match self.damage {
+            Damage::AddedCr => bytes("took out", "CR"),
+            Damage::DroppedCr => bytes("put back", "CR"),
+            Damage::DroppedNul => bytes("put back", "NUL"),
+            Damage::FlippedBit(bit) => write!(f, "flipped bit {bit} at offset {offset}"),
+        }?;
+        f.write_str(match self.part {
+            Part::LocalHeader => " in the local header",
+            Part::Data => " in the data",
+            Part::CentralRecord => " in the central record",
+        })
+    }
+}
+
+/// All that was changed to make one member check out. It displays as a phrase.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Repair {
+    pub(super) changes: Vec<Change>,
+    pub(super) candidates: u64,
+}
+
+impl Repair {
+    /// The changes. There is at least one.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    /// Every reading of the member that was tried, under any theory of its damage.
+    pub fn candidates(&self) -> u64 {
+        self.candidates
+    }
+
+    /// The chance that so many wrong candidates hold one with the right CRC is at most 1 in this.
+    pub fn odds(&self) -> u64 {
+        CRC_VALUES / self.candidates.max(1)
+    }
+}
+
+impl fmt::Display for Repair {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for (index, change) in self.changes.iter().enumerate() {
+            write!(f, "{}{change}", if index == 0 { "" } else { ", " })?;
+        }
+        write!(f, "; odds of a false match 1 in {}", self.odds())
+    }
+}
+
+/// Why the search for a repair stopped with candidates left. It displays as a phrase.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum GaveUp {
+    /// Its share of the [budget](super::RecoverOptions::budget) ran out.
+    Budget,
+    /// More than [`MOST_CANDIDATES`] would be needed, so a match would prove too little.
+    Odds,
+    /// The member does not fit in what is left of [`Limit::Memory`](crate::Limit::Memory).
+    Memory,
+    /// The damage looks like a blank sector or a lost run of bytes, so the search was a short one.
+    Unpromising,
+}
+
+impl fmt::Display for GaveUp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Budget => "the search gave up at the end of its budget",
+            Self::Odds => "the search gave up: too many candidates for a CRC to judge",
+            Self::Memory => "the search gave up: the member is over the memory limit",
+            Self::Unpromising => "the search gave up early: too much seems to be gone",
+        })
+    }
+}

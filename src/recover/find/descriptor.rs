@@ -1,0 +1,72 @@
+//! Finds the data descriptor of a member that no directory describes.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::format::header::{Descriptor, Sums};
+use crate::monitor::Monitor;
+use crate::read::source::Source;
+
+const CHUNK: u64 = 64 << 10;
+const SIGNATURE_LENGTH: usize = Descriptor::SIGNATURE.len();
+/// With a signature and 64-bit sizes.
+pub(in crate::recover) const LONGEST: usize = 24;
+/// All that a descriptor's length can be.
+pub(super) const LENGTHS: [u64; 4] = [16, 12, 24, 20];
+
+/// The readings of the first bytes in `within` that state their own distance from `start`, as a
+/// descriptor does, and the place from which to look for more.
+pub(super) fn next(
+    source: &dyn Source,
+    start: u64,
+    within: Range<u64>,
+    monitor: &Monitor,
+) -> Result<Option<(Vec<Sums>, u64)>> {
+    for from in within.clone().step_by(CHUNK as usize) {
+        monitor.check()?;
+        let count = CHUNK.min(within.end - from) as usize;
+        let bytes = source.bytes(from, count + LONGEST)?;
+        for index in 0..count.min(bytes.len()) {
+            let distance = from - start + index as u64;
+            let rest = &bytes[index..];
+            let fields = rest.strip_prefix(Descriptor::SIGNATURE).unwrap_or(rest);
+            if fields.get(4..8) != Some(&(distance as u32).to_le_bytes()) {
+                continue;
+            }
+            // Twelve zeros at the start of the data are not enough.
+            let is_marked = fields.len() < rest.len()
+                || fields
+                    .get(12..)
+                    .is_some_and(|after| after.is_empty() || after.starts_with(b"PK"));
+            let mut sums: Vec<Sums> = [Descriptor::Narrow, Descriptor::Zip64]
+                .into_iter()
+                .filter_map(|layout| layout.parse(fields))
+                .filter(|sums| sums.compressed_size == distance && (distance > 0 || is_marked))
+                .collect();
+            sums.dedup();
+            if !sums.is_empty() {
+                return Ok(Some((sums, from + index as u64 + 1)));
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// The descriptor that ends `room`, if the data before it is about as long as it says.
+pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<Sums>> {
+    let available = room.end.saturating_sub(room.start);
+    let length = available.min(LONGEST as u64);
+    let bytes = source.bytes(room.end - length, length as usize)?;
+    let read = |(layout, is_signed): (Descriptor, bool)| {
+        let at = bytes.len().checked_sub(layout.length())?;
+        if is_signed && !bytes[..at].ends_with(Descriptor::SIGNATURE) {
+            return None;
+        }
+        let length = (layout.length() + if is_signed { SIGNATURE_LENGTH } else { 0 }) as u64;
+        let (sums, data) = (layout.parse(&bytes[at..])?, available - length);
+        let is_near = sums.compressed_size.abs_diff(data) <= data / 8 + 8;
+        (sums.size > 0 && (is_signed || is_near)).then_some(sums)
+    };
+    let layouts = [Descriptor::Narrow, Descriptor::Zip64];
+    Ok([true, false].into_iter().flat_map(|signed| layouts.map(|it| (it, signed))).find_map(read))
+}

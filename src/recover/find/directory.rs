@@ -1,0 +1,124 @@
+//! Strings central records together into directories, across any holes in them.
+
+use super::scan::{Hit, Kind};
+use super::spelling::Spelling;
+use super::survey::{Survey, is_sane_name};
+use crate::error::Result;
+use crate::format::end::EndRecord;
+use crate::format::header::CentralRecord;
+
+/// Central records further apart than this belong to different directories.
+const WIDEST_HOLE: u64 = 128 << 10;
+
+/// One central record.
+pub(super) struct Listing {
+    pub at: u64,
+    pub form: Spelling,
+    /// The stated offset of its local header.
+    pub offset: u64,
+    /// Where that header was found.
+    pub local: Option<u64>,
+    /// Where the header would be, going by the member after and by the one before.
+    pub header_guesses: [i128; 2],
+    /// Likewise for the header that follows its data.
+    pub end_guesses: [i128; 2],
+}
+
+impl Listing {
+    pub fn record(&self) -> Option<CentralRecord<'_>> {
+        CentralRecord::parse(&self.form.bytes)
+    }
+}
+
+/// What is left of one archive's directory, which may be just its end record.
+#[derive(Default)]
+pub(in crate::recover) struct Directory {
+    pub(super) listings: Vec<Listing>,
+    /// Where it starts.
+    pub at: u64,
+    /// Where its last surviving record ends.
+    pub until: u64,
+    /// Where offset 0 of its archive would be.
+    pub base: i128,
+    pub end: Option<EndRecord>,
+    pub comment: Vec<u8>,
+    /// Whether it is part of a member's content.
+    pub is_nested: bool,
+}
+
+impl Directory {
+    fn size(&self) -> u64 {
+        self.listings.iter().map(|listing| listing.form.bytes.len() as u64).sum()
+    }
+
+    /// Whether every record is there. The size is a check on the count, which may be damaged too.
+    pub fn is_whole(&self) -> bool {
+        self.end.is_some_and(|end| {
+            end.entries == self.listings.len() as u64 || end.directory_size == self.size()
+        })
+    }
+
+    /// Whether more than one stray record speaks for it.
+    pub fn is_credible(&self) -> bool {
+        let is_sane = |listing: &Listing| listing.record().is_some_and(|it| is_sane_name(it.name));
+        self.is_whole()
+            || self.listings.iter().any(|listing| listing.local.is_some())
+            || self.listings.iter().filter(|it| is_sane(it)).count()
+                + usize::from(self.end.is_some())
+                > 1
+    }
+
+    fn close(&mut self, end: EndRecord, at: u64) {
+        let stated_start = at.saturating_sub(end.directory_size);
+        (self.end, self.until) = (Some(end), at + EndRecord::LENGTH as u64);
+        if self.listings.is_empty() || !self.is_whole() {
+            self.at = self.at.min(stated_start);
+        }
+    }
+}
+
+/// The directories, in the order of the file.
+pub(super) fn gather(survey: &Survey<'_>) -> Result<Vec<Directory>> {
+    let mut directories: Vec<Directory> = Vec::new();
+    let mut open: Option<Directory> = None;
+    let mut previous = None;
+    for &Hit { at, kind } in &survey.hits {
+        directories.extend(open.take_if(|it| kind == Kind::Local || at > it.until + WIDEST_HOLE));
+        let new = || Directory { at, ..Directory::default() };
+        let end = match kind {
+            Kind::Local => None,
+            Kind::Central => {
+                if let Some(listing) = survey.central(at)?.and_then(|form| listing(at, form)) {
+                    let directory = open.get_or_insert_with(new);
+                    directory.until = at + listing.form.length;
+                    directory.listings.push(listing);
+                }
+                None
+            }
+            Kind::End => survey.end(at, open.as_ref().map_or(0, Directory::size))?,
+            Kind::Zip64End => {
+                let bytes = survey.source.bytes(at, EndRecord::ZIP64_LENGTH)?;
+                EndRecord::parse_zip64(&bytes).map(|end| (end, Vec::new()))
+            }
+        };
+        let follows_zip64 = previous.replace(kind) == Some(Kind::Zip64End) && kind == Kind::End;
+        let Some((end, comment)) = end else { continue };
+        if let (true, Some(last)) = (follows_zip64, directories.last_mut()) {
+            last.comment = comment;
+        } else if open.is_some() || (end.this_disk.0 == 0 && end.directory_size <= at) {
+            let mut directory = Directory { comment, ..open.take().unwrap_or_else(new) };
+            directory.close(end, at);
+            // A false end record must not claim the bytes of the directory before it.
+            directory.at =
+                directory.at.max(directories.last().map_or(0, |last| last.until.min(at)));
+            directories.push(directory);
+        }
+    }
+    directories.extend(open);
+    Ok(directories)
+}
+
+fn listing(at: u64, form: Spelling) -> Option<Listing> {
+    let offset = CentralRecord::parse(&form.bytes)?.sums_and_place().1.offset;
+    Some(Listing { at, form, offset, local: None, header_guesses: [0; 2], end_guesses: [0; 2] })
+}

@@ -1,0 +1,175 @@
+//! The signatures of a file, and the records that stand behind them.
+
+use super::scan::{Hit, continues_directory, is_credible};
+use super::spelling::{self, Shape, Spelling};
+use crate::error::Result;
+use crate::format::end::EndRecord;
+use crate::format::flags::Flags;
+use crate::format::header::{CentralRecord, Header, LocalRecord, Sums};
+use crate::read::source::Source;
+use crate::recover::RecoverOptions;
+use crate::recover::change::Part;
+
+/// A record longer than this is only read as it lies.
+const LONGEST_MENDED: u64 = 1024;
+const MOST_SPELLINGS: usize = 4;
+const SIGNATURE_LENGTH: u64 = 4;
+
+const LOCAL: Shape = Shape {
+    part: Part::LocalHeader,
+    fixed_length: LocalRecord::FIXED_LENGTH,
+    measure: |bytes| {
+        let header = LocalRecord::parse_header(bytes).filter(Header::is_plausible)?;
+        Some(LocalRecord::length(&header))
+    },
+};
+
+const CENTRAL: Shape = Shape {
+    part: Part::CentralRecord,
+    fixed_length: CentralRecord::FIXED_LENGTH,
+    measure: |bytes| {
+        let (header, length) = CentralRecord::parse_header(bytes)?;
+        header.is_plausible().then_some(length)
+    },
+};
+
+const END: Shape = Shape {
+    part: Part::CentralRecord,
+    fixed_length: EndRecord::LENGTH,
+    measure: |bytes| is_credible(&EndRecord::parse(bytes)?.0).then_some(EndRecord::LENGTH),
+};
+
+pub(super) struct Survey<'a> {
+    pub source: &'a dyn Source,
+    pub options: &'a RecoverOptions,
+    pub hits: Vec<Hit>,
+}
+
+impl Survey<'_> {
+    /// The first hit at or after `position`, or else the end of the file.
+    pub fn next_from(&self, position: u64) -> u64 {
+        let index = self.hits.partition_point(|hit| hit.at < position);
+        self.hits.get(index).map_or(self.source.length(), |hit| hit.at)
+    }
+
+    /// Whether a record, or the end of the file, is at `position`.
+    pub fn is_boundary(&self, position: u64) -> bool {
+        self.next_from(position) == position
+    }
+
+    /// Whether data of `length` from `start` ends about where the next record is.
+    pub fn nearly_fits(&self, start: u64, length: u64) -> bool {
+        let end = start.saturating_add(length);
+        self.is_boundary(end) || self.next_from(start).abs_diff(end) <= length / 8 + 32
+    }
+
+    /// Up to `length` bytes of the record at `at`. They stop after the next hit's signature, so
+    /// that huge claims cannot make the work quadratic.
+    fn window(&self, at: u64, length: u64) -> Result<Vec<u8>> {
+        self.options.reading.monitor.check()?;
+        let room = (self.next_from(at + 1) + SIGNATURE_LENGTH).saturating_sub(at);
+        Ok(self.source.bytes(at, length.min(room) as usize)?)
+    }
+
+    fn mended(&self, raw: &[u8], at: u64, shape: Shape) -> Vec<Spelling> {
+        if self.options.repair { spelling::mended(raw, at, shape) } else { Vec::new() }
+    }
+
+    /// The forms of the local header at `at`, the likeliest first.
+    pub fn locals(&self, at: u64) -> Result<Vec<Spelling>> {
+        let raw = self.window(at, LONGEST_MENDED)?;
+        let mut forms = Vec::new();
+        if let Some(length) = (LOCAL.measure)(&raw) {
+            let whole = match raw.get(..length) {
+                Some(whole) => whole.into(),
+                None => self.window(at, length as u64)?,
+            };
+            if let Some(local) = LocalRecord::parse(&whole) {
+                forms.push(Spelling::as_it_lies(&whole));
+                let end = (at + length as u64).saturating_add(local.sums().compressed_size);
+                if is_sane_name(local.name) && self.is_boundary(end) {
+                    return Ok(forms);
+                }
+            }
+        }
+        let is_sane = |form: &Spelling| {
+            LocalRecord::parse(&form.bytes).is_some_and(|it| is_sane_name(it.name))
+        };
+        forms.extend(self.mended(&raw, at, LOCAL).into_iter().filter(is_sane));
+        forms.sort_by_cached_key(|form| {
+            let local = LocalRecord::parse(&form.bytes)?;
+            let (start, sums) = (at + form.length, local.sums());
+            let fits = local.header.flags.has(Flags::DESCRIPTOR)
+                || self.nearly_fits(start, sums.compressed_size);
+            let faults = [!is_sane_name(local.name), local.extra.is_malformed(), !fits];
+            Some((faults, doubts(&local.header, sums, form)))
+        });
+        forms.truncate(MOST_SPELLINGS);
+        Ok(forms)
+    }
+
+    /// The likeliest form of the central record at `at`.
+    pub fn central(&self, at: u64) -> Result<Option<Spelling>> {
+        let raw = self.window(at, LONGEST_MENDED)?;
+        let mut forms = Vec::new();
+        if let Some((header, length)) = CentralRecord::parse_header(&raw) {
+            let mut whole = self.window(at, length as u64 + SIGNATURE_LENGTH)?;
+            if whole.get(length..).is_some_and(continues_directory) {
+                return Ok(Some(Spelling::as_it_lies(&whole[..length])));
+            }
+            whole.truncate(length.min((self.next_from(at + 1).saturating_sub(at)) as usize));
+            forms.extend(header.is_plausible().then(|| cut_to_fit(&whole, length)).flatten());
+        }
+        forms.extend(self.mended(&raw, at, CENTRAL));
+        let rank = |form: &Spelling| {
+            let central = CentralRecord::parse(&form.bytes)?;
+            let (sums, place) = central.sums_and_place();
+            let is_whole = self.is_boundary(at + form.length);
+            let is_sane = is_sane_name(central.name);
+            let faults = [!is_sane, !is_whole, central.extra.is_malformed(), place.disk.0 > 0];
+            (is_sane || form.changes.is_empty())
+                .then(|| (faults, place.offset > at, doubts(&central.header, sums, form)))
+        };
+        let ranked = forms.into_iter().filter_map(|form| Some((rank(&form)?, form)));
+        Ok(ranked.min_by_key(|(rank, _)| *rank).map(|(_, form)| form))
+    }
+
+    /// The form of the end record at `at` that best fits a directory of `size`, and its comment.
+    pub fn end(&self, at: u64, size: u64) -> Result<Option<(EndRecord, Vec<u8>)>> {
+        let raw = self.window(at, 2 * EndRecord::LENGTH as u64)?;
+        let plain = raw.get(..EndRecord::LENGTH).map(Spelling::as_it_lies);
+        let forms = plain.into_iter().chain(self.mended(&raw, at, END));
+        let best = forms
+            .filter_map(|form| Some((EndRecord::parse(&form.bytes)?, form.length)))
+            .filter(|((end, _), _)| is_credible(end))
+            .min_by_key(|((end, _), _)| (end.this_disk, end.directory_size.abs_diff(size)));
+        let Some(((end, comment_length), length)) = best else { return Ok(None) };
+        let room = self.next_from(at + 1).saturating_sub(at + length);
+        let comment = self.source.bytes(at + length, room.min(comment_length.into()) as usize)?;
+        Ok(Some((end, comment)))
+    }
+}
+
+/// A central record of which only `bytes` are left, without its extra data and comment if those
+/// are cut short.
+fn cut_to_fit(bytes: &[u8], length: usize) -> Option<Spelling> {
+    if bytes.len() == length {
+        return Some(Spelling::as_it_lies(bytes));
+    }
+    let (header, _) = CentralRecord::parse_header(bytes)?;
+    let mut kept =
+        bytes.get(..CentralRecord::FIXED_LENGTH + usize::from(header.name_length))?.to_vec();
+    let lengths_of_extra_and_comment = 30..34;
+    kept[lengths_of_extra_and_comment].fill(0);
+    Some(Spelling::as_it_lies(&kept))
+}
+
+/// Small reasons to prefer another form, the weightiest first.
+fn doubts(header: &Header, sums: Sums, form: &Spelling) -> (bool, usize, bool) {
+    let has_grown = sums.compressed_size / 2 > sums.size.saturating_add(512);
+    (has_grown, form.changes.len(), !header.modified.is_valid())
+}
+
+pub(super) fn is_sane_name(name: &[u8]) -> bool {
+    !name.is_empty() && !name.iter().any(u8::is_ascii_control)
+}

@@ -1,0 +1,172 @@
+//! Sorts the members of a file into archives, and works out what each is known to have lost.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use super::candidate::{Candidate, Records, State};
+use super::find::directory::Directory;
+use super::find::{SECTOR, descriptor};
+use crate::error::Result;
+use crate::format::flags::Flags;
+use crate::format::header::LocalRecord;
+use crate::read::source::Source;
+
+/// Without a directory, members further apart than this are taken for different archives'.
+const WIDEST_GAP: u64 = 1 << 20;
+/// How many directories ahead one is looked for that spans a member.
+const DEEPEST_NESTING: usize = 16;
+
+/// A sign of members that have left no name. It displays as a phrase.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Loss {
+    /// The end record counts this many more members than were found.
+    Members(u64),
+    /// These bytes lie where a member should, and no directory says what it was.
+    #[non_exhaustive]
+    Gap {
+        /// Where they start in the file.
+        offset: u64,
+        /// How many they are.
+        length: u64,
+    },
+}
+
+impl fmt::Display for Loss {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Members(1) => {
+                f.write_str("the end record counts 1 more member, gone without trace")
+            }
+            Self::Members(count) => {
+                write!(f, "the end record counts {count} more members, gone without trace")
+            }
+            Self::Gap { offset, length } => {
+                write!(
+                    f,
+                    "the {length} bytes at offset {offset} are what is left of one or more unknown members"
+                )
+            }
+        }
+    }
+}
+
+/// The members of one archive, in the order of the file.
+pub(super) struct Group<'a> {
+    pub directory: Option<&'a Directory>,
+    pub candidates: Vec<Candidate>,
+}
+
+pub(super) fn group(candidates: Vec<Candidate>, directories: &[Directory]) -> Vec<Group<'_>> {
+    let (mut groups, mut places) = (Vec::new(), HashMap::new());
+    for mut run in runs(candidates, directories) {
+        let listed = run.iter().find_map(|candidate| candidate.directory);
+        let number = listed.or_else(|| spanning(directories, run.last()?.at));
+        let mut new = || {
+            groups.push(Group {
+                directory: number.map(|it| &directories[it]),
+                candidates: Vec::new(),
+            });
+            groups.len() - 1
+        };
+        let place = match number {
+            Some(number) => *places.entry(number).or_insert_with(new),
+            None => new(),
+        };
+        groups[place].candidates.append(&mut run);
+    }
+    groups
+}
+
+/// Splits the members wherever another archive may start.
+fn runs(candidates: Vec<Candidate>, directories: &[Directory]) -> Vec<Vec<Candidate>> {
+    let mut runs: Vec<Vec<Candidate>> = Vec::new();
+    for candidate in candidates {
+        match runs.last_mut() {
+            Some(run)
+                if run.last().is_some_and(|last| continues(last, &candidate, directories)) =>
+            {
+                run.push(candidate);
+            }
+            _ => runs.push(vec![candidate]),
+        }
+    }
+    runs
+}
+
+/// Whether two members that no directory lists are neighbours in one archive.
+fn continues(last: &Candidate, next: &Candidate, directories: &[Directory]) -> bool {
+    let following = directories[directories.partition_point(|it| it.at <= last.at)..].iter();
+    let is_closed = following.take_while(|it| it.at < next.at).any(|it| !it.is_nested);
+    if last.directory.is_some() || next.directory.is_some() || is_closed {
+        return false;
+    }
+    let stated_end = last.reading.end().saturating_add(last.reading.added_bytes());
+    let is_adjacent = next.at.abs_diff(stated_end.min(last.end)) <= descriptor::LONGEST as u64
+        && (next.at >= stated_end || last.state == State::Sound || !next.at.is_multiple_of(SECTOR));
+    let starts_archive = next.at.is_multiple_of(SECTOR)
+        || spanning(directories, next.at).is_some_and(|it| directories[it].base == next.at.into());
+    is_adjacent || (!starts_archive && next.at.saturating_sub(stated_end) <= WIDEST_GAP)
+}
+
+/// The nearest directory whose archive reaches back to `at`.
+fn spanning(directories: &[Directory], at: u64) -> Option<usize> {
+    let first = directories.partition_point(|directory| directory.at <= at);
+    let spans = |directory: &Directory| {
+        !directory.is_nested
+            && directory.base <= at.into()
+            && (directory.end.is_some() || directory.is_credible())
+    };
+    (first..directories.len()).take(DEEPEST_NESTING).find(|index| spans(&directories[*index]))
+}
+
+impl Group<'_> {
+    pub fn losses(&self, source: &dyn Source) -> Result<Vec<Loss>> {
+        let found = self.candidates.len() as u64;
+        if let Some((directory, end)) = self.directory.and_then(|it| Some((it, it.end?))) {
+            let missing = end.entries.saturating_sub(found);
+            return Ok(Vec::from_iter(
+                (missing > 0 && !directory.is_whole()).then_some(Loss::Members(missing)),
+            ));
+        }
+        let mut losses = Vec::new();
+        for (index, candidate) in self.candidates.iter().enumerate() {
+            let next = self.candidates.get(index + 1);
+            // What is unaccounted for between two listed members was never one.
+            let is_listed = |it: &Candidate| it.records != Records::LocalOnly;
+            if !candidate.reading.has_sums || (is_listed(candidate) && next.is_some_and(is_listed))
+            {
+                continue;
+            }
+            losses.extend(self.gap_after(candidate, next, source)?);
+        }
+        Ok(losses)
+    }
+
+    fn gap_after(
+        &self,
+        member: &Candidate,
+        next: Option<&Candidate>,
+        source: &dyn Source,
+    ) -> Result<Option<Loss>> {
+        let is_sound = member.state == State::Sound;
+        let end = if is_sound { member.end } else { member.reading.end().max(member.at) };
+        let trailer = match member.reading.entry.header.flags.has(Flags::DESCRIPTOR) {
+            true => descriptor::LONGEST as u64,
+            false => 0,
+        };
+        // Damaged data may have grown.
+        let slack =
+            if is_sound { trailer } else { trailer + member.reading.entry.compressed_size() / 8 };
+        let until = match next {
+            Some(next) => next.at,
+            None if source.has(end, LocalRecord::SIGNATURE)? && source.length() - end < SECTOR => {
+                return Ok(Some(Loss::Gap { offset: end, length: source.length() - end }));
+            }
+            None => return Ok(None),
+        };
+        let length = until.saturating_sub(end);
+        let could_hold_member = length.saturating_sub(slack) > LocalRecord::FIXED_LENGTH as u64;
+        Ok(could_hold_member.then_some(Loss::Gap { offset: end, length }))
+    }
+}

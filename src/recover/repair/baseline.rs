@@ -1,0 +1,122 @@
+//! How the damaged stream decodes as it is: where it breaks, and how long its output comes out.
+
+use std::ops::RangeInclusive;
+
+use super::effort::Effort;
+use super::run::{Run, Stream};
+use crate::codec::Method;
+use crate::format::header::Sums;
+
+/// The output's length is noted after each so many bytes of input.
+const STEP: usize = 32;
+const MOST_CHECKPOINTS: usize = 256;
+/// A changed stream is taken to be back in step after so many steps with the same drift.
+const STEADY_STEPS: usize = 3;
+const MOST_STEPS: usize = 32;
+
+pub(super) struct Baseline<'a> {
+    pub stream: Stream<'a>,
+    /// One for every `stride` bytes, up to the break.
+    checkpoints: Vec<Run<'a>>,
+    stride: usize,
+    /// The first damage is before this byte, since decoding gets no further.
+    pub broke_at: usize,
+}
+
+impl<'a> Baseline<'a> {
+    pub fn new(stream: Stream<'a>, effort: &Effort<'_>) -> Option<Self> {
+        let length = stream.data.len();
+        let stride = match stream.judge {
+            Some(_) => length.max(1),
+            None => (length / MOST_CHECKPOINTS).max(1).next_multiple_of(8 * STEP),
+        };
+        let (mut run, mut checkpoints, mut fed) = (Run::new(stream), Vec::new(), 0);
+        for step in stream.data.chunks(STEP) {
+            if !run.is_running() {
+                break;
+            }
+            if fed % stride == 0 {
+                checkpoints.push(run.checkpoint());
+            }
+            run.feed(step);
+            fed += step.len();
+            effort.spend(run.take_work());
+            effort.affords(0).then_some(())?;
+        }
+        if checkpoints.is_empty() {
+            checkpoints.push(run);
+        }
+        Some(Self { stream, checkpoints, stride, broke_at: fed })
+    }
+
+    /// Sets `run` to where it would be after `position` bytes, which is not past the break.
+    pub fn seek(&self, run: &mut Run<'a>, position: usize) {
+        let index = (position / self.stride).min(self.checkpoints.len() - 1);
+        run.restore(&self.checkpoints[index]);
+        run.feed(&self.stream.data[index * self.stride..position]);
+    }
+}
+
+/// The output's length along a stream of prefix codes. Such a stream falls back into step soon
+/// after a change, and from there on its output is longer or shorter by a fixed amount: the drift.
+/// So a few steps tell whether a change can lead to the stated size.
+pub(super) struct Lengths<'a> {
+    /// The stream, with a size so large that decoding goes on to the end of the data.
+    pub unbounded: Stream<'a>,
+    /// After each step.
+    produced: Vec<u64>,
+    /// The drift that would give the stated size. The last byte's spare bits make it a range.
+    pub wanted: RangeInclusive<i64>,
+}
+
+impl<'a> Lengths<'a> {
+    /// `None` for other kinds of stream, and if decoding does not get to the end.
+    pub fn new(stream: Stream<'a>, effort: &Effort<'_>) -> Option<Self> {
+        let method = stream.format.method();
+        let falls_into_step = (Method::REDUCE1..=Method::IMPLODE).contains(&method)
+            || [Method::DEFLATE, Method::DCL_IMPLODE].contains(&method);
+        if !falls_into_step || stream.cipher.is_some() || stream.judge.is_some() {
+            return None;
+        }
+        let size = i64::try_from(stream.sums.size).ok()?;
+        let sums = Sums {
+            size: stream.sums.size.saturating_mul(2).saturating_add(1 << 16),
+            ..stream.sums
+        };
+        let unbounded = Stream { sums, ..stream };
+        let (mut run, mut produced) = (Run::new(unbounded), Vec::new());
+        let (last, body) = stream.data.split_last()?;
+        for step in body.chunks(STEP) {
+            run.feed(step);
+            effort.spend(run.take_work());
+            (run.is_running() && effort.affords(0)).then_some(())?;
+            produced.extend((step.len() == STEP).then_some(run.produced()));
+        }
+        let least = run.produced() as i64;
+        run.feed(&[*last]);
+        Some(Self { unbounded, produced, wanted: size - run.produced() as i64..=size - least })
+    }
+
+    /// Feeds `run` the data from `position` on until its drift is steady. Gives the position
+    /// reached, and the drift if it got steady.
+    pub fn follow(&self, run: &mut Run<'_>, mut position: usize) -> (usize, Option<i64>) {
+        let (mut drift, mut steady) = (None, 0);
+        for (index, produced) in
+            self.produced.iter().enumerate().skip(position / STEP).take(MOST_STEPS)
+        {
+            run.feed(&self.unbounded.data[position..(index + 1) * STEP]);
+            position = (index + 1) * STEP;
+            if !run.is_running() {
+                break;
+            }
+            // Nothing comes out while a table is being read, and that is no sign of being in step.
+            let now = (*produced > 0).then(|| run.produced() as i64 - *produced as i64);
+            steady = if now.is_some() && now == drift { steady + 1 } else { 0 };
+            drift = now;
+            if steady == STEADY_STEPS {
+                return (position, drift);
+            }
+        }
+        (position, None)
+    }
+}

@@ -1,0 +1,159 @@
+//! Searches a compressed stream for the places where single bytes were dropped.
+
+use super::baseline::{Baseline, Lengths};
+use super::effort::Effort;
+use super::run::{Run, Stream};
+use crate::recover::transfer::Site;
+
+/// Each further byte takes a level of recursion and a decoder.
+pub(super) const MOST_MISSING: usize = 64;
+/// The drifts of sites closer than this do not add up.
+const CLOSE: usize = 48;
+/// What it is taken to cost, in bytes, to add up one choice of sites.
+const SUM_COST: u64 = 2;
+
+/// Which `missing` of the `sites` lost their byte. That is from 1 to `MOST_MISSING` of them.
+pub(super) fn search(
+    stream: Stream<'_>,
+    sites: &[Site],
+    missing: usize,
+    effort: &Effort<'_>,
+) -> Option<Vec<Site>> {
+    let baseline = Baseline::new(stream, effort)?;
+    let firsts = sites.partition_point(|site| site.at <= baseline.broke_at);
+    let search = Search { baseline, sites, missing, firsts, effort };
+    let by_drift = Lengths::new(stream, effort).and_then(|lengths| search.by_drift(&lengths));
+    by_drift.or_else(|| search.depth_first())
+}
+
+struct Search<'a> {
+    baseline: Baseline<'a>,
+    sites: &'a [Site],
+    missing: usize,
+    /// How many sites lie before the break, and so can be the first.
+    firsts: usize,
+    effort: &'a Effort<'a>,
+}
+
+impl<'a> Search<'a> {
+    /// Tries every choice, and leaves each as soon as its decoding breaks.
+    fn depth_first(&self) -> Option<Vec<Site>> {
+        let new_runs = || Vec::from_iter((0..self.missing).map(|_| Run::new(self.baseline.stream)));
+        self.effort.race(self.firsts, new_runs, |runs, task| {
+            let first = self.firsts - 1 - task;
+            self.baseline.seek(&mut runs[0], self.sites[first].at);
+            let mut chosen = self.descend(runs, first)?;
+            chosen.reverse();
+            Some(chosen)
+        })
+    }
+
+    /// Puts back the byte of site `index`, where the first of `runs` stands, and one more byte for
+    /// each further run. Gives the sites in reverse.
+    fn descend(&self, runs: &mut [Run<'a>], index: usize) -> Option<Vec<Site>> {
+        let (site, data) = (self.sites[index], self.baseline.stream.data);
+        let (run, deeper) = runs.split_first_mut()?;
+        run.feed(&[site.byte]);
+        if deeper.is_empty() {
+            return self.ends_right(run, site.at).then(|| vec![site]);
+        }
+        let mut position = site.at;
+        for next in index + 1..=self.sites.len().saturating_sub(deeper.len()) {
+            run.feed(&data[position..self.sites[next].at]);
+            position = self.sites[next].at;
+            self.effort.spend(run.take_work());
+            if !run.is_running() || self.effort.is_over() {
+                self.effort.admit(1);
+                break;
+            }
+            deeper[0].restore(run);
+            if let Some(mut chosen) = self.descend(deeper, next) {
+                chosen.push(site);
+                return Some(chosen);
+            }
+        }
+        None
+    }
+
+    fn ends_right(&self, run: &mut Run<'_>, position: usize) -> bool {
+        let is_right = self.effort.admit(1).is_some() && {
+            run.feed(&self.baseline.stream.data[position..]);
+            run.finish()
+        };
+        self.effort.spend(run.take_work());
+        is_right
+    }
+
+    /// Decodes only those choices whose drifts add up to the one wanted.
+    fn by_drift(&self, lengths: &Lengths<'_>) -> Option<Vec<Site>> {
+        let drifts = self.drifts(lengths)?;
+        let firsts = drifts.partition_point(|(site, _)| site.at <= self.baseline.broke_at);
+        let new_run = || Run::new(self.baseline.stream);
+        self.effort.race(firsts, new_run, |run, task| {
+            let first = firsts - 1 - task;
+            let (site, drift) = drifts[first];
+            let mut chosen = vec![site];
+            self.add_up(run, lengths, &drifts[first + 1..], &mut chosen, drift).then_some(chosen)
+        })
+    }
+
+    /// The sites at which a byte does not break the stream, each with its drift if that is known.
+    fn drifts(&self, lengths: &Lengths<'_>) -> Option<Vec<(Site, Option<i64>)>> {
+        let (mut walker, mut trial) = (Run::new(lengths.unbounded), Run::new(lengths.unbounded));
+        let (mut drifts, mut position) = (Vec::new(), 0);
+        for site in self.sites {
+            walker.feed(&lengths.unbounded.data[position..site.at]);
+            position = site.at;
+            trial.restore(&walker);
+            trial.feed(&[site.byte]);
+            let (_, drift) = lengths.follow(&mut trial, site.at);
+            drifts.extend(trial.is_running().then_some((*site, drift)));
+            self.effort.spend(walker.take_work() + trial.take_work());
+            self.effort.affords(0).then_some(())?;
+        }
+        Some(drifts)
+    }
+
+    /// Whether `chosen`, whose drifts come to `sum`, can be completed from `rest`. It then is.
+    fn add_up(
+        &self,
+        run: &mut Run<'a>,
+        lengths: &Lengths<'_>,
+        rest: &[(Site, Option<i64>)],
+        chosen: &mut Vec<Site>,
+        sum: Option<i64>,
+    ) -> bool {
+        if chosen.len() == self.missing {
+            return sum.is_none_or(|sum| lengths.wanted.contains(&sum))
+                && self.decodes(run, chosen);
+        }
+        self.effort.spend(SUM_COST * (rest.len() as u64 + 1));
+        if self.effort.is_over() || chosen.len() + rest.len() < self.missing {
+            return false;
+        }
+        let last = chosen[chosen.len() - 1].at;
+        for (index, (site, drift)) in rest.iter().enumerate() {
+            let sum = sum.zip(*drift).filter(|_| site.at - last >= CLOSE).map(|(a, b)| a + b);
+            chosen.push(*site);
+            if self.add_up(run, lengths, &rest[index + 1..], chosen, sum) {
+                return true;
+            }
+            chosen.pop();
+        }
+        false
+    }
+
+    fn decodes(&self, run: &mut Run<'a>, chosen: &[Site]) -> bool {
+        if self.effort.is_over() {
+            return false;
+        }
+        let mut position = chosen[0].at;
+        self.baseline.seek(run, position);
+        for site in chosen {
+            run.feed(&self.baseline.stream.data[position..site.at]);
+            run.feed(&[site.byte]);
+            position = site.at;
+        }
+        self.ends_right(run, position)
+    }
+}

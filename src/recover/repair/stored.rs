@@ -1,0 +1,142 @@
+//! Repairs Stored data by arithmetic. A CRC is linear: a change to the data changes it by an amount
+//! that depends only on the change and on how much data follows.
+
+use crc32fast::Hasher;
+
+use super::effort::Effort;
+use crate::format::crc::Crc32;
+use crate::recover::transfer::{self, Site};
+
+const POLYNOMIAL: u32 = 0xedb8_8320;
+/// What it is taken to cost, in bytes, to try one choice of sites.
+const CHOICE_COST: u64 = 4;
+
+/// A difference between two CRCs, after one more bit of data.
+fn later(difference: u32) -> u32 {
+    (difference >> 1) ^ ((difference & 1) * POLYNOMIAL)
+}
+
+/// The inverse of `later`.
+fn earlier(difference: u32) -> u32 {
+    let top = difference >> 31;
+    (difference ^ (top * POLYNOMIAL)) << 1 | top
+}
+
+fn by_a_byte(step: fn(u32) -> u32, difference: u32) -> u32 {
+    (0..8).fold(difference, |difference, _| step(difference))
+}
+
+/// The flipped bit, counted from the lowest of the first byte.
+pub(super) fn flipped_bit(data: &[u8], wanted: Crc32, effort: &Effort<'_>) -> Option<usize> {
+    let difference = Crc32::of(data).0 ^ wanted.0;
+    let mut effect = 1;
+    for (block, bytes) in data.chunks(4096).enumerate().rev() {
+        effort.admit(8 * bytes.len() as u64)?;
+        effort.spend(bytes.len() as u64);
+        for bit in (0..8 * bytes.len()).rev() {
+            effect = later(effect);
+            if effect == difference {
+                return Some(8 * 4096 * block + bit);
+            }
+        }
+    }
+    None
+}
+
+/// The number of ways to choose `count` of `total`, or `u64::MAX` if it is more.
+pub(super) fn choices(total: usize, count: usize) -> u64 {
+    let Some(others) = total.checked_sub(count) else { return 0 };
+    let step = |ways: u64, index: usize| {
+        u64::try_from(u128::from(ways) * (total - index) as u128 / (index as u128 + 1)).ok()
+    };
+    (0..count.min(others)).try_fold(1, step).unwrap_or(u64::MAX)
+}
+
+/// Which `missing` of the `sites` lost their byte. In DOS text that is nearly all of them, and
+/// then the search is for those that did not.
+pub(super) fn dropped_bytes(
+    data: &[u8],
+    sites: &[Site],
+    missing: usize,
+    wanted: Crc32,
+    effort: &Effort<'_>,
+) -> Option<Vec<Site>> {
+    effort.has_odds_for(choices(sites.len(), missing)).then_some(())?;
+    let spared = sites.len().checked_sub(missing)?;
+    let (effects, whole) = effects(data, sites, spared < missing);
+    let (step, count): (fn(u32) -> u32, _) = match spared < missing {
+        true => (earlier, spared),
+        false => (later, missing),
+    };
+    let search = Choice { step, difference: whole ^ wanted.0, effort };
+    let mut chosen = Vec::new();
+    let is_found = match count {
+        0 => effort.admit(1).is_some() && search.difference == 0,
+        _ => search.complete(&effects, 0, count, 0, &mut chosen),
+    };
+    let is_wanted = |index: &usize| chosen.contains(index) != (spared < missing);
+    is_found.then(|| (0..sites.len()).filter(is_wanted).map(|index| sites[index]).collect())
+}
+
+/// What each site's byte alone does to the CRC, and that CRC: of the data as it is, or of the data
+/// with all of them put back.
+fn effects(data: &[u8], sites: &[Site], are_all_back: bool) -> (Vec<u32>, u32) {
+    let (mut hasher, mut position) = (Hasher::new(), 0);
+    let effect = |(index, site): (usize, &Site)| {
+        hasher.update(&data[position..site.at]);
+        position = site.at;
+        let mut with_byte = hasher.clone();
+        with_byte.update(&[site.byte]);
+        let difference = hasher.clone().finalize() ^ with_byte.clone().finalize();
+        let mut following = data.len() - site.at;
+        if are_all_back {
+            hasher = with_byte;
+            following += sites.len() - index - 1;
+        }
+        let mut shifted = Hasher::new_with_initial(difference);
+        shifted.combine(&Hasher::new_with_initial_len(0, following as u64));
+        shifted.finalize()
+    };
+    let effects = sites.iter().enumerate().map(effect).collect();
+    let whole = match are_all_back {
+        true => Crc32::of(&transfer::put_back(data, sites)),
+        false => Crc32::of(data),
+    };
+    (effects, whole.0)
+}
+
+struct Choice<'a> {
+    /// How each later change moves the effect of those before it, for each of its bits.
+    step: fn(u32) -> u32,
+    difference: u32,
+    effort: &'a Effort<'a>,
+}
+
+impl Choice<'_> {
+    /// Whether `count` more effects from `start` on bring `sum` to the difference.
+    fn complete(
+        &self,
+        effects: &[u32],
+        start: usize,
+        count: usize,
+        sum: u32,
+        chosen: &mut Vec<usize>,
+    ) -> bool {
+        let sum = by_a_byte(self.step, sum);
+        if count == 1 {
+            let rest = &effects[start..];
+            self.effort.spend(CHOICE_COST + rest.len() as u64);
+            let admitted = self.effort.admit(rest.len() as u64);
+            let found =
+                admitted.and_then(|()| rest.iter().position(|it| sum ^ it == self.difference));
+            chosen.extend(found.map(|index| start + index));
+            return found.is_some();
+        }
+        let found =
+            (start..=effects.len() - count).take_while(|_| !self.effort.is_over()).find(|index| {
+                self.complete(effects, index + 1, count - 1, sum ^ effects[*index], chosen)
+            });
+        chosen.extend(found);
+        found.is_some()
+    }
+}

@@ -1,0 +1,97 @@
+//! What a transfer in text mode does to bytes, and the places where it may have done it.
+
+use memchr::{memchr_iter, memchr2_iter, memmem};
+
+use super::change::Damage;
+
+const CR: u8 = b'\r';
+const LF: u8 = b'\n';
+const NUL: u8 = 0;
+
+/// The bytes that a transfer drops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Dropping {
+    CrBeforeLf,
+    NulAfterCr,
+    /// As a Telnet link does.
+    Both,
+}
+
+/// A place where `byte` may have been dropped: just before index `at`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Site {
+    pub at: usize,
+    pub byte: u8,
+}
+
+impl Dropping {
+    /// In ascending order. `before` is the byte in front of `bytes`, as a pair may straddle them.
+    pub fn sites(self, before: Option<u8>, bytes: &[u8]) -> impl Iterator<Item = Site> {
+        let first = (before == Some(CR)).then_some(Site { at: 0, byte: NUL });
+        let rest = memchr2_iter(CR, LF, bytes).map(|at| match bytes[at] {
+            CR => Site { at: at + 1, byte: NUL },
+            _ => Site { at, byte: CR },
+        });
+        first.into_iter().chain(rest).filter(move |site| match self {
+            Self::CrBeforeLf => site.byte == CR,
+            Self::NulAfterCr => site.byte == NUL,
+            Self::Both => true,
+        })
+    }
+}
+
+impl Site {
+    /// Whether the pair that the transfer shortens still stands here, which it only can if it was
+    /// longer before.
+    pub fn is_certain(self, bytes: &[u8]) -> bool {
+        match self.byte {
+            CR => bytes[..self.at].ends_with(&[CR]),
+            _ => bytes.get(self.at) == Some(&NUL),
+        }
+    }
+
+    pub fn damage(self) -> Damage {
+        if self.byte == CR { Damage::DroppedCr } else { Damage::DroppedNul }
+    }
+}
+
+/// `bytes` with the byte of each site put back. The sites must ascend.
+pub(super) fn put_back(bytes: &[u8], sites: &[Site]) -> Vec<u8> {
+    let mut whole = Vec::with_capacity(bytes.len() + sites.len());
+    let mut done = 0;
+    for site in sites {
+        whole.extend(&bytes[done..site.at]);
+        whole.push(site.byte);
+        done = site.at;
+    }
+    whole.extend(&bytes[done..]);
+    whole
+}
+
+/// Undoes LF to CR LF. Where the transfer left pairs alone that were there already, those lose
+/// their CR too, which is the damage of `Dropping::CrBeforeLf`.
+pub(super) fn without_added_crs(bytes: &[u8]) -> Vec<u8> {
+    let mut kept = Vec::with_capacity(bytes.len());
+    let mut done = 0;
+    for pair in memmem::find_iter(bytes, &[CR, LF]) {
+        kept.extend(&bytes[done..pair]);
+        done = pair + 1;
+    }
+    kept.extend(&bytes[done..]);
+    kept
+}
+
+/// The index of the first CR, if every LF follows one and there is at least one.
+pub(super) fn first_added_cr(bytes: &[u8]) -> Option<usize> {
+    let all_paired = memchr_iter(LF, bytes).all(|at| bytes[..at].ends_with(&[CR]));
+    memchr::memchr(LF, bytes).filter(|_| all_paired).map(|at| at - 1)
+}
+
+/// The length of `bytes` with a CR added to every LF.
+pub(super) fn length_with_crs(bytes: &[u8]) -> usize {
+    bytes.len() + memchr_iter(LF, bytes).count()
+}
+
+pub(super) fn has_line_ends(bytes: &[u8]) -> bool {
+    memchr::memchr2(CR, LF, bytes).is_some()
+}
