@@ -186,9 +186,10 @@ impl<'a> Matching<'a> {
         for index in self.unmatched() {
             let contents = || self.members[index].contents.iter();
             let free = contents().find_map(|content| self.take_free(queues.get_mut(content)?));
-            if let Some(found) =
-                free.or_else(|| contents().find_map(|content| best.get(content).copied()))
-            {
+            // A twin's sound file must not hide that this member's own is spoilt.
+            let is_spoilt = self.file_at(index).is_some_and(|file| self.owners[file].is_none());
+            let shared = contents().find_map(|content| best.get(content)).filter(|_| !is_spoilt);
+            if let Some(found) = free.or(shared.copied()) {
                 self.assign(index, found);
             }
         }

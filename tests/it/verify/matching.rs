@@ -92,6 +92,12 @@ fn twins_get_a_file_each_and_then_share() {
 }
 
 #[test]
+fn a_sound_twin_does_not_hide_a_spoilt_file() {
+    Scene::of(&[("A", b"content"), ("B", b"content")], &[("A", b"content"), ("B", b"spoilt")])
+        .finds("ref.zip", 1, &["ok A A", "different B B"]);
+}
+
+#[test]
 fn of_several_files_the_exact_one_is_the_match() {
     let a = &random(1, 200)[..];
     Scene::of(&[("A", a)], &[("f1", &padded(a, &[0])), ("f2", a)])
