@@ -93,33 +93,62 @@ impl Entry {
     }
 }
 
+struct Bytes(u64);
+
+impl fmt::Display for Bytes {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", self.0, if self.0 == 1 { "byte" } else { "bytes" })
+    }
+}
+
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const DISAGREE: &str = "the local header and the central record disagree";
-        match self {
-            Self::SelfExtractor(size) => write!(f, "a self-extractor's program takes the first {size} bytes"),
-            Self::Prefix(size) => write!(f, "{size} bytes come before the archive"),
-            Self::SpanningMarker => f.write_str("starts with a spanning marker, but is on one disk"),
-            Self::OffsetsShifted(size) => write!(f, "the stated offsets leave out {size} bytes"),
-            Self::BytesMissing(size) => write!(f, "the directory comes {size} bytes earlier than stated"),
-            Self::Padding(size) => write!(f, "{size} bytes of padding follow the archive"),
-            Self::TrailingBytes(size) => write!(f, "{size} trailing bytes follow the archive"),
-            Self::CommentCut(size) => write!(f, "the comment is {size} bytes shorter than stated"),
-            Self::WrongCount(stated) => write!(f, "the directory has more members than the {stated} stated"),
+        match *self {
+            Self::SelfExtractor(size) => {
+                write!(f, "a self-extractor with a program of {}", Bytes(size))
+            }
+            Self::Prefix(size) => write!(f, "a prefix of {} before the archive", Bytes(size)),
+            Self::SpanningMarker => {
+                f.write_str("starts with a spanning marker, but is on one disk")
+            }
+            Self::OffsetsShifted(size) => write!(f, "the stated offsets leave out {}", Bytes(size)),
+            Self::BytesMissing(size) => {
+                write!(f, "the directory is {} earlier than stated", Bytes(size))
+            }
+            Self::Padding(size) => write!(f, "{} of padding after the archive", Bytes(size)),
+            Self::TrailingBytes(size) => {
+                write!(f, "{} of trailing data after the archive", Bytes(size))
+            }
+            Self::CommentCut(size) => {
+                write!(f, "the comment is {} shorter than stated", Bytes(size))
+            }
+            Self::WrongCount(stated) => {
+                write!(f, "the directory has more members than the {stated} stated")
+            }
             Self::CentralRecordUsed => write!(f, "{DISAGREE}; the CRC confirms the central record"),
             Self::LocalHeaderUsed => write!(f, "{DISAGREE}; the CRC confirms the local header"),
-            Self::LocalName(name) => write!(f, "the local header calls it {}", printable(name)),
-            Self::Pkzip101Implode => f.write_str("imploded with the minimum-match bug of PKZIP 1.01"),
-            Self::SpareBytes(size) => write!(f, "{size} spare bytes follow the compressed data"),
+            Self::LocalName(ref name) => write!(f, "the local header calls it {}", printable(name)),
+            Self::Pkzip101Implode => {
+                f.write_str("imploded with the minimum-match bug of PKZIP 1.01")
+            }
+            Self::SpareBytes(size) => {
+                write!(f, "{} to spare after the compressed data", Bytes(size))
+            }
             Self::Overshoot => f.write_str("the last copy ran past the stated size and was cut"),
             Self::MalformedExtra => f.write_str("a malformed extra field was ignored"),
             Self::ImpossibleDate(date) => write!(f, "impossible date {date}"),
-            Self::AuthenticityData => f.write_str("has authenticity verification data (not checked)"),
+            Self::AuthenticityData => {
+                f.write_str("has authenticity verification data (not checked)")
+            }
             Self::VolumeLabel => f.write_str("a volume label, not a file"),
-            Self::Renamed { path, reason } => {
+            Self::Renamed { ref path, reason } => {
                 write!(f, "kept as {} because {reason}", printable(&path.to_string_lossy()))
             }
-            Self::LinkAsFile => f.write_str("this link could lead outside the folder or cannot be made, so it is a file holding its target"),
+            Self::LinkAsFile => f.write_str(
+                "this link could lead outside the folder or cannot be made, \
+                 so it is a file holding its target",
+            ),
             Self::MetadataNotSet => f.write_str("its date or permissions could not be set"),
         }
     }

@@ -152,7 +152,9 @@ impl Destination {
         let folder = self.folders.open(path).map_err(|error| self.cannot_write(path, error))?;
         let relative = folder.path.clone().unwrap_or_else(|| path.clone());
         let (path, is_diverted) = (self.shown(&relative), folder.is_diverted);
-        Ok(Placed { outcome: Outcome::Done, relative, path, is_diverted, has_metadata: true })
+        let is_new = self.folders.was_created(&relative);
+        let outcome = if is_new { Outcome::Done } else { Outcome::AlreadyThere };
+        Ok(Placed { outcome, relative, path, is_diverted, has_metadata: true })
     }
 
     /// Call this last, and for deeper folders first: new content would change the date again, and

@@ -78,8 +78,10 @@ impl Folders {
             let path = parent.path_of(&name);
             let mut opened = parent.dir.open_dir_nofollow(name.as_str());
             if opened.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
+                // Locked first, so that no thread sees the folder before it is on record.
+                let mut created = lock(&self.created);
                 match parent.dir.create_dir(name.as_str()) {
-                    Ok(()) => drop(lock(&self.created).insert(path.clone())),
+                    Ok(()) => drop(created.insert(path.clone())),
                     // Another thread was quicker.
                     Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
                     Err(error) => return Err(error),

@@ -1,6 +1,9 @@
 //! Finds the end record, wherever junk, comments and inner archives have left it.
 
 use std::io;
+use std::ops::Range;
+
+use memchr::memmem;
 
 use super::disks::MOST_DISKS;
 use super::source::{Direction, Source};
@@ -65,6 +68,35 @@ impl End {
         }
     }
 
+    /// Where the archive's offsets count from, if that is not the start of the file.
+    fn late_start(&self) -> Option<u64> {
+        let start = self.directory_by_size()?.checked_sub(self.record.directory.offset)?;
+        (start > 0).then_some(start)
+    }
+
+    /// Whether the archive is the stored content of a member, whose local header it follows. Such
+    /// an end record is the last one when the outer archive has lost its own.
+    fn is_of_a_member(&self, source: &dyn Source) -> io::Result<bool> {
+        const LONGEST_USUAL_HEADER: u64 = 1024;
+        let Some(start) = self.late_start() else { return Ok(false) };
+        let length = start.min(LONGEST_USUAL_HEADER);
+        let before = source.bytes(start - length, length as usize)?;
+        let is_its_header = |at: usize| {
+            LocalRecord::parse_header(&before[at..]).is_some_and(|header| {
+                let has_data = header.size > 0 || header.flags.has(Flags::DESCRIPTOR);
+                has_data && at + LocalRecord::length(&header) == before.len()
+            })
+        };
+        Ok(memmem::find_iter(&before, LocalRecord::SIGNATURE).any(is_its_header))
+    }
+
+    /// Whether the disk starts with the rest of a directory, or is too short to tell.
+    fn follows_central_records(&self, source: &dyn Source) -> io::Result<bool> {
+        const SAMPLE: usize = 4096;
+        Ok(self.start < SAMPLE as u64
+            || memmem::find(&source.bytes(0, SAMPLE)?, CentralRecord::SIGNATURE).is_some())
+    }
+
     fn evidence(&self, source: &dyn Source) -> io::Result<Evidence> {
         let EndRecord { entries, directory_size, directory, this_disk } = self.record;
         let places = self.directory_by_size().into_iter().chain([directory.offset]);
@@ -79,10 +111,9 @@ impl End {
             directory.offset == self.start
                 || (directory.offset == 0 && self.stated_end() == source.length())
         } else {
-            self.is_of_a_set()
-                && directory.disk < this_disk
-                && ends_the_file
-                && entries <= directory_size
+            let starts_earlier =
+                self.is_of_a_set() && directory.disk < this_disk && self.start <= directory_size;
+            starts_earlier && ends_the_file && self.follows_central_records(source)?
         };
         Ok(if is_unchecked { Evidence::Unchecked } else { Evidence::Against })
     }
@@ -114,7 +145,7 @@ pub(super) fn find_end(source: &dyn Source) -> io::Result<Option<End>> {
         if evidence == Evidence::Unchecked {
             unchecked.get_or_insert(*end);
         }
-        Ok(evidence == Evidence::Directory)
+        Ok(evidence == Evidence::Directory && !end.is_of_a_member(source)?)
     })?;
     let Some(last) = last else {
         // An empty archive's record after real members is a stray one.
@@ -122,9 +153,7 @@ pub(super) fn find_end(source: &dyn Source) -> io::Result<Option<End>> {
         return Ok(unchecked.filter(|end| end.record.entries > 0 || !has_members));
     };
     // A comment can hold a whole archive. Then the record that owns the comment is the real one.
-    let start =
-        last.directory_by_size().and_then(|at| at.checked_sub(last.record.directory.offset));
-    let Some(start @ 1..) = start else { return Ok(Some(last)) };
+    let Some(start) = last.late_start() else { return Ok(Some(last)) };
     let reach = start.saturating_sub(u64::from(u16::MAX) + EndRecord::LENGTH as u64);
     let owner = search(source, reach..start, |end| {
         let holds_last = (last.comment_start..=source.length()).contains(&end.stated_end());
@@ -135,7 +164,7 @@ pub(super) fn find_end(source: &dyn Source) -> io::Result<Option<End>> {
 
 fn search(
     source: &dyn Source,
-    range: std::ops::Range<u64>,
+    range: Range<u64>,
     mut accept: impl FnMut(&End) -> io::Result<bool>,
 ) -> io::Result<Option<End>> {
     source.find(
@@ -191,7 +220,7 @@ pub(super) fn diagnose(source: &dyn Source) -> io::Result<ErrorKind> {
     let program = source.bytes(0, LARGEST_STUB)?;
     let is_header =
         |at| LocalRecord::parse_header(&program[at..]).is_some_and(|header| header.is_plausible());
-    if memchr::memmem::find_iter(&program, LocalRecord::SIGNATURE).any(is_header) {
+    if memmem::find_iter(&program, LocalRecord::SIGNATURE).any(is_header) {
         return Ok(ErrorKind::NoDirectory);
     }
     Ok(ForeignFormat::in_program(&program).map_or(ErrorKind::NotZip, ErrorKind::ForeignFormat))

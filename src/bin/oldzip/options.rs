@@ -26,7 +26,7 @@ pub struct EncodingArgs {
 #[derive(Args)]
 pub struct PasswordArgs {
     /// Password; may be repeated. Without one, oldzip asks if it is on a terminal
-    #[arg(short = 'P', long, allow_hyphen_values = true)]
+    #[arg(short = 'P', long, value_name = "TEXT", allow_hyphen_values = true)]
     password: Vec<OsString>,
 
     /// File of passwords to try, one a line
@@ -64,18 +64,17 @@ impl PasswordArgs {
 }
 
 #[derive(Args, Debug)]
-#[command(next_help_heading = "Limits")]
 pub struct LimitArgs {
     /// Most output for one archive, nested ones included [default: 256G]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size, hide_short_help = true)]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
     max_output: Option<u64>,
 
     /// Most members in one archive, nested ones included [default: 10000000]
-    #[arg(long, value_name = "N", hide_short_help = true)]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
     max_members: Option<u64>,
 
     /// Most memory that one member's decoder may ask for [default: 1G]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size, hide_short_help = true)]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
     max_memory: Option<u64>,
 }
 
@@ -104,7 +103,7 @@ pub fn parse_size(text: &str) -> Result<u64, &'static str> {
     size.ok_or("give a whole number of bytes, or of K, M, G or T, such as 500M")
 }
 
-/// How archives are read. Flatten it last, since its limits have a heading of their own.
+/// How archives are read.
 #[derive(Args)]
 pub struct ReadArgs {
     #[command(flatten)]
@@ -131,8 +130,8 @@ impl ReadArgs {
 /// The other disks of the one archive that a command takes.
 #[derive(Args, Debug)]
 pub struct DiskArgs {
-    /// A further floppy of the set; repeat it for each, in order
-    #[arg(long = "disk", value_name = "FILE")]
+    /// The further floppies of the archive, in order
+    #[arg(long = "disks", value_name = "FILE", num_args = 1..)]
     further: Vec<PathBuf>,
 }
 

@@ -4,4 +4,6 @@ pub mod content;
 pub mod outside;
 #[cfg(feature = "cli")]
 pub mod program;
+pub mod raw_zip;
 pub mod streams;
+pub mod tree;

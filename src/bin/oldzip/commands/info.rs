@@ -19,7 +19,7 @@ ASCII are shown in each likely encoding: give the one that reads well to -O.
 
 Examples:
   oldzip info SETUP.EXE
-  oldzip info disk1/BACKUP.ZIP --disk disk2/BACKUP.ZIP";
+  oldzip info disk1/BACKUP.ZIP --disks disk2/BACKUP.ZIP";
 
 const SAMPLE_NAMES: usize = 5;
 

@@ -48,7 +48,7 @@ pub struct SurveyArgs {
     pub read: ReadArgs,
 
     /// Most levels of archives within archives
-    #[arg(long, value_name = "N", default_value_t = Limit::Depth.default_value(), help_heading = "Limits", hide_short_help = true)]
+    #[arg(long, value_name = "N", default_value_t = Limit::Depth.default_value(), help_heading = "Limits")]
     max_depth: u64,
 }
 
