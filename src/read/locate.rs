@@ -16,6 +16,9 @@ use crate::format::header::{
     CentralRecord, Header, LocalRecord, ONE_DISK_MARKER, SEE_ZIP64, SPANNING_MARKER,
 };
 
+/// The most padding that a transfer adds.
+const XMODEM_BLOCK: u64 = 1024;
+
 /// An end record and its place in the source.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct End {
@@ -106,7 +109,8 @@ impl End {
             }
         }
         let is_empty = entries == 0 && directory_size == 0;
-        let ends_the_file = source.length().saturating_sub(self.stated_end()) < 1024;
+        let ends_the_file =
+            source.length().checked_sub(self.stated_end()).is_some_and(|rest| rest <= XMODEM_BLOCK);
         let is_unchecked = if is_empty {
             directory.offset == self.start
                 || (directory.offset == 0 && self.stated_end() == source.length())
