@@ -8,7 +8,7 @@ use crate::cipher::Password;
 use crate::cipher::zip_crypto::{HEADER_LENGTH, Keys};
 use crate::codec::Method;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::attributes::{MadeBy, Version};
+use crate::format::attributes::{Host, MadeBy, Version};
 use crate::format::crc::Crc32;
 use crate::format::end::EndRecord;
 use crate::format::entry::EntryKind;
@@ -86,7 +86,7 @@ impl<W: Write> Writer<W> {
         let sums = Sums { compressed_size: sums.compressed_size + header_length, ..sums };
 
         let timestamp = member.timestamp().filter(|_| !is_early(self.options.compression.method()));
-        let extra = timestamp.map(timestamp_field).unwrap_or_default();
+        let extra = extra_fields(member, timestamp);
         let version = if is_early(format.method()) { Version(10) } else { Version(20) };
         let is_plain = member.name.is_ascii() && member.comment.is_ascii();
         let raw = RawMember {
@@ -185,12 +185,21 @@ fn is_early(method: Method) -> bool {
     method <= Method::IMPLODE
 }
 
-fn timestamp_field(seconds: u32) -> Vec<u8> {
-    const HAS_MODIFIED: u8 = 1;
-    let mut field = Vec::new();
-    let data = [&[HAS_MODIFIED][..], &seconds.to_le_bytes()].concat();
-    Extra::serialize_field(Id::TIMESTAMP, &data, &mut field);
-    field
+fn extra_fields(member: &NewMember, timestamp: Option<u32>) -> Vec<u8> {
+    const HAS_MODIFIED: &[u8] = &[1];
+    const UNICODE_VERSION: &[u8] = &[1];
+    let mut extra = Vec::new();
+    if let Some(seconds) = timestamp {
+        let data = [HAS_MODIFIED, &seconds.to_le_bytes()].concat();
+        Extra::serialize_field(Id::TIMESTAMP, &data, &mut extra);
+    }
+    // With only the UTF-8 flag to go by, UnZip 6.0 still takes a name from DOS for an OEM one.
+    let name = member.name.as_bytes();
+    if member.host == Host::DOS && !name.is_ascii() {
+        let data = [UNICODE_VERSION, &Crc32::of(name).0.to_le_bytes(), name].concat();
+        Extra::serialize_field(Id::UNICODE_PATH, &data, &mut extra);
+    }
+    extra
 }
 
 /// ZipCrypto's encrypted header, and the keys for what follows it.

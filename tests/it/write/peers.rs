@@ -80,6 +80,16 @@ fn zipcrypto() {
     }
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn unzip_spells_a_name_from_dos_that_is_not_ascii() {
+    let Some(mut unzip) = peer("unzip") else { return };
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, archive_of(WriteOptions::new(), &[("Да.TXT", "yes")])).unwrap();
+    let listed = unzip.env("LC_ALL", "C.UTF-8").arg("-Z1").arg(file.path()).output().unwrap();
+    assert_eq!(String::from_utf8_lossy(&listed.stdout), "Да.TXT\n");
+}
+
 #[test]
 fn zip64_only_past_65535_members() {
     let names: Vec<String> = (0..65_536).map(|number| number.to_string()).collect();

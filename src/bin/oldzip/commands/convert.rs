@@ -79,6 +79,9 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     } else {
         run.convert(args.disks.open(&args.input, &read_options)?, &args.output)?;
     }
+    if run.could_skip {
+        console.hint("--skip-failed writes the members that are sound");
+    }
     run.printing?;
     let did_something = run.whole + run.partial + run.skipped > 0 || !args.input.is_dir();
     Ok(Exit::of(did_something, run.partial + run.failed > 0))
@@ -95,6 +98,8 @@ struct Run<'a> {
     partial: u64,
     skipped: u64,
     failed: u64,
+    /// Whether `--skip-failed` would have saved something.
+    could_skip: bool,
     /// Kept for the end, since a reader that has gone away is no reason to stop converting.
     printing: io::Result<()>,
 }
@@ -116,6 +121,7 @@ impl<'a> Run<'a> {
             partial: 0,
             skipped: 0,
             failed: 0,
+            could_skip: false,
             printing: Ok(()),
         })
     }
@@ -133,9 +139,8 @@ impl<'a> Run<'a> {
         } else {
             self.failed += 1;
             self.console.problem(format_args!("{}: not written", figures::path(output)));
-            if !self.args.skip_failed {
-                self.console.hint("--skip-failed writes the members that are sound");
-            }
+            self.could_skip |=
+                !self.args.skip_failed && converted.failures().len() < archive.entries().len();
         }
         Ok(())
     }
