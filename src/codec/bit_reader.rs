@@ -4,6 +4,9 @@
 //! consumes it. So a unit that the slice cuts short changes nothing and can be read again from a
 //! longer slice, and one loop serves both the middle and the end of a stream.
 
+/// The fewest bits available after a refill, unless the input ends first: seven whole bytes.
+pub(super) const REFILL: u32 = 56;
+
 /// The available bits ran out inside a unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Starved;
@@ -49,16 +52,16 @@ impl<'a> BitReader<'a> {
         result
     }
 
-    /// Makes at least 56 bits available, or all that are left.
+    /// Makes at least [`REFILL`] bits available, or all that are left.
     #[inline(always)]
     pub fn refill(&mut self) {
         if let Some(word) = self.rest.first_chunk() {
             self.bits |= u64::from_le_bytes(*word) << self.count;
             self.rest = &self.rest[(!self.count % 64 / 8) as usize..];
-            self.count |= 56;
+            self.count |= REFILL;
         } else {
             rarely();
-            while let (0..56, [byte, rest @ ..]) = (self.count, self.rest) {
+            while let (0..REFILL, [byte, rest @ ..]) = (self.count, self.rest) {
                 self.bits |= u64::from(*byte) << self.count;
                 self.rest = rest;
                 self.count += 8;

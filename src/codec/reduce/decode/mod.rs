@@ -8,7 +8,7 @@ mod followers;
 use std::sync::Arc;
 
 use self::followers::FollowerSets;
-use crate::codec::bit_reader::{BitReader, rarely};
+use crate::codec::bit_reader::{BitReader, REFILL, rarely};
 use crate::codec::decoder::DecoderKind;
 use crate::codec::window::{Stop, Syntax, WindowDecoder, Writer};
 use crate::codec::{Method, StreamFormat};
@@ -19,7 +19,7 @@ pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<R
 const ESCAPE: u8 = 144;
 const SHORTEST_MATCH: usize = 3;
 /// How many bytes, of nine bits at most, one refill covers.
-const BYTES_PER_REFILL: usize = 6;
+const BYTES_PER_REFILL: usize = REFILL as usize / 9;
 /// A power of two, above the number of bytes in a batch.
 const BATCH: usize = 1024;
 /// Literals are copied this many at a time.

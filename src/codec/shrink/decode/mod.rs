@@ -45,7 +45,13 @@ impl Syntax for Shrink {
         output: &mut Writer<'_>,
     ) -> Result<(), Stop> {
         while output.has_room() {
-            self.table.take_short_codes(self.width, input, output);
+            match self.width {
+                9 => self.table.take_short_codes::<9>(input, output),
+                10 => self.table.take_short_codes::<10>(input, output),
+                11 => self.table.take_short_codes::<11>(input, output),
+                12 => self.table.take_short_codes::<12>(input, output),
+                _ => self.table.take_short_codes::<WIDEST>(input, output),
+            }
             if !output.has_room() {
                 break;
             }

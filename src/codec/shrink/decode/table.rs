@@ -10,13 +10,11 @@
 //! only its last byte, and is spelled out when first used, from what its parent means by then.
 
 use super::slots::{CODES, Code, Slots, Vacancies};
-use crate::codec::bit_reader::{BitReader, low_bits};
+use crate::codec::bit_reader::{BitReader, REFILL, low_bits};
 use crate::codec::fault::Fault;
 use crate::codec::window::Writer;
 
 const PIECE: usize = 16;
-/// How many codes, of 13 bits at most, one refill covers.
-const CODES_PER_REFILL: usize = 4;
 
 /// A code whose string is known and leaves room in its first piece.
 #[derive(Clone, Copy)]
@@ -84,16 +82,15 @@ impl Table {
     /// The hot loop. It does what `take` does for as long as this code and the last are short and
     /// a slot is free, and leaves the first code of any other kind unread.
     #[inline(never)]
-    pub fn take_short_codes(
+    pub fn take_short_codes<const WIDTH: u32>(
         &mut self,
-        width: u32,
         input: &mut BitReader<'_>,
         output: &mut Writer<'_>,
     ) {
         let Some(mut last) = self.previous.and_then(|(code, _)| self.short(code)) else { return };
         output.with_reader(input, |input, output| {
             while let Some(mut vacancies) = self.slots.vacancies() {
-                let filled = self.fill(&mut vacancies, &mut last, width, input, output);
+                let filled = self.fill::<WIDTH>(&mut vacancies, &mut last, input, output);
                 self.slots.leave(vacancies);
                 if filled.is_none() {
                     break;
@@ -105,20 +102,19 @@ impl Table {
 
     /// Takes a short code for each of `vacancies`, or stops early with `None`.
     #[inline(always)]
-    fn fill(
+    fn fill<const WIDTH: u32>(
         &mut self,
         vacancies: &mut Vacancies,
         last: &mut Short,
-        width: u32,
         input: &mut BitReader<'_>,
         output: &mut Writer<'_>,
     ) -> Option<()> {
         loop {
             input.refill();
-            for _ in 0..CODES_PER_REFILL {
-                let code = Code::new(low_bits(input.peek(), width));
+            for _ in 0..REFILL / WIDTH {
+                let code = Code::new(low_bits(input.peek(), WIDTH));
                 let next = self.short(code).filter(|_| output.has_room())?;
-                input.consume(width).ok()?;
+                input.consume(WIDTH).ok()?;
                 let first = self.tails[code.index()][0];
                 output.place(0, self.tails[code.index()]);
                 output.advance(next.length);
