@@ -7,17 +7,17 @@ use super::lines::{Layout, Line, Lines};
 use crate::cipher::Password;
 use crate::text::Encoding;
 
-/// The passwords in a list that has one on each line. Spaces count, and there are no comments.
+/// The passwords in a list that has one on each line. There are no comments.
 ///
-/// A line that is not UTF-8 gives several: its own bytes, and its text in `encoding`, or else in
-/// CP437 and in Windows-1252.
+/// A line with spaces at either end gives two: as it stands, and without them. One that is not
+/// UTF-8 gives its own bytes, and its text in `encoding`, or else in CP437 and in Windows-1252.
 ///
 /// ```
 /// use oldzip::Password;
 ///
-/// let list = oldzip::lists::passwords(&b"open sesame \r\n\r\n#1\r\n\x1a"[..], None);
+/// let list = oldzip::lists::passwords(&b"open sesame\r\n\r\n#1\r\n\x1a"[..], None);
 /// let list: Vec<Password> = list.collect::<Result<_, _>>()?;
-/// assert_eq!(list, ["open sesame ".into(), "#1".into()]);
+/// assert_eq!(list, ["open sesame".into(), "#1".into()]);
 /// # Ok::<(), oldzip::lists::LineError>(())
 /// ```
 pub fn passwords(
@@ -25,7 +25,16 @@ pub fn passwords(
     encoding: Option<Encoding>,
 ) -> impl Iterator<Item = Result<Password, LineError>> {
     Lines::new(input, Layout::of_text).flat_map(move |line| match line {
-        Ok(line) => readings(line, encoding).into_iter().map(Ok).collect(),
+        Ok(line) => {
+            let bare = Line { bytes: line.bytes.trim_ascii().into(), ..line };
+            let bare = (!bare.bytes.is_empty() && bare.bytes != line.bytes).then_some(bare);
+            [line]
+                .into_iter()
+                .chain(bare)
+                .flat_map(|line| readings(line, encoding))
+                .map(Ok)
+                .collect()
+        }
         Err(error) => vec![Err(error)],
     })
 }

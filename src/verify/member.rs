@@ -18,11 +18,15 @@ pub struct Member {
     entry: Option<Entry>,
 }
 
+pub(super) fn has_content(entry: &Entry) -> bool {
+    matches!(entry.kind(), EntryKind::File | EntryKind::Symlink)
+}
+
 impl Member {
     pub(super) fn of_entry(entry: &Entry, crc: Option<Crc32>) -> Self {
         let size = Some(entry.size());
         // Empty content needs no CRC to be known.
-        let crc = crc.or((entry.size() == 0 && entry.cipher().is_some()).then(Crc32::default));
+        let crc = crc.or((entry.size() == 0 && entry.crc32().is_none()).then(Crc32::default));
         Self {
             names: vec![entry.name().into()],
             contents: crc.map(|crc| Content { size, crc }).into_iter().collect(),
@@ -69,6 +73,10 @@ impl Member {
     /// The full description, if the reference is an archive.
     pub fn entry(&self) -> Option<&Entry> {
         self.entry.as_ref()
+    }
+
+    pub(super) fn correct(&mut self, content: Content) {
+        (self.contents, self.size) = (vec![content], content.size);
     }
 
     pub(super) fn is_link(&self) -> bool {

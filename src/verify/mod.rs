@@ -24,6 +24,7 @@ mod matching;
 mod member;
 mod reference;
 mod report;
+mod salvage;
 mod scan;
 mod verification;
 

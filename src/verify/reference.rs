@@ -1,14 +1,17 @@
 //! What the files should be: the headers of an archive, or the lines of an .sfv list.
 
 use std::fs::File;
+use std::io;
 use std::path::{Path, PathBuf};
 
-use super::member::Member;
+use super::evidence::Content;
+use super::member::{Member, has_content};
+use super::salvage::{awaits_descriptor, salvage};
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::entry::{Entry, EntryKind};
+use crate::format::entry::Entry;
 use crate::limits::Limit;
 use crate::lists::{self, LineError, LineFault};
-use crate::read::{Archive, DiskNames, ReadOptions};
+use crate::read::{Archive, DiskNames, ReadOptions, Verified};
 
 /// A file is no list if it has this many bad lines, and more bad ones than good.
 const MOST_BAD_LINES: usize = 1000;
@@ -22,7 +25,8 @@ pub struct Reference {
     damage: Vec<Error>,
     bad_lines: Vec<LineError>,
     is_complete: bool,
-    is_split: bool,
+    /// The archive, if it opened.
+    archive: Option<Archive>,
 }
 
 impl Reference {
@@ -46,7 +50,7 @@ impl Reference {
             return Self::of_list(path, options)?.ok_or_else(|| ErrorKind::NotZip.into());
         }
         let error = match options.open(path) {
-            Ok(archive) => return Self::from_archive(&archive),
+            Ok(archive) => return Self::from_archive(archive),
             Err(error) => error,
         };
         if matches!(error.kind(), ErrorKind::NotZip | ErrorKind::ForeignFormat(_))
@@ -54,24 +58,47 @@ impl Reference {
         {
             return Ok(list);
         }
-        Err(error)
+        let may_have_headers =
+            error.kind().is_damage() || matches!(error.kind(), ErrorKind::NotZip);
+        if !may_have_headers {
+            return Err(error);
+        }
+        let salvaged = salvage(path, options)?;
+        Ok(Self {
+            members: salvaged.members,
+            damage: vec![Error::from(ErrorKind::NoDirectory).in_file(path)],
+            is_complete: salvaged.is_complete,
+            ..Self::empty(path, options)
+        })
     }
 
     /// The members of an archive that is open already, such as a set of floppies.
     ///
     /// # Errors
     /// If the work is cancelled.
-    pub fn from_archive(archive: &Archive) -> Result<Self> {
+    pub fn from_archive(archive: Archive) -> Result<Self> {
         let mut reference = Self::empty(archive.path(), &archive.options);
+        let has_directory = archive.layout().directory_size() > 0;
         for entry in archive.entries().iter().filter(|entry| has_content(entry)) {
-            let decrypted =
-                || Some(archive.rereader(entry).ok()?.copy_to(&mut std::io::sink()).ok()?.crc32());
-            reference.members.push(Member::of_entry(entry, entry.crc32().or_else(decrypted)));
+            let stated = entry
+                .crc32()
+                .filter(|_| has_directory || entry.size() == 0 || !awaits_descriptor(entry));
+            let crc = stated.or_else(|| Some(decoded(&archive, entry)?.crc32()));
+            reference.members.push(Member::of_entry(entry, crc));
         }
-        reference.is_split = archive.layout().disks() > 1;
         reference.damage = archive.damage();
         reference.is_complete = reference.damage.is_empty();
-        archive.options.monitor.check().map(|()| reference)
+        let salvaged = (!reference.is_complete && archive.layout().disks() <= 1)
+            .then(|| salvage(archive.path(), &archive.options).ok());
+        archive.options.monitor.check()?;
+        match salvaged.flatten().filter(|it| it.members.len() >= reference.members.len()) {
+            Some(salvaged) => {
+                (reference.members, reference.is_complete) =
+                    (salvaged.members, salvaged.is_complete);
+            }
+            None => reference.archive = Some(archive),
+        }
+        Ok(reference)
     }
 
     fn empty(path: &Path, options: &ReadOptions) -> Self {
@@ -82,7 +109,7 @@ impl Reference {
             damage: Vec::new(),
             bad_lines: Vec::new(),
             is_complete: true,
-            is_split: false,
+            archive: None,
         }
     }
 
@@ -133,15 +160,24 @@ impl Reference {
         self.is_complete
     }
 
+    /// What a member really decodes to. A flaw in its central record makes that differ from what
+    /// is stated, and it then checks out by its local header.
+    pub(super) fn decoded(&self, member: &Member) -> Option<Content> {
+        let verified = decoded(self.archive.as_ref()?, member.entry()?)?;
+        Some(Content { size: Some(verified.size()), crc: verified.crc32() })
+    }
+
     /// The reference's own file, and the other parts if it is split.
     pub(super) fn files(&self) -> Vec<PathBuf> {
-        let parts = self.is_split.then(|| DiskNames::beside(&self.path));
+        let is_split = self.archive.as_ref().is_some_and(|archive| archive.layout().disks() > 1);
+        let parts = is_split.then(|| DiskNames::beside(&self.path));
         let parts =
             parts.into_iter().flat_map(|names| names.numbered.into_values().chain(names.last));
         parts.chain([self.path.clone()]).collect()
     }
 }
 
-fn has_content(entry: &Entry) -> bool {
-    matches!(entry.kind(), EntryKind::File | EntryKind::Symlink)
+fn decoded(archive: &Archive, entry: &Entry) -> Option<Verified> {
+    archive.options.limits.check(Limit::Output, entry.size()).ok()?;
+    archive.rereader(entry).ok()?.copy_to(&mut io::sink()).ok()
 }

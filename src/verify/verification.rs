@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::copy::copy;
-use super::evidence::beats_chance;
+use super::evidence::{Content, Fit, Hit, beats_chance};
 use super::loose::{self, Loose, Search, folded};
 use super::matching::{Match, Matching};
 use super::member::Member;
@@ -126,7 +126,8 @@ impl<'a> Verification<'a> {
         let results = self.scan_all(&sought, &members_at);
         self.monitor().check()?;
         let kept = |result: Result<Scan>| result.map_err(|error| self.errors.push(error)).ok();
-        let scans: Vec<_> = results.into_iter().map(kept).collect();
+        let mut scans: Vec<_> = results.into_iter().map(kept).collect();
+        self.consult_local_headers(&mut scans, &members_at);
 
         let matching =
             Matching::new(&self.members, (&self.files, &scans), &members_at, sought.count());
@@ -166,6 +167,23 @@ impl<'a> Verification<'a> {
             scanned.map_err(|error| error.in_file(&file.path))
         };
         self.in_parallel(self.files.iter().map(|file| file.size), &scan_one)
+    }
+
+    /// A file that has just one of its member's size and CRC may be right, and the directory wrong.
+    fn consult_local_headers(&mut self, scans: &mut [Option<Scan>], members_at: &[Vec<usize>]) {
+        for (scan, expected) in scans.iter_mut().zip(members_at) {
+            let (Some(scan), &[index]) = (scan, &expected[..]) else { continue };
+            let member = &mut self.members[index];
+            let content = Content { size: Some(scan.size), crc: scan.crc };
+            let half_agrees = (member.size() == content.size) != (member.crc32() == Some(scan.crc));
+            if half_agrees && self.reference.decoded(member) == Some(content) {
+                member.correct(content);
+                scan.hits.insert(
+                    0,
+                    Hit { content, length: scan.size, fit: Fit::Whole, is_blank: false },
+                );
+            }
+        }
     }
 
     fn copy_all(

@@ -76,7 +76,7 @@ fn passwords_keep_spaces_and_signs_in_every_form() {
     for form in saved_forms("пароль\n two words \n\n#;\"x\"\n") {
         assert_eq!(
             passwords(&form),
-            ["пароль".into(), " two words ".into(), "#;\"x\"".into()],
+            ["пароль".into(), " two words ".into(), "two words".into(), "#;\"x\"".into()],
             "{form:x?}"
         );
     }

@@ -4,6 +4,8 @@ use oldzip::Crc32;
 use oldzip::write::WriteOptions;
 
 use super::scene::{Files, Scene, archive};
+use crate::support::content::random;
+use crate::support::outside::peer;
 use crate::support::streams::hex;
 
 const FILES: Files<'_> =
@@ -40,6 +42,53 @@ fn damaged_data_and_unknown_methods_do_not_matter() {
     let (data, record) = (position(&zip, b"first", 0), position(&zip, b"PK\x01\x02", 1));
     (zip[data], zip[record + 10]) = (b'X', 77);
     with_reference(zip).finds("ref", 0, ALL_OK);
+}
+
+#[test]
+fn local_headers_stand_in_for_a_lost_directory() {
+    for zip in [sound(), archive(FILES, WriteOptions::new().password("secret"))] {
+        let directory = position(&zip, b"PK\x01\x02", 0);
+        with_reference(&zip[..directory])
+            .finds("ref", 0, ALL_OK)
+            .says("going by the local headers");
+    }
+}
+
+#[test]
+fn local_headers_fill_the_gaps_of_a_damaged_directory() {
+    let mut zip = sound();
+    let record = position(&zip, b"PK\x01\x02", 1);
+    zip[record..record + 40].fill(0);
+    with_reference(zip).finds("ref", 0, ALL_OK);
+}
+
+#[test]
+fn a_wrong_crc_or_size_in_the_directory_does_not_condemn_a_file() {
+    for field in [16, 24] {
+        let mut zip = sound();
+        let record = position(&zip, b"PK\x01\x02", 1);
+        zip[record + field] ^= 1;
+        with_reference(zip).finds("ref", 0, ALL_OK);
+    }
+}
+
+#[test]
+fn an_archive_that_is_cut_off_may_have_had_more_members() {
+    let zip = sound();
+    with_reference(&zip[..position(&zip, b"second", 0) + 3])
+        .finds("ref", 1, &["ok A A", "ok B B", "extra C", "failed"])
+        .says("there may be more members");
+}
+
+#[test]
+fn a_split_set_serves_and_its_parts_are_no_strays() {
+    let Some(mut zip) = peer("zip") else { return };
+    let scene = Scene::new(&[("A", &random(1, 100_000)), ("B", &random(2, 100_000))]);
+    zip.current_dir(scene.path("dir")).args(["-q", "-s", "64k", "set.zip", "A", "B"]);
+    assert!(zip.status().unwrap().success());
+    scene.finds("dir/set.z02", 0, &["ok A A", "ok B B"]);
+    std::fs::remove_file(scene.path("dir/set.zip")).unwrap();
+    scene.verify("dir/set.z01 dir").exits(1).prints("ok         A").says("is missing");
 }
 
 #[test]

@@ -104,7 +104,7 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
 fn open(args: &Args, options: &ReadOptions) -> oldzip::Result<Reference> {
     // A pipe cannot be tried as an archive first, as it can be read only once.
     match args.reference.is_file().then(|| args.disks.open(&args.reference, options)) {
-        Some(Ok(archive)) => Reference::from_archive(&archive),
+        Some(Ok(archive)) => Reference::from_archive(archive),
         Some(Err(error)) if error.path() != Some(&args.reference) => Err(error),
         _ => Reference::open(&args.reference, options),
     }
