@@ -6,6 +6,8 @@ mod analyze_command;
 mod damage;
 mod huffman;
 mod plain;
+#[cfg(feature = "cli")]
+mod program;
 mod properties;
 mod vectors;
 
