@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::shared::chunks::{Outlet, buffered};
+use super::shared::chunks::{Outlet, buffered, each_chunk};
 use super::shared::expander::{Expand, Pause, Sink, decoder};
 use super::shared::runs::{Piece, each_piece};
 use crate::codec::EncodeError;
@@ -55,7 +55,11 @@ pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compre
     input.restart()?;
     buffered(output, compression, |outlet| {
         outlet.write_all(&marks.to_list())?;
-        each_piece(input, |piece| write_piece(piece, &marks, outlet))
+        if marks.0.contains(&true) {
+            each_piece(input, |piece| write_piece(piece, &marks, outlet))
+        } else {
+            each_chunk(input, |chunk| Ok(outlet.write_all(chunk)?))
+        }
     })
 });
 

@@ -55,8 +55,9 @@ fn inputs_longer_than_a_buffer() {
 
 #[test]
 fn mespotine_leaves_a_long_run_alone_if_single_bytes_outweigh_it() {
-    let data = [vec![0; 70_000], [1, 0].repeat(70_000)].concat();
-    assert_eq!(encoded(Method::MESPOTINE, &data), [&[0; 32], &data[..]].concat());
+    let unmarked = [vec![0; 70_000], [1, 0].repeat(70_000)].concat();
+    let stream = encoded(Method::MESPOTINE, &[&unmarked[..], &[2; 9]].concat());
+    assert!(stream == [&[0x20][..], &[0; 31], &unmarked, &[2, 8]].concat());
 }
 
 #[test]
