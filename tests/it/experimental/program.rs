@@ -80,3 +80,23 @@ fn what_chunk7_cannot_hold_is_stored_unless_it_is_forced() {
     let forced = run(folder, &["create", "b.zip", "DATA.BIN", "-m", "chunk7", "--force-method"]);
     assert_ne!(forced.says("offset 126").code, 0);
 }
+
+#[test]
+fn recover_without_a_directory_and_with_a_flipped_bit() {
+    let content = [content::text(1, 300), vec![0; 300], content::runs(2, 300, 30)].concat();
+    for name in methods().map(|method| method.to_string()) {
+        let folder = folder_with(&content);
+        let folder = folder.path();
+        run(folder, &["create", "a.zip", "DATA.BIN", "-m", &name]).exits(0);
+        let mut flipped = fs::read(folder.join("a.zip")).unwrap();
+        let directory = flipped.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
+        let cut = flipped[..directory].to_vec();
+        flipped[directory - 100] ^= 0x04;
+        for (damage, archive) in [("cut", cut), ("flipped", flipped)] {
+            fs::write(folder.join("a.zip"), archive).unwrap();
+            let run = run(folder, &["recover", "a.zip", "-d", damage]);
+            let recovered = fs::read(folder.join(damage).join("DATA.BIN")).ok();
+            assert!(recovered.as_ref() == Some(&content), "{name}, {damage}: {run:?}");
+        }
+    }
+}
