@@ -22,12 +22,14 @@ pub(super) struct Content {
 }
 
 /// How the bytes that have a member's CRC lie in their file, the most telling first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Fit {
     /// They are all of it.
     Whole,
     /// Only a run of zeros or of another filler follows.
     Filler,
+    /// Their number was not known, and they end a little way into such a run.
+    WithinFiller,
     /// What follows could be the rest of their last cluster.
     Slack,
     /// The file goes on in some other way, as when a carver missed its end.
@@ -37,13 +39,13 @@ pub(super) enum Fit {
 }
 
 impl Fit {
-    pub const ALL: [Self; 5] =
-        [Self::Whole, Self::Filler, Self::Slack, Self::RunOn, Self::Searched];
+    pub const ALL: [Self; 6] =
+        [Self::Whole, Self::Filler, Self::WithinFiller, Self::Slack, Self::RunOn, Self::Searched];
 
     /// Unrelated files often start alike, with a signature or a stock line.
     pub fn fewest_bytes(self) -> u64 {
         match self {
-            Self::Whole | Self::Filler => 4,
+            Self::Whole | Self::Filler | Self::WithinFiller => 4,
             Self::Slack | Self::Searched => 8,
             Self::RunOn => 64,
         }

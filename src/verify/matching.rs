@@ -28,7 +28,7 @@ pub(super) struct Matching<'a> {
     /// For each file, the first member that it stands for.
     owners: Vec<Option<usize>>,
     /// The kinds of match that the odds allow without a name.
-    trusted: Vec<Fit>,
+    trusted: HashSet<Fit>,
     /// For each content, a file that has its CRC on evidence too thin.
     doubts: HashMap<Content, Match>,
     /// For each content, a file that would be it with other line endings.
@@ -57,14 +57,21 @@ impl<'a> Matching<'a> {
             files_at,
             matches: vec![None; members.len()],
             owners: vec![None; files.len()],
-            trusted: Vec::new(),
+            trusted: HashSet::new(),
             doubts: HashMap::new(),
             rewritten: HashMap::new(),
         };
         matching.match_by_path();
         matching.match_by_last_name();
-        matching.weigh_odds(sought);
-        matching.match_by_content();
+        // Each round leaves fewer members that could match by chance, which may allow another.
+        loop {
+            let known = matching.trusted.len();
+            matching.weigh_odds(sought);
+            matching.match_by_content();
+            if matching.trusted.len() == known || matching.trusted.len() == Fit::ALL.len() {
+                break;
+            }
+        }
         matching.find_rewritten();
         matching
     }
@@ -92,7 +99,9 @@ impl<'a> Matching<'a> {
     fn offers(&self, file: usize) -> impl Iterator<Item = Match> + use<'a> {
         let longest = self.hits(file).next().map(|found| found.hit.length);
         self.hits(file).filter(move |Match { hit, .. }| {
-            hit.confirms_name() && (Some(hit.length) == longest || hit.fit == Fit::Filler)
+            hit.confirms_name()
+                && (Some(hit.length) == longest
+                    || matches!(hit.fit, Fit::Filler | Fit::WithinFiller))
         })
     }
 
@@ -146,7 +155,7 @@ impl<'a> Matching<'a> {
             .collect()
     }
 
-    /// Counts the comparisons between the files and the members that no name has paired.
+    /// Counts the comparisons between the files and the members that are still unmatched.
     fn weigh_odds(&mut self, sought: usize) {
         let mut wanted = self.wanted();
         let share = wanted.len() as f64 / sought.max(1) as f64;
@@ -162,7 +171,7 @@ impl<'a> Matching<'a> {
         }
         let is_trusted =
             |fit: &Fit| beats_chance(matches[*fit].max(1), comparisons[*fit] as f64 * share);
-        self.trusted = Fit::ALL.into_iter().filter(is_trusted).collect();
+        self.trusted.extend(Fit::ALL.into_iter().filter(is_trusted));
     }
 
     fn is_convincing(&self, found: &Match) -> bool {

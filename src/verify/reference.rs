@@ -91,7 +91,13 @@ impl Reference {
         let salvaged = (!reference.is_complete && archive.layout().disks() <= 1)
             .then(|| salvage(archive.path(), &archive.options).ok());
         archive.options.monitor.check()?;
-        match salvaged.flatten().filter(|it| it.members.len() >= reference.members.len()) {
+        // The directory that was found may be that of an archive stored in the real one.
+        let is_foreign =
+            reference.damage.iter().any(|error| matches!(error.kind(), ErrorKind::UnlistedMembers));
+        match salvaged
+            .flatten()
+            .filter(|it| is_foreign || it.members.len() >= reference.members.len())
+        {
             Some(salvaged) => {
                 (reference.members, reference.is_complete) =
                     (salvaged.members, salvaged.is_complete);

@@ -198,15 +198,17 @@ impl<'a> Scanner<'a> {
             Fit::Filler => filler..self.size,
             Fit::Slack => slack..filler,
             Fit::RunOn => 0..slack,
-            Fit::Searched => 0..0,
+            Fit::WithinFiller | Fit::Searched => 0..0,
         }
     }
 
     fn hit(&self, content: Content, length: u64) -> Hit {
         let is_guess =
-            content.size.is_none() && length < self.size && !self.likely_ends().contains(&length);
-        let fit =
-            Fit::ALL.into_iter().find(|fit| !is_guess && self.lengths(*fit).contains(&length));
+            content.size.is_none() && length < self.size && length != self.filler_start();
+        let fit = match is_guess {
+            true => self.likely_ends().contains(&length).then_some(Fit::WithinFiller),
+            false => Fit::ALL.into_iter().find(|fit| self.lengths(*fit).contains(&length)),
+        };
         let is_blank = self.first_run.is_none_or(|(_, end)| end >= length);
         Hit { content, length, fit: fit.unwrap_or(Fit::Searched), is_blank }
     }
@@ -251,7 +253,9 @@ impl<'a> Scanner<'a> {
         }
         let sizeless = self.sought.sizeless().len() as u64;
         tally[Fit::Whole] += sizeless;
-        tally[Fit::Filler] += sizeless * self.likely_ends().count() as u64;
+        let likely_ends = self.likely_ends().count() as u64;
+        tally[Fit::Filler] += sizeless * likely_ends.min(1);
+        tally[Fit::WithinFiller] += sizeless * likely_ends.saturating_sub(1);
         tally
     }
 

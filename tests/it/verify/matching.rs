@@ -133,7 +133,7 @@ fn line_endings_are_told_in_every_direction() {
             for (scene, reference) in
                 [(Scene::of as fn(Files, Files) -> _, "ref.zip"), (Scene::of_list, "ref.sfv")]
             {
-                scene(&[("A", &original)], &[("A", &changed)])
+                scene(&[("A", original)], &[("A", changed)])
                     .finds(reference, 1, &["different A A"])
                     .prints(&format!("differs only by line endings: the original has {name}\""));
             }
@@ -180,12 +180,13 @@ fn a_long_list_without_sizes_is_not_tried_at_every_length_unless_a_comment_gives
 #[test]
 fn one_match_among_too_many_comparisons_may_be_chance() {
     let scene = Scene::new(&[("found", b"some content")]);
-    // Each of these is compared at 16 lengths with every line.
+    // Each of these is compared with every line at 15 lengths within its padding.
     for number in 0..200 {
         scene.write(&format!("dir/f{number}"), padded(&random(number, 50), &[0]));
     }
     let others: String = (1..20_000).map(|number| format!("N{number} {number:08x}\n")).collect();
-    let (whole, cut) = (Crc32::of(b"some content"), Crc32::of(&random(7, 50)));
+    let (whole, cut) =
+        (Crc32::of(b"some content"), Crc32::of(&[random(7, 50), vec![0; 2]].concat()));
     scene.write("ref.sfv", format!("A {whole}\nB {cut}\n{others}"));
     scene
         .verify("ref.sfv dir")

@@ -63,6 +63,16 @@ fn local_headers_fill_the_gaps_of_a_damaged_directory() {
 }
 
 #[test]
+fn a_stored_archive_does_not_lend_its_directory() {
+    let inner = sound();
+    let files: Files = &[("FIRST", b"first"), ("INNER.ZIP", &inner)];
+    let zip = archive(files, WriteOptions::new().compression(oldzip::Method::STORE));
+    let scene = Scene::new(files);
+    scene.write("ref", &zip[..position(&zip, b"PK\x01\x02", FILES.len())]);
+    scene.finds("ref", 0, &["ok FIRST FIRST", "ok INNER.ZIP INNER.ZIP"]);
+}
+
+#[test]
 fn a_wrong_crc_or_size_in_the_directory_does_not_condemn_a_file() {
     for field in [16, 24] {
         let mut zip = sound();
