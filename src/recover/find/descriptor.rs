@@ -6,9 +6,9 @@ use crate::error::Result;
 use crate::format::header::{Descriptor, Sums};
 use crate::monitor::Monitor;
 use crate::read::source::Source;
+use crate::recover::transfer::{self, Dropping};
 
 const CHUNK: u64 = 64 << 10;
-const SIGNATURE_LENGTH: usize = Descriptor::SIGNATURE.len();
 /// With a signature and 64-bit sizes.
 pub(in crate::recover) const LONGEST: usize = 24;
 /// All that a descriptor's length can be.
@@ -52,21 +52,26 @@ pub(super) fn next(
     Ok(None)
 }
 
-/// The descriptor that ends `room`, if the data before it is about as long as it says.
+/// The descriptor that ends `room`, perhaps after a transfer in text mode. One without a signature
+/// counts only if the data before it is about as long as it says.
 pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<Sums>> {
     let available = room.end.saturating_sub(room.start);
-    let length = available.min(LONGEST as u64);
-    let bytes = source.bytes(room.end - length, length as usize)?;
-    let read = |(layout, is_signed): (Descriptor, bool)| {
+    let length = available.min(2 * LONGEST as u64);
+    let raw = source.bytes(room.end - length, length as usize)?;
+    let mut forms = vec![raw.clone(), transfer::without_added_crs(&raw)];
+    forms.extend(Dropping::Both.sites(None, &raw).map(|site| transfer::put_back(&raw, &[site])));
+    let read = |bytes: &[u8], layout: Descriptor, is_signed: bool| {
         let at = bytes.len().checked_sub(layout.length())?;
-        if is_signed && !bytes[..at].ends_with(Descriptor::SIGNATURE) {
-            return None;
-        }
-        let length = (layout.length() + if is_signed { SIGNATURE_LENGTH } else { 0 }) as u64;
-        let (sums, data) = (layout.parse(&bytes[at..])?, available - length);
-        let is_near = sums.compressed_size.abs_diff(data) <= data / 8 + 8;
-        (sums.size > 0 && (is_signed || is_near)).then_some(sums)
+        let (sums, data) =
+            (layout.parse(&bytes[at..])?, available.saturating_sub(layout.length() as u64));
+        let is_one = match is_signed {
+            true => bytes[..at].ends_with(Descriptor::SIGNATURE),
+            false => sums.compressed_size.abs_diff(data) <= data / 8 + 8,
+        };
+        (is_one && sums.size > 0).then_some(sums)
     };
-    let layouts = [Descriptor::Narrow, Descriptor::Zip64];
-    Ok([true, false].into_iter().flat_map(|signed| layouts.map(|it| (it, signed))).find_map(read))
+    let kinds =
+        [true, false].map(|signed| [Descriptor::Narrow, Descriptor::Zip64].map(|it| (it, signed)));
+    let in_any_form = |&(layout, signed)| forms.iter().find_map(|form| read(form, layout, signed));
+    Ok(kinds.as_flattened().iter().find_map(in_any_form))
 }

@@ -22,6 +22,8 @@ pub(super) struct Listing {
     pub header_guesses: [i128; 2],
     /// Likewise for the header that follows its data.
     pub end_guesses: [i128; 2],
+    /// Where the next header that was found is, or else the directory.
+    pub room_end: u64,
 }
 
 impl Listing {
@@ -120,5 +122,13 @@ pub(super) fn gather(survey: &Survey<'_>) -> Result<Vec<Directory>> {
 
 fn listing(at: u64, form: Spelling) -> Option<Listing> {
     let offset = CentralRecord::parse(&form.bytes)?.sums_and_place().1.offset;
-    Some(Listing { at, form, offset, local: None, header_guesses: [0; 2], end_guesses: [0; 2] })
+    Some(Listing {
+        at,
+        form,
+        offset,
+        local: None,
+        header_guesses: [0; 2],
+        end_guesses: [0; 2],
+        room_end: 0,
+    })
 }

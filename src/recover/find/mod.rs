@@ -2,10 +2,12 @@
 //!
 //! `scan` lists the signatures and `spelling` reads the records behind them. `directory` strings
 //! central records together, and `pairing` matches them with local headers. `walk` then goes
-//! through the file once, trying the `readings` of each member.
+//! through the file once, and has the `checker` try the `readings` of each member.
 
+mod checker;
 pub(super) mod descriptor;
 pub(super) mod directory;
+mod nesting;
 mod pairing;
 pub(super) mod readings;
 mod scan;
@@ -19,6 +21,7 @@ use crate::error::Result;
 use crate::read::source::Source;
 use directory::Directory;
 use survey::Survey;
+pub(super) use survey::is_sane_name;
 
 /// A file in a disk image starts at a multiple of this.
 pub(super) const SECTOR: u64 = 512;

@@ -1,6 +1,6 @@
 //! Matches central records with local headers, whatever has happened to the offsets.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::hash::{BuildHasher, RandomState};
 
 use super::directory::{Directory, Listing};
@@ -53,12 +53,24 @@ impl Unpaired {
         listing.record().map_or([0; 3], |record| self.hashes(&record.header, record.name))
     }
 
-    /// Claims the header at `place` if it is at all like `listing`.
-    fn claim(&mut self, place: i128, listing: &Listing) -> Option<u64> {
-        let (at, wanted) = (u64::try_from(place).ok()?, self.hashes_of(listing));
-        let index = self.headers.binary_search_by_key(&at, |(at, _)| *at).ok()?;
-        let is_alike = |hashes: &mut [u32; 3]| hashes.iter().zip(wanted).any(|(a, b)| *a == b);
-        self.headers[index].1.take_if(is_alike).map(|_| at)
+    fn index_of(&self, at: u64) -> Option<usize> {
+        self.headers.binary_search_by_key(&at, |(at, _)| *at).ok()
+    }
+
+    /// Claims the header at `place` if it has this likeness to `listing`.
+    fn claim(&mut self, place: i128, listing: &Listing, likeness: Likeness) -> Option<u64> {
+        let (at, wanted) = (u64::try_from(place).ok()?, self.hashes_of(listing)[likeness as usize]);
+        let index = self.index_of(at)?;
+        self.headers[index].1.take_if(|hashes| hashes[likeness as usize] == wanted).map(|_| at)
+    }
+
+    /// Whether the header at `at` stands next to a second copy of a member that is `paired`
+    /// already, and so belongs to another copy of the archive.
+    fn is_in_twin(&self, at: u64, paired: &HashSet<u32>) -> bool {
+        let neighbours = self.index_of(at).into_iter().flat_map(|it| [it.wrapping_sub(1), it + 1]);
+        neighbours
+            .filter_map(|index| self.headers.get(index)?.1)
+            .any(|hashes| paired.contains(&hashes[Likeness::NameAndDate as usize]))
     }
 
     /// Pairs each record with the nearest header that has this likeness.
@@ -71,16 +83,20 @@ impl Unpaired {
         let mut index: BTreeSet<(u32, u64)> = self.headers.iter().filter_map(key).collect();
         for directory in directories {
             let mut shift = shift_of(directory);
+            let paired = directory.listings.iter().filter(|listing| listing.local.is_some());
+            let paired =
+                paired.map(|it| self.hashes_of(it)[Likeness::NameAndDate as usize]).collect();
             for position in by_offset(directory).into_iter().rev() {
                 let listing = &mut directory.listings[position];
                 let expected = i128::from(listing.offset) + shift;
                 let hash = self.hashes_of(listing)[likeness as usize];
                 if listing.local.is_none()
                     && let Some(at) = nearest(&index, hash, expected)
-                    && (likeness == Likeness::NameAndDate || expected.abs_diff(at.into()) <= NEAR)
+                    && (expected.abs_diff(at.into()) <= NEAR || likeness == Likeness::NameAndDate)
+                    && (expected == at.into() || !self.is_in_twin(at, &paired))
                 {
                     index.remove(&(hash, at));
-                    listing.local = self.claim(at.into(), listing);
+                    listing.local = self.claim(at.into(), listing, likeness);
                 }
                 shift = listing.shift().unwrap_or(shift);
             }
@@ -145,7 +161,8 @@ pub(super) fn pair(survey: &Survey<'_>, directories: &mut [Directory]) -> Result
     for directory in &mut *directories {
         let shift = shift_of(directory);
         for listing in &mut directory.listings {
-            listing.local = unpaired.claim(i128::from(listing.offset) + shift, listing);
+            listing.local =
+                unpaired.claim(i128::from(listing.offset) + shift, listing, Likeness::NameAndDate);
         }
     }
     for likeness in LIKENESSES {
@@ -169,17 +186,18 @@ pub(super) fn pair(survey: &Survey<'_>, directories: &mut [Directory]) -> Result
 fn guess_places(directory: &mut Directory) -> impl Iterator<Item = (usize, u64)> + use<> {
     let order = by_offset(directory);
     let (mut shift, mut next_offset) = (shift_of(directory), stated_offset(directory));
+    let mut room_end = directory.at;
     for index in order.iter().rev() {
         let listing = &mut directory.listings[*index];
         listing.end_guesses = [next_offset + shift, next_offset];
+        listing.room_end = room_end;
+        room_end = listing.local.unwrap_or(room_end);
         shift = listing.shift().unwrap_or(shift);
         next_offset = listing.offset.into();
         listing.header_guesses[0] = next_offset + shift;
     }
     directory.base = shift;
     let (mut places, mut earliest) = (Vec::new(), 0);
-    // In front of the first header that was found, the stated offsets may well be the true ones.
-    shift = 0;
     for index in order {
         let listing = &mut directory.listings[index];
         shift = listing.shift().unwrap_or(shift);

@@ -1,5 +1,7 @@
 //! The ways to read a member, from what is left of its two descriptions.
 
+use std::ops::RangeInclusive;
+
 use super::descriptor;
 use super::directory::Listing;
 use super::spelling::Spelling;
@@ -163,9 +165,9 @@ fn oddness(name: &[u8]) -> usize {
 /// Where the data of `entry` may start, if its local header cannot be trusted to tell.
 pub(super) struct Starts {
     /// Counted on from where the header may be.
-    pub after_header: Vec<i128>,
+    after_header: Vec<i128>,
     /// Counted back from where the next record may be.
-    pub before_end: Vec<i128>,
+    before_end: Vec<i128>,
 }
 
 impl Starts {
@@ -185,5 +187,21 @@ impl Starts {
             after_header: headers.iter().copied().flat_map(after).collect(),
             before_end: ends.iter().copied().flat_map(before).collect(),
         }
+    }
+
+    /// The different starts that lie in `range`.
+    pub fn within(&self, range: RangeInclusive<u64>) -> Vec<u64> {
+        let mut starts = Vec::new();
+        for start in self.after_header.iter().chain(&self.before_end) {
+            let start =
+                u64::try_from(*start).ok().filter(|it| range.contains(it) && !starts.contains(it));
+            starts.extend(start);
+        }
+        starts
+    }
+
+    /// Whether both ways of counting lead to `start`.
+    pub fn agree_on(&self, start: u64) -> bool {
+        self.after_header.contains(&start.into()) && self.before_end.contains(&start.into())
     }
 }

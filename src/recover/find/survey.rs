@@ -141,8 +141,8 @@ impl Survey<'_> {
         let forms = plain.into_iter().chain(self.mended(&raw, at, END));
         let best = forms
             .filter_map(|form| Some((EndRecord::parse(&form.bytes)?, form.length)))
-            .filter(|((end, _), _)| is_credible(end))
-            .min_by_key(|((end, _), _)| (end.this_disk, end.directory_size.abs_diff(size)));
+            .min_by_key(|((end, _), _)| (end.this_disk, end.directory_size.abs_diff(size)))
+            .filter(|((end, _), _)| is_credible(end));
         let Some(((end, comment_length), length)) = best else { return Ok(None) };
         let room = self.next_from(at + 1).saturating_sub(at + length);
         let comment = self.source.bytes(at + length, room.min(comment_length.into()) as usize)?;
@@ -170,6 +170,6 @@ fn doubts(header: &Header, sums: Sums, form: &Spelling) -> (bool, usize, bool) {
     (has_grown, form.changes.len(), !header.modified.is_valid())
 }
 
-pub(super) fn is_sane_name(name: &[u8]) -> bool {
+pub(in crate::recover) fn is_sane_name(name: &[u8]) -> bool {
     !name.is_empty() && !name.iter().any(u8::is_ascii_control)
 }

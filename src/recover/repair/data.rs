@@ -93,6 +93,10 @@ impl<'a> Remains<'a> {
         self.stated.saturating_sub(self.bytes.len())
     }
 
+    pub fn is_too_long(&self) -> bool {
+        self.bytes.len() > self.stated.saturating_add(Descriptor::Zip64.length())
+    }
+
     /// The reading without the CRs that a transfer seems to have added, right or not.
     pub fn without_added_crs(&self) -> Option<Reading> {
         let kept = &self.bytes[..self.bytes.len().min(self.stated)];

@@ -31,7 +31,7 @@ fn sweep(
                 effort.admit(1)?;
                 trial.restore(walker);
                 trial.feed(&[stream.data[at] ^ 1 << bit]);
-                let is_right = ends_right(trial, stream.data, at + 1, lengths);
+                let is_right = ends_right(trial, baseline, at + 1, lengths);
                 effort.spend(trial.take_work() + walker.take_work());
                 if is_right {
                     return Some(8 * at + bit);
@@ -45,7 +45,7 @@ fn sweep(
 
 fn ends_right(
     run: &mut Run<'_>,
-    data: &[u8],
+    baseline: &Baseline<'_>,
     mut position: usize,
     lengths: Option<&Lengths<'_>>,
 ) -> bool {
@@ -55,7 +55,14 @@ fn ends_right(
         if drift.is_some_and(|drift| !lengths.wanted.contains(&drift)) {
             return false;
         }
+        if let (Some(0), Some(error)) = (drift, baseline.crc_error) {
+            let effect;
+            (position, effect) = lengths.follow_until_faded(run, position);
+            if effect.is_some_and(|effect| effect != error) {
+                return false;
+            }
+        }
     }
-    run.feed(&data[position..]);
+    run.feed(&baseline.stream.data[position..]);
     run.finish()
 }

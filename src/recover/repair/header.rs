@@ -4,15 +4,15 @@ use std::ops::Range;
 
 use super::effort::Effort;
 use crate::error::Result;
+use crate::format::entry::Packing;
+use crate::format::flags::Flags;
 use crate::format::header::LocalRecord;
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
 use crate::recover::candidate::Reading;
 use crate::recover::change::{Change, Part};
-use crate::recover::find::readings;
+use crate::recover::find::{is_sane_name, readings};
 
-/// The bytes of the time and date, which nothing can confirm.
-const DATE: Range<usize> = 10..14;
 const LONGEST_HEADER: u64 = 4096;
 
 /// The member that fills `room`, or else one that lies within it.
@@ -24,10 +24,23 @@ pub(super) fn search(
 ) -> Result<Option<Reading>> {
     let length = room.end.saturating_sub(room.start).min(LONGEST_HEADER);
     let mut bytes = source.bytes(room.start, length as usize)?;
+    let meaning = |local: LocalRecord<'_>| {
+        let is_deferred = local.header.flags.has(Flags::DESCRIPTOR);
+        (
+            Packing::of(&local.header, local.extra),
+            local.sums(),
+            LocalRecord::length(&local.header),
+            is_deferred,
+        )
+    };
+    let stated =
+        LocalRecord::parse(&bytes).filter(|local| local.header.is_plausible()).map(meaning);
     let mut readings = Vec::new();
     for bit in 0..8 * LocalRecord::FIXED_LENGTH.min(bytes.len()) {
         bytes[bit / 8] ^= 1 << (bit % 8);
-        if let Some(local) = LocalRecord::parse(&bytes).filter(|local| local.header.is_plausible())
+        if let Some(local) = LocalRecord::parse(&bytes)
+            && local.header.is_plausible()
+            && Some(meaning(local)) != stated
         {
             let start = room.start + LocalRecord::length(&local.header) as u64;
             let mut reading = readings::of_header(local, start, options);
@@ -35,13 +48,15 @@ pub(super) fn search(
             // Any header checks out as an empty member's, so that has to fill the room.
             let fits =
                 reading.end() == room.end || (reading.end() < room.end && reading.entry.size() > 0);
-            readings.extend(
-                (fits && reading.has_sums && !DATE.contains(&(bit / 8))).then_some(reading),
-            );
+            readings.extend((fits && reading.has_sums).then_some(reading));
         }
         bytes[bit / 8] ^= 1 << (bit % 8);
     }
-    readings.sort_by_key(|reading| reading.end() != room.end);
+    // The lengths of the name and of the extra data can make up for each other.
+    readings.sort_by_key(|reading| {
+        let entry = &reading.entry;
+        (reading.end() != room.end, entry.extra().is_malformed(), !is_sane_name(entry.raw_name()))
+    });
     for reading in readings {
         if effort.admit(1).is_none() {
             break;

@@ -4,6 +4,7 @@
 //! promising then take turns at what is left, the smallest first.
 
 mod baseline;
+mod crc_math;
 mod data;
 mod effort;
 mod flips;
@@ -19,6 +20,7 @@ use crate::cipher::Cipher;
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::read::source::Source;
+use crate::read::stored::StoredMember;
 use data::Remains;
 use effort::Effort;
 
@@ -61,9 +63,10 @@ pub(super) fn repair(
     damaged.retain(|candidate| candidate.gave_up == Some(GaveUp::Budget));
     for candidate in &mut damaged {
         let remains = Remains::load(source, &candidate.reading, candidate.end, options)?;
-        if !remains.is_promising(workshop.is_transferred)
-            && options.budget <= RecoverOptions::DEFAULT_BUDGET
-        {
+        // Where the directory leaves no doubt of a member's end, a surplus means inserted bytes.
+        let has_grown = candidate.records == Records::Both && remains.is_too_long();
+        let is_promising = !has_grown && remains.is_promising(workshop.is_transferred);
+        if !is_promising && options.budget <= RecoverOptions::DEFAULT_BUDGET {
             candidate.gave_up = Some(GaveUp::Unpromising);
         }
     }
@@ -116,12 +119,16 @@ impl Workshop<'_> {
         candidate: &mut Candidate,
         effort: &Effort<'_>,
     ) -> Result<Option<Reading>> {
-        let as_it_lay = Reading { mended: None, ..candidate.reading.clone() };
-        for (index, reading) in [&as_it_lay].into_iter().chain(&candidate.alternatives).enumerate()
-        {
-            if !self.can_be_judged(reading) {
-                continue;
+        if candidate.records == Records::LocalOnly && !self.is_transferred {
+            let room = candidate.at..candidate.end;
+            if let Some(found) = header::search(self.source, room, self.options, effort)? {
+                return Ok(Some(found));
             }
+        }
+        let as_it_lay = Reading { mended: None, ..candidate.reading.clone() };
+        let mut readings = [&[as_it_lay], &candidate.alternatives[..]].concat();
+        readings.retain(|reading| self.can_be_judged(reading));
+        for reading in &readings {
             if Remains::length(reading, candidate.end) > self.memory_left {
                 candidate.gave_up = Some(GaveUp::Memory);
                 continue;
@@ -129,46 +136,41 @@ impl Workshop<'_> {
             let remains = Remains::load(self.source, reading, candidate.end, self.options)?;
             if let Some(shortened) = remains.without_added_crs() {
                 if remains.shortfall() == 0
-                    && let Some(sound) = self.confirm(shortened.clone(), effort)?
+                    && effort.admit(1).is_some()
+                    && let Some(sound) = self.confirm(shortened.clone())?
                 {
                     return Ok(Some(sound));
                 }
                 // If no repair is found, this still decodes further than the bytes as they lie.
-                if index == 0 && self.is_transferred && candidate.reading.mended.is_none() {
+                if self.is_transferred && candidate.reading.mended.is_none() {
                     self.keep(&shortened);
-                    candidate.reading.mended = shortened.mended;
-                }
-            }
-            if candidate.records == Records::LocalOnly && index == 0 && !self.is_transferred {
-                let found =
-                    header::search(self.source, candidate.at..candidate.end, self.options, effort)?;
-                if found.is_some() {
-                    return Ok(found);
+                    candidate.reading = Reading { mended: shortened.mended, ..reading.clone() };
                 }
             }
             if let Some(found) = remains.search(self.is_transferred, effort)
-                && let Ok(verified) = found.attempt(self.source, &self.options.reading)?.result
+                && let Some(sound) = self.confirm(found)?
             {
-                return Ok(Some(found.confirmed(verified)));
+                return Ok(Some(sound));
             }
-        }
-        if candidate.records == Records::LocalOnly && !self.can_be_judged(&as_it_lay) {
-            return header::search(self.source, candidate.at..candidate.end, self.options, effort);
         }
         Ok(None)
     }
 
-    fn confirm(&self, reading: Reading, effort: &Effort<'_>) -> Result<Option<Reading>> {
-        if effort.admit(1).is_none() {
-            return Ok(None);
-        }
+    /// The ordinary reader has the last word on every repair.
+    fn confirm(&self, reading: Reading) -> Result<Option<Reading>> {
         let trial = reading.attempt(self.source, &self.options.reading)?;
         Ok(trial.result.ok().map(|verified| reading.confirmed(verified)))
     }
 
     fn can_be_judged(&self, reading: &Reading) -> bool {
-        let has_password = !self.options.reading.passwords.is_empty();
-        let opens = |cipher: Cipher| cipher.is_supported() && has_password;
+        let options = &self.options.reading;
+        let opens = |cipher: Cipher| match cipher {
+            // Its check byte may be what is damaged, and is quick to try.
+            Cipher::ZipCrypto => !options.passwords.is_empty(),
+            _ => StoredMember::new(self.source, &reading.entry, reading.start, options)
+                .keys(cipher)
+                .is_ok(),
+        };
         reading.has_sums
             && reading.entry.method().can_decompress()
             && reading.entry.cipher().is_none_or(opens)

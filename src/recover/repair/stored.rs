@@ -1,26 +1,14 @@
-//! Repairs Stored data by arithmetic. A CRC is linear: a change to the data changes it by an amount
-//! that depends only on the change and on how much data follows.
+//! Repairs Stored data by arithmetic on its CRC, without going over it again for each candidate.
 
 use crc32fast::Hasher;
 
+use super::crc_math::{after_bytes, earlier, later};
 use super::effort::Effort;
 use crate::format::crc::Crc32;
 use crate::recover::transfer::{self, Site};
 
-const POLYNOMIAL: u32 = 0xedb8_8320;
 /// What it is taken to cost, in bytes, to try one choice of sites.
 const CHOICE_COST: u64 = 4;
-
-/// A difference between two CRCs, after one more bit of data.
-fn later(difference: u32) -> u32 {
-    (difference >> 1) ^ ((difference & 1) * POLYNOMIAL)
-}
-
-/// The inverse of `later`.
-fn earlier(difference: u32) -> u32 {
-    let top = difference >> 31;
-    (difference ^ (top * POLYNOMIAL)) << 1 | top
-}
 
 fn by_a_byte(step: fn(u32) -> u32, difference: u32) -> u32 {
     (0..8).fold(difference, |difference, _| step(difference))
@@ -93,9 +81,7 @@ fn effects(data: &[u8], sites: &[Site], are_all_back: bool) -> (Vec<u32>, u32) {
             hasher = with_byte;
             following += sites.len() - index - 1;
         }
-        let mut shifted = Hasher::new_with_initial(difference);
-        shifted.combine(&Hasher::new_with_initial_len(0, following as u64));
-        shifted.finalize()
+        after_bytes(difference, following as u64)
     };
     let effects = sites.iter().enumerate().map(effect).collect();
     let whole = match are_all_back {

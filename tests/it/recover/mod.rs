@@ -1,1 +1,12 @@
+//! Salvage and repair, on archives of our own content that are damaged here.
 
+mod bounds;
+#[cfg(feature = "cli")]
+mod command;
+mod corpus;
+mod flips;
+mod images;
+mod output;
+mod salvage;
+mod sample;
+mod text_mode;

@@ -8,8 +8,8 @@ use std::time::Duration;
 use std::{fs, thread};
 
 use oldzip::extract::Existing;
-use oldzip::recover::{Condition, RecoverOptions, Recovery};
-use oldzip::{Error, ErrorKind, Monitor};
+use oldzip::recover::{RecoverOptions, Recovery};
+use oldzip::{Error, ErrorKind, MemberReport, Monitor};
 
 use crate::exit::{CommandResult, Exit, Failure};
 use crate::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, parse_size};
@@ -86,18 +86,18 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     drop(progress);
 
     report.members(&recovery, written.as_deref())?;
-    let rebuilt = match rebuilt.transpose() {
+    match rebuilt.transpose() {
         Err(error) if written.is_some() && !matches!(error.kind(), ErrorKind::Cancelled) => {
             console.error(&error);
             return Ok(Exit::Partly);
         }
         rebuilt => rebuilt?,
     };
-    let failed_writes = written.iter().flatten().filter(|report| report.error().is_some()).count();
-    let has_bytes = |condition: Condition| condition.is_sound() || condition == Condition::Partial;
-    let usable = recovery.members().filter(|member| has_bytes(member.condition())).count();
-    let did_something = usable > failed_writes && (rebuilt != Some(false) || written.is_some());
-    Ok(Exit::of(did_something, !recovery.is_complete() || failed_writes > 0))
+    let errors = Vec::from_iter(written.iter().flatten().filter_map(MemberReport::error));
+    let cannot_write = !errors.is_empty()
+        && errors.iter().all(|error| matches!(error.kind(), ErrorKind::Write { .. }))
+        && written.iter().flatten().all(|report| report.path().is_none());
+    Ok(Exit::of(!cannot_write, !recovery.is_complete() || !errors.is_empty()))
 }
 
 fn open(args: &Args, progress: &Progress, console: &Console) -> Result<Recovery, Failure> {
@@ -143,17 +143,11 @@ fn refuse_early(output: &Path, args: &Args) -> Result<(), Error> {
     }
 }
 
-/// Whether there was anything to write.
-fn rebuild(
-    recovery: &Recovery,
-    path: &Path,
-    args: &Args,
-    console: &Console,
-) -> oldzip::Result<bool> {
+fn rebuild(recovery: &Recovery, path: &Path, args: &Args, console: &Console) -> oldzip::Result<()> {
     let shown = figures::path(path);
     if !recovery.is_complete() && !recovery.members().any(|member| member.condition().is_sound()) {
         console.problem(format_args!("no member is sound, so {shown} was not written"));
-        return Ok(false);
+        return Ok(());
     }
     match recovery.rebuild(path, args.existing.overwrite) {
         Err(error)
@@ -161,8 +155,8 @@ fn rebuild(
                 && args.existing.existing() == Existing::Skip =>
         {
             console.remark(format_args!("{shown} already exists and was kept"));
-            Ok(true)
+            Ok(())
         }
-        rebuilt => rebuilt.map(|()| true),
+        rebuilt => rebuilt,
     }
 }
