@@ -62,6 +62,10 @@ pub(super) fn group(candidates: Vec<Candidate>, directories: &[Directory]) -> Ve
     for mut run in runs(candidates, directories) {
         let listed = run.iter().find_map(|candidate| candidate.directory);
         let number = listed.or_else(|| spanning(directories, run.last()?.at));
+        // What a whole directory leaves out, and does not check out, is an old member's remnant.
+        if listed.is_none() && number.is_some_and(|number| directories[number].is_whole()) {
+            run.retain(|candidate| candidate.state == State::Sound);
+        }
         let mut new = || {
             groups.push(Group {
                 directory: number.map(|it| &directories[it]),
@@ -75,6 +79,7 @@ pub(super) fn group(candidates: Vec<Candidate>, directories: &[Directory]) -> Ve
         };
         groups[place].candidates.append(&mut run);
     }
+    groups.retain(|group| !group.candidates.is_empty());
     groups
 }
 

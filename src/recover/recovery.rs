@@ -20,6 +20,7 @@ pub struct FoundArchive {
     offset: u64,
     folder: Option<String>,
     has_directory: bool,
+    is_of_a_set: bool,
     pub(super) comment: Vec<u8>,
     members: Vec<Member>,
     losses: Vec<Loss>,
@@ -39,6 +40,12 @@ impl FoundArchive {
     /// Whether its directory is whole. If not, there may have been more members than is known.
     pub fn has_directory(&self) -> bool {
         self.has_directory
+    }
+
+    /// Whether it is the last part of a set of disks. Members on the other parts are found only
+    /// in a file that has all parts joined in order.
+    pub fn is_of_a_set(&self) -> bool {
+        self.is_of_a_set
     }
 
     /// Its members, in the order of the file.
@@ -125,6 +132,7 @@ impl RecoverOptions {
             offset,
             folder,
             has_directory: directory.is_some_and(|directory| directory.is_whole()),
+            is_of_a_set: directory.and_then(|it| it.end).is_some_and(|end| end.this_disk.0 > 0),
             comment: directory.map(|directory| directory.comment.clone()).unwrap_or_default(),
             members: members.collect::<Result<_>>()?,
             losses,

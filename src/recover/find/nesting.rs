@@ -15,7 +15,9 @@ const LEAD_IN: u64 = 16;
 
 /// Whether the content seems to be an archive whose records lie in the open.
 pub(super) fn may_hold_archive(source: &dyn Source, reading: &Reading) -> Result<bool> {
-    let head = source.bytes(reading.start, LEAD_IN as usize)?;
+    let is_too_short =
+        reading.has_sums && reading.entry.compressed_size() < LocalRecord::FIXED_LENGTH as u64;
+    let head = source.bytes(reading.start, if is_too_short { 0 } else { LEAD_IN as usize })?;
     let opens_archive = head.windows(4).any(|bytes| bytes == LocalRecord::SIGNATURE);
     let is_program = reading.entry.method() == Method::STORE && head.starts_with(b"MZ");
     Ok(opens_archive || is_program || reading.entry.name().to_ascii_lowercase().ends_with(".zip"))
@@ -35,19 +37,22 @@ pub(super) fn inner_archive(
     let Some(first) = leads.first().filter(|lead| lead.at < stated_end && is_stranger(lead)) else {
         return Ok(None);
     };
+    let is_exact = has_sums && survey.is_boundary(stated_end);
+    let looks_like_one = may_hold_archive(survey.source, &outer.reading)?;
     let (end, takes_listed) = match directory_of(first).map(|number| &directories[number]) {
-        _ if has_sums && survey.is_boundary(stated_end) => (stated_end, true),
-        _ if !may_hold_archive(survey.source, &outer.reading)? => return Ok(None),
-        None => (stated_end, false),
-        Some(inner) => {
-            let starts_here =
-                (outer.at.into()..(start + LEAD_IN).into()).contains(&(inner.base - 1));
+        None if looks_like_one => (stated_end, is_exact),
+        Some(inner) if inner.base > outer.at.into() => {
+            let starts_here = inner.base <= (start + LEAD_IN).into();
             let ends_here = inner.until.abs_diff(stated_end) <= (stated_end - start) / 8;
-            if !(starts_here || (ends_here && inner.base > outer.at.into())) {
-                return Ok(None);
+            match (looks_like_one && (starts_here || ends_here), is_exact) {
+                // Added CRs can push its end past the stated one.
+                (true, true) => (inner.until.max(stated_end), true),
+                (true, false) => (inner.until, true),
+                (false, true) => (stated_end, true),
+                (false, false) => return Ok(None),
             }
-            (inner.until, true)
         }
+        _ => return Ok(None),
     };
     let is_inside = |lead: &&Lead| {
         lead.at < end && is_stranger(lead) && (takes_listed || lead.listing.is_none())

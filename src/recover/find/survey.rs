@@ -114,11 +114,14 @@ impl Survey<'_> {
         let mut forms = Vec::new();
         if let Some((header, length)) = CentralRecord::parse_header(&raw) {
             let mut whole = self.window(at, length as u64 + SIGNATURE_LENGTH)?;
-            if whole.get(length..).is_some_and(continues_directory) {
-                return Ok(Some(Spelling::as_it_lies(&whole[..length])));
-            }
+            let is_followed = whole.get(length..).is_some_and(continues_directory);
             whole.truncate(length.min((self.next_from(at + 1).saturating_sub(at)) as usize));
-            forms.extend(header.is_plausible().then(|| cut_to_fit(&whole, length)).flatten());
+            if is_followed && CentralRecord::parse(&whole).is_some_and(|it| is_sane_name(it.name)) {
+                return Ok(Some(Spelling::as_it_lies(&whole)));
+            }
+            forms.extend(
+                cut_to_fit(&whole, length).filter(|_| is_followed || header.is_plausible()),
+            );
         }
         forms.extend(self.mended(&raw, at, CENTRAL));
         let rank = |form: &Spelling| {

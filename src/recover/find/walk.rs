@@ -48,8 +48,11 @@ pub(super) fn walk(
     };
     let mut rest = leads;
     while let Some(lead) = rest.split_off_first() {
-        let Some(candidate) = walk.examine(lead)? else { continue };
+        let Some(mut candidate) = walk.examine(lead)? else { continue };
         if candidate.state == State::Sound {
+            // A stream that has lost its last byte can check out with the next record's first.
+            let last_bytes = candidate.end.saturating_sub(2).max(candidate.reading.start);
+            candidate.end = candidate.end.min(survey.next_from(last_bytes));
             walk.cursor = walk.cursor.max(candidate.end);
             walk.contents.push(candidate.reading.start..candidate.end);
         } else if matches!(candidate.state, State::Failed | State::OverLimit)

@@ -237,3 +237,15 @@ fn a_blank_sector_or_a_lost_run_gets_only_a_short_search() {
     }
     assert!(search.bytes_done() < 1 << 24);
 }
+
+#[test]
+fn a_remnant_in_front_of_a_whole_archive_is_no_loss() {
+    let sample = Sample::mixed(13, 900);
+    let remnant = &sample.bytes[sample.parts[1].header..sample.parts[1].data.end - 25];
+    let mut bytes = [b"MZ", remnant, &sample.bytes].concat();
+    let lead = bytes.len() - sample.bytes.len();
+    for at in sample.parts.iter().map(|parts| parts.central + 42).chain([sample.bytes.len() - 6]) {
+        set_field(&mut bytes, lead + at, lead + field(&sample.bytes, at, 4));
+    }
+    sample.comes_back_from(bytes);
+}

@@ -136,3 +136,33 @@ fn an_inner_archive_is_mended_as_one_member() {
         sample.comes_back_from(transfer(&sample.without_directory()));
     }
 }
+
+#[test]
+fn a_shifted_central_record_that_happens_to_keep_its_length() {
+    // Two added CRs make the size's upper half the name's length, and that the extra data's.
+    let sample = Sample::new(vec![file("BIG.TXT", Method::IMPLODE, content::text(1, 0x2_1234))]);
+    sample.comes_back_from(EVERY_LF(&sample.bytes));
+}
+
+#[test]
+fn an_inner_archive_of_any_length_grows_past_its_stated_end() {
+    for lines in 0..70 {
+        let names = ["A", "B", "C"].map(|name| file(name, Method::STORE, vec![b'\n'; lines]));
+        let inner = file("INNER.ZIP", Method::STORE, Sample::new(names.into()).bytes);
+        let sample = Sample::new(vec![inner, file("LAST", Method::STORE, b"last".into())]);
+        sample.comes_back_from(EVERY_LF(&sample.without_directory()));
+    }
+}
+
+#[test]
+fn a_short_member_does_not_swallow_the_next() {
+    let next = file("NEXT.TXT", Method::SHRINK, content::text(1, 300));
+    let sample =
+        Sample::new(vec![file("GO.BAT", Method::STORE, b"setup\r\n".into()), next.clone()]);
+    sample.comes_back_from(CRLF_TO_LF(&sample.without_directory()));
+
+    // The ninth code starts on a byte, and needs only one bit of the next.
+    let sample = Sample::new(vec![file("A", Method::SHRINK, b"abcdefgh\r".into()), next]);
+    assert!(sample.bytes[..sample.parts[0].data.end].ends_with(b"\r\0"));
+    sample.comes_back_from(DROP_NUL(&sample.bytes));
+}

@@ -186,7 +186,12 @@ impl<'a> Report<'a> {
             },
             _ => None,
         };
-        let hints: BTreeSet<&str> = recovery.members().filter_map(hint).collect();
+        let mut hints: BTreeSet<&str> = recovery.members().filter_map(hint).collect();
+        if !recovery.is_complete() && recovery.archives().iter().any(FoundArchive::is_of_a_set) {
+            hints.insert(
+                "for a set of disks, join all parts in order into one file, and recover that",
+            );
+        }
         hints.into_iter().for_each(|hint| self.console.hint(hint));
     }
 }
