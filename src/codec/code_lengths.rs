@@ -21,40 +21,34 @@ pub(super) fn code_lengths(counts: &[u64], limit: u8) -> Vec<u8> {
     // A tree of n leaves is the 2n - 2 lightest items of the top level. Each package among them
     // stands for two items of the level below, and each leaf adds a bit to that symbol's code.
     let mut taken = 2 * symbols.len() - 2;
-    for level in levels(&weights, depth).iter().rev() {
-        let leaves = level[..taken].iter().filter(|&&item| item == Item::Leaf).count();
-        symbols[..leaves].iter().for_each(|&symbol| lengths[symbol] += 1);
-        taken = 2 * (taken - leaves);
+    for places in package_places(&weights, depth).iter().rev() {
+        let packages = places.partition_point(|&place| (place as usize) < taken);
+        symbols[..taken - packages].iter().for_each(|&symbol| lengths[symbol] += 1);
+        taken = 2 * packages;
     }
     lengths
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Item {
-    Leaf,
-    Package,
-}
-
-/// The items of each level by ascending weight, deepest level first. A level holds all the leaves,
-/// and the items of the level below packaged in pairs.
-fn levels(leaves: &[u128], depth: usize) -> Vec<Vec<Item>> {
-    let (mut below, mut weights) = (Vec::new(), Vec::new());
+/// Where the packages stand in each level, deepest level first. A level holds, by ascending
+/// weight, all the leaves and the items of the level below packaged in pairs.
+fn package_places(leaves: &[u128], depth: usize) -> Vec<Vec<u32>> {
+    let (mut below, mut level) = (Vec::new(), Vec::new());
     let next_level = |_| {
-        let mut items = Vec::with_capacity(2 * leaves.len());
-        let mut rest = leaves.iter().copied().peekable();
-        for package in below.chunks_exact(2).map(|pair: &[u128]| pair[0] + pair[1]) {
-            while let Some(leaf) = rest.next_if(|&leaf| leaf <= package) {
-                weights.push(leaf);
-                items.push(Item::Leaf);
+        let mut places = vec![0; below.len() / 2];
+        level.resize(leaves.len() + places.len(), 0);
+        let (items, mut next_leaf) = (&mut level[..], 0);
+        for (index, (pair, place)) in below.chunks_exact(2).zip(&mut places).enumerate() {
+            let package: u128 = pair.iter().sum();
+            while next_leaf < leaves.len() && leaves[next_leaf] <= package {
+                items[index + next_leaf] = leaves[next_leaf];
+                next_leaf += 1;
             }
-            weights.push(package);
-            items.push(Item::Package);
+            items[index + next_leaf] = package;
+            *place = (index + next_leaf) as u32;
         }
-        weights.extend(rest);
-        items.resize(weights.len(), Item::Leaf);
-        std::mem::swap(&mut below, &mut weights);
-        weights.clear();
-        items
+        items[places.len() + next_leaf..].copy_from_slice(&leaves[next_leaf..]);
+        std::mem::swap(&mut below, &mut level);
+        places
     };
     (0..depth).map(next_level).collect()
 }
