@@ -83,13 +83,12 @@ impl Entry {
     /// The oddities of the member's central record.
     pub fn notes(&self) -> Vec<Note> {
         let date = self.modified();
-        let oddities = [
-            self.extra().is_malformed().then_some(Note::MalformedExtra),
-            (!date.is_valid()).then_some(Note::ImpossibleDate(date)),
-            self.has_verification.then_some(Note::AuthenticityData),
-            (self.kind() == EntryKind::VolumeLabel).then_some(Note::VolumeLabel),
-        ];
-        oddities.into_iter().flatten().collect()
+        let mut notes = Vec::new();
+        notes.extend(self.extra().is_malformed().then_some(Note::MalformedExtra));
+        notes.extend((!date.is_valid()).then_some(Note::ImpossibleDate(date)));
+        notes.extend(self.has_verification.then_some(Note::AuthenticityData));
+        notes.extend((self.kind() == EntryKind::VolumeLabel).then_some(Note::VolumeLabel));
+        notes
     }
 }
 

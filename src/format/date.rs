@@ -81,7 +81,9 @@ impl DosDateTime {
 
     /// Whether the calendar has such a date and time.
     pub fn is_valid(self) -> bool {
-        Self::from_calendar(self.nearest_real()) == Some(self)
+        let day =
+            NaiveDate::from_ymd_opt(self.year().into(), self.month().into(), self.day().into());
+        day.is_some() && self.hour() < 24 && self.minute() < 60 && self.second() < 60
     }
 
     fn nearest_real(self) -> NaiveDateTime {

@@ -14,6 +14,7 @@ mod member;
 mod open;
 mod options;
 mod placement;
+mod read_ahead;
 mod selection;
 pub(crate) mod source;
 pub(crate) mod stored;

@@ -1,15 +1,16 @@
 //! Finds a member's local header, and how much of the file after it is the member's own.
 
+use std::io;
 use std::sync::OnceLock;
 
 use super::disks::DiskMap;
+use super::read_ahead::ReadAhead;
 use super::source::Source;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::header::LocalRecord;
 
-/// Data up to this size comes with its header in one read, which halves the system calls for the
-/// small members that old archives are full of.
+/// Data up to this size is read together with its header.
 const SMALL_DATA: u64 = 8 << 10;
 /// Room for a local extra field that is longer than the central one.
 const EXTRA_SLACK: usize = 32;
@@ -28,11 +29,12 @@ pub(super) struct Placement {
     shift: i64,
     /// Each member's stated position and index, sorted.
     by_position: OnceLock<Vec<(u64, usize)>>,
+    read_ahead: ReadAhead,
 }
 
 impl Placement {
     pub fn new(disks: DiskMap, shift: i64) -> Self {
-        Self { disks, shift, by_position: OnceLock::new() }
+        Self { disks, shift, by_position: OnceLock::new(), read_ahead: ReadAhead::new() }
     }
 
     fn stated(&self, entry: &Entry) -> u64 {
@@ -48,13 +50,13 @@ impl Placement {
             self.disks.last_start().checked_add(entry.place.offset).filter(|at| *at != stated);
         let (mut other_name, mut failure) = (None, None);
         for start in [shifted, Some(stated), on_last_disk].into_iter().flatten() {
-            match read_header(source, start, entry) {
+            match self.read_header(source, start, entry) {
                 Ok(Some((found, true))) => return Ok(found),
                 Ok(Some((found, false))) if Some(start) != on_last_disk => {
                     other_name = other_name.or(Some(found))
                 }
                 Ok(_) => {}
-                Err(error) => failure = failure.or(Some(error)),
+                Err(error) => failure = failure.or(Some(Error::from(error))),
             }
         }
         let absent = || ErrorKind::NoLocalHeader { offset: entry.place.offset }.into();
@@ -89,28 +91,28 @@ impl Placement {
             within.find(|(count, (_, index))| *count == MOST_FALSE_CLAIMS || is_real(*index));
         next.map_or(wanted, |(_, (position, _))| position - start)
     }
-}
 
-/// The header at `start`, if there is one, and whether it has the entry's name.
-fn read_header(
-    source: &dyn Source,
-    start: u64,
-    entry: &Entry,
-) -> Result<Option<(FoundHeader, bool)>> {
-    let data =
-        if entry.compressed_size() <= SMALL_DATA { entry.compressed_size() as usize } else { 0 };
-    let likely = LocalRecord::length(&entry.header) + EXTRA_SLACK + data;
-    let mut bytes = match source.bytes(start, likely).map_err(Error::from) {
-        // Reading ahead may have reached a disk that this member does not need.
-        Err(error) if matches!(error.kind(), ErrorKind::MissingDisk { .. }) => {
-            source.bytes(start, LocalRecord::FIXED_LENGTH)?
+    /// The header at `start`, if there is one, and whether it has the entry's name.
+    fn read_header(
+        &self,
+        source: &dyn Source,
+        start: u64,
+        entry: &Entry,
+    ) -> io::Result<Option<(FoundHeader, bool)>> {
+        let header_length = LocalRecord::length(&entry.header) + EXTRA_SLACK;
+        let hopeful = match entry.compressed_size() {
+            size @ ..=SMALL_DATA => {
+                self.read_ahead.bytes(source, start, header_length + size as usize)
+            }
+            _ => source.bytes(start, header_length),
+        };
+        // That may have reached a bad sector or a missing disk which this member does not need.
+        let mut bytes = hopeful.or_else(|_| source.bytes(start, LocalRecord::FIXED_LENGTH))?;
+        let Some(header) = LocalRecord::parse_header(&bytes) else { return Ok(None) };
+        if bytes.len() < LocalRecord::length(&header) {
+            bytes = source.bytes(start, LocalRecord::length(&header))?;
         }
-        bytes => bytes?,
-    };
-    let Some(header) = LocalRecord::parse_header(&bytes) else { return Ok(None) };
-    if bytes.len() < LocalRecord::length(&header) {
-        bytes = source.bytes(start, LocalRecord::length(&header))?;
+        let has_name = LocalRecord::parse(&bytes).map(|local| local.name == entry.raw_name());
+        Ok(has_name.map(|has_name| (FoundHeader { start, bytes }, has_name)))
     }
-    let has_name = LocalRecord::parse(&bytes).map(|local| local.name == entry.raw_name());
-    Ok(has_name.map(|has_name| (FoundHeader { start, bytes }, has_name)))
 }

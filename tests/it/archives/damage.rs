@@ -105,7 +105,8 @@ fn two_joined_archives_are_not_passed_off_as_one() {
 #[test]
 fn an_archive_that_shrinks_while_it_is_read() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, zip(&members())).unwrap();
+    let large = Member::new("LARGE", vec![0; 100_000]);
+    std::fs::write(&file, zip(&[&members()[..1], &[large], &members()[1..]].concat())).unwrap();
     let archive = Archive::open(&file).unwrap();
     let length = members()[0].local_bytes().len() + 500;
     File::options().write(true).open(&file).unwrap().set_len(length as u64).unwrap();
