@@ -6,7 +6,10 @@ use oldzip::Crc32;
 use oldzip::text::{printable, printable_block};
 
 fn assert_harmless(text: &str) {
-    assert!(!text.contains(|character: char| character.is_control() && character != '\n'), "{text:?}");
+    assert!(
+        !text.contains(|character: char| character.is_control() && character != '\n'),
+        "{text:?}"
+    );
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -19,12 +22,24 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     for entry in archive.entries().iter().take(20) {
         assert_harmless(&printable(entry.name()));
         assert_harmless(&printable_block(&entry.comment()));
-        assert_harmless(&format!("{:?} {} {:?}", entry.modified_time(), entry.attributes(), entry.kind()));
+        assert_harmless(&format!(
+            "{:?} {} {:?}",
+            entry.modified_time(),
+            entry.attributes(),
+            entry.kind()
+        ));
         let mut content = Vec::new();
         match archive.copy(entry, &mut content) {
             Ok(verified) => {
-                assert_eq!((verified.size(), verified.crc32()), (content.len() as u64, Crc32::of(&content)));
-                verified.notes().iter().chain(&entry.notes()).for_each(|note| assert_harmless(&note.to_string()));
+                assert_eq!(
+                    (verified.size(), verified.crc32()),
+                    (content.len() as u64, Crc32::of(&content))
+                );
+                verified
+                    .notes()
+                    .iter()
+                    .chain(&entry.notes())
+                    .for_each(|note| assert_harmless(&note.to_string()));
                 let mut text = Vec::new();
                 archive.copy_text(entry, &mut text).expect("it has just checked out");
                 assert!(text == content || str::from_utf8(&text).is_ok());

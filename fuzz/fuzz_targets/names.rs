@@ -27,12 +27,16 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let scratch = tempfile::tempdir().unwrap();
     let target = scratch.path().canonicalize().unwrap().join("out");
     let mut paths = HashSet::new();
-    for report in archive.extract_with(&target, &Selection::all(), &ExtractOptions::new()).unwrap() {
+    for report in archive.extract_with(&target, &Selection::all(), &ExtractOptions::new()).unwrap()
+    {
         assert!(report.error().is_none(), "{report:?}");
         if archive.entries()[report.index()].kind() != EntryKind::Folder {
             let path = report.path().unwrap();
             assert!(path.symlink_metadata().is_ok() && paths.insert(path.to_owned()), "{path:?}");
-            assert!(path.canonicalize().map_or(path.is_symlink(), |real| real.starts_with(&target)), "{path:?}");
+            assert!(
+                path.canonicalize().map_or(path.is_symlink(), |real| real.starts_with(&target)),
+                "{path:?}"
+            );
         }
     }
     assert_eq!(fs::read_dir(&scratch).unwrap().count(), 1);

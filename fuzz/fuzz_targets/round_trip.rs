@@ -13,7 +13,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let methods: Vec<_> = Method::known().filter(|method| method.can_compress()).collect();
     let method = methods[usize::from(*choice) % methods.len()];
     match compress(method, content) {
-        Ok(packed) => assert!(decompress(packed.format(), packed.bytes(), content.len() as u64).unwrap() == content),
+        Ok(packed) => assert!(
+            decompress(packed.format(), packed.bytes(), content.len() as u64).unwrap() == content
+        ),
         Err(error) => assert!(matches!(error, EncodeError::Unencodable { .. }), "{error}"),
     }
     let mut writer = Writer::new(Vec::new(), WriteOptions::new().compression(method));

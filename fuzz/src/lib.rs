@@ -9,10 +9,9 @@ use oldzip::{Limit, Method, ReadOptions};
 mod check;
 #[path = "../../tests/it/decoders/reference/mod.rs"]
 mod reference;
-#[allow(dead_code, reason = "only the tests use the rest")]
 #[path = "../../tests/it/support"]
 mod support {
-    pub mod streams;
+    pub mod trickle;
 }
 
 /// The decoders that one target covers.
@@ -30,9 +29,13 @@ impl Family {
         match self {
             Self::Shrink => vec![Method::SHRINK.into()],
             Self::Reduce => check::REDUCE_METHODS.map(StreamFormat::from).into(),
-            Self::Implode => check::IMPLODE_VARIANTS.map(|(variant, _)| StreamFormat::implode(variant)).into(),
+            Self::Implode => {
+                check::IMPLODE_VARIANTS.map(|(variant, _)| StreamFormat::implode(variant)).into()
+            }
             Self::Dcl => vec![Method::DCL_IMPLODE.into()],
-            Self::Experimental => Method::known().filter(|method| method.is_experimental()).map(Into::into).collect(),
+            Self::Experimental => {
+                Method::known().filter(|method| method.is_experimental()).map(Into::into).collect()
+            }
         }
     }
 
@@ -47,5 +50,8 @@ impl Family {
 
 /// The fixtures' password, and limits that keep each run short.
 pub fn read_options() -> ReadOptions {
-    ReadOptions::new().password("sesame").limit(Limit::Output, 4 << 20).limit(Limit::Memory, 32 << 20)
+    ReadOptions::new()
+        .password("sesame")
+        .limit(Limit::Output, 4 << 20)
+        .limit(Limit::Memory, 32 << 20)
 }

@@ -23,14 +23,26 @@ fn save_member(entry: &Entry, content: &[u8]) -> Result<(), Box<dyn Error>> {
     let content = &content[..content.len().min(6000)];
     save("round_trip", content)?;
     save("names", format!("{0}\n../{0}\n{0}\t../..\n", entry.name()).as_bytes())?;
-    save("lists", format!("; list\r\n{}\r\n", Checksum::new(entry.name(), Crc32::of(content))).as_bytes())?;
-    let families = [("shrink", Family::Shrink), ("reduce", Family::Reduce), ("implode", Family::Implode), ("experimental", Family::Experimental)];
+    save(
+        "lists",
+        format!("; list\r\n{}\r\n", Checksum::new(entry.name(), Crc32::of(content))).as_bytes(),
+    )?;
+    let families = [
+        ("shrink", Family::Shrink),
+        ("reduce", Family::Reduce),
+        ("implode", Family::Implode),
+        ("experimental", Family::Experimental),
+    ];
     for (target, family) in families {
         for (choice, format) in (0..).zip(family.formats()) {
             let variants = format.implode_variant().into_iter();
             let compression = variants.fold(format.method().into(), Compression::implode_variant);
             if let Ok(packed) = compress(compression, content) {
-                save(target, &[&[choice][..], &(content.len() as u16).to_le_bytes(), packed.bytes()].concat())?;
+                save(
+                    target,
+                    &[&[choice][..], &(content.len() as u16).to_le_bytes(), packed.bytes()]
+                        .concat(),
+                )?;
             }
         }
     }

@@ -5,7 +5,7 @@ use std::io::Read;
 use oldzip::codec::{Decompressor, ImplodeVariant, Method, StreamFormat, decompress};
 
 use super::reference::{self, Decoded, Implode};
-use crate::support::streams::Trickle;
+use crate::support::trickle::Trickle;
 
 pub const REDUCE_METHODS: [Method; 4] =
     [Method::REDUCE1, Method::REDUCE2, Method::REDUCE3, Method::REDUCE4];

@@ -9,7 +9,8 @@ use proptest::prelude::*;
 use super::plain::pack_low_first;
 use super::{compressions, encoded, fitted, inputs, methods};
 use crate::support::content;
-use crate::support::streams::{Trickle, hex, seeded};
+use crate::support::streams::{hex, seeded};
+use crate::support::trickle::Trickle;
 
 /// What decoded, and the error after it.
 fn salvage(method: Method, stream: &[u8], size: u64, step: usize) -> (Vec<u8>, Option<String>) {

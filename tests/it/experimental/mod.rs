@@ -17,7 +17,7 @@ use oldzip::codec::{BlockBits, Compression, Decompressor, Method, compress, deco
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use crate::support::streams::Trickle;
+use crate::support::trickle::Trickle;
 
 fn methods() -> impl Iterator<Item = Method> {
     Method::known().filter(|method| method.is_experimental())

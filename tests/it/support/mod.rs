@@ -7,3 +7,4 @@ pub mod program;
 pub mod raw_zip;
 pub mod streams;
 pub mod tree;
+pub mod trickle;

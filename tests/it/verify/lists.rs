@@ -8,7 +8,8 @@ use oldzip::lists::{self, Checksum, LineFault};
 use proptest::prelude::*;
 
 use super::scene::Scene;
-use crate::support::streams::{Trickle, seeded};
+use crate::support::streams::seeded;
+use crate::support::trickle::Trickle;
 
 /// `text` in every Unicode form, with every line ending, and with and without the marks at its ends.
 fn saved_forms(text: &str) -> Vec<Vec<u8>> {
