@@ -11,6 +11,9 @@ use crate::read::source::{Bytes, Source};
 use crate::read::stored::StoredMember;
 use crate::read::{ReadOptions, Verified};
 
+/// What any attempt to decode is taken to cost, in bytes.
+pub(super) const ATTEMPT_COST: u64 = 1024;
+
 /// Which of a member's two descriptions were found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -8,10 +8,8 @@ use crate::error::{ErrorKind, Result};
 use crate::format::flags::Flags;
 use crate::format::header::Sums;
 use crate::limits::Limit;
-use crate::recover::candidate::{Candidate, Reading, State, Trial};
+use crate::recover::candidate::{ATTEMPT_COST, Candidate, Reading, State, Trial};
 
-/// What any attempt is taken to cost, in bytes.
-const ATTEMPT_COST: u64 = 1024;
 /// The most places in one member's data that are tried as its descriptor.
 const MOST_DESCRIPTORS: usize = 16;
 

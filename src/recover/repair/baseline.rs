@@ -30,6 +30,7 @@ pub(super) struct Baseline<'a> {
 
 impl<'a> Baseline<'a> {
     pub fn new(stream: Stream<'a>, effort: &Effort<'_>) -> Option<Self> {
+        effort.set_up()?;
         let length = stream.data.len();
         let stride = match stream.judge {
             Some(_) => length.max(1),

@@ -143,6 +143,9 @@ impl<'a> Remains<'a> {
 
     fn put_back(&self, data: &[u8], effort: &Effort<'_>) -> Option<Reading> {
         let missing = self.stated - data.len();
+        // This also bounds the memory for the lists of sites.
+        let site_count = Dropping::Both.sites(self.before, data).count();
+        (site_count >= missing && effort.has_odds_for(site_count as u64)).then_some(())?;
         let theories: &[Dropping] = match (self.added_crs, missing) {
             (Some(_), _) => &[Dropping::CrBeforeLf],
             (None, 1) => &[Dropping::CrBeforeLf, Dropping::NulAfterCr],

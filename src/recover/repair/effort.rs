@@ -7,6 +7,9 @@ use rayon::prelude::*;
 use crate::recover::RecoverOptions;
 use crate::recover::change::{GaveUp, MOST_CANDIDATES};
 
+/// What it is taken to cost, in bytes, to set up a search, however small the member.
+const SETUP_COST: u64 = 32 << 10;
+
 pub(super) struct Effort<'a> {
     options: &'a RecoverOptions,
     allowance: u64,
@@ -48,6 +51,11 @@ impl<'a> Effort<'a> {
         self.options.search_monitor.advance(work);
     }
 
+    /// Pays for setting up a search, unless that is too much.
+    pub fn set_up(&self) -> Option<()> {
+        self.affords(SETUP_COST).then(|| self.spend(SETUP_COST))
+    }
+
     /// Whether this much more work is allowed.
     pub fn affords(&self, work: u64) -> bool {
         let is_stopped = self.options.reading.monitor.is_cancelled()
@@ -70,7 +78,7 @@ impl<'a> Effort<'a> {
 
     /// Counts candidates, unless the search has to stop before them.
     pub fn admit(&self, count: u64) -> Option<()> {
-        let add = |_| self.has_odds_for(count).then(|| self.tried() + count);
+        let add = |tried| self.has_odds_for(count).then_some(tried + count);
         (self.affords(0) && self.tried.fetch_update(Relaxed, Relaxed, add).is_ok()).then_some(())
     }
 

@@ -9,7 +9,7 @@ use crate::format::flags::Flags;
 use crate::format::header::LocalRecord;
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
-use crate::recover::candidate::Reading;
+use crate::recover::candidate::{ATTEMPT_COST, Reading};
 use crate::recover::change::{Change, Part};
 use crate::recover::find::{is_sane_name, readings};
 
@@ -22,6 +22,9 @@ pub(super) fn search(
     options: &RecoverOptions,
     effort: &Effort<'_>,
 ) -> Result<Option<Reading>> {
+    if effort.set_up().is_none() {
+        return Ok(None);
+    }
     let length = room.end.saturating_sub(room.start).min(LONGEST_HEADER);
     let mut bytes = source.bytes(room.start, length as usize)?;
     let meaning = |local: LocalRecord<'_>| {
@@ -62,7 +65,7 @@ pub(super) fn search(
             break;
         }
         let trial = reading.attempt(source, &options.reading)?;
-        effort.spend(trial.produced + reading.entry.compressed_size());
+        effort.spend(ATTEMPT_COST + trial.produced + reading.entry.compressed_size());
         if let Ok(verified) = trial.result {
             return Ok(Some(reading.confirmed(verified)));
         }

@@ -2,19 +2,23 @@
 
 mod report;
 
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{fs, thread};
 
 use oldzip::extract::Existing;
-use oldzip::recover::{RecoverOptions, Recovery};
-use oldzip::{Error, ErrorKind, MemberReport, Monitor};
+use oldzip::recover::{Member, Problem, RecoverOptions, Recovery};
+use oldzip::text::printable;
+use oldzip::{Error, ErrorKind, MemberReport, Monitor, ReadOptions};
 
 use crate::exit::{CommandResult, Exit, Failure};
 use crate::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, parse_size};
 use crate::output::{Console, Progress, figures};
 use report::Report;
+
+const PASSWORD_ATTEMPTS: usize = 3;
 
 const EXAMPLES: &str = "\
 FILE is never changed. Only members whose CRC checks out get their own name;
@@ -100,34 +104,63 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     Ok(Exit::of(!cannot_write, !recovery.is_complete() || !errors.is_empty()))
 }
 
+/// Asks for a password if one is needed, none was given and someone is there to answer.
 fn open(args: &Args, progress: &Progress, console: &Console) -> Result<Recovery, Failure> {
-    let (budget, search) = (args.budget.unwrap_or(RecoverOptions::DEFAULT_BUDGET), Monitor::new());
-    let options = RecoverOptions::new()
-        .reading(args.read.options(console)?)
-        .repair(!args.no_repair)
-        .budget(budget)
-        .search_monitor(search.clone());
+    let mut reading = args.read.options(console)?;
     if let Some(output) = &args.rebuild {
         refuse_early(output, args)?;
     }
-    if let Some(length) = fs::metadata(&args.file).ok().map(|it| it.len()).filter(|it| *it > 0) {
-        progress.set_total(length);
+    let mut recovery = search(args, &reading, progress, console)?;
+    let may_ask =
+        !args.read.password.is_given() && io::stdin().is_terminal() && io::stderr().is_terminal();
+    for _ in (0..PASSWORD_ATTEMPTS).filter(|_| may_ask) {
+        let Some(locked) = recovery.members().find(|member| is_locked(member)) else { break };
+        let question =
+            format!("Password for {} (Enter to skip): ", printable(locked.entry().name()));
+        let answer = console.suspend(|| rpassword::prompt_password(question));
+        let Some(password) = answer.ok().filter(|password| !password.is_empty()) else { break };
+        reading = reading.password(password);
+        recovery = search(args, &reading, progress, console)?;
     }
-    let (finished, is_finished) = mpsc::channel::<()>();
-    Ok(thread::scope(|scope| {
-        scope.spawn(move || {
-            while is_finished.recv_timeout(Duration::from_millis(100))
-                == Err(RecvTimeoutError::Timeout)
-            {
-                if let spent @ 1.. = search.bytes_done() {
-                    let percent = (spent as f64 * 100.0 / budget as f64).min(100.0);
-                    progress.set_message(format!("repairing: {percent:.0}% of the budget"));
-                }
+    Ok(recovery)
+}
+
+fn is_locked(member: &Member) -> bool {
+    let Some(Problem::Failed(error)) = member.problem() else { return false };
+    matches!(error.kind(), ErrorKind::PasswordNeeded | ErrorKind::WrongPassword)
+}
+
+/// The bar follows the scan, and its message the budget.
+fn search(
+    args: &Args,
+    reading: &ReadOptions,
+    progress: &Progress,
+    console: &Console,
+) -> oldzip::Result<Recovery> {
+    let (budget, monitor) = (args.budget.unwrap_or(RecoverOptions::DEFAULT_BUDGET), Monitor::new());
+    let options = RecoverOptions::new()
+        .reading(reading.clone())
+        .repair(!args.no_repair)
+        .budget(budget)
+        .search_monitor(monitor.clone());
+    if let Ok(length @ 1..) = fs::metadata(&args.file).map(|metadata| metadata.len()) {
+        progress.set_total(console.monitor().bytes_done().saturating_add(length));
+    }
+    let (working, is_done) = mpsc::channel::<()>();
+    let show_budget = move || {
+        while is_done.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
+            if let spent @ 1.. = monitor.bytes_done() {
+                let percent = (spent as f64 * 100.0 / budget as f64).min(100.0);
+                progress.set_message(format!("repairing: {percent:.0}% of the budget"));
             }
-        });
-        let _finished = finished;
+        }
+    };
+    thread::scope(|scope| {
+        // Without the thread, the bar just has no message.
+        let _ = thread::Builder::new().spawn_scoped(scope, show_budget);
+        let _working = working;
         options.open(&args.file)
-    })?)
+    })
 }
 
 /// A search can take long, so an output that will be refused is refused before it.
