@@ -1,5 +1,7 @@
 //! Decodes readings to see whether they check out, and keeps the work linear in the file's length.
 
+use std::slice;
+
 use super::descriptor;
 use super::nesting::may_hold_archive;
 use super::survey::Survey;
@@ -31,7 +33,7 @@ impl<'a> Checker<'a> {
     }
 
     pub fn try_readings(&mut self, candidate: &mut Candidate) -> Result<()> {
-        for reading in [&[candidate.reading.clone()], &candidate.alternatives[..]].concat() {
+        for reading in [slice::from_ref(&candidate.reading), &candidate.alternatives].concat() {
             self.try_reading(candidate, reading)?;
         }
         Ok(())
