@@ -8,8 +8,8 @@
 //!
 //! # let scratch = tempfile::tempdir()?;
 //! # let folder = scratch.path();
-//! let mut bytes = std::fs::read("fixtures/shrink-13.zip")?;
-//! bytes[100] ^= 4;
+//! let mut bytes = std::fs::read("fixtures/sample.zip")?;
+//! bytes[200] ^= 4;
 //!
 //! let recovery = RecoverOptions::new().open_bytes(bytes)?;
 //! for member in recovery.members() {
