@@ -40,6 +40,7 @@ pub mod recover;
 mod report;
 pub mod text;
 pub mod verify;
+mod workers;
 pub mod write;
 
 pub use cipher::{AesStrength, Cipher, Password};

@@ -7,7 +7,7 @@
 //! use oldzip::codec::{Method, compress, decompress};
 //!
 //! let text = b"to be or not to be, to be or not to be";
-//! let packed = compress(Method::STORE, text)?;
+//! let packed = compress(Method::SHRINK, text)?;
 //! let unpacked = decompress(packed.format(), packed.bytes(), text.len() as u64)?;
 //! assert_eq!(unpacked, text);
 //! # Ok::<(), Box<dyn std::error::Error>>(())

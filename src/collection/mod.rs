@@ -21,7 +21,6 @@ mod job;
 mod nested;
 mod run;
 pub(crate) mod walk;
-pub(crate) mod workers;
 
 use std::fmt;
 use std::num::NonZeroUsize;

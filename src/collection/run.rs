@@ -8,11 +8,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::job::{Context, Job, Lead};
-use super::workers::{Workers, with_workers};
 use super::{Collection, Event, Inputs, OnOpen, Task};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{ErrorKind, Result};
 use crate::extract::destination::Destination;
+use crate::read::Unmatched;
 use crate::report::MemberReport;
+use crate::workers::{Workers, with_workers};
 
 pub(super) fn run(
     collection: Collection<'_>,
@@ -26,10 +27,10 @@ pub(super) fn run(
         }
         _ => (None, None),
     };
-    let unmatched = settings.selection.wanted("").map(|(pattern, _)| pattern.to_owned()).collect();
     let context = Context { settings, mirror };
+    let unmatched = context.settings.selection.unmatched();
     let on_open = RefCell::new(on_open);
-    let mut reporter = Reporter { context: &context, observe, unmatched, has_opened: false };
+    let mut reporter = Reporter { observe, unmatched, has_opened: false };
     let leads = inputs.candidates(output.as_deref()).map(|candidate| candidate.map(Lead::File));
     with_workers(jobs, |workers| {
         Pipeline { context: &context, workers, on_open: &on_open }
@@ -149,10 +150,8 @@ fn has_bad_content(report: &MemberReport) -> bool {
 }
 
 struct Reporter<'a> {
-    context: &'a Context,
     observe: &'a mut dyn FnMut(Event<'_>),
-    /// The patterns of the selection that no member has matched so far.
-    unmatched: Vec<String>,
+    unmatched: Unmatched<'a>,
     has_opened: bool,
 }
 
@@ -165,24 +164,14 @@ impl Reporter<'_> {
     fn members(&mut self, job: &Job, reports: &[MemberReport]) {
         for report in reports {
             let entry = &job.archive.entries()[report.index()];
-            if !self.unmatched.is_empty() {
-                for (pattern, _) in self
-                    .context
-                    .settings
-                    .selection
-                    .wanted(entry.name())
-                    .filter(|(_, matches)| *matches)
-                {
-                    self.unmatched.retain(|unmatched| unmatched != pattern);
-                }
-            }
+            self.unmatched.see(entry.name());
             (self.observe)(Event::Member { archive: &job.archive, entry, report });
         }
     }
 
     fn report_unmatched(self) {
-        for pattern in self.unmatched.into_iter().filter(|_| self.has_opened) {
-            (self.observe)(Event::Failed(&Error::from(ErrorKind::NoSuchMember(pattern))));
+        for error in self.unmatched.errors().filter(|_| self.has_opened) {
+            (self.observe)(Event::Failed(&error));
         }
     }
 }

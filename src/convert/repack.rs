@@ -6,14 +6,13 @@ use std::path::Path;
 use super::ConvertOptions;
 use super::reread::reread;
 use crate::codec::encoder::Rewind;
-use crate::collection::workers::with_workers;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::{Entry, EntryKind};
-
-use crate::read::{Archive, DiskNames, MemberReader};
+use crate::read::{Archive, MemberReader};
+use crate::workers::with_workers;
 use crate::write::{
-    Added, Names, NewMember, Packed, StagedFile, WriteOptions, Writer, ends_the_archive,
-    is_same_file,
+    Added, NewMember, Packed, StagedFile, WriteOptions, Writer, ends_the_archive, is_same_file,
+    with_safe_names,
 };
 
 /// What [`convert`] did.
@@ -104,12 +103,7 @@ pub fn convert(
 }
 
 fn refuse_own_files(archive: &Archive, output: &Path) -> Result<()> {
-    let mut files = vec![archive.path().to_owned()];
-    if archive.layout().disks() > 1 {
-        let names = DiskNames::beside(archive.path());
-        files.extend(names.numbered.into_values().chain(names.last));
-    }
-    if files.iter().any(|file| is_same_file(file, output)) {
+    if archive.files().any(|file| is_same_file(file, output)) {
         return Err(Error::from(ErrorKind::OutputIsInput).in_file(output));
     }
     Ok(())
@@ -123,14 +117,10 @@ fn plan<'a>(
 ) -> Result<Vec<(&'a Entry, NewMember)>> {
     let chosen = archive.entries().iter().filter(|entry| options.selection.includes(entry.name()));
     archive.check_output(chosen.clone())?;
-    if chosen.clone().next().is_none() {
-        let unmatched = |(pattern, _): (&str, _)| {
-            Error::from(ErrorKind::NoSuchMember(pattern.into())).in_file(archive.path())
-        };
-        failures.extend(options.selection.wanted("").map(unmatched));
-    }
-    let mut names = Names::default();
-    Ok(chosen.filter_map(|entry| Some((entry, names.admit(entry.into())?))).collect())
+    let mut unmatched = options.selection.unmatched();
+    chosen.clone().for_each(|entry| unmatched.see(entry.name()));
+    failures.extend(unmatched.errors().map(|error| error.in_file(archive.path())));
+    Ok(with_safe_names(chosen.map(|entry| (entry, entry.into())).collect()))
 }
 
 fn pack(

@@ -5,7 +5,7 @@ use std::io;
 use std::path::Path;
 
 use super::ConvertOptions;
-use crate::collection::workers::with_workers;
+use crate::workers::with_workers;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;

@@ -13,6 +13,7 @@ use super::metadata::Metadata;
 use super::staged::Staged;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::safe_path::{Rename, SafePath};
+use crate::format::unique_paths::LetterCase;
 use crate::note::Note;
 use crate::report::Outcome;
 
@@ -54,9 +55,9 @@ pub(crate) struct Destination {
     path: PathBuf,
     pub(super) folders: Folders,
     pub(super) existing: Existing,
-    /// The input, which no member may replace.
-    protected: Option<PathBuf>,
-    ignores_case: Arc<OnceLock<bool>>,
+    /// The input's files, which no member may replace.
+    protected: Vec<PathBuf>,
+    letter_case: Arc<OnceLock<LetterCase>>,
 }
 
 impl Destination {
@@ -71,8 +72,8 @@ impl Destination {
             path,
             folders: Folders::new(dir),
             existing,
-            protected: None,
-            ignores_case: Arc::default(),
+            protected: Vec::new(),
+            letter_case: Arc::default(),
         })
     }
 
@@ -89,23 +90,25 @@ impl Destination {
             folders: Folders::new(dir),
             existing: self.existing,
             protected: self.protected.clone(),
-            ignores_case: Arc::clone(&self.ignores_case),
+            letter_case: Arc::clone(&self.letter_case),
         })
     }
 
     /// Keeps the file at `input` from being replaced, even under `Existing::Overwrite`.
     #[must_use]
-    pub fn protecting(self, input: &Path) -> Self {
-        let at_risk = self.existing == Existing::Overwrite;
-        let protected = at_risk.then(|| fs::canonicalize(input).ok()).flatten().or(self.protected);
-        Self { protected, ..self }
+    pub fn protecting(mut self, input: &Path) -> Self {
+        let is_at_risk = self.existing == Existing::Overwrite;
+        self.protected.extend(is_at_risk.then(|| fs::canonicalize(input).ok()).flatten());
+        self
     }
 
-    /// Whether names that differ only in letter case are one file here, as on a FAT drive.
-    pub(super) fn ignores_case(&self) -> bool {
-        *self.ignores_case.get_or_init(|| {
+    /// Found by trying, since any system can have a drive of the other kind.
+    pub(super) fn letter_case(&self) -> LetterCase {
+        *self.letter_case.get_or_init(|| {
             let dir = &self.folders.root.dir;
-            Staged::file(dir).is_ok_and(|(probe, _)| dir.exists(probe.name().to_uppercase()))
+            let is_ignored =
+                Staged::file(dir).is_ok_and(|(probe, _)| dir.exists(probe.name().to_uppercase()));
+            if is_ignored { LetterCase::Ignored } else { LetterCase::Counts }
         })
     }
 
@@ -196,7 +199,8 @@ impl Destination {
     }
 
     fn is_protected(&self, path: &SafePath) -> bool {
-        self.protected.is_some() && fs::canonicalize(self.shown(path)).ok() == self.protected
+        !self.protected.is_empty()
+            && fs::canonicalize(self.shown(path)).is_ok_and(|real| self.protected.contains(&real))
     }
 
     pub(super) fn placed(&self, slot: &Slot, outcome: Outcome) -> Placed {

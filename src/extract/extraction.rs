@@ -37,7 +37,7 @@ impl Extraction {
         options: ExtractOptions,
         digest: Option<NewDigest>,
     ) -> Self {
-        let destination = destination.protecting(archive.path());
+        let destination = archive.files().fold(destination, Destination::protecting);
         let wanted =
             || chosen.iter().filter_map(|entry| Some((entry, wanted_name(entry, options)?)));
         let indexes = wanted().map(|(entry, _)| entry.index).collect();
@@ -207,10 +207,9 @@ fn is_bad_content(error: &Error) -> bool {
 /// The name that the options make of the member's own. `None` if it does not go on disk.
 fn wanted_name(entry: &Entry, options: ExtractOptions) -> Option<Cow<'_, str>> {
     let mut name = entry.name();
-    let is_target_itself = || name.split('/').all(|part| matches!(part, "" | "." | ".."));
     match entry.kind() {
         EntryKind::VolumeLabel => return None,
-        EntryKind::Folder if options.junk_paths || is_target_itself() => return None,
+        EntryKind::Folder if options.junk_paths || SafePath::is_top(name) => return None,
         _ if options.junk_paths => {
             name = name.rsplit('/').find(|part| !part.is_empty()).unwrap_or(name)
         }

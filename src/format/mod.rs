@@ -11,3 +11,4 @@ pub(crate) mod flags;
 pub(crate) mod foreign;
 pub(crate) mod header;
 pub(crate) mod safe_path;
+pub(crate) mod unique_paths;

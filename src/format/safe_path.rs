@@ -72,7 +72,7 @@ impl SafePath {
 
         let mut altered = false;
         let mut parts: Vec<Cow<'_, str>> = Vec::new();
-        for part in relative.split('/').filter(|part| !matches!(*part, "" | "." | "..")) {
+        for part in relative.split('/').filter(|part| !leads_nowhere(part)) {
             let allowed = allowed_name(platform, part);
             altered |= allowed != part;
             parts.push(allowed);
@@ -92,6 +92,11 @@ impl SafePath {
         path.push_str(&last);
         let forbidden = altered.then_some(Rename::Forbidden);
         (Self(path), leads_outside.then_some(Rename::LeadsOutside).or(forbidden))
+    }
+
+    /// Whether a folder's `name` stands for the top folder itself, once made safe.
+    pub fn is_top(name: &str) -> bool {
+        name.split('/').all(leads_nowhere)
     }
 
     pub fn as_str(&self) -> &str {
@@ -137,6 +142,10 @@ impl SafePath {
     pub fn to_path_buf(&self) -> PathBuf {
         self.0.split('/').collect()
     }
+}
+
+fn leads_nowhere(part: &str) -> bool {
+    matches!(part, "" | "." | "..")
 }
 
 fn allowed_name(platform: Platform, name: &str) -> Cow<'_, str> {

@@ -75,6 +75,11 @@ impl Archive {
         &self.path
     }
 
+    /// Its own file, and every disk at hand if it is a set.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.source.parts().into_iter().chain([self.path()])
+    }
+
     /// The members, in the directory's order.
     pub fn entries(&self) -> &[Entry] {
         &self.entries

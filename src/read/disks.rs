@@ -3,7 +3,7 @@
 use std::fs;
 use std::io;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::DiskNames;
 use super::source::{FileSource, Source};
@@ -120,6 +120,10 @@ impl From<MissingDisk> for Error {
 }
 
 impl Source for DiskSet {
+    fn parts(&self) -> Vec<&Path> {
+        self.files.iter().filter_map(Option::as_deref).collect()
+    }
+
     fn length(&self) -> u64 {
         self.map.0.last().map_or(0, |range| range.end)
     }

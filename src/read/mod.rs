@@ -26,3 +26,4 @@ pub use layout::Layout;
 pub use member::{MemberReader, Verified};
 pub use options::ReadOptions;
 pub use selection::Selection;
+pub(crate) use selection::Unmatched;

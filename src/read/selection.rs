@@ -2,7 +2,7 @@
 
 use globset::{GlobBuilder, GlobMatcher};
 
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 /// Which members to work on. Letter case is ignored, and `*` also matches `/`. A pattern that
 /// matches a folder takes in all that is below it, and a name always matches itself.
@@ -57,10 +57,21 @@ impl Selection {
         self.excluded.iter().any(|pattern| pattern.matches(&name.to_lowercase()))
     }
 
-    /// The patterns given to `only`, each with whether it matches `name`.
-    pub(crate) fn wanted<'a>(&'a self, name: &str) -> impl Iterator<Item = (&'a str, bool)> {
-        let name = if self.only.is_empty() { String::new() } else { name.to_lowercase() };
-        self.only.iter().map(move |pattern| (&*pattern.given, pattern.matches(&name)))
+    pub(crate) fn unmatched(&self) -> Unmatched<'_> {
+        Unmatched(self.only.iter().collect())
+    }
+}
+
+/// The patterns given to `only` that no name has matched so far.
+pub(crate) struct Unmatched<'a>(Vec<&'a Pattern>);
+
+impl Unmatched<'_> {
+    pub fn see(&mut self, name: &str) {
+        self.0.retain(|pattern| !pattern.matches(&name.to_lowercase()));
+    }
+
+    pub fn errors(self) -> impl Iterator<Item = Error> {
+        self.0.into_iter().map(|pattern| ErrorKind::NoSuchMember(pattern.given.clone()).into())
     }
 }
 

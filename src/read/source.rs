@@ -13,6 +13,11 @@ pub(crate) trait Source: Send + Sync {
 
     /// Reads some bytes, and none only at the end.
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize>;
+
+    /// The files behind it, if there are several.
+    fn parts(&self) -> Vec<&Path> {
+        Vec::new()
+    }
 }
 
 /// Searches read this much at a time, after a first small read that usually suffices.

@@ -11,7 +11,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::limits::Limit;
 use crate::lists::{self, LineError, LineFault};
-use crate::read::{Archive, DiskNames, ReadOptions, Verified};
+use crate::read::{Archive, ReadOptions, Verified};
 
 /// A file is no list if it has this many bad lines, and more bad ones than good.
 const MOST_BAD_LINES: usize = 1000;
@@ -175,11 +175,8 @@ impl Reference {
 
     /// The reference's own file, and the other parts if it is split.
     pub(super) fn files(&self) -> Vec<PathBuf> {
-        let is_split = self.archive.as_ref().is_some_and(|archive| archive.layout().disks() > 1);
-        let parts = is_split.then(|| DiskNames::beside(&self.path));
-        let parts =
-            parts.into_iter().flat_map(|names| names.numbered.into_values().chain(names.last));
-        parts.chain([self.path.clone()]).collect()
+        let parts = self.archive.iter().flat_map(Archive::files);
+        parts.chain([&*self.path]).map(Path::to_path_buf).collect()
     }
 }
 

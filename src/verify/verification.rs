@@ -13,14 +13,14 @@ use super::member::Member;
 use super::reference::Reference;
 use super::report::{Finding, Report};
 use super::scan::{Scan, Sought, lengths_before_slack, scan};
-use crate::collection::workers::with_workers;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::extract::Existing;
 use crate::extract::destination::Destination;
 use crate::extract::names::plan_names;
 use crate::format::entry::EntryKind;
 use crate::monitor::Monitor;
 use crate::read::Selection;
+use crate::workers::with_workers;
 
 /// Small files go to a thread this many at a time, as handing one over costs more than reading it.
 const FILES_A_BATCH: usize = 64;
@@ -230,16 +230,9 @@ impl<'a> Verification<'a> {
 
 /// Keeps the chosen members, and the files that are not at the path of another one.
 fn choose(members: &mut Vec<Member>, files: &mut Vec<Loose>, selection: &Selection) -> Result<()> {
-    let mut patterns: Vec<_> = selection.wanted("").map(|(pattern, _)| (pattern, false)).collect();
-    for member in members.iter() {
-        for ((_, is_used), (_, matches)) in patterns.iter_mut().zip(selection.wanted(member.name()))
-        {
-            *is_used |= matches;
-        }
-    }
-    if let Some((pattern, _)) = patterns.into_iter().find(|(_, is_used)| !is_used) {
-        return Err(ErrorKind::NoSuchMember(pattern.into()).into());
-    }
+    let mut unmatched = selection.unmatched();
+    members.iter().for_each(|member| unmatched.see(member.name()));
+    unmatched.errors().next().map_or(Ok(()), Err)?;
     let others = members.extract_if(.., |member| !selection.includes(member.name()));
     let others: HashSet<String> = others.map(|member| folded(member.name())).collect();
     if !others.is_empty() {

@@ -3,11 +3,11 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use super::inputs::Finder;
-use super::{Added, StagedFile, WriteOptions, Writer, ends_the_archive};
-use crate::collection::workers::with_workers;
+use super::inputs::{Finder, pack};
+use super::{Added, StagedFile, WriteOptions, Writer, ends_the_archive, with_safe_names};
 use crate::error::{Error, Result};
 use crate::read::Selection;
+use crate::workers::with_workers;
 
 /// What [`create`] takes in, and how it writes.
 #[derive(Clone, Debug, Default)]
@@ -118,6 +118,8 @@ pub fn create(
         finder.walk(input.as_ref(), |error| count(Err(error)))?;
     }
 
+    let found = with_safe_names(finder.found);
+
     let staged = StagedFile::new(output, options.overwrite)?;
     let write = staged.spooling_here(&options.write);
     let in_output = |error: Error| error.in_file(output);
@@ -125,13 +127,12 @@ pub fn create(
     writer.set_comment(&options.comment).map_err(in_output)?;
     with_workers(options.jobs, |workers| {
         let write = &write;
-        for (input, packed) in
-            workers.map(finder.found.iter(), move |input| (input, input.pack(write)))
-        {
+        let packed = workers.map(found.iter(), move |(path, member)| pack(path, member, write));
+        for ((path, member), packed) in found.iter().zip(packed) {
             match packed {
-                Ok(packed) => count(Ok(writer.add_packed(&input.member, packed)?)),
+                Ok(packed) => count(Ok(writer.add_packed(member, packed)?)),
                 Err(error) if ends_the_archive(&error) => return Err(error),
-                Err(error) => count(Err(error.in_file(&input.path))),
+                Err(error) => count(Err(error.in_file(path))),
             }
         }
         Ok(())

@@ -8,50 +8,39 @@ use std::path::{Component, Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use super::{CreateOptions, Names, NewMember, Packed, WriteOptions};
+use super::{CreateOptions, NewMember, Packed, WriteOptions};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::attributes::Host;
 use crate::format::entry::EntryKind;
-use crate::read::Selection;
 
-/// A file, folder or link on disk, and the member that it is to become.
-pub(super) struct Input {
-    pub path: PathBuf,
-
-    pub member: NewMember,
-}
-
-impl Input {
-    pub fn pack(&self, options: &WriteOptions) -> Result<Packed> {
-        let member = &self.member;
-        match member.kind {
-            EntryKind::File => Packed::new(member, &mut File::open(&self.path)?, options),
-            EntryKind::Symlink => {
-                let target = fs::read_link(&self.path)?.into_os_string();
-                Packed::new(member, &mut Cursor::new(target.as_encoded_bytes()), options)
-            }
-            EntryKind::Folder | EntryKind::VolumeLabel => {
-                Packed::new(member, &mut io::empty(), options)
-            }
+/// Compresses the file, folder or link at `path` that is to become `member`.
+pub(super) fn pack(path: &Path, member: &NewMember, options: &WriteOptions) -> Result<Packed> {
+    match member.kind {
+        EntryKind::File => Packed::new(member, &mut File::open(path)?, options),
+        EntryKind::Symlink => {
+            let target = fs::read_link(path)?.into_os_string();
+            Packed::new(member, &mut Cursor::new(target.as_encoded_bytes()), options)
+        }
+        EntryKind::Folder | EntryKind::VolumeLabel => {
+            Packed::new(member, &mut io::empty(), options)
         }
     }
 }
 
-/// Gathers inputs, each at most once and under a name of its own.
+/// Gathers inputs, each at most once.
 pub(super) struct Finder<'a> {
     options: &'a CreateOptions,
     /// The archive that is about to be replaced.
     output: Option<PathBuf>,
-    names: Names,
     /// Each name met, with the file that it stood for.
     seen: HashSet<(String, PathBuf)>,
-    pub found: Vec<Input>,
+    pub found: Vec<(PathBuf, NewMember)>,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(options: &'a CreateOptions, output: &Path) -> Self {
         let output = fs::canonicalize(output).ok();
-        Self { options, output, names: Names::default(), seen: HashSet::new(), found: Vec::new() }
+        Self { options, output, seen: HashSet::new(), found: Vec::new() }
     }
 
     /// Takes in `root` and, in sorted order, all that is below it. A link is followed only if it
@@ -61,8 +50,8 @@ impl<'a> Finder<'a> {
 
         let walk = WalkDir::new(root).sort_by_file_name().into_iter();
         let selection = &self.options.selection;
-        for entry in walk.filter_entry(|entry| !is_excluded(selection, &member_name(entry.path())))
-        {
+        let is_excluded = |name: String| !name.is_empty() && selection.excludes(&name);
+        for entry in walk.filter_entry(|entry| !is_excluded(member_name(entry.path()))) {
             self.options.write.monitor.check()?;
             let entry = match entry {
                 Ok(entry) => entry,
@@ -98,20 +87,11 @@ impl<'a> Finder<'a> {
             (true, Some((_, last))) => last.to_owned(),
             _ => name,
         };
-        if self.seen.insert((name.clone(), real_path))
-            && let Some(member) = self.names.admit(describe(name, &metadata)?)
-        {
-            self.found.push(Input { path: path.into(), member });
+        if self.seen.insert((name.clone(), real_path)) {
+            self.found.push((path.into(), describe(name, &metadata)?));
         }
         Ok(())
     }
-}
-
-/// Whether `name` is ruled out with all that is below it, rather than merely not asked for.
-fn is_excluded(selection: &Selection, name: &str) -> bool {
-    let mut wanted = selection.wanted(name).peekable();
-    let is_wanted = wanted.peek().is_none() || wanted.any(|(_, matches)| matches);
-    !name.is_empty() && is_wanted && !selection.includes(name)
 }
 
 /// The part of `path` after its root and its last `..`.

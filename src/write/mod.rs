@@ -15,7 +15,6 @@
 //! ```
 
 mod added;
-
 mod create;
 mod inputs;
 mod member;
@@ -27,10 +26,9 @@ mod staged;
 mod writer;
 
 pub use added::{Added, WriteNote};
-
 pub use create::{CreateOptions, Created, create};
 pub use member::NewMember;
-pub(crate) use names::Names;
+pub(crate) use names::with_safe_names;
 pub use options::WriteOptions;
 pub(crate) use pack::{Packed, ends_the_archive};
 pub(crate) use raw::RawMember;

@@ -1,50 +1,26 @@
 //! Gives each member of a new archive a name of its own that any tool can safely extract.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 
 use super::NewMember;
 use crate::format::entry::EntryKind;
 use crate::format::safe_path::{Platform, Rename, SafePath};
+use crate::format::unique_paths::{LetterCase, Planned, plan};
 
-/// The names given out so far, each with the last number tried for a namesake.
-#[derive(Default)]
-pub(crate) struct Names(HashMap<String, u64>);
-
-impl Names {
-    /// Makes the name of `member` relative, free of `..` and unique. `None` for a folder that
-    /// adds nothing: the top one, or one that is there already.
-    pub(crate) fn admit(&mut self, mut member: NewMember) -> Option<NewMember> {
-        // Many tools split a name at a backslash, so one could hide a `..`.
-        let unsplittable = member.name.replace('\\', "_");
-        let (path, reason) = SafePath::on(Platform::Unix, &unsplittable);
-        let reason = reason.or((unsplittable != member.name).then_some(Rename::Forbidden));
-        if member.kind == EntryKind::Folder {
-            let name = format!("{}/", path.as_str());
-            let is_top = member.name.split('/').all(|part| matches!(part, "" | "." | ".."));
-            if is_top || !self.claim(&name) {
-                return None;
-            }
-            member.rename(name, reason);
-        } else if self.claim(path.as_str()) {
-            member.rename(path.as_str().into(), reason);
-        } else {
-            member.rename(self.claim_namesake(&path), Some(Rename::Duplicate));
-        }
-        Some(member)
-    }
-
-    fn claim(&mut self, name: &str) -> bool {
-        !self.0.contains_key(name) && self.0.insert(name.into(), 1).is_none()
-    }
-
-    fn claim_namesake(&mut self, path: &SafePath) -> String {
-        loop {
-            let number = self.0.entry(path.as_str().into()).or_default();
-            *number += 1;
-            let namesake = path.marked(&format!("~{number}"));
-            if self.claim(namesake.as_str()) {
-                return namesake.as_str().into();
-            }
-        }
-    }
+/// Makes the members' names relative, free of `..` and unique, and keeps what each is paired with.
+/// A folder that adds nothing is dropped: the top one, or one that is there already.
+pub(crate) fn with_safe_names<T>(mut members: Vec<(T, NewMember)>) -> Vec<(T, NewMember)> {
+    members
+        .retain(|(_, member)| member.kind != EntryKind::Folder || !SafePath::is_top(&member.name));
+    // Many tools split a name at a backslash, so one could hide a `..`.
+    let names = members.iter().map(|(_, member)| (member.name.replace('\\', "_"), member.kind));
+    let (planned, _) = plan(names, Platform::Unix, LetterCase::Counts);
+    let mut folders = HashSet::new();
+    let rename = |((pair, mut member), Planned { path, rename }): ((T, NewMember), Planned)| {
+        let is_folder = member.kind == EntryKind::Folder;
+        let reason = rename.or(member.name.contains('\\').then_some(Rename::Forbidden));
+        member.rename([path.as_str(), if is_folder { "/" } else { "" }].concat(), reason);
+        (!is_folder || folders.insert(path)).then_some((pair, member))
+    };
+    members.into_iter().zip(planned).filter_map(rename).collect()
 }

@@ -6,6 +6,7 @@ mod commands;
 mod exit;
 mod options;
 mod output;
+mod packing;
 mod password;
 mod survey;
 

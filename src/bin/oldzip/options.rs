@@ -6,11 +6,12 @@ use std::io::{self, Read};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use oldzip::extract::Existing;
 use oldzip::lists::{self, LineFault};
 use oldzip::text::Encoding;
-use oldzip::{Archive, Error, Limit, Password, ReadOptions, Selection};
+use oldzip::{Archive, Error, Limit, Method, Password, ReadOptions, Selection};
 
 use crate::exit::Failure;
 use crate::output::records::Syntax;
@@ -235,6 +236,15 @@ impl HeaderArgs {
             Format::Csv => Some(Syntax::Csv { has_header: !self.no_header }),
         }
     }
+}
+
+pub fn writable_methods() -> impl Iterator<Item = Method> {
+    Method::known().filter(|method| method.can_compress())
+}
+
+pub fn method_parser() -> impl TypedValueParser<Value = Method> {
+    PossibleValuesParser::new(writable_methods().filter_map(Method::name))
+        .try_map(|name| Method::from_name(&name).ok_or("unknown method"))
 }
 
 /// Opens a list that an option names. `-` is standard input.

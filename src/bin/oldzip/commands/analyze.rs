@@ -7,7 +7,6 @@ use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use oldzip::analyze::{Analyzer, Entropy, Trial};
 use oldzip::codec::EncodeError;
 use oldzip::{ErrorKind, Method};
@@ -15,7 +14,7 @@ use oldzip::{ErrorKind, Method};
 use self::listing::Listing;
 use self::table::Table;
 use crate::exit::{CommandResult, Exit};
-use crate::options::FormatArgs;
+use crate::options::{FormatArgs, method_parser, writable_methods};
 use crate::output::{Console, figures};
 
 const EXAMPLES: &str = "\
@@ -39,15 +38,6 @@ pub struct Args {
 
     #[command(flatten)]
     format: FormatArgs,
-}
-
-fn writable_methods() -> impl Iterator<Item = Method> {
-    Method::known().filter(|method| method.can_compress())
-}
-
-fn method_parser() -> impl TypedValueParser<Value = Method> {
-    PossibleValuesParser::new(writable_methods().filter_map(Method::name))
-        .try_map(|name| Method::from_name(&name).ok_or("unknown method"))
 }
 
 /// How a method fared.

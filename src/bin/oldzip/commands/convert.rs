@@ -8,10 +8,10 @@ use oldzip::convert::{ConvertOptions, Converted, Mirror, convert};
 use oldzip::extract::Existing;
 use oldzip::{Archive, Error, ErrorKind, Selection};
 
-use super::create::packing::{MethodArgs, Tally};
 use crate::exit::{CommandResult, Exit, Failure};
 use crate::options::{DiskArgs, ExistingArgs, JobsArgs, ReadArgs, SelectArgs};
 use crate::output::{Console, figures};
+use crate::packing::{MethodArgs, Tally};
 use crate::password::Prompt;
 
 const EXAMPLES: &str = "\

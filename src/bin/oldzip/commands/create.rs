@@ -1,17 +1,15 @@
 //! `oldzip create`.
 
-pub(super) mod packing;
-
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use oldzip::text::printable;
 use oldzip::write::{CreateOptions, create};
 
-use self::packing::{MethodArgs, Tally};
 use crate::exit::{CommandResult, Exit, Failure};
 use crate::options::{JobsArgs, SelectArgs};
 use crate::output::{Console, figures};
+use crate::packing::{MethodArgs, Tally};
 
 const EXAMPLES: &str = "\
 Folders are taken with all that is in them, and links within them as links. A

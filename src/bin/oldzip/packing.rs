@@ -3,13 +3,13 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use oldzip::Method;
 use oldzip::codec::{BlockBits, Compression};
 use oldzip::text::printable;
 use oldzip::write::{Added, WriteOptions};
 
 use crate::exit::Failure;
+use crate::options::method_parser;
 use crate::output::{Console, figures};
 
 #[derive(clap::Args)]
@@ -25,12 +25,6 @@ pub struct MethodArgs {
     /// Block size of huffman: 1, 2, 4, 8 or 16 [default: the best for each file]
     #[arg(long, value_name = "BITS", value_parser = parse_block_bits)]
     block_bits: Option<BlockBits>,
-}
-
-fn method_parser() -> impl TypedValueParser<Value = Method> {
-    let names = Method::known().filter(|method| method.can_compress()).filter_map(Method::name);
-    PossibleValuesParser::new(names)
-        .try_map(|name| Method::from_name(&name).ok_or("no such method"))
 }
 
 fn parse_block_bits(text: &str) -> Result<BlockBits, &'static str> {
