@@ -97,6 +97,12 @@ pub enum ErrorKind {
         /// The stated offset.
         offset: u64,
     },
+    /// The local header where the directory says is that of another file, which has this name.
+    #[error("the local header in its place belongs to {}", printable(.0))]
+    WrongLocalHeader(String),
+    /// Both headers leave the member's size to a descriptor, and so call it empty, but it has data.
+    #[error("it has data, but neither header gives its size")]
+    SizeMissing,
     /// The member's data is also that of another member, as in a ZIP bomb.
     #[error("refused: its data overlaps another member's")]
     Overlap,
@@ -172,6 +178,8 @@ impl ErrorKind {
                 | Self::IncompleteDirectory { .. }
                 | Self::UnlistedMembers
                 | Self::NoLocalHeader { .. }
+                | Self::WrongLocalHeader(_)
+                | Self::SizeMissing
                 | Self::Overlap
                 | Self::NotAuthentic
                 | Self::Decode(_)

@@ -18,7 +18,8 @@ pub enum Outcome {
     Done,
     /// Its content checked out, and was on disk already.
     AlreadyThere,
-    /// It was not extracted, as asked, because a file has its name.
+    /// It was not extracted, and was not meant to be: it is a volume label, or a file has its name
+    /// and is to be left alone.
     Skipped,
     /// It failed.
     Failed(Error),
@@ -30,6 +31,7 @@ pub struct MemberReport {
     pub(crate) index: usize,
     pub(crate) outcome: Outcome,
     pub(crate) notes: Vec<Note>,
+    size: u64,
     pub(crate) crc: Option<Crc32>,
     pub(crate) path: Option<PathBuf>,
     pub(crate) digest: Option<Vec<u8>>,
@@ -41,6 +43,7 @@ impl MemberReport {
             index: entry.index,
             outcome,
             notes: entry.notes(),
+            size: entry.size(),
             crc: entry.crc32(),
             path: None,
             digest: None,
@@ -48,7 +51,7 @@ impl MemberReport {
     }
 
     pub(crate) fn add(&mut self, verified: Verified, digest: Option<Vec<u8>>) {
-        self.crc = Some(verified.crc32());
+        (self.size, self.crc) = (verified.size(), Some(verified.crc32()));
         self.notes.extend(verified.notes);
         self.digest = digest;
     }
@@ -74,6 +77,11 @@ impl MemberReport {
     /// Its harmless oddities, and any change of name.
     pub fn notes(&self) -> &[Note] {
         &self.notes
+    }
+
+    /// The size of its content if that checked out, and otherwise the stated one.
+    pub fn size(&self) -> u64 {
+        self.size
     }
 
     /// The CRC of its content if that checked out, and otherwise the stated one.

@@ -1,12 +1,13 @@
 //! The files that a run looks at, and where each belongs in a mirror tree.
 
 use std::path::{self, Component, Path, PathBuf};
+use std::sync::Arc;
 use std::{fmt, fs, iter};
 
 use super::walk;
 use crate::error::{ErrorKind, Result};
 use crate::format::safe_path::SafePath;
-use crate::read::{Archive, DiskNames, ReadOptions};
+use crate::read::{Archive, ReadOptions, has_zip_extension};
 
 /// An archive's own folder is its whole name and this. Unlike its stem, that cannot be the name
 /// of a neighbour's folder, so no run needs to know what other runs have made.
@@ -60,6 +61,7 @@ impl<'a> Inputs<'a> {
         output: Option<&Path>,
     ) -> Box<dyn Iterator<Item = Result<Candidate>> + 'a> {
         let output = output.and_then(|output| fs::canonicalize(output).ok());
+        let mut others = Arc::default();
         let (paths, base): (Paths<'a>, _) = match self.0 {
             Given::Disks(disks) => {
                 let path = disks.last().cloned().unwrap_or_default();
@@ -72,24 +74,33 @@ impl<'a> Inputs<'a> {
             Given::Listed(paths) => (paths, None),
             Given::Paths(paths) => {
                 let base = common_folder(&paths);
+                others = paths.as_slice().into();
                 (Box::new(paths.into_iter().map(Ok)), base)
             }
         };
         Box::new(paths.flat_map(move |path| -> Box<dyn Iterator<Item = _>> {
-            let (base, output) = (base.clone(), output.clone());
+            let (tree, places) = (base.clone(), (output.clone(), base.clone()));
             let candidate = move |path: PathBuf, origin| Candidate {
-                mirror: mirror(&path, base.as_deref()),
+                mirror: mirror(&path, tree.as_deref()),
                 path,
                 origin,
             };
+            let is_input = move |folder: &Path| {
+                places
+                    .0
+                    .as_deref()
+                    .is_none_or(|output| !is_output(folder, output, places.1.as_deref()))
+            };
             match path {
-                Ok(folder) if folder.is_dir() => {
-                    let files = walk::files(folder, move |folder| {
-                        output.as_deref().is_none_or(|output| !is_output(folder, output))
-                    });
-                    Box::new(files.map(move |file| Ok(candidate(file?, Origin::Found))))
+                Ok(folder) if folder.is_dir() => Box::new(
+                    walk::files(folder, is_input)
+                        .map(move |file| Ok(candidate(file?, Origin::Found))),
+                ),
+                file => {
+                    Box::new(iter::once(file.map(|file| {
+                        candidate(file, Origin::Named { others: Arc::clone(&others) })
+                    })))
                 }
-                file => Box::new(iter::once(file.map(|file| candidate(file, Origin::Named)))),
             }
         }))
     }
@@ -102,7 +113,10 @@ impl fmt::Debug for Inputs<'_> {
 }
 
 enum Origin {
-    Named,
+    /// `others` has all the paths given, unless they come from a list.
+    Named {
+        others: Arc<[PathBuf]>,
+    },
     /// In a folder, among files of any kind.
     Found,
     Disks(Vec<PathBuf>),
@@ -120,11 +134,21 @@ impl Candidate {
     /// `None` for a file in a folder that neither is nor claims to be an archive of its own.
     pub fn open(&self, options: &ReadOptions) -> Result<Option<Archive>> {
         match &self.origin {
-            Origin::Named => options.open(&self.path).map(Some),
+            Origin::Named { others }
+                if self.is_part_of(options, |set| others.iter().any(|other| other == set)) =>
+            {
+                Ok(None)
+            }
+            Origin::Named { .. } => options.open(&self.path).map(Some),
             Origin::Disks(disks) => options.open_disks(disks).map(Some),
-            Origin::Found if DiskNames::is_opened_by_another_part(&self.path) => Ok(None),
+            Origin::Found if self.is_part_of(options, |_| true) => Ok(None),
             Origin::Found => unless_other_file(options.open(&self.path), &self.path),
         }
+    }
+
+    /// Whether this is a numbered part of a set that the run meets through another file.
+    fn is_part_of(&self, options: &ReadOptions, is_met: impl Fn(&Path) -> bool) -> bool {
+        options.set_of(&self.path).is_some_and(|set| set != self.path && is_met(&set))
     }
 
     pub fn size(&self) -> u64 {
@@ -141,7 +165,7 @@ pub(super) fn unless_other_file(opened: Result<Archive>, name: &Path) -> Result<
     match opened {
         Err(error)
             if matches!(error.kind(), ErrorKind::NotZip | ErrorKind::ForeignFormat(_))
-                && !DiskNames::has_zip_extension(name) =>
+                && !has_zip_extension(name) =>
         {
             Ok(None)
         }
@@ -149,15 +173,16 @@ pub(super) fn unless_other_file(opened: Result<Archive>, name: &Path) -> Result<
     }
 }
 
-/// Whether `folder` is `output`, or an archive's own folder that was extracted in place.
-fn is_output(folder: &Path, output: &Path) -> bool {
+/// Whether `folder` is `output`, or the very folder that an archive beside it is extracted into.
+fn is_output(folder: &Path, output: &Path, base: Option<&Path>) -> bool {
     let Ok(real) = fs::canonicalize(folder) else { return false };
     let is_beside_its_archive = || {
         let name = folder.file_name().unwrap_or_default().to_string_lossy();
         name.strip_suffix(FOLDER_SUFFIX)
             .is_some_and(|archive| folder.with_file_name(archive).is_file())
     };
-    real == output || (real.starts_with(output) && is_beside_its_archive())
+    real == output
+        || (real == output.join(mirror(folder, base).to_path_buf()) && is_beside_its_archive())
 }
 
 /// Absolute, and without `..`. Links are not resolved, so that the tree mirrors what was typed.
@@ -191,6 +216,7 @@ fn mirror(path: &Path, base: Option<&Path>) -> SafePath {
     let climbs = path.components().any(|component| component == Component::ParentDir);
     let whole = if base.is_some() || climbs { normalised(path) } else { path.into() };
     let relative = base.and_then(|base| whole.strip_prefix(base).ok()).unwrap_or(&whole);
+    let spelled = |byte: u8| format!("%{byte:02X}");
     let mut text = String::new();
     for component in relative.components() {
         let bytes = match component {
@@ -200,13 +226,22 @@ fn mirror(path: &Path, base: Option<&Path>) -> SafePath {
         };
         // What a safe path cannot hold is spelled out, so that different names stay different.
         for chunk in bytes.utf8_chunks() {
-            for character in chunk.valid().chars() {
-                match character {
-                    ':' | '\0'..' ' => text.push_str(&format!("%{:02X}", u32::from(character))),
-                    _ => text.push(character),
+            let name = chunk.valid();
+            for (at, character) in name.char_indices() {
+                let looks_spelled = || {
+                    name.get(at + 1..at + 3)
+                        .is_some_and(|code| code.bytes().all(|digit| digit.is_ascii_hexdigit()))
+                };
+                if character == ':'
+                    || character.is_control()
+                    || (character == '%' && looks_spelled())
+                {
+                    text.extend(character.to_string().bytes().map(spelled));
+                } else {
+                    text.push(character);
                 }
             }
-            text.extend(chunk.invalid().iter().map(|byte| format!("%{byte:02X}")));
+            text.extend(chunk.invalid().iter().copied().map(spelled));
         }
         text.push('/');
     }

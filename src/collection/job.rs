@@ -88,10 +88,7 @@ impl Context {
     fn open_member(&self, outer: &Job, entry: &Entry) -> Result<Option<Job>> {
         let Budgets { output, members } = &*outer.budgets;
         // Whichever archive passed a limit has said so for all.
-        if output.is_overspent()
-            || members.is_overspent()
-            || !nested::may_be_archive(&outer.archive, entry)
-        {
+        if output.is_overspent() || members.is_overspent() || !nested::could_hold_one(entry) {
             return Ok(None);
         }
         let in_inner = |error: Error| error.in_file(&nested::path_of(&outer.archive, entry));

@@ -3,31 +3,51 @@
 use std::io::BufRead;
 use std::path::{Path, PathBuf};
 
+use memchr::memmem;
+
 use super::inputs::unless_other_file;
 use crate::error::{Error, Result};
 use crate::format::end::EndRecord;
 use crate::format::entry::{Entry, EntryKind};
-use crate::read::{Archive, DiskNames};
+use crate::format::header::LocalRecord;
+use crate::read::{Archive, has_zip_extension};
 
 /// A larger one goes to a temporary file, since many may be open at once.
 const LARGEST_IN_MEMORY: u64 = 1 << 20;
 
-/// Whether the member's name or first bytes make it worth decoding in full.
-pub(super) fn may_be_archive(outer: &Archive, entry: &Entry) -> bool {
-    let starts_like_one = || {
-        let mut reader = outer.rereader(entry).ok()?;
-        Some(matches!(
-            reader.fill_buf().ok()?,
-            [b'P', b'K', ..] | [b'M', b'Z', ..] | [b'Z', b'M', ..]
-        ))
-    };
+pub(super) fn could_hold_one(entry: &Entry) -> bool {
     entry.kind() == EntryKind::File
-        && (DiskNames::has_zip_extension(Path::new(entry.name()))
-            || (entry.size() >= EndRecord::LENGTH as u64 && starts_like_one() == Some(true)))
+        && (is_called_zip(entry) || entry.size() >= EndRecord::LENGTH as u64)
+}
+
+fn is_called_zip(entry: &Entry) -> bool {
+    has_zip_extension(Path::new(entry.name()))
+}
+
+/// Whether a signature is anywhere in the content. Most members have none, and need not be kept.
+fn has_signature(outer: &Archive, entry: &Entry) -> bool {
+    let has_one = |bytes: &[u8]| {
+        [LocalRecord::SIGNATURE, EndRecord::SIGNATURE]
+            .iter()
+            .any(|signature| memmem::find(bytes, *signature).is_some())
+    };
+    let Ok(mut reader) = outer.rereader(entry) else { return false };
+    // An archive has at least two, so one that lies across two chunks does no harm.
+    while let Ok(chunk @ [_, ..]) = reader.fill_buf() {
+        if has_one(chunk) {
+            return true;
+        }
+        let length = chunk.len();
+        reader.consume(length);
+    }
+    false
 }
 
 /// `None` if the member turns out to be something else.
 pub(super) fn open(outer: &Archive, entry: &Entry) -> Result<Option<Archive>> {
+    if !is_called_zip(entry) && !has_signature(outer, entry) {
+        return Ok(None);
+    }
     // The outer archive's bytes are the measure of progress.
     let options = outer.options.clone().monitor(outer.options.monitor.uncounted());
     let reader = outer.rereader(entry)?;

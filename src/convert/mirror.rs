@@ -7,7 +7,7 @@ use std::{fmt, fs};
 use crate::collection::Inputs;
 use crate::collection::inputs::Candidate;
 use crate::error::{Error, ErrorKind, Result};
-use crate::read::{Archive, DiskNames, ReadOptions};
+use crate::read::{Archive, ReadOptions, has_zip_extension};
 
 /// Every archive below one folder, opened, and with its place in a second folder of the same shape.
 ///
@@ -70,11 +70,8 @@ impl Mirror {
 
     fn place(&mut self, candidate: &Candidate) -> PathBuf {
         let own = &candidate.mirror;
-        let first = if DiskNames::has_zip_extension(&candidate.path) {
-            own.clone()
-        } else {
-            own.suffixed(".zip")
-        };
+        let first =
+            if has_zip_extension(&candidate.path) { own.clone() } else { own.suffixed(".zip") };
         let mut place = first.clone();
         for number in 2_u64.. {
             // A neighbour that has the name already is the one to keep it.

@@ -68,10 +68,10 @@ pub fn convert(
     write.monitor = write.monitor.uncounted();
     let in_output = |error: Error| error.in_file(output);
     let mut writer = Writer::new(staged, write.clone());
+    // Python would take this for the end record, so it becomes what a PC showed for it.
+    let comment = archive.comment().replace("PK\x05\x06", "PK♣♠");
     // Decoding can make a comment too long. Its own bytes are then better than a part of it.
-    writer
-        .set_comment(&*archive.comment())
-        .or_else(|_| writer.set_comment(archive.raw_comment()))?;
+    writer.set_comment(comment).or_else(|_| writer.set_comment(archive.raw_comment()))?;
     with_workers(options.jobs, |workers| {
         let write = &write;
         let packed =

@@ -62,7 +62,9 @@ impl Extraction {
     /// Extracts one member. `None` for a link, which waits for `make_links`.
     pub fn member(&self, archive: &Archive, entry: &Entry) -> Option<MemberReport> {
         let mut report = MemberReport::new(entry, Outcome::Done);
-        let Some(planned) = self.planned(entry) else { return Some(report) };
+        let Some(planned) = self.planned(entry) else {
+            return Some(MemberReport::new(entry, Outcome::Skipped));
+        };
         let placed = match entry.kind() {
             EntryKind::Symlink => return None,
             EntryKind::Folder => self.destination.put_folder(&planned.path),

@@ -7,12 +7,10 @@ use std::path::{Path, PathBuf};
 
 use super::placement::Placement;
 use super::source::Source;
-use super::stored::{LocalClaims, StoredMember};
 use super::{Layout, MemberReader, ReadOptions, Verified};
 use crate::cipher::Password;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
-use crate::format::header::{CentralRecord, LocalRecord};
 use crate::limits::Limit;
 use crate::note::Note;
 use crate::text::{Encoding, TextConverter, TextDetector};
@@ -225,55 +223,6 @@ impl Archive {
     /// A reader for a further pass over a member, which does not count as progress.
     pub(crate) fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
         self.stored(entry)?.reader(&self.options.monitor.uncounted())
-    }
-
-    fn stored<'a>(&'a self, entry: &'a Entry) -> Result<StoredMember<'a>> {
-        let source = &*self.source;
-        let found = self.placement.find_header(source, entry);
-        let mut found = found.map_err(|error| error.in_member(entry.name()).in_file(&self.path))?;
-        let local = LocalRecord::parse(&found.bytes);
-        let header_length = local.map_or(0, |local| LocalRecord::length(&local.header));
-        let mut member =
-            StoredMember::new(source, entry, found.start + header_length as u64, &self.options);
-        member.path = &self.path;
-        if let Some(local) = local {
-            member.local = Some(self.claims_within_limits(&local, entry));
-            member.notes = self.local_notes(local, entry);
-        }
-        let local_size =
-            member.local.and_then(|local| local.sums).map_or(0, |sums| sums.compressed_size);
-        let wanted = local_size.max(entry.compressed_size()).saturating_add(header_length as u64);
-        member.room = self
-            .placement
-            .room(source, &self.entries, entry, wanted)
-            .saturating_sub(header_length as u64);
-        found.bytes.drain(..header_length);
-        member.first_bytes = found.bytes;
-        Ok(member)
-    }
-
-    /// The output limit is checked against the directory's sizes. So a larger size in a local
-    /// header is believed only up to one member's share of that limit.
-    fn claims_within_limits(&self, local: &LocalRecord<'_>, entry: &Entry) -> LocalClaims {
-        let mut claims = LocalClaims::from(local);
-        let share = || self.options.limits.get(Limit::Output) / self.entries.len().max(1) as u64;
-        claims.sums = claims.sums.filter(|sums| sums.size <= entry.size() || sums.size <= share());
-        claims
-    }
-
-    fn local_notes(&self, local: LocalRecord<'_>, entry: &Entry) -> Vec<Note> {
-        let mut notes = Vec::new();
-        if local.name != entry.raw_name() {
-            let record = CentralRecord { made_by: entry.made_by, ..local.into() };
-            let named = Entry::new(&record, entry.index, self.options.encoding);
-            notes.extend(
-                (named.name() != entry.name()).then(|| Note::LocalName(named.name().into())),
-            );
-        }
-        if local.extra.is_malformed() && !entry.extra().is_malformed() {
-            notes.push(Note::MalformedExtra);
-        }
-        notes
     }
 }
 

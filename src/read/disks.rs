@@ -5,7 +5,7 @@ use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::DiskNames;
+use super::disk_names::{DiskNames, Part};
 use super::source::{FileSource, Source};
 use crate::error::{Error, ErrorKind};
 use crate::format::header::Disk;
@@ -103,14 +103,20 @@ impl DiskSet {
     fn describe_missing(&self, index: usize) -> MissingDisk {
         let is_lost_end = self.ending == Ending::Lost && index + 1 == self.files.len();
         let disk = (!is_lost_end).then_some(Disk(index as u32));
-        MissingDisk { disk, path: self.names.as_ref().map(|names| names.expected(disk)) }
+        MissingDisk {
+            disk,
+            path: self
+                .names
+                .as_ref()
+                .map(|names| names.expected(disk.map_or(Part::Last, Part::Numbered))),
+        }
     }
 }
 
 #[derive(Clone, Debug)]
 pub(super) struct MissingDisk {
-    disk: Option<Disk>,
-    path: Option<PathBuf>,
+    pub disk: Option<Disk>,
+    pub path: Option<PathBuf>,
 }
 
 impl From<MissingDisk> for Error {

@@ -103,6 +103,7 @@ impl Layout {
         let mut layout = Self {
             directory_size: end.start - directory.start,
             is_zip64: end.is_zip64,
+            gap: end.has_neighbour.then_some(Gap::UnlistedMembers),
             comment: source.bytes(end.comment_start, end.comment_length.into())?,
             ..Self::of_disks(&placement.disks)
         };

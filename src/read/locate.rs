@@ -7,11 +7,8 @@ use memchr::memmem;
 
 use super::disks::MOST_DISKS;
 use super::source::{Direction, Source};
-use crate::cipher::Cipher;
-use crate::error::ErrorKind;
 use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
-use crate::format::foreign::ForeignFormat;
 use crate::format::header::{
     CentralRecord, Header, LocalRecord, ONE_DISK_MARKER, SEE_ZIP64, SPANNING_MARKER,
 };
@@ -28,6 +25,8 @@ pub(super) struct End {
     pub start: u64,
     pub comment_start: u64,
     pub comment_length: u16,
+    /// The source holds another whole archive, before or after this one.
+    pub has_neighbour: bool,
 }
 
 /// How well the rest of the file bears out an end record.
@@ -43,8 +42,14 @@ impl End {
     fn parse(source: &dyn Source, position: u64, bytes: &[u8]) -> io::Result<Option<Self>> {
         let Some((record, comment_length)) = EndRecord::parse(bytes) else { return Ok(None) };
         let comment_start = position + EndRecord::LENGTH as u64;
-        let plain =
-            Self { record, is_zip64: false, start: position, comment_start, comment_length };
+        let plain = Self {
+            record,
+            is_zip64: false,
+            start: position,
+            comment_start,
+            comment_length,
+            has_neighbour: false,
+        };
         let with_zip64 = |(start, record)| Self { record, is_zip64: true, start, ..plain };
         Ok(Some(zip64_before(source, position)?.map_or(plain, with_zip64)))
     }
@@ -93,6 +98,20 @@ impl End {
         Ok(memmem::find_iter(&before, LocalRecord::SIGNATURE).any(is_its_header))
     }
 
+    /// Whether this is a copy of the record where its own offsets lead, as when a transfer has
+    /// repeated its last block.
+    fn is_echo(&self, source: &dyn Source) -> io::Result<bool> {
+        let proper = self.record.directory.offset.saturating_add(self.record.directory_size);
+        if proper >= self.start {
+            return Ok(false);
+        }
+        let original = EndRecord::parse(source.fill(proper, &mut [0; EndRecord::LENGTH])?);
+        // A second archive of the same shape has members of its own.
+        let is_archive = |start| source.has(start, LocalRecord::SIGNATURE).unwrap_or(false);
+        Ok(original == Some((self.record, self.comment_length))
+            && !self.late_start().is_some_and(|start| start > proper && is_archive(start)))
+    }
+
     /// Whether the disk starts with the rest of a directory, or is too short to tell.
     fn follows_central_records(&self, source: &dyn Source) -> io::Result<bool> {
         const SAMPLE: usize = 4096;
@@ -102,6 +121,9 @@ impl End {
 
     fn evidence(&self, source: &dyn Source) -> io::Result<Evidence> {
         let EndRecord { entries, directory_size, directory, this_disk } = self.record;
+        if self.is_echo(source)? {
+            return Ok(Evidence::Against);
+        }
         let places = self.directory_by_size().into_iter().chain([directory.offset]);
         for place in places.filter(|place| *place < self.start) {
             if source.has(place, CentralRecord::SIGNATURE)? {
@@ -141,7 +163,7 @@ fn zip64_before(source: &dyn Source, position: u64) -> io::Result<Option<(u64, E
     Ok(None)
 }
 
-/// The last end record whose directory is there, or else the last that cannot be checked.
+/// An end record whose directory is there, or else the last that cannot be checked.
 pub(super) fn find_end(source: &dyn Source) -> io::Result<Option<End>> {
     let mut unchecked = None;
     let last = search(source, 0..source.length(), |end| {
@@ -156,14 +178,29 @@ pub(super) fn find_end(source: &dyn Source) -> io::Result<Option<End>> {
         let has_members = first_header(source)?.is_some();
         return Ok(unchecked.filter(|end| end.record.entries > 0 || !has_members));
     };
-    // A comment can hold a whole archive. Then the record that owns the comment is the real one.
-    let Some(start) = last.late_start() else { return Ok(Some(last)) };
-    let reach = start.saturating_sub(u64::from(u16::MAX) + EndRecord::LENGTH as u64);
-    let owner = search(source, reach..start, |end| {
-        let holds_last = (last.comment_start..=source.length()).contains(&end.stated_end());
-        Ok(holds_last && end.evidence(source)? == Evidence::Directory)
-    })?;
-    Ok(owner.or(Some(last)))
+    largest_up_to(source, last).map(Some)
+}
+
+/// Of archives that were joined, the largest is the one wanted, and not a BBS's advert after it.
+fn largest_up_to(source: &dyn Source, last: End) -> io::Result<End> {
+    let (mut largest, mut earliest) = (last, last);
+    while let Some(start) = earliest.late_start() {
+        let is_sound = |end: &End| {
+            Ok(end.evidence(source)? == Evidence::Directory && !end.is_of_a_member(source)?)
+        };
+        let Some(earlier) = search(source, 0..start, is_sound)? else { break };
+        earliest = earlier;
+        let size =
+            |end: &End| end.record.directory.offset.saturating_add(end.record.directory_size);
+        // A comment can hold a whole archive, which is then only a comment.
+        if (largest.comment_start..=source.length()).contains(&earlier.stated_end()) {
+            largest = End { has_neighbour: largest.has_neighbour, ..earlier };
+        } else {
+            let larger = if size(&earlier) >= size(&largest) { earlier } else { largest };
+            largest = End { has_neighbour: true, ..larger };
+        }
+    }
+    Ok(largest)
 }
 
 fn search(
@@ -200,32 +237,4 @@ pub(super) fn first_header(source: &dyn Source) -> io::Result<Option<Header>> {
     let after_marker =
         head.strip_prefix(SPANNING_MARKER).or_else(|| head.strip_prefix(ONE_DISK_MARKER));
     Ok(LocalRecord::parse_header(after_marker.unwrap_or(head)).filter(Header::is_plausible))
-}
-
-pub(super) fn foreign_format(source: &dyn Source) -> io::Result<Option<ForeignFormat>> {
-    Ok(ForeignFormat::of(source.fill(0, &mut [0; 512])?))
-}
-
-/// What a source without an end record is instead.
-pub(super) fn diagnose(source: &dyn Source) -> io::Result<ErrorKind> {
-    const LARGEST_STUB: usize = 256 << 10;
-    if let Some(format) = foreign_format(source)? {
-        return Ok(ErrorKind::ForeignFormat(format));
-    }
-    if first_header(source)?.is_some_and(|header| header.flags.has(Flags::ENCRYPTED_DIRECTORY)) {
-        return Ok(ErrorKind::UnsupportedCipher(Cipher::PkwareStrong));
-    }
-    if source.has(0, LocalRecord::SIGNATURE)? || first_header(source)?.is_some() {
-        return Ok(ErrorKind::NoDirectory);
-    }
-    if source.fill(0, &mut [0; 2])? != b"MZ" {
-        return Ok(ErrorKind::NotZip);
-    }
-    let program = source.bytes(0, LARGEST_STUB)?;
-    let is_header =
-        |at| LocalRecord::parse_header(&program[at..]).is_some_and(|header| header.is_plausible());
-    if memmem::find_iter(&program, LocalRecord::SIGNATURE).any(is_header) {
-        return Ok(ErrorKind::NoDirectory);
-    }
-    Ok(ForeignFormat::in_program(&program).map_or(ErrorKind::NotZip, ErrorKind::ForeignFormat))
 }

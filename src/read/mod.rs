@@ -1,6 +1,7 @@
 //! Finds an archive's directory, and turns an entry into verified bytes.
 
 mod archive;
+mod diagnose;
 pub(crate) mod digest;
 mod directory;
 mod disk_names;
@@ -9,9 +10,11 @@ mod floppies;
 mod headless;
 mod layout;
 mod likely_writer;
+mod local_header;
 mod locate;
 mod member;
 mod open;
+mod open_set;
 mod options;
 mod placement;
 mod read_ahead;
@@ -21,7 +24,7 @@ pub(crate) mod stored;
 
 pub use archive::Archive;
 pub(crate) use archive::Conversion;
-pub(crate) use disk_names::DiskNames;
+pub(crate) use disk_names::has_zip_extension;
 pub use layout::Layout;
 pub use member::{MemberReader, Verified};
 pub use options::ReadOptions;

@@ -3,12 +3,12 @@
 use std::io;
 use std::sync::OnceLock;
 
-use super::disks::DiskMap;
+use super::disks::{DiskMap, MissingDisk};
 use super::read_ahead::ReadAhead;
 use super::source::Source;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
-use crate::format::header::LocalRecord;
+use crate::format::header::{Disk, LocalRecord};
 
 /// Data up to this size is read together with its header.
 const SMALL_DATA: u64 = 8 << 10;
@@ -25,6 +25,8 @@ pub(super) struct FoundHeader {
 
 pub(super) struct Placement {
     pub disks: DiskMap,
+    /// The number that the end record gives its own disk.
+    last_disk: Disk,
     /// How much later than stated the directory is. The members may or may not have moved with it.
     shift: i64,
     /// Each member's stated position and index, sorted.
@@ -33,8 +35,8 @@ pub(super) struct Placement {
 }
 
 impl Placement {
-    pub fn new(disks: DiskMap, shift: i64) -> Self {
-        Self { disks, shift, by_position: OnceLock::new(), read_ahead: ReadAhead::new() }
+    pub fn new(disks: DiskMap, last_disk: Disk, shift: i64) -> Self {
+        Self { disks, last_disk, shift, by_position: OnceLock::new(), read_ahead: ReadAhead::new() }
     }
 
     fn stated(&self, entry: &Entry) -> u64 {
@@ -59,15 +61,28 @@ impl Placement {
                 Err(error) => failure = failure.or(Some(Error::from(error))),
             }
         }
-        let absent = || ErrorKind::NoLocalHeader { offset: entry.place.offset }.into();
+        let absent = || match entry.place.disk {
+            // The last disk of a set, opened without a way to look for the others.
+            disk if disk < self.last_disk && self.disks.count() == 1 => {
+                MissingDisk { disk: Some(disk), path: None }.into()
+            }
+            _ => ErrorKind::NoLocalHeader { offset: entry.place.offset }.into(),
+        };
         other_name.ok_or_else(|| failure.unwrap_or_else(absent))
     }
 
     /// How many of the `wanted` bytes from the entry's header on come before another member.
     ///
     /// This goes by stated offsets, which lost or inserted bytes do not change. Of members that
-    /// share one header, the first owns it.
-    pub fn room(&self, source: &dyn Source, entries: &[Entry], entry: &Entry, wanted: u64) -> u64 {
+    /// share one header, the first with its `local_name` owns it.
+    pub fn room(
+        &self,
+        source: &dyn Source,
+        entries: &[Entry],
+        entry: &Entry,
+        local_name: &[u8],
+        wanted: u64,
+    ) -> u64 {
         let sorted = self.by_position.get_or_init(|| {
             let mut sorted: Vec<_> =
                 entries.iter().map(|entry| (self.stated(entry), entry.index)).collect();
@@ -80,7 +95,18 @@ impl Placement {
             Some(own) if *own == (start, entry.index) => entry.index,
             _ => sorted.partition_point(|other| *other < (start, entry.index)),
         };
-        if sorted[..rank].last().is_some_and(|(before, _)| *before == start) {
+        let first = rank
+            - sorted[..rank]
+                .iter()
+                .rev()
+                .take(MOST_FALSE_CLAIMS)
+                .take_while(|other| other.0 == start)
+                .count();
+        let mut claimants =
+            sorted[first..].iter().take(MOST_FALSE_CLAIMS).take_while(|other| other.0 == start);
+        let owner =
+            claimants.position(|(_, index)| entries[*index].raw_name() == local_name).unwrap_or(0);
+        if first + owner != rank {
             return 0;
         }
         let later = sorted[rank..].iter().skip_while(|(position, _)| *position == start);

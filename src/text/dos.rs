@@ -8,47 +8,84 @@ use super::encoding::Table;
 const END_OF_FILE: u8 = 0x1a;
 /// Editors and CP/M left stale bytes between the Ctrl-Z and the end of its 128-byte record.
 const RECORD: u64 = 128;
+/// Less text than this before other bytes is the signature of a binary format, as in PNG.
+const SHORTEST_WITH_TAIL: u64 = 8;
+
+/// What follows the text of a file, from its first Ctrl-Z or NUL on.
+#[derive(Default)]
+struct Tail {
+    length: u64,
+    start: Vec<u8>,
+    has_data: bool,
+}
 
 /// Looks at a whole file, to say whether and how it should be converted.
 pub(crate) struct TextDetector {
-    /// The bytes before the first Ctrl-Z.
+    /// The bytes before the tail.
     length: u64,
+    start: Vec<u8>,
     odd_controls: u64,
     high_bytes: u64,
-    has_nul: bool,
-    /// The bytes from the first Ctrl-Z on.
-    tail_length: u64,
-    tail_is_padding: bool,
+    has_line_end: bool,
+    tail: Tail,
     utf8: encoding_rs::Decoder,
     is_utf8: bool,
+}
+
+/// Keeps enough of the first bytes to hold a signature.
+fn keep_start(start: &mut Vec<u8>, bytes: &[u8]) {
+    start.extend(bytes.iter().take(8 - start.len()));
 }
 
 impl TextDetector {
     pub fn new() -> Self {
         Self {
             length: 0,
+            start: Vec::new(),
             odd_controls: 0,
             high_bytes: 0,
-            has_nul: false,
-            tail_length: 0,
-            tail_is_padding: true,
+            has_line_end: false,
+            tail: Tail::default(),
             utf8: encoding_rs::UTF_8.new_decoder_without_bom_handling(),
             is_utf8: true,
         }
     }
 
     pub fn feed(&mut self, bytes: &[u8]) {
-        let end = if self.tail_length > 0 { Some(0) } else { memchr::memchr(END_OF_FILE, bytes) };
+        let end =
+            if self.tail.length > 0 { Some(0) } else { memchr::memchr2(END_OF_FILE, 0, bytes) };
         let (text, tail) = bytes.split_at(end.unwrap_or(bytes.len()));
         let count = |wanted: fn(&&u8) -> bool| text.iter().filter(wanted).count() as u64;
         self.length += text.len() as u64;
-        self.odd_controls += count(|byte| matches!(byte, 0..=0x06 | 0x0e..=0x1a | 0x1c..=0x1f));
+        // Bell to CR and Escape are usual in text, and so are the PC's four triangles.
+        self.odd_controls +=
+            count(|byte| matches!(byte, 0x01..=0x06 | 0x0e | 0x0f | 0x12..=0x19 | 0x1c | 0x1d));
         self.high_bytes += count(|byte| !byte.is_ascii());
-        self.has_nul |= text.contains(&0);
-        self.tail_length += tail.len() as u64;
-        self.tail_is_padding &=
-            tail.iter().all(|byte| matches!(*byte, END_OF_FILE | 0 | b'\r' | b'\n'));
+        self.has_line_end |= text.contains(&b'\n');
+        keep_start(&mut self.start, text);
         self.check_utf8(text, false);
+
+        self.tail.length += tail.len() as u64;
+        self.tail.has_data |=
+            tail.iter().any(|byte| !matches!(*byte, END_OF_FILE | 0 | b'\r' | b'\n'));
+        keep_start(&mut self.tail.start, tail);
+    }
+
+    fn has_tail_of_text(&self) -> bool {
+        let Tail { length, ref start, has_data } = self.tail;
+        let has_lines = self.has_line_end && self.length >= SHORTEST_WITH_TAIL;
+        let ends_a_record = length <= RECORD && (self.length + length).is_multiple_of(RECORD);
+        match start[..] {
+            [] => true,
+            [0, ..] => has_lines && !has_data,
+            _ if !has_data => self.length > 0 || length == 1,
+            // SAUCE is the record that describes a piece of ANSI art.
+            _ => {
+                start.starts_with(b"\x1aSAUCE")
+                    || start.starts_with(b"\x1aCOMNT")
+                    || (has_lines && ends_a_record)
+            }
+        }
     }
 
     fn check_utf8(&mut self, text: &[u8], is_last: bool) {
@@ -64,13 +101,15 @@ impl TextDetector {
     /// valid UTF-8. In doubt a file counts as binary, since then it stays as it is.
     pub fn finish(mut self, encoding: Option<Encoding>) -> Option<TextConverter> {
         self.check_utf8(&[], true);
-        let fills_last_record = self.tail_length <= RECORD
-            && self.length >= RECORD
-            && (self.length + self.tail_length).is_multiple_of(RECORD);
-        let is_text = !self.has_nul
-            && (self.length > 0 || self.tail_length <= 1)
+        // A tiny program may have no control byte at all.
+        let may_be_code = !self.has_line_end
+            && !self.is_utf8
+            && encoding.is_none()
+            && self.high_bytes * 4 > self.length;
+        let is_text = self.has_tail_of_text()
             && self.odd_controls * 32 <= self.length
-            && (self.tail_is_padding || fills_last_record);
+            && !may_be_code
+            && !self.start.starts_with(b"%PDF-");
         let guess = if self.is_utf8 { Encoding::UTF8 } else { Encoding::CP437 };
         let encoding = encoding.filter(|_| self.high_bytes > 0).unwrap_or(guess);
         is_text.then(|| TextConverter::new(encoding, self.length))
@@ -156,13 +195,21 @@ mod tests {
 
     #[test]
     fn stale_bytes_in_the_last_record_are_dropped() {
-        let file = [&[b'a'; 200][..], b"\x1a", &[b'x'; 55]].concat();
-        assert_eq!(converted(&file, None).unwrap(), "a".repeat(200));
+        let file = [&b"one record\r\n\x1a"[..], &[b'x'; 115]].concat();
+        assert_eq!(converted(&file, None).unwrap(), "one record\n");
+    }
+
+    #[test]
+    fn nul_padding_and_a_sauce_record_are_dropped() {
+        assert_eq!(converted(b"\x10 padded \x11\r\n\0\0\0", None).unwrap(), "\x10 padded \x11\n");
+        assert_eq!(converted(b"\xdb\xdb\r\n\x1aSAUCE00\0\x01", None).unwrap(), "██\n");
     }
 
     #[test]
     fn binaries_and_text_after_a_ctrl_z_are_left_alone() {
         assert_eq!(converted(b"MZ\0\0\r\n", None), None);
+        assert_eq!(converted(b"\xb8\x40\x4c\xcd\x21", None), None);
+        assert_eq!(converted(b"%PDF-1.1\r\n%\xe2\xe3\r\n", None), None);
         assert_eq!(converted(b"\xb4\x09\xba\x08\x01\xcd\x21\xc3Hi\r\n$", None), None);
         assert_eq!(converted(b"Font file\r\n\x1aand its data", None), None);
     }

@@ -8,6 +8,7 @@ use super::evidence::Content;
 use super::member::{Member, has_content};
 use super::salvage::{awaits_descriptor, salvage};
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
 use crate::limits::Limit;
 use crate::lists::{self, LineError, LineFault};
@@ -84,7 +85,14 @@ impl Reference {
                 .crc32()
                 .filter(|_| has_directory || entry.size() == 0 || !awaits_descriptor(entry));
             let crc = stated.or_else(|| Some(decoded(&archive, entry)?.crc32()));
-            reference.members.push(Member::of_entry(entry, crc));
+            let mut member = Member::of_entry(entry, crc);
+            // Zero may only mean that the writer left the CRC to the local header.
+            if let Some(found) =
+                (crc == Some(Crc32::default())).then(|| decoded(&archive, entry)).flatten()
+            {
+                member.correct(Content { size: Some(found.size()), crc: found.crc32() });
+            }
+            reference.members.push(member);
         }
         reference.damage = archive.damage();
         reference.is_complete = reference.damage.is_empty();

@@ -2,7 +2,8 @@
 
 use std::io::{self, IsTerminal};
 
-use oldzip::{Archive, Entry, EntryKind, ErrorKind, Selection};
+use oldzip::text::printable;
+use oldzip::{Archive, Entry, EntryKind, Error, ErrorKind, Selection};
 
 use crate::options::PasswordArgs;
 use crate::output::{Console, figures};
@@ -25,7 +26,7 @@ impl<'a> Prompt<'a> {
 
     /// Gives `archive` passwords until its chosen members are open, or the user gives up.
     pub fn unlock(&mut self, archive: &mut Archive, selection: &Selection) {
-        if !self.may_ask {
+        if !self.may_ask || self.console.monitor().is_cancelled() {
             return;
         }
         self.known.iter().for_each(|password| archive.add_password(password.as_str()));
@@ -41,27 +42,41 @@ impl<'a> Prompt<'a> {
     }
 
     fn ask(&mut self, archive: &mut Archive, index: usize) -> bool {
-        let name = oldzip::text::printable(archive.entries()[index].name()).into_owned();
+        let name = printable(archive.entries()[index].name()).into_owned();
         let mut question =
             format!("Password for {name} in {} (Enter to skip): ", figures::path(archive.path()));
         for _ in 0..ATTEMPTS {
             let answer = self.console.suspend(|| rpassword::prompt_password(&question));
-            let Some(password) = answer.ok().filter(|password| !password.is_empty()) else { break };
+            let password = match answer {
+                Ok(password) if !password.is_empty() => password,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {
+                    self.console.monitor().cancel();
+                    break;
+                }
+                _ => break,
+            };
             archive.add_password(password.as_str());
-            if !is_locked(archive, &archive.entries()[index]) {
+            // One wrong password in 256 passes the header's check, so the content has the last word.
+            let tested = archive.test(&archive.entries()[index]);
+            let is_refused = |error: Error| {
+                matches!(
+                    error.kind(),
+                    ErrorKind::WrongPassword | ErrorKind::WrongPasswordOrDamage(_)
+                )
+            };
+            if !tested.is_err_and(is_refused) {
                 self.known.push(password);
                 return true;
             }
-            question = "Wrong password. Try again: ".into();
+            question = "That did not open it. Try again: ".into();
         }
         false
     }
 }
 
 fn is_locked(archive: &Archive, entry: &Entry) -> bool {
-    let wants_password = |error: oldzip::Error| {
-        matches!(error.kind(), ErrorKind::PasswordNeeded | ErrorKind::WrongPassword)
-    };
+    let wants_password =
+        |error: Error| matches!(error.kind(), ErrorKind::PasswordNeeded | ErrorKind::WrongPassword);
     entry.cipher().is_some()
         && entry.kind() != EntryKind::Folder
         && archive.reader(entry).is_err_and(wants_password)

@@ -187,3 +187,21 @@ fn other_files_are_not_archives() {
         assert!(matches!(Archive::from_bytes(bytes).unwrap_err().kind(), ErrorKind::NotZip));
     }
 }
+
+#[test]
+fn last_block_of_a_transfer_repeated() {
+    for bytes in
+        [zip(&members()), zip_after(&stub(), &members(), b""), [stub(), zip(&members())].concat()]
+    {
+        for block in [128, 1024] {
+            whole([&bytes[..], &bytes[bytes.len() - block..]].concat());
+        }
+    }
+}
+
+#[test]
+fn another_archivers_self_extractor_with_a_zip_stored_inside() {
+    let bytes = [&stub()[..], b"aRJsfX", &zip(&members()), b"\x60\xea\0\0"].concat();
+    let error = Archive::from_bytes(bytes).unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::ForeignFormat(ForeignFormat::Arj)));
+}

@@ -7,7 +7,7 @@ use oldzip::{Archive, Crc32, Error, ErrorKind};
 use proptest::prelude::*;
 
 use super::{contents, failure, members};
-use crate::support::raw_zip::{Member, open, zip};
+use crate::support::raw_zip::{Member, open, zip, zip_after};
 use crate::support::streams::seeded;
 
 fn sound(archive: &Archive) -> Vec<&str> {
@@ -95,11 +95,36 @@ fn a_stored_inner_archive_does_not_stand_in_for_a_cut_outer_one() {
 }
 
 #[test]
-fn two_joined_archives_are_not_passed_off_as_one() {
-    let archive =
-        Archive::from_bytes([zip(&[Member::new("A", "first")]), zip(&members())].concat()).unwrap();
-    assert_eq!(sound(&archive).len(), 3);
-    assert!(matches!(archive.damage()[0].kind(), ErrorKind::UnlistedMembers));
+fn of_two_joined_archives_the_larger_is_read_and_the_other_reported() {
+    let advert = zip(&[Member::new("AD", "Call our BBS")]);
+    let extractors =
+        [[b"MZ stub", &zip(&members())[..]].concat(), zip_after(b"MZ stub", &members(), b"")];
+    let advertised = extractors.map(|extractor| [extractor, advert.clone()].concat());
+    for bytes in advertised
+        .into_iter()
+        .chain([[advert, zip(&members())].concat(), zip(&members()).repeat(2)])
+    {
+        let archive = Archive::from_bytes(bytes).unwrap();
+        assert_eq!(sound(&archive).len(), 3);
+        assert!(matches!(archive.damage()[0].kind(), ErrorKind::UnlistedMembers));
+    }
+}
+
+#[test]
+fn an_offset_that_leads_to_another_member_gives_neither_its_bytes_nor_its_place() {
+    for other in ["other", "another size"] {
+        let first =
+            Member::new("A", "first").with(|m| m.offset = Some(m.local_bytes().len() as u32));
+        let archive = open(&[first, Member::new("B", other)]);
+        assert_eq!(sound(&archive), ["B"]);
+    }
+}
+
+#[test]
+fn data_whose_size_is_only_in_its_descriptor_is_not_taken_for_an_empty_file() {
+    let streamed = Member::new("A", "data")
+        .both(|h| (h.flags, h.crc, h.size, h.compressed_size) = (8, 0, 0, 0));
+    assert!(matches!(failure(&open(&[streamed]), 0).kind(), ErrorKind::SizeMissing));
 }
 
 #[test]
@@ -108,7 +133,7 @@ fn an_archive_that_shrinks_while_it_is_read() {
     let large = Member::new("LARGE", vec![0; 100_000]);
     std::fs::write(&file, zip(&[&members()[..1], &[large], &members()[1..]].concat())).unwrap();
     let archive = Archive::open(&file).unwrap();
-    let length = members()[0].local_bytes().len() + 500;
+    let length = members()[0].local_bytes().len() + 50_000;
     File::options().write(true).open(&file).unwrap().set_len(length as u64).unwrap();
     assert_eq!(sound(&archive), ["A.TXT"]);
     assert!(failure(&archive, 1).to_string().contains("ends too soon"));

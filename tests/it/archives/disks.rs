@@ -148,3 +148,32 @@ fn a_whole_archive_may_have_the_name_of_a_part() {
     let (_folder, paths) = saved(&[zip(&members())], |_| "GAME.Z01".into());
     assert_whole(&Archive::open(&paths[0]).unwrap());
 }
+
+#[test]
+fn a_disk_from_another_set_gives_no_member_its_bytes() {
+    for (name, size) in [("PHOTO", 100), ("PHOTO", 90), ("LEDGER", 100), ("LEDGER", 90)] {
+        let set = |name, seed, size| {
+            disks(
+                &[Member::new(name, random(seed, size)), Member::new("REST", random(9, 300))],
+                400,
+            )
+        };
+        let (_folder, paths) =
+            split(&[set(name, 1, size).remove(0), set("LEDGER", 2, 100).remove(1)]);
+        assert!(failure(&Archive::open(&paths[1]).unwrap(), 0).kind().is_damage(), "{name} {size}");
+    }
+}
+
+#[test]
+fn pieces_of_an_archive_that_was_simply_cut_up() {
+    let (_folder, paths) =
+        floppies(&zip(&members()).chunks(1000).map(Vec::from).collect::<Vec<_>>());
+    assert_whole(&ReadOptions::new().open_disks(paths).unwrap());
+}
+
+#[test]
+fn the_last_disk_in_memory_names_the_others_as_missing() {
+    let archive = Archive::from_bytes(seven_members(|m| m).remove(3)).unwrap();
+    assert_eq!(sound(&archive), "7");
+    assert!(matches!(failure(&archive, 0).kind(), ErrorKind::MissingDisk { number: Some(1), .. }));
+}

@@ -131,6 +131,42 @@ fn a_split_set_in_a_folder_counts_once() {
         tree::write(folder.path(), name, part);
     }
     run(folder.path(), &["test", "."]).exits(0).prints("1 archive, 1 member");
+    run(folder.path(), &["test", "S.Z01", "S.Z02", "S.ZIP"]).exits(0).prints("1 archive, 1 member");
+    std::fs::remove_file(folder.path().join("S.ZIP")).unwrap();
+    run(folder.path(), &["test", "."]).exits(1).prints("1 archive, 1 member");
+}
+
+#[test]
+fn whole_archives_with_the_names_of_parts_each_count() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["NODEDIFF.Z01", "NODEDIFF.Z12", "NODEDIFF.ZIP"] {
+        save(folder.path(), name, &[Member::new("A", "a")]);
+    }
+    tree::write(folder.path(), "NODEDIFF.Z19", Member::new("CUT", "a").local_bytes());
+    run(folder.path(), &["test", "."])
+        .exits(1)
+        .prints("3 ok")
+        .says("NODEDIFF.Z19: the central directory is missing");
+}
+
+#[test]
+fn a_folder_that_only_looks_like_output_is_searched() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["cd/G.ZIP", "cd/G.ZIP.d/H.ZIP"] {
+        save(folder.path(), name, &[Member::new("A", "a")]);
+    }
+    run(folder.path(), &["extract", "cd"]).exits(0).prints("2 archives");
+}
+
+#[cfg(unix)]
+#[test]
+fn names_that_a_mirror_must_spell_out_stay_apart() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["cd/a:b.zip", "cd/a%3Ab.zip", "cd/b.zip"] {
+        save(folder.path(), name, &[Member::new("A", name)]);
+    }
+    run(folder.path(), &["extract", "cd", "-o", "-d", "out"]).exits(0);
+    assert_eq!(tree::read(&folder.path().join("out")).len(), 3);
 }
 
 #[test]

@@ -16,7 +16,7 @@ fn wrapped(name: &str, members: &[Member]) -> Member {
 fn inner_archives_are_found_by_content_and_extracted_beside_themselves() {
     let large = Member::new("LARGE", random(1, 1_100_000));
     let sfx =
-        Member::new("SETUP.EXE", [b"MZ", &zip(&[Member::new("DEEP", "deep"), large])[..]].concat());
+        Member::new("SETUP.EXE", [b"#!", &zip(&[Member::new("DEEP", "deep"), large])[..]].concat());
     let folder = with_archive(&[
         wrapped("D/INNER.DAT", &[sfx]),
         Member::new("PLAIN.EXE", [b"MZ", &[0; 99][..]].concat()),

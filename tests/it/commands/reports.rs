@@ -75,3 +75,14 @@ fn no_csv_cell_can_become_a_formula() {
         .collect();
     assert_eq!(cells, ["'=1+1", "'+1", "'-1", "'@SUM(A1)", "' =1", "\\x09=1", "a,\"b\"", "a;=1"]);
 }
+
+#[test]
+fn what_the_central_record_leaves_out_comes_from_the_content() {
+    let blank =
+        |m: &mut Member| (m.central.crc, m.central.size, m.central.compressed_size) = (0, 0, 0);
+    let folder = with_archive(&[Member::new("A", "abc").with(blank)]);
+    let records = run(folder.path(), &["extract", "A.ZIP", "--format", "jsonl"]).exits(0).records();
+    assert_eq!((&records[0]["size"], &records[0]["crc32"]), (&json!(3), &json!("352441c2")));
+    run(folder.path(), &["list", "A.ZIP", "--format", "sfv"]).exits(0).prints("A 352441C2");
+    run(folder.path(), &["verify", "A.ZIP"]).exits(0);
+}

@@ -7,7 +7,7 @@ use oldzip::extract::ExtractOptions;
 
 use crate::exit::CommandResult;
 use crate::options::{ExistingArgs, FormatArgs};
-use crate::output::Console;
+use crate::output::{Console, figures};
 use crate::survey::{self, SurveyArgs};
 
 const EXAMPLES: &str = "\
@@ -61,6 +61,12 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         .lowercase(args.lowercase)
         .text(args.text)
         .keep_broken(args.keep_broken);
+    if args.survey.encloses(&args.directory) {
+        console.remark(format_args!(
+            "{} is the output, so it is not searched",
+            figures::path(&args.directory)
+        ));
+    }
     console.catch_interrupts();
     let task = Task::Extract(args.directory.clone(), options);
     survey::run_and_summarise(&args.survey, task, args.format.syntax(), console)

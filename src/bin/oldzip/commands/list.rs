@@ -6,7 +6,7 @@ use clap::ValueEnum;
 use oldzip::collection::{Event, Task};
 use oldzip::lists::Checksum;
 use oldzip::text::{printable, printable_block};
-use oldzip::{Archive, Entry, EntryKind, MemberReport};
+use oldzip::{Archive, Crc32, Entry, EntryKind, MemberReport};
 
 use crate::exit::CommandResult;
 use crate::options::{Format, HeaderArgs};
@@ -66,12 +66,17 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
 fn write_sfv(event: &Event<'_>, console: &Console) -> io::Result<()> {
     match *event {
         Event::Opened(archive) => writeln!(console.out(), "; {}", figures::path(archive.path())),
-        Event::Member { entry, report, .. } if entry.kind() == EntryKind::File => match report
-            .crc32()
-        {
-            Some(crc) => writeln!(console.out(), "{}", Checksum::new(entry.name(), crc)),
-            None => writeln!(console.out(), "; no CRC is stored for {}", printable(entry.name())),
-        },
+        Event::Member { archive, entry, report, .. } if entry.kind() == EntryKind::File => {
+            // Zero may only mean that the writer left the CRC to the local header.
+            let is_blank = report.crc32() == Some(Crc32::default());
+            let found = is_blank.then(|| archive.test(entry).ok()).flatten();
+            match found.map(|verified| verified.crc32()).or(report.crc32()) {
+                Some(crc) => writeln!(console.out(), "{}", Checksum::new(entry.name(), crc)),
+                None => {
+                    writeln!(console.out(), "; no CRC is stored for {}", printable(entry.name()))
+                }
+            }
+        }
         _ => Ok(()),
     }
 }

@@ -60,7 +60,12 @@ impl Console {
     /// removed. A second one ends the program at once.
     pub fn catch_interrupts(&self) {
         // Without a handler the program just dies, and still no half file has a real name.
-        for signal in TERM_SIGNALS {
+        #[allow(unused_mut, reason = "Windows has no hang-up")]
+        let mut signals = TERM_SIGNALS.to_vec();
+        // A handler would undo `nohup`, which is known by its taking the terminal away.
+        #[cfg(unix)]
+        signals.extend(io::stderr().is_terminal().then_some(signal_hook::consts::SIGHUP));
+        for signal in &signals {
             let _ = flag::register_conditional_shutdown(
                 *signal,
                 INTERRUPTED.into(),

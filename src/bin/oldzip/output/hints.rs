@@ -12,7 +12,9 @@ pub fn for_error(error: &Error) -> Option<String> {
         ErrorKind::WrongPasswordOrDamage(_) => {
             return Some(format!("if the password is right, {}", recover(error.path()?)));
         }
-        ErrorKind::NotZip => "if it is a disk image or has lost both ends, try `oldzip recover`",
+        ErrorKind::NotZip => {
+            "try `oldzip recover` on a disk image or a fragment, and --disks on one of a set"
+        }
         ErrorKind::ForeignFormat(_) => {
             "oldzip reads only ZIP archives; unar or 7-Zip may open this one"
         }
@@ -20,7 +22,8 @@ pub fn for_error(error: &Error) -> Option<String> {
         ErrorKind::Exists(_) => "-o replaces existing files",
         ErrorKind::MissingDisk { path: Some(_), .. } => "put all parts of the set in one folder",
         ErrorKind::MissingDisk { .. } => {
-            "put .z01, .z02, ... beside the .zip, or give floppies in order with --disks"
+            "put .z01, .z02, ... beside the .zip, or give floppies in order with --disks; \
+             `oldzip recover` reads parts that were joined into one file"
         }
         ErrorKind::NoSuchMember(_) => "`oldzip list` shows the names",
         ErrorKind::LimitExceeded { limit, .. } => {

@@ -38,7 +38,12 @@ impl Progress {
                 while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                     let state = state.lock().map(|state| state.clone()).unwrap_or_default();
                     draw(
-                        bar.get_or_insert_with(|| bars.add(ProgressBar::no_length())),
+                        bar.get_or_insert_with(|| {
+                            // Without this, all that was done so far would count as one instant's work.
+                            let bar = ProgressBar::no_length().with_position(monitor.bytes_done());
+                            bar.reset_eta();
+                            bars.add(bar)
+                        }),
                         state,
                         monitor.bytes_done(),
                     );

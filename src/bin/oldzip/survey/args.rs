@@ -64,6 +64,20 @@ impl SurveyArgs {
             && given(self.paths.clone(), self.disks).is_one_archive()
     }
 
+    /// Whether `error` is about a missing path that follows an archive, as a member's name does for UnZip.
+    pub fn may_be_a_member(&self, error: &Error) -> bool {
+        let [first, rest @ ..] = &self.paths[..] else { return false };
+        error.path().is_some_and(|path| !path.exists() && rest.iter().any(|later| later == path))
+            && first.is_file()
+    }
+
+    /// Whether `folder` is there already, somewhere below one of the paths.
+    pub fn encloses(&self, folder: &Path) -> bool {
+        let Ok(folder) = folder.canonicalize() else { return false };
+        let mut paths = self.paths.iter().filter_map(|path| path.canonicalize().ok());
+        paths.any(|path| folder != path && folder.starts_with(path))
+    }
+
     pub fn collection<'a>(&self, task: Task, console: &Console) -> Result<Collection<'a>, Failure> {
         let options = self.read.options(console)?.limit(Limit::Depth, self.max_depth);
         let mut collection = Collection::new(task).read_options(options).nested(self.nested);

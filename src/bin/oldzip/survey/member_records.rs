@@ -41,10 +41,10 @@ impl<'a> MemberRecords<'a> {
         };
         let (entry, report) = member.unzip();
         let mut fields = member_fields(archive, entry);
-        // An AE-2 member states no CRC, but a test finds it.
-        let crc_column = MEMBER_COLUMNS.iter().position(|column| *column == "crc32");
-        if let (Some(column), Some(crc)) = (crc_column, report.and_then(MemberReport::crc32)) {
-            fields[column] = Value::shown(crc);
+        // A header may leave out what decoding then finds.
+        if let Some(report) = report {
+            let [_, _, _, size, _, crc, _] = &mut fields;
+            (*size, *crc) = (report.size().into(), report.crc32().map(Value::shown).into());
         }
         let own = [
             status.into(),

@@ -45,6 +45,9 @@ pub fn run(
             shown = show(&event).inspect_err(|_| console.monitor().cancel());
             tally.add(&event);
             announce(&event, console);
+            if matches!(event, Event::Failed(error) if args.may_be_a_member(error)) {
+                console.hint("to choose members, use --only NAME");
+            }
         }
     });
     shown?;

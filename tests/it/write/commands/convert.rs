@@ -65,7 +65,7 @@ fn names_that_lead_outside_or_repeat_are_changed() {
     let files = [("../UP", "1"), ("C:/A.TXT", "2"), ("A.TXT", "3"), ("A.TXT", "4")];
     let folder = folder_with(&[("OLD.ZIP", &archive_of(WriteOptions::new(), &files))]);
     run(folder.path(), &["convert", "OLD.ZIP", "new.zip"]).exits(0).says("UP: renamed from ../UP");
-    assert_eq!(names(&open(&folder, "new.zip")), ["UP", "A.TXT", "A~2.TXT", "A~3.TXT"]);
+    assert_eq!(names(&open(&folder, "new.zip")), ["UP", "A~3.TXT", "A.TXT", "A~2.TXT"]);
 }
 
 #[test]

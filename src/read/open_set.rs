@@ -1,0 +1,168 @@
+//! Opens a split archive or a set of floppies, with or without all its disks.
+
+use std::path::{Path, PathBuf};
+
+use super::directory::Directory;
+use super::disk_names::{DiskNames, Part};
+use super::disks::{DiskSet, Ending};
+use super::layout::Layout;
+use super::locate::{self, End};
+use super::placement::Placement;
+use super::source::{FileSource, Source};
+use super::{Archive, ReadOptions, floppies, headless};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::header::{Disk, SPANNING_MARKER};
+
+/// What shows that a numbered file is part of a set. Its name does not: FidoNet's weekly
+/// `NODEDIFF.Z05` and `NODEDIFF.Z12` are whole archives.
+enum Membership {
+    /// A `.zip` beside it ends a set that has such a disk.
+    Ended { last: PathBuf, end: End },
+    /// The `.z01` beside it starts a set.
+    Started { first: PathBuf },
+}
+
+impl Membership {
+    fn of(disk: Disk, names: &DiskNames) -> Result<Option<Self>> {
+        if let Some(last) = names.find(Part::Last)
+            && let Some(end) = end_of_set(&last)?.filter(|end| disk < end.record.this_disk)
+        {
+            return Ok(Some(Self::Ended { last, end }));
+        }
+        Ok(names
+            .find(Part::FIRST)
+            .filter(|first| is_first_disk(first))
+            .map(|first| Self::Started { first }))
+    }
+}
+
+impl ReadOptions {
+    /// If `path` is a numbered part of a set, the file that stands for that set: its `.zip`, or
+    /// without that its `.z01`.
+    pub(crate) fn set_of(&self, path: &Path) -> Option<PathBuf> {
+        let Part::Numbered(disk) = Part::of(path)? else { return None };
+        if is_whole(&self.open_alone(path)) {
+            return None;
+        }
+        match Membership::of(disk, &DiskNames::beside(path)).ok()?? {
+            Membership::Ended { last: file, .. } | Membership::Started { first: file } => {
+                Some(file)
+            }
+        }
+    }
+
+    pub(super) fn open_numbered(&self, path: &Path, disk: Disk) -> Result<Archive> {
+        let alone = self.open_alone(path);
+        if is_whole(&alone) || !path.exists() {
+            return alone;
+        }
+        let names = DiskNames::beside(path);
+        match Membership::of(disk, &names)? {
+            Some(Membership::Ended { last, end }) => self.open_split(names, &last, end),
+            Some(Membership::Started { .. }) => {
+                let count = names.all().keys().filter_map(|part| match part {
+                    Part::Numbered(disk) => Some(disk.0 + 1),
+                    Part::Last => None,
+                });
+                let files = numbered_files(&names, count.max().unwrap_or(0));
+                self.open_headless(DiskSet::new(files, Ending::Lost, Some(names))?)
+            }
+            None => alone,
+        }
+    }
+
+    pub(super) fn open_split(&self, names: DiskNames, last: &Path, end: End) -> Result<Archive> {
+        let mut files = numbered_files(&names, end.record.this_disk.0);
+        // With no numbered file in sight, these may as well be floppies, whose names we cannot guess.
+        let names = files.iter().any(Option::is_some).then_some(names);
+        files.push(Some(last.into()));
+        self.open_set(DiskSet::new(files, Ending::Known, names)?, end)
+    }
+
+    pub(super) fn open_floppies(&self, mut given: Vec<PathBuf>) -> Result<Archive> {
+        let mut found = None;
+        for (index, path) in given.iter().enumerate().rev() {
+            if let Some(end) = end_of_set(path)? {
+                found = Some((index, end));
+                break;
+            }
+        }
+        let Some((index, end)) = found else { return self.open_without_last_disk(&given) };
+        let last = given.remove(index);
+        let open = |mut files: Vec<Option<PathBuf>>| {
+            files.push(Some(last.clone()));
+            self.open_set(DiskSet::new(files, Ending::Known, None)?, end)
+        };
+        // The directory is on the last disks, so a first guess puts the gaps at the front.
+        let count = end.record.this_disk.index();
+        let gaps = std::iter::repeat_n(None, count.saturating_sub(given.len()));
+        let guess = open(gaps.chain(given.iter().cloned().map(Some)).collect())?;
+        if guess.layout.directory_size() == 0 {
+            return Ok(guess);
+        }
+        open(floppies::arrange(&given, count, guess.entries()))
+    }
+
+    /// The files may also be the pieces of one archive that was simply cut up.
+    pub(super) fn open_without_last_disk(&self, given: &[PathBuf]) -> Result<Archive> {
+        let set = |ending| DiskSet::new(given.iter().cloned().map(Some).collect(), ending, None);
+        let joined = self.open_source(Box::new(set(Ending::Known)?));
+        match joined {
+            Err(error) if error.kind().is_damage() || matches!(error.kind(), ErrorKind::NotZip) => {
+                self.open_headless(set(Ending::Lost)?)
+            }
+            joined => joined,
+        }
+    }
+
+    fn open_set(&self, set: DiskSet, end: End) -> Result<Archive> {
+        let (disks, missing) = (set.map.clone(), set.missing().collect());
+        let end = end.moved_by(disks.last_start());
+        let directory = match Directory::read(&set, &disks, &end, self) {
+            Err(error) if matches!(error.kind(), ErrorKind::MissingDisk { .. }) => {
+                return self.open_headless(set);
+            }
+            directory => directory?,
+        };
+        let mut archive = self.assemble(Box::new(set), disks, &end, directory)?;
+        archive.layout.missing = missing;
+        Ok(archive)
+    }
+
+    fn open_headless(&self, set: DiskSet) -> Result<Archive> {
+        let entries = headless::entries(&set, &set.map.present(), self)?;
+        if let (true, Some(missing)) = (entries.is_empty(), set.missing().next()) {
+            return Err(missing.into());
+        }
+        let layout = Layout::without_directory(&set);
+        let placement = Placement::new(set.map.clone(), Disk(0), 0);
+        Ok(Archive {
+            path: PathBuf::new(),
+            source: Box::new(set),
+            entries,
+            placement,
+            layout,
+            options: self.clone(),
+        })
+    }
+}
+
+fn numbered_files(names: &DiskNames, count: u32) -> Vec<Option<PathBuf>> {
+    (0..count).map(|index| names.find(Part::Numbered(Disk(index)))).collect()
+}
+
+fn is_whole(opened: &Result<Archive>) -> bool {
+    let starts_at_once =
+        |archive: &Archive| archive.layout.prefix_size() <= SPANNING_MARKER.len() as u64;
+    opened.as_ref().is_ok_and(|archive| archive.damage().is_empty() && starts_at_once(archive))
+}
+
+fn end_of_set(path: &Path) -> Result<Option<End>> {
+    let end = FileSource::open(path).and_then(|source| locate::find_end(&source));
+    Ok(end.map_err(|error| Error::from(error).in_file(path))?.filter(End::is_of_a_set))
+}
+
+pub(super) fn is_first_disk(path: &Path) -> bool {
+    let has_marker = |source: &dyn Source| source.has(0, SPANNING_MARKER).unwrap_or(false);
+    path.is_file() && FileSource::open(path).is_ok_and(|source| has_marker(&source))
+}
