@@ -170,6 +170,15 @@ fn shown(path: &Path) -> String {
 }
 
 impl ErrorKind {
+    /// Whether a member's own bytes were at fault or ran out, so that some may have decoded.
+    pub(crate) fn is_bad_content(&self) -> bool {
+        match self {
+            Self::Read(cause) => cause.raw_os_error().is_none(),
+            Self::WrongPasswordOrDamage(_) | Self::MissingDisk { .. } => true,
+            kind => kind.is_damage(),
+        }
+    }
+
     /// Whether the archive is damaged, so that [`recover`](crate::recover) may get more out of it.
     pub fn is_damage(&self) -> bool {
         matches!(

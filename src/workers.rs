@@ -38,6 +38,19 @@ pub(crate) fn with_workers<'work, T>(
     }
 }
 
+/// Runs `body`, whose parallel iterators then have `jobs` threads, or one for each core.
+pub(crate) fn on_threads<T: Send>(
+    jobs: Option<NonZeroUsize>,
+    body: impl FnOnce() -> T + Send,
+) -> T {
+    match jobs
+        .map(|jobs| ThreadPoolBuilder::new().num_threads(jobs.get().min(MOST_THREADS)).build())
+    {
+        Some(Ok(pool)) => pool.install(body),
+        _ => body(),
+    }
+}
+
 impl<'work> Workers<'_, 'work> {
     /// `work` on each of `items`, of which only a bounded number are taken ahead of the results.
     pub fn map<I: Send + 'work, O: Send + 'work>(

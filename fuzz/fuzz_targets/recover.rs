@@ -6,7 +6,7 @@ use oldzip::recover::RecoverOptions;
 use oldzip_fuzz::read_options;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let options = RecoverOptions::new().reading(read_options()).budget(200_000);
+    let options = RecoverOptions::new().read_options(read_options()).budget(200_000);
     let Ok(recovery) = options.open_bytes(input.to_vec()) else { return };
     let sound = recovery.members().filter(|member| member.condition().is_sound()).count();
     let rebuilt = read_options().open_bytes(recovery.rebuild_to(Vec::new()).unwrap()).unwrap();

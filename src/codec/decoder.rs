@@ -109,6 +109,7 @@ pub(crate) enum DecoderKind {
         resumable: fn() -> Box<dyn Resumable>,
     },
     /// A crate that pulls its own input.
+    #[allow(dead_code, reason = "all such crates are behind features")]
     Reader(for<'a> fn(Input<'a>, StreamSpec, MemoryLimit) -> Result<Output<'a>, Fault>),
 }
 

@@ -17,6 +17,7 @@ pub(crate) enum Fault {
     #[error("{0} is not supported")]
     Unsupported(Method),
     #[error("the decoder would need more than {limit} bytes of memory")]
+    #[allow(dead_code, reason = "only decoders behind features ask for memory")]
     TooMuchMemory { limit: u64 },
     #[error("Shrink code {0} is used while it stands for nothing")]
     UndefinedCode(u16),

@@ -1,5 +1,6 @@
 //! A folder that files are put into: whole or not at all, and never outside it.
 
+use std::cmp::Reverse;
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
@@ -12,10 +13,11 @@ use super::folders::{Folder, Folders, alternatives};
 use super::metadata::Metadata;
 use super::staged::Staged;
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::entry::Entry;
 use crate::format::safe_path::{Rename, SafePath};
-use crate::format::unique_paths::LetterCase;
+use crate::format::unique_paths::{LetterCase, Planned};
 use crate::note::Note;
-use crate::report::Outcome;
+use crate::report::{MemberReport, Outcome};
 
 /// Writes a file's content, and fails unless all of it was right. A failure of the writer must
 /// come back as `ErrorKind::Write`.
@@ -32,6 +34,7 @@ pub(crate) struct Placed {
     pub path: PathBuf,
     is_diverted: bool,
     pub(super) has_metadata: bool,
+    pub(super) stands_for_link: bool,
 }
 
 impl Placed {
@@ -39,7 +42,16 @@ impl Placed {
     pub fn notes(&self, planned: Option<Rename>) -> impl Iterator<Item = Note> + use<> {
         let reason = self.is_diverted.then_some(Rename::Obstructed).or(planned);
         let renamed = reason.map(|reason| Note::Renamed { path: self.path.clone(), reason });
-        renamed.into_iter().chain((!self.has_metadata).then_some(Note::MetadataNotSet))
+        let others = [
+            self.stands_for_link.then_some(Note::LinkAsFile),
+            (!self.has_metadata).then_some(Note::MetadataNotSet),
+        ];
+        renamed.into_iter().chain(others.into_iter().flatten())
+    }
+
+    pub fn add_to(self, report: &mut MemberReport, planned: Option<Rename>) {
+        report.notes.extend(self.notes(planned));
+        (report.outcome, report.path) = (self.outcome, Some(self.path));
     }
 }
 
@@ -157,12 +169,29 @@ impl Destination {
         let (path, is_diverted) = (self.shown(&relative), folder.is_diverted);
         let is_new = self.folders.was_created(&relative);
         let outcome = if is_new { Outcome::Done } else { Outcome::AlreadyThere };
-        Ok(Placed { outcome, relative, path, is_diverted, has_metadata: true })
+        Ok(Placed {
+            outcome,
+            relative,
+            path,
+            is_diverted,
+            has_metadata: true,
+            stands_for_link: false,
+        })
     }
 
-    /// Call this last, and for deeper folders first: new content would change the date again, and
-    /// the permissions may shut us out. A folder that was there before keeps its permissions.
-    pub fn finish_folder(&self, path: &SafePath, metadata: Metadata) -> io::Result<()> {
+    /// Gives folders their dates and permissions. Call this last: new content would change a date
+    /// again, and the permissions may shut us out.
+    pub fn finish_folders(&self, mut folders: Vec<(&Entry, &Planned)>) {
+        folders.sort_by_key(|(_, planned)| Reverse(&planned.path));
+        for (entry, planned) in folders {
+            // If the folder could not be made, its member has failed and said why. And a date is
+            // not worth a failure.
+            let _ = self.finish_folder(&planned.path, entry.into());
+        }
+    }
+
+    /// A folder that was there before keeps its permissions.
+    fn finish_folder(&self, path: &SafePath, metadata: Metadata) -> io::Result<()> {
         let Some(actual) = self.folders.open(path)?.path.clone() else { return Ok(()) };
         let (parent, name) = (self.folders.parent_of(&actual)?, actual.split().1);
         metadata.set_date_of(&parent.dir, name)?;
@@ -211,6 +240,7 @@ impl Destination {
             relative,
             is_diverted: slot.is_diverted,
             has_metadata: true,
+            stands_for_link: false,
         }
     }
 

@@ -1,19 +1,15 @@
 //! The extraction of one archive: names planned first, members in any order, links and folders last.
 
 use std::borrow::Cow;
-use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use super::ExtractOptions;
 use super::destination::{Destination, Placed};
-use super::links::LONGEST_TARGET;
-use super::metadata::Metadata;
 use super::names::{Planned, Taken, plan_names};
-use crate::error::{Error, ErrorKind, Result};
-use crate::format::attributes::{Attributes, Host};
+use crate::error::Result;
+use crate::format::attributes::Host;
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::safe_path::SafePath;
-use crate::note::Note;
 use crate::read::digest::{NewDigest, copy_digested};
 use crate::read::{Archive, Conversion};
 use crate::report::{MemberReport, Outcome};
@@ -54,9 +50,9 @@ impl Extraction {
         &'a self,
         archive: &'a Archive,
         kind: EntryKind,
-    ) -> impl Iterator<Item = (&'a Entry, &'a Planned)> {
+    ) -> Vec<(&'a Entry, &'a Planned)> {
         let entries = self.indexes.iter().map(|index| &archive.entries()[*index]);
-        entries.zip(&self.planned).filter(move |(entry, _)| entry.kind() == kind)
+        entries.zip(&self.planned).filter(move |(entry, _)| entry.kind() == kind).collect()
     }
 
     /// Extracts one member. `None` for a link, which waits for `make_links`.
@@ -68,41 +64,29 @@ impl Extraction {
         let placed = match entry.kind() {
             EntryKind::Symlink => return None,
             EntryKind::Folder => self.destination.put_folder(&planned.path),
-            _ => self.put_file(archive, entry, &planned.path, &mut report),
+            _ => self.destination.put_file(&planned.path, entry.into(), &mut |output| {
+                self.copy(archive, entry, output, &mut report)
+            }),
         };
         Some(self.conclude(archive, entry, planned, placed, report))
     }
 
     pub fn make_links(&self, archive: &Archive) -> Vec<MemberReport> {
-        let attempt = |(entry, planned): (_, &Planned)| {
-            let mut report = MemberReport::new(entry, Outcome::Done);
-            (self.put_link(archive, entry, &planned.path, &mut report), report)
-        };
-        let attempts: Vec<_> = self.of_kind(archive, EntryKind::Symlink).map(attempt).collect();
-        let settle = |((entry, planned), (link, mut report)): (
-            (_, &Planned),
-            (Result<Option<Placed>>, MemberReport),
-        )| {
-            let link =
-                link.map(|link| link.filter(|link| !self.destination.withdraw_if_outside(link)));
-            let placed = link.transpose().unwrap_or_else(|| {
-                report = MemberReport::new(entry, Outcome::Done);
-                report.notes.push(Note::LinkAsFile);
-                self.put_file(archive, entry, &planned.path, &mut report)
-            });
+        let links = self.of_kind(archive, EntryKind::Symlink);
+        let mut reports: Vec<_> =
+            links.iter().map(|(entry, _)| MemberReport::new(entry, Outcome::Done)).collect();
+        let placed = self.destination.put_links(&links, |index, output| {
+            reports[index] = MemberReport::new(links[index].0, Outcome::Done);
+            self.copy(archive, links[index].0, output, &mut reports[index])
+        });
+        let conclude = |(((entry, planned), placed), report)| {
             self.conclude(archive, entry, planned, placed, report)
         };
-        self.of_kind(archive, EntryKind::Symlink).zip(attempts).map(settle).collect()
+        links.into_iter().zip(placed).zip(reports).map(conclude).collect()
     }
 
     pub fn finish_folders(&self, archive: &Archive) {
-        let mut folders: Vec<_> = self.of_kind(archive, EntryKind::Folder).collect();
-        folders.sort_by_key(|(_, planned)| Reverse(&planned.path));
-        for (entry, planned) in folders {
-            // If the folder could not be made, its member has failed and said why. And a date is
-            // not worth a failure.
-            let _ = self.destination.finish_folder(&planned.path, entry.into());
-        }
+        self.destination.finish_folders(self.of_kind(archive, EntryKind::Folder));
     }
 
     /// The folder for what is inside a member that is itself an archive.
@@ -113,46 +97,17 @@ impl Extraction {
         self.destination.subfolder(&self.taken.beside(&path, suffix))
     }
 
-    fn put_file(
+    fn copy(
         &self,
         archive: &Archive,
         entry: &Entry,
-        path: &SafePath,
+        output: &mut dyn Write,
         report: &mut MemberReport,
-    ) -> Result<Placed> {
-        let conversion = if self.options.text { Conversion::Text } else { Conversion::None };
-        let mut metadata = Metadata::from(entry);
-        if entry.kind() == EntryKind::Symlink {
-            // A link's mode allows everything, and means nothing.
-            metadata.attributes = Attributes::default();
-        }
-        self.destination.put_file(path, metadata, &mut |output| {
-            copy_digested(archive, entry, conversion, self.digest, output)
-                .map(|(verified, digest)| report.add(verified, digest))
-        })
-    }
-
-    fn put_link(
-        &self,
-        archive: &Archive,
-        entry: &Entry,
-        path: &SafePath,
-        report: &mut MemberReport,
-    ) -> Result<Option<Placed>> {
-        let mut buffer = [0; LONGEST_TARGET as usize];
-        let (verified, digest) = match copy_digested(
-            archive,
-            entry,
-            Conversion::None,
-            self.digest,
-            &mut &mut buffer[..],
-        ) {
-            Err(error) if matches!(error.kind(), ErrorKind::Write { .. }) => return Ok(None),
-            copied => copied?,
-        };
-        let target = entry.decode_like_name(&buffer[..verified.size() as usize]);
-        report.add(verified, digest);
-        self.destination.put_link(path, &target, entry.into())
+    ) -> Result<()> {
+        let is_text = self.options.text && entry.kind() == EntryKind::File;
+        let conversion = if is_text { Conversion::Text } else { Conversion::None };
+        copy_digested(archive, entry, conversion, self.digest, output)
+            .map(|(verified, digest)| report.add(verified, digest))
     }
 
     fn conclude(
@@ -164,12 +119,9 @@ impl Extraction {
         mut report: MemberReport,
     ) -> MemberReport {
         match placed {
-            Ok(placed) => {
-                report.notes.extend(placed.notes(planned.rename));
-                (report.outcome, report.path) = (placed.outcome, Some(placed.path));
-            }
+            Ok(placed) => placed.add_to(&mut report, planned.rename),
             Err(error) => {
-                if self.options.keep_broken && is_bad_content(&error) {
+                if self.options.keep_broken && error.kind().is_bad_content() {
                     report.path = self
                         .put_partial(archive, entry, &planned.path)
                         .ok()
@@ -191,19 +143,11 @@ impl Extraction {
                 output.write_all(chunk)
             });
             match copied {
-                Err(error) if !(has_content && is_bad_content(&error)) => Err(error),
+                Err(error) if !(has_content && error.kind().is_bad_content()) => Err(error),
                 _ => Ok(()),
             }
         })
     }
-}
-
-fn is_bad_content(error: &Error) -> bool {
-    error.kind().is_damage()
-        || matches!(
-            error.kind(),
-            ErrorKind::WrongPasswordOrDamage(_) | ErrorKind::MissingDisk { .. }
-        )
 }
 
 /// The name that the options make of the member's own. `None` if it does not go on disk.

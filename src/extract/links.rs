@@ -1,6 +1,6 @@
 //! Makes symbolic links, but only those that stay inside the destination.
 
-use std::io;
+use std::io::{self, Cursor, Write};
 use std::path::{Path, PathBuf};
 
 use cap_fs_ext::DirExt;
@@ -10,16 +10,49 @@ use super::destination::{Destination, Placed};
 use super::metadata::Metadata;
 use super::staged::Staged;
 use crate::error::{ErrorKind, Result};
+use crate::format::entry::Entry;
 use crate::format::safe_path::SafePath;
+use crate::format::unique_paths::Planned;
 use crate::report::Outcome;
 
 /// In bytes, on Linux.
-pub(crate) const LONGEST_TARGET: u64 = 4095;
+const LONGEST_TARGET: usize = 4095;
 
 impl Destination {
-    /// `None` if the link could lead outside or the system will not make it. Make links after all
-    /// files and folders, and then ask `withdraw_if_outside` about each.
-    pub(crate) fn put_link(
+    /// Makes each link, or a file holding its target if it could lead outside or the system will
+    /// not make it. `copy` writes the target of the link at a position in `links`, perhaps twice.
+    /// Call this after all files and folders are in place.
+    pub(crate) fn put_links(
+        &self,
+        links: &[(&Entry, &Planned)],
+        mut copy: impl FnMut(usize, &mut dyn Write) -> Result<()>,
+    ) -> Vec<Result<Placed>> {
+        let make = |(index, (entry, planned)): (usize, &(&Entry, &Planned))| {
+            let mut target = Cursor::new([0; LONGEST_TARGET]);
+            match copy(index, &mut target) {
+                Err(error) if matches!(error.kind(), ErrorKind::Write { .. }) => return Ok(None),
+                copied => copied?,
+            }
+            let target = entry.decode_like_name(&target.get_ref()[..target.position() as usize]);
+            self.put_link(&planned.path, &target, (*entry).into())
+        };
+        // All are made before any is judged, as one may complete another's way out.
+        let made: Vec<Result<Option<Placed>>> = links.iter().enumerate().map(make).collect();
+        let settle = |(index, link): (usize, Result<Option<Placed>>)| {
+            if let Some(link) = link?.filter(|link| !self.withdraw_if_outside(link)) {
+                return Ok(link);
+            }
+            let (entry, planned) = links[index];
+            let mut file =
+                self.put_file(&planned.path, entry.into(), &mut |output| copy(index, output))?;
+            file.stands_for_link = true;
+            Ok(file)
+        };
+        made.into_iter().enumerate().map(settle).collect()
+    }
+
+    /// `None` if the link cannot be had.
+    fn put_link(
         &self,
         path: &SafePath,
         target: &str,
@@ -60,7 +93,7 @@ impl Destination {
 
     /// A later link can complete a way from this one to a link that was on disk before and leads
     /// outside. Removes the link, and returns true, if so.
-    pub(crate) fn withdraw_if_outside(&self, link: &Placed) -> bool {
+    fn withdraw_if_outside(&self, link: &Placed) -> bool {
         let path = link.relative.to_path_buf();
         matches!(link.outcome, Outcome::Done)
             && self.escapes(&path)

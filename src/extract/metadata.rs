@@ -8,7 +8,7 @@ use cap_fs_ext::DirExt;
 use cap_std::fs::Dir;
 
 use crate::format::attributes::Attributes;
-use crate::format::entry::Entry;
+use crate::format::entry::{Entry, EntryKind};
 
 /// The default leaves a file as the system makes it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -19,7 +19,12 @@ pub(crate) struct Metadata {
 
 impl From<&Entry> for Metadata {
     fn from(entry: &Entry) -> Self {
-        Self { modified: Some(entry.modified_time()), attributes: entry.attributes() }
+        // A link's mode allows everything and means nothing, so a file in its place must not get it.
+        let is_link = entry.kind() == EntryKind::Symlink;
+        Self {
+            modified: Some(entry.modified_time()),
+            attributes: if is_link { Attributes::default() } else { entry.attributes() },
+        }
     }
 }
 

@@ -51,6 +51,27 @@ impl ReadOptions {
         }
     }
 
+    /// The bytes of the file at `path` or, if it is part of a split archive, of all parts at hand.
+    pub(crate) fn joined_source(&self, path: &Path) -> Result<Box<dyn Source>> {
+        let names = DiskNames::beside(path);
+        let is_split = Part::of(path).is_some_and(|part| match part {
+            Part::Numbered(_) => self.set_of(path).is_some(),
+            Part::Last => {
+                names.find(Part::FIRST).is_some_and(|first| is_first_disk(&first))
+                    && !is_whole_zip(path)
+            }
+        });
+        if !is_split {
+            return Ok(Box::new(FileSource::open(path)?));
+        }
+        let parts = names.all().iter().filter(|(_, file)| !is_whole_zip(file));
+        Ok(Box::new(DiskSet::new(
+            parts.map(|(_, file)| Some(file.clone())).collect(),
+            Ending::Known,
+            None,
+        )?))
+    }
+
     pub(super) fn open_numbered(&self, path: &Path, disk: Disk) -> Result<Archive> {
         let alone = self.open_alone(path);
         if is_whole(&alone) || !path.exists() {
@@ -155,6 +176,11 @@ fn is_whole(opened: &Result<Archive>) -> bool {
     let starts_at_once =
         |archive: &Archive| archive.layout.prefix_size() <= SPANNING_MARKER.len() as u64;
     opened.as_ref().is_ok_and(|archive| archive.damage().is_empty() && starts_at_once(archive))
+}
+
+/// Whether the file is a sound archive on one disk, and so no part of a set.
+fn is_whole_zip(path: &Path) -> bool {
+    is_whole(&ReadOptions::new().open_alone(path)) && matches!(end_of_set(path), Ok(None))
 }
 
 fn end_of_set(path: &Path) -> Result<Option<End>> {

@@ -5,9 +5,6 @@ use std::fmt;
 /// How many wrong candidates it takes, on average, for one to have the right CRC.
 const CRC_VALUES: u64 = 1 << 32;
 
-/// The most candidates tried for one member, which keeps a false match under 1 in 1,000.
-pub const MOST_CANDIDATES: u64 = CRC_VALUES / 1000;
-
 /// A kind of damage that can be undone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -107,6 +104,9 @@ pub struct Repair {
 }
 
 impl Repair {
+    /// The most candidates tried for one member, which keeps a false match under 1 in 1,000.
+    pub const MOST_CANDIDATES: u64 = CRC_VALUES / 1000;
+
     /// The changes. There is at least one.
     pub fn changes(&self) -> &[Change] {
         &self.changes
@@ -138,7 +138,7 @@ impl fmt::Display for Repair {
 pub enum GaveUp {
     /// Its share of the [budget](super::RecoverOptions::budget) ran out.
     Budget,
-    /// More than [`MOST_CANDIDATES`] would be needed, so a match would prove too little.
+    /// More than [`Repair::MOST_CANDIDATES`] would be needed, so a match would prove too little.
     Odds,
     /// The member does not fit in what is left of [`Limit::Memory`](crate::Limit::Memory).
     Memory,

@@ -37,7 +37,7 @@ mod saving;
 mod transfer;
 
 pub use candidate::Records;
-pub use change::{Change, Damage, GaveUp, MOST_CANDIDATES, Part, Repair};
+pub use change::{Change, Damage, GaveUp, Part, Repair};
 pub use grouping::Loss;
 pub use member::{Condition, Member, Problem};
 pub use options::RecoverOptions;

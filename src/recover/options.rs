@@ -1,5 +1,7 @@
 //! The choices for a recovery.
 
+use std::num::NonZeroUsize;
+
 use crate::monitor::Monitor;
 use crate::read::ReadOptions;
 
@@ -10,6 +12,7 @@ pub struct RecoverOptions {
     pub(super) repair: bool,
     pub(super) budget: u64,
     pub(super) search_monitor: Monitor,
+    pub(super) jobs: Option<NonZeroUsize>,
 }
 
 impl RecoverOptions {
@@ -23,13 +26,14 @@ impl RecoverOptions {
             repair: true,
             budget: Self::DEFAULT_BUDGET,
             search_monitor: Monitor::new(),
+            jobs: None,
         }
     }
 
     /// Sets the passwords, encoding and limits, and the monitor that counts the bytes scanned and
     /// can stop the work.
     #[must_use]
-    pub fn reading(self, reading: ReadOptions) -> Self {
+    pub fn read_options(self, reading: ReadOptions) -> Self {
         Self { reading, ..self }
     }
 
@@ -44,6 +48,12 @@ impl RecoverOptions {
     #[must_use]
     pub fn budget(self, budget: u64) -> Self {
         Self { budget, ..self }
+    }
+
+    /// Sets the number of threads, which is otherwise that of the cores.
+    #[must_use]
+    pub fn jobs(self, jobs: NonZeroUsize) -> Self {
+        Self { jobs: Some(jobs), ..self }
     }
 
     /// Reports the budget spent so far to `monitor`. Cancelling it ends the searches alone, as if

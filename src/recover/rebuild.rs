@@ -42,7 +42,7 @@ impl Recovery {
     /// Also if `path` is the input, or exists and `overwrite` is false.
     pub fn rebuild(&self, path: impl AsRef<Path>, overwrite: bool) -> Result<()> {
         let path = path.as_ref();
-        if is_same_file(path, &self.path) {
+        if self.files().any(|file| is_same_file(path, file)) {
             return Err(Error::from(ErrorKind::OutputIsInput).in_file(path));
         }
         self.rebuild_to(StagedFile::new(path, overwrite)?)?.commit()

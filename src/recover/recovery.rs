@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::Write;
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::candidate::State;
@@ -12,7 +13,8 @@ use crate::error::{ErrorKind, Result};
 use crate::format::end::EndRecord;
 use crate::limits::Limit;
 use crate::read::ReadOptions;
-use crate::read::source::{Bytes, FileSource, Source};
+use crate::read::source::{Bytes, Source};
+use crate::workers::on_threads;
 
 /// One archive in a damaged file. A disk image may hold many.
 #[derive(Debug)]
@@ -43,7 +45,7 @@ impl FoundArchive {
     }
 
     /// Whether it is the last part of a set of disks. Members on the other parts are found only
-    /// in a file that has all parts joined in order.
+    /// if those lie beside it as `.z01` and so on, or are joined to it in order.
     pub fn is_of_a_set(&self) -> bool {
         self.is_of_a_set
     }
@@ -66,19 +68,19 @@ pub struct Recovery {
     pub(super) path: PathBuf,
     pub(super) source: Box<dyn Source>,
     pub(super) options: ReadOptions,
+    pub(super) jobs: Option<NonZeroUsize>,
     archives: Vec<FoundArchive>,
 }
 
 impl RecoverOptions {
-    /// Scans, checks and repairs the file at `path`, on the cores of the current rayon pool. The
-    /// file is only read.
+    /// Scans, checks and repairs the file at `path`, which is only read. The parts of a split
+    /// archive beside it are read with it, as one file.
     ///
     /// # Errors
     /// If the file cannot be read, holds no sign of a member, or passes [`Limit::Members`].
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Recovery> {
         let path = path.as_ref();
-        let source = FileSource::open(path).map_err(Into::into);
-        let recovery = source.and_then(|source| self.open_source(Box::new(source)));
+        let recovery = self.reading.joined_source(path).and_then(|source| self.open_source(source));
         Ok(Recovery { path: path.into(), ..recovery.map_err(|error| error.in_file(path))? })
     }
 
@@ -91,6 +93,10 @@ impl RecoverOptions {
     }
 
     fn open_source(&self, source: Box<dyn Source>) -> Result<Recovery> {
+        on_threads(self.jobs, || self.search(source))
+    }
+
+    fn search(&self, source: Box<dyn Source>) -> Result<Recovery> {
         let (mut candidates, directories) = find::members(&*source, self)?;
         if self.repair {
             repair::repair(&*source, &mut candidates, self)?;
@@ -113,7 +119,13 @@ impl RecoverOptions {
             let folder = (count > 1).then(|| format!("archive-{number:0width$}"));
             archives.push(self.conclude(group, folder, &*source, &mut output_left)?);
         }
-        Ok(Recovery { path: PathBuf::new(), source, options: self.reading.clone(), archives })
+        Ok(Recovery {
+            path: PathBuf::new(),
+            source,
+            options: self.reading.clone(),
+            jobs: self.jobs,
+            archives,
+        })
     }
 
     fn conclude(
@@ -158,6 +170,11 @@ impl Recovery {
         RecoverOptions::new().open(path)
     }
 
+    /// The input, with all its parts.
+    pub(super) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.source.parts().into_iter().chain([&*self.path])
+    }
+
     /// The archives, in the order of the file.
     pub fn archives(&self) -> &[FoundArchive] {
         &self.archives
@@ -179,24 +196,17 @@ impl Recovery {
     ///
     /// # Errors
     /// If reading or writing fails, or a sound member no longer checks out.
-    pub fn copy_to(&self, member: &Member, mut output: impl Write) -> Result<()> {
+    pub fn copy(&self, member: &Member, output: &mut impl Write) -> Result<()> {
         let is_partial = member.condition() == Condition::Partial;
         if !(is_partial || member.condition().is_sound()) {
             return Ok(());
         }
         match member.reading.decode(&*self.source, &self.options, |chunk| output.write_all(chunk)) {
-            Err(error) if !(is_partial && is_bad_content(error.kind())) => {
+            Err(error) if !(is_partial && error.kind().is_bad_content()) => {
                 Err(error.in_member(member.entry.name()).in_file(&self.path))
             }
             _ => Ok(()),
         }
-    }
-}
-
-fn is_bad_content(kind: &ErrorKind) -> bool {
-    match kind {
-        ErrorKind::Read(cause) => cause.raw_os_error().is_none(),
-        kind => kind.is_damage() || matches!(kind, ErrorKind::WrongPasswordOrDamage(_)),
     }
 }
 

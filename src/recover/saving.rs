@@ -1,6 +1,6 @@
 //! Puts what was recovered on disk: sound members under their names, the rest as `NAME.partial`.
 
-use std::cmp::Reverse;
+use std::io::Write;
 use std::path::Path;
 
 use rayon::prelude::*;
@@ -9,16 +9,11 @@ use super::{Condition, FoundArchive, Member, Recovery};
 use crate::error::Result;
 use crate::extract::Existing;
 use crate::extract::destination::{Destination, Placed};
-use crate::extract::metadata::Metadata;
 use crate::extract::names::{Planned, plan_names};
-use crate::format::attributes::Attributes;
-use crate::format::entry::EntryKind;
+use crate::format::entry::{Entry, EntryKind};
 use crate::format::safe_path::SafePath;
-use crate::note::Note;
 use crate::report::{MemberReport, Outcome};
-
-/// A link's target is read into memory only up to this length. No system takes a longer one.
-const LONGEST_LINK: u64 = 4095;
+use crate::workers::on_threads;
 
 impl Recovery {
     /// Writes the sound members into `folder`, and what decodes of partial ones as `NAME.partial`.
@@ -35,7 +30,9 @@ impl Recovery {
         folder: impl AsRef<Path>,
         existing: Existing,
     ) -> Result<Vec<MemberReport>> {
-        let root = Destination::create(folder.as_ref(), existing)?.protecting(&self.path);
+        let root = self
+            .files()
+            .fold(Destination::create(folder.as_ref(), existing)?, Destination::protecting);
         let mut reports = Vec::new();
         for archive in self.archives() {
             let has_files = archive.members().iter().any(|member| wanted_name(member).is_some());
@@ -65,80 +62,46 @@ impl Recovery {
         for partial in &mut planned[sound..] {
             partial.path = taken.beside(&partial.path, ".partial");
         }
-        let jobs = wanted.iter().map(|(member, _)| *member).zip(&planned);
-        let (links, mut others): (Vec<_>, Vec<_>) =
-            jobs.partition(|(member, _)| kind_on_disk(member) == EntryKind::Symlink);
-
-        let put = |&(member, planned): &(&Member, &Planned)| {
-            let placed = match kind_on_disk(member) {
-                EntryKind::Folder => destination.put_folder(&planned.path),
-                _ => self.put_file(member, &planned.path, destination),
-            };
-            self.report(member, planned, placed)
+        let jobs: Vec<_> = wanted.iter().map(|(member, _)| *member).zip(&planned).collect();
+        let of_kind = |kind| jobs.iter().filter(move |(member, _)| kind_on_disk(member) == kind);
+        let entries = |kind| -> Vec<(&Entry, &Planned)> {
+            of_kind(kind).map(|(member, planned)| (member.entry(), *planned)).collect()
         };
-        let mut reports: Vec<_> = others.par_iter().map(put).collect();
-        reports.extend(self.make_links(&links, destination));
-        others.retain(|(member, _)| kind_on_disk(member) == EntryKind::Folder);
-        others.sort_by_key(|(_, planned)| Reverse(&planned.path));
-        for (member, planned) in others {
-            // A folder's date is not worth a failure.
-            let _ = destination.finish_folder(&planned.path, member.entry().into());
-        }
+        let copy = |member, mut output: &mut dyn Write| self.copy(member, &mut output);
+
+        let put = |&(member, planned): &(_, &Planned)| {
+            let placed = match kind_on_disk(member) {
+                EntryKind::Symlink => return None,
+                EntryKind::Folder => destination.put_folder(&planned.path),
+                _ => destination.put_file(&planned.path, member.entry().into(), &mut |output| {
+                    copy(member, output)
+                }),
+            };
+            Some(self.report(member, planned, placed))
+        };
+        let mut reports: Vec<_> =
+            on_threads(self.jobs, || jobs.par_iter().filter_map(put).collect());
+        let links: Vec<_> = of_kind(EntryKind::Symlink).collect();
+        let made = destination
+            .put_links(&entries(EntryKind::Symlink), |index, output| copy(links[index].0, output));
+        reports.extend(
+            links
+                .iter()
+                .zip(made)
+                .map(|((member, planned), link)| self.report(member, planned, link)),
+        );
+        destination.finish_folders(entries(EntryKind::Folder));
+
         let unwritten = archive.members().iter().filter(|member| wanted_name(member).is_none());
         reports.extend(unwritten.map(|member| MemberReport::new(member.entry(), Outcome::Listed)));
         reports.sort_by_key(MemberReport::index);
         reports
     }
 
-    fn put_file(
-        &self,
-        member: &Member,
-        path: &SafePath,
-        destination: &Destination,
-    ) -> Result<Placed> {
-        let mut metadata = Metadata::from(member.entry());
-        if member.entry().kind() == EntryKind::Symlink {
-            metadata.attributes = Attributes::default();
-        }
-        destination.put_file(path, metadata, &mut |output| self.copy_to(member, output))
-    }
-
-    /// All links are made before any is judged, as one may complete another's way out.
-    fn make_links(
-        &self,
-        links: &[(&Member, &Planned)],
-        destination: &Destination,
-    ) -> Vec<MemberReport> {
-        let make = |(member, planned): &(&Member, &Planned)| {
-            if member.entry().size() > LONGEST_LINK {
-                return Ok(None);
-            }
-            let mut target = Vec::new();
-            self.copy_to(member, &mut target)?;
-            let target = member.entry().decode_like_name(&target);
-            destination.put_link(&planned.path, &target, member.entry().into())
-        };
-        let made: Vec<Result<Option<Placed>>> = links.iter().map(make).collect();
-        let settle = |(&(member, planned), link): (_, Result<Option<Placed>>)| {
-            let kept = link.map(|link| link.filter(|link| !destination.withdraw_if_outside(link)));
-            if let Some(placed) = kept.transpose() {
-                return self.report(member, planned, placed);
-            }
-            let mut report =
-                self.report(member, planned, self.put_file(member, &planned.path, destination));
-            report.notes.push(Note::LinkAsFile);
-            report
-        };
-        links.iter().zip(made).map(settle).collect()
-    }
-
     fn report(&self, member: &Member, planned: &Planned, placed: Result<Placed>) -> MemberReport {
         let mut report = MemberReport::new(member.entry(), Outcome::Done);
         match placed {
-            Ok(placed) => {
-                report.notes.extend(placed.notes(planned.rename));
-                (report.outcome, report.path) = (placed.outcome, Some(placed.path));
-            }
+            Ok(placed) => placed.add_to(&mut report, planned.rename),
             Err(error) => {
                 report.outcome =
                     Outcome::Failed(error.in_member(member.entry().name()).in_file(&self.path));
@@ -158,7 +121,7 @@ fn wanted_name(member: &Member) -> Option<&str> {
     let has_bytes = member.condition().is_sound() || member.condition() == Condition::Partial;
     match kind_on_disk(member) {
         EntryKind::VolumeLabel => None,
-        EntryKind::Folder if name.split('/').all(|part| matches!(part, "" | "." | "..")) => None,
+        EntryKind::Folder if SafePath::is_top(name) => None,
         _ => has_bytes.then_some(name),
     }
 }

@@ -20,7 +20,7 @@ pub(super) struct Salvaged {
 /// Every member of which a local header or a central record is left.
 pub(super) fn salvage(path: &Path, options: &ReadOptions) -> Result<Salvaged> {
     let reading = options.clone().monitor(options.monitor.uncounted());
-    let recovery = RecoverOptions::new().reading(reading).repair(false).open(path)?;
+    let recovery = RecoverOptions::new().read_options(reading).repair(false).open(path)?;
     let size = path.metadata()?.len();
     let is_whole = |archive: &FoundArchive| {
         let is_cut_off = archive.members().last().is_some_and(|last| is_cut_off(last, size));

@@ -1,6 +1,7 @@
 //! Asks for a password on the terminal.
 
 use std::io::{self, IsTerminal};
+use std::path::Path;
 
 use oldzip::text::printable;
 use oldzip::{Archive, Entry, EntryKind, Error, ErrorKind, Selection};
@@ -8,7 +9,7 @@ use oldzip::{Archive, Entry, EntryKind, Error, ErrorKind, Selection};
 use crate::options::PasswordArgs;
 use crate::output::{Console, figures};
 
-const ATTEMPTS: usize = 3;
+pub const ATTEMPTS: usize = 3;
 
 /// Asks only if no password was given and someone is there to answer. It remembers the answers
 /// that fitted, and tries them on later archives.
@@ -26,7 +27,7 @@ impl<'a> Prompt<'a> {
 
     /// Gives `archive` passwords until its chosen members are open, or the user gives up.
     pub fn unlock(&mut self, archive: &mut Archive, selection: &Selection) {
-        if !self.may_ask || self.console.monitor().is_cancelled() {
+        if !self.may_ask {
             return;
         }
         self.known.iter().for_each(|password| archive.add_password(password.as_str()));
@@ -41,19 +42,28 @@ impl<'a> Prompt<'a> {
         }
     }
 
+    /// `None` if we may not ask, or get no answer.
+    pub fn ask_for(&self, entry: &Entry, archive: &Path) -> Option<String> {
+        let monitor = self.console.monitor();
+        if !self.may_ask || monitor.is_cancelled() {
+            return None;
+        }
+        let question = format!(
+            "Password for {} in {} (Enter to skip): ",
+            printable(entry.name()),
+            figures::path(archive)
+        );
+        let answer = self.console.suspend(|| rpassword::prompt_password(question));
+        if answer.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::Interrupted) {
+            monitor.cancel();
+        }
+        answer.ok().filter(|password| !password.is_empty())
+    }
+
     fn ask(&mut self, archive: &mut Archive, index: usize) -> bool {
-        let name = printable(archive.entries()[index].name()).into_owned();
-        let mut question =
-            format!("Password for {name} in {} (Enter to skip): ", figures::path(archive.path()));
         for _ in 0..ATTEMPTS {
-            let answer = self.console.suspend(|| rpassword::prompt_password(&question));
-            let password = match answer {
-                Ok(password) if !password.is_empty() => password,
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {
-                    self.console.monitor().cancel();
-                    break;
-                }
-                _ => break,
+            let Some(password) = self.ask_for(&archive.entries()[index], archive.path()) else {
+                break;
             };
             archive.add_password(password.as_str());
             // One wrong password in 256 passes the header's check, so the content has the last word.
@@ -68,7 +78,7 @@ impl<'a> Prompt<'a> {
                 self.known.push(password);
                 return true;
             }
-            question = "That did not open it. Try again: ".into();
+            self.console.problem("that password did not open it");
         }
         false
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use rayon::prelude::*;
 
 use crate::recover::RecoverOptions;
-use crate::recover::change::{GaveUp, MOST_CANDIDATES};
+use crate::recover::change::{GaveUp, Repair};
 
 /// What it is taken to cost, in bytes, to set up a search, however small the member.
 const SETUP_COST: u64 = 32 << 10;
@@ -69,7 +69,7 @@ impl<'a> Effort<'a> {
 
     /// Whether the odds allow this many more candidates.
     pub fn has_odds_for(&self, count: u64) -> bool {
-        let fits = self.tried().saturating_add(count) <= MOST_CANDIDATES;
+        let fits = self.tried().saturating_add(count) <= Repair::MOST_CANDIDATES;
         if !fits {
             self.met_odds.store(true, Relaxed);
         }

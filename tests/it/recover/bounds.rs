@@ -11,7 +11,7 @@ use crate::support::content;
 use crate::support::streams::seeded;
 
 fn limited(limit: Limit, value: u64) -> RecoverOptions {
-    RecoverOptions::new().reading(ReadOptions::new().limit(limit, value))
+    RecoverOptions::new().read_options(ReadOptions::new().limit(limit, value))
 }
 
 fn output_of(recovery: &Recovery) -> u64 {
@@ -97,7 +97,7 @@ fn an_interrupt_stops_the_scan_and_the_search() {
     let damaged = spliced(&sample.bytes, 90_000..90_005, b"noise");
     let (monitor, search) = (Monitor::new(), Monitor::new());
     let options = RecoverOptions::new()
-        .reading(ReadOptions::new().monitor(monitor.clone()))
+        .read_options(ReadOptions::new().monitor(monitor.clone()))
         .search_monitor(search.clone())
         .budget(u64::MAX);
     let is_cancelled =

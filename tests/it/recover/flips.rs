@@ -1,7 +1,7 @@
 //! One flipped bit, in data and in every field of the records.
 
 use oldzip::recover::Condition::{Intact, Partial, Repaired};
-use oldzip::recover::{Damage, GaveUp, MOST_CANDIDATES, Part, RecoverOptions};
+use oldzip::recover::{Damage, GaveUp, Part, RecoverOptions, Repair};
 use oldzip::write::WriteOptions;
 use oldzip::{Method, ReadOptions};
 
@@ -100,7 +100,7 @@ fn any_flip_in_the_only_header_is_found_by_search() {
 #[test]
 fn a_flip_under_a_password_is_undone_in_the_data_and_in_the_ciphers_header() {
     let sample = Sample::with(Sample::mixed(5, 900).files, &WriteOptions::new().password("sesame"));
-    let options = RecoverOptions::new().reading(ReadOptions::new().password("sesame"));
+    let options = RecoverOptions::new().read_options(ReadOptions::new().password("sesame"));
     for parts in &sample.parts {
         for at in [parts.data.start + 4, parts.data.start + 300] {
             sample.is_all_in(&options.open_bytes(flipped(&sample.bytes, at, 1)).unwrap());
@@ -143,7 +143,7 @@ fn the_search_says_when_it_gives_up_and_can_be_turned_off() {
 
 #[test]
 fn no_more_candidates_are_tried_than_a_crc_can_judge() {
-    let size = MOST_CANDIDATES as usize / 8 + 10_000;
+    let size = Repair::MOST_CANDIDATES as usize / 8 + 10_000;
     let sample = Sample::new(vec![file("A.BIN", Method::STORE, content::random(1, size))]);
     let recovery = recover(flipped(&sample.bytes, 100, 0));
     assert_eq!(nth(&recovery, 0).gave_up(), Some(GaveUp::Odds));

@@ -60,7 +60,7 @@ fn a_mended_archive_rebuilds_to_its_original_bytes() {
     let files = Sample::mixed(1, 2000).files;
     for options in [WriteOptions::new(), WriteOptions::new().password("sesame")] {
         let sample = Sample::with(files.clone(), &options);
-        let reading = RecoverOptions::new().reading(ReadOptions::new().password("sesame"));
+        let reading = RecoverOptions::new().read_options(ReadOptions::new().password("sesame"));
         let transferred = replaced(&sample.bytes, b"\n", b"\r\n");
         for damaged in [transferred, flipped(&sample.bytes, 500, 1), zeroed(&sample.bytes, 0..30)] {
             let recovery = reading.open_bytes(damaged).unwrap();
@@ -91,5 +91,23 @@ fn the_input_is_never_replaced() {
     for existing in [Existing::Keep, Existing::Overwrite] {
         recovery.extract(folder.path(), existing).unwrap();
         assert_eq!(fs::read(&input).unwrap(), sample.bytes);
+    }
+}
+
+#[test]
+fn the_parts_of_a_split_archive_are_read_together() {
+    use crate::support::raw_zip::{Member, disks};
+    let members = [1, 2, 3]
+        .map(|seed| Member::new(seed.to_string(), crate::support::content::text(seed, 700)));
+    let mut parts = disks(&members, 1000);
+    parts[1][20] ^= 1;
+    let folder = tempfile::tempdir().unwrap();
+    for (part, name) in parts.iter().zip(["S.Z01", "S.Z02", "S.ZIP"]) {
+        crate::support::tree::write(folder.path(), name, part);
+    }
+    for name in ["S.Z02", "S.ZIP"] {
+        let recovery = RecoverOptions::new().open(folder.path().join(name)).unwrap();
+        assert!(recovery.is_complete() && recovery.members().count() == 3, "{recovery:?}");
+        assert!(recovery.rebuild(folder.path().join("S.Z01"), true).is_err());
     }
 }

@@ -208,7 +208,7 @@ fn a_member_cut_out_whole_does_not_take_the_data_of_its_twin() {
 fn encrypted_members_are_sound_only_with_their_password() {
     let sample =
         Sample::with(Sample::mixed(12, 900).files, &WriteOptions::new().password("sesame"));
-    let with = |password| RecoverOptions::new().reading(ReadOptions::new().password(password));
+    let with = |password| RecoverOptions::new().read_options(ReadOptions::new().password(password));
     sample.is_all_in(&with("sesame").open_bytes(sample.without_directory()).unwrap());
 
     let recovery = recover(sample.without_directory());

@@ -155,7 +155,7 @@ pub fn recover(bytes: Vec<u8>) -> Recovery {
 
 pub fn content_of(recovery: &Recovery, member: &Member) -> Vec<u8> {
     let mut content = Vec::new();
-    recovery.copy_to(member, &mut content).unwrap();
+    recovery.copy(member, &mut content).unwrap();
     content
 }
 

@@ -113,7 +113,7 @@ fn descriptors_and_passwords_come_through() {
     sample.comes_back_from(EVERY_LF(&sample.without_directory()));
 
     let sample = Sample::with(awkward(10).files, &WriteOptions::new().password("sesame"));
-    let options = RecoverOptions::new().reading(ReadOptions::new().password("sesame"));
+    let options = RecoverOptions::new().read_options(ReadOptions::new().password("sesame"));
     for transfer in ALL {
         sample.is_all_in(&options.open_bytes(transfer(&sample.bytes)).unwrap());
     }

@@ -2,7 +2,6 @@
 
 mod report;
 
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
@@ -10,15 +9,13 @@ use std::{fs, thread};
 
 use oldzip::extract::Existing;
 use oldzip::recover::{Member, Problem, RecoverOptions, Recovery};
-use oldzip::text::printable;
 use oldzip::{Error, ErrorKind, MemberReport, Monitor, ReadOptions};
 
 use crate::exit::{CommandResult, Exit, Failure};
 use crate::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, parse_size};
 use crate::output::{Console, Progress, figures};
+use crate::password::{ATTEMPTS, Prompt};
 use report::Report;
-
-const PASSWORD_ATTEMPTS: usize = 3;
 
 const EXAMPLES: &str = "\
 FILE is never changed. Only members whose CRC checks out get their own name;
@@ -70,10 +67,6 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
     console.catch_interrupts();
-    if let Some(jobs) = args.jobs.jobs {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.get()).build_global();
-        pool.map_err(|error| Failure::Usage(format!("cannot start {jobs} threads: {error}")))?;
-    }
     let mut report = Report::new(&args.file, args.format.syntax(), console)?;
     let progress = console.progress();
     let recovery = match open(args, &progress, console) {
@@ -111,14 +104,10 @@ fn open(args: &Args, progress: &Progress, console: &Console) -> Result<Recovery,
         refuse_early(output, args)?;
     }
     let mut recovery = search(args, &reading, progress, console)?;
-    let may_ask =
-        !args.read.password.is_given() && io::stdin().is_terminal() && io::stderr().is_terminal();
-    for _ in (0..PASSWORD_ATTEMPTS).filter(|_| may_ask) {
+    let prompt = Prompt::new(&args.read.password, console);
+    for _ in 0..ATTEMPTS {
         let Some(locked) = recovery.members().find(|member| is_locked(member)) else { break };
-        let question =
-            format!("Password for {} (Enter to skip): ", printable(locked.entry().name()));
-        let answer = console.suspend(|| rpassword::prompt_password(question));
-        let Some(password) = answer.ok().filter(|password| !password.is_empty()) else { break };
+        let Some(password) = prompt.ask_for(locked.entry(), &args.file) else { break };
         reading = reading.password(password);
         recovery = search(args, &reading, progress, console)?;
     }
@@ -139,10 +128,11 @@ fn search(
 ) -> oldzip::Result<Recovery> {
     let (budget, monitor) = (args.budget.unwrap_or(RecoverOptions::DEFAULT_BUDGET), Monitor::new());
     let options = RecoverOptions::new()
-        .reading(reading.clone())
+        .read_options(reading.clone())
         .repair(!args.no_repair)
         .budget(budget)
         .search_monitor(monitor.clone());
+    let options = args.jobs.jobs.into_iter().fold(options, RecoverOptions::jobs);
     if let Ok(length @ 1..) = fs::metadata(&args.file).map(|metadata| metadata.len()) {
         progress.set_total(console.monitor().bytes_done().saturating_add(length));
     }
