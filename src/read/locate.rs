@@ -98,18 +98,18 @@ impl End {
         Ok(memmem::find_iter(&before, LocalRecord::SIGNATURE).any(is_its_header))
     }
 
-    /// Whether this is a copy of the record where its own offsets lead, as when a transfer has
+    /// Whether the same record stands within this one's own archive, as when a transfer has
     /// repeated its last block.
     fn is_echo(&self, source: &dyn Source) -> io::Result<bool> {
-        let proper = self.record.directory.offset.saturating_add(self.record.directory_size);
-        if proper >= self.start {
-            return Ok(false);
-        }
-        let original = EndRecord::parse(source.fill(proper, &mut [0; EndRecord::LENGTH])?);
-        // A second archive of the same shape has members of its own.
-        let is_archive = |start| source.has(start, LocalRecord::SIGNATURE).unwrap_or(false);
-        Ok(original == Some((self.record, self.comment_length))
-            && !self.late_start().is_some_and(|start| start > proper && is_archive(start)))
+        let reach = self.archive_size().min(self.start).min(4 * XMODEM_BLOCK);
+        let before = source.bytes(self.start - reach, reach as usize)?;
+        let is_same =
+            |at: usize| EndRecord::parse(&before[at..]) == Some((self.record, self.comment_length));
+        Ok(memmem::find_iter(&before, EndRecord::SIGNATURE).any(is_same))
+    }
+
+    fn archive_size(&self) -> u64 {
+        self.record.directory.offset.saturating_add(self.record.directory_size)
     }
 
     /// Whether the disk starts with the rest of a directory, or is too short to tell.
@@ -121,13 +121,14 @@ impl End {
 
     fn evidence(&self, source: &dyn Source) -> io::Result<Evidence> {
         let EndRecord { entries, directory_size, directory, this_disk } = self.record;
-        if self.is_echo(source)? {
-            return Ok(Evidence::Against);
-        }
         let places = self.directory_by_size().into_iter().chain([directory.offset]);
         for place in places.filter(|place| *place < self.start) {
             if source.has(place, CentralRecord::SIGNATURE)? {
-                return Ok(Evidence::Directory);
+                return Ok(if self.is_echo(source)? {
+                    Evidence::Against
+                } else {
+                    Evidence::Directory
+                });
             }
         }
         let is_empty = entries == 0 && directory_size == 0;
@@ -190,13 +191,13 @@ fn largest_up_to(source: &dyn Source, last: End) -> io::Result<End> {
         };
         let Some(earlier) = search(source, 0..start, is_sound)? else { break };
         earliest = earlier;
-        let size =
-            |end: &End| end.record.directory.offset.saturating_add(end.record.directory_size);
+
         // A comment can hold a whole archive, which is then only a comment.
         if (largest.comment_start..=source.length()).contains(&earlier.stated_end()) {
-            largest = End { has_neighbour: largest.has_neighbour, ..earlier };
+            largest = earlier;
         } else {
-            let larger = if size(&earlier) >= size(&largest) { earlier } else { largest };
+            let larger =
+                if earlier.archive_size() >= largest.archive_size() { earlier } else { largest };
             largest = End { has_neighbour: true, ..larger };
         }
     }
