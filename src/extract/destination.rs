@@ -9,13 +9,15 @@ use std::sync::{Arc, OnceLock};
 use cap_std::fs::{Dir, FileType};
 
 use super::Existing;
+use super::file_system::FileSystem;
 use super::folders::{Folder, Folders, alternatives};
 use super::metadata::Metadata;
+use super::nameless;
 use super::staged::Staged;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::safe_path::{Rename, SafePath};
-use crate::format::unique_paths::{LetterCase, Planned};
+use crate::format::unique_paths::Planned;
 use crate::note::Note;
 use crate::report::{MemberReport, Outcome};
 
@@ -69,7 +71,7 @@ pub(crate) struct Destination {
     pub(super) existing: Existing,
     /// The input's files, which no member may replace.
     protected: Vec<PathBuf>,
-    letter_case: Arc<OnceLock<LetterCase>>,
+    file_system: Arc<OnceLock<FileSystem>>,
 }
 
 impl Destination {
@@ -85,7 +87,7 @@ impl Destination {
             folders: Folders::new(dir),
             existing,
             protected: Vec::new(),
-            letter_case: Arc::default(),
+            file_system: Arc::default(),
         })
     }
 
@@ -102,7 +104,7 @@ impl Destination {
             folders: Folders::new(dir),
             existing: self.existing,
             protected: self.protected.clone(),
-            letter_case: Arc::clone(&self.letter_case),
+            file_system: Arc::clone(&self.file_system),
         })
     }
 
@@ -114,14 +116,8 @@ impl Destination {
         self
     }
 
-    /// Found by trying, since any system can have a drive of the other kind.
-    pub(super) fn letter_case(&self) -> LetterCase {
-        *self.letter_case.get_or_init(|| {
-            let dir = &self.folders.root.dir;
-            let is_ignored =
-                Staged::file(dir).is_ok_and(|(probe, _)| dir.exists(probe.name().to_uppercase()));
-            if is_ignored { LetterCase::Ignored } else { LetterCase::Counts }
-        })
+    pub(super) fn file_system(&self) -> FileSystem {
+        *self.file_system.get_or_init(|| FileSystem::of(&self.folders.root.dir))
     }
 
     /// The file gets its name only if `content` succeeds.
@@ -146,7 +142,15 @@ impl Destination {
             }
             _ => {}
         }
-        let (staged, mut file) = Staged::file(&slot.folder.dir).map_err(cannot_write)?;
+        let (dir, name) = (&slot.folder.dir, slot.name.as_str());
+        // Only a rename can replace a file in one step.
+        let can_be_nameless = slot.occupant.is_none() && self.file_system().has_nameless_files;
+        let (staged, mut file) = match can_be_nameless.then(|| nameless::create(dir)) {
+            Some(Ok(file)) => (None, file),
+            _ => Staged::file(dir)
+                .map(|(staged, file)| (Some(staged), file))
+                .map_err(cannot_write)?,
+        };
         // First, so that a private file is never open to others.
         let has_permissions = metadata.set_file_permissions(&file).is_ok();
         content(&mut file).map_err(|error| {
@@ -158,8 +162,14 @@ impl Destination {
             })
         })?;
         let has_date = metadata.set_file_date(&file).is_ok();
-        drop(file);
-        staged.rename(slot.name.as_str()).map_err(cannot_write)?;
+        match staged {
+            Some(staged) => {
+                drop(file);
+                staged.rename(name)
+            }
+            None => nameless::link(&file, dir, name),
+        }
+        .map_err(cannot_write)?;
         Ok(Placed { has_metadata: has_permissions && has_date, ..placed(Outcome::Done) })
     }
 

@@ -25,9 +25,11 @@
 
 pub(crate) mod destination;
 mod extraction;
+mod file_system;
 mod folders;
 mod links;
 pub(crate) mod metadata;
+mod nameless;
 pub(crate) mod names;
 mod options;
 mod staged;

@@ -10,5 +10,5 @@ pub(crate) fn plan_names<N: AsRef<str>>(
     members: impl IntoIterator<Item = (N, EntryKind)>,
     destination: &Destination,
 ) -> (Vec<Planned>, Taken) {
-    plan(members, Platform::HERE, destination.letter_case())
+    plan(members, Platform::HERE, destination.file_system().letter_case)
 }
