@@ -57,3 +57,8 @@ pub use monitor::Monitor;
 pub use note::Note;
 pub use read::{Archive, Layout, MemberReader, ReadOptions, Selection, Verified};
 pub use report::{MemberReport, Outcome};
+
+/// Runs the README's example as a doc test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
