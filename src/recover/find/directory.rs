@@ -1,5 +1,7 @@
 //! Strings central records together into directories, across any holes in them.
 
+use std::collections::HashMap;
+
 use super::scan::{Hit, Kind};
 use super::spelling::Spelling;
 use super::survey::{Survey, is_sane_name};
@@ -24,6 +26,8 @@ pub(super) struct Listing {
     pub end_guesses: [i128; 2],
     /// Where the next header that was found is, or else the directory.
     pub room_end: u64,
+    /// Whether another record of its directory has the same name.
+    pub shares_name: bool,
 }
 
 impl Listing {
@@ -68,6 +72,17 @@ impl Directory {
             || self.listings.iter().filter(|it| is_sane(it)).count()
                 + usize::from(self.end.is_some())
                 > 1
+    }
+
+    fn mark_shared_names(&mut self) {
+        let (mut firsts, mut shared) = (HashMap::new(), Vec::new());
+        for (index, listing) in self.listings.iter().enumerate() {
+            let first = *firsts.entry(listing.record().map(|record| record.name)).or_insert(index);
+            if first != index {
+                shared.extend([first, index]);
+            }
+        }
+        shared.into_iter().for_each(|index| self.listings[index].shares_name = true);
     }
 
     fn close(&mut self, end: EndRecord, at: u64) {
@@ -117,6 +132,7 @@ pub(super) fn gather(survey: &Survey<'_>) -> Result<Vec<Directory>> {
         }
     }
     directories.extend(open);
+    directories.iter_mut().for_each(Directory::mark_shared_names);
     Ok(directories)
 }
 
@@ -130,5 +146,6 @@ fn listing(at: u64, form: Spelling) -> Option<Listing> {
         header_guesses: [0; 2],
         end_guesses: [0; 2],
         room_end: 0,
+        shares_name: false,
     })
 }

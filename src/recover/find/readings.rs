@@ -50,7 +50,7 @@ pub(super) fn of_pair(
     let Some((local, central)) = LocalRecord::parse(&form.bytes).zip(listing.record()) else {
         return Vec::new();
     };
-    let (record, name_change) = merged(&local, central, listing.at);
+    let (record, name_change) = merged(&local, central, listing);
     let entry = Entry::new(&record, 0, options.reading.encoding);
     let mut first = Reading::new(entry, at + form.length);
     first.changes = [&form.changes[..], &listing.form.changes].concat();
@@ -132,7 +132,7 @@ fn only_bit(first: &[u8], second: &[u8]) -> Option<usize> {
 fn merged<'a>(
     local: &LocalRecord<'a>,
     mut central: CentralRecord<'a>,
-    central_at: u64,
+    listing: &Listing,
 ) -> (CentralRecord<'a>, Option<Change>) {
     let header = &mut central.header;
     if !header.modified.is_valid() && local.header.modified.is_valid() {
@@ -145,12 +145,13 @@ fn merged<'a>(
     let is_cut = local.name.len() > central.name.len() && local.name.starts_with(central.name);
     let is_worse = !is_sane_name(central.name)
         || (is_cut && central.extra.0.is_empty() == local.extra.0.is_empty())
-        || (flipped.is_some() && oddness(local.name) < oddness(central.name));
+        || (flipped.is_some()
+            && (listing.shares_name || oddness(local.name) < oddness(central.name)));
     if !(is_worse && is_sane_name(local.name)) {
         return (central, None);
     }
     (central.name, header.name_length) = (local.name, local.header.name_length);
-    let name_at = central_at + CentralRecord::FIXED_LENGTH as u64;
+    let name_at = listing.at + CentralRecord::FIXED_LENGTH as u64;
     (central, flipped.map(|bit| Change::flip(Part::CentralRecord, name_at, bit)))
 }
 
@@ -159,7 +160,9 @@ fn oddness(name: &[u8]) -> usize {
     let count = |test: fn(&u8) -> bool| name.iter().filter(|byte| test(byte)).count();
     let unusual = count(|byte| !byte.is_ascii_alphanumeric() && !b"./\\_-".contains(byte));
     let mixed_case = count(u8::is_ascii_lowercase).min(count(u8::is_ascii_uppercase));
-    2 * unusual + mixed_case + usize::from(!name.contains(&b'.'))
+    let bare_dots =
+        name.windows(2).filter(|pair| matches!(pair, [b'.', b'/' | b'\\' | b'.'])).count();
+    2 * (unusual + bare_dots) + mixed_case + usize::from(!name.contains(&b'.'))
 }
 
 /// Where the data of `entry` may start, if its local header cannot be trusted to tell.

@@ -66,6 +66,23 @@ pub(super) fn mended(raw: &[u8], at: u64, shape: Shape) -> Vec<Spelling> {
     found
 }
 
+/// The comment in an archive's `tail`, if it has just its `stated` length as it lies or with a
+/// transfer undone. No checksum covers it, so that length is the only evidence.
+pub(super) fn fitting_comment(tail: &[u8], stated: usize) -> Option<Vec<u8>> {
+    let without_padding = |bytes: &[u8]| {
+        let (comment, padding) = bytes.split_at_checked(stated)?;
+        padding.iter().all(|byte| matches!(byte, 0 | 0x1a)).then(|| comment.to_vec())
+    };
+    if tail.len() < stated {
+        let sites = Vec::from_iter(Dropping::CrBeforeLf.sites(None, tail));
+        return without_padding(&transfer::put_back(tail, &sites));
+    }
+    without_padding(tail).or_else(|| {
+        transfer::first_added_cr(tail)?;
+        without_padding(&transfer::without_added_crs(tail))
+    })
+}
+
 /// The plausible records made by putting back a few bytes, or none, the fewest first.
 fn with_bytes_put_back(base: &[u8], shape: Shape) -> Vec<(Vec<Site>, Vec<u8>)> {
     let all: Vec<Site> = Dropping::Both.sites(None, base).take(MOST_FORMS).collect();

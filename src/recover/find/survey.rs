@@ -8,7 +8,7 @@ use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, Header, LocalRecord, Sums};
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
-use crate::recover::change::Part;
+use crate::recover::change::{Damage, Part};
 
 /// A record longer than this is only read as it lies.
 const LONGEST_MENDED: u64 = 1024;
@@ -141,15 +141,35 @@ impl Survey<'_> {
     pub fn end(&self, at: u64, size: u64) -> Result<Option<(EndRecord, Vec<u8>)>> {
         let raw = self.window(at, 2 * EndRecord::LENGTH as u64)?;
         let plain = raw.get(..EndRecord::LENGTH).map(Spelling::as_it_lies);
-        let forms = plain.into_iter().chain(self.mended(&raw, at, END));
-        let best = forms
-            .filter_map(|form| Some((EndRecord::parse(&form.bytes)?, form.length)))
-            .min_by_key(|((end, _), _)| (end.this_disk, end.directory_size.abs_diff(size)))
-            .filter(|((end, _), _)| is_credible(end));
-        let Some(((end, comment_length), length)) = best else { return Ok(None) };
-        let room = self.next_from(at + 1).saturating_sub(at + length);
-        let comment = self.source.bytes(at + length, room.min(comment_length.into()) as usize)?;
-        Ok(Some((end, comment)))
+        let mut forms = Vec::from_iter(plain.into_iter().chain(self.mended(&raw, at, END)));
+        // An added CR is there to see, while a dropped byte is a guess.
+        forms.sort_by_key(|form| {
+            form.changes.iter().filter(|it| it.damage != Damage::AddedCr).count()
+        });
+        let mut forms = Vec::from_iter(
+            forms.iter().filter_map(|form| Some((EndRecord::parse(&form.bytes)?, form.length))),
+        );
+        // A byte too many or too few shifts the offset's digits, and the comment's length.
+        let rank = |end: &EndRecord| {
+            (end.this_disk, end.directory_size.abs_diff(size), end.directory.offset / 2 > at)
+        };
+        let best = forms.iter().map(|((end, _), _)| rank(end)).min();
+        forms.retain(|((end, _), _)| Some(rank(end)) == best && is_credible(end));
+
+        let mut as_it_lies = None;
+        for ((end, stated), length) in forms.into_iter().take(MOST_SPELLINGS) {
+            let room = self.next_from(at + 1).saturating_sub(at + length);
+            let reach = room.min(2 * u64::from(stated) + LONGEST_MENDED);
+            let mut tail = self.source.bytes(at + length, reach as usize)?;
+            if self.options.repair
+                && let Some(comment) = spelling::fitting_comment(&tail, stated.into())
+            {
+                return Ok(Some((end, comment)));
+            }
+            tail.truncate(stated.into());
+            as_it_lies.get_or_insert((end, tail));
+        }
+        Ok(as_it_lies)
     }
 }
 

@@ -109,7 +109,7 @@ impl Walk<'_> {
         let listing = &directory.listings[index];
         let candidate = match listing.local {
             Some(at) => self.examine_pair(at, listing)?,
-            None => self.examine_listing(lead.at, listing)?,
+            None => self.examine_listing(lead.at, number, listing)?,
         };
         Ok(candidate.map(|candidate| Candidate { directory: Some(number), ..candidate }))
     }
@@ -138,7 +138,12 @@ impl Walk<'_> {
     }
 
     /// A member that only its central record tells of.
-    fn examine_listing(&mut self, at: u64, listing: &Listing) -> Result<Option<Candidate>> {
+    fn examine_listing(
+        &mut self,
+        at: u64,
+        directory: usize,
+        listing: &Listing,
+    ) -> Result<Option<Candidate>> {
         let reading = readings::of_listing(listing, self.survey.options);
         let Some(mut candidate) = unchecked(at, Records::CentralOnly, reading) else {
             return Ok(None);
@@ -160,7 +165,7 @@ impl Walk<'_> {
         match (candidate.state, agreed) {
             (State::Sound, _) => candidate.at = at.min(candidate.reading.start),
             (State::Failed, Some(start)) => candidate.reading.start = start,
-            (State::Failed, None) if self.shares_offset(listing) => {
+            (State::Failed, None) if self.shares_offset(directory, listing) => {
                 candidate.state = State::Overlapping;
             }
             (State::Failed, None) => candidate.state = State::Absent,
@@ -169,10 +174,10 @@ impl Walk<'_> {
         Ok(Some(candidate))
     }
 
-    /// Whether the last member was listed at the same offset.
-    fn shares_offset(&self, listing: &Listing) -> bool {
+    /// Whether the same directory lists the last member at the same offset.
+    fn shares_offset(&self, directory: usize, listing: &Listing) -> bool {
         self.found.last().is_some_and(|last| {
-            last.directory.is_some() && last.reading.entry.place.offset == listing.offset
+            last.directory == Some(directory) && last.reading.entry.place.offset == listing.offset
         })
     }
 

@@ -150,3 +150,18 @@ fn no_more_candidates_are_tried_than_a_crc_can_judge() {
     let recovery = sample.comes_back_from(flipped(&sample.bytes, 20_000, 0));
     assert!(nth(&recovery, 0).repair().unwrap().odds() >= 1000);
 }
+
+#[test]
+fn a_flip_that_gives_a_member_its_neighbours_name_is_undone() {
+    let sample = Sample::mixed(2, 300);
+    let digit = |index: usize| sample.parts[index].central + 46 + "FILE".len();
+    for at in [digit(0), digit(1), sample.parts[0].header + 30 + "FILE".len()] {
+        sample.comes_back_from(flipped(&sample.bytes, at, 0));
+    }
+}
+
+#[test]
+fn a_flip_that_turns_a_letter_into_a_backslash_makes_no_folder() {
+    let sample = Sample::new(vec![file("A.TXT", Method::STORE, b"text".into())]);
+    sample.comes_back_from(flipped(&sample.bytes, sample.parts[0].central + 46 + 2, 3));
+}

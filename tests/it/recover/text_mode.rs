@@ -6,6 +6,7 @@ use oldzip::{Method, ReadOptions};
 
 use super::sample::*;
 use crate::support::content;
+use crate::support::raw_zip::{Member, zip_after};
 
 type Transfer = fn(&[u8]) -> Vec<u8>;
 
@@ -165,4 +166,22 @@ fn a_short_member_does_not_swallow_the_next() {
     let sample = Sample::new(vec![file("A", Method::SHRINK, b"abcdefgh\r".into()), next]);
     assert!(sample.bytes[..sample.parts[0].data.end].ends_with(b"\r\0"));
     sample.comes_back_from(DROP_NUL(&sample.bytes));
+}
+
+#[test]
+fn the_comment_comes_through_whatever_the_directorys_offset() {
+    let rebuilt_comment = |bytes: Vec<u8>| {
+        let rebuilt = recover(bytes).rebuild_to(Vec::new()).unwrap();
+        oldzip::Archive::from_bytes(rebuilt).unwrap().raw_comment().to_vec()
+    };
+    for (offset, comment) in [0x10a, 0x10b].into_iter().flat_map(|offset| {
+        [&b"one line"[..], b"one\r\ntwo\r\n", b"one\ntwo\n.\x1a"].map(|comment| (offset, comment))
+    }) {
+        let bytes = zip_after(b"", &[Member::new("A", vec![b'a'; offset - 31])], comment);
+        for padding in [&[][..], &[0x1a; 90]] {
+            assert_eq!(rebuilt_comment([&bytes, padding].concat()), comment);
+            assert_eq!(rebuilt_comment([&EVERY_LF(&bytes), padding].concat()), comment);
+        }
+        assert_eq!(rebuilt_comment(CRLF_TO_LF(&bytes)), comment);
+    }
 }
