@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
-use crate::cipher::{Cipher, NotAuthentic};
+use crate::cipher::Cipher;
 use crate::codec::fault::Fault;
 use crate::codec::{DecodeError, EncodeError, Method};
 use crate::format::crc::Crc32;
 use crate::format::foreign::ForeignFormat;
 use crate::limits::{Exceeded, Limit};
 use crate::lists::LineError;
-use crate::text::printable;
+use crate::text::{printable, printable_path};
 
 /// A result whose error is an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -37,7 +37,7 @@ pub enum ErrorKind {
     #[error("cannot read: {0}")]
     Read(io::Error),
     /// Writing failed.
-    #[error("cannot write{}: {cause}", .path.as_deref().map(|path| format!(" {}", shown(path))).unwrap_or_default())]
+    #[error("cannot write{}: {cause}", .path.as_deref().map(|path| format!(" {}", printable_path(path))).unwrap_or_default())]
     #[non_exhaustive]
     Write {
         /// What was being written, unless it was the caller's own writer.
@@ -46,7 +46,7 @@ pub enum ErrorKind {
         cause: io::Error,
     },
     /// A different file has the name, and was kept.
-    #[error("{} already exists and was kept", shown(.0))]
+    #[error("{} already exists and was kept", printable_path(.0))]
     Exists(PathBuf),
     /// The file shows no sign of being an archive.
     #[error("not a ZIP archive")]
@@ -73,7 +73,7 @@ pub enum ErrorKind {
     UnlistedMembers,
     /// One disk of a set is not at hand.
     #[error("{} is missing{}", .number.map_or("the last disk".into(), |number| format!("disk {number}")),
-        .path.as_deref().map(|path| format!(" ({})", shown(path))).unwrap_or_default())]
+        .path.as_deref().map(|path| format!(" ({})", printable_path(path))).unwrap_or_default())]
     #[non_exhaustive]
     MissingDisk {
         /// Counted from 1. `None` for the last disk, since only that one tells the number.
@@ -165,10 +165,6 @@ pub enum ErrorKind {
     Cancelled,
 }
 
-fn shown(path: &Path) -> String {
-    printable(&path.to_string_lossy()).into_owned()
-}
-
 impl ErrorKind {
     /// Whether a member's own bytes were at fault or ran out, so that some may have decoded.
     pub(crate) fn is_bad_content(&self) -> bool {
@@ -248,7 +244,7 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(path) = self.path() {
-            write!(f, "{}: ", shown(path))?;
+            write!(f, "{}: ", printable_path(path))?;
         }
         if let Some(member) = self.member() {
             write!(f, "{}: ", printable(member))?;
@@ -292,9 +288,6 @@ impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         if let Some(inner) = DecodeError::within(&error) {
             return inner.into();
-        }
-        if NotAuthentic::is_behind(&error) {
-            return ErrorKind::NotAuthentic.into();
         }
         error.downcast().unwrap_or_else(|error| ErrorKind::Read(error).into())
     }

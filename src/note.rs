@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use crate::format::date::DosDateTime;
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::safe_path::Rename;
-use crate::text::printable;
+use crate::text::{printable, printable_path};
 
 /// Something odd about an archive or a member that oldzip coped with. It displays as a phrase
 /// that is safe to print to a terminal.
@@ -64,6 +64,8 @@ pub enum Note {
     LinkAsFile,
     /// The file system did not take the member's date or permissions.
     MetadataNotSet,
+    /// What decoded of a failed member is not at this path, which is taken or cannot be written.
+    PartialNotKept(PathBuf),
 }
 
 impl Note {
@@ -142,11 +144,16 @@ impl fmt::Display for Note {
             }
             Self::VolumeLabel => f.write_str("a volume label, not a file"),
             Self::Renamed { ref path, reason } => {
-                write!(f, "kept as {} because {reason}", printable(&path.to_string_lossy()))
+                write!(f, "kept as {} because {reason}", printable_path(path))
             }
             Self::LinkAsFile => f.write_str(
                 "this link could lead outside the folder or cannot be made, \
                  so it is a file holding its target",
+            ),
+            Self::PartialNotKept(ref path) => write!(
+                f,
+                "what decoded was not kept, as {} exists or cannot be written",
+                printable_path(path)
             ),
             Self::MetadataNotSet => f.write_str("its date or permissions could not be set"),
         }

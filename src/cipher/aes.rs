@@ -8,7 +8,7 @@ use ctr::cipher::{KeyIvInit, StreamCipher};
 use hmac::{Hmac, KeyInit, Mac};
 use sha1::Sha1;
 
-use super::{AES_CODE_LENGTH, AES_VERIFIER_LENGTH, AesStrength, NotAuthentic};
+use super::{AES_CODE_LENGTH, AES_VERIFIER_LENGTH, AesStrength, Tamper};
 
 const ITERATIONS: u32 = 1000;
 const FIRST_COUNTER: [u8; 16] = 1u128.to_le_bytes();
@@ -46,15 +46,15 @@ impl Keys {
         Some(Self { cipher, mac: Box::new(Hmac::new_from_slice(mac_key).ok()?) })
     }
 
-    /// A reader that fails, in place of giving the last of its `length` bytes, if the code is wrong.
-    pub(super) fn reader<R: Read>(&self, input: R, length: u64) -> Reader<R> {
+    /// A reader that sets `tamper`, before it gives the last of its `length` bytes, if the code is wrong.
+    pub(super) fn reader<R: Read>(&self, input: R, length: u64, tamper: Tamper) -> Reader<R> {
         let counter = &FIRST_COUNTER.into();
         let keystream: Box<dyn StreamCipher + Send> = match self.cipher {
             CipherKey::Bits128(key) => Box::new(Ctr128LE::<Aes128>::new(&key.into(), counter)),
             CipherKey::Bits192(key) => Box::new(Ctr128LE::<Aes192>::new(&key.into(), counter)),
             CipherKey::Bits256(key) => Box::new(Ctr128LE::<Aes256>::new(&key.into(), counter)),
         };
-        Reader { keystream, mac: Some((*self.mac).clone()), input: input.take(length) }
+        Reader { keystream, mac: Some((*self.mac).clone()), input: input.take(length), tamper }
     }
 }
 
@@ -63,6 +63,7 @@ pub(super) struct Reader<R> {
     /// `None` once it has been checked.
     mac: Option<Hmac<Sha1>>,
     input: io::Take<R>,
+    tamper: Tamper,
 }
 
 impl<R: Read> Read for Reader<R> {
@@ -77,7 +78,7 @@ impl<R: Read> Read for Reader<R> {
             let mut code = Vec::new();
             self.input.get_mut().take(AES_CODE_LENGTH as u64).read_to_end(&mut code)?;
             if code.len() < AES_CODE_LENGTH || mac.verify_truncated_left(&code).is_err() {
-                return Err(io::Error::other(NotAuthentic));
+                self.tamper.set();
             }
         }
         self.keystream.apply_keystream(bytes);

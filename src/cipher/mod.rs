@@ -6,7 +6,9 @@ mod password;
 pub(crate) mod zip_crypto;
 
 use std::fmt;
-use std::io::{self, Read};
+use std::io::Read;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use password::Password;
 
@@ -105,27 +107,38 @@ pub(crate) enum Key {
 }
 
 impl Key {
-    /// Decrypts `length` bytes of `input`, which goes on with the cipher's trailer.
+    /// Decrypts `length` bytes of `input`, which goes on with the cipher's trailer. If the cipher
+    /// has an authentication code, the content is right only if the flag stays clear.
     pub fn decrypt<'a>(
         &self,
         input: impl Read + Send + 'a,
         length: u64,
-    ) -> Box<dyn Read + Send + 'a> {
+    ) -> (Box<dyn Read + Send + 'a>, Option<Tamper>) {
         match self {
-            Self::ZipCrypto(keys) => Box::new(zip_crypto::Reader::new(*keys, input.take(length))),
+            Self::ZipCrypto(keys) => {
+                (Box::new(zip_crypto::Reader::new(*keys, input.take(length))), None)
+            }
             #[cfg(feature = "aes")]
-            Self::Aes(keys) => Box::new(keys.reader(input, length)),
+            Self::Aes(keys) => {
+                let tamper = Tamper::default();
+                (Box::new(keys.reader(input, length, tamper.clone())), Some(tamper))
+            }
         }
     }
 }
 
-/// The authentication code is not that of the data.
-#[derive(Debug, thiserror::Error)]
-#[error("the authentication code does not match")]
-pub(crate) struct NotAuthentic;
+/// Tells that the authentication code is not that of the data. A read error could tell it too, but
+/// would cost salvage what the last bytes decode to.
+#[derive(Clone, Default)]
+pub(crate) struct Tamper(Arc<AtomicBool>);
 
-impl NotAuthentic {
-    pub fn is_behind(error: &io::Error) -> bool {
-        error.get_ref().is_some_and(|inner| inner.is::<Self>())
+impl Tamper {
+    #[cfg(feature = "aes")]
+    fn set(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_set(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
     }
 }

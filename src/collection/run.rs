@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::collections::HashSet;
 use std::iter;
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::job::{Context, Job, Lead};
@@ -30,13 +31,14 @@ pub(super) fn run(
     let context = Context { settings, mirror };
     let unmatched = context.settings.selection.unmatched();
     let on_open = RefCell::new(on_open);
-    let mut reporter = Reporter { observe, unmatched, has_opened: false };
+    let mut reporter = Reporter { observe, unmatched, first: None };
+    let is_one_archive = inputs.is_one_archive();
     let leads = inputs.candidates(output.as_deref()).map(|candidate| candidate.map(Lead::File));
     with_workers(jobs, |workers| {
         Pipeline { context: &context, workers, on_open: &on_open }
             .process(Box::new(leads), &mut reporter)
     })?;
-    reporter.report_unmatched();
+    reporter.report_unmatched(is_one_archive);
     Ok(())
 }
 
@@ -152,12 +154,13 @@ fn has_bad_content(report: &MemberReport) -> bool {
 struct Reporter<'a> {
     observe: &'a mut dyn FnMut(Event<'_>),
     unmatched: Unmatched<'a>,
-    has_opened: bool,
+    /// The first archive that opened.
+    first: Option<PathBuf>,
 }
 
 impl Reporter<'_> {
     fn opened(&mut self, job: &Job) {
-        self.has_opened = true;
+        self.first.get_or_insert_with(|| job.archive.path().into());
         (self.observe)(Event::Opened(&job.archive));
     }
 
@@ -169,8 +172,10 @@ impl Reporter<'_> {
         }
     }
 
-    fn report_unmatched(self) {
-        for error in self.unmatched.errors().filter(|_| self.has_opened) {
+    fn report_unmatched(self, is_one_archive: bool) {
+        let Some(first) = self.first else { return };
+        for error in self.unmatched.errors() {
+            let error = if is_one_archive { error.in_file(&first) } else { error };
             (self.observe)(Event::Failed(&error));
         }
     }

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
 use crate::error::{Error, Result};
+use crate::read::has_zip_extension;
 
 /// A folder with more names than this is read again for each such share of them.
 const NAMES_AT_ONCE: usize = 1 << 14;
@@ -78,7 +79,7 @@ impl Level {
             }
             let kind = match entry.file_type() {
                 kind if kind.is_dir() => Kind::Folder,
-                kind if kind.is_file() || (kind.is_symlink() && entry.path().is_file()) => {
+                kind if kind.is_file() || (kind.is_symlink() && stands_for_file(entry.path())) => {
                     Kind::File
                 }
                 _ => continue,
@@ -95,4 +96,9 @@ impl Level {
         self.names.reverse();
         result
     }
+}
+
+/// A broken link named `.zip` counts, so that the archive is reported as missing.
+fn stands_for_file(link: &Path) -> bool {
+    link.metadata().map_or_else(|_| has_zip_extension(link), |target| target.is_file())
 }

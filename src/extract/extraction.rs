@@ -5,11 +5,12 @@ use std::io::{self, Write};
 
 use super::ExtractOptions;
 use super::destination::{Destination, Placed};
-use super::names::{Planned, Taken, plan_names};
-use crate::error::Result;
+use super::names::{Planned, Taken, favour_agreed_names, plan_names};
+use crate::error::{ErrorKind, Result};
 use crate::format::attributes::Host;
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::safe_path::SafePath;
+use crate::note::Note;
 use crate::read::digest::{NewDigest, copy_digested};
 use crate::read::{Archive, Conversion};
 use crate::report::{MemberReport, Outcome};
@@ -18,7 +19,9 @@ pub(crate) struct Extraction {
     destination: Destination,
     options: ExtractOptions,
     digest: Option<NewDigest>,
-    /// The members that go on disk, by ascending index.
+    /// The indexes of the chosen members, in ascending order.
+    chosen: Vec<usize>,
+    /// Likewise, those of the members that have a path.
     indexes: Vec<usize>,
     planned: Vec<Planned>,
     taken: Taken,
@@ -34,12 +37,17 @@ impl Extraction {
         digest: Option<NewDigest>,
     ) -> Self {
         let destination = archive.files().fold(destination, Destination::protecting);
-        let wanted =
-            || chosen.iter().filter_map(|entry| Some((entry, wanted_name(entry, options)?)));
-        let indexes = wanted().map(|(entry, _)| entry.index).collect();
-        let (planned, taken) =
-            plan_names(wanted().map(|(entry, name)| (name, entry.kind())), &destination);
-        Self { destination, options, digest, indexes, planned, taken }
+        let chosen: Vec<usize> = chosen.iter().map(|entry| entry.index).collect();
+        // A member has one path whatever is chosen, except where choosing is the way around a clash.
+        let needs_path =
+            |entry: &&Entry| !options.junk_paths || chosen.binary_search(&entry.index).is_ok();
+        let entries = archive.entries().iter().filter(needs_path);
+        let wanted = entries.filter_map(|entry| Some((entry, wanted_name(entry, options)?)));
+        let indexes: Vec<usize> = wanted.clone().map(|(entry, _)| entry.index).collect();
+        let (mut planned, taken) =
+            plan_names(wanted.map(|(entry, name)| (name, entry.kind())), &destination);
+        favour_agreed_names(archive, &indexes, &mut planned);
+        Self { destination, options, digest, chosen, indexes, planned, taken }
     }
 
     fn planned(&self, entry: &Entry) -> Option<&Planned> {
@@ -52,7 +60,9 @@ impl Extraction {
         kind: EntryKind,
     ) -> Vec<(&'a Entry, &'a Planned)> {
         let entries = self.indexes.iter().map(|index| &archive.entries()[*index]);
-        entries.zip(&self.planned).filter(move |(entry, _)| entry.kind() == kind).collect()
+        let is_wanted =
+            |entry: &Entry| entry.kind() == kind && self.chosen.binary_search(&entry.index).is_ok();
+        entries.zip(&self.planned).filter(|(entry, _)| is_wanted(entry)).collect()
     }
 
     /// Extracts one member. `None` for a link, which waits for `make_links`.
@@ -122,16 +132,35 @@ impl Extraction {
             Ok(placed) => placed.add_to(&mut report, planned.rename),
             Err(error) => {
                 if self.options.keep_broken && error.kind().is_bad_content() {
-                    report.path = self
-                        .put_partial(archive, entry, &planned.path)
-                        .ok()
-                        .map(|placed| placed.path);
+                    self.keep_partial(archive, entry, &planned.path, &mut report);
                 }
                 report.outcome =
                     Outcome::Failed(error.in_member(entry.name()).in_file(archive.path()));
             }
         }
         report
+    }
+
+    fn keep_partial(
+        &self,
+        archive: &Archive,
+        entry: &Entry,
+        path: &SafePath,
+        report: &mut MemberReport,
+    ) {
+        match self.put_partial(archive, entry, path) {
+            Ok(Placed { outcome: Outcome::Skipped, path, .. }) => {
+                report.notes.push(Note::PartialNotKept(path))
+            }
+            Ok(placed) => report.path = Some(placed.path),
+            Err(error) => {
+                if let ErrorKind::Exists(path) | ErrorKind::Write { path: Some(path), .. } =
+                    error.kind()
+                {
+                    report.notes.push(Note::PartialNotKept(path.clone()));
+                }
+            }
+        }
     }
 
     fn put_partial(&self, archive: &Archive, entry: &Entry, path: &SafePath) -> Result<Placed> {

@@ -21,7 +21,7 @@ pub enum Rename {
     Forbidden,
     /// Another member has the name.
     Duplicate,
-    /// A link, or a file where a folder belongs or the reverse, is in the way on disk.
+    /// A link, the archive itself, or a file where a folder belongs or the reverse, is in the way.
     Obstructed,
 }
 
@@ -31,7 +31,9 @@ impl fmt::Display for Rename {
             Self::LeadsOutside => "its name could lead outside the folder",
             Self::Forbidden => "its name is not allowed here",
             Self::Duplicate => "another member has the same name",
-            Self::Obstructed => "a link, or a file or folder of the other kind, is in its way",
+            Self::Obstructed => {
+                "a link, the archive itself, or a file or folder of the other kind is in its way"
+            }
         })
     }
 }

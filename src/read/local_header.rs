@@ -17,6 +17,14 @@ impl Archive {
         member.map_err(|error| error.in_member(entry.name()).in_file(&self.path))
     }
 
+    pub(crate) fn has_other_local_name(&self, entry: &Entry) -> bool {
+        let found = self.placement.find_header(&*self.source, entry);
+        found.is_ok_and(|found| {
+            LocalRecord::parse(&found.bytes)
+                .is_some_and(|local| self.other_name(local, entry).is_some())
+        })
+    }
+
     fn after_header<'a>(
         &'a self,
         entry: &'a Entry,

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use crc32fast::Hasher;
 
+use crate::cipher::Tamper;
 use crate::codec::Decompressor;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::crc::Crc32;
@@ -21,6 +22,7 @@ pub(super) struct Expected {
     /// The local header's CRC, if it is another.
     pub local_crc: Option<Crc32>,
     pub is_encrypted: bool,
+    pub tamper: Option<Tamper>,
     pub disagreement: Option<Note>,
     pub notes: Vec<Note>,
 }
@@ -103,7 +105,7 @@ impl<'a> MemberReader<'a> {
                 accept(self.stream.buffer()).map_err(Error::output)?;
                 self.stream.consume(usize::MAX);
             }
-            self.check_crc()
+            self.check_sums()
         };
         match copy() {
             Ok(crc) => Ok(self.into_verified(crc)),
@@ -128,7 +130,10 @@ impl<'a> MemberReader<'a> {
         Ok(length > 0)
     }
 
-    fn check_crc(&self) -> Result<Crc32> {
+    fn check_sums(&self) -> Result<Crc32> {
+        if self.expected.tamper.as_ref().is_some_and(Tamper::is_set) {
+            return Err(ErrorKind::NotAuthentic.into());
+        }
         let actual = Crc32(self.hasher.clone().finalize());
         let Some(central) = self.expected.crc else { return Ok(actual) };
         // Zero is also what a header has when its writer left the CRC out. So it is the CRC to
@@ -176,7 +181,7 @@ impl<'a> MemberReader<'a> {
         if self.stream.buffer().is_empty()
             && (!self.decode_chunk()? || self.decoded == self.expected.size)
         {
-            self.check_crc()?;
+            self.check_sums()?;
         }
         Ok(())
     }

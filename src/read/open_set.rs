@@ -72,6 +72,16 @@ impl ReadOptions {
         )?))
     }
 
+    /// An [`ErrorKind::MissingDisk`] for each part that the split archive at `path` is known to lack.
+    pub(crate) fn missing_parts(&self, path: &Path) -> Vec<Error> {
+        let missing = match self.open(path) {
+            Ok(archive) => archive.layout.missing_disks(),
+            Err(error) => vec![error],
+        };
+        let is_missing_disk = |error: &Error| matches!(error.kind(), ErrorKind::MissingDisk { .. });
+        missing.into_iter().filter(is_missing_disk).map(|error| error.in_file(path)).collect()
+    }
+
     pub(super) fn open_numbered(&self, path: &Path, disk: Disk) -> Result<Archive> {
         let alone = self.open_alone(path);
         if is_whole(&alone) || !path.exists() {

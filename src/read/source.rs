@@ -181,8 +181,12 @@ impl Source for FileSource {
             return Ok(0);
         }
         #[cfg(unix)]
-        return std::os::unix::fs::FileExt::read_at(&self.file, buffer, position);
+        let count = std::os::unix::fs::FileExt::read_at(&self.file, buffer, position)?;
         #[cfg(windows)]
-        return std::os::windows::fs::FileExt::seek_read(&self.file, buffer, position);
+        let count = std::os::windows::fs::FileExt::seek_read(&self.file, buffer, position)?;
+        if count == 0 && !buffer.is_empty() {
+            return Err(io::Error::other("the file has shrunk since it was opened"));
+        }
+        Ok(count)
     }
 }

@@ -222,9 +222,9 @@ impl<'a> StoredMember<'a> {
         let rest = self.source.reader(rest_start..self.start.saturating_add(length));
         let mut first = Cursor::new(first_bytes);
         first.set_position(header as u64);
-        let input: Box<dyn Read + Send> = match &reading.key {
+        let (input, tamper): (Box<dyn Read + Send>, _) = match &reading.key {
             Some(key) => key.decrypt(first.chain(rest), stream_length),
-            None => Box::new(first.chain(rest)),
+            None => (Box::new(first.chain(rest)), None),
         };
         let memory = MemoryLimit(self.options.limits.get(Limit::Memory));
         let stream = Decompressor::start(
@@ -235,7 +235,7 @@ impl<'a> StoredMember<'a> {
         );
         MemberReader::new(
             stream,
-            self.expected(reading, stream_length),
+            Expected { tamper, ..self.expected(reading, stream_length) },
             self.path,
             self.entry.name(),
             monitor,
@@ -259,6 +259,7 @@ impl<'a> StoredMember<'a> {
             crc: reading.packing.has_crc.then_some(central.crc),
             local_crc: local.map(|local| local.crc).filter(|crc| *crc != central.crc),
             is_encrypted: reading.key.is_some(),
+            tamper: None,
             disagreement: disagree.then_some(if is_central {
                 Note::CentralRecordUsed
             } else {

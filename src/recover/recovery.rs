@@ -9,7 +9,7 @@ use super::candidate::State;
 use super::grouping::{self, Group, Loss};
 use super::member::{Condition, Member};
 use super::{RecoverOptions, find, repair};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::format::end::EndRecord;
 use crate::limits::Limit;
 use crate::read::ReadOptions;
@@ -70,6 +70,7 @@ pub struct Recovery {
     pub(super) options: ReadOptions,
     pub(super) jobs: Option<NonZeroUsize>,
     archives: Vec<FoundArchive>,
+    missing_disks: Vec<Error>,
 }
 
 impl RecoverOptions {
@@ -81,7 +82,10 @@ impl RecoverOptions {
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Recovery> {
         let path = path.as_ref();
         let recovery = self.reading.joined_source(path).and_then(|source| self.open_source(source));
-        Ok(Recovery { path: path.into(), ..recovery.map_err(|error| error.in_file(path))? })
+        let recovery = recovery.map_err(|error| error.in_file(path))?;
+        let is_split = !recovery.source.parts().is_empty();
+        let missing_disks = if is_split { self.reading.missing_parts(path) } else { Vec::new() };
+        Ok(Recovery { path: path.into(), missing_disks, ..recovery })
     }
 
     /// Like [`open`](Self::open), for bytes in memory.
@@ -125,6 +129,7 @@ impl RecoverOptions {
             options: self.reading.clone(),
             jobs: self.jobs,
             archives,
+            missing_disks: Vec::new(),
         })
     }
 
@@ -180,6 +185,11 @@ impl Recovery {
         &self.archives
     }
 
+    /// An [`ErrorKind::MissingDisk`] for each part of a split archive that is not at hand.
+    pub fn missing_disks(&self) -> &[Error] {
+        &self.missing_disks
+    }
+
     /// The members of all archives.
     pub fn members(&self) -> impl Iterator<Item = &Member> {
         self.archives.iter().flat_map(FoundArchive::members)
@@ -189,6 +199,7 @@ impl Recovery {
     pub fn is_complete(&self) -> bool {
         self.members().all(|member| member.condition().is_sound())
             && self.archives.iter().all(|archive| archive.losses.is_empty())
+            && self.missing_disks.is_empty()
     }
 
     /// Writes the [`recovered_size`](Member::recovered_size) bytes of one of this recovery's

@@ -7,4 +7,5 @@ mod printable;
 
 pub(crate) use dos::{TextConverter, TextDetector};
 pub use encoding::{Encoding, UnknownEncoding};
-pub use printable::{printable, printable_block};
+pub(crate) use printable::printable_path;
+pub use printable::{path_text, printable, printable_block};

@@ -1,6 +1,7 @@
 //! Makes text from an archive safe to show in a terminal.
 
 use std::borrow::Cow;
+use std::path::Path;
 
 const ESCAPE: char = '\x1b';
 const END_OF_FILE: char = '\x1a';
@@ -30,6 +31,24 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         code => format!("\\u{{{code:x}}}"),
     };
     text.chars().map(spell).collect::<String>().into()
+}
+
+/// `path` with each byte that is not Unicode spelled out, as in `CAF\x90.ZIP`, so that the names
+/// from an old disk stay apart. For a terminal, pass the result through [`printable`].
+pub fn path_text(path: &Path) -> Cow<'_, str> {
+    let spelled = || {
+        let mut text = String::new();
+        for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+            text += chunk.valid();
+            text.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
+        }
+        text.into()
+    };
+    path.to_str().map_or_else(spelled, Cow::Borrowed)
+}
+
+pub(crate) fn printable_path(path: &Path) -> String {
+    printable(&path_text(path)).into_owned()
 }
 
 /// A comment as plain lines. ANSI art keeps its shape: colours and other escape sequences are

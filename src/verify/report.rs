@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::format::crc::Crc32;
 use crate::note::Note;
 use crate::report::Outcome;
-use crate::text::printable;
+use crate::text::printable_path;
 
 /// The result of a [`Verification`](super::Verification).
 #[derive(Debug)]
@@ -103,7 +103,6 @@ pub enum Remark {
 
 impl fmt::Display for Remark {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let shown = |path: &Path| printable(&path.to_string_lossy()).into_owned();
         match self {
             Self::Padding(1) => f.write_str("1 more byte follows its content"),
             Self::Padding(size) => write!(f, "{size} more bytes follow its content"),
@@ -111,18 +110,24 @@ impl fmt::Display for Remark {
                 write!(f, "differs only by line endings: the original has {ending}")
             }
             Self::Shared => f.write_str("another member has the same content and the same file"),
-            Self::PathTaken(path) => write!(f, "{} has its name but other content", shown(path)),
+            Self::PathTaken(path) => {
+                write!(f, "{} has its name but other content", printable_path(path))
+            }
             Self::TooLittle(path) => {
-                write!(f, "{} starts like it, but that is too little to tell", shown(path))
+                write!(f, "{} starts like it, but that is too little to tell", printable_path(path))
             }
             Self::MayBeChance(path) => {
-                write!(f, "{} has its CRC, but among so many that may be chance", shown(path))
+                write!(
+                    f,
+                    "{} has its CRC, but among so many that may be chance",
+                    printable_path(path)
+                )
             }
             Self::Empty => f.write_str("it is empty, so only its name could find it"),
             Self::NoCrc => {
                 f.write_str("the reference holds no CRC for it, so it cannot be checked")
             }
-            Self::Unreadable(path) => write!(f, "{} could not be read", shown(path)),
+            Self::Unreadable(path) => write!(f, "{} could not be read", printable_path(path)),
             Self::NameGuessed => {
                 f.write_str("its name's code page is unknown, and was taken to be CP437")
             }

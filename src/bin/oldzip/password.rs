@@ -1,6 +1,6 @@
 //! Asks for a password on the terminal.
 
-use std::io::{self, IsTerminal};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
 use oldzip::text::printable;
@@ -53,7 +53,15 @@ impl<'a> Prompt<'a> {
             printable(entry.name()),
             figures::path(archive)
         );
-        let answer = self.console.suspend(|| rpassword::prompt_password(question));
+        let answer = self.console.suspend(|| {
+            // Ctrl-D leaves the cursor after the question.
+            let is_ended = |error: &io::Error| error.kind() == io::ErrorKind::UnexpectedEof;
+            let answer = rpassword::prompt_password(question);
+            if answer.as_ref().is_err_and(is_ended) {
+                let _ = writeln!(io::stderr());
+            }
+            answer
+        });
         if answer.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::Interrupted) {
             monitor.cancel();
         }

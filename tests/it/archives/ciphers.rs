@@ -71,6 +71,29 @@ fn the_authentication_code_is_checked() {
     assert!(failure(&archive, 0).to_string().contains("authentication code does not match"));
 }
 
+#[cfg(feature = "aes")]
+#[test]
+fn a_member_that_is_not_authentic_never_reads_to_its_end() {
+    let mut bytes = fixture("aes256");
+    let directory = bytes.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
+    bytes[directory - 1] ^= 1;
+    let archive = with_password(bytes, "sesame");
+    let mut reader = archive.reader(&archive.entries()[0]).unwrap();
+    assert!(std::io::Read::read_exact(&mut reader, &mut [0; 6000]).is_err());
+}
+
+#[cfg(feature = "aes")]
+#[test]
+fn what_is_left_of_an_aes_member_is_salvaged_as_partial() {
+    use oldzip::recover::{Condition, RecoverOptions};
+    let options = RecoverOptions::new().read_options(ReadOptions::new().password("sesame"));
+    let recovery = options.open_bytes(fixture("aes256")[..1200].to_vec()).unwrap();
+    let (member, mut content) = (recovery.members().next().unwrap(), Vec::new());
+    recovery.copy(member, &mut content).unwrap();
+    assert_eq!(member.condition(), Condition::Partial);
+    assert!(content.len() > 1000 && text(7, 6000).starts_with(&content));
+}
+
 #[test]
 fn a_password_with_accents_is_tried_in_the_dos_code_page() {
     let archive = with_password(fixture("zipcrypto-cp437"), "café");

@@ -136,7 +136,7 @@ fn an_archive_that_shrinks_while_it_is_read() {
     let length = members()[0].local_bytes().len() + 50_000;
     File::options().write(true).open(&file).unwrap().set_len(length as u64).unwrap();
     assert_eq!(sound(&archive), ["A.TXT"]);
-    assert!(failure(&archive, 1).to_string().contains("ends before its stated size"));
+    assert!(failure(&archive, 1).to_string().contains("the file has shrunk"));
 }
 
 proptest! {

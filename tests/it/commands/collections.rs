@@ -211,3 +211,36 @@ fn a_real_collection_checks_out_in_one_run() {
     let Some(corpus) = corpus() else { return };
     run(&corpus, &["test", "wild"]).exits(0).prints("\n237 archives, ");
 }
+
+#[test]
+fn a_folder_without_archives_does_not_pass_but_an_empty_list_does() {
+    let folder = tempfile::tempdir().unwrap();
+    tree::write(folder.path(), "cd/list", "");
+    run(folder.path(), &["test", "cd"]).exits(3).says("no archives");
+    run(folder.path(), &["test", "--files-from", "cd/list"]).exits(0);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_broken_link_named_zip_is_reported() {
+    let folder = tempfile::tempdir().unwrap();
+    save(folder.path(), "A.ZIP", &[Member::new("A", "a")]);
+    for name in ["B.ZIP", "C.TXT"] {
+        std::os::unix::fs::symlink("gone", folder.path().join(name)).unwrap();
+    }
+    run(folder.path(), &["test", "."]).exits(1).says("B.ZIP: cannot read").prints("1 failure:");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn paths_that_are_not_unicode_stay_apart_in_reports() {
+    use std::os::unix::ffi::OsStrExt;
+    let folder = tempfile::tempdir().unwrap();
+    for name in [b"CAF\x90.ZIP", b"CAF\x91.ZIP"] {
+        let path = folder.path().join(std::ffi::OsStr::from_bytes(name));
+        std::fs::write(path, zip(&[Member::new("A", "a")])).unwrap();
+    }
+    let records = run(folder.path(), &["test", ".", "--format", "jsonl"]).exits(0).records();
+    assert_eq!(records[0]["archive"], r"./CAF\x90.ZIP");
+    assert_eq!(records[1]["archive"], r"./CAF\x91.ZIP");
+}

@@ -1,11 +1,10 @@
 //! `oldzip extract` on one archive.
 
 use std::fs;
-use std::time::{Duration, UNIX_EPOCH};
 
 use super::{damaged, fixture, with_archive};
-use crate::support::program::{oldzip, run};
-use crate::support::raw_zip::{Member, SECONDS, disks, save};
+use crate::support::program::run;
+use crate::support::raw_zip::{Member, disks, save};
 use crate::support::tree::{self, assert_holds};
 
 const EXTRACT: [&str; 4] = ["extract", "A.ZIP", "-d", "out"];
@@ -134,6 +133,11 @@ fn labels_are_passed_over_and_folders_made() {
 #[cfg(unix)]
 #[test]
 fn dates_are_local_time_for_files_and_folders() {
+    use std::time::{Duration, UNIX_EPOCH};
+
+    use crate::support::program::oldzip;
+    use crate::support::raw_zip::SECONDS;
+
     let folder =
         with_archive(&[Member::new("D/", ""), Member::new("D/E/", ""), Member::new("D/E/A", "a")]);
     oldzip(folder.path()).env("TZ", "EST5").args(EXTRACT).assert().success();
@@ -213,4 +217,41 @@ fn when_nothing_can_be_done_nothing_is_created() {
     assert!(!folder.path().join("out").exists());
     save(folder.path(), "A.ZIP", &[Member::new("A", "a")]);
     run(folder.path(), &["extract", "A.ZIP", "-d", "A.ZIP/out"]).exits(3).says("cannot write");
+}
+
+#[test]
+fn a_name_goes_to_the_member_whose_headers_agree_on_it() {
+    let misnamed = Member::new("DISK0", "zero").with(|it| it.central.name = b"DISK1".into());
+    let folder = with_archive(&[misnamed, Member::new("DISK1", "one")]);
+    run(folder.path(), &EXTRACT).exits(0).says("the local header calls it DISK0");
+    assert_holds(&folder.path().join("out"), &[("DISK1", "one"), ("DISK1~2", "zero")]);
+}
+
+#[test]
+fn a_member_has_the_same_path_whichever_are_chosen() {
+    let members =
+        [Member::new("A", "inside"), Member::new("../A", "outside"), Member::new("D/A", "deep")];
+    let folder = with_archive(&members);
+    run(folder.path(), &extract_with(&["--only", "../A"])).exits(0);
+    assert_holds(&folder.path().join("out"), &[("A~2", "outside")]);
+    // Without folders, choosing is how a user settles which one is meant.
+    run(folder.path(), &extract_with(&["--only", "D/A", "-j"])).exits(0);
+    assert_holds(&folder.path().join("out"), &[("A", "deep"), ("A~2", "outside")]);
+}
+
+#[test]
+fn a_partial_file_that_is_in_the_way_is_not_passed_off_as_new() {
+    let folder = with_archive(&[Member::new("A", "new").with(|it| it.data[0] = b'N')]);
+    tree::write(folder.path(), "out/A.partial", "old");
+    for options in [&["--keep-broken"][..], &["--keep-broken", "-n"]] {
+        let run = run(folder.path(), &extract_with(options)).exits(1).says("was not kept");
+        assert!(!run.stderr.contains("what decoded is in"), "{run:?}");
+    }
+    assert_holds(&folder.path().join("out"), &[("A.partial", "old")]);
+}
+
+#[test]
+fn a_pattern_that_matches_nothing_names_the_archive() {
+    let folder = with_archive(&[Member::new("A", "a")]);
+    run(folder.path(), &extract_with(&["--only", "B"])).exits(1).says("A.ZIP: no member matches B");
 }

@@ -6,6 +6,7 @@ use tempfile::TempDir;
 
 use super::sample::*;
 use crate::support::program::run;
+use crate::support::raw_zip::{Member, disks, zip};
 
 fn folder_with(bytes: &[u8]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
@@ -108,4 +109,28 @@ fn a_missing_password_and_a_spent_budget_name_their_options() {
         .exits(1)
         .says("--budget");
     run(folder.path(), &["recover", "IN.ZIP", "-P", "sesame"]).exits(0);
+}
+
+#[test]
+fn a_missing_part_of_a_split_archive_is_named() {
+    let members = ["A", "B", "C", "D"].map(|name| Member::new(name, name.repeat(300)));
+    let parts = disks(&members, 600);
+    let names = ["A.z01", "A.z02", "A.zip"];
+    assert_eq!(parts.len(), names.len());
+    for (lost, message) in [(1, "disk 2 is missing"), (2, "the last disk is missing")] {
+        let folder = tempfile::tempdir().unwrap();
+        for index in (0..parts.len()).filter(|index| *index != lost) {
+            fs::write(folder.path().join(names[index]), &parts[index]).unwrap();
+        }
+        let run = run(folder.path(), &["recover", "A.z01"]).exits(1).says(message).prints("intact");
+        assert!(!run.stderr.contains("join"), "{run:?}");
+    }
+}
+
+#[test]
+fn the_rebuilt_archive_never_replaces_a_recovered_member() {
+    let folder = folder_with(&zip(&[Member::new("OUT.ZIP", "a member")]));
+    let arguments = ["recover", "IN.ZIP", "-d", ".", "--rebuild", "OUT.ZIP", "-o"];
+    run(folder.path(), &arguments).exits(1).says("is a recovered member");
+    assert_eq!(fs::read(folder.path().join("OUT.ZIP")).unwrap(), b"a member");
 }

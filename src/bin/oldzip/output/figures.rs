@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use oldzip::text::printable;
+use oldzip::text::{path_text, printable};
 
 /// `1,234,567`.
 pub fn grouped(number: u64) -> String {
@@ -33,7 +33,7 @@ pub fn saved(size: u64, compressed_size: u64) -> i32 {
 
 /// A path that is safe to print.
 pub fn path(path: &Path) -> String {
-    printable(&path.to_string_lossy()).into_owned()
+    printable(&path_text(path)).into_owned()
 }
 
 pub fn hex(bytes: &[u8]) -> String {

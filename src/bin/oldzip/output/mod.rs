@@ -7,4 +7,4 @@ mod progress;
 pub mod records;
 
 pub use console::{Console, Verbosity};
-pub use progress::Progress;
+pub use progress::{Progress, Share};

@@ -12,11 +12,20 @@ use oldzip::Monitor;
 const TICK: Duration = Duration::from_millis(150);
 const WITHOUT_TOTAL: &str = "{spinner} {bytes} at {bytes_per_sec} {wide_msg}";
 const WITH_TOTAL: &str = "[{bar:24}] {percent:>3}% {bytes_per_sec}, {eta} left {wide_msg}";
+const WITH_SHARE: &str = "[{bar:24}] {percent:>3}% {wide_msg}";
 
 #[derive(Clone, Default)]
 struct State {
     total: Option<u64>,
+    /// What the bar shows in place of the monitor's bytes.
+    share: Option<Share>,
     message: String,
+}
+
+#[derive(Clone, Copy)]
+pub struct Share {
+    pub part: u64,
+    pub whole: u64,
 }
 
 type Shared = Arc<Mutex<State>>;
@@ -75,7 +84,12 @@ impl Progress {
 
     /// Sets the text after the bar, which must be safe to print.
     pub fn set_message(&self, message: impl Into<String>) {
-        update(&self.state, |state| state.message = message.into());
+        update(&self.state, |state| (state.share, state.message) = (None, message.into()));
+    }
+
+    /// Shows `share`, with no rate or time left, until the next message.
+    pub fn set_share(&self, share: Share, of_what: &str) {
+        update(&self.state, |state| (state.share, state.message) = (Some(share), of_what.into()));
     }
 }
 
@@ -85,8 +99,12 @@ fn update(state: &Shared, change: impl FnOnce(&mut State)) {
     }
 }
 
-fn draw(bar: &ProgressBar, State { total, message }: State, done: u64) {
-    let template = if total.is_some() { WITH_TOTAL } else { WITHOUT_TOTAL };
+fn draw(bar: &ProgressBar, State { total, share, message }: State, done: u64) {
+    let (template, done, total) = match (share, total) {
+        (Some(Share { part, whole }), _) => (WITH_SHARE, part, Some(whole)),
+        (None, Some(_)) => (WITH_TOTAL, done, total),
+        (None, None) => (WITHOUT_TOTAL, done, None),
+    };
     if let Ok(style) = ProgressStyle::with_template(template) {
         bar.set_style(style.progress_chars("=> "));
     }

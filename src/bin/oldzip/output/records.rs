@@ -7,7 +7,7 @@ use std::path::Path;
 
 use csv::{QuoteStyle, WriterBuilder};
 use oldzip::Entry;
-use oldzip::text::printable;
+use oldzip::text::{path_text, printable};
 
 /// The first columns of every report on members. `member_fields` gives their values.
 pub const MEMBER_COLUMNS: [&str; 7] =
@@ -52,7 +52,7 @@ value_from! {
     Cow<'a, str> => Value::Text;
     &'a str => |text| Value::Text(Cow::Borrowed(text));
     String => |text| Value::Text(Cow::Owned(text));
-    &'a Path => |path| Value::Text(Path::to_string_lossy(path));
+    &'a Path => |path| Value::Text(path_text(path));
 }
 
 impl<'a, T: Into<Value<'a>>> From<Option<T>> for Value<'a> {

@@ -58,10 +58,12 @@ impl SurveyArgs {
         self.nested || self.hash.is_some()
     }
 
+    pub fn has_list(&self) -> bool {
+        self.files_from.is_some()
+    }
+
     pub fn is_one_archive(&self) -> bool {
-        self.files_from.is_none()
-            && !self.nested
-            && given(self.paths.clone(), self.disks).is_one_archive()
+        !self.has_list() && !self.nested && given(self.paths.clone(), self.disks).is_one_archive()
     }
 
     /// Whether `error` is about a missing path that follows an archive, as a member's name does for UnZip.

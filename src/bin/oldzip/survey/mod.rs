@@ -52,10 +52,17 @@ pub fn run(
     });
     shown?;
     finished?;
-    if tally.is_empty() {
+    if !tally.is_empty() {
+        Ok(tally.exit())
+    } else if args.has_list() {
+        // One job's share of a list may well be empty.
         console.remark("no archives were found");
+        Ok(Exit::Done)
+    } else {
+        // An unmounted disk is an empty folder, and must not pass for a sound one.
+        console.problem("no archives were found");
+        Ok(Exit::Nothing)
     }
-    Ok(tally.exit())
 }
 
 /// `test` and `extract`: records, or else a line for each archive, and then the summary.

@@ -13,7 +13,7 @@ use oldzip::{Error, ErrorKind, MemberReport, Monitor, ReadOptions};
 
 use crate::exit::{CommandResult, Exit, Failure};
 use crate::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, parse_size};
-use crate::output::{Console, Progress, figures};
+use crate::output::{Console, Progress, Share, figures};
 use crate::password::{ATTEMPTS, Prompt};
 use report::Report;
 
@@ -79,10 +79,24 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     progress.set_message("writing");
     let extract = |folder| recovery.extract(folder, args.existing.existing());
     let written = args.directory.as_ref().map(extract).transpose()?;
-    let rebuilt = args.rebuild.as_deref().map(|path| rebuild(&recovery, path, args, console));
+    let is_a_members_file = |output: &&Path| {
+        written
+            .iter()
+            .flatten()
+            .filter_map(MemberReport::path)
+            .any(|path| is_same_file(output, path))
+    };
+    let clash = args.rebuild.as_deref().filter(is_a_members_file);
+    let output = args.rebuild.as_deref().filter(|_| clash.is_none());
+    let rebuilt = output.map(|path| rebuild(&recovery, path, args, console));
     drop(progress);
 
     report.members(&recovery, written.as_deref())?;
+    if let Some(path) = clash.map(figures::path) {
+        console
+            .problem(format_args!("{path} is a recovered member, so no archive was rebuilt there"));
+        return Ok(Exit::Partly);
+    }
     match rebuilt.transpose() {
         Err(error) if written.is_some() && !matches!(error.kind(), ErrorKind::Cancelled) => {
             console.error(&error);
@@ -119,7 +133,7 @@ fn is_locked(member: &Member) -> bool {
     matches!(error.kind(), ErrorKind::PasswordNeeded | ErrorKind::WrongPassword)
 }
 
-/// The bar follows the scan, and its message the budget.
+/// The bar follows the scan, and then the budget.
 fn search(
     args: &Args,
     reading: &ReadOptions,
@@ -140,13 +154,13 @@ fn search(
     let show_budget = move || {
         while is_done.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
             if let spent @ 1.. = monitor.bytes_done() {
-                let percent = (spent as f64 * 100.0 / budget as f64).min(100.0);
-                progress.set_message(format!("repairing: {percent:.0}% of the budget"));
+                progress
+                    .set_share(Share { part: spent, whole: budget }, "of the budget for repairs");
             }
         }
     };
     thread::scope(|scope| {
-        // Without the thread, the bar just has no message.
+        // Without the thread, the bar just stays at the end of the scan.
         let _ = thread::Builder::new().spawn_scoped(scope, show_budget);
         let _working = working;
         options.open(&args.file)
@@ -155,15 +169,19 @@ fn search(
 
 /// A search can take long, so an output that will be refused is refused before it.
 fn refuse_early(output: &Path, args: &Args) -> Result<(), Error> {
-    let is_input =
-        fs::canonicalize(output).is_ok_and(|it| Some(it) == fs::canonicalize(&args.file).ok());
     match args.existing.existing() {
-        _ if is_input => Err(Error::from(ErrorKind::OutputIsInput).in_file(output)),
+        _ if is_same_file(output, &args.file) => {
+            Err(Error::from(ErrorKind::OutputIsInput).in_file(output))
+        }
         Existing::Keep if output.symlink_metadata().is_ok() => {
             Err(ErrorKind::Exists(output.into()).into())
         }
         _ => Ok(()),
     }
+}
+
+fn is_same_file(first: &Path, second: &Path) -> bool {
+    fs::canonicalize(first).is_ok_and(|real| Some(real) == fs::canonicalize(second).ok())
 }
 
 fn rebuild(recovery: &Recovery, path: &Path, args: &Args, console: &Console) -> oldzip::Result<()> {

@@ -77,6 +77,10 @@ impl<'a> Report<'a> {
             }
             self.losses(archive)?;
         }
+        for error in recovery.missing_disks() {
+            self.console.error(error);
+            self.nameless_record(error.kind().to_string(), None)?;
+        }
         self.hints(recovery);
         if self.records.is_none() && !self.console.is_quiet() {
             writeln!(self.console.out(), "{}", summary(recovery))?;
@@ -187,9 +191,10 @@ impl<'a> Report<'a> {
             _ => None,
         };
         let mut hints: BTreeSet<&str> = recovery.members().filter_map(hint).collect();
-        if !recovery.is_complete() && recovery.archives().iter().any(FoundArchive::is_of_a_set) {
+        let is_of_a_set = recovery.archives().iter().any(FoundArchive::is_of_a_set);
+        if is_of_a_set && !recovery.is_complete() && recovery.missing_disks().is_empty() {
             hints.insert(
-                "for a set of disks, join all parts in order into one file, and recover that",
+                "if this is one floppy of several, join them in order and recover that file",
             );
         }
         hints.into_iter().for_each(|hint| self.console.hint(hint));
