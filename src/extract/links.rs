@@ -85,7 +85,10 @@ impl Destination {
             return Ok(None);
         };
         let has_metadata = metadata.set_date_of(dir, staged.name()).is_ok();
-        staged.rename(name).map_err(cannot_write)?;
+        // Some systems claim to have made a link and have not.
+        if staged.rename(name).is_err() {
+            return Ok(None);
+        }
         let mut placed = placed(Outcome::Done);
         placed.has_metadata = has_metadata;
         Ok(Some(placed))

@@ -62,6 +62,8 @@ fn wrong_command_lines() {
     create(&["--block-bits", "4"]).exits(2).says("-m huffman");
     create(&["-m", "huffman", "--block-bits", "3"]).exits(2).says("1, 2, 4, 8 or 16");
     create(&["-P", ""]).exits(2);
+    // Windows has no command line this long.
+    #[cfg(unix)]
     create(&["--comment", &"x".repeat(65_536)]).exits(3).says("comment is longer");
     assert_eq!(listing(folder.path()), ["in"]);
 }
