@@ -12,6 +12,8 @@ const MOST_THREADS: usize = 64;
 const MOST_IN_FLIGHT: usize = 96;
 /// Enough to keep the other threads busy while the oldest item is slow.
 const IN_FLIGHT_A_THREAD: usize = 12;
+/// An archive being extracted holds about five, and so does each level of those nested in it.
+const OPEN_FILES_AN_ITEM: usize = 16;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Workers<'pool, 'work> {
@@ -29,13 +31,27 @@ pub(crate) fn with_workers<'work, T>(
         .or_else(|| thread::available_parallelism().ok())
         .map_or(1, NonZeroUsize::get)
         .min(MOST_THREADS);
-    let in_flight = (jobs * IN_FLIGHT_A_THREAD).min(MOST_IN_FLIGHT);
+    let most = open_file_limit().map_or(MOST_IN_FLIGHT, |files| files / OPEN_FILES_AN_ITEM);
+    let in_flight = (jobs * IN_FLIGHT_A_THREAD).min(most.clamp(1, MOST_IN_FLIGHT));
+    let jobs = jobs.min(in_flight);
     match (jobs > 1).then(|| ThreadPoolBuilder::new().num_threads(jobs).build()) {
         Some(Ok(pool)) => {
             pool.in_place_scope_fifo(|scope| body(Workers { scope: Some(scope), in_flight }))
         }
         _ => body(Workers { scope: None, in_flight }),
     }
+}
+
+/// macOS allows only 256 by default.
+#[cfg(unix)]
+fn open_file_limit() -> Option<usize> {
+    rustix::process::getrlimit(rustix::process::Resource::Nofile).current?.try_into().ok()
+}
+
+/// Windows has no limit worth the name.
+#[cfg(not(unix))]
+fn open_file_limit() -> Option<usize> {
+    None
 }
 
 /// Runs `body`, whose parallel iterators then have `jobs` threads, or one for each core.

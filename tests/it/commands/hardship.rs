@@ -1,4 +1,4 @@
-//! A full disk, a read-only target, a closed pipe, an interrupt, and little memory.
+//! A full disk, a read-only target, a closed pipe, an interrupt, little memory and few open files.
 
 use std::fs::{self, Permissions};
 use std::io::Read;
@@ -188,4 +188,18 @@ fn huge_claims_and_bombs_cost_little_memory_and_time() {
         3,
         "--max-members",
     );
+}
+
+#[test]
+fn many_threads_keep_within_a_low_limit_on_open_files() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("cd")).unwrap();
+    for number in 0..300 {
+        save(folder.path(), &format!("cd/{number}.ZIP"), &[Member::new("DIR/A", "a")]);
+    }
+    for limit in [256, 24] {
+        let extract = format!("extract -q cd -d out{limit} --jobs 32");
+        assert_ends(&in_shell(folder.path(), &format!("ulimit -n {limit}"), &extract), 0, "");
+        assert_eq!(tree::read(&folder.path().join(format!("out{limit}"))).len(), 300);
+    }
 }
