@@ -39,9 +39,10 @@ struct Case {
     megabytes: usize,
 }
 
-/// Every method with its own choices, and `huffman` with 8-bit blocks too.
+/// Two methods to compare with, every experimental one, and `huffman` with 8-bit blocks too.
 fn cases(sizes: &[usize]) -> Vec<Case> {
-    let methods = Method::known().filter(|method| method.is_experimental());
+    let experimental = Method::known().filter(|method| method.is_experimental());
+    let methods = [Method::SHRINK, Method::DEFLATE].into_iter().chain(experimental);
     let codecs = methods.map(|method| (method, None)).chain([(Method::HUFFMAN, BlockBits::new(8))]);
     let mut cases = Vec::new();
     for (method, block_bits) in codecs {
