@@ -69,15 +69,7 @@ fn the_authentication_code_is_checked() {
     let archive = with_password(bytes, "sesame");
     assert_eq!(archive.entries()[0].crc32(), None);
     assert!(failure(&archive, 0).to_string().contains("authentication code does not match"));
-}
-
-#[cfg(feature = "aes")]
-#[test]
-fn a_member_that_is_not_authentic_never_reads_to_its_end() {
-    let mut bytes = fixture("aes256");
-    let directory = bytes.windows(4).rposition(|bytes| bytes == b"PK\x01\x02").unwrap();
-    bytes[directory - 1] ^= 1;
-    let archive = with_password(bytes, "sesame");
+    // A caller who stops at the stated size is told too.
     let mut reader = archive.reader(&archive.entries()[0]).unwrap();
     assert!(std::io::Read::read_exact(&mut reader, &mut [0; 6000]).is_err());
 }
