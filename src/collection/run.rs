@@ -22,8 +22,9 @@ pub(super) fn run(
     observe: &mut dyn FnMut(Event<'_>),
 ) -> Result<()> {
     let Collection { settings, jobs, on_open } = collection;
+    let is_one_archive = inputs.is_one_archive();
     let (mirror, output) = match &settings.task {
-        Task::Extract(folder, options) if !inputs.is_one_archive() => {
+        Task::Extract(folder, options) if !is_one_archive => {
             (Some(Destination::create(folder, options.existing)?), Some(folder.clone()))
         }
         _ => (None, None),
@@ -32,7 +33,6 @@ pub(super) fn run(
     let unmatched = context.settings.selection.unmatched();
     let on_open = RefCell::new(on_open);
     let mut reporter = Reporter { observe, unmatched, first: None };
-    let is_one_archive = inputs.is_one_archive();
     let leads = inputs.candidates(output.as_deref()).map(|candidate| candidate.map(Lead::File));
     with_workers(jobs, |workers| {
         Pipeline { context: &context, workers, on_open: &on_open }

@@ -12,6 +12,11 @@ pub(crate) struct EndRecord {
     pub directory: Place,
 }
 
+/// Whether bytes after an archive are only what XMODEM or CP/M fills a last block with.
+pub(crate) fn is_padding(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| matches!(byte, 0 | 0x1a))
+}
+
 impl EndRecord {
     pub const SIGNATURE: Signature = b"PK\x05\x06";
     pub const LENGTH: usize = 22;

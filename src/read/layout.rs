@@ -8,6 +8,7 @@ use super::locate::{self, End};
 use super::placement::Placement;
 use super::source::Source;
 use crate::error::{Error, ErrorKind};
+use crate::format::end::is_padding;
 use crate::format::header::{CentralRecord, LocalRecord, ONE_DISK_MARKER, SPANNING_MARKER};
 use crate::note::Note;
 
@@ -167,7 +168,7 @@ impl Layout {
             return Ok(());
         }
         let sample = source.bytes(end.stated_end(), PADDING_SAMPLE)?;
-        let is_padding = sample.iter().all(|byte| matches!(byte, 0 | 0x1a));
+        let is_padding = is_padding(&sample);
         self.notes
             .push(if is_padding { Note::Padding } else { Note::TrailingBytes }(self.trailing_size));
         let central = || CentralRecord::parse_header(&sample).map(|(header, _)| header);

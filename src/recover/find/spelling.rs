@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use crate::format::end::is_padding;
 use crate::recover::change::{Change, Damage, Part};
 use crate::recover::transfer::{self, Dropping, Site};
 
@@ -71,7 +72,7 @@ pub(super) fn mended(raw: &[u8], at: u64, shape: Shape) -> Vec<Spelling> {
 pub(super) fn fitting_comment(tail: &[u8], stated: usize) -> Option<Vec<u8>> {
     let without_padding = |bytes: &[u8]| {
         let (comment, padding) = bytes.split_at_checked(stated)?;
-        padding.iter().all(|byte| matches!(byte, 0 | 0x1a)).then(|| comment.to_vec())
+        is_padding(padding).then(|| comment.to_vec())
     };
     if tail.len() < stated {
         let sites = Vec::from_iter(Dropping::CrBeforeLf.sites(None, tail));

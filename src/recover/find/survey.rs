@@ -39,6 +39,12 @@ const END: Shape = Shape {
     measure: |bytes| is_credible(&EndRecord::parse(bytes)?.0).then_some(EndRecord::LENGTH),
 };
 
+struct EndForm {
+    record: EndRecord,
+    comment_at: u64,
+    comment_length: u16,
+}
+
 pub(super) struct Survey<'a> {
     pub source: &'a dyn Source,
     pub options: &'a RecoverOptions,
@@ -137,8 +143,8 @@ impl Survey<'_> {
         Ok(ranked.min_by_key(|(rank, _)| *rank).map(|(_, form)| form))
     }
 
-    /// The form of the end record at `at` that best fits a directory of `size`, and its comment.
-    pub fn end(&self, at: u64, size: u64) -> Result<Option<(EndRecord, Vec<u8>)>> {
+    /// The forms of the end record at `at` that best fit a directory of `size`, the likeliest first.
+    fn end_forms(&self, at: u64, size: u64) -> Result<Vec<EndForm>> {
         let raw = self.window(at, 2 * EndRecord::LENGTH as u64)?;
         let plain = raw.get(..EndRecord::LENGTH).map(Spelling::as_it_lies);
         let mut forms = Vec::from_iter(plain.into_iter().chain(self.mended(&raw, at, END)));
@@ -146,21 +152,31 @@ impl Survey<'_> {
         forms.sort_by_key(|form| {
             form.changes.iter().filter(|it| it.damage != Damage::AddedCr).count()
         });
-        let mut forms = Vec::from_iter(
-            forms.iter().filter_map(|form| Some((EndRecord::parse(&form.bytes)?, form.length))),
-        );
+        let parse = |form: &Spelling| {
+            let (record, comment_length) = EndRecord::parse(&form.bytes)?;
+            Some(EndForm { record, comment_at: at + form.length, comment_length })
+        };
+        let mut forms = Vec::from_iter(forms.iter().filter_map(parse));
         // A byte too many or too few shifts the offset's digits, and the comment's length.
         let rank = |end: &EndRecord| {
             (end.this_disk, end.directory_size.abs_diff(size), end.directory.offset / 2 > at)
         };
-        let best = forms.iter().map(|((end, _), _)| rank(end)).min();
-        forms.retain(|((end, _), _)| Some(rank(end)) == best && is_credible(end));
+        let best = forms.iter().map(|form| rank(&form.record)).min();
+        forms.retain(|form| Some(rank(&form.record)) == best && is_credible(&form.record));
+        forms.truncate(MOST_SPELLINGS);
+        Ok(forms)
+    }
 
+    /// The end record at `at` of a directory of `size`, and its comment. Of forms that are as
+    /// likely, it is the one whose comment has its stated length.
+    pub fn end(&self, at: u64, size: u64) -> Result<Option<(EndRecord, Vec<u8>)>> {
         let mut as_it_lies = None;
-        for ((end, stated), length) in forms.into_iter().take(MOST_SPELLINGS) {
-            let room = self.next_from(at + 1).saturating_sub(at + length);
+        for EndForm { record: end, comment_at, comment_length: stated } in
+            self.end_forms(at, size)?
+        {
+            let room = self.next_from(at + 1).saturating_sub(comment_at);
             let reach = room.min(2 * u64::from(stated) + LONGEST_MENDED);
-            let mut tail = self.source.bytes(at + length, reach as usize)?;
+            let mut tail = self.source.bytes(comment_at, reach as usize)?;
             if self.options.repair
                 && let Some(comment) = spelling::fitting_comment(&tail, stated.into())
             {

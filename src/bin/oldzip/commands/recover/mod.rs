@@ -79,14 +79,8 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     progress.set_message("writing");
     let extract = |folder| recovery.extract(folder, args.existing.existing());
     let written = args.directory.as_ref().map(extract).transpose()?;
-    let is_a_members_file = |output: &&Path| {
-        written
-            .iter()
-            .flatten()
-            .filter_map(MemberReport::path)
-            .any(|path| is_same_file(output, path))
-    };
-    let clash = args.rebuild.as_deref().filter(is_a_members_file);
+    let files = written.iter().flatten().filter_map(MemberReport::path);
+    let clash = args.rebuild.as_deref().filter(|output| is_among(output, files));
     let output = args.rebuild.as_deref().filter(|_| clash.is_none());
     let rebuilt = output.map(|path| rebuild(&recovery, path, args, console));
     drop(progress);
@@ -170,7 +164,7 @@ fn search(
 /// A search can take long, so an output that will be refused is refused before it.
 fn refuse_early(output: &Path, args: &Args) -> Result<(), Error> {
     match args.existing.existing() {
-        _ if is_same_file(output, &args.file) => {
+        _ if is_among(output, [&*args.file]) => {
             Err(Error::from(ErrorKind::OutputIsInput).in_file(output))
         }
         Existing::Keep if output.symlink_metadata().is_ok() => {
@@ -180,8 +174,9 @@ fn refuse_early(output: &Path, args: &Args) -> Result<(), Error> {
     }
 }
 
-fn is_same_file(first: &Path, second: &Path) -> bool {
-    fs::canonicalize(first).is_ok_and(|real| Some(real) == fs::canonicalize(second).ok())
+fn is_among<'a>(path: &Path, files: impl IntoIterator<Item = &'a Path>) -> bool {
+    let Ok(real) = fs::canonicalize(path) else { return false };
+    files.into_iter().any(|file| fs::canonicalize(file).is_ok_and(|file| file == real))
 }
 
 fn rebuild(recovery: &Recovery, path: &Path, args: &Args, console: &Console) -> oldzip::Result<()> {
