@@ -25,6 +25,9 @@
 
 pub mod analyze;
 mod cipher;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 pub mod codec;
 pub mod collection;
 pub mod convert;
@@ -55,7 +58,7 @@ pub use format::safe_path::Rename;
 pub use limits::Limit;
 pub use monitor::Monitor;
 pub use note::Note;
-pub use read::{Archive, Layout, MemberReader, ReadOptions, Selection, Verified};
+pub use read::{Archive, Layout, MemberReader, ReadOptions, Selection, Source, Verified};
 pub use report::{MemberReport, Outcome};
 
 /// Runs the README's example as a doc test.

@@ -21,14 +21,14 @@ pub(crate) struct StreamSpec {
 
 /// Whether input follows the slice at hand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Supply {
+pub(crate) enum InputState {
     More,
     Last,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Progress {
-    /// Call again. If nothing was consumed or produced, which only `Supply::More` allows, the
+    /// Call again. If nothing was consumed or produced, which only `InputState::More` allows, the
     /// decoder needs a longer slice.
     Running,
     Finished,
@@ -53,7 +53,7 @@ pub(crate) trait Decoder: Send + Sync {
 
     /// Decodes from the start of `input` until that runs low, the decoder's own output buffer is
     /// full, or the stream ends or fails. After an end or a failure only `reset` may follow.
-    fn decode(&mut self, input: &[u8], supply: Supply) -> Step;
+    fn decode(&mut self, input: &[u8], supply: InputState) -> Step;
 
     /// What the last `decode` produced, a failed one included. Nothing in it comes from bits
     /// past the end of the input.

@@ -5,7 +5,7 @@ use std::mem;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::decoder::{Decoder, DecoderKind, MemoryLimit, Output, Progress, StreamSpec, Supply};
+use super::decoder::{Decoder, DecoderKind, InputState, MemoryLimit, Output, Progress, StreamSpec};
 use super::fault::Fault;
 use super::{Method, pool};
 
@@ -20,7 +20,7 @@ enum Drive<'a> {
         input: Compressed<'a>,
         decoder: Box<dyn Decoder>,
         pending: Range<usize>,
-        supply: Supply,
+        supply: InputState,
     },
     Pulled {
         tap: Tap<'a>,
@@ -51,7 +51,7 @@ impl<'a> Engine<'a> {
         let pushed = |input, new: &dyn Fn() -> Box<dyn Decoder>| {
             let mut decoder = pool::take_decoder(method).unwrap_or_else(new);
             decoder.reset(spec);
-            Drive::Pushed { input, decoder, pending: 0..0, supply: Supply::More }
+            Drive::Pushed { input, decoder, pending: 0..0, supply: InputState::More }
         };
         let drive = match method.decoder() {
             DecoderKind::Unsupported => Drive::Stopped(Fault::Unsupported(method)),
@@ -78,7 +78,7 @@ impl<'a> Engine<'a> {
                 Ok(if *length == 0 { Progress::Finished } else { Progress::Running })
             }
             Drive::Pushed { input, decoder, pending, supply } => loop {
-                if pending.start < pending.end || *supply == Supply::Last {
+                if pending.start < pending.end || *supply == InputState::Last {
                     let step = decoder.decode(&buffer[pending.clone()], *supply);
                     pending.start += step.consumed;
                     self.consumed += step.consumed as u64;
@@ -86,7 +86,7 @@ impl<'a> Engine<'a> {
                     if moved || step.progress != Progress::Running {
                         return Ok(step.progress);
                     }
-                    if *supply == Supply::Last {
+                    if *supply == InputState::Last {
                         return Ok(Progress::Failed(Fault::Truncated));
                     }
                 }
@@ -95,7 +95,7 @@ impl<'a> Engine<'a> {
                 let count = read_some(input, &mut buffer[pending.end..])?;
                 pending.end += count;
                 if count == 0 || self.length == Some(self.consumed + pending.end as u64) {
-                    *supply = Supply::Last;
+                    *supply = InputState::Last;
                 }
             },
             Drive::Pulled { tap, reader, length } => {
@@ -137,7 +137,9 @@ impl<'a> Engine<'a> {
     /// Reads the rest of the input, so that a cipher beneath gets to check its last block.
     pub fn drain(&mut self) -> io::Result<()> {
         match &mut self.drive {
-            Drive::Pushed { input, supply: Supply::More, .. } => io::copy(input, &mut io::sink()),
+            Drive::Pushed { input, supply: InputState::More, .. } => {
+                io::copy(input, &mut io::sink())
+            }
             Drive::Pulled { tap, .. } => io::copy(&mut tap.lock().input, &mut io::sink()),
             _ => Ok(0),
         }

@@ -8,7 +8,7 @@ use super::crc::Crc32;
 use super::date::DosDateTime;
 use super::extra::{Aes, Extra, Id};
 use super::flags::Flags;
-use super::header::{CentralRecord, Header, Place, Sums};
+use super::header::{CentralRecord, CrcAndSizes, Header, Place};
 use crate::cipher::Cipher;
 use crate::codec::{Method, StreamFormat};
 use crate::text::Encoding;
@@ -57,7 +57,7 @@ impl Packing {
 pub struct Entry {
     pub(crate) header: Header,
     pub(crate) packing: Packing,
-    pub(crate) sums: Sums,
+    pub(crate) sums: CrcAndSizes,
     pub(crate) place: Place,
     pub(crate) made_by: MadeBy,
     pub(crate) internal_attributes: u16,

@@ -20,7 +20,7 @@ pub(crate) const SEE_ZIP64: u32 = u32::MAX;
 
 /// What a member's data must come to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Sums {
+pub(crate) struct CrcAndSizes {
     pub crc: Crc32,
     pub compressed_size: u64,
     pub size: u64,
@@ -63,11 +63,11 @@ impl Header {
     }
 
     /// The CRC and sizes, and what they leave unread of the Zip64 field.
-    fn sums<'a>(&self, extra: Extra<'a>) -> (Sums, Fields<'a>) {
+    fn sums<'a>(&self, extra: Extra<'a>) -> (CrcAndSizes, Fields<'a>) {
         let mut wide = Fields(extra.field(extra::Id::ZIP64).unwrap_or_default());
         let size = widen(self.size, &mut wide);
         let compressed_size = widen(self.compressed_size, &mut wide);
-        (Sums { crc: self.crc, compressed_size, size }, wide)
+        (CrcAndSizes { crc: self.crc, compressed_size, size }, wide)
     }
 
     /// Whether a program could have written these fields. A signature in other data rarely passes.
@@ -120,7 +120,7 @@ impl<'a> LocalRecord<'a> {
         output.extend(self.extra.0);
     }
 
-    pub fn sums(&self) -> Sums {
+    pub fn sums(&self) -> CrcAndSizes {
         self.header.sums(self.extra).0
     }
 }
@@ -211,7 +211,7 @@ impl<'a> CentralRecord<'a> {
     }
 
     /// The CRC and sizes, and the place of the local header.
-    pub fn sums_and_place(&self) -> (Sums, Place) {
+    pub fn sums_and_place(&self) -> (CrcAndSizes, Place) {
         let (sums, mut wide) = self.header.sums(self.extra);
         let offset = widen(self.offset, &mut wide);
         let disk = if self.disk == u16::MAX { wide.u32() } else { None };
@@ -261,13 +261,13 @@ impl Descriptor {
     }
 
     /// Parses the fields after the signature.
-    pub fn parse(self, bytes: &[u8]) -> Option<Sums> {
+    pub fn parse(self, bytes: &[u8]) -> Option<CrcAndSizes> {
         let mut fields = Fields(bytes);
         let crc = Crc32(fields.u32()?);
         let mut size = || match self {
             Self::Narrow => fields.u32().map(u64::from),
             Self::Zip64 => fields.u64(),
         };
-        Some(Sums { crc, compressed_size: size()?, size: size()? })
+        Some(CrcAndSizes { crc, compressed_size: size()?, size: size()? })
     }
 }

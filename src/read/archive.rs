@@ -5,7 +5,7 @@ use std::fmt;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::placement::Placement;
+use super::header_locator::HeaderLocator;
 use super::source::Source;
 use super::{Layout, MemberReader, ReadOptions, Verified};
 use crate::cipher::Password;
@@ -41,7 +41,7 @@ pub struct Archive {
     pub(super) path: PathBuf,
     pub(super) source: Box<dyn Source>,
     pub(super) entries: Vec<Entry>,
-    pub(super) placement: Placement,
+    pub(super) placement: HeaderLocator,
     pub(super) layout: Layout,
     pub(crate) options: ReadOptions,
 }

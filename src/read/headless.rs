@@ -8,7 +8,7 @@ use super::source::{Direction, Source};
 use crate::error::Result;
 use crate::format::entry::Entry;
 use crate::format::flags::Flags;
-use crate::format::header::{CentralRecord, Descriptor, LocalRecord, Sums};
+use crate::format::header::{CentralRecord, CrcAndSizes, Descriptor, LocalRecord};
 use crate::limits::Limit;
 
 /// Each entry's offset counts from the start of the whole set.
@@ -31,7 +31,7 @@ pub(super) fn entries(
             if local.header.flags.has(Flags::DESCRIPTOR) {
                 // Without its descriptor the member runs on into the missing disk.
                 let compressed_size = stretch.end - data_start + 1;
-                let unfinished = Sums {
+                let unfinished = CrcAndSizes {
                     compressed_size,
                     size: entry.sums.size.max(compressed_size),
                     ..entry.sums
@@ -54,7 +54,7 @@ fn next_header(source: &dyn Source, range: Range<u64>) -> io::Result<Option<(u64
 }
 
 /// The first descriptor that states its own distance from the start of the data.
-fn descriptor(source: &dyn Source, data: Range<u64>) -> io::Result<Option<Sums>> {
+fn descriptor(source: &dyn Source, data: Range<u64>) -> io::Result<Option<CrcAndSizes>> {
     let signature = Descriptor::SIGNATURE;
     let wanted = (&signature[..], signature.len() + Descriptor::Zip64.length());
     source.find(data.clone(), wanted, Direction::Forward, |position, bytes| {
@@ -63,7 +63,7 @@ fn descriptor(source: &dyn Source, data: Range<u64>) -> io::Result<Option<Sums>>
             .into_iter()
             .filter_map(|layout| layout.parse(fields));
         // An empty member's narrow descriptor also reads as a wide one, with an absurd size.
-        let is_sane = |sums: &Sums| sums.compressed_size > 0 || sums.size == 0;
+        let is_sane = |sums: &CrcAndSizes| sums.compressed_size > 0 || sums.size == 0;
         Ok(readings.find(|sums| sums.compressed_size == position - data.start && is_sane(sums)))
     })
 }

@@ -4,8 +4,8 @@ use std::io;
 
 use super::directory::Directory;
 use super::disks::{DiskMap, DiskSet, MissingDisk};
+use super::header_locator::HeaderLocator;
 use super::locate::{self, End};
-use super::placement::Placement;
 use super::source::Source;
 use crate::error::{Error, ErrorKind};
 use crate::format::end::is_padding;
@@ -97,7 +97,7 @@ impl Layout {
 
     pub(super) fn survey(
         source: &dyn Source,
-        placement: &Placement,
+        placement: &HeaderLocator,
         end: &End,
         directory: &Directory,
     ) -> io::Result<Self> {
@@ -131,7 +131,7 @@ impl Layout {
     fn survey_prefix(
         &mut self,
         source: &dyn Source,
-        placement: &Placement,
+        placement: &HeaderLocator,
         directory: &Directory,
     ) -> io::Result<()> {
         self.prefix_size = match directory.entries.iter().min_by_key(|entry| entry.place.offset) {

@@ -1,17 +1,17 @@
 //! Goes from an entry to its data, and decides how far its local header is to be believed.
 
 use super::Archive;
-use super::placement::FoundHeader;
-use super::stored::{LocalClaims, StoredMember};
+use super::header_locator::FoundHeader;
+use super::raw_member::{LocalClaims, RawMember};
 use crate::error::{ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::flags::Flags;
-use crate::format::header::{CentralRecord, LocalRecord, Sums};
+use crate::format::header::{CentralRecord, CrcAndSizes, LocalRecord};
 use crate::limits::Limit;
 use crate::note::Note;
 
 impl Archive {
-    pub(super) fn stored<'a>(&'a self, entry: &'a Entry) -> Result<StoredMember<'a>> {
+    pub(super) fn stored<'a>(&'a self, entry: &'a Entry) -> Result<RawMember<'a>> {
         let found = self.placement.find_header(&*self.source, entry);
         let member = found.and_then(|found| self.after_header(entry, found));
         member.map_err(|error| error.in_member(entry.name()).in_file(&self.path))
@@ -29,7 +29,7 @@ impl Archive {
         &'a self,
         entry: &'a Entry,
         FoundHeader { start, mut bytes }: FoundHeader,
-    ) -> Result<StoredMember<'a>> {
+    ) -> Result<RawMember<'a>> {
         let source = &*self.source;
         let local = LocalRecord::parse(&bytes).ok_or(ErrorKind::NoLocalHeader { offset: start })?;
         let length = LocalRecord::length(&local.header);
@@ -39,7 +39,7 @@ impl Archive {
             return Err(ErrorKind::SizeMissing.into());
         }
 
-        let mut member = StoredMember::new(source, entry, start + length as u64, &self.options);
+        let mut member = RawMember::new(source, entry, start + length as u64, &self.options);
         (member.path, member.local) = (&self.path, Some(claims));
         member.notes.extend(other_name.map(Note::LocalName));
         if local.extra.is_malformed() && !entry.extra().is_malformed() {
@@ -72,8 +72,9 @@ impl Archive {
         other_name: Option<&str>,
     ) -> Result<LocalClaims> {
         let mut claims = LocalClaims::from(local);
-        let is_unrelated =
-            |sums: Sums| sums.size > 0 && sums.crc != entry.sums.crc && sums.size != entry.size();
+        let is_unrelated = |sums: CrcAndSizes| {
+            sums.size > 0 && sums.crc != entry.sums.crc && sums.size != entry.size()
+        };
         let is_in_doubt = other_name.is_some() || (self.layout.disks() > 1 && entry.size() > 0);
         if is_in_doubt && claims.sums.is_some_and(is_unrelated) {
             let name = other_name.map_or_else(|| format!("another {}", entry.name()), String::from);

@@ -218,7 +218,7 @@ fn search(
             let could_be = |(record, _): (EndRecord, u16)| {
                 record.directory.disk < record.this_disk
                     || record.directory_size.min(record.directory.offset) <= position
-                    || record.directory_size == SEE_ZIP64.into()
+                    || record.directory_size == u64::from(SEE_ZIP64)
             };
             if !EndRecord::parse(bytes).is_some_and(could_be) {
                 return Ok(None);

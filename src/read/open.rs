@@ -7,10 +7,10 @@ use super::diagnose::{diagnose, enclosing_format};
 use super::directory::Directory;
 use super::disk_names::{DiskNames, Part};
 use super::disks::DiskMap;
+use super::header_locator::HeaderLocator;
 use super::layout::Layout;
 use super::locate::{self, End};
 use super::open_set::is_first_disk;
-use super::placement::Placement;
 use super::source::{Bytes, FileSource, Source};
 use super::{Archive, ReadOptions};
 use crate::error::{ErrorKind, Result};
@@ -96,7 +96,7 @@ impl ReadOptions {
         end: &End,
         directory: Directory,
     ) -> Result<Archive> {
-        let placement = Placement::new(disks, end.record.this_disk, directory.shift);
+        let placement = HeaderLocator::new(disks, end.record.this_disk, directory.shift);
         let layout = Layout::survey(&*source, &placement, end, &directory)?;
         let entries = directory.entries;
         Ok(Archive {

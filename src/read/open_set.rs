@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use super::directory::Directory;
 use super::disk_names::{DiskNames, Part};
 use super::disks::{DiskSet, Ending};
+use super::header_locator::HeaderLocator;
 use super::layout::Layout;
 use super::locate::{self, End};
-use super::placement::Placement;
 use super::source::{FileSource, Source};
 use super::{Archive, ReadOptions, floppies, headless};
 use crate::error::{Error, ErrorKind, Result};
@@ -166,7 +166,7 @@ impl ReadOptions {
             return Err(missing.into());
         }
         let layout = Layout::without_directory(&set);
-        let placement = Placement::new(set.map.clone(), Disk(0), 0);
+        let placement = HeaderLocator::new(set.map.clone(), Disk(0), 0);
         Ok(Archive {
             path: PathBuf::new(),
             source: Box::new(set),

@@ -4,21 +4,46 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
 use memchr::memmem;
 
-pub(crate) trait Source: Send + Sync {
-    /// The length when it was opened. A file may have shrunk since.
+/// Bytes that can be read at any position, by several threads at once.
+pub trait Source: Send + Sync {
+    /// The length when it was opened.
     fn length(&self) -> u64;
 
-    /// Reads some bytes, and none only at the end.
+    /// Reads some bytes from `position` into `buffer`, and returns how many: none only at the end.
+    ///
+    /// # Errors
+    /// If those bytes cannot be read. Others may still be asked for afterwards.
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize>;
 
-    /// The files behind it, if there are several.
+    /// The files behind it, if there are several. Extraction never replaces them.
     fn parts(&self) -> Vec<&Path> {
         Vec::new()
     }
 }
+
+macro_rules! source_behind_pointer {
+    ($($pointer:ty),*) => {$(
+        impl<S: Source + ?Sized> Source for $pointer {
+            fn length(&self) -> u64 {
+                S::length(self)
+            }
+
+            fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
+                S::read_at(self, position, buffer)
+            }
+
+            fn parts(&self) -> Vec<&Path> {
+                S::parts(self)
+            }
+        }
+    )*};
+}
+
+source_behind_pointer!(&S, Box<S>, Arc<S>);
 
 /// Searches read this much at a time, after a first small read that usually suffices.
 const SEARCH_CHUNKS: Range<u64> = 1 << 10..1 << 18;

@@ -7,8 +7,8 @@ use super::change::{Change, Damage, GaveUp, Part};
 use crate::error::{ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::note::Note;
+use crate::read::raw_member::RawMember;
 use crate::read::source::{Bytes, Source};
-use crate::read::stored::StoredMember;
 use crate::read::{ReadOptions, Verified};
 
 /// What any attempt to decode is taken to cost, in bytes.
@@ -75,7 +75,7 @@ impl Reading {
         accept: impl FnMut(&[u8]) -> io::Result<()>,
     ) -> Result<Verified> {
         let (source, start) = self.data(file);
-        let stored = StoredMember::new(source, &self.entry, start, options);
+        let stored = RawMember::new(source, &self.entry, start, options);
         stored.reader(&options.monitor.uncounted())?.for_each_chunk(accept)
     }
 

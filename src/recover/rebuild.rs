@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::Recovery;
 use crate::error::{Error, ErrorKind, Result};
-use crate::write::{RawMember, StagedFile, WriteOptions, Writer, is_same_file};
+use crate::write::{MemberHeaders, StagedFile, WriteOptions, Writer, is_same_file};
 
 impl Recovery {
     /// Writes an archive of the sound members to `output`, and returns that. Their data is copied
@@ -28,7 +28,7 @@ impl Recovery {
                 let (source, start) = member.reading.data(&*self.source);
                 let data = source.reader(start..start + entry.compressed_size());
                 writer
-                    .add_raw(&RawMember { name: &name, ..entry.into() }, data)
+                    .add_raw(&MemberHeaders { name: &name, ..entry.into() }, data)
                     .map_err(|error| error.in_member(entry.name()).in_file(&self.path))?;
             }
         }

@@ -5,7 +5,7 @@ use std::fmt;
 use crate::codec::Method;
 use crate::format::crc::Crc32;
 use crate::format::date::DosDateTime;
-use crate::format::header::Sums;
+use crate::format::header::CrcAndSizes;
 use crate::format::safe_path::Rename;
 use crate::text::printable;
 
@@ -14,7 +14,7 @@ use crate::text::printable;
 pub struct Added {
     pub(super) name: String,
     pub(super) method: Method,
-    pub(crate) sums: Sums,
+    pub(crate) sums: CrcAndSizes,
     pub(super) notes: Vec<WriteNote>,
 }
 

@@ -16,21 +16,21 @@
 
 mod added;
 mod create;
+mod headers;
 mod inputs;
 mod member;
 mod names;
 mod options;
 mod pack;
-mod raw;
 mod staged;
 mod writer;
 
 pub use added::{Added, WriteNote};
 pub use create::{CreateOptions, Created, create};
+pub(crate) use headers::MemberHeaders;
 pub use member::NewMember;
 pub(crate) use names::with_safe_names;
 pub use options::WriteOptions;
 pub(crate) use pack::{Packed, ends_the_archive};
-pub(crate) use raw::RawMember;
 pub(crate) use staged::{StagedFile, is_same_file};
 pub use writer::Writer;

@@ -15,7 +15,7 @@ use crate::codec::{Compression, EncodeError, Method, StreamFormat};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::crc::Crc32;
 use crate::format::entry::EntryKind;
-use crate::format::header::Sums;
+use crate::format::header::CrcAndSizes;
 use crate::monitor::Monitor;
 
 /// A larger stream goes to a temporary file.
@@ -24,7 +24,7 @@ const SPOOL_MEMORY: usize = 1 << 20;
 /// A member's compressed stream, not yet encrypted.
 pub(crate) struct Packed {
     pub(super) format: StreamFormat,
-    pub(super) sums: Sums,
+    pub(super) sums: CrcAndSizes,
     pub(super) stream: SpooledTempFile,
     pub(super) fallback: Option<WriteNote>,
 }
@@ -82,7 +82,7 @@ impl Packed {
         let compressed_size = stream.stream_position().map_err(Error::output)?;
         stream.rewind().map_err(Error::output)?;
         let crc = Crc32(content.hasher.clone().finalize());
-        let sums = Sums { crc, compressed_size, size: content.size };
+        let sums = CrcAndSizes { crc, compressed_size, size: content.size };
         Ok(Self { format, sums, stream, fallback: None })
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{self, Read, Seek, Write};
 
-use super::{Added, NewMember, Packed, RawMember, WriteNote, WriteOptions};
+use super::{Added, MemberHeaders, NewMember, Packed, WriteNote, WriteOptions};
 use crate::cipher::Password;
 use crate::cipher::zip_crypto::{HEADER_LENGTH, Keys};
 use crate::codec::Method;
@@ -14,7 +14,7 @@ use crate::format::end::EndRecord;
 use crate::format::entry::EntryKind;
 use crate::format::extra::{Extra, Id};
 use crate::format::flags::Flags;
-use crate::format::header::{Place, Sums};
+use crate::format::header::{CrcAndSizes, Place};
 
 const COPY_BUFFER_SIZE: usize = 64 * 1024;
 
@@ -83,13 +83,13 @@ impl<W: Write> Writer<W> {
         let password = self.options.password.as_ref().filter(|_| member.kind != EntryKind::Folder);
         let cipher = password.map(|password| start_cipher(password, &member.name, sums.crc));
         let header_length = if cipher.is_some() { HEADER_LENGTH as u64 } else { 0 };
-        let sums = Sums { compressed_size: sums.compressed_size + header_length, ..sums };
+        let sums = CrcAndSizes { compressed_size: sums.compressed_size + header_length, ..sums };
 
         let timestamp = member.timestamp().filter(|_| !is_early(self.options.compression.method()));
         let extra = extra_fields(member, timestamp);
         let version = if is_early(format.method()) { Version(10) } else { Version(20) };
         let is_plain = member.name.is_ascii() && member.comment.is_ascii();
-        let raw = RawMember {
+        let raw = MemberHeaders {
             made_by: MadeBy { version, host: member.host },
             version_needed: version,
             flags: Flags::of(format)
@@ -118,7 +118,7 @@ impl<W: Write> Writer<W> {
     /// Adds a member from its data as an archive holds it: compressed, and encrypted if its flags
     /// say so. Exactly its compressed size is taken from `data`, and nothing is checked. If that
     /// much cannot be read, the archive cannot be finished.
-    pub(crate) fn add_raw(&mut self, member: &RawMember, data: impl Read) -> Result<()> {
+    pub(crate) fn add_raw(&mut self, member: &MemberHeaders, data: impl Read) -> Result<()> {
         self.check_whole()?;
         let records = member.records(self.offset)?;
         self.is_broken = true;

@@ -7,7 +7,7 @@ use miniz_oxide::inflate::core::inflate_flags::{
 };
 use miniz_oxide::inflate::core::{DecompressorOxide, decompress};
 
-use crate::codec::decoder::{Decoder, DecoderKind, Progress, Step, StreamSpec, Supply};
+use crate::codec::decoder::{Decoder, DecoderKind, InputState, Progress, Step, StreamSpec};
 use crate::codec::fault::Fault;
 use crate::codec::window::Window;
 
@@ -36,7 +36,7 @@ impl Decoder for Fast {
         self.length = 0;
     }
 
-    fn decode(&mut self, input: &[u8], supply: Supply) -> Step {
+    fn decode(&mut self, input: &[u8], supply: InputState) -> Step {
         let (read, written) = (self.state.total_in(), self.state.total_out());
         let status = self.state.decompress(input, &mut self.buffer, FlushDecompress::None);
         self.length = (self.state.total_out() - written) as usize;
@@ -71,7 +71,7 @@ impl Decoder for Copyable {
         self.window.reset();
     }
 
-    fn decode(&mut self, input: &[u8], supply: Supply) -> Step {
+    fn decode(&mut self, input: &[u8], supply: InputState) -> Step {
         let flags = TINFL_FLAG_USING_NON_WRAPPING_OUTPUT_BUF | TINFL_FLAG_HAS_MORE_INPUT;
         let mut writer = self.window.writer(u64::MAX);
         let (buffer, position) = writer.flat();
@@ -103,9 +103,9 @@ impl Clone for Copyable {
     }
 }
 
-fn starved(supply: Supply) -> Progress {
+fn starved(supply: InputState) -> Progress {
     match supply {
-        Supply::More => Progress::Running,
-        Supply::Last => Progress::Failed(Fault::Truncated),
+        InputState::More => Progress::Running,
+        InputState::Last => Progress::Failed(Fault::Truncated),
     }
 }

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use super::Flaw;
-use super::shared::chunks::{Outlet, buffered, with_lookahead};
+use super::shared::chunks::{BufferedOutput, buffered, with_lookahead};
 use super::shared::expander::{Expand, Pause, Sink, decoder};
 use super::shared::runs::leading;
 use super::shared::top_first::padded;
-use crate::codec::decoder::{DecoderKind, Supply};
+use crate::codec::decoder::{DecoderKind, InputState};
 use crate::codec::encoder::EncoderKind;
 use crate::codec::fault::Fault;
 use crate::codec::{EncodeError, Method};
@@ -26,7 +26,7 @@ pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compre
         let mut offset = 0;
         with_lookahead(input, |chunk, supply| {
             check_seven_bit(chunk, offset)?;
-            let reserve = if supply == Supply::More { RUNS_IN_BLOCK * LONGEST_RUN } else { 0 };
+            let reserve = if supply == InputState::More { RUNS_IN_BLOCK * LONGEST_RUN } else { 0 };
             let mut used = 0;
             while chunk.len() - used > reserve {
                 used += write_block(&chunk[used..], outlet)?;
@@ -50,7 +50,7 @@ fn check_seven_bit(chunk: &[u8], start: u64) -> Result<(), EncodeError> {
 }
 
 /// Writes the block that `ahead` starts with, and returns how many bytes it holds.
-fn write_block(ahead: &[u8], outlet: &mut Outlet) -> io::Result<usize> {
+fn write_block(ahead: &[u8], outlet: &mut BufferedOutput) -> io::Result<usize> {
     let packable = before_triple(ahead);
     // Fourteen bytes without a triple are at least seven runs.
     if packable < 2 * RUNS_IN_BLOCK {

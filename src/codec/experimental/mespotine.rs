@@ -2,7 +2,7 @@
 
 use std::io::{self, Read, Write};
 
-use super::shared::chunks::{Outlet, buffered, each_chunk};
+use super::shared::chunks::{BufferedOutput, buffered, each_chunk};
 use super::shared::expander::{Expand, Pause, Sink, decoder};
 use super::shared::runs::{Piece, each_piece};
 use crate::codec::EncodeError;
@@ -63,7 +63,7 @@ pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compre
     })
 });
 
-fn write_piece(piece: Piece, marks: &Marks, outlet: &mut Outlet) -> io::Result<()> {
+fn write_piece(piece: Piece, marks: &Marks, outlet: &mut BufferedOutput) -> io::Result<()> {
     match piece {
         Piece::Singles(singles) => singles.chunks(64).try_for_each(|group| {
             // A marked value steps over a zero, which is its length byte.

@@ -9,11 +9,11 @@ use std::io::{self, Write};
 use memchr::memrchr;
 
 use super::Flaw;
-use super::shared::chunks::{Outlet, buffered, with_lookahead};
+use super::shared::chunks::{BufferedOutput, buffered, with_lookahead};
 use super::shared::expander::{Expand, Pause, Sink, decoder};
 use super::shared::runs::zero_bytes;
 use super::shared::top_first::padded;
-use crate::codec::decoder::{DecoderKind, Supply};
+use crate::codec::decoder::{DecoderKind, InputState};
 use crate::codec::encoder::EncoderKind;
 use crate::codec::fault::Fault;
 
@@ -54,8 +54,12 @@ pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compre
 });
 
 /// Codes heads while their whole window is at hand. Returns where the queue then starts.
-fn encode_chunk(queue: &mut [u8], supply: Supply, outlet: &mut Outlet) -> io::Result<usize> {
-    let reserve = if supply == Supply::More { WINDOW } else { 0 };
+fn encode_chunk(
+    queue: &mut [u8],
+    supply: InputState,
+    outlet: &mut BufferedOutput,
+) -> io::Result<usize> {
+    let reserve = if supply == InputState::More { WINDOW } else { 0 };
     // How often each value occurs in `queue[head..counted]`.
     let mut counts = [0_u16; 256];
     let (mut head, mut counted) = (0, 0);
@@ -91,7 +95,7 @@ fn paying_span(window: &[u8], value: u8, count: usize) -> Option<usize> {
 }
 
 /// Writes where `value` stands in `span` and removes it from there. Returns how often that was.
-fn write_bitmap(span: &mut [u8], value: u8, outlet: &mut Outlet) -> io::Result<usize> {
+fn write_bitmap(span: &mut [u8], value: u8, outlet: &mut BufferedOutput) -> io::Result<usize> {
     /// Multiplies the low bit of each byte into the top byte, the first byte's highest.
     const GATHER: u64 = 0x8040_2010_0804_0201;
     let mut bitmap = [0; LONGEST_BITMAP];

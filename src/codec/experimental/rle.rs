@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::shared::chunks::{Outlet, buffered};
+use super::shared::chunks::{BufferedOutput, buffered};
 use super::shared::expander::{Expand, Pause, Sink, decoder};
 use super::shared::runs::{Piece, each_piece};
 use crate::codec::decoder::DecoderKind;
@@ -15,7 +15,7 @@ pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compre
     buffered(output, compression, |outlet| each_piece(input, |piece| write_piece(piece, outlet)))
 });
 
-fn write_piece(piece: Piece, outlet: &mut Outlet) -> io::Result<()> {
+fn write_piece(piece: Piece, outlet: &mut BufferedOutput) -> io::Result<()> {
     match piece {
         Piece::Singles(singles) => singles.chunks(64).try_for_each(|group| {
             let mut pairs = [[0; 2]; 64];

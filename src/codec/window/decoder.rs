@@ -2,7 +2,7 @@
 
 use super::{Window, Writer};
 use crate::codec::bit_reader::{BitReader, Carry, Starved};
-use crate::codec::decoder::{Decoder, Progress, Resumable, Step, StreamSpec, Supply};
+use crate::codec::decoder::{Decoder, InputState, Progress, Resumable, Step, StreamSpec};
 use crate::codec::fault::Fault;
 use crate::codec::settings::StreamFormat;
 
@@ -94,12 +94,12 @@ impl<S: Syntax> Decoder for WindowDecoder<S> {
         self.place = Place { remaining, ..Place::default() };
     }
 
-    fn decode(&mut self, input: &[u8], supply: Supply) -> Step {
+    fn decode(&mut self, input: &[u8], supply: InputState) -> Step {
         let mut reader = BitReader::new(input, self.place.carry);
         if !self.place.past_header {
             match self.syntax.read_header(&mut reader) {
                 Ok(()) => self.place.past_header = true,
-                Err(Stop::Starved) if supply == Supply::More => {
+                Err(Stop::Starved) if supply == InputState::More => {
                     return Step { consumed: 0, progress: Progress::Running };
                 }
                 // Empty content needs no header.
@@ -125,10 +125,10 @@ impl<S: Syntax> Decoder for WindowDecoder<S> {
 }
 
 impl Stop {
-    fn step(self, consumed: usize, input: &[u8], supply: Supply) -> Step {
+    fn step(self, consumed: usize, input: &[u8], supply: InputState) -> Step {
         let (consumed, progress) = match (self, supply) {
-            (Self::Starved, Supply::More) => (consumed, Progress::Running),
-            (Self::Starved, Supply::Last) => (input.len(), Progress::Failed(Fault::Truncated)),
+            (Self::Starved, InputState::More) => (consumed, Progress::Running),
+            (Self::Starved, InputState::Last) => (input.len(), Progress::Failed(Fault::Truncated)),
             (Self::EndMarker, _) => (consumed, Progress::Finished),
             (Self::Failed(fault), _) => (consumed, Progress::Failed(fault)),
         };

@@ -1,6 +1,6 @@
 //! Saving and restoring a decoder must change nothing, whatever it did in between.
 
-use crate::codec::decoder::{Progress, Resumable, StreamSpec, Supply};
+use crate::codec::decoder::{InputState, Progress, Resumable, StreamSpec};
 use crate::codec::{Method, StreamFormat, compress};
 
 /// Longer than the window, with enough variety to make Shrink clear its table.
@@ -21,11 +21,11 @@ fn decode_with_detours(format: StreamFormat, stream: &[u8], size: usize) -> Vec<
     let (mut content, mut consumed, mut offered) = (Vec::new(), 0, 0);
     loop {
         let checkpoint = decoder.checkpoint();
-        decoder.decode(&stream[offered / 2..], Supply::More);
+        decoder.decode(&stream[offered / 2..], InputState::More);
         std::mem::swap(&mut decoder, &mut spare);
         decoder.restore(&*checkpoint);
         offered = stream.len().min(offered + 1 + offered % 701);
-        let supply = if offered == stream.len() { Supply::Last } else { Supply::More };
+        let supply = if offered == stream.len() { InputState::Last } else { InputState::More };
         let step = decoder.decode(&stream[consumed..offered], supply);
         consumed += step.consumed;
         content.extend(decoder.output());
@@ -55,9 +55,9 @@ fn checkpoint_and_restore_change_nothing_in_dcl() {
 #[test]
 fn a_unit_is_decoded_as_soon_as_its_last_bit_arrives() {
     let mut decoder = start(Method::SHRINK.into(), 6);
-    assert_eq!(decoder.decode(&[0x61], Supply::More).consumed, 0);
-    assert_eq!(decoder.decode(&[0x61, 0x02], Supply::More).consumed, 2);
+    assert_eq!(decoder.decode(&[0x61], InputState::More).consumed, 0);
+    assert_eq!(decoder.decode(&[0x61, 0x02], InputState::More).consumed, 2);
     assert_eq!(decoder.output(), b"a");
-    assert_eq!(decoder.decode(&[0x0a], Supply::More).consumed, 1);
+    assert_eq!(decoder.decode(&[0x0a], InputState::More).consumed, 1);
     assert_eq!(decoder.output(), b"aa");
 }

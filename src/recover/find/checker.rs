@@ -8,7 +8,7 @@ use super::survey::Survey;
 use crate::codec::fault::Fault;
 use crate::error::{ErrorKind, Result};
 use crate::format::flags::Flags;
-use crate::format::header::Sums;
+use crate::format::header::CrcAndSizes;
 use crate::limits::Limit;
 use crate::recover::candidate::{ATTEMPT_COST, Candidate, Reading, State, Trial};
 
@@ -86,7 +86,8 @@ impl<'a> Checker<'a> {
             return Ok(false);
         }
         let mut start = reading.clone();
-        start.entry.sums = Sums { compressed_size: length, size: 1 << 20, ..start.entry.sums };
+        start.entry.sums =
+            CrcAndSizes { compressed_size: length, size: 1 << 20, ..start.entry.sums };
         let Trial { produced, result } = self.attempt(&start)?;
         self.waste(produced + ATTEMPT_COST);
         let ran_out = |kind: &ErrorKind| matches!(kind, ErrorKind::Decode(stop) if stop.fault == Fault::Truncated);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::error::Result;
-use crate::format::header::{Descriptor, Sums};
+use crate::format::header::{CrcAndSizes, Descriptor};
 use crate::monitor::Monitor;
 use crate::read::source::Source;
 use crate::recover::transfer::{self, Dropping};
@@ -21,7 +21,7 @@ pub(super) fn next(
     start: u64,
     within: Range<u64>,
     monitor: &Monitor,
-) -> Result<Option<(Vec<Sums>, u64)>> {
+) -> Result<Option<(Vec<CrcAndSizes>, u64)>> {
     for from in within.clone().step_by(CHUNK as usize) {
         monitor.check()?;
         let count = CHUNK.min(within.end - from) as usize;
@@ -38,7 +38,7 @@ pub(super) fn next(
                 || fields
                     .get(12..)
                     .is_some_and(|after| after.is_empty() || after.starts_with(b"PK"));
-            let mut sums: Vec<Sums> = [Descriptor::Narrow, Descriptor::Zip64]
+            let mut sums: Vec<CrcAndSizes> = [Descriptor::Narrow, Descriptor::Zip64]
                 .into_iter()
                 .filter_map(|layout| layout.parse(fields))
                 .filter(|sums| sums.compressed_size == distance && (distance > 0 || is_marked))
@@ -54,7 +54,7 @@ pub(super) fn next(
 
 /// The descriptor that ends `room`, perhaps after a transfer in text mode. One without a signature
 /// counts only if the data before it is about as long as it says.
-pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<Sums>> {
+pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<CrcAndSizes>> {
     let available = room.end.saturating_sub(room.start);
     let length = available.min(2 * LONGEST as u64);
     let raw = source.bytes(room.end - length, length as usize)?;

@@ -10,7 +10,7 @@ use crate::format::entry::{Entry, Packing};
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, Header, LocalRecord};
 use crate::note::Note;
-use crate::read::stored::LocalClaims;
+use crate::read::raw_member::LocalClaims;
 use crate::recover::RecoverOptions;
 use crate::recover::candidate::Reading;
 use crate::recover::change::{Change, Part};
@@ -78,7 +78,7 @@ pub(super) fn of_pair(
             second.notes.push(Note::LocalHeaderUsed);
         }
     }
-    // Sums that were never filled in would check out at once, as an empty member.
+    // CrcAndSizes that were never filled in would check out at once, as an empty member.
     let has_content = |reading: &Reading| reading.entry.size() > 0 && reading.entry.sums.crc.0 != 0;
     let mut both = vec![first, second];
     if both.iter().any(has_content) {

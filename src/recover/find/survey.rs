@@ -5,7 +5,7 @@ use super::spelling::{self, Shape, Spelling};
 use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
-use crate::format::header::{CentralRecord, Header, LocalRecord, Sums};
+use crate::format::header::{CentralRecord, CrcAndSizes, Header, LocalRecord};
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
 use crate::recover::change::{Damage, Part};
@@ -204,7 +204,7 @@ fn cut_to_fit(bytes: &[u8], length: usize) -> Option<Spelling> {
 }
 
 /// Small reasons to prefer another form, the weightiest first.
-fn doubts(header: &Header, sums: Sums, form: &Spelling) -> (bool, usize, bool) {
+fn doubts(header: &Header, sums: CrcAndSizes, form: &Spelling) -> (bool, usize, bool) {
     let has_grown = sums.compressed_size / 2 > sums.size.saturating_add(512);
     (has_grown, form.changes.len(), !header.modified.is_valid())
 }

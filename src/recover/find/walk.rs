@@ -11,7 +11,7 @@ use super::survey::{Survey, is_sane_name};
 use super::{SECTOR, descriptor};
 use crate::codec::Method;
 use crate::error::Result;
-use crate::format::header::{LocalRecord, Sums};
+use crate::format::header::{CrcAndSizes, LocalRecord};
 use crate::limits::Limit;
 use crate::recover::candidate::{Candidate, Reading, Records, State};
 
@@ -190,7 +190,7 @@ impl Walk<'_> {
         };
         let reading = &mut candidate.reading;
         // A writer that was cut short leaves zeros in the header, and data behind it.
-        let is_unfinished = reading.entry.sums == Sums::default()
+        let is_unfinished = reading.entry.sums == CrcAndSizes::default()
             && reading.entry.method() != Method::STORE
             && !survey.is_boundary(reading.start);
         reading.has_sums &= !is_unfinished;

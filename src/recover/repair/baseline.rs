@@ -6,7 +6,7 @@ use super::crc_math::after_bytes;
 use super::effort::Effort;
 use super::run::{Run, Stream};
 use crate::codec::{Method, StreamFormat};
-use crate::format::header::Sums;
+use crate::format::header::CrcAndSizes;
 
 /// The output's length is noted after each so many bytes of input.
 const STEP: usize = 32;
@@ -87,7 +87,7 @@ impl<'a> Lengths<'a> {
             return None;
         }
         let size = i64::try_from(stream.sums.size).ok()?;
-        let sums = Sums {
+        let sums = CrcAndSizes {
             size: stream.sums.size.saturating_mul(2).saturating_add(1 << 16),
             ..stream.sums
         };

@@ -19,8 +19,8 @@ use super::change::{Change, GaveUp};
 use crate::cipher::Cipher;
 use crate::error::Result;
 use crate::limits::Limit;
+use crate::read::raw_member::RawMember;
 use crate::read::source::Source;
-use crate::read::stored::StoredMember;
 use data::Remains;
 use effort::Effort;
 
@@ -167,7 +167,7 @@ impl Workshop<'_> {
         let opens = |cipher: Cipher| match cipher {
             // Its check byte may be what is damaged, and is quick to try.
             Cipher::ZipCrypto => !options.passwords.is_empty(),
-            _ => StoredMember::new(self.source, &reading.entry, reading.start, options)
+            _ => RawMember::new(self.source, &reading.entry, reading.start, options)
                 .keys(cipher)
                 .is_ok(),
         };

@@ -3,9 +3,9 @@
 use crc32fast::Hasher;
 
 use crate::cipher::zip_crypto::{HEADER_LENGTH, Keys};
-use crate::codec::decoder::{Progress, Resumable, StreamSpec, Supply};
+use crate::codec::decoder::{InputState, Progress, Resumable, StreamSpec};
 use crate::codec::{Method, StreamFormat};
-use crate::format::header::Sums;
+use crate::format::header::CrcAndSizes;
 
 /// Input goes to the decoder this much at a time, so that an early failure is a cheap one.
 const PIECE: usize = 2048;
@@ -21,7 +21,7 @@ pub(super) struct Stream<'a> {
     /// With its cipher's header.
     pub data: &'a [u8],
     pub format: StreamFormat,
-    pub sums: Sums,
+    pub sums: CrcAndSizes,
     /// ZipCrypto's keys before its header, and the bytes that the header may end in.
     pub cipher: Option<(Keys, [u8; 2])>,
     /// For a stream whose decoder or cipher cannot be copied.
@@ -130,7 +130,7 @@ impl<'a> Run<'a> {
             self.pending.extend(piece);
             self.decrypt(old);
             if self.is_running() && self.stream.judge.is_none() {
-                self.decode(Supply::More);
+                self.decode(InputState::More);
             }
         }
     }
@@ -143,14 +143,14 @@ impl<'a> Run<'a> {
             return is_right;
         }
         if self.is_running() {
-            self.decode(Supply::Last);
+            self.decode(InputState::Last);
         }
         self.crc_error() == Some(0)
     }
 
     /// How the CRC differs from the stated one, if the stream has ended just where it should.
     pub fn crc_error(&self) -> Option<u32> {
-        let Sums { crc, size, .. } = self.stream.sums;
+        let CrcAndSizes { crc, size, .. } = self.stream.sums;
         (self.place.state == State::Ended && self.produced() == size).then(|| self.crc() ^ crc.0)
     }
 
@@ -170,7 +170,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    fn decode(&mut self, supply: Supply) {
+    fn decode(&mut self, supply: InputState) {
         let mut taken = 0;
         while self.place.state == State::Running {
             let input = &self.pending[taken..];
@@ -179,7 +179,7 @@ impl<'a> Run<'a> {
                     let step = decoder.decode(input, supply);
                     (step.consumed, step.progress, decoder.output())
                 }
-                None if supply == Supply::Last => (input.len(), Progress::Finished, input),
+                None if supply == InputState::Last => (input.len(), Progress::Finished, input),
                 None => (input.len(), Progress::Running, input),
             };
             self.hasher.update(output);
@@ -189,7 +189,7 @@ impl<'a> Run<'a> {
             let is_stuck = consumed == 0 && output.is_empty();
             self.place.state = match progress {
                 _ if self.place.produced > self.stream.sums.size => State::Broken,
-                Progress::Running if is_stuck && supply == Supply::More => {
+                Progress::Running if is_stuck && supply == InputState::More => {
                     // A decoder that waits for a whole table has read what there is of it.
                     self.work += input.len() as u64;
                     break;

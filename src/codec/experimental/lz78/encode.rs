@@ -10,9 +10,9 @@ use std::io::{self, Write};
 
 use super::{PHRASE_LIMIT, ROOT, code_width, mirror};
 use crate::codec::EncodeError;
-use crate::codec::decoder::Supply;
+use crate::codec::decoder::InputState;
 use crate::codec::encoder::EncoderKind;
-use crate::codec::experimental::shared::chunks::{Outlet, buffered, with_lookahead};
+use crate::codec::experimental::shared::chunks::{BufferedOutput, buffered, with_lookahead};
 use crate::codec::experimental::shared::top_first::{Packer, peek};
 
 pub(crate) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
@@ -79,11 +79,11 @@ struct Parser<'a, 'b> {
     /// The bits of the chunk's first byte that are used.
     skip: usize,
     packer: Packer,
-    outlet: &'a mut Outlet<'b>,
+    outlet: &'a mut BufferedOutput<'b>,
 }
 
 impl<'a, 'b> Parser<'a, 'b> {
-    fn new(length: usize, outlet: &'a mut Outlet<'b>) -> Self {
+    fn new(length: usize, outlet: &'a mut BufferedOutput<'b>) -> Self {
         let seed = RandomState::new().hash_one(length);
         Self {
             twigs: vec![Twig::default(); length.max(16).next_power_of_two()],
@@ -98,9 +98,9 @@ impl<'a, 'b> Parser<'a, 'b> {
     }
 
     /// Returns the bytes used.
-    fn parse(&mut self, chunk: &[u8], supply: Supply) -> Result<usize, EncodeError> {
+    fn parse(&mut self, chunk: &[u8], supply: InputState) -> Result<usize, EncodeError> {
         let (mut position, end) = (self.skip, 8 * chunk.len());
-        let reserve = if supply == Supply::More { TWIG_DEPTH - 1 } else { 0 };
+        let reserve = if supply == InputState::More { TWIG_DEPTH - 1 } else { 0 };
         let (mut node, mut hash) = self.prefix;
         while end - position > reserve {
             let depth = TWIG_DEPTH.min(end - position);

@@ -2,7 +2,7 @@
 
 use std::io::{BufWriter, Read, Write};
 
-use crate::codec::decoder::Supply;
+use crate::codec::decoder::InputState;
 use crate::codec::encoder::Rewind;
 use crate::codec::{Compression, EncodeError, StreamFormat};
 
@@ -10,13 +10,13 @@ use crate::codec::{Compression, EncodeError, StreamFormat};
 const CHUNK_SIZE: usize = 64 * 1024;
 
 /// An encoder's output, where small writes are cheap.
-pub type Outlet<'a> = BufWriter<&'a mut dyn Write>;
+pub type BufferedOutput<'a> = BufWriter<&'a mut dyn Write>;
 
 /// Runs `encode` with a buffered output, and finishes as an `Encode` function must.
 pub fn buffered(
     output: &mut dyn Write,
     compression: Compression,
-    encode: impl FnOnce(&mut Outlet) -> Result<(), EncodeError>,
+    encode: impl FnOnce(&mut BufferedOutput) -> Result<(), EncodeError>,
 ) -> Result<StreamFormat, EncodeError> {
     let mut outlet = BufWriter::with_capacity(CHUNK_SIZE, output as &mut dyn Write);
     encode(&mut outlet)?;
@@ -29,15 +29,15 @@ pub fn buffered(
 /// chunk, and all of the last.
 pub fn with_lookahead(
     input: &mut dyn Rewind,
-    mut step: impl FnMut(&mut [u8], Supply) -> Result<usize, EncodeError>,
+    mut step: impl FnMut(&mut [u8], InputState) -> Result<usize, EncodeError>,
 ) -> Result<(), EncodeError> {
     let mut chunk = Vec::with_capacity(CHUNK_SIZE);
     loop {
         let room = CHUNK_SIZE - chunk.len();
         if input.take(room as u64).read_to_end(&mut chunk)? < room {
-            return step(&mut chunk, Supply::Last).map(drop);
+            return step(&mut chunk, InputState::Last).map(drop);
         }
-        let used = step(&mut chunk, Supply::More)?;
+        let used = step(&mut chunk, InputState::More)?;
         chunk.drain(..used);
     }
 }

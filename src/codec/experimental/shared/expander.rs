@@ -1,6 +1,6 @@
 //! Makes a `Decoder` of the part that differs from one format to the next.
 
-use crate::codec::decoder::{Decoder, DecoderKind, Progress, Step, StreamSpec, Supply};
+use crate::codec::decoder::{Decoder, DecoderKind, InputState, Progress, Step, StreamSpec};
 use crate::codec::fault::Fault;
 
 /// A call of `Expand::expand` pauses once it has produced about this much.
@@ -118,12 +118,12 @@ impl<E: Expand> Decoder for Expander<E> {
         self.owe(spec.size);
     }
 
-    fn decode(&mut self, input: &[u8], supply: Supply) -> Step {
+    fn decode(&mut self, input: &[u8], supply: InputState) -> Step {
         self.owe(self.sink.missing());
         let mut rest = input;
         let progress = match self.state.expand(&mut rest, &mut self.sink) {
             Ok(Pause::Done) => Progress::Finished,
-            Ok(Pause::Starved) if supply == Supply::Last => Progress::Failed(Fault::Truncated),
+            Ok(Pause::Starved) if supply == InputState::Last => Progress::Failed(Fault::Truncated),
             Ok(Pause::Starved | Pause::Full) => Progress::Running,
             Err(fault) => Progress::Failed(fault),
         };
@@ -146,7 +146,7 @@ mod tests {
     fn feed(decoder: &mut dyn Resumable, input: &[u8], step: usize) -> (usize, Vec<u8>) {
         let (mut start, mut end, mut output) = (0, 0, Vec::new());
         loop {
-            let Step { consumed, progress } = decoder.decode(&input[start..end], Supply::More);
+            let Step { consumed, progress } = decoder.decode(&input[start..end], InputState::More);
             start += consumed;
             output.extend(decoder.output());
             let is_stalled = consumed == 0 && decoder.output().is_empty();

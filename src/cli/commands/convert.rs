@@ -1,0 +1,191 @@
+//! `oldzip convert`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use crate::collection::Inputs;
+use crate::convert::{ConvertOptions, Converted, Mirror, convert};
+use crate::extract::Existing;
+use crate::{Archive, Error, ErrorKind, Selection};
+
+use crate::cli::exit::{CommandResult, Exit, Failure};
+use crate::cli::options::{DiskArgs, ExistingArgs, JobsArgs, ReadArgs, SelectArgs};
+use crate::cli::output::{Console, figures};
+use crate::cli::packing::{MethodArgs, Tally};
+use crate::cli::password::Prompt;
+
+const EXAMPLES: &str = "\
+Order, dates, attributes and comments are kept, names become UTF-8, and nothing
+is encrypted. Every member is checked going in, and the result is read back
+before it appears. If a member fails, nothing is written without --skip-failed.
+
+If IN is a folder, every archive below it goes to the same place below the
+folder OUT, with .zip added to any other name: GAME.EXE becomes GAME.EXE.zip.
+
+Examples:
+  oldzip convert OLD.ZIP new.zip
+  oldzip convert RUSSIAN.ZIP new.zip -O cp866 -P secret
+  oldzip convert /media/cdrom converted --skip-failed -n";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// An archive, or a folder to search for archives
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+
+    /// The new archive, or the folder for the new archives
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+
+    #[command(flatten)]
+    method: MethodArgs,
+
+    /// Leave out members that fail, and write the rest
+    #[arg(long)]
+    skip_failed: bool,
+
+    #[command(flatten)]
+    existing: ExistingArgs,
+    #[command(flatten)]
+    select: SelectArgs,
+    #[command(flatten)]
+    disks: DiskArgs,
+    #[command(flatten)]
+    jobs: JobsArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn run(args: &Args, console: &Console) -> CommandResult {
+    let read_options = args.read.options(console)?;
+    let mut run = Run::new(args, console)?;
+    console.catch_interrupts();
+    let (progress, input) = (console.progress(), args.input.clone());
+    progress.find_total(|| Some(Inputs::paths([input]).sizes().sum()));
+    if args.input.is_dir() {
+        for found in Mirror::new(&args.input, &args.output, read_options)? {
+            let converted = found.and_then(|(archive, output)| {
+                progress.set_message(figures::path(archive.path()));
+                run.convert(archive, &output)
+            });
+            converted.or_else(|error| run.go_on_after(error))?;
+        }
+        if run.total() == 0 {
+            console.problem(format_args!("{}: no archives found", figures::path(&args.input)));
+            return Ok(Exit::Nothing);
+        }
+        run.summarise();
+    } else {
+        run.convert(args.disks.open(&args.input, &read_options)?, &args.output)?;
+    }
+    if run.could_skip {
+        console.hint("--skip-failed writes the members that are sound");
+    }
+    run.printing?;
+    let did_something = run.whole + run.partial + run.skipped > 0 || !args.input.is_dir();
+    Ok(Exit::of(did_something, run.partial + run.failed > 0))
+}
+
+/// The conversion of one archive or many, and how many have come to each end.
+struct Run<'a> {
+    args: &'a Args,
+    console: &'a Console,
+    options: ConvertOptions,
+    selection: Selection,
+    prompt: Prompt<'a>,
+    whole: u64,
+    partial: u64,
+    skipped: u64,
+    failed: u64,
+    /// Whether `--skip-failed` would have saved something.
+    could_skip: bool,
+    /// Kept for the end, since a reader that has gone away is no reason to stop converting.
+    printing: io::Result<()>,
+}
+
+impl<'a> Run<'a> {
+    fn new(args: &'a Args, console: &'a Console) -> Result<Self, Failure> {
+        let selection = args.select.selection()?;
+        let options = ConvertOptions::new(args.method.options(console)?)
+            .selection(selection.clone())
+            .skip_failed(args.skip_failed)
+            .overwrite(args.existing.overwrite);
+        Ok(Self {
+            args,
+            console,
+            options: args.jobs.jobs.into_iter().fold(options, ConvertOptions::jobs),
+            selection,
+            prompt: Prompt::new(&args.read.password, console),
+            whole: 0,
+            partial: 0,
+            skipped: 0,
+            failed: 0,
+            could_skip: false,
+            printing: Ok(()),
+        })
+    }
+
+    fn convert(&mut self, mut archive: Archive, output: &Path) -> crate::Result<()> {
+        if self.args.existing.existing() == Existing::Skip && output.is_file() {
+            self.skipped += 1;
+            return Ok(());
+        }
+        self.prompt.unlock(&mut archive, &self.selection);
+        let converted = convert(&archive, output, &self.options)?;
+        converted.failures().iter().for_each(|error| self.console.error(error));
+        if converted.is_written() {
+            self.report(&archive, output, &converted);
+        } else {
+            self.failed += 1;
+            self.console.problem(format_args!("{}: not written", figures::path(output)));
+            self.could_skip |=
+                !self.args.skip_failed && converted.failures().len() < archive.entries().len();
+        }
+        Ok(())
+    }
+
+    fn report(&mut self, archive: &Archive, output: &Path, converted: &Converted) {
+        let (console, name) = (self.console, figures::path(output));
+        console.notes(archive.path(), None, archive.notes());
+        if archive.entries().iter().any(|entry| entry.cipher().is_some()) {
+            console.remark(format_args!("{name}: not encrypted, unlike the original"));
+        }
+        let failures = converted.failures().len() as u64;
+        *if failures == 0 { &mut self.whole } else { &mut self.partial } += 1;
+        let mut tally = Tally::new(output, console);
+        converted.members().iter().for_each(|added| tally.add(added));
+        if self.printing.is_ok() {
+            self.printing = tally.finish(failures);
+        }
+    }
+
+    fn go_on_after(&mut self, error: Error) -> crate::Result<()> {
+        if matches!(error.kind(), ErrorKind::Cancelled) {
+            return Err(error);
+        }
+        self.failed += 1;
+        self.console.error(&error);
+        Ok(())
+    }
+
+    fn total(&self) -> u64 {
+        self.whole + self.partial + self.skipped + self.failed
+    }
+
+    fn summarise(&mut self) {
+        let ends = [
+            (self.whole, "converted"),
+            (self.partial, "converted in part"),
+            (self.skipped, "already there"),
+            (self.failed, "not converted"),
+        ];
+        let ends = ends.iter().filter(|(count, _)| *count > 0);
+        let ends: Vec<String> =
+            ends.map(|(count, end)| format!("{} {end}", figures::grouped(*count))).collect();
+        if !self.console.is_quiet() && self.printing.is_ok() {
+            let total = figures::counted(self.total(), "archive");
+            self.printing = writeln!(self.console.out(), "{total}: {}", ends.join(", "));
+        }
+    }
+}

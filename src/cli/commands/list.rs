@@ -1,0 +1,209 @@
+//! `oldzip list`.
+
+use std::io::{self, Write};
+
+use crate::collection::{Event, Task};
+use crate::lists::Checksum;
+use crate::text::{printable, printable_block};
+use crate::{Archive, Crc32, Entry, EntryKind, MemberReport};
+use clap::ValueEnum;
+
+use crate::cli::exit::CommandResult;
+use crate::cli::options::{Format, HeaderArgs};
+use crate::cli::output::Console;
+use crate::cli::output::figures::{self, counted, saved};
+use crate::cli::survey::{self, MemberRecords, SurveyArgs};
+
+const EXAMPLES: &str = "\
+Examples:
+  oldzip list GAME.ZIP
+  oldzip list -O cp866 RUSSIAN.ZIP
+  oldzip list /media/cdrom --only '*.diz' --format csv
+  oldzip list GAME.ZIP --format sfv > game.sfv";
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum ListFormat {
+    Table,
+    Jsonl,
+    Csv,
+    Sfv,
+}
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Form of the listing; sfv is a checksum list
+    #[arg(long, value_enum, default_value_t = ListFormat::Table)]
+    format: ListFormat,
+    #[command(flatten)]
+    header: HeaderArgs,
+    #[command(flatten)]
+    survey: SurveyArgs,
+}
+
+pub fn run(args: &Args, console: &Console) -> CommandResult {
+    let list = |show: &mut dyn FnMut(&Event<'_>) -> io::Result<()>| {
+        survey::run(&args.survey, Task::List, console, show)
+    };
+    let format = match args.format {
+        ListFormat::Sfv => return list(&mut |event| write_sfv(event, console)),
+        ListFormat::Table => Format::Table,
+        ListFormat::Jsonl => Format::Jsonl,
+        ListFormat::Csv => Format::Csv,
+    };
+    if let Some(syntax) = args.header.syntax(format) {
+        let mut records = MemberRecords::new(syntax, &Task::List, &args.survey, console)?;
+        return list(&mut |event| records.write(event));
+    }
+    let mut table = Table::default();
+    let exit = list(&mut |event| table.write(event, console))?;
+    if table.archives > 1 && !console.is_quiet() {
+        writeln!(console.out(), "\n{}: {}", counted(table.archives, "archive"), table.all)?;
+    }
+    Ok(exit)
+}
+
+fn write_sfv(event: &Event<'_>, console: &Console) -> io::Result<()> {
+    match *event {
+        Event::Opened(archive) => writeln!(console.out(), "; {}", figures::path(archive.path())),
+        Event::Member { archive, entry, report, .. } if entry.kind() == EntryKind::File => {
+            // Zero may only mean that the writer left the CRC to the local header.
+            let is_blank = report.crc32() == Some(Crc32::default());
+            let found = is_blank.then(|| archive.test(entry).ok()).flatten();
+            match found.map(|verified| verified.crc32()).or(report.crc32()) {
+                Some(crc) => writeln!(console.out(), "{}", Checksum::new(entry.name(), crc)),
+                None => {
+                    writeln!(console.out(), "; no CRC is stored for {}", printable(entry.name()))
+                }
+            }
+        }
+        _ => Ok(()),
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    members: u64,
+    size: u64,
+    compressed_size: u64,
+    has_encrypted: bool,
+}
+
+impl Totals {
+    fn add(&mut self, entry: &Entry) {
+        self.members += 1;
+        self.size = self.size.saturating_add(entry.size());
+        self.compressed_size = self.compressed_size.saturating_add(entry.compressed_size());
+        self.has_encrypted |= entry.cipher().is_some();
+    }
+}
+
+impl std::fmt::Display for Totals {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (members, size) = (counted(self.members, "member"), counted(self.size, "byte"));
+        write!(f, "{members}, {size}, {} compressed", figures::grouped(self.compressed_size))?;
+        write!(f, " ({}% saved)", saved(self.size, self.compressed_size))?;
+        f.write_str(if self.has_encrypted { "; * is encrypted" } else { "" })
+    }
+}
+
+/// The columns are as wide as each archive needs, which leaves the most room for names.
+#[derive(Default)]
+struct Table {
+    size_width: usize,
+    method_width: usize,
+    attributes_width: usize,
+    current: Totals,
+    all: Totals,
+    archives: u64,
+}
+
+impl Table {
+    fn write(&mut self, event: &Event<'_>, console: &Console) -> io::Result<()> {
+        let out = &mut console.out();
+        match *event {
+            Event::Opened(archive) => {
+                self.measure(archive);
+                if console.is_quiet() { Ok(()) } else { self.write_heading(archive, out) }
+            }
+            Event::Member { entry, report, .. } => self.write_row(entry, report, out),
+            Event::Closed(_) if !console.is_quiet() => {
+                writeln!(out, "{}", self.current)?;
+                console.flush_to_terminal()
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn measure(&mut self, archive: &Archive) {
+        let widest = |least: usize, width: fn(&Entry) -> usize| {
+            archive.entries().iter().map(width).fold(least, usize::max)
+        };
+        self.size_width =
+            widest(7, |entry| entry.size().checked_ilog10().unwrap_or(0) as usize + 1);
+        self.method_width = widest(7, |entry| {
+            let name =
+                entry.method().name().map_or_else(|| entry.method().to_string().len(), str::len);
+            name + usize::from(entry.cipher().is_some())
+        });
+        self.attributes_width =
+            widest(5, |entry| if entry.attributes().unix_mode().is_some() { 10 } else { 0 });
+        self.current = Totals::default();
+        self.archives += 1;
+    }
+
+    fn write_heading(&self, archive: &Archive, out: &mut impl Write) -> io::Result<()> {
+        let gap = if self.archives > 1 { "\n" } else { "" };
+        writeln!(out, "{gap}Archive: {}", figures::path(archive.path()))?;
+        let comment = printable_block(&archive.comment());
+        if !comment.is_empty() {
+            writeln!(out, "{comment}\n")?;
+        }
+        let Self { size_width, method_width, attributes_width, .. } = *self;
+        write!(out, "{:>size_width$} {:method_width$} Saved ", "Size", "Method")?;
+        writeln!(out, "Date       Time  CRC-32   {:attributes_width$} Name", "Attr")
+    }
+
+    fn write_row(
+        &mut self,
+        entry: &Entry,
+        report: &MemberReport,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        self.current.add(entry);
+        self.all.add(entry);
+        let Self { size_width, method_width, attributes_width, .. } = *self;
+        let method =
+            format!("{}{}", entry.method(), if entry.cipher().is_some() { "*" } else { "" });
+        let (size, date) = (entry.size(), entry.modified());
+        let mut row = Vec::with_capacity(128);
+        write!(
+            row,
+            "{size:size_width$} {method:method_width$} {:4}% ",
+            saved(size, entry.compressed_size())
+        )?;
+        write!(
+            row,
+            "{}-{:02}-{:02} {:02}:{:02} ",
+            date.year(),
+            date.month(),
+            date.day(),
+            date.hour(),
+            date.minute()
+        )?;
+        match report.crc32() {
+            Some(crc) => write!(row, "{crc}")?,
+            None => row.extend(b"--------"),
+        }
+        writeln!(row, " {:attributes_width$} {}", entry.attributes(), printable(entry.name()))?;
+        if let Some(digest) = report.digest() {
+            writeln!(row, "{:size_width$} sha256 {}", "", figures::hex(digest))?;
+        }
+        if !entry.raw_comment().is_empty() {
+            for line in printable_block(&entry.comment()).lines() {
+                writeln!(row, "{:size_width$} | {line}", "")?;
+            }
+        }
+        out.write_all(&row)
+    }
+}

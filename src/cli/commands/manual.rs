@@ -1,0 +1,54 @@
+//! `oldzip completions` and `oldzip man`, both made from the command line's definition.
+
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::Cli;
+use crate::cli::exit::{CommandResult, Exit};
+use crate::cli::output::{Console, figures};
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  oldzip completions bash > ~/.local/share/bash-completion/completions/oldzip"
+)]
+pub struct CompletionsArgs {
+    /// The shell
+    shell: Shell,
+}
+
+pub fn completions(args: &CompletionsArgs, console: &Console) -> CommandResult {
+    // Through a buffer, since the generator panics if its writer fails.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "oldzip", &mut script);
+    console.out().write_all(&script)?;
+    Ok(Exit::Done)
+}
+
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  oldzip man | man -l -\n  oldzip man -d ~/.local/share/man/man1"
+)]
+pub struct ManArgs {
+    /// Write oldzip.1, and a page for each command, into this folder
+    #[arg(short, long, value_name = "DIR")]
+    directory: Option<PathBuf>,
+}
+
+pub fn man(args: &ManArgs, console: &Console) -> CommandResult {
+    let Some(folder) = &args.directory else {
+        clap_mangen::Man::new(Cli::command()).render(&mut console.out())?;
+        return Ok(Exit::Done);
+    };
+    match fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
+    {
+        Ok(()) => Ok(Exit::Done),
+        Err(error) => {
+            console.problem(format_args!("cannot write {}: {error}", figures::path(folder)));
+            Ok(Exit::Nothing)
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! `oldzip test`.
+
+use crate::collection::Task;
+
+use crate::cli::exit::CommandResult;
+use crate::cli::options::FormatArgs;
+use crate::cli::output::Console;
+use crate::cli::survey::{self, SurveyArgs};
+
+const EXAMPLES: &str = "\
+Examples:
+  oldzip test GAME.ZIP
+  oldzip test -q --nested /media/cdrom
+  oldzip test collection --format csv --hash sha256 > fixity.csv
+  find . -mtime -1 -type f -print0 | oldzip test --files-from -";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    #[command(flatten)]
+    format: FormatArgs,
+    #[command(flatten)]
+    survey: SurveyArgs,
+}
+
+pub fn run(args: &Args, console: &Console) -> CommandResult {
+    survey::run_and_summarise(&args.survey, Task::Test, args.format.syntax(), console)
+}

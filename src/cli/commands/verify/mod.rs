@@ -1,0 +1,177 @@
+//! `oldzip verify`.
+
+mod details;
+mod rows;
+mod table;
+
+use std::path::PathBuf;
+
+use crate::verify::{Finding, Reference, Remark, Report, Verification, VerifyOptions};
+use crate::{Error, ErrorKind, ReadOptions};
+
+use crate::cli::exit::{CommandResult, Exit, Failure};
+use crate::cli::options::{DiskArgs, ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectArgs};
+use crate::cli::output::{Console, figures};
+use details::copy_error;
+use rows::Rows;
+use table::{summary, write_table};
+
+const EXAMPLES: &str = "\
+Files are matched by path in any letter case, and then by content, so those that
+were renamed or padded to a whole cluster are found too. Each member is one of:
+
+  ok, padded   the file at its path has its content (and more after it)
+  renamed      a file under another name has its content
+  different    the file has other content, or other line endings
+  missing      nothing has its path or its content
+  unchecked    it has no CRC, or its file cannot be read
+
+The exit code is 0 if every member is ok, padded or renamed.
+
+Examples:
+  oldzip verify GAME.ZIP game
+  oldzip verify BACKUP.ZIP FOUND.000 --copy-to restored
+  oldzip verify disk1.sfv /media/floppy --format csv";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+#[command(mut_arg("overwrite", |it| it.requires("copy_to")))]
+#[command(mut_arg("skip_existing", |it| it.requires("copy_to")))]
+#[command(mut_arg("password", |it| it.help("Password, needed only for AES members that state no CRC; may be repeated")))]
+pub struct Args {
+    /// An archive, even a damaged or encrypted one, or an .sfv list
+    reference: PathBuf,
+
+    /// Folder of the files to check, or one file
+    #[arg(value_name = "DIR", default_value = ".")]
+    folder: PathBuf,
+
+    /// Write the matches here under their true names, sizes and dates
+    #[arg(long, value_name = "DIR")]
+    copy_to: Option<PathBuf>,
+
+    #[command(flatten)]
+    existing: ExistingArgs,
+    #[command(flatten)]
+    select: SelectArgs,
+    #[command(flatten)]
+    format: FormatArgs,
+    #[command(flatten)]
+    jobs: JobsArgs,
+    #[command(flatten)]
+    disks: DiskArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+pub fn run(args: &Args, console: &Console) -> CommandResult {
+    let options = verify_options(args)?;
+    let read = args.read.options(console)?;
+    let mut records = args
+        .format
+        .syntax()
+        .map(|syntax| Rows::new(syntax, &args.reference, console))
+        .transpose()?;
+    let checked = open(args, &read).and_then(|reference| {
+        tell_of_flaws(&reference, console);
+        Ok((check(&reference, args, options, console)?, reference))
+    });
+    let (report, reference) = match checked {
+        Ok(checked) => checked,
+        Err(error) => return give_up(error, records, console),
+    };
+    match &mut records {
+        Some(rows) => rows.write(&reference, &report)?,
+        None => write_table(&report, &args.folder, console)?,
+    }
+    tell_of_problems(&report, console);
+    if reference.members().is_empty() {
+        console.problem(format_args!("{}: it lists no files", figures::path(&args.reference)));
+        return Ok(Exit::Nothing);
+    }
+    console.aside(summary(&report));
+    let is_done =
+        |finding: &Finding| finding.verdict().is_accounted_for() && copy_error(finding).is_none();
+    Ok(Exit::of(true, !reference.is_complete() || !report.findings().iter().all(is_done)))
+}
+
+fn open(args: &Args, options: &ReadOptions) -> crate::Result<Reference> {
+    // A pipe cannot be tried as an archive first, as it can be read only once.
+    match args.reference.is_file().then(|| args.disks.open(&args.reference, options)) {
+        Some(Ok(archive)) => Reference::from_archive(archive),
+        Some(Err(error)) if error.path() != Some(&args.reference) => Err(error),
+        _ => Reference::open(&args.reference, options),
+    }
+}
+
+fn verify_options(args: &Args) -> Result<VerifyOptions, Failure> {
+    let options =
+        VerifyOptions::new().selection(args.select.selection()?).existing(args.existing.existing());
+    let options = args.jobs.jobs.into_iter().fold(options, VerifyOptions::jobs);
+    Ok(args.copy_to.iter().fold(options, VerifyOptions::copy_to))
+}
+
+fn check(
+    reference: &Reference,
+    args: &Args,
+    options: VerifyOptions,
+    console: &Console,
+) -> crate::Result<Report> {
+    if args.copy_to.is_some() {
+        console.catch_interrupts();
+    }
+    let progress = console.progress();
+    let verification = Verification::new(reference, &args.folder, options)?;
+    progress.set_total(verification.total_bytes());
+    verification.run()
+}
+
+fn give_up(error: Error, records: Option<Rows<'_>>, console: &Console) -> CommandResult {
+    if let Some(mut rows) = records {
+        rows.failure(error.path(), error.kind())?;
+    }
+    let path = error.path().map(figures::path).unwrap_or_default();
+    match error.kind() {
+        ErrorKind::NotZip => {
+            console.problem(format_args!("{path}: neither a ZIP archive nor an .sfv list"));
+            Ok(Exit::Nothing)
+        }
+        ErrorKind::OutputIsInput => Err(Failure::Usage(format!(
+            "{path} holds files that are being checked, which -o could replace; copy to another folder"
+        ))),
+        _ => Err(error.into()),
+    }
+}
+
+fn tell_of_flaws(reference: &Reference, console: &Console) {
+    for line in reference.bad_lines() {
+        console.problem(format_args!("{}: {line}", figures::path(reference.path())));
+    }
+    for error in reference.damage() {
+        match reference.is_complete() {
+            true => console.remark(format_args!("{error}; going by the local headers")),
+            false => {
+                console.problem(format_args!("{error}; there may be more members than are shown"))
+            }
+        }
+    }
+}
+
+fn tell_of_problems(report: &Report, console: &Console) {
+    let failed_copies = report.findings().iter().filter_map(copy_error);
+    report.errors().iter().chain(failed_copies).for_each(|error| console.error(error));
+    for finding in report.findings() {
+        let is_encrypted = finding.member().entry().is_some_and(|entry| entry.cipher().is_some());
+        let hints = finding.remarks().iter().filter_map(|remark| match remark {
+            Remark::NoCrc if is_encrypted => {
+                Some("with the right password (-P), an AES member's CRC can be worked out")
+            }
+            Remark::NameGuessed => Some("-O sets the code page of the list, as in -O cp1252"),
+            Remark::MayBeChance(_) => {
+                Some("fewer files, or fewer members (--only), make a match surer")
+            }
+            _ => None,
+        });
+        hints.for_each(|hint| console.hint(hint));
+    }
+}

@@ -1,0 +1,85 @@
+//! The `jsonl` and `csv` records of `oldzip verify`.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::path::Path;
+
+use crate::verify::{Copied, Finding, LooseFile, Reference, Report};
+
+use super::details::{copy_error, details, stray_status};
+use crate::cli::output::Console;
+use crate::cli::output::records::{MEMBER_COLUMNS, Records, Syntax, Value, member_fields};
+
+const COLUMNS: [&str; 6] = ["status", "detail", "file", "file_size", "file_crc32", "path"];
+
+pub struct Rows<'a> {
+    records: Records<Box<dyn Write + 'a>>,
+    reference: &'a Path,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(syntax: Syntax, reference: &'a Path, console: &'a Console) -> io::Result<Self> {
+        let output: Box<dyn Write> = Box::new(console.out());
+        let records = Records::new(syntax, MEMBER_COLUMNS.into_iter().chain(COLUMNS), output)?;
+        Ok(Self { records, reference })
+    }
+
+    pub fn write(&mut self, reference: &Reference, report: &Report) -> io::Result<()> {
+        report.findings().iter().try_for_each(|finding| self.finding(finding))?;
+        for stray in report.strays() {
+            let (status, detail) = stray_status(stray);
+            let own = [status.into(), detail.unwrap_or_default().into()];
+            let fields = member_fields(Some(self.reference), None).into_iter().chain(own);
+            self.records
+                .write(fields.chain(file_fields(Some(stray.file()))).chain([Value::Absent]))?;
+        }
+        reference.bad_lines().iter().try_for_each(|line| self.failure(None, line))?;
+        let damage = reference.damage().iter().filter(|_| !reference.is_complete());
+        damage.chain(report.errors()).try_for_each(|error| self.failure(error.path(), error.kind()))
+    }
+
+    fn finding(&mut self, finding: &Finding) -> io::Result<()> {
+        let member = finding.member();
+        let [archive, _, method, _, compressed_size, ..] =
+            member_fields(Some(self.reference), member.entry());
+        let (crc, modified) =
+            (member.crc32().map(Value::shown), member.modified().map(Value::shown));
+        let common = [
+            archive,
+            member.name().into(),
+            method,
+            member.size().into(),
+            compressed_size,
+            crc.into(),
+            modified.into(),
+        ];
+        let status = if copy_error(finding).is_some() {
+            "failed".into()
+        } else {
+            Value::shown(finding.verdict())
+        };
+        let own = [status, details(finding).join(". ").into()]
+            .into_iter()
+            .chain(file_fields(finding.file()));
+        let copy = finding.copied().and_then(Copied::path).into();
+        self.records.write(common.into_iter().chain(own).chain([copy]))
+    }
+
+    pub fn failure(&mut self, path: Option<&Path>, cause: impl Display) -> io::Result<()> {
+        let file = path.filter(|path| *path != self.reference).into();
+        let own = [
+            "failed".into(),
+            Value::shown(cause),
+            file,
+            Value::Absent,
+            Value::Absent,
+            Value::Absent,
+        ];
+        self.records.write(member_fields(Some(self.reference), None).into_iter().chain(own))
+    }
+}
+
+fn file_fields(file: Option<&LooseFile>) -> [Value<'_>; 3] {
+    let crc = file.map(|file| Value::shown(file.crc32()));
+    [file.map(LooseFile::path).into(), file.map(LooseFile::size).into(), crc.into()]
+}

@@ -1,0 +1,27 @@
+//! The `oldzip` program: it reads the command line, calls the rest of the library, and prints.
+//!
+//! It lives in the library so that the Python package can hold it too. It is not part of the API.
+
+mod commands;
+mod exit;
+mod options;
+mod output;
+mod packing;
+mod password;
+mod survey;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use commands::Cli;
+use output::Console;
+
+/// Runs the program. The first of `arguments` is its name.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let cli = Cli::parse_from(arguments);
+    let console = Console::new(cli.verbosity());
+    let result = cli.run(&console);
+    exit::conclude(result, &console)
+}

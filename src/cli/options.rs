@@ -1,0 +1,256 @@
+//! Groups of options that several commands share.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use crate::extract::Existing;
+use crate::lists::{self, LineFault};
+use crate::text::Encoding;
+use crate::{Archive, Error, Limit, Method, Password, ReadOptions, Selection};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, ValueEnum};
+
+use crate::cli::exit::Failure;
+use crate::cli::output::records::Syntax;
+use crate::cli::output::{Console, figures};
+
+#[derive(Args, Debug)]
+pub struct EncodingArgs {
+    /// Code page of names, comments and text, such as cp850, cp866 or shift-jis [default: cp437 for DOS archives]
+    #[arg(short = 'O', long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+}
+
+#[derive(Args)]
+pub struct PasswordArgs {
+    /// Password; may be repeated. Without one, oldzip asks if it is on a terminal
+    #[arg(short = 'P', long, value_name = "TEXT", allow_hyphen_values = true)]
+    password: Vec<OsString>,
+
+    /// File of passwords to try, one a line
+    #[arg(long, value_name = "FILE")]
+    password_file: Option<PathBuf>,
+}
+
+impl PasswordArgs {
+    pub fn is_given(&self) -> bool {
+        !self.password.is_empty() || self.password_file.is_some()
+    }
+
+    pub fn passwords(
+        &self,
+        encoding: Option<Encoding>,
+        console: &Console,
+    ) -> Result<Vec<Password>, Failure> {
+        let typed = self.password.iter().map(|password| password.as_encoded_bytes().into());
+        let mut passwords: Vec<Password> = typed.collect();
+        let Some(file) = &self.password_file else { return Ok(passwords) };
+        for line in lists::passwords(open_list(file)?, encoding) {
+            match line {
+                Ok(password) => passwords.push(password),
+                Err(error) if matches!(error.fault(), LineFault::Read(_)) => {
+                    return Err(Error::from(error).in_file(file).into());
+                }
+                Err(error) => console.error(&Error::from(error).in_file(file)),
+            }
+        }
+        if passwords.is_empty() {
+            return Err(Failure::Usage(format!("{} holds no password", figures::path(file))));
+        }
+        Ok(passwords)
+    }
+}
+
+#[derive(Args, Debug)]
+pub struct LimitArgs {
+    /// Most output for one archive, nested ones included [default: 256G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
+    max_output: Option<u64>,
+
+    /// Most members in one archive, nested ones included [default: 10000000]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    max_members: Option<u64>,
+
+    /// Most memory that one member's decoder may ask for [default: 1G]
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
+    max_memory: Option<u64>,
+}
+
+impl LimitArgs {
+    pub fn apply(&self, options: ReadOptions) -> ReadOptions {
+        let given = [
+            (Limit::Output, self.max_output),
+            (Limit::Members, self.max_members),
+            (Limit::Memory, self.max_memory),
+        ];
+        given.into_iter().fold(options, |options, (limit, value)| {
+            options.limit(limit, value.unwrap_or(limit.default_value()))
+        })
+    }
+}
+
+/// A number of bytes, perhaps with K, M, G or T for powers of 1024.
+pub fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let text = text.trim().to_ascii_uppercase();
+    let text = text.strip_suffix("IB").or_else(|| text.strip_suffix('B')).unwrap_or(&text);
+    let units = [('K', 10), ('M', 20), ('G', 30), ('T', 40)];
+    let scaled =
+        units.into_iter().find_map(|(unit, shift)| Some((text.strip_suffix(unit)?, shift)));
+    let (digits, shift) = scaled.unwrap_or((text, 0));
+    let size = digits.trim().parse::<u64>().ok().and_then(|number| number.checked_mul(1 << shift));
+    size.ok_or("give a whole number of bytes, or of K, M, G or T, such as 500M")
+}
+
+/// How archives are read.
+#[derive(Args)]
+pub struct ReadArgs {
+    #[command(flatten)]
+    pub encoding: EncodingArgs,
+    #[command(flatten)]
+    pub password: PasswordArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+impl ReadArgs {
+    /// These options, with the console's monitor.
+    pub fn options(&self, console: &Console) -> Result<ReadOptions, Failure> {
+        let options = self.limits.apply(ReadOptions::new().monitor(console.monitor()));
+        let options = self.encoding.encoding.into_iter().fold(options, ReadOptions::encoding);
+        Ok(self
+            .password
+            .passwords(self.encoding.encoding, console)?
+            .into_iter()
+            .fold(options, ReadOptions::password))
+    }
+}
+
+/// The other disks of the one archive that a command takes.
+#[derive(Args, Debug)]
+pub struct DiskArgs {
+    /// The further floppies of the archive, in order
+    #[arg(long = "disks", value_name = "FILE", num_args = 1..)]
+    further: Vec<PathBuf>,
+}
+
+impl DiskArgs {
+    pub fn open(&self, first: &Path, options: &ReadOptions) -> crate::Result<Archive> {
+        match &self.further[..] {
+            [] => options.open(first),
+            further => {
+                options.open_disks([first].into_iter().chain(further.iter().map(PathBuf::as_path)))
+            }
+        }
+    }
+}
+
+#[derive(Args, Debug)]
+pub struct SelectArgs {
+    /// Only members that match, in any letter case; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    only: Vec<String>,
+
+    /// Leave out members that match; may be repeated
+    #[arg(short = 'x', long, value_name = "GLOB")]
+    exclude: Vec<String>,
+}
+
+impl SelectArgs {
+    pub fn selection(&self) -> Result<Selection, Failure> {
+        let selection =
+            self.only.iter().try_fold(Selection::all(), |selection, glob| selection.only(glob));
+        let selection = selection.and_then(|chosen| {
+            self.exclude.iter().try_fold(chosen, |selection, glob| selection.exclude(glob))
+        });
+        selection.map_err(|error| Failure::Usage(error.to_string()))
+    }
+}
+
+#[derive(Args, Debug)]
+pub struct ExistingArgs {
+    /// Replace existing files
+    #[arg(short, long)]
+    pub overwrite: bool,
+
+    /// Leave existing files alone, without comparing them
+    #[arg(short = 'n', long, conflicts_with = "overwrite")]
+    skip_existing: bool,
+}
+
+impl ExistingArgs {
+    pub fn existing(&self) -> Existing {
+        match (self.overwrite, self.skip_existing) {
+            (true, _) => Existing::Overwrite,
+            (_, true) => Existing::Skip,
+            _ => Existing::Keep,
+        }
+    }
+}
+
+#[derive(Args, Debug)]
+pub struct JobsArgs {
+    /// Number of threads [default: all cores]
+    #[arg(long, value_name = "N")]
+    pub jobs: Option<NonZeroUsize>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Table,
+    Jsonl,
+    Csv,
+}
+
+#[derive(Args, Debug)]
+pub struct FormatArgs {
+    /// Form of the report
+    #[arg(long, value_enum, default_value_t = Format::Table)]
+    format: Format,
+
+    #[command(flatten)]
+    header: HeaderArgs,
+}
+
+impl FormatArgs {
+    /// `None` for a table.
+    pub fn syntax(&self) -> Option<Syntax> {
+        self.header.syntax(self.format)
+    }
+}
+
+#[derive(Args, Debug)]
+pub struct HeaderArgs {
+    /// Leave out the CSV header, so that reports can be joined
+    #[arg(long)]
+    no_header: bool,
+}
+
+impl HeaderArgs {
+    pub fn syntax(&self, format: Format) -> Option<Syntax> {
+        match format {
+            Format::Table => None,
+            Format::Jsonl => Some(Syntax::JsonLines),
+            Format::Csv => Some(Syntax::Csv { has_header: !self.no_header }),
+        }
+    }
+}
+
+pub fn writable_methods() -> impl Iterator<Item = Method> {
+    Method::known().filter(|method| method.can_compress())
+}
+
+pub fn method_parser() -> impl TypedValueParser<Value = Method> {
+    PossibleValuesParser::new(writable_methods().filter_map(Method::name))
+        .try_map(|name| Method::from_name(&name).ok_or("unknown method"))
+}
+
+/// Opens a list that an option names. `-` is standard input.
+pub fn open_list(path: &Path) -> Result<Box<dyn Read>, Failure> {
+    if path == Path::new("-") {
+        return Ok(Box::new(io::stdin()));
+    }
+    Ok(Box::new(File::open(path).map_err(|error| Error::from(error).in_file(path))?))
+}

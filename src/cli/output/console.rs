@@ -1,0 +1,198 @@
+//! The program's two output streams, kept in order with each other and with the progress bar.
+
+use std::cell::RefCell;
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use crate::text::printable;
+use crate::{Error, Monitor, Note};
+use clap::builder::styling::{AnsiColor, Style};
+use indicatif::MultiProgress;
+use signal_hook::consts::TERM_SIGNALS;
+use signal_hook::flag;
+
+use super::{Progress, hints};
+use crate::cli::exit::INTERRUPTED;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verbosity {
+    /// Only problems.
+    Quiet,
+    Normal,
+    Verbose,
+}
+
+pub struct Console {
+    verbosity: Verbosity,
+    bars: MultiProgress,
+    stdout: RefCell<BufWriter<Stdout>>,
+    stop: Arc<AtomicBool>,
+    monitor: Monitor,
+    latest_hint: RefCell<String>,
+}
+
+impl Console {
+    pub fn new(verbosity: Verbosity) -> Self {
+        let (bars, stop) = (MultiProgress::new(), Arc::<AtomicBool>::default());
+        let stdout = Stdout { bars: io::stdout().is_terminal().then(|| bars.clone()) };
+        let monitor = Arc::clone(&stop).into();
+        let stdout = BufWriter::with_capacity(64 << 10, stdout).into();
+        Self { verbosity, bars, stdout, stop, monitor, latest_hint: RefCell::default() }
+    }
+
+    pub fn is_quiet(&self) -> bool {
+        self.verbosity == Verbosity::Quiet
+    }
+
+    pub fn is_verbose(&self) -> bool {
+        self.verbosity == Verbosity::Verbose
+    }
+
+    /// The monitor for all of the command's work.
+    pub fn monitor(&self) -> Monitor {
+        self.monitor.clone()
+    }
+
+    /// For commands that write files: Ctrl-C cancels the monitor, so that unfinished files are
+    /// removed. A second one ends the program at once.
+    pub fn catch_interrupts(&self) {
+        // Without a handler the program just dies, and still no half file has a real name.
+        #[allow(unused_mut, reason = "Windows has no hang-up")]
+        let mut signals = TERM_SIGNALS.to_vec();
+        // A handler would undo `nohup`, which is known by its taking the terminal away.
+        #[cfg(unix)]
+        signals.extend(io::stderr().is_terminal().then_some(signal_hook::consts::SIGHUP));
+        for signal in &signals {
+            let _ = flag::register_conditional_shutdown(
+                *signal,
+                INTERRUPTED.into(),
+                Arc::clone(&self.stop),
+            );
+            let _ = flag::register(*signal, Arc::clone(&self.stop));
+        }
+        // With a handler, passing `ulimit -f` is an error of one write and not the end of us.
+        #[cfg(unix)]
+        let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+    }
+
+    /// Standard output, buffered.
+    pub fn out(&self) -> impl Write + '_ {
+        Out(self)
+    }
+
+    pub fn flush(&self) -> io::Result<()> {
+        self.stdout.borrow_mut().flush()
+    }
+
+    /// Drops what standard output has not taken.
+    pub fn discard_output(&self) {
+        drop(self.stdout.replace(BufWriter::new(Stdout { bars: None })).into_parts());
+    }
+
+    /// Shows what has been printed so far, if someone is watching.
+    pub fn flush_to_terminal(&self) -> io::Result<()> {
+        let is_terminal = self.stdout.borrow().get_ref().bars.is_some();
+        if is_terminal { self.flush() } else { Ok(()) }
+    }
+
+    /// A bar that follows the monitor's bytes until it is dropped. It shows only on a terminal,
+    /// and not when quiet.
+    pub fn progress(&self) -> Progress {
+        let is_shown = !self.is_quiet() && io::stderr().is_terminal();
+        Progress::new(is_shown.then_some(&self.bars), self.monitor())
+    }
+
+    /// Runs `action` with the progress bar out of the way.
+    pub fn suspend<T>(&self, action: impl FnOnce() -> T) -> T {
+        // A failure of standard output shows again at its next use.
+        let _ = self.flush();
+        self.bars.suspend(action)
+    }
+
+    /// Prints an error, and the next step if there is one and it has not just been given.
+    pub fn error(&self, error: &Error) {
+        self.problem(error);
+        if let Some(hint) = hints::for_error(error) {
+            self.hint(hint);
+        }
+    }
+
+    /// Text from an archive or a file name must have been through `printable`.
+    pub fn problem(&self, message: impl Display) {
+        self.labelled(AnsiColor::Red.on_default().bold(), "error", message);
+    }
+
+    pub fn hint(&self, hint: impl Display) {
+        let hint = hint.to_string();
+        if *self.latest_hint.borrow() != hint {
+            self.labelled(AnsiColor::Cyan.on_default(), "hint", &hint);
+            self.latest_hint.replace(hint);
+        }
+    }
+
+    /// Prints a harmless fact, unless quiet.
+    pub fn remark(&self, message: impl Display) {
+        if !self.is_quiet() {
+            self.labelled(AnsiColor::Yellow.on_default(), "note", message);
+        }
+    }
+
+    /// Prints the notes on an archive or one of its members: the routine ones only if verbose.
+    pub fn notes(&self, archive: &Path, member: Option<&str>, notes: &[Note]) {
+        for note in notes.iter().filter(|note| self.is_verbose() || !note.is_routine()) {
+            let member = member.map(|name| format!("{}: ", printable(name))).unwrap_or_default();
+            self.remark(format_args!("{}: {member}{note}", super::figures::path(archive)));
+        }
+    }
+
+    /// Prints to standard error as it is, unless quiet.
+    pub fn aside(&self, text: impl Display) {
+        if !self.is_quiet() {
+            self.write_to_stderr(&format!("{text}\n"));
+        }
+    }
+
+    fn labelled(&self, style: Style, label: &str, message: impl Display) {
+        self.write_to_stderr(&format!("{style}{label}:{style:#} {message}\n"));
+    }
+
+    fn write_to_stderr(&self, text: &str) {
+        // There is nowhere left to report a failure of standard error.
+        let _ = self.suspend(|| anstream::stderr().write_all(text.as_bytes()));
+    }
+}
+
+struct Out<'a>(&'a Console);
+
+impl Write for Out<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.stdout.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+struct Stdout {
+    /// The bars to step around, if standard output is a terminal.
+    bars: Option<MultiProgress>,
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let write = || io::stdout().write_all(bytes).and_then(|()| io::stdout().flush());
+        match &self.bars {
+            Some(bars) => bars.suspend(write),
+            None => write(),
+        }
+        .map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

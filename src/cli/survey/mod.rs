@@ -1,0 +1,140 @@
+//! What `list`, `test` and `extract` share: a run over a collection, with its messages and exit code.
+
+mod args;
+mod member_records;
+mod summary;
+
+use std::io;
+
+use crate::ErrorKind;
+use crate::collection::{Event, Task};
+
+pub use args::SurveyArgs;
+pub use member_records::MemberRecords;
+pub use summary::Summary;
+
+use crate::cli::exit::{CommandResult, Exit};
+use crate::cli::output::records::Syntax;
+use crate::cli::output::{Console, figures};
+use crate::cli::password::Prompt;
+
+/// Runs `task`, prints its errors and notes, and gives each event to `show` for standard output.
+pub fn run(
+    args: &SurveyArgs,
+    task: Task,
+    console: &Console,
+    mut show: impl FnMut(&Event<'_>) -> io::Result<()>,
+) -> CommandResult {
+    let selection = args.select.selection()?;
+    let mut prompt = Prompt::new(&args.read.password, console);
+    let reads_content = !matches!(task, Task::List) || args.reads_content();
+    let mut collection = args.collection(task, console)?.selection(selection.clone());
+    if reads_content {
+        collection = collection.on_open(move |archive| prompt.unlock(archive, &selection));
+    }
+    let inputs = args.inputs()?;
+    let progress = console.progress();
+    progress.find_total(args.total_size());
+
+    let (mut tally, mut shown) = (Tally::default(), Ok(()));
+    let finished = collection.run(inputs, |event| {
+        if let Event::Opened(archive) = event {
+            progress.set_message(figures::path(archive.path()));
+        }
+        if shown.is_ok() {
+            shown = show(&event).inspect_err(|_| console.monitor().cancel());
+            tally.add(&event);
+            announce(&event, console);
+            if matches!(event, Event::Failed(error) if args.may_be_a_member(error)) {
+                console.hint("to choose members, use --only NAME");
+            }
+        }
+    });
+    shown?;
+    finished?;
+    if !tally.is_empty() {
+        Ok(tally.exit())
+    } else if args.has_list() {
+        // One job's share of a list may well be empty.
+        console.remark("no archives were found");
+        Ok(Exit::Done)
+    } else {
+        // An unmounted disk is an empty folder, and must not pass for a sound one.
+        console.problem("no archives were found");
+        Ok(Exit::Nothing)
+    }
+}
+
+/// `test` and `extract`: records, or else a line for each archive, and then the summary.
+pub fn run_and_summarise(
+    args: &SurveyArgs,
+    task: Task,
+    syntax: Option<Syntax>,
+    console: &Console,
+) -> CommandResult {
+    let mut records =
+        syntax.map(|syntax| MemberRecords::new(syntax, &task, args, console)).transpose()?;
+    let mut summary = Summary::new(&task, args.is_one_archive(), console);
+    let exit = run(args, task, console, |event| {
+        summary.add(event);
+        match &mut records {
+            Some(records) => records.write(event),
+            None => summary.print_line(event),
+        }
+    })?;
+    summary.print(records.is_none())?;
+    Ok(exit)
+}
+
+fn announce(event: &Event<'_>, console: &Console) {
+    match *event {
+        Event::Opened(archive) => console.notes(archive.path(), None, archive.notes()),
+        Event::Member { archive, entry, report, .. } => {
+            console.notes(archive.path(), Some(entry.name()), report.notes());
+            if let Some(error) = report.error() {
+                console.error(error);
+                if let Some(partial) = report.path() {
+                    console.remark(format_args!("what decoded is in {}", figures::path(partial)));
+                }
+            }
+        }
+        Event::Failed(error) => console.error(error),
+        _ => {}
+    }
+}
+
+#[derive(Default)]
+struct Tally {
+    has_opened: bool,
+    has_failures: bool,
+    has_write_failures: bool,
+    /// Some member got further than a refusal to write it.
+    has_worked: bool,
+}
+
+impl Tally {
+    fn add(&mut self, event: &Event<'_>) {
+        match event {
+            Event::Opened(_) => self.has_opened = true,
+            Event::Failed(_) => self.has_failures = true,
+            Event::Member { report, .. } => {
+                let cannot_write = report
+                    .error()
+                    .is_some_and(|error| matches!(error.kind(), ErrorKind::Write { .. }));
+                self.has_failures |= report.error().is_some();
+                self.has_write_failures |= cannot_write;
+                self.has_worked |= !cannot_write;
+            }
+            _ => {}
+        }
+    }
+
+    fn is_empty(&self) -> bool {
+        !self.has_opened && !self.has_failures
+    }
+
+    fn exit(&self) -> Exit {
+        let did_something = self.has_opened && (self.has_worked || !self.has_write_failures);
+        Exit::of(did_something, self.has_failures)
+    }
+}

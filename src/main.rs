@@ -1,0 +1,5 @@
+//! The `oldzip` program.
+
+fn main() -> std::process::ExitCode {
+    oldzip::cli::main(std::env::args_os())
+}
