@@ -20,18 +20,26 @@
 //! | Check loose files against CRCs | [`verify`] |
 //! | Write an archive, or repack one | [`write`](mod@write), [`convert`] |
 //! | Compress plain bytes, or compare methods | [`codec`], [`analyze`] |
+//!
+//! On a target with no file system, such as `wasm32-unknown-unknown`, all that takes a path is left
+//! out, and so is `analyze`, which needs a clock.
 
 #![forbid(unsafe_code)]
+// Shared modules hold helpers that only the file-system parts call. Other targets check for waste.
+#![cfg_attr(not(any(unix, windows)), allow(dead_code, unused_imports))]
 
+#[cfg(any(unix, windows))]
 pub mod analyze;
 mod cipher;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 pub mod codec;
+#[cfg(any(unix, windows))]
 pub mod collection;
 pub mod convert;
 mod error;
+#[cfg(any(unix, windows))]
 pub mod extract;
 mod format;
 mod limits;
@@ -40,8 +48,10 @@ mod monitor;
 mod note;
 mod read;
 pub mod recover;
+#[cfg(any(unix, windows))]
 mod report;
 pub mod text;
+#[cfg(any(unix, windows))]
 pub mod verify;
 mod workers;
 pub mod write;
@@ -59,6 +69,7 @@ pub use limits::Limit;
 pub use monitor::Monitor;
 pub use note::Note;
 pub use read::{Archive, Layout, MemberReader, ReadOptions, Selection, Source, Verified};
+#[cfg(any(unix, windows))]
 pub use report::{MemberReport, Outcome};
 
 /// Runs the README's example as a doc test.

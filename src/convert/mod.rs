@@ -12,11 +12,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(any(unix, windows))]
+mod file;
+#[cfg(any(unix, windows))]
 mod mirror;
 mod options;
 mod repack;
+#[cfg(any(unix, windows))]
 mod reread;
 
+#[cfg(any(unix, windows))]
+pub use file::convert;
+#[cfg(any(unix, windows))]
 pub use mirror::Mirror;
 pub use options::ConvertOptions;
-pub use repack::{Converted, convert};
+pub use repack::{Converted, convert_to};

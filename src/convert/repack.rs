@@ -1,21 +1,18 @@
 //! Carries the members of one archive over into a new one.
 
-use std::io::{self, Read};
-use std::path::Path;
+use std::io::{self, Read, Write};
 
 use super::ConvertOptions;
-use super::reread::reread;
 use crate::codec::encoder::Rewind;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::format::entry::{Entry, EntryKind};
 use crate::read::{Archive, MemberReader};
 use crate::workers::with_workers;
 use crate::write::{
-    Added, NewMember, Packed, StagedFile, WriteOptions, Writer, ends_the_archive, is_same_file,
-    with_safe_names,
+    Added, NewMember, Packed, WriteOptions, Writer, ends_the_archive, with_safe_names,
 };
 
-/// What [`convert`] did.
+/// What a conversion did.
 #[derive(Debug, Default)]
 pub struct Converted {
     members: Vec<Added>,
@@ -40,34 +37,32 @@ impl Converted {
     }
 }
 
-/// Writes the members of `archive` to a new archive at `output`.
+/// Like [`convert`](super::convert), to any writer and on any target, but with no reading back.
 ///
-/// Order, dates, attributes and comments are kept, and text becomes UTF-8. A name that could lead
-/// outside a folder, or that an earlier member has, is changed. Every member is checked as it is
-/// read, and the result is read back and checked before it appears under its name. Progress goes
-/// to the monitor that `archive` was opened with.
+/// Unless [`Converted::is_written`], what `output` got has no directory and should be thrown away.
 ///
-/// If anything fails, nothing is written, unless [`ConvertOptions::skip_failed`] is set and some
-/// member is sound. Look at [`Converted::is_written`].
+/// ```
+/// use oldzip::Archive;
+/// use oldzip::convert::{ConvertOptions, convert_to};
+///
+/// let old = Archive::open("fixtures/sample.zip")?;
+/// let mut new = Vec::new();
+/// assert!(convert_to(&old, &mut new, &ConvertOptions::default())?.is_written());
+/// assert_eq!(Archive::from_bytes(new)?.entries().len(), old.entries().len());
+/// # Ok::<(), oldzip::Error>(())
+/// ```
 ///
 /// # Errors
-/// If the output exists, is the input or cannot be written, a limit is passed, or the work is
-/// cancelled. Nothing is left behind.
-pub fn convert(
+/// If writing fails, a limit is passed, or the work is cancelled.
+pub fn convert_to(
     archive: &Archive,
-    output: impl AsRef<Path>,
+    output: &mut dyn Write,
     options: &ConvertOptions,
 ) -> Result<Converted> {
-    let output = output.as_ref();
-    refuse_own_files(archive, output)?;
     let mut converted = Converted { failures: archive.damage(), ..Converted::default() };
     let plan = plan(archive, options, &mut converted.failures)?;
-
-    let staged = StagedFile::new(output, options.overwrite)?;
-    let mut write = staged.spooling_here(&options.write);
-    write.monitor = write.monitor.uncounted();
-    let in_output = |error: Error| error.in_file(output);
-    let mut writer = Writer::new(staged, write.clone());
+    let write = options.write.clone().monitor(options.write.monitor.uncounted());
+    let mut writer = Writer::new(output, write.clone());
     // Python would take this for the end record, so it becomes what a PC showed for it.
     let comment = archive.comment().replace("PK\x05\x06", "PK♣♠");
     // Decoding can make a comment too long. Its own bytes are then better than a part of it.
@@ -86,27 +81,16 @@ pub fn convert(
             }
         }
         Ok(())
-    })
-    .map_err(in_output)?;
+    })?;
 
     let has_enough = options.skip_failed && !converted.members.is_empty();
     if converted.failures.is_empty() || has_enough {
-        let staged = writer.finish().map_err(in_output)?;
-        reread(staged.path(), &converted.members, options, archive.options.monitor.uncounted())
-            .map_err(in_output)?;
-        staged.commit()?;
+        writer.finish()?;
         converted.is_written = true;
     } else {
         converted.members.clear();
     }
     Ok(converted)
-}
-
-fn refuse_own_files(archive: &Archive, output: &Path) -> Result<()> {
-    if archive.files().any(|file| is_same_file(file, output)) {
-        return Err(Error::from(ErrorKind::OutputIsInput).in_file(output));
-    }
-    Ok(())
 }
 
 /// The chosen entries, each with the member that it is to become.

@@ -33,6 +33,7 @@ mod options;
 mod rebuild;
 mod recovery;
 mod repair;
+#[cfg(any(unix, windows))]
 mod saving;
 mod transfer;
 

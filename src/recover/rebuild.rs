@@ -5,7 +5,9 @@ use std::path::Path;
 
 use super::Recovery;
 use crate::error::{Error, ErrorKind, Result};
-use crate::write::{MemberHeaders, StagedFile, WriteOptions, Writer, is_same_file};
+use crate::write::{MemberHeaders, WriteOptions, Writer};
+#[cfg(any(unix, windows))]
+use crate::write::{StagedFile, is_same_file};
 
 impl Recovery {
     /// Writes an archive of the sound members to `output`, and returns that. Their data is copied
@@ -40,6 +42,7 @@ impl Recovery {
     ///
     /// # Errors
     /// Also if `path` is the input, or exists and `overwrite` is false.
+    #[cfg(any(unix, windows))]
     pub fn rebuild(&self, path: impl AsRef<Path>, overwrite: bool) -> Result<()> {
         let path = path.as_ref();
         if self.files().any(|file| is_same_file(path, file)) {

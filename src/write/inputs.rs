@@ -135,8 +135,3 @@ fn with_attributes(mut member: NewMember, metadata: &Metadata) -> NewMember {
         std::os::windows::fs::MetadataExt::file_attributes(metadata) as u8 & 0x3f;
     member
 }
-
-#[cfg(not(any(unix, windows)))]
-fn with_attributes(member: NewMember, _: &Metadata) -> NewMember {
-    member
-}

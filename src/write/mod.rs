@@ -15,22 +15,28 @@
 //! ```
 
 mod added;
+#[cfg(any(unix, windows))]
 mod create;
 mod headers;
+#[cfg(any(unix, windows))]
 mod inputs;
 mod member;
 mod names;
 mod options;
 mod pack;
+mod spool;
+#[cfg(any(unix, windows))]
 mod staged;
 mod writer;
 
 pub use added::{Added, WriteNote};
+#[cfg(any(unix, windows))]
 pub use create::{CreateOptions, Created, create};
 pub(crate) use headers::MemberHeaders;
 pub use member::NewMember;
 pub(crate) use names::with_safe_names;
 pub use options::WriteOptions;
 pub(crate) use pack::{Packed, ends_the_archive};
+#[cfg(any(unix, windows))]
 pub(crate) use staged::{StagedFile, is_same_file};
 pub use writer::Writer;

@@ -3,12 +3,11 @@
 //! The result waits in a spool until it is whole. So headers need neither a second visit nor a
 //! data descriptor, input that fails leaves the archive untouched, and threads can pack at once.
 
-use std::env;
-use std::io::{self, Read, Seek, Write};
+use std::io::{self, Read};
 
 use crc32fast::Hasher;
-use tempfile::SpooledTempFile;
 
+use super::spool::Spool;
 use super::{NewMember, WriteNote, WriteOptions};
 use crate::codec::encoder::{Rewind, encode};
 use crate::codec::{Compression, EncodeError, Method, StreamFormat};
@@ -18,14 +17,11 @@ use crate::format::entry::EntryKind;
 use crate::format::header::CrcAndSizes;
 use crate::monitor::Monitor;
 
-/// A larger stream goes to a temporary file.
-const SPOOL_MEMORY: usize = 1 << 20;
-
 /// A member's compressed stream, not yet encrypted.
 pub(crate) struct Packed {
     pub(super) format: StreamFormat,
     pub(super) sums: CrcAndSizes,
-    pub(super) stream: SpooledTempFile,
+    pub(super) stream: Spool,
     pub(super) fallback: Option<WriteNote>,
 }
 
@@ -72,15 +68,12 @@ impl Packed {
         content: &mut Content,
         options: &WriteOptions,
     ) -> Result<Self> {
-        let folder = options.spool_folder.clone().unwrap_or_else(env::temp_dir);
-        let mut spool = Spool(tempfile::spooled_tempfile_in(SPOOL_MEMORY, folder));
-        let format = encode(content, &mut spool, compression).map_err(|error| match error {
+        let mut stream = Spool::new(options.spool_folder.as_deref());
+        let format = encode(content, &mut stream, compression).map_err(|error| match error {
             EncodeError::Io(error) => Error::from(error),
             error => ErrorKind::Encode(error).into(),
         })?;
-        let mut stream = spool.0;
-        let compressed_size = stream.stream_position().map_err(Error::output)?;
-        stream.rewind().map_err(Error::output)?;
+        let compressed_size = stream.start_reading()?;
         let crc = Crc32(content.hasher.clone().finalize());
         let sums = CrcAndSizes { crc, compressed_size, size: content.size };
         Ok(Self { format, sums, stream, fallback: None })
@@ -129,19 +122,5 @@ impl Rewind for Content<'_> {
     fn restart(&mut self) -> io::Result<()> {
         (self.hasher, self.size) = (Hasher::new(), 0);
         self.input.restart()
-    }
-}
-
-/// Marks its errors as failures to write, since an encoder reports both sides alike.
-struct Spool(SpooledTempFile);
-
-impl Write for Spool {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.write_all(bytes).map_err(Error::output)?;
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }

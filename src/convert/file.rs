@@ -1,0 +1,43 @@
+//! Converts to a file, which appears only once it has been read back.
+
+use std::path::Path;
+
+use super::reread::reread;
+use super::{ConvertOptions, Converted, convert_to};
+use crate::error::{Error, ErrorKind, Result};
+use crate::read::Archive;
+use crate::write::{StagedFile, is_same_file};
+
+/// Writes the members of `archive` to a new archive at `output`.
+///
+/// Order, dates, attributes and comments are kept, and text becomes UTF-8. A name that could lead
+/// outside a folder, or that an earlier member has, is changed. Every member is checked as it is
+/// read, and the result is read back and checked before it appears under its name. Progress goes
+/// to the monitor that `archive` was opened with.
+///
+/// If anything fails, nothing is written, unless [`ConvertOptions::skip_failed`] is set and some
+/// member is sound. Look at [`Converted::is_written`].
+///
+/// # Errors
+/// If the output exists, is the input or cannot be written, a limit is passed, or the work is
+/// cancelled. Nothing is left behind.
+pub fn convert(
+    archive: &Archive,
+    output: impl AsRef<Path>,
+    options: &ConvertOptions,
+) -> Result<Converted> {
+    let output = output.as_ref();
+    let in_output = |error: Error| error.in_file(output);
+    if archive.files().any(|file| is_same_file(file, output)) {
+        return Err(in_output(ErrorKind::OutputIsInput.into()));
+    }
+    let mut staged = StagedFile::new(output, options.overwrite)?;
+    let options = ConvertOptions { write: staged.spooling_here(&options.write), ..options.clone() };
+    let converted = convert_to(archive, &mut staged, &options).map_err(in_output)?;
+    if converted.is_written() {
+        reread(staged.path(), converted.members(), &options, archive.options.monitor.uncounted())
+            .map_err(in_output)?;
+        staged.commit()?;
+    }
+    Ok(converted)
+}
