@@ -6,6 +6,8 @@ pub(crate) mod digest;
 mod directory;
 mod disk_names;
 mod disks;
+#[allow(dead_code)]
+pub(crate) mod extents;
 mod floppies;
 mod header_locator;
 mod headless;
