@@ -50,6 +50,8 @@ mod read;
 pub mod recover;
 #[cfg(any(unix, windows))]
 mod report;
+#[cfg(any(unix, windows))]
+mod staging;
 pub mod text;
 #[cfg(any(unix, windows))]
 pub mod verify;

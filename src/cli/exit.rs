@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use crate::ErrorKind;
 
 use crate::cli::output::Console;
+use crate::cli::signals;
 
 /// What a shell reports for a program that Ctrl-C, or a closed pipe, has killed.
 pub const INTERRUPTED: u8 = 130;
@@ -71,6 +72,7 @@ pub fn conclude(result: CommandResult, console: &Console) -> ExitCode {
     let exit = match result.and_then(|exit| Ok(console.flush().map(|()| exit)?)) {
         Ok(exit) => exit,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
+            signals::die_if_received();
             return PIPE_CLOSED.into();
         }
         Err(Failure::Output(error)) => {
@@ -79,6 +81,7 @@ pub fn conclude(result: CommandResult, console: &Console) -> ExitCode {
         }
         Err(Failure::Library(error)) if matches!(error.kind(), ErrorKind::Cancelled) => {
             console.problem("interrupted; what was not finished has been removed");
+            signals::die_interrupted();
             return INTERRUPTED.into();
         }
         Err(Failure::Library(error)) => {
@@ -90,5 +93,6 @@ pub fn conclude(result: CommandResult, console: &Console) -> ExitCode {
             Exit::Usage
         }
     };
+    signals::die_if_received();
     (exit as u8).into()
 }

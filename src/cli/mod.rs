@@ -2,13 +2,14 @@
 //!
 //! It lives in the library so that the Python package can hold it too. It is not part of the API.
 
+mod batch;
 mod commands;
 mod exit;
 mod options;
 mod output;
 mod packing;
 mod password;
-mod survey;
+mod signals;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

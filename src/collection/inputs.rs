@@ -52,20 +52,20 @@ impl<'a> Inputs<'a> {
 
     /// The size of each input file, as a [`Monitor`](crate::Monitor) will count it.
     pub fn sizes(self) -> impl Iterator<Item = u64> + 'a {
-        self.candidates(None).flatten().map(|candidate| candidate.size())
+        self.files(None).flatten().map(|input| input.size())
     }
 
     /// Every file that may be an archive. What an earlier run put in `output` is passed over.
-    pub(crate) fn candidates(
+    pub(crate) fn files(
         self,
         output: Option<&Path>,
-    ) -> Box<dyn Iterator<Item = Result<Candidate>> + 'a> {
+    ) -> Box<dyn Iterator<Item = Result<InputFile>> + 'a> {
         let output = output.and_then(|output| fs::canonicalize(output).ok());
         let mut others = Arc::default();
         let (paths, base): (Paths<'a>, _) = match self.0 {
             Given::Disks(disks) => {
                 let path = disks.last().cloned().unwrap_or_default();
-                return Box::new(iter::once(Ok(Candidate {
+                return Box::new(iter::once(Ok(InputFile {
                     mirror: mirror(&path, None),
                     path,
                     origin: Origin::Disks(disks),
@@ -80,7 +80,7 @@ impl<'a> Inputs<'a> {
         };
         Box::new(paths.flat_map(move |path| -> Box<dyn Iterator<Item = _>> {
             let (tree, places) = (base.clone(), (output.clone(), base.clone()));
-            let candidate = move |path: PathBuf, origin| Candidate {
+            let input = move |path: PathBuf, origin| InputFile {
                 mirror: mirror(&path, tree.as_deref()),
                 path,
                 origin,
@@ -93,14 +93,11 @@ impl<'a> Inputs<'a> {
             };
             match path {
                 Ok(folder) if folder.is_dir() => Box::new(
-                    walk::files(folder, is_input)
-                        .map(move |file| Ok(candidate(file?, Origin::Found))),
+                    walk::files(folder, is_input).map(move |file| Ok(input(file?, Origin::Found))),
                 ),
-                file => {
-                    Box::new(iter::once(file.map(|file| {
-                        candidate(file, Origin::Named { others: Arc::clone(&others) })
-                    })))
-                }
+                file => Box::new(iter::once(
+                    file.map(|file| input(file, Origin::Named { others: Arc::clone(&others) })),
+                )),
             }
         }))
     }
@@ -123,14 +120,14 @@ enum Origin {
 }
 
 /// A file that may be an archive.
-pub(crate) struct Candidate {
+pub(crate) struct InputFile {
     pub path: PathBuf,
     /// Its path within a mirror tree.
     pub mirror: SafePath,
     origin: Origin,
 }
 
-impl Candidate {
+impl InputFile {
     /// `None` for a file in a folder that neither is nor claims to be an archive of its own.
     pub fn open(&self, options: &ReadOptions) -> Result<Option<Archive>> {
         match &self.origin {

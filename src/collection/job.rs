@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::inputs::{Candidate, FOLDER_SUFFIX};
+use super::inputs::{FOLDER_SUFFIX, InputFile};
 use super::{Settings, Task, nested};
 use crate::error::{Error, Result};
 use crate::extract::destination::Destination;
@@ -23,8 +23,8 @@ const BATCH_BYTES: u64 = 512 << 10;
 const MEMBER_BYTES: u64 = 1 << 10;
 
 /// Something that may be an archive.
-pub(super) enum Lead {
-    File(Candidate),
+pub(super) enum Input {
+    File(InputFile),
     Member(Arc<Job>, usize),
 }
 
@@ -58,29 +58,31 @@ impl Context {
     }
 
     /// `None` if there is no archive there, and none was to be expected.
-    pub fn open(&self, lead: Lead) -> Result<Option<Job>> {
+    pub fn open(&self, input: Input) -> Result<Option<Job>> {
         self.settings.options.monitor.check()?;
-        match lead {
-            Lead::File(candidate) => self.open_file(&candidate),
-            Lead::Member(outer, index) => self.open_member(&outer, &outer.archive.entries()[index]),
+        match input {
+            Input::File(input) => self.open_file(&input),
+            Input::Member(outer, index) => {
+                self.open_member(&outer, &outer.archive.entries()[index])
+            }
         }
     }
 
-    fn open_file(&self, candidate: &Candidate) -> Result<Option<Job>> {
+    fn open_file(&self, input: &InputFile) -> Result<Option<Job>> {
         let options = &self.settings.options;
         let start = |archive| {
             let [output, members] =
                 [Limit::Output, Limit::Members].map(|limit| Budget::new(options.limits, limit));
             self.start(archive, 0, Arc::new(Budgets { output, members }), |folder, existing| {
                 match &self.mirror {
-                    Some(mirror) => mirror.subfolder(&candidate.mirror.suffixed(FOLDER_SUFFIX)),
+                    Some(mirror) => mirror.subfolder(&input.mirror.suffixed(FOLDER_SUFFIX)),
                     None => Destination::create(folder, existing),
                 }
             })
         };
-        let job = candidate.open(options).and_then(|archive| archive.map(start).transpose());
+        let job = input.open(options).and_then(|archive| archive.map(start).transpose());
         if !matches!(job, Ok(Some(_))) {
-            options.monitor.advance(candidate.size());
+            options.monitor.advance(input.size());
         }
         job
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::job::{Context, Job, Lead};
+use super::job::{Context, Input, Job};
 use super::{Collection, Event, Inputs, OnOpen, Task};
 use crate::error::{ErrorKind, Result};
 use crate::extract::destination::Destination;
@@ -33,10 +33,10 @@ pub(super) fn run(
     let unmatched = context.settings.selection.unmatched();
     let on_open = RefCell::new(on_open);
     let mut reporter = Reporter { observe, unmatched, first: None };
-    let leads = inputs.candidates(output.as_deref()).map(|candidate| candidate.map(Lead::File));
+    let inputs = inputs.files(output.as_deref()).map(|input| input.map(Input::File));
     with_workers(jobs, |workers| {
         Pipeline { context: &context, workers, on_open: &on_open }
-            .process(Box::new(leads), &mut reporter)
+            .process(Box::new(inputs), &mut reporter)
     })?;
     reporter.report_unmatched(is_one_archive);
     Ok(())
@@ -55,14 +55,14 @@ type Batch = (Arc<Job>, Range<usize>);
 impl Pipeline<'_, '_, '_> {
     fn process(
         self,
-        leads: Box<dyn Iterator<Item = Result<Lead>> + '_>,
+        inputs: Box<dyn Iterator<Item = Result<Input>> + '_>,
         reporter: &mut Reporter<'_>,
     ) -> Result<()> {
         let context = self.context;
         let monitor = &context.settings.options.monitor;
-        let leads = leads.take_while(|_| !monitor.is_cancelled());
+        let inputs = inputs.take_while(|_| !monitor.is_cancelled());
         let jobs =
-            self.workers.map(leads, |lead| context.open(lead?)).filter_map(Result::transpose);
+            self.workers.map(inputs, |input| context.open(input?)).filter_map(Result::transpose);
         let batches = jobs.flat_map(|job| self.batches(job));
         let work = |batch: Result<Batch>| {
             batch.map(|(job, range)| (context.work(&job, range.clone()), job, range))
@@ -136,7 +136,7 @@ impl Pipeline<'_, '_, '_> {
             };
             let indexes = (0..job.archive.entries().len()).filter(is_worth_a_look);
             self.process(
-                Box::new(indexes.map(|index| Ok(Lead::Member(Arc::clone(job), index)))),
+                Box::new(indexes.map(|index| Ok(Input::Member(Arc::clone(job), index)))),
                 reporter,
             )?;
         }

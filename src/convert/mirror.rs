@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use crate::collection::Inputs;
-use crate::collection::inputs::Candidate;
+use crate::collection::inputs::InputFile;
 use crate::error::{Error, ErrorKind, Result};
 use crate::read::{Archive, ReadOptions, has_zip_extension};
 
@@ -27,7 +27,7 @@ use crate::read::{Archive, ReadOptions, has_zip_extension};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Mirror {
-    candidates: Box<dyn Iterator<Item = Result<Candidate>>>,
+    inputs: Box<dyn Iterator<Item = Result<InputFile>>>,
     options: ReadOptions,
     to: PathBuf,
     /// The input folder, unless the output folder is inside it. No output may go there.
@@ -49,7 +49,7 @@ impl Mirror {
             return Err(Error::from(ErrorKind::OutputIsInput).in_file(to));
         }
         Ok(Self {
-            candidates: Inputs::paths([from]).candidates(Some(to)),
+            inputs: Inputs::paths([from]).files(Some(to)),
             options,
             to: to.into(),
             protected: (!real_to.starts_with(&real_from)).then_some(real_from),
@@ -57,10 +57,10 @@ impl Mirror {
         })
     }
 
-    fn open(&mut self, candidate: &Candidate) -> Result<Option<(Archive, PathBuf)>> {
+    fn open(&mut self, input: &InputFile) -> Result<Option<(Archive, PathBuf)>> {
         self.options.monitor.check()?;
-        let Some(archive) = candidate.open(&self.options)? else { return Ok(None) };
-        let output = self.place(candidate);
+        let Some(archive) = input.open(&self.options)? else { return Ok(None) };
+        let output = self.place(input);
         let folder = make_folder(output.parent().unwrap_or(&self.to))?;
         if self.protected.as_ref().is_some_and(|input| folder.starts_with(input)) {
             return Err(Error::from(ErrorKind::OutputIsInput).in_file(&output));
@@ -68,15 +68,14 @@ impl Mirror {
         Ok(Some((archive, output)))
     }
 
-    fn place(&mut self, candidate: &Candidate) -> PathBuf {
-        let own = &candidate.mirror;
-        let first =
-            if has_zip_extension(&candidate.path) { own.clone() } else { own.suffixed(".zip") };
+    fn place(&mut self, input: &InputFile) -> PathBuf {
+        let own = &input.mirror;
+        let first = if has_zip_extension(&input.path) { own.clone() } else { own.suffixed(".zip") };
         let mut place = first.clone();
         for number in 2_u64.. {
             // A neighbour that has the name already is the one to keep it.
             let is_a_neighbours =
-                place != *own && candidate.path.with_file_name(place.split().1).exists();
+                place != *own && input.path.with_file_name(place.split().1).exists();
             if !is_a_neighbours && self.taken.insert(place.as_str().to_lowercase()) {
                 break;
             }
@@ -92,7 +91,7 @@ impl Iterator for Mirror {
 
     fn next(&mut self) -> Option<Self::Item> {
         loop {
-            let found = self.candidates.next()?.and_then(|candidate| self.open(&candidate));
+            let found = self.inputs.next()?.and_then(|input| self.open(&input));
             if let Some(found) = found.transpose() {
                 return Some(found);
             }

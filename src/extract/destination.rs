@@ -20,6 +20,7 @@ use crate::format::safe_path::{Rename, SafePath};
 use crate::format::unique_paths::Planned;
 use crate::note::Note;
 use crate::report::{MemberReport, Outcome};
+use crate::staging::close;
 
 /// Writes a file's content, and fails unless all of it was right. A failure of the writer must
 /// come back as `ErrorKind::Write`.
@@ -117,7 +118,7 @@ impl Destination {
     }
 
     pub(super) fn file_system(&self) -> FileSystem {
-        *self.file_system.get_or_init(|| FileSystem::of(&self.folders.root.dir))
+        *self.file_system.get_or_init(|| FileSystem::of(&self.folders.root))
     }
 
     /// The file gets its name only if `content` succeeds.
@@ -147,7 +148,7 @@ impl Destination {
         let can_be_nameless = slot.occupant.is_none() && self.file_system().has_nameless_files;
         let (staged, mut file) = match can_be_nameless.then(|| nameless::create(dir)) {
             Some(Ok(file)) => (None, file),
-            _ => Staged::file(dir)
+            _ => Staged::file(&slot.folder)
                 .map(|(staged, file)| (Some(staged), file))
                 .map_err(cannot_write)?,
         };
@@ -163,11 +164,11 @@ impl Destination {
         })?;
         let has_date = metadata.set_file_date(&file).is_ok();
         match staged {
-            Some(staged) => {
-                drop(file);
-                staged.rename(name)
-            }
-            None => nameless::link(&file, dir, name),
+            Some(staged) => close(file).and_then(|()| staged.rename(name)),
+            // A nameless file can be named only while it is open. The name was free, so nothing is
+            // lost by taking it back.
+            None => nameless::link(&file, dir, name)
+                .and_then(|()| close(file).inspect_err(|_| drop(dir.remove_file(name)))),
         }
         .map_err(cannot_write)?;
         Ok(Placed { has_metadata: has_permissions && has_date, ..placed(Outcome::Done) })

@@ -1,26 +1,42 @@
 //! What a destination's file system can do. It is found by trying, since any system can have a
 //! drive of another kind.
 
-use cap_std::fs::Dir;
+use std::sync::Arc;
 
+use super::folders::Folder;
 use super::nameless;
 use super::staged::Staged;
+use crate::format::safe_path::Platform;
 use crate::format::unique_paths::LetterCase;
 
 #[derive(Clone, Copy)]
 pub(super) struct FileSystem {
     pub letter_case: LetterCase,
+    /// Whose rules its names must meet. FAT, exFAT and SMB shares have those of Windows anywhere.
+    pub platform: Platform,
     pub has_nameless_files: bool,
 }
 
 impl FileSystem {
-    pub fn of(folder: &Dir) -> Self {
-        let name_it = |file| Staged::new(folder, |name| nameless::link(&file, folder, name));
-        let linked = nameless::create(folder).and_then(name_it).map(|(probe, ())| probe);
+    pub fn of(folder: &Arc<Folder>) -> Self {
+        let dir = &folder.dir;
+        let name_it = |file| Staged::new(folder, |name| nameless::link(&file, dir, name));
+        let linked = nameless::create(dir).and_then(name_it).map(|(probe, ())| probe);
         let has_nameless_files = linked.is_ok();
-        let probe = linked.or_else(|_| Staged::file(folder).map(|(probe, _)| probe));
-        let ignores_case = probe.is_ok_and(|probe| folder.exists(probe.name().to_uppercase()));
-        let letter_case = if ignores_case { LetterCase::Ignored } else { LetterCase::Counts };
-        Self { letter_case, has_nameless_files }
+        let probe = linked.or_else(|_| Staged::file(folder).map(|(probe, _)| probe)).ok();
+        let ignores_case = probe.as_ref().is_some_and(|it| dir.exists(it.name().to_uppercase()));
+        let is_like_windows = cfg!(windows) || probe.is_some_and(|it| refuses_marks(folder, &it));
+        Self {
+            letter_case: if ignores_case { LetterCase::Ignored } else { LetterCase::Counts },
+            platform: if is_like_windows { Platform::Windows } else { Platform::Unix },
+            has_nameless_files,
+        }
     }
+}
+
+/// Whether a folder that took the `probe` refuses a name with the marks that FAT forbids.
+fn refuses_marks(folder: &Folder, probe: &Staged<'_>) -> bool {
+    let name = format!(r#"{}<>:"\|?*"#, probe.name());
+    let created = folder.dir.create(&name).map(drop);
+    created.and_then(|()| folder.dir.remove_file(&name)).is_err()
 }

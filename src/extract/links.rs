@@ -80,7 +80,7 @@ impl Destination {
             _ => {}
         }
         let Ok((staged, ())) =
-            Staged::new(dir, |temporary| DirExt::symlink(dir, target, temporary))
+            Staged::new(&slot.folder, |temporary| DirExt::symlink(dir, target, temporary))
         else {
             return Ok(None);
         };

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::destination::Destination;
 use crate::format::entry::EntryKind;
-use crate::format::safe_path::{Platform, Rename};
+use crate::format::safe_path::Rename;
 use crate::format::unique_paths::plan;
 pub(crate) use crate::format::unique_paths::{Planned, Taken};
 use crate::read::Archive;
@@ -13,7 +13,8 @@ pub(crate) fn plan_names<N: AsRef<str>>(
     members: impl IntoIterator<Item = (N, EntryKind)>,
     destination: &Destination,
 ) -> (Vec<Planned>, Taken) {
-    plan(members, Platform::HERE, destination.file_system().letter_case)
+    let file_system = destination.file_system();
+    plan(members, file_system.platform, file_system.letter_case)
 }
 
 /// No CRC covers a name, so damage to the directory can give a member that of another. The name

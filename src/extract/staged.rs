@@ -3,20 +3,25 @@
 use std::fs::File;
 use std::io;
 use std::process;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use cap_std::fs::{Dir, OpenOptions};
+use cap_std::fs::OpenOptions;
+
+use super::folders::Folder;
+use crate::staging::Unfinished;
 
 pub(super) struct Staged<'a> {
-    folder: &'a Dir,
+    folder: &'a Folder,
     /// Empty once the file has its real name.
     name: String,
+    _on_record: Unfinished,
 }
 
 impl<'a> Staged<'a> {
     /// `create` makes the thing under the name that it is given, and must not replace another.
     pub fn new<T>(
-        folder: &'a Dir,
+        folder: &'a Arc<Folder>,
         create: impl Fn(&str) -> io::Result<T>,
     ) -> io::Result<(Self, T)> {
         static COUNTER: AtomicU64 = AtomicU64::new(0);
@@ -24,16 +29,20 @@ impl<'a> Staged<'a> {
         loop {
             let number = COUNTER.fetch_add(1, Ordering::Relaxed);
             let name = format!(".oldzip-{}-{number}.tmp", PROCESS.with(|id| *id));
-            match create(&name) {
-                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
-                created => return created.map(|thing| (Self { folder, name }, thing)),
-            }
+            let thing = match create(&name) {
+                Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
+                created => created?,
+            };
+            let (shared, own) = (Arc::clone(folder), name.clone());
+            let _on_record = Unfinished::new(move || drop(shared.dir.remove_file(own)));
+            return Ok((Self { folder, name, _on_record }, thing));
         }
     }
 
-    pub fn file(folder: &'a Dir) -> io::Result<(Self, File)> {
-        let create =
-            |name: &str| folder.open_with(name, OpenOptions::new().write(true).create_new(true));
+    pub fn file(folder: &'a Arc<Folder>) -> io::Result<(Self, File)> {
+        let create = |name: &str| {
+            folder.dir.open_with(name, OpenOptions::new().write(true).create_new(true))
+        };
         Self::new(folder, create).map(|(staged, file)| (staged, file.into_std()))
     }
 
@@ -43,7 +52,7 @@ impl<'a> Staged<'a> {
 
     /// Replaces whatever file or link has `name`.
     pub fn rename(mut self, name: &str) -> io::Result<()> {
-        self.folder.rename(&self.name, self.folder, name)?;
+        self.folder.dir.rename(&self.name, &self.folder.dir, name)?;
         self.name.clear();
         Ok(())
     }
@@ -53,7 +62,7 @@ impl Drop for Staged<'_> {
     fn drop(&mut self) {
         if !self.name.is_empty() {
             // The failure that led here is the one to report.
-            let _ = self.folder.remove_file(&self.name);
+            let _ = self.folder.dir.remove_file(&self.name);
         }
     }
 }

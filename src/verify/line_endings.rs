@@ -46,7 +46,7 @@ struct Version {
     size: u64,
 }
 
-/// CrcAndSizes a stream as it would be with each kind of line ending.
+/// Takes the size and CRC of a stream as it would be with each kind of line ending.
 pub(super) struct Rewriter {
     versions: [Version; 3],
     /// The last byte of a line break. A lone CR is one only in a text without LF.

@@ -8,6 +8,7 @@ use tempfile::TempPath;
 
 use super::WriteOptions;
 use crate::error::{Error, ErrorKind, Result};
+use crate::staging::{Unfinished, close};
 
 /// A hidden file beside its destination. Dropping it without `commit` removes it.
 #[derive(Debug)]
@@ -16,6 +17,7 @@ pub(crate) struct StagedFile {
     path: TempPath,
     destination: PathBuf,
     overwrite: bool,
+    _on_record: Unfinished,
 }
 
 impl StagedFile {
@@ -33,7 +35,10 @@ impl StagedFile {
             // A private archive stays private. Some file systems have no permissions to set.
             let _ = file.set_permissions(replaced.permissions());
         }
-        Ok(Self { file: BufWriter::with_capacity(64 * 1024, file), path, destination, overwrite })
+        let temporary = path.to_path_buf();
+        let _on_record = Unfinished::new(move || drop(fs::remove_file(temporary)));
+        let file = BufWriter::with_capacity(64 * 1024, file);
+        Ok(Self { file, path, destination, overwrite, _on_record })
     }
 
     /// The path that would be written, or why it would be refused.
@@ -62,12 +67,12 @@ impl StagedFile {
 
     /// Puts the file in place.
     pub(crate) fn commit(self) -> Result<()> {
-        let Self { file, path, destination, overwrite } = self;
+        let Self { file, path, destination, overwrite, _on_record } = self;
         let failed = |cause| Error::writing(&destination, cause);
         let file = file.into_inner().map_err(|error| failed(error.into_error()))?;
         // A full disk may show only now, and a crash must not leave an empty file under the name.
         file.sync_all().map_err(failed)?;
-        drop(file);
+        close(file).map_err(failed)?;
         let placed = if overwrite {
             path.persist(&destination)
         } else {

@@ -1,6 +1,6 @@
 //! `oldzip analyze`.
 
-mod listing;
+mod rows;
 mod table;
 
 use std::io;
@@ -11,7 +11,7 @@ use crate::analyze::{Analyzer, Entropy, Trial};
 use crate::codec::EncodeError;
 use crate::{ErrorKind, Method};
 
-use self::listing::Listing;
+use self::rows::Rows;
 use self::table::Table;
 use crate::cli::exit::{CommandResult, Exit};
 use crate::cli::options::{FormatArgs, method_parser, writable_methods};
@@ -90,7 +90,7 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     progress.set_total(entropy.size().saturating_mul(1 + methods.len() as u64));
 
     let mut report: Box<dyn Report> = match args.format.syntax() {
-        Some(syntax) => Box::new(Listing::new(file, syntax, out)?),
+        Some(syntax) => Box::new(Rows::new(file, syntax, out)?),
         None if console.is_quiet() => Box::new(Table::new(file, io::sink())),
         None => Box::new(Table::new(file, out)),
     };

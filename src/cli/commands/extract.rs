@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use crate::collection::Task;
 use crate::extract::ExtractOptions;
 
+use crate::cli::batch::{self, BatchArgs};
 use crate::cli::exit::CommandResult;
 use crate::cli::options::{ExistingArgs, FormatArgs};
 use crate::cli::output::{Console, figures};
-use crate::cli::survey::{self, SurveyArgs};
 
 const EXAMPLES: &str = "\
 One archive goes straight into DIR. Several each get a folder there, named like
@@ -51,7 +51,7 @@ pub struct Args {
     #[command(flatten)]
     format: FormatArgs,
     #[command(flatten)]
-    survey: SurveyArgs,
+    batch: BatchArgs,
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
@@ -61,7 +61,7 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         .lowercase(args.lowercase)
         .text(args.text)
         .keep_broken(args.keep_broken);
-    if args.survey.encloses(&args.directory) {
+    if args.batch.encloses(&args.directory) {
         console.remark(format_args!(
             "{} is the output, so it is not searched",
             figures::path(&args.directory)
@@ -69,5 +69,5 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     }
     console.catch_interrupts();
     let task = Task::Extract(args.directory.clone(), options);
-    survey::run_and_summarise(&args.survey, task, args.format.syntax(), console)
+    batch::run_and_summarise(&args.batch, task, args.format.syntax(), console)
 }

@@ -8,11 +8,11 @@ use crate::text::{printable, printable_block};
 use crate::{Archive, Crc32, Entry, EntryKind, MemberReport};
 use clap::ValueEnum;
 
+use crate::cli::batch::{self, BatchArgs, MemberRecords};
 use crate::cli::exit::CommandResult;
 use crate::cli::options::{Format, HeaderArgs};
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, saved};
-use crate::cli::survey::{self, MemberRecords, SurveyArgs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,12 +38,12 @@ pub struct Args {
     #[command(flatten)]
     header: HeaderArgs,
     #[command(flatten)]
-    survey: SurveyArgs,
+    batch: BatchArgs,
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
     let list = |show: &mut dyn FnMut(&Event<'_>) -> io::Result<()>| {
-        survey::run(&args.survey, Task::List, console, show)
+        batch::run(&args.batch, Task::List, console, show)
     };
     let format = match args.format {
         ListFormat::Sfv => return list(&mut |event| write_sfv(event, console)),
@@ -52,7 +52,7 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         ListFormat::Csv => Format::Csv,
     };
     if let Some(syntax) = args.header.syntax(format) {
-        let mut records = MemberRecords::new(syntax, &Task::List, &args.survey, console)?;
+        let mut records = MemberRecords::new(syntax, &Task::List, &args.batch, console)?;
         return list(&mut |event| records.write(event));
     }
     let mut table = Table::default();

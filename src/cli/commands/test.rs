@@ -2,10 +2,10 @@
 
 use crate::collection::Task;
 
+use crate::cli::batch::{self, BatchArgs};
 use crate::cli::exit::CommandResult;
 use crate::cli::options::FormatArgs;
 use crate::cli::output::Console;
-use crate::cli::survey::{self, SurveyArgs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,9 +20,9 @@ pub struct Args {
     #[command(flatten)]
     format: FormatArgs,
     #[command(flatten)]
-    survey: SurveyArgs,
+    batch: BatchArgs,
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
-    survey::run_and_summarise(&args.survey, Task::Test, args.format.syntax(), console)
+    batch::run_and_summarise(&args.batch, Task::Test, args.format.syntax(), console)
 }

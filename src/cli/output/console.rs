@@ -11,11 +11,9 @@ use crate::text::printable;
 use crate::{Error, Monitor, Note};
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::MultiProgress;
-use signal_hook::consts::TERM_SIGNALS;
-use signal_hook::flag;
 
 use super::{Progress, hints};
-use crate::cli::exit::INTERRUPTED;
+use crate::cli::signals;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verbosity {
@@ -57,25 +55,9 @@ impl Console {
     }
 
     /// For commands that write files: Ctrl-C cancels the monitor, so that unfinished files are
-    /// removed. A second one ends the program at once.
+    /// removed. Call this once, before any thread is started, as `progress` does.
     pub fn catch_interrupts(&self) {
-        // Without a handler the program just dies, and still no half file has a real name.
-        #[allow(unused_mut, reason = "Windows has no hang-up")]
-        let mut signals = TERM_SIGNALS.to_vec();
-        // A handler would undo `nohup`, which is known by its taking the terminal away.
-        #[cfg(unix)]
-        signals.extend(io::stderr().is_terminal().then_some(signal_hook::consts::SIGHUP));
-        for signal in &signals {
-            let _ = flag::register_conditional_shutdown(
-                *signal,
-                INTERRUPTED.into(),
-                Arc::clone(&self.stop),
-            );
-            let _ = flag::register(*signal, Arc::clone(&self.stop));
-        }
-        // With a handler, passing `ulimit -f` is an error of one write and not the end of us.
-        #[cfg(unix)]
-        let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+        signals::catch(Arc::clone(&self.stop));
     }
 
     /// Standard output, buffered.

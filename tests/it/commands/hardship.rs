@@ -3,7 +3,7 @@
 use std::fs::{self, Permissions};
 use std::io::Read;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
 use std::process::{Command, Output, Stdio};
 use std::thread;
@@ -153,8 +153,10 @@ fn an_interrupt_leaves_only_whole_files() {
             .any(|file| file.metadata().is_ok_and(|file| file.len() > 100))
     };
     (0..20_000).take_while(|_| !is_writing()).for_each(|_| thread::sleep(Duration::from_millis(1)));
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-    assert_ends(&child.wait_with_output().unwrap(), 130, "interrupted");
+    Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.signal(), Some(15));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("interrupted"));
     assert_holds(&out, &[("FIRST", "whole"), ("ENDLESS", "mine")]);
 }
 

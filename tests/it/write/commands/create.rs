@@ -215,8 +215,9 @@ mod unix {
         while listing(folder.path()).len() == 1 && child.try_wait().unwrap().is_none() {
             thread::sleep(Duration::from_millis(5));
         }
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
-        assert_eq!(child.wait().unwrap().code(), Some(130));
+        Command::new("sh").args(["-c", &format!("kill -TERM {}", child.id())]).status().unwrap();
+        let ended_by = std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap());
+        assert_eq!(ended_by, Some(15));
         assert_eq!(listing(folder.path()), ["sparse"]);
     }
 }

@@ -17,7 +17,7 @@ pub enum Hash {
 }
 
 #[derive(Args)]
-pub struct SurveyArgs {
+pub struct BatchArgs {
     /// Archives, or folders to search for archives
     #[arg(value_name = "PATH", required_unless_present = "files_from")]
     paths: Vec<PathBuf>,
@@ -52,7 +52,7 @@ pub struct SurveyArgs {
     max_depth: u64,
 }
 
-impl SurveyArgs {
+impl BatchArgs {
     /// Whether even a listing has to decode members.
     pub fn reads_content(&self) -> bool {
         self.nested || self.hash.is_some()

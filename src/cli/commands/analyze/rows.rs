@@ -24,12 +24,12 @@ const COLUMNS: [&str; 12] = [
     "detail",
 ];
 
-pub struct Listing<'a, W: Write> {
+pub struct Rows<'a, W: Write> {
     file: &'a Path,
     records: Records<W>,
 }
 
-impl<'a, W: Write> Listing<'a, W> {
+impl<'a, W: Write> Rows<'a, W> {
     pub fn new(file: &'a Path, syntax: Syntax, out: W) -> io::Result<Self> {
         Ok(Self { file, records: Records::new(syntax, COLUMNS, out)? })
     }
@@ -39,7 +39,7 @@ fn rounded(number: Option<f64>) -> Value<'static> {
     number.map(|number| (number * 1e6).round() / 1e6).into()
 }
 
-impl<W: Write> Report for Listing<'_, W> {
+impl<W: Write> Report for Rows<'_, W> {
     fn entropy(&mut self, entropy: &Entropy) -> io::Result<()> {
         Model::all().try_for_each(|model| {
             let (size, implied) = (entropy.size(), entropy.implied_size(model));

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::collection::{Event, Task};
 use crate::{Entry, EntryKind, MemberReport, Note, Outcome};
 
-use super::SurveyArgs;
+use super::BatchArgs;
 use crate::cli::output::records::{MEMBER_COLUMNS, Records, Syntax, Value, member_fields};
 use crate::cli::output::{Console, figures};
 
@@ -21,7 +21,7 @@ impl<'a> MemberRecords<'a> {
     pub fn new(
         syntax: Syntax,
         task: &Task,
-        args: &SurveyArgs,
+        args: &BatchArgs,
         console: &'a Console,
     ) -> io::Result<Self> {
         let (has_path, has_hash) = (matches!(task, Task::Extract(..)), args.hash.is_some());

@@ -1,4 +1,5 @@
-//! What `list`, `test` and `extract` share: a run over a collection, with its messages and exit code.
+//! What `list`, `test` and `extract` share: one run over a batch of archives, with its messages
+//! and its exit code.
 
 mod args;
 mod member_records;
@@ -9,7 +10,7 @@ use std::io;
 use crate::ErrorKind;
 use crate::collection::{Event, Task};
 
-pub use args::SurveyArgs;
+pub use args::BatchArgs;
 pub use member_records::MemberRecords;
 pub use summary::Summary;
 
@@ -20,7 +21,7 @@ use crate::cli::password::Prompt;
 
 /// Runs `task`, prints its errors and notes, and gives each event to `show` for standard output.
 pub fn run(
-    args: &SurveyArgs,
+    args: &BatchArgs,
     task: Task,
     console: &Console,
     mut show: impl FnMut(&Event<'_>) -> io::Result<()>,
@@ -67,7 +68,7 @@ pub fn run(
 
 /// `test` and `extract`: records, or else a line for each archive, and then the summary.
 pub fn run_and_summarise(
-    args: &SurveyArgs,
+    args: &BatchArgs,
     task: Task,
     syntax: Option<Syntax>,
     console: &Console,

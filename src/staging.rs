@@ -1,0 +1,63 @@
+//! What all that writes a file under a temporary name needs: a close that reports its error, and a
+//! record of the temporary names, so that the program can remove them before a signal ends it.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::fs::File;
+use std::io;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Closes a file that was written. NFS and disks with a quota may report a failed write only now,
+/// and dropping a `File` ignores that.
+#[cfg(unix)]
+pub(crate) fn close(file: File) -> io::Result<()> {
+    Ok(nix::unistd::close(file)?)
+}
+
+/// Closes a file that was written. Windows does not report a failed write when a file is closed.
+#[cfg(not(unix))]
+pub(crate) fn close(file: File) -> io::Result<()> {
+    drop(file);
+    Ok(())
+}
+
+type Removals = BTreeMap<u64, Box<dyn FnOnce() + Send>>;
+
+fn removals() -> MutexGuard<'static, Removals> {
+    static REMOVALS: Mutex<Removals> = Mutex::new(BTreeMap::new());
+    REMOVALS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Keeps a temporary file on record until this is dropped. Its owner still removes or renames it.
+pub(crate) struct Unfinished(u64);
+
+impl Unfinished {
+    /// `remove` is called only if the process is about to die with the file still on record.
+    pub fn new(remove: impl FnOnce() + Send + 'static) -> Self {
+        static COUNTER: AtomicU64 = AtomicU64::new(0);
+        let number = COUNTER.fetch_add(1, Relaxed);
+        removals().insert(number, Box::new(remove));
+        Self(number)
+    }
+
+    /// Removes every file on record. Threads that come to add one wait until `then` has returned.
+    #[cfg(all(unix, feature = "cli"))]
+    pub fn remove_all(then: impl FnOnce()) {
+        let mut removals = removals();
+        std::mem::take(&mut *removals).into_values().for_each(|remove| remove());
+        then();
+    }
+}
+
+impl Drop for Unfinished {
+    fn drop(&mut self) {
+        removals().remove(&self.0);
+    }
+}
+
+impl fmt::Debug for Unfinished {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Unfinished")
+    }
+}
