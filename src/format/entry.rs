@@ -65,9 +65,12 @@ pub struct Entry {
     /// The position in the directory.
     pub(crate) index: usize,
     attributes: Attributes,
+    external_attributes: u32,
     name: Box<str>,
     /// The name, extra data and comment as stored, one after the other.
     raw: Box<[u8]>,
+    /// The local header's extra data, if that has been read.
+    local_extra: Box<[u8]>,
     encoding: Option<Encoding>,
 }
 
@@ -90,12 +93,20 @@ impl Entry {
             has_verification,
             index,
             attributes: Attributes::parse(record.external_attributes, host, has_verification),
+            external_attributes: record.external_attributes,
+            local_extra: Box::default(),
             name: Box::default(),
             raw: [record.name, record.extra.0, record.comment].concat().into(),
             encoding,
         };
         entry.name = with_slashes(entry.decode(record.name, Id::UNICODE_PATH), host).into();
         entry
+    }
+
+    /// The entry, knowing its local header's extra data too.
+    #[must_use]
+    pub(crate) fn with_local_extra(self, extra: Extra<'_>) -> Self {
+        Self { local_extra: extra.0.into(), ..self }
     }
 
     fn decode<'a>(&'a self, raw: &'a [u8], unicode_field: Id) -> Cow<'a, str> {
@@ -146,6 +157,11 @@ impl Entry {
 
     pub(crate) fn extra(&self) -> Extra<'_> {
         Extra(self.raw_parts().1)
+    }
+
+    /// Empty unless it was given to `with_local_extra`.
+    pub(crate) fn local_extra(&self) -> Extra<'_> {
+        Extra(&self.local_extra)
     }
 
     fn raw_parts(&self) -> (&[u8], &[u8], &[u8]) {
@@ -208,20 +224,77 @@ impl Entry {
     /// The moment of last change: an extended timestamp if there is one, or else
     /// [`modified`](Self::modified) in the local time zone.
     pub fn modified_time(&self) -> SystemTime {
+        self.exact_time().unwrap_or_else(|| self.modified().to_system_time())
+    }
+
+    /// The moment of last change, if an extra field has it.
+    pub(crate) fn exact_time(&self) -> Option<SystemTime> {
         const WRAP: Duration = Duration::from_secs(1 << 32);
-        let Some(exact) = self.extra().modified() else {
-            return self.modified().to_system_time();
-        };
+        let exact = self.extra().modified().or_else(|| self.local_extra().modified())?;
         // A 32-bit timestamp with its top bit set is after 2038 or before 1970. DOS dates stop
         // at 1980, and so tell which.
         let since_1970 = exact.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
         let has_wrapped = (WRAP / 2..WRAP).contains(&since_1970) && self.modified().year() <= 1980;
-        exact.checked_sub(WRAP).filter(|_| has_wrapped).unwrap_or(exact)
+        Some(exact.checked_sub(WRAP).filter(|_| has_wrapped).unwrap_or(exact))
     }
 
     /// The file attributes.
     pub fn attributes(&self) -> Attributes {
         self.attributes
+    }
+}
+
+/// The central record's fields as they are stored (APPNOTE 4.3.12).
+impl Entry {
+    /// The system that made the member (APPNOTE 4.4.2), such as 0 for DOS and 3 for Unix.
+    pub fn host(&self) -> u8 {
+        self.made_by.host.0
+    }
+
+    /// The version of the format that its writer knew, times ten (APPNOTE 4.4.2).
+    pub fn version_made_by(&self) -> u8 {
+        self.made_by.version.0
+    }
+
+    /// The version of the format said to be needed, times ten (APPNOTE 4.4.3).
+    pub fn version_needed(&self) -> u8 {
+        self.header.version_needed.0
+    }
+
+    /// The general-purpose flags (APPNOTE 4.4.4).
+    pub fn flags(&self) -> u16 {
+        self.header.flags.0
+    }
+
+    /// The disk on which the member starts, counted from 0 (APPNOTE 4.4.13).
+    pub fn disk(&self) -> u32 {
+        self.place.disk.0
+    }
+
+    /// The internal attributes (APPNOTE 4.4.14). Bit 0 marks text.
+    pub fn internal_attributes(&self) -> u16 {
+        self.internal_attributes
+    }
+
+    /// The external attributes (APPNOTE 4.4.15), whose meaning depends on the [`host`](Self::host).
+    pub fn external_attributes(&self) -> u32 {
+        self.external_attributes
+    }
+
+    /// The stated offset of the local header on its disk (APPNOTE 4.4.16). It may leave out a
+    /// prefix, which [`Archive::local_header`](crate::Archive::local_header) counts in.
+    pub fn header_offset(&self) -> u64 {
+        self.place.offset
+    }
+
+    /// All the extra data.
+    pub fn raw_extra(&self) -> &[u8] {
+        self.extra().0
+    }
+
+    /// The ID and data of each extra field (APPNOTE 4.5), up to the first that is malformed.
+    pub fn extra_fields(&self) -> impl Iterator<Item = (u16, &[u8])> {
+        self.extra().fields().map(|(id, data)| (id.0, data))
     }
 }
 

@@ -77,7 +77,11 @@ impl<'a> Extra<'a> {
         let ticks = Fields(tags.field(Id(1))?).u64().filter(|ticks| *ticks != 0)?;
         let fraction = Duration::from_nanos(ticks % TICKS_A_SECOND * 100);
         let since_1601 = Duration::from_secs(ticks / TICKS_A_SECOND) + fraction;
-        SystemTime::UNIX_EPOCH.checked_sub(FROM_1601_TO_1970)?.checked_add(since_1601)
+        // Not every target has a `SystemTime` for 1601.
+        match since_1601.checked_sub(FROM_1601_TO_1970) {
+            Some(since_1970) => SystemTime::UNIX_EPOCH.checked_add(since_1970),
+            None => SystemTime::UNIX_EPOCH.checked_sub(FROM_1601_TO_1970 - since_1601),
+        }
     }
 
     fn unix_modified(self) -> Option<SystemTime> {

@@ -5,7 +5,8 @@ use std::fmt;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::header_locator::HeaderLocator;
+use super::directory::name_index::NameIndex;
+use super::member::header_locator::HeaderLocator;
 use super::source::Source;
 use super::{Layout, MemberReader, ReadOptions, Verified};
 use crate::cipher::Password;
@@ -41,12 +42,24 @@ pub struct Archive {
     pub(super) path: PathBuf,
     pub(super) source: Box<dyn Source>,
     pub(super) entries: Vec<Entry>,
-    pub(super) placement: HeaderLocator,
+    pub(super) locator: HeaderLocator,
     pub(super) layout: Layout,
     pub(crate) options: ReadOptions,
+    names: NameIndex,
 }
 
 impl Archive {
+    pub(super) fn new(
+        source: Box<dyn Source>,
+        entries: Vec<Entry>,
+        locator: HeaderLocator,
+        layout: Layout,
+        options: &ReadOptions,
+    ) -> Self {
+        let (path, names) = (PathBuf::new(), NameIndex::default());
+        Self { path, source, entries, locator, layout, options: options.clone(), names }
+    }
+
     /// Opens the archive at `path` with the default [`ReadOptions`].
     ///
     /// # Errors
@@ -84,14 +97,13 @@ impl Archive {
     }
 
     /// The first member called `name`, or else the first whose name differs only in letter case.
+    /// The first call indexes the names, and later ones take constant time.
     ///
     /// # Errors
     /// If there is none.
     pub fn entry(&self, name: &str) -> Result<&Entry> {
-        let folded = name.to_lowercase();
-        let exact = self.entries.iter().find(|entry| entry.name() == name);
-        exact
-            .or_else(|| self.entries.iter().find(|entry| entry.name().to_lowercase() == folded))
+        self.names
+            .find(&self.entries, name)
             .ok_or_else(|| Error::from(ErrorKind::NoSuchMember(name.into())).in_file(&self.path))
     }
 
@@ -150,7 +162,7 @@ impl Archive {
     /// If the member's header is gone, its method or cipher is not supported, no password fits,
     /// or a limit is passed. Damage in its data shows later, as the reader's error.
     pub fn reader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
-        self.stored(entry)?.reader(&self.options.monitor)
+        self.raw_member(entry)?.reader(&self.options.monitor)
     }
 
     /// A member's whole content. Memory grows with what really decodes, not with the stated size.
@@ -222,7 +234,7 @@ impl Archive {
 
     /// A reader for a further pass over a member, which does not count as progress.
     pub(crate) fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
-        self.stored(entry)?.reader(&self.options.monitor.uncounted())
+        self.raw_member(entry)?.reader(&self.options.monitor.uncounted())
     }
 }
 

@@ -1,17 +1,19 @@
-//! Opens an archive from a file or from bytes.
+//! Opens an archive from a file, from bytes, or from any other source.
 
 use std::fs::File;
+use std::io::{Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::diagnose::{diagnose, enclosing_format};
-use super::directory::Directory;
-use super::disk_names::{DiskNames, Part};
-use super::disks::DiskMap;
-use super::header_locator::HeaderLocator;
-use super::layout::Layout;
-use super::locate::{self, End};
-use super::open_set::is_first_disk;
-use super::source::{Bytes, FileSource, Source};
+use super::directory::diagnose::{diagnose, enclosing_format};
+use super::directory::end::{self, End};
+use super::directory::layout::Layout;
+use super::directory::records::Directory;
+use super::disks::names::{DiskNames, Part};
+use super::disks::open::is_first_disk;
+use super::disks::set::{DiskMap, DiskSource};
+use super::member::header_locator::HeaderLocator;
+use super::source::{Bytes, FileSource, SeekingSource, Source, open_disk};
 use super::{Archive, ReadOptions};
 use crate::error::{ErrorKind, Result};
 
@@ -35,7 +37,7 @@ impl ReadOptions {
     /// # Errors
     /// If the bytes are no ZIP archive, or have no directory.
     pub fn open_bytes(&self, bytes: impl AsRef<[u8]> + Send + Sync + 'static) -> Result<Archive> {
-        self.open_source(Box::new(Bytes(bytes)))
+        self.open_source(Bytes(bytes))
     }
 
     /// Opens the archive in a file that is already open.
@@ -43,7 +45,24 @@ impl ReadOptions {
     /// # Errors
     /// If the file cannot be read, is no ZIP archive, or has no directory.
     pub fn open_file(&self, file: File) -> Result<Archive> {
-        self.open_source(Box::new(FileSource::new(file)?))
+        self.open_source(FileSource::new(file)?)
+    }
+
+    /// Opens the archive in any [`Source`].
+    ///
+    /// # Errors
+    /// If the source cannot be read, is no ZIP archive, or has no directory.
+    pub fn open_source(&self, source: impl Source + 'static) -> Result<Archive> {
+        self.open_boxed(Box::new(source))
+    }
+
+    /// Opens the archive in all of `reader`, wherever that stands. Threads take turns at it, which
+    /// a [`Source`] spares them.
+    ///
+    /// # Errors
+    /// If the reader fails, or what it holds is no ZIP archive or has no directory.
+    pub fn open_reader(&self, reader: impl Read + Seek + Send + 'static) -> Result<Archive> {
+        self.open_source(SeekingSource::new(reader)?)
     }
 
     /// Opens a set of floppies, whose files may all have one name, given in order. Disks may be
@@ -54,7 +73,20 @@ impl ReadOptions {
     pub fn open_disks(&self, disks: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Archive> {
         let disks: Vec<PathBuf> = disks.into_iter().map(|path| path.as_ref().into()).collect();
         let name = disks.last().cloned().unwrap_or_default();
+        let disks = disks.iter().map(|path| open_disk(path)).collect::<Result<_>>()?;
         named(self.open_floppies(disks), &name)
+    }
+
+    /// Like [`open_disks`](Self::open_disks), for disks that are no files. They may also be the
+    /// pieces of one archive that was cut up.
+    ///
+    /// # Errors
+    /// If a source cannot be read, or together they are no ZIP archive.
+    pub fn open_disk_sources(
+        &self,
+        disks: impl IntoIterator<Item = impl Source + 'static>,
+    ) -> Result<Archive> {
+        self.open_floppies(disks.into_iter().map(|disk| Arc::new(disk) as DiskSource).collect())
     }
 
     /// Opens a file without looking for other parts.
@@ -62,7 +94,7 @@ impl ReadOptions {
         self.open_file(File::open(path)?)
     }
 
-    pub(super) fn open_source(&self, source: Box<dyn Source>) -> Result<Archive> {
+    fn open_boxed(&self, source: Box<dyn Source>) -> Result<Archive> {
         let end = end_of(&*source)?;
         self.open_whole(source, end)
     }
@@ -84,7 +116,7 @@ impl ReadOptions {
             Ok(end) if end.is_of_a_set() => self.open_split(DiskNames::beside(path), path, end),
             Ok(end) => self.open_whole(Box::new(source), end),
             // The first floppy of a set, on its own.
-            Err(_) if is_first_disk(path) => self.open_without_last_disk(&[path.into()]),
+            Err(_) if is_first_disk(path) => self.open_without_last_disk(&[open_disk(path)?]),
             Err(error) => Err(error),
         }
     }
@@ -96,17 +128,9 @@ impl ReadOptions {
         end: &End,
         directory: Directory,
     ) -> Result<Archive> {
-        let placement = HeaderLocator::new(disks, end.record.this_disk, directory.shift);
-        let layout = Layout::survey(&*source, &placement, end, &directory)?;
-        let entries = directory.entries;
-        Ok(Archive {
-            path: PathBuf::new(),
-            source,
-            entries,
-            placement,
-            layout,
-            options: self.clone(),
-        })
+        let locator = HeaderLocator::new(disks, end.record.this_disk, directory.shift);
+        let layout = Layout::measure(&*source, &locator, end, &directory)?;
+        Ok(Archive::new(source, directory.entries, locator, layout, self))
     }
 }
 
@@ -115,7 +139,7 @@ fn named(opened: Result<Archive>, path: &Path) -> Result<Archive> {
 }
 
 fn end_of(source: &dyn Source) -> Result<End> {
-    match locate::find_end(source)? {
+    match end::find_end(source)? {
         Some(end) => Ok(end),
         None => Err(diagnose(source)?.into()),
     }

@@ -3,12 +3,12 @@
 use std::io;
 use std::sync::OnceLock;
 
-use super::disks::{DiskMap, MissingDisk};
-use super::read_ahead::ReadAhead;
-use super::source::Source;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::header::{Disk, LocalRecord};
+use crate::read::disks::set::{DiskMap, MissingDisk};
+use crate::read::source::Source;
+use crate::read::source::read_ahead::ReadAhead;
 
 /// Data up to this size is read together with its header.
 const SMALL_DATA: u64 = 8 << 10;
@@ -18,12 +18,12 @@ const EXTRA_SLACK: usize = 32;
 const MOST_FALSE_CLAIMS: usize = 16;
 
 /// A whole local header, and perhaps some of the data after it.
-pub(super) struct FoundHeader {
+pub(crate) struct FoundHeader {
     pub start: u64,
     pub bytes: Vec<u8>,
 }
 
-pub(super) struct HeaderLocator {
+pub(crate) struct HeaderLocator {
     pub disks: DiskMap,
     /// The number that the end record gives its own disk.
     last_disk: Disk,

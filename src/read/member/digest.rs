@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
-use super::{Archive, Conversion, Verified};
 use crate::error::Result;
 use crate::format::entry::{Entry, EntryKind};
+use crate::read::{Archive, Conversion, Verified};
 
 /// A hash of a member's content, such as the SHA-256 that archivists keep as a fixity value.
 pub trait Digest {

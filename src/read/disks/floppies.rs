@@ -1,25 +1,29 @@
 //! Works out which disk of its set each of some files is, when their names do not tell.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
 
-use super::source::{FileSource, Source};
+use super::set::DiskSource;
 use crate::format::entry::Entry;
 use crate::format::header::LocalRecord;
+use crate::read::source::Source;
 
 /// The `given` files in their places among `count` disks, not counting the one with the end record.
 ///
 /// A file is known by the first member that starts on it. One that lies wholly inside a member or
 /// the directory is taken to follow the file before it.
-pub(super) fn arrange(given: &[PathBuf], count: usize, entries: &[Entry]) -> Vec<Option<PathBuf>> {
+pub(crate) fn arrange(
+    given: &[DiskSource],
+    count: usize,
+    entries: &[Entry],
+) -> Vec<Option<DiskSource>> {
     let mut landmarks = BTreeMap::new();
     for entry in entries.iter().filter(|entry| entry.place.disk.index() < count) {
         landmarks.entry(entry.place.disk.index()).or_insert(entry);
     }
     let mut disks = vec![None; count];
     let mut next = 0;
-    for path in given {
-        let known = identify(path, &landmarks, next);
+    for file in given {
+        let known = identify(file, &landmarks, next);
         let unmarked = || {
             (next..count).find(|index| !landmarks.contains_key(index) && disks[*index].is_none())
         };
@@ -27,15 +31,18 @@ pub(super) fn arrange(given: &[PathBuf], count: usize, entries: &[Entry]) -> Vec
         let as_given = (given.len() == count && next < count).then_some(next);
         if let Some(index) = known.or(as_given).or_else(unmarked) {
             landmarks.remove(&index);
-            disks[index] = Some(path.clone());
+            disks[index] = Some(file.clone());
             next = index + 1;
         }
     }
     disks
 }
 
-fn identify(path: &Path, landmarks: &BTreeMap<usize, &Entry>, likeliest: usize) -> Option<usize> {
-    let file: &dyn Source = &FileSource::open(path).ok()?;
+fn identify(
+    file: &dyn Source,
+    landmarks: &BTreeMap<usize, &Entry>,
+    likeliest: usize,
+) -> Option<usize> {
     let is_here = |entry: &Entry| {
         let bytes =
             file.bytes(entry.place.offset, LocalRecord::FIXED_LENGTH + entry.raw_name().len());

@@ -5,20 +5,20 @@ use std::ops::Range;
 
 use memchr::memmem;
 
-use super::disks::MOST_DISKS;
-use super::source::{Direction, Source};
 use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
 use crate::format::header::{
     CentralRecord, Header, LocalRecord, ONE_DISK_MARKER, SEE_ZIP64, SPANNING_MARKER,
 };
+use crate::read::disks::set::MOST_DISKS;
+use crate::read::source::{Direction, Source};
 
 /// The most padding that a transfer adds.
 const XMODEM_BLOCK: u64 = 1024;
 
 /// An end record and its place in the source.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct End {
+pub(crate) struct End {
     pub record: EndRecord,
     pub is_zip64: bool,
     /// Where the end records start, which is where the directory should end.
@@ -165,7 +165,7 @@ fn zip64_before(source: &dyn Source, position: u64) -> io::Result<Option<(u64, E
 }
 
 /// An end record whose directory is there, or else the last that cannot be checked.
-pub(super) fn find_end(source: &dyn Source) -> io::Result<Option<End>> {
+pub(crate) fn find_end(source: &dyn Source) -> io::Result<Option<End>> {
     let mut unchecked = None;
     let last = search(source, 0..source.length(), |end| {
         let evidence = end.evidence(source)?;
@@ -232,7 +232,7 @@ fn search(
 }
 
 /// The local header that the source starts with, after a spanning marker if there is one.
-pub(super) fn first_header(source: &dyn Source) -> io::Result<Option<Header>> {
+pub(crate) fn first_header(source: &dyn Source) -> io::Result<Option<Header>> {
     let mut buffer = [0; LocalRecord::FIXED_LENGTH + SPANNING_MARKER.len()];
     let head = source.fill(0, &mut buffer)?;
     let after_marker =

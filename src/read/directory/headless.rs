@@ -3,16 +3,16 @@
 use std::io;
 use std::ops::Range;
 
-use super::ReadOptions;
-use super::source::{Direction, Source};
 use crate::error::Result;
 use crate::format::entry::Entry;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, CrcAndSizes, Descriptor, LocalRecord};
 use crate::limits::Limit;
+use crate::read::ReadOptions;
+use crate::read::source::{Direction, Source};
 
 /// Each entry's offset counts from the start of the whole set.
-pub(super) fn entries(
+pub(crate) fn entries(
     source: &dyn Source,
     stretches: &[Range<u64>],
     options: &ReadOptions,

@@ -2,15 +2,15 @@
 
 use std::io;
 
-use super::directory::Directory;
-use super::disks::{DiskMap, DiskSet, MissingDisk};
-use super::header_locator::HeaderLocator;
-use super::locate::{self, End};
-use super::source::Source;
+use super::end::{self, End};
+use super::records::Directory;
 use crate::error::{Error, ErrorKind};
 use crate::format::end::is_padding;
 use crate::format::header::{CentralRecord, LocalRecord, ONE_DISK_MARKER, SPANNING_MARKER};
 use crate::note::Note;
+use crate::read::disks::set::{DiskMap, DiskSet, MissingDisk};
+use crate::read::member::header_locator::HeaderLocator;
+use crate::read::source::Source;
 
 /// Trailing bytes are called padding by this many at their start.
 const PADDING_SAMPLE: usize = 1024;
@@ -33,9 +33,9 @@ pub struct Layout {
     disks: usize,
     is_zip64: bool,
     gap: Option<Gap>,
-    pub(super) missing: Vec<MissingDisk>,
-    pub(super) comment: Vec<u8>,
-    pub(super) notes: Vec<Note>,
+    pub(crate) missing: Vec<MissingDisk>,
+    pub(crate) comment: Vec<u8>,
+    pub(crate) notes: Vec<Note>,
 }
 
 impl Layout {
@@ -74,7 +74,7 @@ impl Layout {
         self.is_zip64
     }
 
-    pub(super) fn damage(&self) -> Vec<Error> {
+    pub(crate) fn damage(&self) -> Vec<Error> {
         match self.gap {
             None => Vec::new(),
             Some(Gap::DirectoryOnMissingDisk) => self.missing_disks(),
@@ -90,14 +90,14 @@ impl Layout {
         Self { file_size, disks: disks.count(), ..Self::default() }
     }
 
-    pub(super) fn without_directory(set: &DiskSet) -> Self {
+    pub(crate) fn without_directory(set: &DiskSet) -> Self {
         let gap = Some(Gap::DirectoryOnMissingDisk);
         Self { gap, missing: set.missing().collect(), ..Self::of_disks(&set.map) }
     }
 
-    pub(super) fn survey(
+    pub(crate) fn measure(
         source: &dyn Source,
-        placement: &HeaderLocator,
+        locator: &HeaderLocator,
         end: &End,
         directory: &Directory,
     ) -> io::Result<Self> {
@@ -106,17 +106,17 @@ impl Layout {
             is_zip64: end.is_zip64,
             gap: end.has_neighbour.then_some(Gap::UnlistedMembers),
             comment: source.bytes(end.comment_start, end.comment_length.into())?,
-            ..Self::of_disks(&placement.disks)
+            ..Self::of_disks(&locator.disks)
         };
         if layout.disks == 1 {
-            layout.survey_prefix(source, placement, directory)?;
+            layout.measure_prefix(source, locator, directory)?;
         }
         match directory.shift {
             0 => {}
             1.. => layout.notes.push(Note::OffsetsShifted(directory.shift.unsigned_abs())),
             _ => layout.notes.push(Note::BytesMissing(directory.shift.unsigned_abs())),
         }
-        layout.survey_tail(source, end)?;
+        layout.measure_tail(source, end)?;
         let (stated, found) = (end.record.entries, directory.entries.len() as u64);
         // Without Zip64, the count of a large archive either wraps or stays at its highest value.
         let has_overflowed = found > u16::MAX.into() && [found & 0xffff, 0xffff].contains(&stated);
@@ -128,14 +128,14 @@ impl Layout {
         Ok(layout)
     }
 
-    fn survey_prefix(
+    fn measure_prefix(
         &mut self,
         source: &dyn Source,
-        placement: &HeaderLocator,
+        locator: &HeaderLocator,
         directory: &Directory,
     ) -> io::Result<()> {
         self.prefix_size = match directory.entries.iter().min_by_key(|entry| entry.place.offset) {
-            Some(first) => placement.find_header(source, first).map_or(0, |found| found.start),
+            Some(first) => locator.find_header(source, first).map_or(0, |found| found.start),
             None => directory.start,
         };
         if self.prefix_size == 0 {
@@ -152,14 +152,14 @@ impl Layout {
             self.notes.push(Note::SelfExtractor(self.prefix_size));
         } else {
             self.notes.push(Note::Prefix(self.prefix_size));
-            if directory.shift > 0 && locate::first_header(source)?.is_some() {
+            if directory.shift > 0 && end::first_header(source)?.is_some() {
                 self.gap = Some(Gap::UnlistedMembers);
             }
         }
         Ok(())
     }
 
-    fn survey_tail(&mut self, source: &dyn Source, end: &End) -> io::Result<()> {
+    fn measure_tail(&mut self, source: &dyn Source, end: &End) -> io::Result<()> {
         if end.stated_end() > source.length() {
             self.notes.push(Note::CommentCut(end.stated_end() - source.length()));
         }

@@ -2,18 +2,18 @@
 
 use std::io;
 
-use super::ReadOptions;
-use super::disks::DiskMap;
-use super::locate::End;
-use super::source::Source;
+use super::end::End;
 use crate::error::{ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::header::CentralRecord;
 use crate::limits::Limit;
+use crate::read::ReadOptions;
+use crate::read::disks::set::DiskMap;
+use crate::read::source::Source;
 
 const READ_AHEAD: usize = 256 << 10;
 
-pub(super) struct Directory {
+pub(crate) struct Directory {
     pub entries: Vec<Entry>,
     pub start: u64,
     /// How much later than stated it starts.

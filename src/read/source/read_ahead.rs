@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::io;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::source::Source;
+use super::Source;
 
 const BLOCK_SIZE: usize = 32 << 10;
 
@@ -22,7 +22,7 @@ thread_local!(static BLOCK: RefCell<Block> = RefCell::default());
 
 /// Marks the blocks of one source.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct ReadAhead(u64);
+pub(crate) struct ReadAhead(u64);
 
 impl ReadAhead {
     pub fn new() -> Self {

@@ -1,24 +1,24 @@
 //! A set of disks, read as one run of bytes.
 
-use std::fs;
 use std::io;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use super::disk_names::{DiskNames, Part};
-use super::source::{FileSource, Source};
+use super::names::{DiskNames, Part};
 use crate::error::{Error, ErrorKind};
 use crate::format::header::Disk;
+use crate::read::source::Source;
 
 /// A missing disk takes up more room than any offset into it, so reading there names it.
 const MISSING_LENGTH: u64 = 1 << 44;
 
 /// The end record has 16 bits for the number, and no real set comes near that.
-pub(super) const MOST_DISKS: usize = 1 << 16;
+pub(crate) const MOST_DISKS: usize = 1 << 16;
 
 /// Where each disk lies in a source. One file is a set of one.
 #[derive(Clone, Debug)]
-pub(super) struct DiskMap(Vec<Range<u64>>);
+pub(crate) struct DiskMap(Vec<Range<u64>>);
 
 impl DiskMap {
     pub fn single(length: u64) -> Self {
@@ -42,6 +42,11 @@ impl DiskMap {
         self.0.partition_point(|range| range.end <= position)
     }
 
+    /// How far into its disk `position` is.
+    pub fn offset_of(&self, position: u64) -> u64 {
+        position - self.0.get(self.index_at(position)).map_or(0, |range| range.start)
+    }
+
     /// The end of the disk that holds `position`.
     pub fn end_after(&self, position: u64) -> u64 {
         self.0.get(self.index_at(position)).map_or(position, |range| range.end)
@@ -57,51 +62,49 @@ impl DiskMap {
 
 /// Whether the last of a list of disks is known to be the last of its set.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Ending {
+pub(crate) enum Ending {
     Known,
     Lost,
 }
 
-/// Each file is opened only while it is read, as a set can have more than a process may hold open.
-pub(super) struct DiskSet {
-    files: Vec<Option<PathBuf>>,
+/// One disk's bytes.
+pub(crate) type DiskSource = Arc<dyn Source>;
+
+/// Disks in a row.
+pub(crate) struct DiskSet {
+    disks: Vec<Option<DiskSource>>,
     names: Option<DiskNames>,
     ending: Ending,
     pub map: DiskMap,
 }
 
 impl DiskSet {
-    /// `files` has `None` for each missing disk. `names` tells what those would be called.
+    /// `disks` has `None` for each missing one. `names` tells what those would be called.
     pub fn new(
-        mut files: Vec<Option<PathBuf>>,
+        mut disks: Vec<Option<DiskSource>>,
         ending: Ending,
         names: Option<DiskNames>,
-    ) -> Result<Self, Error> {
+    ) -> Self {
         if ending == Ending::Lost {
-            files.push(None);
+            disks.push(None);
         }
-        let mut ranges = Vec::new();
         let mut end = 0u64;
-        for file in &files {
-            let length = match file {
-                Some(path) => {
-                    fs::metadata(path).map_err(|error| Error::from(error).in_file(path))?.len()
-                }
-                None => MISSING_LENGTH,
-            };
-            ranges.push(end..end.saturating_add(length));
-            end = end.saturating_add(length);
-        }
-        Ok(Self { files, names, ending, map: DiskMap(ranges) })
+        let range_of = |disk: &Option<DiskSource>| {
+            let start = end;
+            end = end.saturating_add(disk.as_ref().map_or(MISSING_LENGTH, Source::length));
+            start..end
+        };
+        let map = DiskMap(disks.iter().map(range_of).collect());
+        Self { disks, names, ending, map }
     }
 
     pub fn missing(&self) -> impl Iterator<Item = MissingDisk> {
-        let absent = self.files.iter().enumerate().filter(|(_, file)| file.is_none());
+        let absent = self.disks.iter().enumerate().filter(|(_, disk)| disk.is_none());
         absent.map(|(index, _)| self.describe_missing(index))
     }
 
     fn describe_missing(&self, index: usize) -> MissingDisk {
-        let is_lost_end = self.ending == Ending::Lost && index + 1 == self.files.len();
+        let is_lost_end = self.ending == Ending::Lost && index + 1 == self.disks.len();
         let disk = (!is_lost_end).then_some(Disk(index as u32));
         MissingDisk {
             disk,
@@ -114,7 +117,7 @@ impl DiskSet {
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct MissingDisk {
+pub(crate) struct MissingDisk {
     pub disk: Option<Disk>,
     pub path: Option<PathBuf>,
 }
@@ -127,7 +130,7 @@ impl From<MissingDisk> for Error {
 
 impl Source for DiskSet {
     fn parts(&self) -> Vec<&Path> {
-        self.files.iter().filter_map(Option::as_deref).collect()
+        self.disks.iter().flatten().flat_map(Source::parts).collect()
     }
 
     fn length(&self) -> u64 {
@@ -136,9 +139,12 @@ impl Source for DiskSet {
 
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
         let index = self.map.index_at(position);
-        match self.files.get(index) {
-            Some(Some(path)) => {
-                FileSource::open(path)?.read_at(position - self.map.0[index].start, buffer)
+        match self.disks.get(index) {
+            Some(Some(disk)) => {
+                let range = &self.map.0[index];
+                let room = usize::try_from(range.end - position).unwrap_or(usize::MAX);
+                let wanted = buffer.len().min(room);
+                disk.read_at(position - range.start, &mut buffer[..wanted])
             }
             Some(None) => Err(Error::from(self.describe_missing(index)).into()),
             None => Ok(0),

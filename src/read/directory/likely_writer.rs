@@ -1,9 +1,9 @@
 //! A guess at the program that made an archive.
 
-use super::Archive;
 use crate::codec::Method;
 use crate::format::attributes::{Host, MadeBy, Version};
 use crate::format::extra::Id;
+use crate::read::Archive;
 
 impl Archive {
     /// A guess at the program that made the archive, for people to read. It goes by methods

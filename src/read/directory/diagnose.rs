@@ -4,14 +4,14 @@ use std::io;
 
 use memchr::memmem;
 
-use super::Layout;
-use super::locate::first_header;
-use super::source::Source;
+use super::end::first_header;
 use crate::cipher::Cipher;
 use crate::error::ErrorKind;
 use crate::format::flags::Flags;
 use crate::format::foreign::ForeignFormat;
 use crate::format::header::LocalRecord;
+use crate::read::Layout;
+use crate::read::source::Source;
 
 const LARGEST_STUB: usize = 256 << 10;
 
@@ -20,7 +20,7 @@ fn foreign_format(source: &dyn Source) -> io::Result<Option<ForeignFormat>> {
 }
 
 /// The format of an archive that the one found is only stored in.
-pub(super) fn enclosing_format(
+pub(crate) fn enclosing_format(
     source: &dyn Source,
     layout: &Layout,
 ) -> io::Result<Option<ForeignFormat>> {
@@ -38,7 +38,7 @@ pub(super) fn enclosing_format(
 }
 
 /// What a source without an end record is instead.
-pub(super) fn diagnose(source: &dyn Source) -> io::Result<ErrorKind> {
+pub(crate) fn diagnose(source: &dyn Source) -> io::Result<ErrorKind> {
     if let Some(format) = foreign_format(source)? {
         return Ok(ErrorKind::ForeignFormat(format));
     }

@@ -1,14 +1,44 @@
 //! Bytes that can be read at any position, so that threads share an archive without a lock.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+mod file;
+pub(super) mod read_ahead;
+mod seeking;
+
+use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use memchr::memmem;
 
+pub(crate) use file::{FileSource, open_disk};
+pub(crate) use seeking::SeekingSource;
+
 /// Bytes that can be read at any position, by several threads at once.
+///
+/// ```
+/// use oldzip::{ReadOptions, Source};
+///
+/// /// A file in which every byte is inverted.
+/// struct Inverted(Vec<u8>);
+///
+/// impl Source for Inverted {
+///     fn length(&self) -> u64 {
+///         self.0.length()
+///     }
+///
+///     fn read_at(&self, position: u64, buffer: &mut [u8]) -> std::io::Result<usize> {
+///         let count = self.0.read_at(position, buffer)?;
+///         buffer[..count].iter_mut().for_each(|byte| *byte = !*byte);
+///         Ok(count)
+///     }
+/// }
+///
+/// let bytes = std::fs::read("fixtures/sample.zip")?.iter().map(|byte| !byte).collect();
+/// let archive = ReadOptions::new().open_source(Inverted(bytes))?;
+/// archive.test(&archive.entries()[0])?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub trait Source: Send + Sync {
     /// The length when it was opened.
     fn length(&self) -> u64;
@@ -140,10 +170,16 @@ pub(crate) struct RangeReader<'a> {
     range: Range<u64>,
 }
 
+impl RangeReader<'_> {
+    /// How much of the range has not been read.
+    pub fn left(&self) -> u64 {
+        self.range.end.saturating_sub(self.range.start)
+    }
+}
+
 impl Read for RangeReader<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let left = self.range.end.saturating_sub(self.range.start);
-        let wanted = usize::try_from(left).unwrap_or(usize::MAX).min(buffer.len());
+        let wanted = usize::try_from(self.left()).unwrap_or(usize::MAX).min(buffer.len());
         if wanted == 0 {
             return Ok(0);
         }
@@ -167,51 +203,12 @@ impl<B: AsRef<[u8]> + Send + Sync> Source for Bytes<B> {
     }
 }
 
-pub(crate) struct FileSource {
-    file: File,
-    length: u64,
-}
-
-impl FileSource {
-    pub fn open(path: &Path) -> io::Result<Self> {
-        Self::new(File::open(path)?)
-    }
-
-    /// A pipe is copied to a temporary file first.
-    pub fn new(mut file: File) -> io::Result<Self> {
-        let metadata = file.metadata()?;
-        if metadata.is_dir() {
-            return Err(io::ErrorKind::IsADirectory.into());
-        }
-        // A disk drive tells its length only to a seek.
-        let length =
-            if metadata.is_file() { Ok(metadata.len()) } else { file.seek(SeekFrom::End(0)) };
-        if let Ok(length) = length {
-            return Ok(Self { file, length });
-        }
-        let mut copy = tempfile::tempfile()?;
-        let length = io::copy(&mut file, &mut copy)?;
-        Ok(Self { file: copy, length })
-    }
-}
-
-impl Source for FileSource {
+impl Source for Vec<u8> {
     fn length(&self) -> u64 {
-        self.length
+        Bytes(self).length()
     }
 
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        // This also keeps a wild offset from the system, which would call it an invalid argument.
-        if position >= self.length {
-            return Ok(0);
-        }
-        #[cfg(unix)]
-        let count = std::os::unix::fs::FileExt::read_at(&self.file, buffer, position)?;
-        #[cfg(windows)]
-        let count = std::os::windows::fs::FileExt::seek_read(&self.file, buffer, position)?;
-        if count == 0 && !buffer.is_empty() {
-            return Err(io::Error::other("the file has shrunk since it was opened"));
-        }
-        Ok(count)
+        Bytes(self).read_at(position, buffer)
     }
 }

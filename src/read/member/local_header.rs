@@ -1,6 +1,5 @@
 //! Goes from an entry to its data, and decides how far its local header is to be believed.
 
-use super::Archive;
 use super::header_locator::FoundHeader;
 use super::raw_member::{LocalClaims, RawMember};
 use crate::error::{ErrorKind, Result};
@@ -9,16 +8,17 @@ use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, CrcAndSizes, LocalRecord};
 use crate::limits::Limit;
 use crate::note::Note;
+use crate::read::Archive;
 
 impl Archive {
-    pub(super) fn stored<'a>(&'a self, entry: &'a Entry) -> Result<RawMember<'a>> {
-        let found = self.placement.find_header(&*self.source, entry);
+    pub(crate) fn raw_member<'a>(&'a self, entry: &'a Entry) -> Result<RawMember<'a>> {
+        let found = self.locator.find_header(&*self.source, entry);
         let member = found.and_then(|found| self.after_header(entry, found));
         member.map_err(|error| error.in_member(entry.name()).in_file(&self.path))
     }
 
     pub(crate) fn has_other_local_name(&self, entry: &Entry) -> bool {
-        let found = self.placement.find_header(&*self.source, entry);
+        let found = self.locator.find_header(&*self.source, entry);
         found.is_ok_and(|found| {
             LocalRecord::parse(&found.bytes)
                 .is_some_and(|local| self.other_name(local, entry).is_some())
@@ -47,7 +47,7 @@ impl Archive {
         }
         let local_size = claims.sums.map_or(0, |sums| sums.compressed_size);
         let wanted = local_size.max(entry.compressed_size()).saturating_add(length as u64);
-        let room = self.placement.room(source, &self.entries, entry, local.name, wanted);
+        let room = self.locator.room(source, &self.entries, entry, local.name, wanted);
         member.room = room.saturating_sub(length as u64);
         bytes.drain(..length);
         member.first_bytes = bytes;

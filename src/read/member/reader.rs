@@ -14,7 +14,7 @@ use crate::monitor::Monitor;
 use crate::note::Note;
 
 /// What a member must come to, and what to say if it does.
-pub(super) struct Expected {
+pub(crate) struct Expected {
     pub size: u64,
     pub stream_length: u64,
     /// `None` where an authentication code stands in for it.
@@ -70,7 +70,7 @@ pub struct MemberReader<'a> {
 }
 
 impl<'a> MemberReader<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         stream: Decompressor<'a>,
         expected: Expected,
         path: &'a Path,

@@ -2,16 +2,18 @@
 
 use std::path::{Path, PathBuf};
 
-use super::directory::Directory;
-use super::disk_names::{DiskNames, Part};
-use super::disks::{DiskSet, Ending};
-use super::header_locator::HeaderLocator;
-use super::layout::Layout;
-use super::locate::{self, End};
-use super::source::{FileSource, Source};
-use super::{Archive, ReadOptions, floppies, headless};
+use super::floppies;
+use super::names::{DiskNames, Part};
+use super::set::{DiskSet, DiskSource, Ending};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::header::{Disk, SPANNING_MARKER};
+use crate::read::directory::end::{self, End};
+use crate::read::directory::headless;
+use crate::read::directory::layout::Layout;
+use crate::read::directory::records::Directory;
+use crate::read::member::header_locator::HeaderLocator;
+use crate::read::source::{FileSource, Source, open_disk};
+use crate::read::{Archive, ReadOptions};
 
 /// What shows that a numbered file is part of a set. Its name does not: FidoNet's weekly
 /// `NODEDIFF.Z05` and `NODEDIFF.Z12` are whole archives.
@@ -65,11 +67,8 @@ impl ReadOptions {
             return Ok(Box::new(FileSource::open(path)?));
         }
         let parts = names.all().iter().filter(|(_, file)| !is_whole_zip(file));
-        Ok(Box::new(DiskSet::new(
-            parts.map(|(_, file)| Some(file.clone())).collect(),
-            Ending::Known,
-            None,
-        )?))
+        let disks = parts.map(|(_, file)| open_disk(file).map(Some)).collect::<Result<_>>()?;
+        Ok(Box::new(DiskSet::new(disks, Ending::Known, None)))
     }
 
     /// An [`ErrorKind::MissingDisk`] for each part that the split archive at `path` is known to lack.
@@ -82,7 +81,7 @@ impl ReadOptions {
         missing.into_iter().filter(is_missing_disk).map(|error| error.in_file(path)).collect()
     }
 
-    pub(super) fn open_numbered(&self, path: &Path, disk: Disk) -> Result<Archive> {
+    pub(crate) fn open_numbered(&self, path: &Path, disk: Disk) -> Result<Archive> {
         let alone = self.open_alone(path);
         if is_whole(&alone) || !path.exists() {
             return alone;
@@ -95,34 +94,34 @@ impl ReadOptions {
                     Part::Numbered(disk) => Some(disk.0 + 1),
                     Part::Last => None,
                 });
-                let files = numbered_files(&names, count.max().unwrap_or(0));
-                self.open_headless(DiskSet::new(files, Ending::Lost, Some(names))?)
+                let files = numbered_files(&names, count.max().unwrap_or(0))?;
+                self.open_headless(DiskSet::new(files, Ending::Lost, Some(names)))
             }
             None => alone,
         }
     }
 
-    pub(super) fn open_split(&self, names: DiskNames, last: &Path, end: End) -> Result<Archive> {
-        let mut files = numbered_files(&names, end.record.this_disk.0);
+    pub(crate) fn open_split(&self, names: DiskNames, last: &Path, end: End) -> Result<Archive> {
+        let mut files = numbered_files(&names, end.record.this_disk.0)?;
         // With no numbered file in sight, these may as well be floppies, whose names we cannot guess.
         let names = files.iter().any(Option::is_some).then_some(names);
-        files.push(Some(last.into()));
-        self.open_set(DiskSet::new(files, Ending::Known, names)?, end)
+        files.push(Some(open_disk(last)?));
+        self.open_set(DiskSet::new(files, Ending::Known, names), end)
     }
 
-    pub(super) fn open_floppies(&self, mut given: Vec<PathBuf>) -> Result<Archive> {
+    pub(crate) fn open_floppies(&self, mut given: Vec<DiskSource>) -> Result<Archive> {
         let mut found = None;
-        for (index, path) in given.iter().enumerate().rev() {
-            if let Some(end) = end_of_set(path)? {
+        for (index, disk) in given.iter().enumerate().rev() {
+            if let Some(end) = end::find_end(disk)?.filter(End::is_of_a_set) {
                 found = Some((index, end));
                 break;
             }
         }
         let Some((index, end)) = found else { return self.open_without_last_disk(&given) };
         let last = given.remove(index);
-        let open = |mut files: Vec<Option<PathBuf>>| {
+        let open = |mut files: Vec<Option<DiskSource>>| {
             files.push(Some(last.clone()));
-            self.open_set(DiskSet::new(files, Ending::Known, None)?, end)
+            self.open_set(DiskSet::new(files, Ending::Known, None), end)
         };
         // The directory is on the last disks, so a first guess puts the gaps at the front.
         let count = end.record.this_disk.index();
@@ -135,12 +134,12 @@ impl ReadOptions {
     }
 
     /// The files may also be the pieces of one archive that was simply cut up.
-    pub(super) fn open_without_last_disk(&self, given: &[PathBuf]) -> Result<Archive> {
+    pub(crate) fn open_without_last_disk(&self, given: &[DiskSource]) -> Result<Archive> {
         let set = |ending| DiskSet::new(given.iter().cloned().map(Some).collect(), ending, None);
-        let joined = self.open_source(Box::new(set(Ending::Known)?));
+        let joined = self.open_source(set(Ending::Known));
         match joined {
             Err(error) if error.kind().is_damage() || matches!(error.kind(), ErrorKind::NotZip) => {
-                self.open_headless(set(Ending::Lost)?)
+                self.open_headless(set(Ending::Lost))
             }
             joined => joined,
         }
@@ -166,20 +165,14 @@ impl ReadOptions {
             return Err(missing.into());
         }
         let layout = Layout::without_directory(&set);
-        let placement = HeaderLocator::new(set.map.clone(), Disk(0), 0);
-        Ok(Archive {
-            path: PathBuf::new(),
-            source: Box::new(set),
-            entries,
-            placement,
-            layout,
-            options: self.clone(),
-        })
+        let locator = HeaderLocator::new(set.map.clone(), Disk(0), 0);
+        Ok(Archive::new(Box::new(set), entries, locator, layout, self))
     }
 }
 
-fn numbered_files(names: &DiskNames, count: u32) -> Vec<Option<PathBuf>> {
-    (0..count).map(|index| names.find(Part::Numbered(Disk(index)))).collect()
+fn numbered_files(names: &DiskNames, count: u32) -> Result<Vec<Option<DiskSource>>> {
+    let paths = (0..count).map(|index| names.find(Part::Numbered(Disk(index))));
+    paths.map(|path| path.as_deref().map(open_disk).transpose()).collect()
 }
 
 fn is_whole(opened: &Result<Archive>) -> bool {
@@ -194,11 +187,11 @@ fn is_whole_zip(path: &Path) -> bool {
 }
 
 fn end_of_set(path: &Path) -> Result<Option<End>> {
-    let end = FileSource::open(path).and_then(|source| locate::find_end(&source));
+    let end = FileSource::open(path).and_then(|source| end::find_end(&source));
     Ok(end.map_err(|error| Error::from(error).in_file(path))?.filter(End::is_of_a_set))
 }
 
-pub(super) fn is_first_disk(path: &Path) -> bool {
+pub(crate) fn is_first_disk(path: &Path) -> bool {
     let has_marker = |source: &dyn Source| source.has(0, SPANNING_MARKER).unwrap_or(false);
     path.is_file() && FileSource::open(path).is_ok_and(|source| has_marker(&source))
 }

@@ -35,7 +35,7 @@ pub(crate) fn has_zip_extension(path: &Path) -> bool {
 }
 
 /// The files of one set that lie beside any one of them, in any letter case.
-pub(super) struct DiskNames {
+pub(crate) struct DiskNames {
     given: PathBuf,
     /// Read only if a part is not spelled like the given one, as a folder can hold many sets.
     listing: OnceLock<BTreeMap<Part, PathBuf>>,

@@ -3,9 +3,7 @@
 use std::io::{Cursor, Read};
 use std::path::Path;
 
-use super::ReadOptions;
-use super::member::{Expected, MemberReader};
-use super::source::Source;
+use super::reader::{Expected, MemberReader};
 use crate::cipher::{Cipher, Key};
 use crate::codec::decoder::{MemoryLimit, StreamSpec};
 use crate::codec::{Decompressor, Method, StreamFormat};
@@ -16,6 +14,8 @@ use crate::format::header::{CrcAndSizes, Header, LocalRecord, SEE_ZIP64};
 use crate::limits::Limit;
 use crate::monitor::Monitor;
 use crate::note::Note;
+use crate::read::ReadOptions;
+use crate::read::source::{RangeReader, Source};
 
 /// What a local header says about decoding its member.
 #[derive(Clone, Copy)]
@@ -103,6 +103,17 @@ impl<'a> RawMember<'a> {
         }
         let first_bytes = std::mem::take(&mut self.first_bytes);
         Ok(self.open(&readings.swap_remove(chosen), first_bytes, monitor.clone()))
+    }
+
+    /// The data as it is stored, by the size that the central record gives.
+    pub fn data(&self) -> Result<RangeReader<'a>> {
+        let length = self.entry.compressed_size();
+        if length > self.room {
+            return Err(Error::from(ErrorKind::Overlap)
+                .in_member(self.entry.name())
+                .in_file(self.path));
+        }
+        Ok(self.source.reader(self.start..self.start.saturating_add(length)))
     }
 
     /// At least one, the likeliest first.

@@ -1,0 +1,9 @@
+//! From a source to its entries: the end record, then the central records that it points to.
+
+pub(super) mod diagnose;
+pub(super) mod end;
+pub(super) mod headless;
+pub(super) mod layout;
+mod likely_writer;
+pub(super) mod name_index;
+pub(super) mod records;

@@ -1,0 +1,8 @@
+//! From an entry to its content: find the local header, choose a hypothesis, decode and check.
+
+pub(super) mod as_stored;
+pub(crate) mod digest;
+pub(super) mod header_locator;
+mod local_header;
+pub(crate) mod raw_member;
+pub(super) mod reader;
