@@ -70,7 +70,9 @@ pub use format::safe_path::Rename;
 pub use limits::Limit;
 pub use monitor::Monitor;
 pub use note::Note;
-pub use read::{Archive, Layout, MemberReader, ReadOptions, Selection, Source, Verified};
+pub use read::{
+    Archive, Layout, LocalHeader, MemberReader, RawReader, ReadOptions, Selection, Source, Verified,
+};
 #[cfg(any(unix, windows))]
 pub use report::{MemberReport, Outcome};
 
