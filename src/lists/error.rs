@@ -38,4 +38,13 @@ pub enum LineFault {
     /// A line of an .sfv list has another shape.
     #[error("not a name followed by a CRC of 8 hex digits")]
     NotChecksum,
+    /// A line of a mapfile has another shape.
+    #[error("not a position, a size and one of the marks + ? * / -, as in a ddrescue mapfile")]
+    NotBlock,
+    /// A line of a mapfile covers bytes that an earlier one does.
+    #[error("this block overlaps an earlier one")]
+    BlocksOverlap,
+    /// A mapfile ends at this line, and has told nothing about any byte.
+    #[error("the mapfile ends without having listed a block")]
+    NoBlocks,
 }

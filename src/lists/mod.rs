@@ -1,18 +1,20 @@
-//! Lists of paths, passwords and checksums, read as people save them.
+//! Lists of paths, passwords, checksums and bad sectors, read as people save them.
 //!
 //! A list may be in UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, or in a legacy code
 //! page. Lines end in CR LF, LF or CR. Blank lines and a closing Ctrl-Z are passed over. Each
 //! reader is an iterator that holds one line at a time. A line that cannot be read is a
-//! [`LineError`], and the lines after it still come.
+//! [`LineError`], and the lines after it still come. Only a [`Mapfile`] is read, or refused, whole.
 
 mod error;
 mod form;
 mod lines;
+mod mapfile;
 mod passwords;
 mod paths;
 mod sfv;
 
 pub use error::{LineError, LineFault};
+pub use mapfile::Mapfile;
 pub use passwords::passwords;
 pub use paths::paths;
 pub use sfv::{Checksum, checksums};
