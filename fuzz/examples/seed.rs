@@ -51,6 +51,7 @@ fn save_member(entry: &Entry, content: &[u8]) -> Result<(), Box<dyn Error>> {
 
 fn main() -> Result<(), Box<dyn Error>> {
     save("dcl", DCL_SEED)?;
+    save("mapfile", b"# Mapfile\n0x400 + 1\n0 0x400 +\n1024 01000 -\n0x600 512 +\n")?;
     for file in walkdir::WalkDir::new(Path::new(ROOT).join("../fixtures")) {
         let path = file?.into_path();
         let Ok(archive) = read_options().open(&path) else { continue };

@@ -60,7 +60,8 @@ impl Mapfile {
             if fields.is_empty() || (std::mem::take(&mut is_first) && is_status(&fields)) {
                 continue;
             }
-            let (range, was_read) = block(&fields).ok_or_else(|| line.error(LineFault::NotBlock))?;
+            let (range, was_read) =
+                block(&fields).ok_or_else(|| line.error(LineFault::NotBlock))?;
             blocks.push(Block { range, was_read, line: line.number });
         }
         blocks.retain(|block| !block.range.is_empty());

@@ -182,3 +182,44 @@ proptest! {
         prop_assert!(lists::paths(&bytes[..], None).count() <= bytes.len());
     }
 }
+
+fn unreadable(map: impl Read) -> Result<Vec<(u64, u64)>, String> {
+    let map = lists::Mapfile::read(map).map_err(|error| error.to_string())?;
+    Ok(map.unreadable().map(|range| (range.start, range.end)).collect())
+}
+
+#[test]
+fn a_mapfile_reads_alike_in_every_form_and_in_any_pieces() {
+    let map = "# Mapfile. Created by GNU ddrescue version 1.27\n# Command line: ddrescue /dev/fd0 é.img\n\
+               0x00000400     +               1\n\n#      pos        size  status\n\
+               0x00000000  0x00000400  +\n0x00000400\t0X200  - # bad\n 1536 01000 * \n\
+               0x800 0x200 +\n0xA00 0x200 /\n0xc00 0x200 ?\n0xe00\u{a0}0x200 +\n";
+    let expected = Ok(vec![(0x400, 0x800), (0xa00, 0xe00), (0x1000, u64::MAX)]);
+    for form in saved_forms(map) {
+        assert_eq!(unreadable(&form[..]), expected, "{form:x?}");
+        assert_eq!(unreadable(Trickle(&form, 1)), expected, "{form:x?}");
+    }
+}
+
+#[test]
+fn what_a_mapfile_does_not_cover_is_unreadable() {
+    let expected = Ok(vec![(0, 10), (30, 40), (50, u64::MAX)]);
+    for status in ["", "0 ?\n", "0 G 1\n"] {
+        let map = format!("{status}40 10 +\n10 10 +\n20 10 +\n25 0 -\n");
+        assert_eq!(unreadable(map.as_bytes()), expected);
+    }
+}
+
+#[test]
+fn a_bad_mapfile_is_refused_with_the_number_of_the_line() {
+    let no_blocks =
+        ["0 +", "9 1 x", "9 09 +", "9 -1 +", "9 +1 +", "9 1 + 1", "9 0xffffffffffffffff +"];
+    for line in no_blocks {
+        let error = unreadable(format!("# map\n0 + 1\n0 9 +\n{line}\n").as_bytes()).unwrap_err();
+        assert!(error.starts_with("line 4: not a position, a size"), "{line}: {error}");
+    }
+    let refusal = |map: &[u8]| unreadable(map).unwrap_err();
+    assert_eq!(refusal(b"0 +\n8 9 +\n0 9 -\n"), "line 3: this block overlaps an earlier one");
+    assert_eq!(refusal(b"# map\n0 +\n"), "line 2: the mapfile ends without having listed a block");
+    assert!(refusal(b"").starts_with("line 1: "));
+}
