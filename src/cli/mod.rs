@@ -5,6 +5,7 @@
 mod batch;
 mod commands;
 mod exit;
+mod inputs;
 mod options;
 mod output;
 mod packing;

@@ -9,11 +9,13 @@ use std::path::{Path, PathBuf};
 use crate::extract::Existing;
 use crate::lists::{self, LineFault};
 use crate::text::Encoding;
-use crate::{Archive, Error, Limit, Method, Password, ReadOptions, Selection};
+use crate::{Error, Limit, Method, Password, ReadOptions, Selection};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use crate::cli::exit::Failure;
+pub use crate::cli::inputs::DiskArgs;
+use crate::cli::inputs::STANDARD_INPUT;
 use crate::cli::output::records::Syntax;
 use crate::cli::output::{Console, figures};
 
@@ -120,30 +122,9 @@ impl ReadArgs {
     pub fn options(&self, console: &Console) -> Result<ReadOptions, Failure> {
         let options = self.limits.apply(ReadOptions::new().monitor(console.monitor()));
         let options = self.encoding.encoding.into_iter().fold(options, ReadOptions::encoding);
-        Ok(self
-            .password
-            .passwords(self.encoding.encoding, console)?
-            .into_iter()
-            .fold(options, ReadOptions::password))
-    }
-}
-
-/// The other disks of the one archive that a command takes.
-#[derive(Args, Debug)]
-pub struct DiskArgs {
-    /// The further floppies of the archive, in order
-    #[arg(long = "disks", value_name = "FILE", num_args = 1..)]
-    further: Vec<PathBuf>,
-}
-
-impl DiskArgs {
-    pub fn open(&self, first: &Path, options: &ReadOptions) -> crate::Result<Archive> {
-        match &self.further[..] {
-            [] => options.open(first),
-            further => {
-                options.open_disks([first].into_iter().chain(further.iter().map(PathBuf::as_path)))
-            }
-        }
+        let passwords = self.password.passwords(self.encoding.encoding, console)?;
+        passwords.iter().for_each(|password| console.note_password(password.as_bytes()));
+        Ok(passwords.into_iter().fold(options, ReadOptions::password))
     }
 }
 
@@ -160,8 +141,13 @@ pub struct SelectArgs {
 
 impl SelectArgs {
     pub fn selection(&self) -> Result<Selection, Failure> {
-        let selection =
-            self.only.iter().try_fold(Selection::all(), |selection, glob| selection.only(glob));
+        self.selection_with(&[])
+    }
+
+    /// The selection if `names` had been given to `--only` too.
+    pub fn selection_with(&self, names: &[String]) -> Result<Selection, Failure> {
+        let mut only = self.only.iter().chain(names);
+        let selection = only.try_fold(Selection::all(), |selection, glob| selection.only(glob));
         let selection = selection.and_then(|chosen| {
             self.exclude.iter().try_fold(chosen, |selection, glob| selection.exclude(glob))
         });
@@ -249,7 +235,7 @@ pub fn method_parser() -> impl TypedValueParser<Value = Method> {
 
 /// Opens a list that an option names. `-` is standard input.
 pub fn open_list(path: &Path) -> Result<Box<dyn Read>, Failure> {
-    if path == Path::new("-") {
+    if path == Path::new(STANDARD_INPUT) {
         return Ok(Box::new(io::stdin()));
     }
     Ok(Box::new(File::open(path).map_err(|error| Error::from(error).in_file(path))?))

@@ -65,7 +65,9 @@ impl<'a> Prompt<'a> {
         if answer.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::Interrupted) {
             monitor.cancel();
         }
-        answer.ok().filter(|password| !password.is_empty())
+        let password = answer.ok().filter(|password| !password.is_empty())?;
+        self.console.note_password(password.as_bytes());
+        Some(password)
     }
 
     fn ask(&mut self, archive: &mut Archive, index: usize) -> bool {

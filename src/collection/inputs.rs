@@ -4,21 +4,26 @@ use std::path::{self, Component, Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, fs, iter};
 
+use super::location::{Location, Named};
 use super::walk;
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::format::safe_path::SafePath;
-use crate::read::{Archive, ReadOptions, has_zip_extension};
+use crate::read::{Archive, ReadOptions, Source, has_zip_extension};
+
+/// How an AppleDouble file starts (RFC 1740). macOS keeps the attributes of `NAME` in one called
+/// `._NAME` on any file system or in any archive that has no place for them.
+pub(super) const APPLE_DOUBLE: &[u8; 4] = b"\0\x05\x16\x07";
 
 /// An archive's own folder is its whole name and this. Unlike its stem, that cannot be the name
 /// of a neighbour's folder, so no run needs to know what other runs have made.
-pub(super) const FOLDER_SUFFIX: &str = ".d";
+pub(crate) const FOLDER_SUFFIX: &str = ".d";
 
-type Paths<'a> = Box<dyn Iterator<Item = Result<PathBuf>> + 'a>;
+type Paths<'a> = Box<dyn Iterator<Item = Result<Named>> + 'a>;
 
 enum Given<'a> {
-    Paths(Vec<PathBuf>),
+    Paths(Vec<Named>),
     Listed(Paths<'a>),
-    Disks(Vec<PathBuf>),
+    Disks(Vec<Named>),
 }
 
 /// The archives, and folders of archives, to work on.
@@ -27,24 +32,36 @@ pub struct Inputs<'a>(Given<'a>);
 impl<'a> Inputs<'a> {
     /// Some paths. A mirror tree starts at the deepest folder that holds them all.
     pub fn paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
-        Self(Given::Paths(paths.into_iter().map(Into::into).collect()))
+        Self::paths_named(paths.into_iter().map(|path| Named::from(path.into())).collect())
     }
 
     /// Any number of paths, taken as they are needed; an error among them becomes an event. A
     /// mirror tree has each path as it is given, so runs over parts of one list fit together.
     pub fn listed(paths: impl IntoIterator<Item = Result<PathBuf>> + 'a) -> Self {
-        Self(Given::Listed(Box::new(paths.into_iter())))
+        Self::listed_named(paths.into_iter().map(|path| path.map(Named::from)))
     }
 
     /// The disks of one archive, as for [`ReadOptions::open_disks`].
     pub fn disks(disks: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
-        Self(Given::Disks(disks.into_iter().map(Into::into).collect()))
+        Self::disks_named(disks.into_iter().map(|path| Named::from(path.into())).collect())
+    }
+
+    pub(crate) fn paths_named(paths: Vec<Named>) -> Self {
+        Self(Given::Paths(paths))
+    }
+
+    pub(crate) fn listed_named(paths: impl Iterator<Item = Result<Named>> + 'a) -> Self {
+        Self(Given::Listed(Box::new(paths)))
+    }
+
+    pub(crate) fn disks_named(disks: Vec<Named>) -> Self {
+        Self(Given::Disks(disks))
     }
 
     /// Whether this is one archive, and not a folder or a list.
     pub fn is_one_archive(&self) -> bool {
         match &self.0 {
-            Given::Paths(paths) => matches!(&paths[..], [only] if !only.is_dir()),
+            Given::Paths(paths) => matches!(&paths[..], [only] if !only.is_folder()),
             Given::Listed(_) => false,
             Given::Disks(_) => true,
         }
@@ -52,7 +69,7 @@ impl<'a> Inputs<'a> {
 
     /// The size of each input file, as a [`Monitor`](crate::Monitor) will count it.
     pub fn sizes(self) -> impl Iterator<Item = u64> + 'a {
-        self.files(None).flatten().map(|input| input.size())
+        self.files(None).flatten().map(|input| input.location.size())
     }
 
     /// Every file that may be an archive. What an earlier run put in `output` is passed over.
@@ -61,43 +78,34 @@ impl<'a> Inputs<'a> {
         output: Option<&Path>,
     ) -> Box<dyn Iterator<Item = Result<InputFile>> + 'a> {
         let output = output.and_then(|output| fs::canonicalize(output).ok());
-        let mut others = Arc::default();
+        let mut named = Origin::Named { others: Arc::default() };
         let (paths, base): (Paths<'a>, _) = match self.0 {
             Given::Disks(disks) => {
-                let path = disks.last().cloned().unwrap_or_default();
-                return Box::new(iter::once(Ok(InputFile {
-                    mirror: mirror(&path, None),
-                    path,
-                    origin: Origin::Disks(disks),
-                })));
+                let input = InputFile::new(Location::Disks(disks), None, Origin::Alone);
+                return Box::new(iter::once(Ok(input)));
             }
             Given::Listed(paths) => (paths, None),
             Given::Paths(paths) => {
-                let base = common_folder(&paths);
-                others = paths.as_slice().into();
+                let on_disk = paths.iter().filter(|input| input.source.is_none());
+                let others: Arc<[PathBuf]> = on_disk.map(|input| input.path.clone()).collect();
+                let base = common_folder(&others);
+                named = if paths.len() == 1 { Origin::Alone } else { Origin::Named { others } };
                 (Box::new(paths.into_iter().map(Ok)), base)
             }
         };
-        Box::new(paths.flat_map(move |path| -> Box<dyn Iterator<Item = _>> {
-            let (tree, places) = (base.clone(), (output.clone(), base.clone()));
-            let input = move |path: PathBuf, origin| InputFile {
-                mirror: mirror(&path, tree.as_deref()),
-                path,
-                origin,
-            };
+        Box::new(paths.flat_map(move |given| -> Box<dyn Iterator<Item = _>> {
+            let (tree, output, base) = (base.clone(), output.clone(), base.clone());
+            let input =
+                move |file, origin| InputFile::new(Location::File(file), tree.as_deref(), origin);
             let is_input = move |folder: &Path| {
-                places
-                    .0
-                    .as_deref()
-                    .is_none_or(|output| !is_output(folder, output, places.1.as_deref()))
+                output.as_deref().is_none_or(|output| !is_output(folder, output, base.as_deref()))
             };
-            match path {
-                Ok(folder) if folder.is_dir() => Box::new(
-                    walk::files(folder, is_input).map(move |file| Ok(input(file?, Origin::Found))),
+            match given {
+                Ok(folder) if folder.is_folder() => Box::new(
+                    walk::files(folder.path, is_input)
+                        .map(move |file| Ok(input(file?.into(), Origin::Found))),
                 ),
-                file => Box::new(iter::once(
-                    file.map(|file| input(file, Origin::Named { others: Arc::clone(&others) })),
-                )),
+                file => Box::new(iter::once(file.map(|file| input(file, named.clone())))),
             }
         }))
     }
@@ -109,65 +117,80 @@ impl fmt::Debug for Inputs<'_> {
     }
 }
 
+/// How a run came by a file, which decides whether it has to be an archive.
+#[derive(Clone)]
 enum Origin {
-    /// `others` has all the paths given, unless they come from a list.
-    Named {
-        others: Arc<[PathBuf]>,
-    },
+    /// It is all that was given.
+    Alone,
+    /// It is one of several. `others` has all the paths given, unless they come from a list.
+    Named { others: Arc<[PathBuf]> },
     /// In a folder, among files of any kind.
     Found,
-    Disks(Vec<PathBuf>),
 }
 
 /// A file that may be an archive.
 pub(crate) struct InputFile {
-    pub path: PathBuf,
+    pub location: Location,
     /// Its path within a mirror tree.
     pub mirror: SafePath,
     origin: Origin,
 }
 
 impl InputFile {
-    /// `None` for a file in a folder that neither is nor claims to be an archive of its own.
-    pub fn open(&self, options: &ReadOptions) -> Result<Option<Archive>> {
-        match &self.origin {
-            Origin::Named { others }
-                if self.is_part_of(options, |set| others.iter().any(|other| other == set)) =>
-            {
-                Ok(None)
+    fn new(location: Location, base: Option<&Path>, origin: Origin) -> Self {
+        let mirror = match &location {
+            Location::File(Named { path, source: Some(_) }) if path == Path::new("-") => {
+                SafePath::new("stdin").0
             }
-            Origin::Named { .. } => options.open(&self.path).map(Some),
-            Origin::Disks(disks) => options.open_disks(disks).map(Some),
-            Origin::Found if self.is_part_of(options, |_| true) => Ok(None),
-            Origin::Found => unless_other_file(options.open(&self.path), &self.path),
+            _ => mirror(location.path(), base),
+        };
+        Self { location, mirror, origin }
+    }
+
+    pub fn path(&self) -> &Path {
+        self.location.path()
+    }
+
+    /// `None` for a file that is no archive of its own, and need not be one.
+    pub fn open(&self, options: &ReadOptions) -> Result<Option<Archive>> {
+        if self.is_part_of_set(options) {
+            return Ok(None);
+        }
+        match self.location.open(options) {
+            Err(error) if is_other_file(&error) && !self.should_be_archive() => Ok(None),
+            opened => opened.map(Some),
         }
     }
 
     /// Whether this is a numbered part of a set that the run meets through another file.
-    fn is_part_of(&self, options: &ReadOptions, is_met: impl Fn(&Path) -> bool) -> bool {
-        options.set_of(&self.path).is_some_and(|set| set != self.path && is_met(&set))
+    pub fn is_part_of_set(&self, options: &ReadOptions) -> bool {
+        let Location::File(Named { path, source: None }) = &self.location else { return false };
+        let set = || options.set_of(path).filter(|set| set != path);
+        match &self.origin {
+            Origin::Alone => false,
+            Origin::Named { others } => set().is_some_and(|set| others.contains(&set)),
+            Origin::Found => set().is_some(),
+        }
     }
 
-    pub fn size(&self) -> u64 {
-        let size = |path| fs::metadata(path).map_or(0, |metadata| metadata.len());
-        match &self.origin {
-            Origin::Disks(disks) => disks.iter().map(size).sum(),
-            _ => size(&self.path),
+    /// Whether it is a failure if the file shows no sign of being an archive.
+    pub fn should_be_archive(&self) -> bool {
+        let is_apple_double = || {
+            let Location::File(file) = &self.location else { return false };
+            let starts_so = |source: &dyn Source| source.has(0, APPLE_DOUBLE).unwrap_or(false);
+            file.open().is_ok_and(|source| starts_so(&source))
+        };
+        match self.origin {
+            Origin::Alone => true,
+            Origin::Named { .. } => !is_apple_double(),
+            Origin::Found => has_zip_extension(self.path()) && !is_apple_double(),
         }
     }
 }
 
-/// Passes over what is no archive, unless its name says that it should be one.
-pub(super) fn unless_other_file(opened: Result<Archive>, name: &Path) -> Result<Option<Archive>> {
-    match opened {
-        Err(error)
-            if matches!(error.kind(), ErrorKind::NotZip | ErrorKind::ForeignFormat(_))
-                && !has_zip_extension(name) =>
-        {
-            Ok(None)
-        }
-        opened => opened.map(Some),
-    }
+/// Whether opening failed because the file is something else than a ZIP archive.
+pub(crate) fn is_other_file(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::NotZip | ErrorKind::ForeignFormat(_))
 }
 
 /// Whether `folder` is `output`, or the very folder that an archive beside it is extracted into.

@@ -82,7 +82,7 @@ impl Context {
         };
         let job = input.open(options).and_then(|archive| archive.map(start).transpose());
         if !matches!(job, Ok(Some(_))) {
-            options.monitor.advance(input.size());
+            options.monitor.advance(input.location.size());
         }
         job
     }
@@ -127,9 +127,10 @@ impl Context {
             budgets.output.spend(decoded.iter().map(|entry| entry.size()))?;
             let Task::Extract(folder, options) = &self.settings.task else { return Ok(None) };
             let destination = destination(folder, options.existing)?;
+            let chosen = chosen.iter().map(|entry| entry.index).collect();
             Ok(Some(Extraction::plan(
                 &archive,
-                &chosen,
+                chosen,
                 destination,
                 *options,
                 self.settings.digest,
@@ -159,8 +160,8 @@ impl Context {
     pub fn work(&self, job: &Job, batch: Range<usize>) -> Vec<MemberReport> {
         let (archive, monitor) = (&job.archive, &self.settings.options.monitor);
         let entries = job.chosen[batch].iter().map(|index| &archive.entries()[*index]);
-        let report = |entry| match &job.extraction {
-            Some(extraction) => extraction.member(archive, entry),
+        let report = |entry: &Entry| match &job.extraction {
+            Some(extraction) => extraction.member(archive, entry.index),
             None if self.decodes() => Some(self.test(archive, entry)),
             None => Some(MemberReport::new(entry, Outcome::Listed)),
         };

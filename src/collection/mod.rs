@@ -18,6 +18,7 @@
 
 pub(crate) mod inputs;
 mod job;
+pub(crate) mod location;
 mod nested;
 mod run;
 pub(crate) mod walk;

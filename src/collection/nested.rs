@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use memchr::memmem;
 
-use super::inputs::unless_other_file;
+use super::inputs::{APPLE_DOUBLE, is_other_file};
 use crate::error::{Error, Result};
 use crate::format::end::EndRecord;
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::header::LocalRecord;
-use crate::read::{Archive, has_zip_extension};
+use crate::read::{Archive, MemberReader, has_zip_extension};
 
 /// A larger one goes to a temporary file, since many may be open at once.
 const LARGEST_IN_MEMORY: u64 = 1 << 20;
@@ -22,6 +22,13 @@ pub(super) fn could_hold_one(entry: &Entry) -> bool {
 
 fn is_called_zip(entry: &Entry) -> bool {
     has_zip_extension(Path::new(entry.name()))
+}
+
+fn should_be_archive(outer: &Archive, entry: &Entry) -> bool {
+    let starts_so = |mut reader: MemberReader<'_>| {
+        reader.fill_buf().is_ok_and(|start| start.starts_with(APPLE_DOUBLE))
+    };
+    is_called_zip(entry) && !outer.rereader(entry).is_ok_and(starts_so)
 }
 
 /// Whether a signature is anywhere in the content. Most members have none, and need not be kept.
@@ -63,7 +70,10 @@ pub(super) fn open(outer: &Archive, entry: &Entry) -> Result<Option<Archive>> {
     };
     let path = path_of(outer, entry);
     let opened = opened.map_err(|error| error.in_file(&path)).map(|archive| archive.named(path));
-    unless_other_file(opened, Path::new(entry.name()))
+    match opened {
+        Err(error) if is_other_file(&error) && !should_be_archive(outer, entry) => Ok(None),
+        opened => opened.map(Some),
+    }
 }
 
 pub(super) fn path_of(outer: &Archive, entry: &Entry) -> PathBuf {

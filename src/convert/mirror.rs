@@ -70,12 +70,13 @@ impl Mirror {
 
     fn place(&mut self, input: &InputFile) -> PathBuf {
         let own = &input.mirror;
-        let first = if has_zip_extension(&input.path) { own.clone() } else { own.suffixed(".zip") };
+        let first =
+            if has_zip_extension(input.path()) { own.clone() } else { own.suffixed(".zip") };
         let mut place = first.clone();
         for number in 2_u64.. {
             // A neighbour that has the name already is the one to keep it.
             let is_a_neighbours =
-                place != *own && input.path.with_file_name(place.split().1).exists();
+                place != *own && input.path().with_file_name(place.split().1).exists();
             if !is_a_neighbours && self.taken.insert(place.as_str().to_lowercase()) {
                 break;
             }

@@ -9,15 +9,13 @@ use std::sync::{Arc, OnceLock};
 use cap_std::fs::{Dir, FileType};
 
 use super::Existing;
-use super::file_system::FileSystem;
+use super::file_system::{FileSystem, WINDOWS_MARKS};
 use super::folders::{Folder, Folders, alternatives};
 use super::metadata::Metadata;
 use super::nameless;
 use super::staged::Staged;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::entry::Entry;
-use crate::format::safe_path::{Rename, SafePath};
-use crate::format::unique_paths::Planned;
+use crate::format::safe_path::{Platform, Rename, SafePath};
 use crate::note::Note;
 use crate::report::{MemberReport, Outcome};
 use crate::staging::close;
@@ -94,19 +92,44 @@ impl Destination {
 
     /// A folder below this one, as a destination of its own.
     pub fn subfolder(&self, path: &SafePath) -> Result<Self> {
+        let path = &self.spelled_out(path);
         // Folders of its own, so that this one's memory does not grow with a collection.
         let open = || {
             let folder = Folders::new(self.folders.root.dir.try_clone()?).open(path)?;
             Ok((folder.dir.try_clone()?, folder.path.clone()))
         };
         let (dir, actual) = open().map_err(|error| self.cannot_write(path, error))?;
-        Ok(Self {
-            path: self.shown(actual.as_ref().unwrap_or(path)),
+        Ok(self.at(self.shown(actual.as_ref().unwrap_or(path)), dir))
+    }
+
+    /// The same folder, as a destination of its own.
+    pub fn reopened(&self) -> Result<Self> {
+        let dir = self.folders.root.dir.try_clone();
+        Ok(self.at(self.path.clone(), dir.map_err(|error| Error::writing(&self.path, error))?))
+    }
+
+    fn at(&self, path: PathBuf, dir: Dir) -> Self {
+        Self {
+            path,
             folders: Folders::new(dir),
             existing: self.existing,
             protected: self.protected.clone(),
             file_system: Arc::clone(&self.file_system),
-        })
+        }
+    }
+
+    /// `path` as this file system takes it. A mark that it refuses is spelled out, as in `%3F`, so
+    /// that archives with different names keep different folders.
+    fn spelled_out(&self, path: &SafePath) -> SafePath {
+        let is_taken_anywhere = SafePath::on(Platform::Windows, path.as_str()).1.is_none();
+        if is_taken_anywhere || self.file_system().platform == Platform::Unix {
+            return path.clone();
+        }
+        let spell = |character: char| match WINDOWS_MARKS.contains(character) {
+            true => format!("%{:02X}", u32::from(character)),
+            false => character.into(),
+        };
+        SafePath::on(Platform::Windows, &String::from_iter(path.as_str().chars().map(spell))).0
     }
 
     /// Keeps the file at `input` from being replaced, even under `Existing::Overwrite`.
@@ -192,12 +215,12 @@ impl Destination {
 
     /// Gives folders their dates and permissions. Call this last: new content would change a date
     /// again, and the permissions may shut us out.
-    pub fn finish_folders(&self, mut folders: Vec<(&Entry, &Planned)>) {
-        folders.sort_by_key(|(_, planned)| Reverse(&planned.path));
-        for (entry, planned) in folders {
+    pub fn finish_folders(&self, mut folders: Vec<(Metadata, &SafePath)>) {
+        folders.sort_by_key(|(_, path)| Reverse(*path));
+        for (metadata, path) in folders {
             // If the folder could not be made, its member has failed and said why. And a date is
             // not worth a failure.
-            let _ = self.finish_folder(&planned.path, entry.into());
+            let _ = self.finish_folder(path, metadata);
         }
     }
 

@@ -1,130 +1,139 @@
 //! The extraction of one archive: names planned first, members in any order, links and folders last.
 
-use std::borrow::Cow;
-use std::io::{self, Write};
+use std::io::Write;
 
 use super::ExtractOptions;
 use super::destination::{Destination, Placed};
-use super::names::{Planned, Taken, favour_agreed_names, plan_names};
+use super::members::Members;
+use super::names::{PARTIAL_SUFFIX, Plan, Planned};
+use super::read_only::Unlocked;
 use crate::error::{ErrorKind, Result};
-use crate::format::attributes::Host;
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::safe_path::SafePath;
 use crate::note::Note;
-use crate::read::digest::{NewDigest, copy_digested};
-use crate::read::{Archive, Conversion};
+use crate::read::Conversion;
+use crate::read::digest::NewDigest;
 use crate::report::{MemberReport, Outcome};
+use crate::workers::Threads;
 
+/// Every method takes the `members` that the extraction was planned for.
 pub(crate) struct Extraction {
     destination: Destination,
     options: ExtractOptions,
     digest: Option<NewDigest>,
-    /// The indexes of the chosen members, in ascending order.
+    /// The positions of the chosen members, in ascending order.
     chosen: Vec<usize>,
-    /// Likewise, those of the members that have a path.
-    indexes: Vec<usize>,
-    planned: Vec<Planned>,
-    taken: Taken,
+    plan: Plan,
+    _unlocked: Unlocked,
 }
 
 impl Extraction {
-    /// `chosen` must be in the directory's order.
+    /// `chosen` must be in ascending order.
     pub fn plan(
-        archive: &Archive,
-        chosen: &[&Entry],
+        members: &dyn Members,
+        chosen: Vec<usize>,
         destination: Destination,
         options: ExtractOptions,
         digest: Option<NewDigest>,
     ) -> Self {
-        let destination = archive.files().fold(destination, Destination::protecting);
-        let chosen: Vec<usize> = chosen.iter().map(|entry| entry.index).collect();
-        // A member has one path whatever is chosen, except where choosing is the way around a clash.
-        let needs_path =
-            |entry: &&Entry| !options.junk_paths || chosen.binary_search(&entry.index).is_ok();
-        let entries = archive.entries().iter().filter(needs_path);
-        let wanted = entries.filter_map(|entry| Some((entry, wanted_name(entry, options)?)));
-        let indexes: Vec<usize> = wanted.clone().map(|(entry, _)| entry.index).collect();
-        let (mut planned, taken) =
-            plan_names(wanted.map(|(entry, name)| (name, entry.kind())), &destination);
-        favour_agreed_names(archive, &indexes, &mut planned);
-        Self { destination, options, digest, chosen, indexes, planned, taken }
+        let destination = members.files().into_iter().fold(destination, Destination::protecting);
+        let plan = Plan::new(members, &chosen, &destination, options);
+        let folders = plan.of_kind(members, EntryKind::Folder);
+        let folders =
+            folders.map(|(position, planned)| (members.metadata(position), &planned.path));
+        let _unlocked = Unlocked::new(&destination.folders.root, folders);
+        Self { destination, options, digest, chosen, plan, _unlocked }
     }
 
-    fn planned(&self, entry: &Entry) -> Option<&Planned> {
-        self.planned.get(self.indexes.binary_search(&entry.index).ok()?)
-    }
-
-    fn of_kind<'a>(
-        &'a self,
-        archive: &'a Archive,
-        kind: EntryKind,
-    ) -> Vec<(&'a Entry, &'a Planned)> {
-        let entries = self.indexes.iter().map(|index| &archive.entries()[*index]);
-        let is_wanted =
-            |entry: &Entry| entry.kind() == kind && self.chosen.binary_search(&entry.index).is_ok();
-        entries.zip(&self.planned).filter(|(entry, _)| is_wanted(entry)).collect()
+    /// All the steps at once. The reports are in the order of the members.
+    pub fn run(&self, members: &dyn Members, threads: Threads) -> Vec<MemberReport> {
+        let one = |(): &mut (), index: usize| self.member(members, self.chosen[index]);
+        let mut reports: Vec<_> =
+            threads.map(self.chosen.len(), || (), one).into_iter().flatten().collect();
+        reports.extend(self.make_links(members));
+        self.finish_folders(members);
+        reports.sort_by_key(MemberReport::index);
+        reports
     }
 
     /// Extracts one member. `None` for a link, which waits for `make_links`.
-    pub fn member(&self, archive: &Archive, entry: &Entry) -> Option<MemberReport> {
-        let mut report = MemberReport::new(entry, Outcome::Done);
-        let Some(planned) = self.planned(entry) else {
+    pub fn member(&self, members: &dyn Members, position: usize) -> Option<MemberReport> {
+        let entry = members.entry(position);
+        let Some(planned) = self.plan.of(position) else {
             return Some(MemberReport::new(entry, Outcome::Skipped));
         };
-        let placed = match entry.kind() {
+        let mut report = MemberReport::new(entry, Outcome::Done);
+        let placed = match members.kind_on_disk(position) {
             EntryKind::Symlink => return None,
             EntryKind::Folder => self.destination.put_folder(&planned.path),
-            _ => self.destination.put_file(&planned.path, entry.into(), &mut |output| {
-                self.copy(archive, entry, output, &mut report)
-            }),
+            _ => self.destination.put_file(
+                &planned.path,
+                members.metadata(position),
+                &mut |output| self.copy(members, position, output, &mut report),
+            ),
         };
-        Some(self.conclude(archive, entry, planned, placed, report))
+        Some(self.conclude(members, (position, planned), placed, report))
     }
 
-    pub fn make_links(&self, archive: &Archive) -> Vec<MemberReport> {
-        let links = self.of_kind(archive, EntryKind::Symlink);
-        let mut reports: Vec<_> =
-            links.iter().map(|(entry, _)| MemberReport::new(entry, Outcome::Done)).collect();
+    pub fn make_links(&self, members: &dyn Members) -> Vec<MemberReport> {
+        let (positions, planned): (Vec<_>, Vec<_>) =
+            self.chosen_of_kind(members, EntryKind::Symlink).unzip();
+        let entries: Vec<_> =
+            positions.iter().map(|position| members.full_entry(*position)).collect();
+        let links: Vec<_> = entries.iter().map(|entry| &**entry).zip(planned).collect();
+        let new_report =
+            |index: usize| MemberReport::new(members.entry(positions[index]), Outcome::Done);
+        let mut reports: Vec<_> = (0..links.len()).map(new_report).collect();
         let placed = self.destination.put_links(&links, |index, output| {
-            reports[index] = MemberReport::new(links[index].0, Outcome::Done);
-            self.copy(archive, links[index].0, output, &mut reports[index])
+            reports[index] = new_report(index);
+            self.copy(members, positions[index], output, &mut reports[index])
         });
-        let conclude = |(((entry, planned), placed), report)| {
-            self.conclude(archive, entry, planned, placed, report)
+        let conclude = |(index, (placed, report)): (usize, _)| {
+            self.conclude(members, (positions[index], links[index].1), placed, report)
         };
-        links.into_iter().zip(placed).zip(reports).map(conclude).collect()
+        placed.into_iter().zip(reports).enumerate().map(conclude).collect()
     }
 
-    pub fn finish_folders(&self, archive: &Archive) {
-        self.destination.finish_folders(self.of_kind(archive, EntryKind::Folder));
+    pub fn finish_folders(&self, members: &dyn Members) {
+        let folders = self.chosen_of_kind(members, EntryKind::Folder);
+        let folders =
+            folders.map(|(position, planned)| (members.metadata(position), &planned.path));
+        self.destination.finish_folders(folders.collect());
     }
 
-    /// The folder for what is inside a member that is itself an archive.
+    /// The folder for what is inside a member that is itself an archive or a disk image.
     pub fn folder_beside(&self, entry: &Entry, suffix: &str) -> Result<Destination> {
-        let path = self
-            .planned(entry)
-            .map_or_else(|| SafePath::new(entry.name()).0, |planned| planned.path.clone());
-        self.destination.subfolder(&self.taken.beside(&path, suffix))
+        let planned = self.plan.of(entry.index).map(|planned| planned.path.clone());
+        let path = planned.unwrap_or_else(|| SafePath::new(entry.name()).0);
+        self.destination.subfolder(&self.plan.taken.beside(&path, suffix))
+    }
+
+    fn chosen_of_kind<'a>(
+        &'a self,
+        members: &'a dyn Members,
+        kind: EntryKind,
+    ) -> impl Iterator<Item = (usize, &'a Planned)> {
+        self.plan
+            .of_kind(members, kind)
+            .filter(|(position, _)| self.chosen.binary_search(position).is_ok())
     }
 
     fn copy(
         &self,
-        archive: &Archive,
-        entry: &Entry,
+        members: &dyn Members,
+        position: usize,
         output: &mut dyn Write,
         report: &mut MemberReport,
     ) -> Result<()> {
-        let is_text = self.options.text && entry.kind() == EntryKind::File;
+        let is_text = self.options.text && members.entry(position).kind() == EntryKind::File;
         let conversion = if is_text { Conversion::Text } else { Conversion::None };
-        copy_digested(archive, entry, conversion, self.digest, output)
-            .map(|(verified, digest)| report.add(verified, digest))
+        members.copy(position, (conversion, self.digest), output, report)
     }
 
     fn conclude(
         &self,
-        archive: &Archive,
-        entry: &Entry,
-        planned: &Planned,
+        members: &dyn Members,
+        (position, planned): (usize, &Planned),
         placed: Result<Placed>,
         mut report: MemberReport,
     ) -> MemberReport {
@@ -132,10 +141,10 @@ impl Extraction {
             Ok(placed) => placed.add_to(&mut report, planned.rename),
             Err(error) => {
                 if self.options.keep_broken && error.kind().is_bad_content() {
-                    self.keep_partial(archive, entry, &planned.path, &mut report);
+                    self.keep_partial(members, position, &planned.path, &mut report);
                 }
-                report.outcome =
-                    Outcome::Failed(error.in_member(entry.name()).in_file(archive.path()));
+                let error = error.in_member(members.entry(position).name());
+                report.outcome = Outcome::Failed(error.in_file(members.path()));
             }
         }
         report
@@ -143,12 +152,14 @@ impl Extraction {
 
     fn keep_partial(
         &self,
-        archive: &Archive,
-        entry: &Entry,
+        members: &dyn Members,
+        position: usize,
         path: &SafePath,
         report: &mut MemberReport,
     ) {
-        match self.put_partial(archive, entry, path) {
+        let path = self.plan.taken.beside(path, PARTIAL_SUFFIX);
+        let mut content = |output: &mut dyn Write| members.copy_broken(position, output);
+        match self.destination.put_file(&path, members.metadata(position), &mut content) {
             Ok(Placed { outcome: Outcome::Skipped, path, .. }) => {
                 report.notes.push(Note::PartialNotKept(path))
             }
@@ -162,35 +173,4 @@ impl Extraction {
             }
         }
     }
-
-    fn put_partial(&self, archive: &Archive, entry: &Entry, path: &SafePath) -> Result<Placed> {
-        let path = self.taken.beside(path, ".partial");
-        self.destination.put_file(&path, entry.into(), &mut |output: &mut dyn Write| {
-            let mut has_content = false;
-            let copied = archive.rereader(entry)?.for_each_chunk(|chunk| -> io::Result<()> {
-                has_content = true;
-                output.write_all(chunk)
-            });
-            match copied {
-                Err(error) if !(has_content && error.kind().is_bad_content()) => Err(error),
-                _ => Ok(()),
-            }
-        })
-    }
-}
-
-/// The name that the options make of the member's own. `None` if it does not go on disk.
-fn wanted_name(entry: &Entry, options: ExtractOptions) -> Option<Cow<'_, str>> {
-    let mut name = entry.name();
-    match entry.kind() {
-        EntryKind::VolumeLabel => return None,
-        EntryKind::Folder if options.junk_paths || SafePath::is_top(name) => return None,
-        _ if options.junk_paths => {
-            name = name.rsplit('/').find(|part| !part.is_empty()).unwrap_or(name)
-        }
-        _ => {}
-    }
-    let is_upper_case = || !name.contains(char::is_lowercase);
-    let is_lowered = options.lowercase && (entry.made_by.host == Host::DOS || is_upper_case());
-    Some(if is_lowered { name.to_lowercase().into() } else { name.into() })
 }

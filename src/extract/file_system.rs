@@ -9,6 +9,9 @@ use super::staged::Staged;
 use crate::format::safe_path::Platform;
 use crate::format::unique_paths::LetterCase;
 
+/// What FAT and Windows forbid in a name, beside `/` and control characters.
+pub(super) const WINDOWS_MARKS: &str = r#"<>:"\|?*"#;
+
 #[derive(Clone, Copy)]
 pub(super) struct FileSystem {
     pub letter_case: LetterCase,
@@ -36,7 +39,7 @@ impl FileSystem {
 
 /// Whether a folder that took the `probe` refuses a name with the marks that FAT forbids.
 fn refuses_marks(folder: &Folder, probe: &Staged<'_>) -> bool {
-    let name = format!(r#"{}<>:"\|?*"#, probe.name());
+    let name = [probe.name(), WINDOWS_MARKS].concat();
     let created = folder.dir.create(&name).map(drop);
     created.and_then(|()| folder.dir.remove_file(&name)).is_err()
 }

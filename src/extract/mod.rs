@@ -28,12 +28,15 @@ mod extraction;
 mod file_system;
 mod folders;
 mod links;
+pub(crate) mod members;
 pub(crate) mod metadata;
 mod nameless;
 pub(crate) mod names;
 mod options;
+mod read_only;
 mod staged;
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 
 pub(crate) use extraction::Extraction;
@@ -43,6 +46,7 @@ use crate::error::Result;
 use crate::format::entry::Entry;
 use crate::read::{Archive, Selection};
 use crate::report::{MemberReport, Outcome};
+use crate::workers::Threads;
 use destination::Destination;
 
 impl Archive {
@@ -84,12 +88,8 @@ impl Archive {
         self.check_output(chosen.iter().copied())?;
         let destination = Destination::create(folder.as_ref(), options.existing)
             .map_err(|error| error.in_file(self.path()))?;
-        let extraction = Extraction::plan(self, &chosen, destination, *options, None);
-        let mut reports: Vec<_> =
-            chosen.iter().filter_map(|entry| extraction.member(self, entry)).collect();
-        reports.extend(extraction.make_links(self));
-        extraction.finish_folders(self);
-        reports.sort_by_key(MemberReport::index);
-        Ok(reports)
+        let chosen = chosen.iter().map(|entry| entry.index).collect();
+        let extraction = Extraction::plan(self, chosen, destination, *options, None);
+        Ok(extraction.run(self, Threads::new(Some(NonZeroUsize::MIN))))
     }
 }

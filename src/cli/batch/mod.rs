@@ -2,89 +2,121 @@
 //! and its exit code.
 
 mod args;
+mod failures;
+mod member_names;
 mod member_records;
 mod summary;
 
 use std::io;
 
-use crate::ErrorKind;
-use crate::collection::{Event, Task};
-
 pub use args::BatchArgs;
+pub use failures::Failures;
+use member_names::exists;
 pub use member_records::MemberRecords;
-pub use summary::Summary;
+use summary::Summary;
 
-use crate::cli::exit::{CommandResult, Exit};
+use crate::cli::exit::{CommandResult, Exit, Failure};
+use crate::cli::inputs::Given;
 use crate::cli::output::records::Syntax;
 use crate::cli::output::{Console, figures};
 use crate::cli::password::Prompt;
+use crate::collection::location::Named;
+use crate::collection::{Event, Task};
+use crate::{Error, ErrorKind, ReadOptions, Selection};
 
-/// Runs `task`, prints its errors and notes, and gives each event to `show` for standard output.
-pub fn run(
-    args: &BatchArgs,
-    task: Task,
-    console: &Console,
-    mut show: impl FnMut(&Event<'_>) -> io::Result<()>,
-) -> CommandResult {
-    let selection = args.select.selection()?;
-    let mut prompt = Prompt::new(&args.read.password, console);
-    let reads_content = !matches!(task, Task::List) || args.reads_content();
-    let mut collection = args.collection(task, console)?.selection(selection.clone());
-    if reads_content {
-        collection = collection.on_open(move |archive| prompt.unlock(archive, &selection));
-    }
-    let inputs = args.inputs()?;
-    let progress = console.progress();
-    progress.find_total(args.total_size());
-
-    let (mut tally, mut shown) = (Tally::default(), Ok(()));
-    let finished = collection.run(inputs, |event| {
-        if let Event::Opened(archive) = event {
-            progress.set_message(figures::path(archive.path()));
-        }
-        if shown.is_ok() {
-            shown = show(&event).inspect_err(|_| console.monitor().cancel());
-            tally.add(&event);
-            announce(&event, console);
-            if matches!(event, Event::Failed(error) if args.may_be_a_member(error)) {
-                console.hint("to choose members, use --only NAME");
-            }
-        }
-    });
-    shown?;
-    finished?;
-    if !tally.is_empty() {
-        Ok(tally.exit())
-    } else if args.has_list() {
-        // One job's share of a list may well be empty.
-        console.remark("no archives were found");
-        Ok(Exit::Done)
-    } else {
-        // An unmounted disk is an empty folder, and must not pass for a sound one.
-        console.problem("no archives were found");
-        Ok(Exit::Nothing)
-    }
+/// The archives and members that the arguments stand for.
+pub struct Batch<'a> {
+    args: &'a BatchArgs,
+    console: &'a Console,
+    pub given: Given,
+    options: ReadOptions,
+    selection: Selection,
 }
 
-/// `test` and `extract`: records, or else a line for each archive, and then the summary.
-pub fn run_and_summarise(
-    args: &BatchArgs,
-    task: Task,
-    syntax: Option<Syntax>,
-    console: &Console,
-) -> CommandResult {
-    let mut records =
-        syntax.map(|syntax| MemberRecords::new(syntax, &task, args, console)).transpose()?;
-    let mut summary = Summary::new(&task, args.is_one_archive(), console);
-    let exit = run(args, task, console, |event| {
-        summary.add(event);
-        match &mut records {
-            Some(records) => records.write(event),
-            None => summary.print_line(event),
+impl<'a> Batch<'a> {
+    /// Reads any pipe among the inputs to its end.
+    pub fn new(args: &'a BatchArgs, console: &'a Console) -> Result<Self, Failure> {
+        // A wrong pattern is told before the wait on a pipe.
+        args.select.selection()?;
+        let options = args.read.options(console)?;
+        let mut given = args.inputs.given()?;
+        let names = member_names::take(&mut given, &options, console);
+        Ok(Self { args, console, given, options, selection: args.select.selection_with(&names)? })
+    }
+
+    /// Runs `task`, prints its errors and notes, and gives each event to `show` for standard output.
+    pub fn run(
+        &self,
+        task: Task,
+        mut show: impl FnMut(&Event<'_>) -> io::Result<()>,
+    ) -> CommandResult {
+        let Self { args, console, given, selection, .. } = self;
+        let mut prompt = Prompt::new(&args.read.password, console);
+        let reads_content = !matches!(task, Task::List) || args.reads_content();
+        let mut collection =
+            args.collection(task, self.options.clone()).selection(selection.clone());
+        if reads_content {
+            collection = collection.on_open(move |archive| prompt.unlock(archive, selection));
         }
-    })?;
-    summary.print(records.is_none())?;
-    Ok(exit)
+        let inputs = given.inputs()?;
+        let progress = console.progress();
+        progress.find_total(given.total_size());
+
+        let (mut tally, mut shown) = (Tally::default(), Ok(()));
+        let finished = collection.run(inputs, |event| {
+            if let Event::Opened(archive) = event {
+                progress.set_message(figures::path(archive.path()));
+            }
+            if shown.is_ok() {
+                shown = show(&event).inspect_err(|_| console.monitor().cancel());
+                tally.add(&event);
+                announce(&event, console);
+                if matches!(event, Event::Failed(error) if self.may_be_a_member(error)) {
+                    console.hint(
+                        "the first archive has no such member either; \
+                         to choose members in all archives, use --only NAME",
+                    );
+                }
+            }
+        });
+        shown?;
+        finished?;
+        if !tally.is_empty() {
+            Ok(tally.exit())
+        } else if given.list.is_some() {
+            // One job's share of a list may well be empty.
+            console.remark("no archives were found");
+            Ok(Exit::Done)
+        } else {
+            // An unmounted disk is an empty folder, and must not pass for a sound one.
+            console.problem("no archives were found");
+            Ok(Exit::Nothing)
+        }
+    }
+
+    /// `test` and `extract`: records, or else a line for each archive, and then the summary.
+    pub fn run_and_summarise(&self, task: Task, syntax: Option<Syntax>) -> CommandResult {
+        let Self { args, console, given, .. } = self;
+        let mut records =
+            syntax.map(|syntax| MemberRecords::new(syntax, &task, args, console)).transpose()?;
+        let mut summary = Summary::new(&task, given.is_one_archive() && !args.nested, console);
+        let exit = self.run(task, |event| {
+            summary.add(event);
+            match &mut records {
+                Some(records) => records.write(event),
+                None => summary.print_line(event),
+            }
+        })?;
+        summary.print(records.is_none())?;
+        Ok(exit)
+    }
+
+    /// Whether `error` is about a missing path that follows an archive, as a member's name would.
+    fn may_be_a_member(&self, error: &Error) -> bool {
+        let [first, rest @ ..] = &self.given.paths[..] else { return false };
+        let is_about = |later: &Named| error.path() == Some(&later.path) && !exists(later);
+        rest.iter().any(is_about) && exists(first) && !first.is_folder()
+    }
 }
 
 fn announce(event: &Event<'_>, console: &Console) {

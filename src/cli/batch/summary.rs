@@ -1,18 +1,15 @@
 //! The table form of `test` and `extract`: a line for each archive, and the closing summary.
 
 use std::collections::BTreeMap;
-use std::io::{self, BufRead, BufReader, Seek, Write};
+use std::io::{self, Write};
 
 use crate::collection::{Event, Task};
 use crate::text::printable;
-use crate::{Entry, Error, MemberReport, Method, Outcome};
-use tempfile::SpooledTempFile;
+use crate::{Entry, MemberReport, Method, Outcome};
 
+use super::Failures;
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, grouped};
-
-/// Beyond this the list of failures waits on disk, so that memory does not grow with it.
-const FAILURES_IN_MEMORY: usize = 256 << 10;
 
 #[derive(Clone, Copy, Default)]
 struct Counts {
@@ -27,7 +24,7 @@ struct Counts {
 impl Counts {
     fn add(&mut self, entry: &Entry, report: &MemberReport) {
         self.members += 1;
-        self.size = self.size.saturating_add(entry.size());
+        self.size = self.size.saturating_add(report.size());
         self.compressed_size = self.compressed_size.saturating_add(entry.compressed_size());
         match report.outcome() {
             Outcome::Failed(_) => self.failed += 1,
@@ -66,8 +63,7 @@ pub struct Summary<'a> {
     current_is_damaged: bool,
     all: Counts,
     by_method: BTreeMap<Method, Counts>,
-    failure_count: u64,
-    failures: SpooledTempFile,
+    failures: Failures,
 }
 
 impl<'a> Summary<'a> {
@@ -83,8 +79,7 @@ impl<'a> Summary<'a> {
             current_is_damaged: false,
             all: Counts::default(),
             by_method: BTreeMap::new(),
-            failure_count: 0,
-            failures: SpooledTempFile::new(FAILURES_IN_MEMORY),
+            failures: Failures::default(),
         }
     }
 
@@ -103,21 +98,15 @@ impl<'a> Summary<'a> {
                 ] {
                     counts.add(entry, report);
                 }
-                report.error().inspect(|error| self.add_failure(error));
+                report.error().inspect(|error| self.failures.add(error));
             }
             Event::Closed(_) => self.is_in_archive = false,
             Event::Failed(error) => {
                 self.current_is_damaged |= self.is_in_archive;
                 self.unopened += u64::from(!self.is_in_archive && error.path().is_some());
-                self.add_failure(error);
+                self.failures.add(error);
             }
         }
-    }
-
-    fn add_failure(&mut self, error: &Error) {
-        self.failure_count += 1;
-        // On a full disk the list may come out short, but each failure has had its message.
-        let _ = self.failures.write_all(format!("  {error}\n").as_bytes());
     }
 
     /// Call it after `add`. One archive gets a line for each member, a collection only if verbose.
@@ -160,7 +149,7 @@ impl<'a> Summary<'a> {
     }
 
     /// The closing summary of a collection. It goes to standard error if records have standard output.
-    pub fn print(mut self, to_stdout: bool) -> io::Result<()> {
+    pub fn print(self, to_stdout: bool) -> io::Result<()> {
         if self.is_one_archive || self.console.is_quiet() {
             return Ok(());
         }
@@ -193,14 +182,6 @@ impl<'a> Summary<'a> {
             counted(self.archives, "archive"),
             self.all.describe(self.done)
         ))?;
-        if self.failure_count > 0 {
-            say(&format!("\n{}:", counted(self.failure_count, "failure")))?;
-            self.failures.rewind()?;
-            BufReader::new(self.failures)
-                .lines()
-                .map_while(Result::ok)
-                .try_for_each(|line| say(&line))?;
-        }
-        Ok(())
+        self.failures.print(say)
     }
 }

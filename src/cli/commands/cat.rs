@@ -19,7 +19,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The archive
+    /// The archive, or - for standard input
     archive: PathBuf,
 
     /// Names or globs, in any letter case

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::collection::Task;
 use crate::extract::ExtractOptions;
 
-use crate::cli::batch::{self, BatchArgs};
+use crate::cli::batch::{Batch, BatchArgs};
 use crate::cli::exit::CommandResult;
 use crate::cli::options::{ExistingArgs, FormatArgs};
 use crate::cli::output::{Console, figures};
@@ -14,10 +14,11 @@ const EXAMPLES: &str = "\
 One archive goes straight into DIR. Several each get a folder there, named like
 GAME.ZIP.d, in a tree that mirrors theirs. Without -o or -n, an identical file
 counts as done and a different one is kept and reported, so a second run
-finishes what the first left.
+finishes what the first left. Names of members may follow the archive.
 
 Examples:
   oldzip extract GAME.ZIP -d game
+  oldzip extract GAME.ZIP readme.txt
   oldzip extract SETUP.EXE --only '*.doc' --text -L
   oldzip extract /media/cdrom --nested -d cd
   oldzip extract --disks disk1/BACKUP.ZIP disk2/BACKUP.ZIP";
@@ -61,7 +62,8 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         .lowercase(args.lowercase)
         .text(args.text)
         .keep_broken(args.keep_broken);
-    if args.batch.encloses(&args.directory) {
+    let batch = Batch::new(&args.batch, console)?;
+    if batch.given.encloses(&args.directory) {
         console.remark(format_args!(
             "{} is the output, so it is not searched",
             figures::path(&args.directory)
@@ -69,5 +71,5 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     }
     console.catch_interrupts();
     let task = Task::Extract(args.directory.clone(), options);
-    batch::run_and_summarise(&args.batch, task, args.format.syntax(), console)
+    batch.run_and_summarise(task, args.format.syntax())
 }

@@ -8,7 +8,7 @@ use crate::text::{printable, printable_block};
 use crate::{Archive, Crc32, Entry, EntryKind, MemberReport};
 use clap::ValueEnum;
 
-use crate::cli::batch::{self, BatchArgs, MemberRecords};
+use crate::cli::batch::{Batch, BatchArgs, MemberRecords};
 use crate::cli::exit::CommandResult;
 use crate::cli::options::{Format, HeaderArgs};
 use crate::cli::output::Console;
@@ -17,6 +17,7 @@ use crate::cli::output::figures::{self, counted, saved};
 const EXAMPLES: &str = "\
 Examples:
   oldzip list GAME.ZIP
+  oldzip list -1 GAME.ZIP '*.txt'
   oldzip list -O cp866 RUSSIAN.ZIP
   oldzip list /media/cdrom --only '*.diz' --format csv
   oldzip list GAME.ZIP --format sfv > game.sfv";
@@ -35,6 +36,9 @@ pub struct Args {
     /// Form of the listing; sfv is a checksum list
     #[arg(long, value_enum, default_value_t = ListFormat::Table)]
     format: ListFormat,
+    /// Print the members' names alone, one a line
+    #[arg(short = '1', long, conflicts_with_all = ["format", "hash"])]
+    names_only: bool,
     #[command(flatten)]
     header: HeaderArgs,
     #[command(flatten)]
@@ -42,9 +46,14 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
-    let list = |show: &mut dyn FnMut(&Event<'_>) -> io::Result<()>| {
-        batch::run(&args.batch, Task::List, console, show)
-    };
+    let batch = Batch::new(&args.batch, console)?;
+    let list = |show: &mut dyn FnMut(&Event<'_>) -> io::Result<()>| batch.run(Task::List, show);
+    if args.names_only {
+        return list(&mut |event| match event {
+            Event::Member { entry, .. } => writeln!(console.out(), "{}", printable(entry.name())),
+            _ => Ok(()),
+        });
+    }
     let format = match args.format {
         ListFormat::Sfv => return list(&mut |event| write_sfv(event, console)),
         ListFormat::Table => Format::Table,
@@ -90,9 +99,9 @@ struct Totals {
 }
 
 impl Totals {
-    fn add(&mut self, entry: &Entry) {
+    fn add(&mut self, entry: &Entry, report: &MemberReport) {
         self.members += 1;
-        self.size = self.size.saturating_add(entry.size());
+        self.size = self.size.saturating_add(report.size());
         self.compressed_size = self.compressed_size.saturating_add(entry.compressed_size());
         self.has_encrypted |= entry.cipher().is_some();
     }
@@ -170,12 +179,12 @@ impl Table {
         report: &MemberReport,
         out: &mut impl Write,
     ) -> io::Result<()> {
-        self.current.add(entry);
-        self.all.add(entry);
+        self.current.add(entry, report);
+        self.all.add(entry, report);
         let Self { size_width, method_width, attributes_width, .. } = *self;
         let method =
             format!("{}{}", entry.method(), if entry.cipher().is_some() { "*" } else { "" });
-        let (size, date) = (entry.size(), entry.modified());
+        let (size, date) = (report.size(), entry.modified());
         let mut row = Vec::with_capacity(128);
         write!(
             row,

@@ -12,7 +12,7 @@ mod recover;
 mod test;
 mod verify;
 
-use clap::{Parser, Subcommand};
+use clap::{ArgAction, Parser, Subcommand};
 
 use crate::cli::exit::{CommandResult, ignoring_closed_pipe};
 use crate::cli::output::{Console, Verbosity};
@@ -37,9 +37,9 @@ pub struct Cli {
     #[command(subcommand)]
     command: Command,
 
-    /// Print only problems
-    #[arg(short, long, global = true, display_order = 100)]
-    quiet: bool,
+    /// Print only problems; twice, leave out their hints too
+    #[arg(short, long, global = true, action = ArgAction::Count, display_order = 100)]
+    quiet: u8,
 
     /// Print more: every member of a collection, and routine notes
     #[arg(short, long, global = true, conflicts_with = "quiet", display_order = 101)]
@@ -80,7 +80,8 @@ enum Command {
 impl Cli {
     pub fn verbosity(&self) -> Verbosity {
         match (self.quiet, self.verbose) {
-            (true, _) => Verbosity::Quiet,
+            (2.., _) => Verbosity::Errors,
+            (1, _) => Verbosity::Quiet,
             (_, true) => Verbosity::Verbose,
             _ => Verbosity::Normal,
         }

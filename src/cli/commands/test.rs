@@ -2,7 +2,7 @@
 
 use crate::collection::Task;
 
-use crate::cli::batch::{self, BatchArgs};
+use crate::cli::batch::{Batch, BatchArgs};
 use crate::cli::exit::CommandResult;
 use crate::cli::options::FormatArgs;
 use crate::cli::output::Console;
@@ -10,6 +10,7 @@ use crate::cli::output::Console;
 const EXAMPLES: &str = "\
 Examples:
   oldzip test GAME.ZIP
+  oldzip test GAME.ZIP '*.exe'
   oldzip test -q --nested /media/cdrom
   oldzip test collection --format csv --hash sha256 > fixity.csv
   find . -mtime -1 -type f -print0 | oldzip test --files-from -";
@@ -24,5 +25,5 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
-    batch::run_and_summarise(&args.batch, Task::Test, args.format.syntax(), console)
+    Batch::new(&args.batch, console)?.run_and_summarise(Task::Test, args.format.syntax())
 }

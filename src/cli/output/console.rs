@@ -1,6 +1,6 @@
 //! The program's two output streams, kept in order with each other and with the progress bar.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
@@ -17,6 +17,8 @@ use crate::cli::signals;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Verbosity {
+    /// Only problems, without their hints.
+    Errors,
     /// Only problems.
     Quiet,
     Normal,
@@ -30,6 +32,7 @@ pub struct Console {
     stop: Arc<AtomicBool>,
     monitor: Monitor,
     latest_hint: RefCell<String>,
+    has_accented_password: Cell<bool>,
 }
 
 impl Console {
@@ -38,11 +41,19 @@ impl Console {
         let stdout = Stdout { bars: io::stdout().is_terminal().then(|| bars.clone()) };
         let monitor = Arc::clone(&stop).into();
         let stdout = BufWriter::with_capacity(64 << 10, stdout).into();
-        Self { verbosity, bars, stdout, stop, monitor, latest_hint: RefCell::default() }
+        Self {
+            verbosity,
+            bars,
+            stdout,
+            stop,
+            monitor,
+            latest_hint: RefCell::default(),
+            has_accented_password: Cell::default(),
+        }
     }
 
     pub fn is_quiet(&self) -> bool {
-        self.verbosity == Verbosity::Quiet
+        self.verbosity <= Verbosity::Quiet
     }
 
     pub fn is_verbose(&self) -> bool {
@@ -97,9 +108,14 @@ impl Console {
     /// Prints an error, and the next step if there is one and it has not just been given.
     pub fn error(&self, error: &Error) {
         self.problem(error);
-        if let Some(hint) = hints::for_error(error) {
+        if let Some(hint) = hints::for_error(error, self.has_accented_password.get()) {
             self.hint(hint);
         }
+    }
+
+    /// Tells of a password that is in use, on which the hint for a wrong one depends.
+    pub fn note_password(&self, password: &[u8]) {
+        self.has_accented_password.set(self.has_accented_password.get() || !password.is_ascii());
     }
 
     /// Text from an archive or a file name must have been through `printable`.
@@ -109,7 +125,7 @@ impl Console {
 
     pub fn hint(&self, hint: impl Display) {
         let hint = hint.to_string();
-        if *self.latest_hint.borrow() != hint {
+        if self.verbosity > Verbosity::Errors && *self.latest_hint.borrow() != hint {
             self.labelled(AnsiColor::Cyan.on_default(), "hint", &hint);
             self.latest_hint.replace(hint);
         }

@@ -1,9 +1,8 @@
 //! Numbers and paths as people read them.
 
 use std::fmt::Write;
-use std::path::Path;
 
-use crate::text::{path_text, printable};
+pub(crate) use crate::text::printable_path as path;
 
 /// `1,234,567`.
 pub fn grouped(number: u64) -> String {
@@ -29,11 +28,6 @@ pub fn saved(size: u64, compressed_size: u64) -> i32 {
         return 0;
     }
     (100.0 - compressed_size as f64 * 100.0 / size as f64).round().max(-999.0) as i32
-}
-
-/// A path that is safe to print.
-pub fn path(path: &Path) -> String {
-    printable(&path_text(path)).into_owned()
 }
 
 pub fn hex(bytes: &[u8]) -> String {

@@ -5,12 +5,18 @@ use std::path::Path;
 use crate::{Error, ErrorKind, Limit};
 
 use super::figures;
+use crate::cli::inputs::STANDARD_INPUT;
 
-pub fn for_error(error: &Error) -> Option<String> {
+const CODE_PAGE: &str = "a password with accents depends on the code page that it was typed in; \
+                         name that with -O, as in -O cp1251";
+
+pub fn for_error(error: &Error, has_accented_password: bool) -> Option<String> {
     let hint = match error.kind() {
         kind if kind.is_damage() => return Some(recover(error.path()?)),
+        ErrorKind::WrongPassword if has_accented_password => CODE_PAGE,
         ErrorKind::WrongPasswordOrDamage(_) => {
-            return Some(format!("if the password is right, {}", recover(error.path()?)));
+            let hint = format!("if the password is right, {}", recover(error.path()?));
+            return Some(if has_accented_password { format!("{CODE_PAGE}; {hint}") } else { hint });
         }
         ErrorKind::NotZip => {
             "try `oldzip recover` on a disk image or a fragment, and --disks on one of a set"
@@ -38,7 +44,7 @@ pub fn for_error(error: &Error) -> Option<String> {
 }
 
 fn recover(archive: &Path) -> String {
-    if !archive.exists() {
+    if !archive.exists() && archive != Path::new(STANDARD_INPUT) {
         return "extract the inner archive, and `oldzip recover` may get more out of it".into();
     }
     let path = figures::path(archive);

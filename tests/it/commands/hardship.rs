@@ -12,7 +12,7 @@ use std::time::Duration;
 use oldzip::Method;
 
 use super::with_archive;
-use crate::support::raw_zip::{Member, save};
+use crate::support::raw_zip::{Member, UNIX, save};
 use crate::support::tree::{self, assert_holds};
 
 const OLDZIP: &str = env!("CARGO_BIN_EXE_oldzip");
@@ -97,6 +97,38 @@ fn a_read_only_target_and_an_unreadable_folder() {
     assert_ends(&extracted, 3, "cannot write out/A");
     assert_ends(&tested, 1, "cd/locked: cannot read");
     assert!(String::from_utf8_lossy(&tested.stdout).contains("1 ok"));
+}
+
+#[test]
+fn a_second_run_finishes_inside_a_read_only_folder_that_the_first_made() {
+    let with_mode = |name, mode: u32| {
+        Member::new(name, "").with(|member| (member.host, member.external) = (UNIX, mode << 16))
+    };
+    let folder = with_archive(&[
+        with_mode("RO/", 0o040_555),
+        with_mode("RO/IN/", 0o040_500),
+        Member::new("RO/IN/A", "a"),
+        Member::new("RO/IN/B", "b"),
+    ]);
+    let out = folder.path().join("out");
+    fs::create_dir(&out).unwrap();
+    fs::set_permissions(&out, Permissions::from_mode(0o777)).unwrap();
+    let extract = |options: &[&str]| {
+        let mut command = unprivileged(folder.path());
+        command.args(["extract", "A.ZIP", "-d", "out"]).args(options).output().unwrap()
+    };
+    let mode = |path| out.join(path).metadata().unwrap().mode() & 0o777;
+    for options in [&["-x", "*B"][..], &["--only", "*B"], &["-o"]] {
+        assert_ends(&extract(options), 0, "");
+        assert_eq!((mode("RO"), mode("RO/IN")), (0o555, 0o500), "{options:?}");
+    }
+    assert_holds(&out, &[("RO/IN/A", "a"), ("RO/IN/B", "b")]);
+
+    // With another mode than the archive's, it is the user who has shut the folder.
+    let set_mode = |path, mode| fs::set_permissions(out.join(path), Permissions::from_mode(mode));
+    set_mode("RO/IN", 0o550).unwrap();
+    assert_ends(&extract(&["-o"]), 1, "cannot write out/RO/IN/A");
+    set_mode("RO", 0o755).and_then(|()| set_mode("RO/IN", 0o755)).unwrap();
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod cat;
 mod collections;
 mod extract;
+mod habits;
 #[cfg(unix)]
 mod hardship;
 mod info;
@@ -11,6 +12,8 @@ mod links;
 mod list;
 mod nested;
 mod reports;
+#[cfg(unix)]
+mod signals;
 mod usage;
 
 use tempfile::TempDir;
