@@ -31,6 +31,7 @@ fn save_member(entry: &Entry, content: &[u8]) -> Result<(), Box<dyn Error>> {
         ("shrink", Family::Shrink),
         ("reduce", Family::Reduce),
         ("implode", Family::Implode),
+        ("deflate", Family::Deflate),
         ("experimental", Family::Experimental),
     ];
     for (target, family) in families {

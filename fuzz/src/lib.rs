@@ -21,6 +21,7 @@ pub enum Family {
     Reduce,
     Implode,
     Dcl,
+    Deflate,
     Experimental,
 }
 
@@ -33,6 +34,7 @@ impl Family {
                 check::IMPLODE_VARIANTS.map(|(variant, _)| StreamFormat::implode(variant)).into()
             }
             Self::Dcl => vec![Method::DCL_IMPLODE.into()],
+            Self::Deflate => vec![Method::DEFLATE.into()],
             Self::Experimental => {
                 Method::known().filter(|method| method.is_experimental()).map(Into::into).collect()
             }

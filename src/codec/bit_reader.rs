@@ -20,6 +20,7 @@ pub(super) struct Carry {
 
 #[derive(Clone, Copy)]
 pub(super) struct BitReader<'a> {
+    input: &'a [u8],
     /// The bytes that have not gone into `bits`.
     rest: &'a [u8],
     bits: u64,
@@ -39,8 +40,9 @@ pub(super) fn low_bits(bits: u64, count: u32) -> usize {
 pub(super) fn rarely() {}
 
 impl<'a> BitReader<'a> {
+    #[inline]
     pub fn new(input: &'a [u8], carry: Carry) -> Self {
-        Self { rest: input, bits: carry.bits.into(), count: carry.count.into() }
+        Self { input, rest: input, bits: carry.bits.into(), count: carry.count.into() }
     }
 
     /// Runs `action` on a copy of the reader, which a loop can keep in registers.
@@ -52,14 +54,24 @@ impl<'a> BitReader<'a> {
         result
     }
 
+    /// Runs `read`, and consumes nothing if the input runs out before it is done.
+    #[inline]
+    pub fn whole<T, E: From<Starved> + PartialEq>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let start = *self;
+        read(self).inspect_err(|error| {
+            if *error == Starved.into() {
+                *self = start;
+            }
+        })
+    }
+
     /// Makes at least [`REFILL`] bits available, or all that are left.
     #[inline(always)]
     pub fn refill(&mut self) {
-        if let Some(word) = self.rest.first_chunk() {
-            self.bits |= u64::from_le_bytes(*word) << self.count;
-            self.rest = &self.rest[(!self.count % 64 / 8) as usize..];
-            self.count |= REFILL;
-        } else {
+        if !self.refill_fully() {
             rarely();
             while let (0..REFILL, [byte, rest @ ..]) = (self.count, self.rest) {
                 self.bits |= u64::from(*byte) << self.count;
@@ -67,6 +79,17 @@ impl<'a> BitReader<'a> {
                 self.count += 8;
             }
         }
+    }
+
+    /// Makes at least [`REFILL`] bits available, and all 64 of `peek` true. Near the end of the
+    /// input it does nothing, and returns false.
+    #[inline(always)]
+    pub fn refill_fully(&mut self) -> bool {
+        let Some(word) = self.rest.first_chunk() else { return false };
+        self.bits |= u64::from_le_bytes(*word) << self.count;
+        self.rest = &self.rest[(!self.count % 64 / 8) as usize..];
+        self.count |= REFILL;
+        true
     }
 
     /// Whether a refill has nothing left to add.
@@ -102,7 +125,8 @@ impl<'a> BitReader<'a> {
         let Some(beyond) = count.checked_sub(self.count as usize) else {
             return self.consume(count as u32);
         };
-        *self = Self::new(self.rest.get(beyond / 8..).ok_or(Starved)?, Carry::default());
+        self.rest = self.rest.get(beyond / 8..).ok_or(Starved)?;
+        (self.bits, self.count) = (0, 0);
         self.read(beyond as u32 % 8).map(drop)
     }
 
@@ -119,13 +143,23 @@ impl<'a> BitReader<'a> {
         Ok(())
     }
 
-    /// The input, for a header of whole bytes. No bit may have been read yet.
-    pub fn bytes(&mut self) -> &mut &'a [u8] {
-        debug_assert_eq!(self.count, 0);
+    /// Consumes what `ahead` took, which was at most [`REFILL`] bits after a full refill.
+    #[inline(always)]
+    pub fn accept_covered(&mut self, ahead: Lookahead) {
+        debug_assert!(ahead.count >= 0);
+        (self.bits, self.count) = (ahead.bits, ahead.count.cast_unsigned());
+    }
+
+    /// Drops the rest of the current byte, and gives the input from there as whole bytes.
+    #[inline]
+    pub fn aligned(&mut self) -> &mut &'a [u8] {
+        self.rest = &self.input[self.input.len() - self.finish().0..];
+        (self.bits, self.count) = (0, 0);
         &mut self.rest
     }
 
     /// The number of bytes that no bit was consumed from, and what is left of the one before them.
+    #[inline]
     pub fn finish(self) -> (usize, Carry) {
         let count = self.count % 8;
         let carry = Carry { bits: low_bits(self.bits, count) as u8, count: count as u8 };
@@ -150,8 +184,13 @@ impl Lookahead {
     #[inline(always)]
     pub fn take(&mut self, count: u32) -> usize {
         let value = low_bits(self.bits, count);
+        self.skip(count);
+        value
+    }
+
+    #[inline(always)]
+    pub fn skip(&mut self, count: u32) {
         self.bits >>= count;
         self.count -= count.cast_signed();
-        value
     }
 }

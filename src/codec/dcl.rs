@@ -8,7 +8,8 @@ use super::bit_reader::BitReader;
 use super::decoder::DecoderKind;
 use super::fault::Fault;
 use super::prefix_code::PrefixCode;
-use super::window::{Stop, Syntax, WindowDecoder, Writer};
+use super::token::Stop;
+use super::window::{Syntax, WindowDecoder, Writer};
 
 pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<Dcl>::boxed);
 

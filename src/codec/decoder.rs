@@ -103,11 +103,6 @@ pub(crate) enum DecoderKind {
     /// The stream is its own content.
     Stored,
     Resumable(fn() -> Box<dyn Resumable>),
-    /// The fastest decoder cannot be copied, so searches use a second one.
-    Split {
-        fast: fn() -> Box<dyn Decoder>,
-        resumable: fn() -> Box<dyn Resumable>,
-    },
     /// A crate that pulls its own input.
     #[allow(dead_code, reason = "all such crates are behind features")]
     Reader(for<'a> fn(Input<'a>, StreamSpec, MemoryLimit) -> Result<Output<'a>, Fault>),
@@ -117,7 +112,7 @@ impl DecoderKind {
     /// A new decoder that can be saved and restored, if the method has one.
     pub(crate) fn resumable(self) -> Option<Box<dyn Resumable>> {
         match self {
-            Self::Resumable(new) | Self::Split { resumable: new, .. } => Some(new()),
+            Self::Resumable(new) => Some(new()),
             Self::Unsupported | Self::Stored | Self::Reader(_) => None,
         }
     }

@@ -48,16 +48,14 @@ impl<'a> Engine<'a> {
         memory: MemoryLimit,
     ) -> Self {
         let method = spec.format.method();
-        let pushed = |input, new: &dyn Fn() -> Box<dyn Decoder>| {
-            let mut decoder = pool::take_decoder(method).unwrap_or_else(new);
-            decoder.reset(spec);
-            Drive::Pushed { input, decoder, pending: 0..0, supply: InputState::More }
-        };
         let drive = match method.decoder() {
             DecoderKind::Unsupported => Drive::Stopped(Fault::Unsupported(method)),
             DecoderKind::Stored => Drive::Copied { input, length: 0 },
-            DecoderKind::Resumable(new) => pushed(input, &|| new()),
-            DecoderKind::Split { fast, .. } => pushed(input, &fast),
+            DecoderKind::Resumable(new) => {
+                let mut decoder = pool::take_decoder(method).unwrap_or_else(|| new());
+                decoder.reset(spec);
+                Drive::Pushed { input, decoder, pending: 0..0, supply: InputState::More }
+            }
             DecoderKind::Reader(open) => {
                 let tap = Tap(Arc::new(Mutex::new(Tapped { input, read: 0, error: None })));
                 let reader = open(Box::new(BufReader::new(tap.clone())), spec, memory);

@@ -31,10 +31,20 @@ pub(crate) enum Fault {
     NoSuchFollower,
     #[error("an Implode tree describes {described} symbols instead of {expected}")]
     WrongTreeSize { described: u16, expected: u16 },
-    #[error("the code lengths of an Implode tree leave some codes unused")]
+    #[error("the code lengths of a tree leave some codes unused")]
     IncompleteTree,
-    #[error("the code lengths of an Implode tree need more codes than there are")]
+    #[error("the code lengths of a tree need more codes than there are")]
     OverfullTree,
+    #[error("a Deflate block has the type 3, which is not valid")]
+    ReservedBlockType,
+    #[error("the two lengths of a stored Deflate block disagree")]
+    BadStoredLength,
+    #[error("a run of Deflate code lengths has nothing to repeat, or is too long")]
+    BadRepeat,
+    #[error("a Deflate block has no code for its end")]
+    NoEndOfBlock,
+    #[error("a Deflate code is used that stands for nothing")]
+    UnassignedCode,
     #[error("the DCL literal mode is {0}, not 0 or 1")]
     UnknownLiteralMode(u8),
     #[error("the DCL window setting is {0}, not 4, 5 or 6")]

@@ -15,6 +15,7 @@
 
 mod bit_reader;
 mod bit_writer;
+mod canonical;
 mod code_lengths;
 mod dcl;
 pub(crate) mod decoder;
@@ -35,6 +36,7 @@ mod settings;
 mod shrink;
 mod store;
 mod table;
+mod token;
 mod window;
 
 pub use decompressor::{DecodeError, Decompressor, decompress};

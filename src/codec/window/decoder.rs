@@ -1,30 +1,11 @@
-//! All that Shrink, Reduce, Implode and DCL have in common: slices, sizes and ends.
+//! All that Shrink, Reduce, Implode, DCL and Deflate have in common: slices, sizes and ends.
 
 use super::{Window, Writer};
-use crate::codec::bit_reader::{BitReader, Carry, Starved};
+use crate::codec::bit_reader::{BitReader, Carry};
 use crate::codec::decoder::{Decoder, InputState, Progress, Resumable, Step, StreamSpec};
 use crate::codec::fault::Fault;
 use crate::codec::settings::StreamFormat;
-
-/// Why a [`Syntax`] stopped while its writer still had room.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::codec) enum Stop {
-    Starved,
-    EndMarker,
-    Failed(Fault),
-}
-
-impl From<Starved> for Stop {
-    fn from(Starved: Starved) -> Self {
-        Self::Starved
-    }
-}
-
-impl From<Fault> for Stop {
-    fn from(fault: Fault) -> Self {
-        Self::Failed(fault)
-    }
-}
+use crate::codec::token::Stop;
 
 /// How one method turns bits into bytes.
 pub(in crate::codec) trait Syntax:

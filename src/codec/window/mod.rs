@@ -8,7 +8,9 @@ mod decoder;
 mod tests;
 
 use super::bit_reader::{BitReader, rarely};
-pub(super) use decoder::{Stop, Syntax, WindowDecoder};
+use super::fault::Fault;
+use super::token::Token;
+pub(super) use decoder::{Syntax, WindowDecoder};
 
 /// No unit of output starts at or after this index.
 const FULL: usize = 96 * 1024;
@@ -122,13 +124,22 @@ impl Writer<'_> {
     }
 
     /// How far back the stream's own output goes.
+    #[inline(always)]
     pub fn reach(&self) -> usize {
         self.position - self.origin
     }
 
-    /// The buffer from the oldest output that it holds, and the position in that slice.
-    pub fn flat(&mut self) -> (&mut [u8], usize) {
-        (&mut self.buffer[self.origin..FULL], self.position - self.origin)
+    /// Appends `token`, for a method in which no match may reach back before the start.
+    #[inline(always)]
+    pub fn write_within_reach(&mut self, token: Token) -> Result<(), Fault> {
+        match token {
+            Token::Literal(byte) => self.push(byte),
+            Token::Match { distance, .. } if distance > self.reach() => {
+                return Err(Fault::CopyBeforeStart);
+            }
+            Token::Match { distance, length } => self.copy(distance, length),
+        }
+        Ok(())
     }
 
     #[inline(always)]

@@ -13,7 +13,8 @@ fn compressions() -> Vec<Compression> {
         .map(|width| Compression::from(Method::SHRINK).shrink_width(width));
     let implode = IMPLODE_VARIANTS
         .map(|(variant, _)| Compression::from(Method::IMPLODE).implode_variant(variant));
-    [&shrink[..], &REDUCE_METHODS.map(Compression::from), &implode].concat()
+    [&shrink[..], &REDUCE_METHODS.map(Compression::from), &implode, &[Method::DEFLATE.into()]]
+        .concat()
 }
 
 fn any_compression() -> impl Strategy<Value = Compression> {
@@ -88,6 +89,11 @@ proptest! {
     }
 
     #[test]
+    fn on_deflate_with_any_codes(seed: u64, size in 0..150_000_usize) {
+        agreed(Method::DEFLATE, &generate::deflate(&mut Rng(seed), 4000), size);
+    }
+
+    #[test]
     fn on_dcl_noise(seed: u64, size in 0..150_000_usize) {
         agreed(Method::DCL_IMPLODE, &generate::dcl(&mut Rng(seed), 12_000), size);
     }
@@ -95,8 +101,8 @@ proptest! {
     #[test]
     fn on_pure_noise(seed: u64, length in 0..600_usize, size in 0..2000_usize) {
         let implode = IMPLODE_VARIANTS.map(|(variant, _)| StreamFormat::implode(variant));
-        let others = [Method::SHRINK, Method::REDUCE4, Method::DCL_IMPLODE].map(StreamFormat::from);
-        for format in implode.into_iter().chain(others) {
+        let others = [Method::SHRINK, Method::REDUCE4, Method::DCL_IMPLODE, Method::DEFLATE];
+        for format in implode.into_iter().chain(others.map(StreamFormat::from)) {
             agreed(format, &random(seed, length), size);
         }
     }

@@ -23,11 +23,12 @@ const fn settings(has_8k_window: bool, has_literal_tree: bool, minimum_match: us
     Implode { has_8k_window, has_literal_tree, minimum_match }
 }
 
-/// `None` for Deflate, whose decoder is not ours.
+/// `None` for a method that has no reference here.
 fn by_reference(format: StreamFormat, stream: &[u8], size: usize) -> Option<Decoded> {
     Some(match format.method() {
         Method::SHRINK => reference::shrink(stream, size),
         Method::DCL_IMPLODE => reference::dcl(stream, size),
+        Method::DEFLATE => reference::deflate(stream, size),
         Method::IMPLODE => {
             let variant = format.implode_variant()?;
             let (_, settings) = IMPLODE_VARIANTS.into_iter().find(|known| known.0 == variant)?;

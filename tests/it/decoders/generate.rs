@@ -91,15 +91,30 @@ pub fn implode(rng: &mut Rng, has_literal_tree: bool, length: usize) -> Vec<u8> 
 }
 
 fn tree(rng: &mut Rng, symbols: usize) -> Vec<u8> {
+    let runs = complete_widths(rng, symbols, 16).into_iter().map(|width| width - 1);
+    [symbols - 1].into_iter().chain(runs).map(|n| n as u8).collect()
+}
+
+fn complete_widths(rng: &mut Rng, symbols: usize, widest: usize) -> Vec<usize> {
     let mut widths = vec![1, 1];
     while widths.len() < symbols {
         let leaf = rng.below(widths.len());
-        if widths[leaf] < 16 {
+        if widths[leaf] < widest {
             widths[leaf] += 1;
             widths.push(widths[leaf]);
         }
     }
-    [symbols - 1].into_iter().chain(widths.iter().map(|width| width - 1)).map(|n| n as u8).collect()
+    widths
+}
+
+/// A stored block long enough for any distance, codes of any shape, and then noise.
+pub fn deflate(rng: &mut Rng, length: usize) -> Vec<u8> {
+    let mut packer = Packer::default();
+    packer.stored_block(false, &random(rng.next(), 32_768));
+    let (literals, distances) = (257 + rng.below(32), 2 + rng.below(31));
+    let literals = complete_widths(rng, literals, 15);
+    packer.dynamic_header(false, &literals, &complete_widths(rng, distances, 15));
+    [packer.bytes, random(rng.next(), length)].concat()
 }
 
 /// A header, zero bits that make enough literals for any distance, and then noise.

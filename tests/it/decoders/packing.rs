@@ -17,6 +17,34 @@ impl Packer {
         }
         self
     }
+
+    /// A Deflate code, which goes highest bit first.
+    pub fn code(&mut self, code: usize, width: usize) -> &mut Self {
+        self.put(code.reverse_bits() >> (usize::BITS as usize - width), width)
+    }
+
+    pub fn stored_block(&mut self, is_last: bool, content: &[u8]) -> &mut Self {
+        self.put(is_last.into(), 3);
+        let length = content.len() as u16;
+        self.bytes.extend([&length.to_le_bytes(), &(!length).to_le_bytes(), content].concat());
+        self.bits = 8 * self.bytes.len();
+        self
+    }
+
+    /// The header of a dynamic Deflate block, with each width spelled out in four bits.
+    pub fn dynamic_header(
+        &mut self,
+        is_last: bool,
+        literals: &[usize],
+        distances: &[usize],
+    ) -> &mut Self {
+        self.put(is_last.into(), 1).put(2, 2);
+        self.put(literals.len() - 257, 5).put(distances.len() - 1, 5).put(15, 4).put(0, 9);
+        for _ in 0..16 {
+            self.put(4, 3);
+        }
+        literals.iter().chain(distances).fold(self, |packer, &width| packer.code(width, 4))
+    }
 }
 
 /// One step of a Shrink stream.

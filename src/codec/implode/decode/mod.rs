@@ -6,7 +6,8 @@ use self::trees::{RecentTrees, Trees};
 use crate::codec::bit_reader::{BitReader, Starved, rarely};
 use crate::codec::decoder::DecoderKind;
 use crate::codec::settings::{ImplodeVariant, StreamFormat};
-use crate::codec::window::{Stop, Syntax, WindowDecoder, Writer};
+use crate::codec::token::Stop;
+use crate::codec::window::{Syntax, WindowDecoder, Writer};
 
 pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<Implode>::boxed);
 
@@ -31,7 +32,7 @@ impl Syntax for Implode {
     }
 
     fn read_header(&mut self, input: &mut BitReader<'_>) -> Result<(), Stop> {
-        self.trees.read(self.variant.has_literal_tree(), input.bytes())
+        self.trees.read(self.variant.has_literal_tree(), input.aligned())
     }
 
     fn read_data(

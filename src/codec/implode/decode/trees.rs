@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::codec::fault::Fault;
 use crate::codec::prefix_code::PrefixCode;
-use crate::codec::window::Stop;
+use crate::codec::token::Stop;
 
 #[derive(Clone, Default)]
 pub(super) struct Trees {

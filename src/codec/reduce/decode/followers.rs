@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use crate::codec::bit_reader::BitReader;
 use crate::codec::fault::Fault;
-use crate::codec::window::Stop;
+use crate::codec::token::Stop;
 
 const LARGEST_SET: usize = 32;
 /// What an index past the end of its set finds: no byte.

@@ -10,7 +10,8 @@ use std::sync::Arc;
 use self::followers::FollowerSets;
 use crate::codec::bit_reader::{BitReader, REFILL, rarely};
 use crate::codec::decoder::DecoderKind;
-use crate::codec::window::{Stop, Syntax, WindowDecoder, Writer};
+use crate::codec::token::Stop;
+use crate::codec::window::{Syntax, WindowDecoder, Writer};
 use crate::codec::{Method, StreamFormat};
 
 pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<Reduce>::boxed);

@@ -9,7 +9,8 @@ use crate::codec::StreamFormat;
 use crate::codec::bit_reader::{BitReader, low_bits};
 use crate::codec::decoder::DecoderKind;
 use crate::codec::fault::Fault;
-use crate::codec::window::{Stop, Syntax, WindowDecoder, Writer};
+use crate::codec::token::Stop;
+use crate::codec::window::{Syntax, WindowDecoder, Writer};
 
 pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<Shrink>::boxed);
 

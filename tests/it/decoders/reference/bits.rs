@@ -17,6 +17,10 @@ impl<'a> Bits<'a> {
         self.position.div_ceil(8)
     }
 
+    pub fn align(&mut self) {
+        self.position = self.position.next_multiple_of(8);
+    }
+
     pub fn number(&mut self, width: usize) -> Option<usize> {
         let mut number = 0;
         for place in 0..width {
@@ -48,6 +52,18 @@ pub struct Tree(BTreeMap<(usize, usize), usize>);
 impl Tree {
     /// `None` unless the codes use up all bit patterns exactly.
     pub fn new(widths: &[usize]) -> Option<Self> {
+        let (tree, patterns) = Self::assign(widths);
+        (patterns == 1 << 16).then_some(tree)
+    }
+
+    /// Like `new`, but patterns may be left over.
+    pub fn with_gaps(widths: &[usize]) -> Option<Self> {
+        let (tree, patterns) = Self::assign(widths);
+        (patterns <= 1 << 16).then_some(tree)
+    }
+
+    /// The tree, and how many patterns of 16 bits its codes use up.
+    fn assign(widths: &[usize]) -> (Self, usize) {
         let mut symbols = BTreeMap::new();
         let mut code = 0;
         for width in 1..=16 {
@@ -57,15 +73,27 @@ impl Tree {
                 code += 1;
             }
         }
-        (code == 1 << 16).then_some(Self(symbols))
+        (Self(symbols), code)
     }
 
-    /// The stream holds each code inverted, highest bit first.
+    /// Implode and DCL hold each code inverted, highest bit first.
     pub fn symbol(&self, bits: &mut Bits<'_>) -> Option<usize> {
-        let (mut width, mut code) = (0, 0);
-        while !self.0.contains_key(&(width, code)) {
-            (width, code) = (width + 1, code * 2 + 1 - bits.number(1)?);
+        self.walk(|| Some(1 - bits.number(1)?))
+    }
+
+    /// Deflate holds each code as it is, highest bit first.
+    pub fn plain_symbol(&self, bits: &mut Bits<'_>) -> Option<usize> {
+        self.walk(|| bits.number(1))
+    }
+
+    fn walk(&self, mut next_bit: impl FnMut() -> Option<usize>) -> Option<usize> {
+        let mut code = 0;
+        for width in 1..=16 {
+            code = code * 2 + next_bit()?;
+            if let Some(&symbol) = self.0.get(&(width, code)) {
+                return Some(symbol);
+            }
         }
-        Some(self.0[&(width, code)])
+        None
     }
 }

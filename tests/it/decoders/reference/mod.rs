@@ -3,6 +3,7 @@
 
 mod bits;
 mod dcl;
+mod deflate;
 mod implode;
 mod reduce;
 mod shrink;
@@ -41,6 +42,10 @@ pub fn implode(settings: Implode, stream: &[u8], size: usize) -> Decoded {
 
 pub fn dcl(stream: &[u8], size: usize) -> Decoded {
     run(stream, size, |bits, content| dcl::decode(bits, size, content))
+}
+
+pub fn deflate(stream: &[u8], size: usize) -> Decoded {
+    run(stream, size, |bits, content| deflate::decode(bits, size, content))
 }
 
 fn run(
