@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::{fmt, fs, iter};
 
 use super::location::{Location, Named};
+use super::replay::Replay;
 use super::walk;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::safe_path::SafePath;
@@ -72,12 +73,35 @@ impl<'a> Inputs<'a> {
         self.files(None).flatten().map(|input| input.location.size())
     }
 
+    /// The same inputs, and their paths for going over them again. A list is read to its end for
+    /// that, and its errors then come first. The disks of a set are left out.
+    #[allow(dead_code)]
+    pub(crate) fn with_replay(self) -> Result<(Self, Replay)> {
+        let (list, mut errors) = match self.0 {
+            Given::Listed(list) => (list, Vec::new()),
+            Given::Paths(ref paths) => {
+                return Replay::of(paths.iter().cloned()).map(|it| (self, it));
+            }
+            Given::Disks(_) => return Ok((self, Replay::of(iter::empty())?)),
+        };
+        let replay = Replay::of(list.filter_map(|path| path.map_err(|it| errors.push(it)).ok()))?;
+        Ok((Self::listed_named(errors.into_iter().map(Err).chain(replay.inputs())), replay))
+    }
+
     /// Every file that may be an archive. What an earlier run put in `output` is passed over.
     pub(crate) fn files(
         self,
         output: Option<&Path>,
     ) -> Box<dyn Iterator<Item = Result<InputFile>> + 'a> {
-        let output = output.and_then(|output| fs::canonicalize(output).ok());
+        self.files_outside(output.as_slice())
+    }
+
+    /// Like `files`, for a run that has any number of output folders.
+    pub(crate) fn files_outside(
+        self,
+        outputs: &[impl AsRef<Path>],
+    ) -> Box<dyn Iterator<Item = Result<InputFile>> + 'a> {
+        let outputs = Vec::from_iter(outputs.iter().flat_map(fs::canonicalize));
         let mut named = Origin::Named { others: Arc::default() };
         let (paths, base): (Paths<'a>, _) = match self.0 {
             Given::Disks(disks) => {
@@ -94,11 +118,11 @@ impl<'a> Inputs<'a> {
             }
         };
         Box::new(paths.flat_map(move |given| -> Box<dyn Iterator<Item = _>> {
-            let (tree, output, base) = (base.clone(), output.clone(), base.clone());
+            let (tree, outputs, base) = (base.clone(), outputs.clone(), base.clone());
             let input =
                 move |file, origin| InputFile::new(Location::File(file), tree.as_deref(), origin);
             let is_input = move |folder: &Path| {
-                output.as_deref().is_none_or(|output| !is_output(folder, output, base.as_deref()))
+                !outputs.iter().any(|output| is_output(folder, output, base.as_deref()))
             };
             match given {
                 Ok(folder) if folder.is_folder() => Box::new(

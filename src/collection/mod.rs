@@ -20,8 +20,11 @@ pub(crate) mod inputs;
 mod job;
 pub(crate) mod location;
 mod nested;
+#[allow(dead_code)]
+pub(crate) mod replay;
 mod run;
 pub(crate) mod walk;
+pub(crate) mod zip_names;
 
 use std::fmt;
 use std::num::NonZeroUsize;

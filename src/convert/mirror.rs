@@ -1,13 +1,13 @@
 //! Gives each archive of a collection its place in a tree of converted ones.
 
-use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use crate::collection::Inputs;
 use crate::collection::inputs::InputFile;
+use crate::collection::zip_names::ZipNames;
 use crate::error::{Error, ErrorKind, Result};
-use crate::read::{Archive, ReadOptions, has_zip_extension};
+use crate::read::{Archive, ReadOptions};
 
 /// Every archive below one folder, opened, and with its place in a second folder of the same shape.
 ///
@@ -32,8 +32,7 @@ pub struct Mirror {
     to: PathBuf,
     /// The input folder, unless the output folder is inside it. No output may go there.
     protected: Option<PathBuf>,
-    /// The places given out, in lower case.
-    taken: HashSet<String>,
+    names: ZipNames,
 }
 
 impl Mirror {
@@ -53,36 +52,19 @@ impl Mirror {
             options,
             to: to.into(),
             protected: (!real_to.starts_with(&real_from)).then_some(real_from),
-            taken: HashSet::new(),
+            names: ZipNames::default(),
         })
     }
 
     fn open(&mut self, input: &InputFile) -> Result<Option<(Archive, PathBuf)>> {
         self.options.monitor.check()?;
         let Some(archive) = input.open(&self.options)? else { return Ok(None) };
-        let output = self.place(input);
+        let output = self.to.join(self.names.give(input).to_path_buf());
         let folder = make_folder(output.parent().unwrap_or(&self.to))?;
         if self.protected.as_ref().is_some_and(|input| folder.starts_with(input)) {
             return Err(Error::from(ErrorKind::OutputIsInput).in_file(&output));
         }
         Ok(Some((archive, output)))
-    }
-
-    fn place(&mut self, input: &InputFile) -> PathBuf {
-        let own = &input.mirror;
-        let first =
-            if has_zip_extension(input.path()) { own.clone() } else { own.suffixed(".zip") };
-        let mut place = first.clone();
-        for number in 2_u64.. {
-            // A neighbour that has the name already is the one to keep it.
-            let is_a_neighbours =
-                place != *own && input.path().with_file_name(place.split().1).exists();
-            if !is_a_neighbours && self.taken.insert(place.as_str().to_lowercase()) {
-                break;
-            }
-            place = first.marked(&format!("~{number}"));
-        }
-        self.to.join(place.to_path_buf())
     }
 }
 

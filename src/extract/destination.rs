@@ -132,7 +132,7 @@ impl Destination {
         SafePath::on(Platform::Windows, &String::from_iter(path.as_str().chars().map(spell))).0
     }
 
-    /// Keeps the file at `input` from being replaced, even under `Existing::Overwrite`.
+    /// Keeps the file at `input`, or any below that folder, from being replaced, even under `Existing::Overwrite`.
     #[must_use]
     pub fn protecting(mut self, input: &Path) -> Self {
         let is_at_risk = self.existing == Existing::Overwrite;
@@ -263,7 +263,8 @@ impl Destination {
 
     fn is_protected(&self, path: &SafePath) -> bool {
         !self.protected.is_empty()
-            && fs::canonicalize(self.shown(path)).is_ok_and(|real| self.protected.contains(&real))
+            && fs::canonicalize(self.shown(path))
+                .is_ok_and(|real| self.protected.iter().any(|it| real.starts_with(it)))
     }
 
     pub(super) fn placed(&self, slot: &Slot, outcome: Outcome) -> Placed {

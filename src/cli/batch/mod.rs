@@ -5,6 +5,7 @@ mod args;
 mod failures;
 mod member_names;
 mod member_records;
+mod methods;
 mod summary;
 
 use std::io;
@@ -13,6 +14,7 @@ pub use args::BatchArgs;
 pub use failures::Failures;
 use member_names::exists;
 pub use member_records::MemberRecords;
+pub use methods::Methods;
 use summary::Summary;
 
 use crate::cli::exit::{CommandResult, Exit, Failure};
@@ -81,17 +83,7 @@ impl<'a> Batch<'a> {
         });
         shown?;
         finished?;
-        if !tally.is_empty() {
-            Ok(tally.exit())
-        } else if given.list.is_some() {
-            // One job's share of a list may well be empty.
-            console.remark("no archives were found");
-            Ok(Exit::Done)
-        } else {
-            // An unmounted disk is an empty folder, and must not pass for a sound one.
-            console.problem("no archives were found");
-            Ok(Exit::Nothing)
-        }
+        Ok(if tally.is_empty() { none_found(given, console) } else { tally.exit() })
     }
 
     /// `test` and `extract`: records, or else a line for each archive, and then the summary.
@@ -117,6 +109,18 @@ impl<'a> Batch<'a> {
         let is_about = |later: &Named| error.path() == Some(&later.path) && !exists(later);
         rest.iter().any(is_about) && exists(first) && !first.is_folder()
     }
+}
+
+/// Says that the inputs held no archive, and gives the exit code for that.
+pub fn none_found(given: &Given, console: &Console) -> Exit {
+    if given.list.is_some() {
+        // One job's share of a list may well be empty.
+        console.remark("no archives were found");
+        return Exit::Done;
+    }
+    // An unmounted disk is an empty folder, and must not pass for a sound one.
+    console.problem("no archives were found");
+    Exit::Nothing
 }
 
 fn announce(event: &Event<'_>, console: &Console) {

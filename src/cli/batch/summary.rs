@@ -1,13 +1,12 @@
 //! The table form of `test` and `extract`: a line for each archive, and the closing summary.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use crate::collection::{Event, Task};
 use crate::text::printable;
-use crate::{Entry, MemberReport, Method, Outcome};
+use crate::{MemberReport, Outcome};
 
-use super::Failures;
+use super::{Failures, Methods};
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, grouped};
 
@@ -18,14 +17,12 @@ struct Counts {
     already_there: u64,
     skipped: u64,
     size: u64,
-    compressed_size: u64,
 }
 
 impl Counts {
-    fn add(&mut self, entry: &Entry, report: &MemberReport) {
+    fn add(&mut self, report: &MemberReport) {
         self.members += 1;
         self.size = self.size.saturating_add(report.size());
-        self.compressed_size = self.compressed_size.saturating_add(entry.compressed_size());
         match report.outcome() {
             Outcome::Failed(_) => self.failed += 1,
             Outcome::AlreadyThere => self.already_there += 1,
@@ -62,7 +59,7 @@ pub struct Summary<'a> {
     current: Counts,
     current_is_damaged: bool,
     all: Counts,
-    by_method: BTreeMap<Method, Counts>,
+    methods: Methods,
     failures: Failures,
 }
 
@@ -78,7 +75,7 @@ impl<'a> Summary<'a> {
             current: Counts::default(),
             current_is_damaged: false,
             all: Counts::default(),
-            by_method: BTreeMap::new(),
+            methods: Methods::default(),
             failures: Failures::default(),
         }
     }
@@ -91,13 +88,9 @@ impl<'a> Summary<'a> {
                     (true, Counts::default(), false);
             }
             Event::Member { entry, report, .. } => {
-                for counts in [
-                    &mut self.current,
-                    &mut self.all,
-                    self.by_method.entry(entry.method()).or_default(),
-                ] {
-                    counts.add(entry, report);
-                }
+                self.current.add(report);
+                self.all.add(report);
+                self.methods.add(entry, report.size());
                 report.error().inspect(|error| self.failures.add(error));
             }
             Event::Closed(_) => self.is_in_archive = false,
@@ -161,17 +154,7 @@ impl<'a> Summary<'a> {
             console.aside(line);
             Ok(())
         };
-        if !self.by_method.is_empty() {
-            say(&format!(
-                "\n{:<14} {:>12} {:>18} {:>18}",
-                "Method", "Members", "Bytes", "Compressed"
-            ))?;
-        }
-        for (method, counts) in &self.by_method {
-            let [members, size, compressed] =
-                [counts.members, counts.size, counts.compressed_size].map(grouped);
-            say(&format!("{method:<14} {members:>12} {size:>18} {compressed:>18}"))?;
-        }
+        self.methods.print(say)?;
         let unopened = if self.unopened > 0 {
             format!(" ({} more could not be read)", grouped(self.unopened))
         } else {
