@@ -8,6 +8,7 @@ use crate::codec::fault::Fault;
 use crate::codec::{DecodeError, EncodeError, Method};
 use crate::format::crc::Crc32;
 use crate::format::foreign::ForeignFormat;
+use crate::image::{ForeignImage, ImageFault};
 use crate::limits::{Exceeded, Limit};
 use crate::lists::LineError;
 use crate::text::{printable, printable_path};
@@ -163,6 +164,15 @@ pub enum ErrorKind {
     /// The work was stopped through its [`Monitor`](crate::Monitor).
     #[error("interrupted")]
     Cancelled,
+    /// The file shows no sign of being a disk image.
+    #[error("not a disk image")]
+    NotImage,
+    /// The file is a disk image in a format that is not read.
+    #[error("a disk image in the {0} format, which must first be converted to a raw image")]
+    ForeignImage(ForeignImage),
+    /// A file, folder or partition of a disk image cannot be read.
+    #[error(transparent)]
+    DamagedImage(ImageFault),
 }
 
 impl ErrorKind {
@@ -189,6 +199,7 @@ impl ErrorKind {
                 | Self::NotAuthentic
                 | Self::Decode(_)
                 | Self::CrcMismatch { .. }
+                | Self::DamagedImage(_)
         )
     }
 }

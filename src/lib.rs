@@ -16,6 +16,7 @@
 //! | List and read members | [`Archive`], with [`ReadOptions`] for passwords, encodings and limits |
 //! | Put members on disk | [`extract`] |
 //! | Go through many archives | [`collection`] |
+//! | Read the files on a floppy, hard-disk or CD image | [`image`] |
 //! | Salvage and repair a damaged archive | [`recover`] |
 //! | Check loose files against CRCs | [`verify`] |
 //! | Write an archive, or repack one | [`write`](mod@write), [`convert`] |
@@ -42,6 +43,7 @@ mod error;
 #[cfg(any(unix, windows))]
 pub mod extract;
 mod format;
+pub mod image;
 mod limits;
 pub mod lists;
 mod monitor;

@@ -6,6 +6,7 @@ mod commands;
 mod decoders;
 mod encoders;
 mod experimental;
+mod images;
 mod recover;
 mod support;
 mod verify;

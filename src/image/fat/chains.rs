@@ -1,0 +1,175 @@
+//! Follows chains of clusters, in time that is bounded by the size of the disk.
+//!
+//! On a damaged disk a chain may break off, loop, or run into another's. Each cluster counts how
+//! often it has been passed, so that many entries that lead into one long chain cost little.
+
+use std::ops::Range;
+
+use super::geometry::{FIRST_CLUSTER, Geometry};
+use super::table::{Link, Table, Version};
+use crate::image::fault::ImageFault;
+use crate::image::reads::Reads;
+
+/// Enough for three files to try each version of the table.
+const MOST_VISITS: u8 = 15;
+/// Of two cross-linked files either may be the right one, so both are read. A third is refused.
+const MOST_OWNERS: u8 = 2;
+/// A folder has at most 65,536 entries.
+const LARGEST_FOLDER: u64 = 2 << 20;
+
+/// What is known of each cluster that the image holds, by its number.
+///
+/// A byte has the visits in its low four bits, then two for the owners, then [`Self::ON_PATH`].
+struct Marks(Vec<u8>);
+
+impl Marks {
+    const OWNER: u8 = 0x10;
+    /// The cluster is in the chain that is being followed.
+    const ON_PATH: u8 = 0x40;
+
+    fn owners(&self, cluster: u32) -> u8 {
+        self.0.get(cluster as usize).map_or(0, |mark| mark / Self::OWNER % 4)
+    }
+
+    fn enter(&mut self, cluster: u32) -> Result<(), ImageFault> {
+        let is_full = self.owners(cluster) >= MOST_OWNERS;
+        let mark = self.0.get_mut(cluster as usize).ok_or(ImageFault::PastEnd)?;
+        if *mark & Self::ON_PATH != 0 {
+            return Err(ImageFault::LoopingChain);
+        }
+        if is_full || *mark % Self::OWNER == MOST_VISITS {
+            return Err(ImageFault::CrossLinked);
+        }
+        *mark += Self::ON_PATH + 1;
+        Ok(())
+    }
+
+    fn change(&mut self, chain: &Chain, change: impl Fn(u8) -> u8) {
+        for cluster in chain.clusters() {
+            self.0[cluster as usize] = change(self.0[cluster as usize]);
+        }
+    }
+}
+
+/// The clusters of a file or folder, as far as they are known.
+#[derive(Default)]
+pub(super) struct Chain {
+    runs: Vec<Range<u32>>,
+    length: u64,
+    /// Whether the table ends the chain just where it should.
+    is_exact: bool,
+    pub fault: Option<ImageFault>,
+}
+
+impl Chain {
+    fn push(&mut self, cluster: u32) {
+        match self.runs.last_mut() {
+            Some(run) if run.end == cluster => run.end += 1,
+            _ => self.runs.push(cluster..cluster + 1),
+        }
+        self.length += 1;
+    }
+
+    fn clusters(&self) -> impl Iterator<Item = u32> {
+        self.runs.iter().cloned().flatten()
+    }
+
+    /// Where its first `size` bytes are on the disk.
+    pub fn bytes(&self, geometry: &Geometry, mut size: u64) -> Vec<Range<u64>> {
+        let bytes = self.runs.iter().map(|run| {
+            let start = geometry.position_of(run.start);
+            let length = size.min(geometry.position_of(run.end) - start);
+            size -= length;
+            start..start + length
+        });
+        bytes.collect()
+    }
+}
+
+/// What a chain should hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Content {
+    /// A file of this many bytes, which is not 0.
+    File(u64),
+    /// A folder, whose size only the chain tells.
+    Folder,
+}
+
+pub(super) struct Chains {
+    table: Table,
+    geometry: Geometry,
+    marks: Marks,
+}
+
+impl Chains {
+    pub fn new(reads: Reads, geometry: Geometry) -> Self {
+        let present = reads.length().saturating_sub(geometry.data).div_ceil(geometry.cluster_size);
+        let end = (present + u64::from(FIRST_CLUSTER)).min(geometry.end_cluster.into());
+        Self { table: Table::new(reads, geometry), geometry, marks: Marks(vec![0; end as usize]) }
+    }
+
+    /// The chain from `first`, by the version of the table that gives the soundest.
+    pub fn claim(&mut self, first: u32, content: Content) -> Chain {
+        if content == Content::Folder && self.marks.owners(first) > 0 {
+            return Chain { fault: Some(ImageFault::LoopingFolder), ..Chain::default() };
+        }
+        let rank = |chain: &Chain| (chain.is_exact, chain.fault.is_none());
+        let mut best = self.follow(Version::Merged, first, content);
+        for copy in 0..self.geometry.tables {
+            if !best.is_exact {
+                let other = self.follow(Version::Copy(copy), first, content);
+                best = if rank(&other) > rank(&best) { other } else { best };
+            }
+        }
+        // A chain that runs into another's and does not fit its own file has gone astray.
+        if !best.is_exact && best.clusters().any(|cluster| self.marks.owners(cluster) > 0) {
+            let mut own = Chain { fault: Some(ImageFault::CrossLinked), ..Chain::default() };
+            best.clusters()
+                .take_while(|it| self.marks.owners(*it) == 0)
+                .for_each(|it| own.push(it));
+            best = own;
+        }
+        self.marks.change(&best, |mark| mark + Marks::OWNER);
+        best
+    }
+
+    fn follow(&mut self, version: Version, first: u32, content: Content) -> Chain {
+        let mut chain = Chain::default();
+        chain.fault = self.extend(&mut chain, version, first, content).err();
+        self.marks.change(&chain, |mark| mark & !Marks::ON_PATH);
+        chain
+    }
+
+    fn extend(
+        &mut self,
+        chain: &mut Chain,
+        version: Version,
+        mut cluster: u32,
+        content: Content,
+    ) -> Result<(), ImageFault> {
+        if !self.geometry.has(cluster) {
+            return Err(ImageFault::BrokenChain);
+        }
+        loop {
+            self.marks.enter(cluster)?;
+            chain.push(cluster);
+            let held = chain.length * self.geometry.cluster_size;
+            let link = self.table.link(version, cluster);
+            cluster = match (content, link) {
+                (Content::File(size), _) if held >= size => {
+                    chain.is_exact = link == Link::End;
+                    return Ok(());
+                }
+                (Content::Folder, Link::End) => {
+                    chain.is_exact = true;
+                    return Ok(());
+                }
+                (Content::Folder, _) if held >= LARGEST_FOLDER => {
+                    return Err(ImageFault::BrokenChain);
+                }
+                (_, Link::Next(next)) => next,
+                _ => return Err(ImageFault::BrokenChain),
+            };
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! The FAT file system, of DOS, Windows and the Atari ST.
+//!
+//! A volume has a boot sector, the copies of the allocation *table*, the root folder, and then the
+//! *clusters* that hold files and the other folders. A folder is a list of *entries*. An entry gives
+//! a file's first cluster, and the table links that to the others: its *chain*.
+
+mod chains;
+mod entry;
+mod geometry;
+mod table;
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+pub(super) use geometry::Geometry;
+
+use self::chains::{Chains, Content};
+use self::entry::{Entry, Kind, LongName};
+use super::fault::ImageFault;
+use super::reads::{Reads, SECTOR, likeliest};
+use super::walk::{Child, Node, Tree};
+use crate::text::Encoding;
+
+pub(super) struct FatTree {
+    reads: Reads,
+    geometry: Geometry,
+    chains: Chains,
+    encoding: Encoding,
+}
+
+/// A folder that is being read.
+#[derive(Default)]
+pub(super) struct Folder {
+    /// The bytes of the disk that are still to be read.
+    runs: VecDeque<Range<u64>>,
+    entries: VecDeque<[u8; entry::LENGTH]>,
+    long_name: LongName,
+    /// Damage that is still to be told.
+    fault: Option<ImageFault>,
+    has_ended: bool,
+    /// Whether the next sector must hold an entry, as a subfolder's first does.
+    expects_entry: bool,
+}
+
+impl FatTree {
+    pub fn new(reads: Reads, geometry: Geometry, encoding: Encoding) -> Self {
+        Self { chains: Chains::new(reads.clone(), geometry), reads, geometry, encoding }
+    }
+
+    fn open(&mut self, cluster: u32) -> Folder {
+        let chain = self.chains.claim(cluster, Content::Folder);
+        let runs = chain.bytes(&self.geometry, u64::MAX).into();
+        Folder { runs, fault: chain.fault, ..Folder::default() }
+    }
+
+    /// The folder's next entry that is in use or deleted.
+    fn next_entry(&self, folder: &mut Folder) -> Option<[u8; entry::LENGTH]> {
+        while folder.entries.is_empty() {
+            let run = folder.runs.front_mut()?;
+            let (position, length) = (run.start, (run.end - run.start).min(SECTOR as u64));
+            run.start += length;
+            if run.is_empty() {
+                folder.runs.pop_front();
+            }
+            let versions = self.reads.versions(position, length as usize);
+            match likeliest(versions, |sector| entry::score(sector, &self.geometry)) {
+                Some(sector) => self.take_entries(folder, &sector),
+                None if folder.has_ended => {}
+                None => folder.fault = folder.fault.or(Some(ImageFault::DamagedFolder)),
+            }
+        }
+        folder.entries.pop_front()
+    }
+
+    /// A sector of zeros reads as the folder's end, but may be a bad one with entries after it.
+    fn take_entries(&self, folder: &mut Folder, sector: &[u8]) {
+        let geometry = &self.geometry;
+        if folder.has_ended && !entry::is_folder_sector(sector, geometry) {
+            return;
+        }
+        let is_noise = entry::score(sector, geometry) < -2;
+        let used = Entry::all(sector).take_while(|entry| entry.kind(geometry) != Kind::End);
+        let used = Vec::from_iter(used.map(|entry| *entry.0));
+        let is_missing = std::mem::take(&mut folder.expects_entry) && used.is_empty();
+        let is_end = used.len() < sector.len() / entry::LENGTH;
+        // What follows a true end is left over from an earlier use of the disk.
+        let is_true_end =
+            is_end && !used.is_empty() && entry::score(used.as_flattened(), geometry) >= 0;
+        if folder.has_ended || is_missing || (is_noise && !is_true_end && sector[0] != 0) {
+            folder.fault = folder.fault.or(Some(ImageFault::DamagedFolder));
+        }
+        if is_true_end {
+            folder.runs.clear();
+        }
+        folder.has_ended = is_end && used.is_empty();
+        if is_true_end || !is_noise {
+            folder.entries.extend(used);
+        }
+    }
+
+    fn file(&mut self, path: String, entry: Entry<'_>) -> Node {
+        let (size, modified) = (entry.size().into(), entry.modified());
+        let mut node = Node { path, size, modified, ..Node::default() };
+        if size > 0 {
+            let chain = self.chains.claim(entry.cluster(&self.geometry), Content::File(size));
+            node.runs = chain.bytes(&self.geometry, size);
+            let is_cut = node.runs.iter().any(|run| run.end > self.reads.length());
+            node.fault = chain.fault.or(is_cut.then_some(ImageFault::PastEnd));
+        }
+        node
+    }
+}
+
+impl Tree for FatTree {
+    type Folder = Folder;
+
+    fn root(&mut self) -> Folder {
+        let Geometry { root, data, root_cluster, .. } = self.geometry;
+        match root_cluster {
+            Some(cluster) => self.open(cluster),
+            None => Folder { runs: std::iter::once(root..data).collect(), ..Folder::default() },
+        }
+    }
+
+    fn next_in(&mut self, folder: &mut Folder) -> Option<Child<Folder>> {
+        while let Some(bytes) = self.next_entry(folder) {
+            let entry = Entry(&bytes);
+            let kind = entry.kind(&self.geometry);
+            if kind == Kind::LongName {
+                folder.long_name.push(entry);
+                continue;
+            }
+            let long_name = folder.long_name.take(entry);
+            let name = || long_name.unwrap_or_else(|| entry.short_name(self.encoding));
+            match kind {
+                Kind::File => return Some(Child::File(self.file(name(), entry))),
+                Kind::Folder => {
+                    let (name, inner) = (name(), self.open(entry.cluster(&self.geometry)));
+                    return Some(Child::Folder(name, Folder { expects_entry: true, ..inner }));
+                }
+                Kind::Junk => folder.fault = folder.fault.or(Some(ImageFault::DamagedFolder)),
+                _ => {}
+            }
+        }
+        folder.fault.take().map(Child::Damage)
+    }
+}
+
+/// The volume's label. It is an entry of the root folder, and from DOS 4 on in the boot sector too.
+pub(super) fn label(reads: &Reads, geometry: &Geometry, encoding: Encoding) -> Option<String> {
+    const HAS_LABEL: u8 = 0x29;
+    let mut tree = FatTree::new(reads.clone(), *geometry, encoding);
+    let mut root = tree.root();
+    let mut entries = std::iter::from_fn(|| tree.next_entry(&mut root));
+    if let Some(bytes) = entries.find(|bytes| Entry(bytes).kind(geometry) == Kind::Label) {
+        return Some(encoding.decode(Entry(&bytes).raw_name()).into());
+    }
+    let mark = if geometry.root_cluster.is_some() { 66 } else { 38 };
+    let boot = reads.versions(geometry.start, SECTOR).find(|boot| boot[mark] == HAS_LABEL)?;
+    let label = &boot[mark + 5..][..11];
+    (label != b"NO NAME    ").then(|| encoding.decode(label).into())
+}

@@ -1,0 +1,37 @@
+//! The ways in which an image's own structures can be damaged.
+
+/// Why a file, folder or partition of an image cannot be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[non_exhaustive]
+pub enum ImageFault {
+    /// No copy of the allocation table leads to the end of the file or folder.
+    #[error("its chain of clusters is broken in the allocation table")]
+    BrokenChain,
+    /// The chain comes back to one of its own clusters.
+    #[error("its chain of clusters loops")]
+    LoopingChain,
+    /// Other files have the same space on the disk.
+    #[error("it is cross-linked: other files have the same space on the disk")]
+    CrossLinked,
+    /// The image ends too soon.
+    #[error("it lies past the end of the image")]
+    PastEnd,
+    /// A part of a folder is unreadable, or holds something other than entries.
+    #[error("the folder is damaged, so files may be missing from it")]
+    DamagedFolder,
+    /// The folder is one that was already read, such as its own parent.
+    #[error("the folder loops back to one that was already read")]
+    LoopingFolder,
+    /// The folder's path is over 4,096 bytes long.
+    #[error("the folder is nested too deeply")]
+    TooDeep,
+    /// The list of partitions is unreadable in part, loops, or gives the same space twice.
+    #[error("the list of partitions is damaged or loops, so some may be missing")]
+    DamagedPartitionList,
+    /// A partition should hold a FAT volume and does not, or no partition holds one.
+    #[error("no FAT file system was found in the partition")]
+    NoFileSystem,
+    /// The file on a CD is interleaved with another, or compressed by zisofs.
+    #[error("interleaved and zisofs files are not supported")]
+    UnsupportedFile,
+}

@@ -1,0 +1,130 @@
+//! The files of an image, each readable where it lies.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::{fmt, io, iter};
+
+use super::Image;
+use super::fat::FatTree;
+use super::fault::ImageFault;
+use super::iso::IsoTree;
+use super::volume::{Format, Volume};
+use super::walk::{Node, Walk};
+use crate::Source;
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::date::DosDateTime;
+use crate::read::extents::{Extent, Extents};
+
+type Nodes = Box<dyn Iterator<Item = Node> + Send + Sync>;
+
+/// A file on an image. As a [`Source`], it reads its content from the image.
+#[derive(Clone)]
+pub struct ImageFile {
+    path: String,
+    modified: Option<DosDateTime>,
+    content: Extents,
+}
+
+impl ImageFile {
+    /// Its path on the disk, such as `GAMES/A.ZIP`. On a disk with several partitions it starts
+    /// with a folder such as `partition-1`.
+    ///
+    /// No step of it is empty, `.` or `..`. It may hold control characters, and on a damaged disk
+    /// two files may have the same path.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// Its length in bytes.
+    pub fn size(&self) -> u64 {
+        self.content.length()
+    }
+
+    /// When it was last changed, in the time zone of whoever wrote it.
+    pub fn modified(&self) -> Option<DosDateTime> {
+        self.modified
+    }
+}
+
+impl Source for ImageFile {
+    fn length(&self) -> u64 {
+        self.content.length()
+    }
+
+    fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        self.content.read_at(position, buffer)
+    }
+}
+
+impl fmt::Debug for ImageFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("ImageFile");
+        fields.field("path", &self.path).field("size", &self.size()).finish_non_exhaustive()
+    }
+}
+
+/// The iterator of [`Image::files`]. It does not borrow the image.
+///
+/// An error's kind is [`ErrorKind::DamagedImage`], and its [`member`](Error::member) is the path of
+/// the file, folder or partition affected.
+pub struct Files {
+    nodes: Nodes,
+    disk: Arc<dyn Source>,
+    image_path: PathBuf,
+}
+
+impl Files {
+    pub(super) fn new(image: &Image) -> Self {
+        let (disk, image_path) = (Arc::clone(image.reads.first()), image.path.clone());
+        let list_damage = image.layout.fault.map(|fault| Node::damage(String::new(), fault));
+        let (volumes, image) = (image.volumes().to_vec(), image.clone());
+        let nodes = volumes.into_iter().flat_map(move |volume| image.nodes(&volume));
+        Self { nodes: Box::new(list_damage.into_iter().chain(nodes)), disk, image_path }
+    }
+}
+
+impl Image {
+    /// The folder that stands for `volume` in paths. It is empty if there is no other volume.
+    pub(super) fn root_of(&self, volume: &Volume) -> String {
+        let number = volume.partition().filter(|_| self.volumes().len() > 1);
+        number.map(|number| format!("partition-{number}")).unwrap_or_default()
+    }
+
+    pub(super) fn nodes(&self, volume: &Volume) -> Nodes {
+        let (root, reads) = (self.root_of(volume), self.reads.clone());
+        let fault = match &volume.format {
+            Format::Fat(geometry) => {
+                return Box::new(Walk::new(FatTree::new(reads, *geometry, self.encoding), root));
+            }
+            Format::Iso(descriptors) => {
+                return Box::new(Walk::new(IsoTree::new(reads, descriptors, self.encoding), root));
+            }
+            Format::Damaged(fault) => *fault,
+            Format::Other if self.volumes().iter().any(|it| it.file_system().is_some()) => {
+                return Box::new(iter::empty());
+            }
+            Format::Other => ImageFault::NoFileSystem,
+        };
+        Box::new(iter::once(Node::damage(root, fault)))
+    }
+}
+
+impl Iterator for Files {
+    type Item = Result<ImageFile>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let Node { path, modified, runs, fault, .. } = self.nodes.next()?;
+        if let Some(fault) = fault {
+            let error = Error::from(ErrorKind::DamagedImage(fault)).in_file(&self.image_path);
+            return Some(Err(if path.is_empty() { error } else { error.in_member(&path) }));
+        }
+        let content = runs.into_iter().map(|run| Extent::Range(Arc::clone(&self.disk), run));
+        Some(Ok(ImageFile { path, modified, content: content.collect() }))
+    }
+}
+
+impl fmt::Debug for Files {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Files").finish_non_exhaustive()
+    }
+}

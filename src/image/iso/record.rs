@@ -1,0 +1,90 @@
+//! The records that make up a folder on a CD (ECMA-119, 9.1).
+
+use byteorder::{BE, ByteOrder, LE};
+
+use crate::format::date::DosDateTime;
+
+const FIXED_LENGTH: usize = 33;
+const FOLDER: u8 = 0x02;
+/// The record is of a Macintosh resource fork, which has the name of its file.
+const ASSOCIATED: u8 = 0x04;
+/// The file goes on in the extent of the next record.
+const CONTINUES: u8 = 0x80;
+
+/// A record, whose name lies within it.
+///
+/// Numbers are there in both byte orders. Some programs filled in only the first, which is read.
+#[derive(Clone, Copy)]
+pub(super) struct Record<'a>(pub &'a [u8]);
+
+impl<'a> Record<'a> {
+    /// The record at the start of `bytes`.
+    pub fn parse(bytes: &'a [u8]) -> Option<Self> {
+        let record = bytes.get(..usize::from(*bytes.first()?))?;
+        let name_length = usize::from(*record.get(FIXED_LENGTH - 1)?);
+        let it = (name_length > 0 && FIXED_LENGTH + name_length <= record.len())
+            .then_some(Self(record))?;
+        // Filler and noise pass the test of lengths too easily.
+        let agree =
+            |at: usize| [0, LE::read_u32(&record[at..])].contains(&BE::read_u32(&record[at + 4..]));
+        let is_filler = record[1..FIXED_LENGTH].iter().all(|byte| *byte == record[0]);
+        ((agree(2) || agree(10)) && !is_filler).then_some(it)
+    }
+
+    /// The records at the start of a sector. None lies across two.
+    pub fn all(mut sector: &'a [u8]) -> impl Iterator<Item = Self> {
+        std::iter::from_fn(move || {
+            let record = Self::parse(sector)?;
+            sector = &sector[record.0.len()..];
+            Some(record)
+        })
+    }
+
+    /// The block where its data starts, which is after any extended attributes.
+    pub fn block(self) -> u64 {
+        u64::from(LE::read_u32(&self.0[2..])) + u64::from(self.0[1])
+    }
+
+    pub fn size(self) -> u64 {
+        LE::read_u32(&self.0[10..]).into()
+    }
+
+    pub fn modified(self) -> Option<DosDateTime> {
+        let [year, month, day, hour, minute, second] = *self.0[18..].first_chunk()?;
+        DosDateTime::new(1900 + u16::from(year), month, day, hour, minute, second)
+    }
+
+    pub fn is_folder(self) -> bool {
+        self.0[25] & FOLDER != 0
+    }
+
+    pub fn is_associated(self) -> bool {
+        self.0[25] & ASSOCIATED != 0
+    }
+
+    pub fn continues(self) -> bool {
+        self.0[25] & CONTINUES != 0
+    }
+
+    pub fn is_interleaved(self) -> bool {
+        self.0[26] != 0 && self.0[27] != 0
+    }
+
+    pub fn name(self) -> &'a [u8] {
+        &self.0[FIXED_LENGTH..][..self.0[FIXED_LENGTH - 1].into()]
+    }
+
+    /// Whether it is the record for itself with which each folder starts.
+    pub fn is_self(self) -> bool {
+        self.name() == [0]
+    }
+
+    pub fn is_parent(self) -> bool {
+        self.name() == [1]
+    }
+
+    /// The bytes after the name and its padding, where Rock Ridge keeps its fields.
+    pub fn system_use(self) -> &'a [u8] {
+        self.0.get((FIXED_LENGTH + self.name().len()).next_multiple_of(2)..).unwrap_or_default()
+    }
+}

@@ -1,0 +1,71 @@
+//! Rock Ridge, which adds the names and file types of Unix to a CD's records (IEEE P1282).
+//!
+//! Its fields follow a record's name. Each has two letters, a length and a version (IEEE P1281).
+
+use byteorder::{ByteOrder, LE};
+
+use super::SECTOR;
+use super::record::Record;
+use crate::image::reads::Reads;
+
+/// A record's fields may go on elsewhere, and those again. This many areas are read.
+const MOST_AREAS: usize = 4;
+const LONGEST_NAME: usize = 1024;
+/// On a CD-ROM XA, this many bytes of its own come first.
+const XA_LENGTH: usize = 14;
+
+/// How many bytes come before the fields in each record, if the `root` folder's first tells of any.
+pub(super) fn skipped_bytes(root: Record<'_>) -> Option<usize> {
+    [0, XA_LENGTH].into_iter().find_map(|at| match root.system_use().get(at..)? {
+        [b'S', b'P', 7, 1, 0xbe, 0xef, skipped, ..] => Some(at.max((*skipped).into())),
+        _ => None,
+    })
+}
+
+/// What the fields of one record say.
+#[derive(Default)]
+pub(super) struct Fields {
+    pub name: Vec<u8>,
+    /// The record stands for the folder at this block, which was moved as it lay too deep.
+    pub moved_to: Option<u64>,
+    /// The record is a link, or a moved folder in its new place.
+    pub is_passed_over: bool,
+    pub is_compressed: bool,
+}
+
+impl Fields {
+    pub fn read(area: &[u8], reads: &Reads, block_size: u64) -> Self {
+        let mut fields = Self::default();
+        let mut next = fields.add(area, block_size);
+        for _ in 1..MOST_AREAS {
+            let area = next.and_then(|(position, length)| reads.versions(position, length).next());
+            next = area.and_then(|area| fields.add(&area, block_size));
+        }
+        fields
+    }
+
+    /// Returns the position and length of the area in which the fields go on.
+    fn add(&mut self, mut area: &[u8], block_size: u64) -> Option<(u64, usize)> {
+        let mut next = None;
+        while let [first, second, length @ 4..=255, ..] = *area {
+            let Some((field, rest)) = area.split_at_checked(length.into()) else { break };
+            let number = |at: usize| u64::from(LE::read_u32(&field[at..]));
+            match (&[first, second], length) {
+                (b"NM", 5..) if self.name.len() < LONGEST_NAME => self.name.extend(&field[5..]),
+                (b"CE", 28..) => {
+                    next = Some((
+                        number(4) * block_size + number(12),
+                        SECTOR.min(number(20) as usize),
+                    ));
+                }
+                (b"CL", 12..) => self.moved_to = Some(number(4)),
+                (b"RE" | b"SL", _) => self.is_passed_over = true,
+                (b"ZF", _) => self.is_compressed = true,
+                (b"ST", _) => break,
+                _ => {}
+            }
+            area = rest;
+        }
+        next
+    }
+}

@@ -1,0 +1,164 @@
+//! Reads the files on floppy, hard-disk and CD images, in place.
+//!
+//! An *image* is a copy of a disk, sector by sector. It holds one *volume*, or one in each of its
+//! partitions. A volume is a FAT or ISO 9660 file system, whose folders lead to *files*. Each file is
+//! a [`Source`], so an archive on an image opens like any other.
+//!
+//! ```no_run
+//! use oldzip::ReadOptions;
+//! use oldzip::image::Image;
+//!
+//! for file in Image::open("floppy.img", &ReadOptions::new())?.files() {
+//!     match file {
+//!         Ok(file) => println!("{} {}", file.size(), oldzip::text::printable(file.path())),
+//!         Err(damage) => eprintln!("{damage}"),
+//!     }
+//! }
+//! # Ok::<(), oldzip::Error>(())
+//! ```
+
+mod fat;
+mod fault;
+mod files;
+mod foreign;
+mod iso;
+mod layout;
+mod partitions;
+mod raw_sectors;
+mod reads;
+mod volume;
+mod walk;
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub use fault::ImageFault;
+pub use files::{Files, ImageFile};
+pub use foreign::ForeignImage;
+pub use layout::ImageKind;
+pub use volume::{FileSystem, Volume};
+
+use self::layout::Layout;
+use self::reads::Reads;
+use crate::error::{Error, ErrorKind, Result};
+use crate::read::source::{Bytes, open_disk};
+use crate::text::Encoding;
+use crate::{ReadOptions, Source};
+
+/// An open disk image.
+#[derive(Clone)]
+pub struct Image {
+    path: PathBuf,
+    size: u64,
+    layout: Layout,
+    reads: Reads,
+    encoding: Encoding,
+}
+
+impl Image {
+    /// The kind of image that `source` is, if it is one. For most other files this takes a few
+    /// small reads.
+    pub fn detect(source: &dyn Source) -> Option<ImageKind> {
+        Layout::of(source).map(|layout| layout.kind)
+    }
+
+    /// Opens the image at `path`. Of the `options`, it uses the encoding, for names and labels that
+    /// are not Unicode.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is no image, or is a [`ForeignImage`].
+    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
+        let path = path.as_ref();
+        let source = open_disk(path).map_err(Error::from);
+        let image = source.and_then(|source| Self::open_shared(source, options));
+        Ok(image.map_err(|error| error.in_file(path))?.named(path))
+    }
+
+    /// Opens an image in memory.
+    ///
+    /// # Errors
+    /// If the bytes are no image, or a [`ForeignImage`].
+    pub fn open_bytes(
+        bytes: impl AsRef<[u8]> + Send + Sync + 'static,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        Self::open_source(Bytes(bytes), options)
+    }
+
+    /// Opens the image that `source` holds.
+    ///
+    /// # Errors
+    /// If the source cannot be read, is no image, or is a [`ForeignImage`].
+    pub fn open_source(source: impl Source + 'static, options: &ReadOptions) -> Result<Self> {
+        Self::open_shared(Arc::new(source), options)
+    }
+
+    fn open_shared(source: Arc<dyn Source>, options: &ReadOptions) -> Result<Self> {
+        match Layout::of(&*source) {
+            Some(Layout { kind: ImageKind::Foreign(format), .. }) => {
+                Err(ErrorKind::ForeignImage(format).into())
+            }
+            Some(layout) => Ok(Self::new(layout, &[source], options)),
+            None => {
+                // A failure to read says more than "not an image".
+                source.bytes(0, reads::SECTOR)?;
+                Err(ErrorKind::NotImage.into())
+            }
+        }
+    }
+
+    /// `sources` are one or more reads of the same disk.
+    fn new(mut layout: Layout, sources: &[Arc<dyn Source>], options: &ReadOptions) -> Self {
+        let reads = Reads::new(sources, layout.raw_sectors);
+        let encoding = options.encoding.unwrap_or(Encoding::CP437);
+        for volume in &mut layout.volumes {
+            volume.read_label(&reads, encoding);
+        }
+        let size = sources.first().map_or(0, Source::length);
+        Self { path: PathBuf::new(), size, layout, reads, encoding }
+    }
+
+    /// Sets the path by which errors name the image.
+    #[must_use]
+    pub fn named(mut self, path: impl AsRef<Path>) -> Self {
+        self.path = path.as_ref().into();
+        self
+    }
+
+    /// What kind of image it is.
+    pub fn kind(&self) -> ImageKind {
+        self.layout.kind
+    }
+
+    /// Its length in bytes.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// Its one volume, or its partitions in the order of their list.
+    pub fn volumes(&self) -> &[Volume] {
+        &self.layout.volumes
+    }
+
+    /// Which disk of a spanned set it is, counted from 1, if it has the label that PKZIP gives
+    /// those: `PKBACK# 001` and so on.
+    pub fn disk_number(&self) -> Option<u32> {
+        let label = self.volumes().first()?.label()?;
+        label.strip_prefix("PKBACK#")?.trim().parse().ok().filter(|number| *number > 0)
+    }
+
+    /// Its files, depth first in the order of their folders' entries.
+    ///
+    /// Damage gives an error that names the file or folder affected, and the walk goes on.
+    pub fn files(&self) -> Files {
+        Files::new(self)
+    }
+}
+
+impl fmt::Debug for Image {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Image");
+        fields.field("kind", &self.kind()).field("volumes", &self.volumes()).finish_non_exhaustive()
+    }
+}

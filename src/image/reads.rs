@@ -1,0 +1,54 @@
+//! The sectors of a disk, from one read of it or from several.
+
+use std::sync::Arc;
+
+use super::raw_sectors::RawSectors;
+use crate::Source;
+
+/// The size of a sector on floppies and hard disks, and so the unit in which they are damaged.
+pub(super) const SECTOR: usize = 512;
+
+/// The `N` bytes at `position`, if all can be read.
+pub(super) fn block<const N: usize>(source: &dyn Source, position: u64) -> Option<[u8; N]> {
+    let mut bytes = [0; N];
+    (source.fill(position, &mut bytes).ok()?.len() == N).then_some(bytes)
+}
+
+/// One or more reads of the same disk. Those of a raw CD give only each sector's user data.
+#[derive(Clone)]
+pub(super) struct Reads(Arc<[Arc<dyn Source>]>);
+
+impl Reads {
+    /// `sources` is not empty.
+    pub fn new(sources: &[Arc<dyn Source>], raw_sectors: Option<RawSectors>) -> Self {
+        let user_data = |source: &Arc<dyn Source>| match raw_sectors {
+            Some(sectors) => Arc::new(sectors.user_data(Arc::clone(source))),
+            None => Arc::clone(source),
+        };
+        Self(sources.iter().map(user_data).collect())
+    }
+
+    /// The read from which the content of files is taken.
+    pub fn first(&self) -> &Arc<dyn Source> {
+        &self.0[0]
+    }
+
+    pub fn length(&self) -> u64 {
+        self.0.iter().map(Source::length).max().unwrap_or(0)
+    }
+
+    /// What each read has of the `length` bytes at `position`, leaving out those that fail.
+    pub fn versions(&self, position: u64, length: usize) -> impl Iterator<Item = Vec<u8>> {
+        let versions = self.0.iter().filter_map(move |read| read.bytes(position, length).ok());
+        versions.filter(move |bytes| bytes.len() == length)
+    }
+}
+
+/// The first of the `versions` of a sector that has the highest `score`.
+pub(super) fn likeliest(
+    versions: impl Iterator<Item = Vec<u8>>,
+    score: impl Fn(&[u8]) -> i32,
+) -> Option<Vec<u8>> {
+    versions
+        .reduce(|best, next| if next != best && score(&next) > score(&best) { next } else { best })
+}

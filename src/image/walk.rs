@@ -1,0 +1,110 @@
+//! Goes through the folders of a volume, depth first, whatever its file system.
+
+use std::ops::Range;
+
+use super::fault::ImageFault;
+use crate::format::date::DosDateTime;
+
+/// In bytes. It bounds the depth, and so the memory for the folders that are open.
+const LONGEST_PATH: usize = 4096;
+
+/// A file, or damage in the place of files.
+#[derive(Debug, Default)]
+pub(super) struct Node {
+    /// Its name as a [`Tree`] gives it, and its whole path as a [`Walk`] does.
+    pub path: String,
+    pub size: u64,
+    pub modified: Option<DosDateTime>,
+    /// Where its bytes are on the disk. With a `fault`, they are only its first bytes.
+    pub runs: Vec<Range<u64>>,
+    pub fault: Option<ImageFault>,
+}
+
+impl Node {
+    pub fn damage(path: String, fault: ImageFault) -> Self {
+        Self { path, fault: Some(fault), ..Self::default() }
+    }
+}
+
+/// What a folder holds next.
+pub(super) enum Child<F> {
+    File(Node),
+    Folder(String, F),
+    /// Damage to the folder itself.
+    Damage(ImageFault),
+}
+
+/// The folders of one file system.
+pub(super) trait Tree {
+    /// An open folder, and how far it has been read.
+    type Folder;
+
+    fn root(&mut self) -> Self::Folder;
+
+    fn next_in(&mut self, folder: &mut Self::Folder) -> Option<Child<Self::Folder>>;
+}
+
+/// An iterator over the nodes of a [`Tree`].
+pub(super) struct Walk<T: Tree> {
+    pub tree: T,
+    open: Vec<OpenFolder<T::Folder>>,
+    /// The path of the innermost open folder.
+    path: String,
+}
+
+struct OpenFolder<F> {
+    folder: F,
+    /// The length of its parent's path.
+    parent_length: usize,
+    is_reported: bool,
+}
+
+impl<T: Tree> Walk<T> {
+    /// Every path will start with `root`, unless that is empty.
+    pub fn new(mut tree: T, root: String) -> Self {
+        let open = vec![OpenFolder { folder: tree.root(), parent_length: 0, is_reported: false }];
+        Self { tree, open, path: root }
+    }
+
+    /// A name on a damaged or hostile disk must still be one step of a path.
+    fn path_of(&self, name: &str) -> String {
+        let name = match name {
+            "" | "." | ".." => "_".into(),
+            name => name.replace(['/', '\\'], "_"),
+        };
+        if self.path.is_empty() { name } else { format!("{}/{name}", self.path) }
+    }
+}
+
+impl<T: Tree> Iterator for Walk<T> {
+    type Item = Node;
+
+    fn next(&mut self) -> Option<Node> {
+        loop {
+            let open = self.open.last_mut()?;
+            match self.tree.next_in(&mut open.folder) {
+                Some(Child::File(node)) => {
+                    return Some(Node { path: self.path_of(&node.path), ..node });
+                }
+                Some(Child::Folder(name, folder)) => {
+                    let (path, parent_length) = (self.path_of(&name), self.path.len());
+                    if path.len() > LONGEST_PATH {
+                        return Some(Node::damage(path, ImageFault::TooDeep));
+                    }
+                    self.open.push(OpenFolder { folder, parent_length, is_reported: false });
+                    self.path = path;
+                }
+                Some(Child::Damage(_)) if open.is_reported => {}
+                Some(Child::Damage(fault)) => {
+                    open.is_reported = true;
+                    let path = if self.path.is_empty() { "/" } else { &self.path };
+                    return Some(Node::damage(path.into(), fault));
+                }
+                None => {
+                    self.path.truncate(open.parent_length);
+                    self.open.pop();
+                }
+            }
+        }
+    }
+}
