@@ -9,17 +9,17 @@ pub(super) const REFILL: u32 = 56;
 
 /// The available bits ran out inside a unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Starved;
+pub(crate) struct Starved;
 
 /// The unread bits of the last byte consumed, kept from one slice to the next.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Carry {
+pub(crate) struct Carry {
     bits: u8,
     count: u8,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct BitReader<'a> {
+pub(crate) struct BitReader<'a> {
     input: &'a [u8],
     /// The bytes that have not gone into `bits`.
     rest: &'a [u8],
@@ -120,14 +120,22 @@ impl<'a> BitReader<'a> {
         self.consume(count).map(|()| value)
     }
 
-    /// Drops any number of bits, which the input is known to hold.
-    pub fn skip(&mut self, count: usize) -> Result<(), Starved> {
-        let Some(beyond) = count.checked_sub(self.count as usize) else {
+    /// Drops any number of bits.
+    #[inline]
+    pub fn skip(&mut self, count: u64) -> Result<(), Starved> {
+        let Some(beyond) = count.checked_sub(self.count.into()) else {
             return self.consume(count as u32);
         };
-        self.rest = self.rest.get(beyond / 8..).ok_or(Starved)?;
+        let bytes = usize::try_from(beyond / 8).map_err(|_| Starved)?;
+        self.rest = self.rest.get(bytes..).ok_or(Starved)?;
         (self.bits, self.count) = (0, 0);
         self.read(beyond as u32 % 8).map(drop)
+    }
+
+    /// The bits consumed from the input, for a reader that began with no carry.
+    #[inline]
+    pub fn position(&self) -> u64 {
+        8 * (self.input.len() - self.rest.len()) as u64 - u64::from(self.count)
     }
 
     #[inline(always)]
@@ -169,7 +177,7 @@ impl<'a> BitReader<'a> {
 
 /// Takes the fields of one unit unchecked. They count only once [`BitReader::accept`] agrees.
 #[derive(Clone, Copy)]
-pub(super) struct Lookahead {
+pub(crate) struct Lookahead {
     bits: u64,
     /// Negative after taking more than was available.
     count: i32,

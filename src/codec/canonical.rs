@@ -104,6 +104,17 @@ impl Canonical {
         self.first_index[WIDEST + 1].into()
     }
 
+    /// The widths that `assign` took.
+    pub fn widths<const SYMBOLS: usize>(&self) -> [u8; SYMBOLS] {
+        let mut widths = [0; SYMBOLS];
+        for width in 1..=WIDEST {
+            self.symbols(width)
+                .iter()
+                .for_each(|&symbol| widths[usize::from(symbol)] = width as u8);
+        }
+        widths
+    }
+
     /// The symbols whose codes have `width` bits.
     #[inline]
     pub fn symbols(&self, width: usize) -> &[u16] {

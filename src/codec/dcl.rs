@@ -8,7 +8,7 @@ use super::bit_reader::BitReader;
 use super::decoder::DecoderKind;
 use super::fault::Fault;
 use super::prefix_code::PrefixCode;
-use super::token::Stop;
+use super::token::{Grammar, Stop, Token};
 use super::window::{Syntax, WindowDecoder, Writer};
 
 pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<Dcl>::boxed);
@@ -59,7 +59,7 @@ static CODES: LazyLock<Codes> = LazyLock::new(|| {
 });
 
 #[derive(Clone, Default)]
-struct Dcl {
+pub(crate) struct Dcl {
     has_coded_literals: bool,
     /// How many low bits of a distance are not coded, unless the length is 2.
     raw_width: u32,
@@ -92,30 +92,34 @@ impl Syntax for Dcl {
         let codes = &*CODES;
         output.with_reader(input, |input, output| {
             while output.has_room() {
-                input.refill();
-                self.read_unit(codes, input, output)?;
+                output.write_within_reach(self.read_with(codes, input)?)?;
             }
             Ok(())
         })
     }
 }
 
+impl Grammar for Dcl {
+    /// A flag, a length of 7 and 8 bits, and a distance of 8 and 6.
+    fn widest_token(&self) -> u64 {
+        30
+    }
+
+    fn read_token(&self, _: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
+        self.read_with(&CODES, input)
+    }
+}
+
 impl Dcl {
-    /// A unit takes at most 30 bits, so one refill covers it.
     #[inline(always)]
-    fn read_unit(
-        &self,
-        codes: &Codes,
-        input: &mut BitReader<'_>,
-        output: &mut Writer<'_>,
-    ) -> Result<(), Stop> {
+    fn read_with(&self, codes: &Codes, input: &mut BitReader<'_>) -> Result<Token, Stop> {
+        input.refill();
         let mut ahead = input.look_ahead();
         if ahead.take(1) == 0 {
             let coded = self.has_coded_literals;
             let byte = if coded { codes.literals.read(&mut ahead) } else { ahead.take(8) };
             input.accept(ahead)?;
-            output.push(byte as u8);
-            return Ok(());
+            return Ok(Token::Literal(byte as u8));
         }
         let symbol = codes.lengths.read(&mut ahead);
         let extra = ahead.take(LENGTH_EXTRA_WIDTHS[symbol].into());
@@ -128,10 +132,6 @@ impl Dcl {
         let raw_width = if length == 2 { 2 } else { self.raw_width };
         let distance = (high << raw_width) + ahead.take(raw_width) + 1;
         input.accept(ahead)?;
-        if distance > output.reach() {
-            return Err(Fault::CopyBeforeStart.into());
-        }
-        output.copy(distance, length);
-        Ok(())
+        Ok(Token::Match { distance, length })
     }
 }

@@ -32,11 +32,14 @@ mod method;
 mod pool;
 mod prefix_code;
 mod reduce;
+#[allow(dead_code, reason = "recovery is about to call it")]
+pub(crate) mod resync;
 mod settings;
 mod shrink;
 mod store;
 mod table;
-mod token;
+pub(crate) mod tables;
+pub(crate) mod token;
 mod window;
 
 pub use decompressor::{DecodeError, Decompressor, decompress};

@@ -1,6 +1,6 @@
 //! Method 6: LZ77 with two or three prefix codes.
 
-mod decode;
+pub(super) mod decode;
 mod encode;
 
 pub(super) use decode::DECODER;

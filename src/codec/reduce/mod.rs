@@ -1,6 +1,6 @@
 //! Methods 2 to 5: LZ77 under a layer of follower sets.
 
-mod decode;
+pub(super) mod decode;
 mod encode;
 
 pub(super) use decode::DECODER;

@@ -154,7 +154,7 @@ impl<const SLOTS: usize> Code<SLOTS> {
 }
 
 #[derive(Clone)]
-pub(in crate::codec) struct Codes {
+pub(crate) struct Codes {
     /// Literals, lengths and the end of the block.
     pub(super) literals: Code<2048>,
     pub(super) distances: Code<256>,
@@ -167,6 +167,11 @@ impl Default for Codes {
 }
 
 impl Codes {
+    /// The widths that `assign` took.
+    pub fn widths(&self) -> ([u8; LITERAL_SYMBOLS], [u8; DISTANCE_SYMBOLS]) {
+        (self.literals.code.widths(), self.distances.code.widths())
+    }
+
     /// Takes the widths of each symbol's code. The distance code may be incomplete, as PKZIP 1.93a
     /// wrote it; only the use of a missing code is then a fault.
     pub(super) fn assign(&mut self, literals: &[u8], distances: &[u8]) -> Result<(), Fault> {

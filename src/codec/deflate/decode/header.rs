@@ -15,7 +15,7 @@ const REPEAT: u8 = 16;
 const LONGEST_RUN: usize = 138;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::codec) enum BlockKind {
+pub(crate) enum BlockKind {
     /// So many bytes as they are.
     Stored(u16),
     Fixed,
@@ -24,7 +24,7 @@ pub(in crate::codec) enum BlockKind {
 
 /// What the latest header said.
 #[derive(Clone)]
-pub(in crate::codec) struct Block {
+pub(crate) struct Block {
     pub kind: BlockKind,
     pub is_last: bool,
     /// Shared with checkpoints.

@@ -3,10 +3,10 @@
 mod trees;
 
 use self::trees::{RecentTrees, Trees};
-use crate::codec::bit_reader::{BitReader, Starved, rarely};
+use crate::codec::bit_reader::{BitReader, Lookahead, Starved, rarely};
 use crate::codec::decoder::DecoderKind;
 use crate::codec::settings::{ImplodeVariant, StreamFormat};
-use crate::codec::token::Stop;
+use crate::codec::token::{Grammar, Stop, Token};
 use crate::codec::window::{Syntax, WindowDecoder, Writer};
 
 pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<Implode>::boxed);
@@ -19,7 +19,7 @@ const RAW_LITERAL_WIDTH: usize = 9;
 const RUN: usize = 4;
 
 #[derive(Clone, Default)]
-struct Implode {
+pub(crate) struct Implode {
     variant: ImplodeVariant,
     trees: RecentTrees,
 }
@@ -48,6 +48,38 @@ impl Syntax for Implode {
         };
         Ok(read_units(self.trees.current(), self.variant.minimum_match(), input, output)?)
     }
+}
+
+impl Grammar for Implode {
+    /// A flag, 7 raw bits, two codes of 16 bits, and 8 more for the length.
+    fn widest_token(&self) -> u64 {
+        48
+    }
+
+    #[inline]
+    fn read_token(&self, _: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
+        input.refill();
+        let mut ahead = input.look_ahead();
+        let token = take_token(self.trees.current(), self.variant, &mut ahead);
+        input.accept(ahead)?;
+        Ok(token)
+    }
+}
+
+#[inline(always)]
+fn take_token(trees: &Trees, variant: ImplodeVariant, ahead: &mut Lookahead) -> Token {
+    if ahead.take(1) == 1 {
+        let is_coded = variant.has_literal_tree();
+        return Token::Literal(
+            if is_coded { trees.literals.read(ahead) } else { ahead.take(8) } as u8
+        );
+    }
+    let raw_width = if variant.has_8k_window() { 7 } else { 6 };
+    let low = ahead.take(raw_width);
+    let distance = (trees.distances.read(ahead) << raw_width) + low + 1;
+    let symbol = trees.lengths.read(ahead);
+    let extra = if symbol == LONG_MATCH { ahead.take(8) } else { 0 };
+    Token::Match { distance, length: symbol + extra + variant.minimum_match() }
 }
 
 /// Reads literals, `CODED` or raw, and matches whose distances have `LOW` raw bits.

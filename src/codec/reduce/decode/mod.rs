@@ -10,7 +10,7 @@ use std::sync::Arc;
 use self::followers::FollowerSets;
 use crate::codec::bit_reader::{BitReader, REFILL, rarely};
 use crate::codec::decoder::DecoderKind;
-use crate::codec::token::Stop;
+use crate::codec::token::{Grammar, Stop, Token};
 use crate::codec::window::{Syntax, WindowDecoder, Writer};
 use crate::codec::{Method, StreamFormat};
 
@@ -27,7 +27,7 @@ const BATCH: usize = 1024;
 const BLOCK: usize = 32;
 
 #[derive(Clone, Default)]
-struct Reduce {
+pub(crate) struct Reduce {
     /// How many bits of the byte after an escape belong to the length.
     length_width: u32,
     /// The byte whose set the next one comes from.
@@ -77,6 +77,40 @@ impl Syntax for Reduce {
         }
         Ok(())
     }
+}
+
+impl Grammar for Reduce {
+    /// Four bytes of nine bits.
+    fn widest_token(&self) -> u64 {
+        36
+    }
+
+    fn highest_context(&self) -> u8 {
+        u8::MAX
+    }
+
+    #[inline]
+    fn read_token(&self, last: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
+        input.refill();
+        parse_token(self.length_width, || {
+            *last = self.sets.next(*last, input)?.0;
+            Ok(*last)
+        })
+    }
+}
+
+/// Reads a token from the bytes that `next` gives.
+#[inline(always)]
+fn parse_token<E>(length_width: u32, mut next: impl FnMut() -> Result<u8, E>) -> Result<Token, E> {
+    let first = next()?;
+    let head = if first == ESCAPE { usize::from(next()?) } else { 0 };
+    if head == 0 {
+        return Ok(Token::Literal(first));
+    }
+    let longest = (1 << length_width) - 1;
+    let extra = if head & longest == longest { next()?.into() } else { 0 };
+    let distance = (head >> length_width << 8) + usize::from(next()?) + 1;
+    Ok(Token::Match { distance, length: (head & longest) + extra + SHORTEST_MATCH })
 }
 
 /// Bytes on their way from the lower layer to the upper one.

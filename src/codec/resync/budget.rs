@@ -1,0 +1,44 @@
+//! Bounds on the time and memory of reading around holes.
+
+use super::piece::Piece;
+
+/// A step reads a token or tries a header. Sound data takes under two for each bit.
+const STEPS_PER_BIT: u64 = 8;
+/// Enough for the parses of Reduce to fall into step.
+const STEPS_PER_PIECE: u64 = 1 << 17;
+const STEPS_BETWEEN_LOOKS: u64 = 1 << 14;
+
+pub(super) struct Budget<'a> {
+    steps: u64,
+    /// The bytes of output that may still be kept.
+    room: u64,
+    is_cancelled: &'a dyn Fn() -> bool,
+}
+
+impl<'a> Budget<'a> {
+    pub fn new(pieces: &[Piece<'_>], room: u64, is_cancelled: &'a dyn Fn() -> bool) -> Self {
+        let steps = pieces.iter().map(|piece| STEPS_PER_PIECE + STEPS_PER_BIT * piece.bits());
+        Self { steps: steps.sum::<u64>().next_multiple_of(STEPS_BETWEEN_LOOKS), room, is_cancelled }
+    }
+
+    /// Pays for one step. Once it has said `None`, it always does.
+    #[inline]
+    pub fn step(&mut self) -> Option<()> {
+        if self.steps.is_multiple_of(STEPS_BETWEEN_LOOKS) && (self.is_cancelled)() {
+            self.steps = 0;
+        }
+        self.steps = self.steps.checked_sub(1)?;
+        Some(())
+    }
+
+    /// Pays for `count` bytes of output. If there is no room for them, all work ends.
+    #[inline]
+    pub fn keep(&mut self, count: usize) -> Option<()> {
+        let Some(room) = self.room.checked_sub(count as u64) else {
+            self.steps = 0;
+            return None;
+        };
+        self.room = room;
+        Some(())
+    }
+}

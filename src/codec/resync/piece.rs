@@ -1,0 +1,81 @@
+//! A stream as the pieces between its holes.
+
+use std::borrow::Cow;
+
+/// A part of a stream.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Stretch<'a> {
+    Known(&'a [u8]),
+    /// Lost bytes, and their number if that is known.
+    Hole(Option<u64>),
+}
+
+/// Known bytes, with a hole or an end of the stream on either side.
+pub(super) struct Piece<'a> {
+    /// The length of the hole before it, if that is known. 0 at the start of the stream.
+    pub lost_before: Option<u64>,
+    pub bytes: Cow<'a, [u8]>,
+    pub ends_stream: bool,
+}
+
+impl Piece<'_> {
+    pub fn starts_stream(&self) -> bool {
+        self.lost_before == Some(0)
+    }
+
+    pub fn bits(&self) -> u64 {
+        8 * self.bytes.len() as u64
+    }
+
+    /// Whether the stream can end at `bit`: only the rest of its last byte is padding.
+    pub fn can_end_at(&self, bit: u64) -> bool {
+        self.ends_stream && bit.next_multiple_of(8) == self.bits()
+    }
+}
+
+/// Joins neighbouring stretches of one kind.
+pub(super) fn split<'a>(stream: &[Stretch<'a>]) -> Vec<Piece<'a>> {
+    let mut pieces: Vec<Piece<'a>> = Vec::new();
+    let mut lost = Some(0_u64);
+    for &stretch in stream {
+        match (stretch, pieces.last_mut()) {
+            (Stretch::Hole(length), _) => lost = lost.and_then(|lost| lost.checked_add(length?)),
+            (Stretch::Known([]), _) => {}
+            (Stretch::Known(bytes), Some(last)) if lost == Some(0) => {
+                last.bytes.to_mut().extend(bytes);
+            }
+            (Stretch::Known(bytes), _) => {
+                pieces.push(Piece { lost_before: lost, bytes: bytes.into(), ends_stream: false });
+                lost = Some(0);
+            }
+        }
+    }
+    if let Some(last) = pieces.last_mut() {
+        last.ends_stream = lost == Some(0);
+    }
+    pieces
+}
+
+/// A bit of a piece, which is named by its index.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Position {
+    pub piece: usize,
+    pub bit: u64,
+}
+
+/// The bits from `start` to `end`, unless a hole of unknown length lies between. With no
+/// `start`, they count from the start of the stream.
+pub(super) fn bits_between(
+    pieces: &[Piece<'_>],
+    start: Option<Position>,
+    end: Position,
+) -> Option<u64> {
+    let (first, before) = match start {
+        Some(start) => (start.piece, 0),
+        None => (0, pieces[0].lost_before?.checked_mul(8)?),
+    };
+    let bits = pieces[first..=end.piece].windows(2).try_fold(before, |bits, pair| {
+        bits.checked_add(pair[0].bits())?.checked_add(pair[1].lost_before?.checked_mul(8)?)
+    })?;
+    bits.checked_add(end.bit)?.checked_sub(start.map_or(0, |start| start.bit))
+}

@@ -1,0 +1,33 @@
+//! Places the pieces of a stored stream, each of which is its own content.
+
+use super::piece::Piece;
+use super::segment::Segment;
+
+/// Pieces count from the start up to the first hole of unknown length, and from the end back to
+/// the last.
+pub(super) fn read(pieces: &[Piece<'_>], size: Option<u64>, mut room: u64) -> Vec<Segment> {
+    let length = |piece: &Piece<'_>| piece.bytes.len() as u64;
+    let mut offsets = vec![None; pieces.len()];
+    let mut front = 0_u64;
+    for (piece, offset) in pieces.iter().zip(&mut offsets) {
+        let start = piece.lost_before.and_then(|lost| front.checked_add(lost));
+        let end = start.and_then(|start| start.checked_add(length(piece)));
+        let Some(end) = end.filter(|&end| size.is_none_or(|size| end <= size)) else { break };
+        (*offset, front) = (start, end);
+    }
+    let mut back = size.filter(|_| pieces.last().is_some_and(|last| last.ends_stream));
+    // With every length known, a piece that is left over contradicts the size.
+    if pieces.iter().any(|piece| piece.lost_before.is_none()) {
+        let unplaced = pieces.iter().zip(&mut offsets).rev().take_while(|(_, at)| at.is_none());
+        for (piece, offset) in unplaced {
+            *offset = back.and_then(|end| end.checked_sub(length(piece))).filter(|&at| at >= front);
+            back = offset.and_then(|start| start.checked_sub(piece.lost_before?));
+        }
+    }
+    let segment = |(piece, offset): (&Piece<'_>, _)| {
+        let kept = length(piece).min(room);
+        room -= kept;
+        Segment::plain(offset, piece.bytes[..kept as usize].to_vec(), true)
+    };
+    pieces.iter().zip(offsets).map(segment).collect()
+}
