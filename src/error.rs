@@ -173,6 +173,27 @@ pub enum ErrorKind {
     /// A file, folder or partition of a disk image cannot be read.
     #[error(transparent)]
     DamagedImage(ImageFault),
+    /// Recovery found nothing of the member's content.
+    #[error("nothing of its content was recovered")]
+    NotRecovered,
+    /// The file went through a transfer that threw information away.
+    #[error("{0}; that cannot be undone, so look for another copy")]
+    Irreversible(LossyTransfer),
+}
+
+/// A way to treat a binary file as text from which it cannot be got back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
+#[non_exhaustive]
+pub enum LossyTransfer {
+    /// It was read as UTF-8, and each byte that did not fit became U+FFFD.
+    #[error("the file was saved as text, with U+FFFD in the place of many bytes")]
+    ReplacementCharacters,
+    /// Each byte beyond ASCII became `?`.
+    #[error("the file was saved as ASCII, with a question mark in the place of many bytes")]
+    QuestionMarks,
+    /// It went over a 7-bit line.
+    #[error("every byte of the file has lost its top bit")]
+    TopBitStripped,
 }
 
 impl ErrorKind {

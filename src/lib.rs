@@ -62,7 +62,7 @@ pub mod write;
 
 pub use cipher::{AesStrength, Cipher, Password};
 pub use codec::Method;
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, LossyTransfer, Result};
 pub use format::attributes::Attributes;
 pub use format::crc::Crc32;
 pub use format::date::DosDateTime;

@@ -31,7 +31,6 @@ thread_local! {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Threads(usize);
 
-#[allow(dead_code)]
 impl Threads {
     /// `jobs` threads, or one for each core. Asking the system for its cores is slow, so keep this.
     pub fn new(jobs: Option<NonZeroUsize>) -> Self {
@@ -152,19 +151,6 @@ fn open_file_limit() -> Option<usize> {
 #[cfg(not(unix))]
 fn open_file_limit() -> Option<usize> {
     None
-}
-
-/// Runs `body`, whose parallel iterators then have `jobs` threads, or one for each core.
-pub(crate) fn on_threads<T: Send>(
-    jobs: Option<NonZeroUsize>,
-    body: impl FnOnce() -> T + Send,
-) -> T {
-    match jobs
-        .map(|jobs| ThreadPoolBuilder::new().num_threads(jobs.get().min(MOST_THREADS)).build())
-    {
-        Some(Ok(pool)) => pool.install(body),
-        _ => body(),
-    }
 }
 
 impl<'work> Workers<'_, 'work> {

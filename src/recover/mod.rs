@@ -24,22 +24,32 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod candidate;
-mod change;
+// `open` takes an `input` through four stages:
+//
+// 1. `find` lists the records, pairs them into members, and checks each as it lies.
+// 2. `matching` sets them beside those of other copies.
+// 3. `repair` tries its strategies on the members that failed.
+// 4. `report` sorts the members into archives, and reads on past the holes that are left.
+//
+// A `found` member has one or more `hypothesis` of what it is and where its data lies. Mended data
+// is a list of extents: ranges of an input, literal bytes, and unknown stretches.
+
 mod find;
-mod grouping;
-mod member;
+mod found;
+mod hypothesis;
+mod input;
+mod open;
 mod options;
 mod rebuild;
-mod recovery;
 mod repair;
+mod report;
 #[cfg(any(unix, windows))]
 mod saving;
-mod transfer;
+mod text_mode;
 
-pub use candidate::Records;
-pub use change::{Change, Damage, GaveUp, Part, Repair};
-pub use grouping::Loss;
-pub use member::{Condition, Member, Problem};
+pub use found::Records;
 pub use options::RecoverOptions;
-pub use recovery::{FoundArchive, Recovery};
+pub use report::change::{Change, Damage, GaveUp, Part, Repair};
+pub use report::grouping::Loss;
+pub use report::member::{Condition, Member, Problem};
+pub use report::recovery::{FoundArchive, Recovery};

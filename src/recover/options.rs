@@ -1,6 +1,7 @@
 //! The choices for a recovery.
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 
 use crate::monitor::Monitor;
 use crate::read::ReadOptions;
@@ -8,11 +9,12 @@ use crate::read::ReadOptions;
 /// How a damaged file is searched and repaired.
 #[derive(Clone, Debug)]
 pub struct RecoverOptions {
-    pub(super) reading: ReadOptions,
+    pub(super) read_options: ReadOptions,
     pub(super) repair: bool,
     pub(super) budget: u64,
     pub(super) search_monitor: Monitor,
     pub(super) jobs: Option<NonZeroUsize>,
+    pub(super) unreadable: Vec<Range<u64>>,
 }
 
 impl RecoverOptions {
@@ -22,19 +24,20 @@ impl RecoverOptions {
     /// Repair within the default budget, no password, and the default limits.
     pub fn new() -> Self {
         Self {
-            reading: ReadOptions::new(),
+            read_options: ReadOptions::new(),
             repair: true,
             budget: Self::DEFAULT_BUDGET,
             search_monitor: Monitor::new(),
             jobs: None,
+            unreadable: Vec::new(),
         }
     }
 
     /// Sets the passwords, encoding and limits, and the monitor that counts the bytes scanned and
     /// can stop the work.
     #[must_use]
-    pub fn read_options(self, reading: ReadOptions) -> Self {
-        Self { reading, ..self }
+    pub fn read_options(self, read_options: ReadOptions) -> Self {
+        Self { read_options, ..self }
     }
 
     /// Whether to repair. Without it, only members that check out as they lie are sound.
@@ -61,6 +64,20 @@ impl RecoverOptions {
     #[must_use]
     pub fn search_monitor(self, monitor: Monitor) -> Self {
         Self { search_monitor: monitor, ..self }
+    }
+
+    /// Adds ranges of the file that were never read from its disk, as a mapfile lists them. They
+    /// count as holes in the members that fail.
+    #[must_use]
+    pub fn unreadable(mut self, ranges: impl IntoIterator<Item = Range<u64>>) -> Self {
+        self.unreadable.extend(ranges.into_iter().filter(|range| !range.is_empty()));
+        self
+    }
+
+    /// The same options, for a further pass that does not count as progress.
+    pub(super) fn uncounted(&self) -> Self {
+        let monitor = self.read_options.monitor.uncounted();
+        self.clone().read_options(self.read_options.clone().monitor(monitor))
     }
 }
 

@@ -25,9 +25,9 @@ impl Recovery {
         for archive in self.archives() {
             let prefix = archive.folder().map(|folder| format!("{folder}/")).unwrap_or_default();
             for member in archive.members().iter().filter(|member| member.condition().is_sound()) {
-                let entry = &member.reading.entry;
+                let entry = &member.hypothesis.entry;
                 let name = [prefix.as_bytes(), entry.raw_name()].concat();
-                let (source, start) = member.reading.data(&*self.source);
+                let (source, start) = member.hypothesis.data(self.input.source());
                 let data = source.reader(start..start + entry.compressed_size());
                 writer
                     .add_raw(&MemberHeaders { name: &name, ..entry.into() }, data)

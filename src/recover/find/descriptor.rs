@@ -2,19 +2,19 @@
 
 use std::ops::Range;
 
+use super::variants;
 use crate::error::Result;
 use crate::format::header::{CrcAndSizes, Descriptor};
 use crate::monitor::Monitor;
 use crate::read::source::Source;
-use crate::recover::transfer::{self, Dropping};
 
 const CHUNK: u64 = 64 << 10;
 /// With a signature and 64-bit sizes.
 pub(in crate::recover) const LONGEST: usize = 24;
 /// All that a descriptor's length can be.
-pub(super) const LENGTHS: [u64; 4] = [16, 12, 24, 20];
+pub(in crate::recover) const LENGTHS: [u64; 4] = [16, 12, 24, 20];
 
-/// The readings of the first bytes in `within` that state their own distance from `start`, as a
+/// The hypotheses of the first bytes in `within` that state their own distance from `start`, as a
 /// descriptor does, and the place from which to look for more.
 pub(super) fn next(
     source: &dyn Source,
@@ -58,8 +58,7 @@ pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<Crc
     let available = room.end.saturating_sub(room.start);
     let length = available.min(2 * LONGEST as u64);
     let raw = source.bytes(room.end - length, length as usize)?;
-    let mut forms = vec![raw.clone(), transfer::without_added_crs(&raw)];
-    forms.extend(Dropping::Both.sites(None, &raw).map(|site| transfer::put_back(&raw, &[site])));
+    let variants = variants::of_tail(&raw);
     let read = |bytes: &[u8], layout: Descriptor, is_signed: bool| {
         let at = bytes.len().checked_sub(layout.length())?;
         let (sums, data) =
@@ -72,6 +71,14 @@ pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<Crc
     };
     let kinds =
         [true, false].map(|signed| [Descriptor::Narrow, Descriptor::Zip64].map(|it| (it, signed)));
-    let in_any_form = |&(layout, signed)| forms.iter().find_map(|form| read(form, layout, signed));
+    let in_any_form =
+        |&(layout, signed)| variants.iter().find_map(|variant| read(variant, layout, signed));
     Ok(kinds.as_flattened().iter().find_map(in_any_form))
+}
+
+/// Where the descriptor starts that ends `bytes`, even if damage has changed its length.
+pub(in crate::recover) fn start_in(bytes: &[u8]) -> usize {
+    let tail = bytes.len().saturating_sub(32);
+    let signature = memchr::memmem::rfind(&bytes[tail..], Descriptor::SIGNATURE);
+    signature.map_or(bytes.len().saturating_sub(Descriptor::Narrow.length()), |at| tail + at)
 }

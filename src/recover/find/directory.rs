@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::scan::{Hit, Kind};
-use super::spelling::Spelling;
-use super::survey::{Survey, is_sane_name};
+use super::signatures::{SignatureIndex, is_sane_name};
+use super::variants::RecordVariant;
 use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::header::CentralRecord;
@@ -12,34 +12,50 @@ use crate::format::header::CentralRecord;
 /// Central records further apart than this belong to different directories.
 const WIDEST_HOLE: u64 = 128 << 10;
 
-/// One central record.
-pub(super) struct Listing {
+/// Where a stated offset leads. Lost or added bytes shift all that comes after them, so the members
+/// that were found on either side may disagree. It can be before the start of the input.
+#[derive(Clone, Copy, Default)]
+pub(in crate::recover) struct Estimate {
+    /// If it has moved as far as the next member that was found.
+    pub by_next: i128,
+    /// If it has moved as far as the previous one.
+    pub by_previous: i128,
+}
+
+impl Estimate {
+    pub fn both(self) -> [i128; 2] {
+        [self.by_next, self.by_previous]
+    }
+}
+
+/// One central record (APPNOTE 4.3.12), and where its member was found.
+pub(super) struct CentralEntry {
     pub at: u64,
-    pub form: Spelling,
+    pub variant: RecordVariant,
     /// The stated offset of its local header.
     pub offset: u64,
     /// Where that header was found.
     pub local: Option<u64>,
-    /// Where the header would be, going by the member after and by the one before.
-    pub header_guesses: [i128; 2],
-    /// Likewise for the header that follows its data.
-    pub end_guesses: [i128; 2],
+    /// Where its local header would be.
+    pub header: Estimate,
+    /// Where the record that follows its data would be.
+    pub end: Estimate,
     /// Where the next header that was found is, or else the directory.
     pub room_end: u64,
     /// Whether another record of its directory has the same name.
     pub shares_name: bool,
 }
 
-impl Listing {
+impl CentralEntry {
     pub fn record(&self) -> Option<CentralRecord<'_>> {
-        CentralRecord::parse(&self.form.bytes)
+        CentralRecord::parse(&self.variant.bytes)
     }
 }
 
 /// What is left of one archive's directory, which may be just its end record.
 #[derive(Default)]
 pub(in crate::recover) struct Directory {
-    pub(super) listings: Vec<Listing>,
+    pub(super) entries: Vec<CentralEntry>,
     /// Where it starts.
     pub at: u64,
     /// Where its last surviving record ends.
@@ -54,67 +70,70 @@ pub(in crate::recover) struct Directory {
 
 impl Directory {
     fn size(&self) -> u64 {
-        self.listings.iter().map(|listing| listing.form.bytes.len() as u64).sum()
+        self.entries.iter().map(|listed| listed.variant.bytes.len() as u64).sum()
     }
 
     /// Whether every record is there. The size is a check on the count, which may be damaged too.
     pub fn is_whole(&self) -> bool {
         self.end.is_some_and(|end| {
-            end.entries == self.listings.len() as u64 || end.directory_size == self.size()
+            end.entries == self.entries.len() as u64 || end.directory_size == self.size()
         })
     }
 
     /// Whether more than one stray record speaks for it.
     pub fn is_credible(&self) -> bool {
-        let is_sane = |listing: &Listing| listing.record().is_some_and(|it| is_sane_name(it.name));
+        let is_sane =
+            |listed: &CentralEntry| listed.record().is_some_and(|it| is_sane_name(it.name));
         self.is_whole()
-            || self.listings.iter().any(|listing| listing.local.is_some())
-            || self.listings.iter().filter(|it| is_sane(it)).count()
+            || self.entries.iter().any(|listed| listed.local.is_some())
+            || self.entries.iter().filter(|it| is_sane(it)).count()
                 + usize::from(self.end.is_some())
                 > 1
     }
 
     fn mark_shared_names(&mut self) {
         let (mut firsts, mut shared) = (HashMap::new(), Vec::new());
-        for (index, listing) in self.listings.iter().enumerate() {
-            let first = *firsts.entry(listing.record().map(|record| record.name)).or_insert(index);
+        for (index, listed) in self.entries.iter().enumerate() {
+            let first = *firsts.entry(listed.record().map(|record| record.name)).or_insert(index);
             if first != index {
                 shared.extend([first, index]);
             }
         }
-        shared.into_iter().for_each(|index| self.listings[index].shares_name = true);
+        shared.into_iter().for_each(|index| self.entries[index].shares_name = true);
     }
 
     fn close(&mut self, end: EndRecord, at: u64) {
         let stated_start = at.saturating_sub(end.directory_size);
         (self.end, self.until) = (Some(end), at + EndRecord::LENGTH as u64);
-        if self.listings.is_empty() || !self.is_whole() {
+        if self.entries.is_empty() || !self.is_whole() {
             self.at = self.at.min(stated_start);
         }
     }
 }
 
 /// The directories, in the order of the file.
-pub(super) fn gather(survey: &Survey<'_>) -> Result<Vec<Directory>> {
+pub(super) fn gather(signatures: &SignatureIndex<'_>) -> Result<Vec<Directory>> {
     let mut directories: Vec<Directory> = Vec::new();
     let mut open: Option<Directory> = None;
     let mut previous = None;
-    for &Hit { at, kind } in &survey.hits {
+    for &Hit { at, kind } in &signatures.hits {
         directories.extend(open.take_if(|it| kind == Kind::Local || at > it.until + WIDEST_HOLE));
         let new = || Directory { at, ..Directory::default() };
         let end = match kind {
             Kind::Local => None,
             Kind::Central => {
-                if let Some(listing) = survey.central(at)?.and_then(|form| listing(at, form)) {
+                if let Some(listed) =
+                    signatures.central(at)?.and_then(|variant| central_entry(at, variant))
+                {
                     let directory = open.get_or_insert_with(new);
-                    directory.until = at + listing.form.length;
-                    directory.listings.push(listing);
+                    directory.until = at + listed.variant.length;
+                    directory.entries.push(listed);
                 }
                 None
             }
-            Kind::End => survey.end(at, open.as_ref().map_or(0, Directory::size))?,
+            Kind::End => signatures.end(at, open.as_ref().map_or(0, Directory::size))?,
             Kind::Zip64End => {
-                let bytes = survey.source.bytes(at, EndRecord::ZIP64_LENGTH)?;
+                let bytes = signatures.source.bytes(at, EndRecord::ZIP64_LENGTH)?;
                 EndRecord::parse_zip64(&bytes).map(|end| (end, Vec::new()))
             }
         };
@@ -136,15 +155,15 @@ pub(super) fn gather(survey: &Survey<'_>) -> Result<Vec<Directory>> {
     Ok(directories)
 }
 
-fn listing(at: u64, form: Spelling) -> Option<Listing> {
-    let offset = CentralRecord::parse(&form.bytes)?.sums_and_place().1.offset;
-    Some(Listing {
+fn central_entry(at: u64, variant: RecordVariant) -> Option<CentralEntry> {
+    let offset = CentralRecord::parse(&variant.bytes)?.sums_and_place().1.offset;
+    Some(CentralEntry {
         at,
-        form,
+        variant,
         offset,
         local: None,
-        header_guesses: [0; 2],
-        end_guesses: [0; 2],
+        header: Estimate::default(),
+        end: Estimate::default(),
         room_end: 0,
         shares_name: false,
     })

@@ -1,39 +1,35 @@
-//! Finds the members in a file, and checks each as it lies.
+//! The first stage: finds the members in an input, and checks each as it lies.
 //!
-//! `scan` lists the signatures and `spelling` reads the records behind them. `directory` strings
-//! central records together, and `pairing` matches them with local headers. `walk` then goes
-//! through the file once, and has the `checker` try the `readings` of each member.
+//! `scan` lists the `signatures`, behind each of which stands a record or, after a transfer, one of
+//! its `variants`. `directory` strings central records together, and `pairing` matches them with
+//! local headers. That gives the *leads*, which are places to look for a member. `walk` goes
+//! through them once, and has the `checker` try the `hypotheses` for each.
 
 mod checker;
 pub(super) mod descriptor;
 pub(super) mod directory;
+pub(super) mod hypotheses;
 mod nesting;
 mod pairing;
-pub(super) mod readings;
 mod scan;
-mod spelling;
-mod survey;
+mod signatures;
+mod variants;
 mod walk;
 
+use std::sync::Arc;
+
 use super::RecoverOptions;
-use super::candidate::Candidate;
+use super::found::Found;
+use super::input::Input;
 use crate::error::Result;
-use crate::read::source::Source;
-use directory::Directory;
-use survey::Survey;
-pub(super) use survey::is_sane_name;
+use signatures::SignatureIndex;
+pub(super) use signatures::is_sane_name;
 
-/// A file in a disk image starts at a multiple of this.
-pub(super) const SECTOR: u64 = 512;
-
-/// The members in the order of the file, and the directories that they refer to.
-pub(super) fn members(
-    source: &dyn Source,
-    options: &RecoverOptions,
-) -> Result<(Vec<Candidate>, Vec<Directory>)> {
-    let survey = Survey { source, options, hits: scan::scan(source, &options.reading)? };
-    let mut directories = directory::gather(&survey)?;
-    let leads = pairing::pair(&survey, &mut directories)?;
-    let candidates = walk::walk(&survey, &mut directories, &leads)?;
-    Ok((candidates, directories))
+pub(super) fn find(input: Arc<dyn Input>, options: &RecoverOptions) -> Result<Found> {
+    let source = input.source();
+    let signatures = SignatureIndex { source, options, hits: scan::scan(source, options)? };
+    let mut directories = directory::gather(&signatures)?;
+    let leads = pairing::pair(&signatures, &mut directories)?;
+    let members = walk::walk(&signatures, &mut directories, &leads)?;
+    Ok(Found { input, members, directories })
 }

@@ -3,42 +3,45 @@
 
 use super::directory::Directory;
 use super::pairing::Lead;
-use super::survey::Survey;
+use super::signatures::SignatureIndex;
 use crate::codec::Method;
 use crate::error::Result;
 use crate::format::header::LocalRecord;
 use crate::read::source::Source;
-use crate::recover::candidate::{Candidate, Reading};
+use crate::recover::found::FoundMember;
+use crate::recover::hypothesis::Hypothesis;
 
 /// An inner archive starts within so many bytes: Deflate puts five in front of what it stores.
 const LEAD_IN: u64 = 16;
 
 /// Whether the content seems to be an archive whose records lie in the open.
-pub(super) fn may_hold_archive(source: &dyn Source, reading: &Reading) -> Result<bool> {
-    let is_too_short =
-        reading.has_sums && reading.entry.compressed_size() < LocalRecord::FIXED_LENGTH as u64;
-    let head = source.bytes(reading.start, if is_too_short { 0 } else { LEAD_IN as usize })?;
+pub(super) fn may_hold_archive(source: &dyn Source, hypothesis: &Hypothesis) -> Result<bool> {
+    let is_too_short = hypothesis.has_sizes
+        && hypothesis.entry.compressed_size() < LocalRecord::FIXED_LENGTH as u64;
+    let head = source.bytes(hypothesis.start, if is_too_short { 0 } else { LEAD_IN as usize })?;
     let opens_archive = head.windows(4).any(|bytes| bytes == LocalRecord::SIGNATURE);
-    let is_program = reading.entry.method() == Method::STORE && head.starts_with(b"MZ");
-    Ok(opens_archive || is_program || reading.entry.name().to_ascii_lowercase().ends_with(".zip"))
+    let is_program = hypothesis.entry.method() == Method::STORE && head.starts_with(b"MZ");
+    Ok(opens_archive
+        || is_program
+        || hypothesis.entry.name().to_ascii_lowercase().ends_with(".zip"))
 }
 
 /// How many of the `leads` after `outer` lie inside it, and where that inner archive ends.
 pub(super) fn inner_archive(
-    survey: &Survey<'_>,
+    signatures: &SignatureIndex<'_>,
     directories: &[Directory],
-    outer: &Candidate,
+    outer: &FoundMember,
     leads: &[Lead],
 ) -> Result<Option<(usize, u64)>> {
-    let Reading { start, has_sums, .. } = outer.reading;
-    let directory_of = |lead: &Lead| lead.listing.map(|(number, _)| number);
-    let is_stranger = |lead: &Lead| lead.listing.is_none() || directory_of(lead) != outer.directory;
-    let stated_end = if has_sums { outer.reading.end() } else { u64::MAX };
+    let Hypothesis { start, has_sizes, .. } = outer.hypothesis;
+    let directory_of = |lead: &Lead| lead.listed.map(|index| index.directory);
+    let is_stranger = |lead: &Lead| lead.listed.is_none() || directory_of(lead) != outer.directory;
+    let stated_end = if has_sizes { outer.hypothesis.end() } else { u64::MAX };
     let Some(first) = leads.first().filter(|lead| lead.at < stated_end && is_stranger(lead)) else {
         return Ok(None);
     };
-    let is_exact = has_sums && survey.is_boundary(stated_end);
-    let looks_like_one = may_hold_archive(survey.source, &outer.reading)?;
+    let is_exact = has_sizes && signatures.is_boundary(stated_end);
+    let looks_like_one = may_hold_archive(signatures.source, &outer.hypothesis)?;
     let (end, takes_listed) = match directory_of(first).map(|number| &directories[number]) {
         None if looks_like_one => (stated_end, is_exact),
         Some(inner) if inner.base > outer.at.into() => {
@@ -55,7 +58,7 @@ pub(super) fn inner_archive(
         _ => return Ok(None),
     };
     let is_inside = |lead: &&Lead| {
-        lead.at < end && is_stranger(lead) && (takes_listed || lead.listing.is_none())
+        lead.at < end && is_stranger(lead) && (takes_listed || lead.listed.is_none())
     };
     let count = leads.iter().take_while(is_inside).count();
     Ok(Some((count, leads.get(count).map_or(end, |next| next.at.min(end)))))

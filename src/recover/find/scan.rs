@@ -1,16 +1,18 @@
 //! Lists the signatures that may open a record, in one pass over the file on all cores.
 
-use memchr::memmem;
-use rayon::prelude::*;
+use std::num::NonZeroUsize;
 
-use crate::codec::Method;
+use memchr::memmem;
+
+use super::variants::may_have_shifted;
 use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::header::{CentralRecord, LocalRecord};
 use crate::limits::{Exceeded, Limit};
-use crate::read::ReadOptions;
+
 use crate::read::source::Source;
-use crate::recover::transfer::has_line_ends;
+use crate::recover::RecoverOptions;
+use crate::workers::Threads;
 
 /// Small enough to be searched while it is still in the cache.
 const CHUNK: u64 = 256 << 10;
@@ -33,23 +35,25 @@ pub(super) struct Hit {
     pub kind: Kind,
 }
 
-pub(super) fn scan(source: &dyn Source, options: &ReadOptions) -> Result<Vec<Hit>> {
+pub(super) fn scan(source: &dyn Source, options: &RecoverOptions) -> Result<Vec<Hit>> {
+    let jobs = if source.length() > CHUNK { options.jobs } else { Some(NonZeroUsize::MIN) };
+    let (threads, options) = (Threads::new(jobs), &options.read_options);
     // The limit itself is checked on real members. This bounds memory until those are known.
     let members = options.limits.get(Limit::Members);
     let most_hits = members.max(Limit::Members.default_value()).saturating_mul(2);
     let (chunks, mut hits) = (source.length().div_ceil(CHUNK), Vec::new());
     for first in (0..chunks).step_by(BATCH as usize) {
-        let new_buffer = || vec![0; CHUNK as usize + OVERLAP];
-        let found: Result<Vec<Vec<Hit>>> = (first..chunks.min(first + BATCH))
-            .into_par_iter()
-            .map_init(new_buffer, |buffer, chunk| {
-                options.monitor.check()?;
-                let bytes = source.fill(chunk * CHUNK, buffer)?;
-                options.monitor.advance(CHUNK.min(bytes.len() as u64));
-                Ok(hits_in(bytes, chunk * CHUNK))
-            })
-            .collect();
-        hits.extend(found?.into_iter().flatten());
+        let new_buffer = || vec![0; source.length().min(CHUNK) as usize + OVERLAP];
+        let hits_of = |buffer: &mut Vec<u8>, index: usize| -> Result<Vec<Hit>> {
+            options.monitor.check()?;
+            let start = (first + index as u64) * CHUNK;
+            let bytes = source.fill(start, buffer)?;
+            options.monitor.advance(CHUNK.min(bytes.len() as u64));
+            Ok(hits_in(bytes, start))
+        };
+        for found in threads.map(BATCH.min(chunks - first) as usize, new_buffer, hits_of) {
+            hits.extend(found?);
+        }
         if hits.len() as u64 > most_hits {
             return Err(Exceeded(Limit::Members, members).into());
         }
@@ -71,23 +75,22 @@ fn hits_in(bytes: &[u8], start: u64) -> Vec<Hit> {
 
 /// A quick test that nearly all false signatures fail.
 fn kind_of(bytes: &[u8]) -> Option<Kind> {
-    let start = |length: usize| &bytes[..length.min(bytes.len())];
     let (kind, is_possible) = match bytes.first_chunk()? {
         LocalRecord::SIGNATURE => {
             let header = LocalRecord::parse_header(bytes);
             let is_plausible = header.is_some_and(|header| header.is_plausible());
-            (Kind::Local, is_plausible || may_be_mangled(start(LocalRecord::FIXED_LENGTH), 8))
+            (Kind::Local, is_plausible || may_have_shifted(Kind::Local, bytes))
         }
         CentralRecord::SIGNATURE => {
             let is_plausible =
                 CentralRecord::parse_header(bytes).is_some_and(|(header, length)| {
                     header.is_plausible() || bytes.get(length..).is_some_and(continues_directory)
                 });
-            (Kind::Central, is_plausible || may_be_mangled(start(CentralRecord::FIXED_LENGTH), 10))
+            (Kind::Central, is_plausible || may_have_shifted(Kind::Central, bytes))
         }
         EndRecord::SIGNATURE => {
             let is_plausible = EndRecord::parse(bytes).is_some_and(|(end, _)| is_credible(&end));
-            (Kind::End, is_plausible || has_line_ends(start(EndRecord::LENGTH)))
+            (Kind::End, is_plausible || may_have_shifted(Kind::End, bytes))
         }
         EndRecord::ZIP64_SIGNATURE => {
             (Kind::Zip64End, EndRecord::parse_zip64(bytes).is_some_and(|end| is_credible(&end)))
@@ -97,13 +100,7 @@ fn kind_of(bytes: &[u8]) -> Option<Kind> {
     is_possible.then_some(kind)
 }
 
-/// Whether a transfer may have shifted these fields, with a method still near its place.
-fn may_be_mangled(fields: &[u8], method_at: usize) -> bool {
-    let is_method =
-        |pair: &[u8]| Method::from_number(u16::from_le_bytes([pair[0], pair[1]])).name().is_some();
-    has_line_ends(fields) && fields.windows(2).skip(method_at - 1).take(5).any(is_method)
-}
-
+/// Whether `bytes` open with a record that can follow a central one (APPNOTE 4.3.6).
 pub(super) fn continues_directory(bytes: &[u8]) -> bool {
     [CentralRecord::SIGNATURE, EndRecord::SIGNATURE, EndRecord::ZIP64_SIGNATURE]
         .iter()

@@ -1,206 +1,206 @@
-//! Mends members that did not check out, and shares the budget among them.
+//! Mends members that did not check out, by trying each of the [`STRATEGIES`] in order.
 //!
-//! Every member first gets a short search, which finds most repairs. Those that still look
-//! promising then take turns at what is left, the smallest first.
+//! All share one budget of work for the file, one count of candidates for each member, and one
+//! check of the CRC. Every member first gets a short search, which finds most repairs. Those that
+//! still look promising then take turns at what is left, the smallest first.
 
-mod baseline;
-mod crc_math;
-mod data;
-mod effort;
-mod flips;
-mod gaps;
-mod header;
-mod run;
-mod stored;
+pub(super) mod budget;
+pub(super) mod case;
+mod search;
+mod strategies;
 
 use super::RecoverOptions;
-use super::candidate::{Candidate, Reading, Records, State};
-use super::change::{Change, GaveUp};
-use crate::cipher::Cipher;
+use super::found::{Found, FoundMember, Records, State};
+use super::hypothesis::Hypothesis;
+use super::report::change::{Change, GaveUp};
 use crate::error::Result;
 use crate::limits::Limit;
-use crate::read::raw_member::RawMember;
-use crate::read::source::Source;
-use data::Remains;
-use effort::Effort;
+use crate::workers::Threads;
+use budget::SearchBudget;
+use case::{Case, Circumstances, Confirmed};
+use strategies::{STRATEGIES, header_bit};
 
 /// A short search may take this fraction of the budget.
 const SHORT_SHARE: u64 = 64;
 /// And whatever is left, this many times the member's own length, so that each gets a look.
 const FREE_PASSES: u64 = 8;
 
-struct Workshop<'a> {
-    source: &'a dyn Source,
-    options: &'a RecoverOptions,
-    budget_left: u64,
-    /// Mended data stays in memory until it is written.
-    memory_left: u64,
-    /// Whether something shows that the file went through a transfer in text mode.
-    is_transferred: bool,
+/// The way to undo one kind of damage.
+trait Strategy: Sync {
+    /// Whether it has anything to say about a member whose data was not found.
+    fn needs_no_data(&self) -> bool {
+        false
+    }
+
+    /// Proposes hypotheses to [`Case::check`] until one holds. It asks the budget only once the
+    /// evidence fits its kind of damage, since a refusal is reported as a search that gave up.
+    fn search(&self, case: &Case<'_>) -> Result<Option<Confirmed>>;
+
+    /// Whether a search that was cut short could end well if it had more of the budget.
+    fn is_promising(&self, _case: &Case<'_>) -> Result<bool> {
+        Ok(true)
+    }
 }
 
-pub(super) fn repair(
-    source: &dyn Source,
-    candidates: &mut Vec<Candidate>,
-    options: &RecoverOptions,
-) -> Result<()> {
-    let mut workshop = Workshop {
-        source,
-        options,
-        budget_left: options.budget,
-        memory_left: options.reading.limits.get(Limit::Memory),
-        is_transferred: candidates.iter().any(shows_transfer),
-    };
-    let mut damaged: Vec<_> =
-        candidates.iter_mut().filter(|it| it.state == State::Failed).collect();
-    damaged.sort_by_key(|candidate| candidate.reading.entry.compressed_size());
-    for candidate in &mut damaged {
-        let allowance = workshop.short_allowance(candidate.end.saturating_sub(candidate.at));
-        workshop.mend(candidate, allowance)?;
-        workshop.is_transferred |= shows_transfer(candidate);
-    }
+/// A member that is still to be mended.
+struct Task {
+    index: usize,
+    /// The strategies that have not had their full say.
+    strategies: Vec<&'static dyn Strategy>,
+}
 
-    damaged.retain(|candidate| candidate.gave_up == Some(GaveUp::Budget));
-    for candidate in &mut damaged {
-        let remains = Remains::load(source, &candidate.reading, candidate.end, options)?;
-        // Where the directory leaves no doubt of a member's end, a surplus means inserted bytes.
-        let has_grown = candidate.records == Records::Both && remains.is_too_long();
-        let is_promising = !has_grown && remains.is_promising(workshop.is_transferred);
-        if !is_promising && options.budget <= RecoverOptions::DEFAULT_BUDGET {
-            candidate.gave_up = Some(GaveUp::Unpromising);
-        }
+struct Repairer<'a> {
+    found: &'a mut Found,
+    options: &'a RecoverOptions,
+    threads: Threads,
+    budget_left: u64,
+    circumstances: Circumstances,
+}
+
+pub(super) fn repair(found: &mut Found, options: &RecoverOptions) -> Result<()> {
+    let limits = options.read_options.limits;
+    let circumstances = Circumstances {
+        is_transferred: found.members.iter().any(shows_text_mode),
+        memory_left: limits.get(Limit::Memory),
+        output_left: found.output_left(limits.get(Limit::Output)),
+    };
+    let task = |(index, member): (usize, &FoundMember)| {
+        let applies = |strategy: &&dyn Strategy| match member.state {
+            State::Failed => true,
+            State::Absent => strategy.needs_no_data(),
+            State::Sound | State::Overlapping | State::OverLimit => false,
+        };
+        let strategies = Vec::from_iter(STRATEGIES.iter().copied().filter(applies));
+        (!strategies.is_empty()).then_some(Task { index, strategies })
+    };
+    let mut tasks = Vec::from_iter(found.members.iter().enumerate().filter_map(task));
+    tasks.sort_by_key(|task| found.members[task.index].hypothesis.entry.compressed_size());
+    let threads = Threads::new(options.jobs);
+    let mut repairer =
+        Repairer { found, options, threads, budget_left: options.budget, circumstances };
+
+    for task in &mut tasks {
+        let member = &repairer.found.members[task.index];
+        repairer.mend(task, repairer.short_allowance(member.end.saturating_sub(member.at)))?;
     }
-    damaged.retain(|candidate| candidate.gave_up == Some(GaveUp::Budget));
-    for (waiting, candidate) in (0..damaged.len()).rev().zip(damaged) {
-        let allowance = workshop.budget_left / if waiting == 0 { 1 } else { 2 };
+    // A budget above the default is the user's word to search on regardless.
+    if options.budget <= RecoverOptions::DEFAULT_BUDGET {
+        tasks.iter_mut().try_for_each(|task| repairer.drop_unpromising(task))?;
+    }
+    tasks.retain(|task| !task.strategies.is_empty());
+    for (waiting, task) in (0..tasks.len()).rev().zip(&mut tasks) {
+        let allowance = repairer.budget_left / if waiting == 0 { 1 } else { 2 };
         if allowance <= options.budget / SHORT_SHARE {
             break;
         }
-        workshop.mend(candidate, allowance)?;
+        repairer.mend(task, allowance)?;
     }
-    workshop.find_unseen(candidates)
+    repairer.find_unseen()
 }
 
-fn shows_transfer(candidate: &Candidate) -> bool {
-    candidate.state == State::Sound
-        && candidate.reading.changes.iter().any(Change::is_from_transfer)
+fn shows_text_mode(member: &FoundMember) -> bool {
+    member.state == State::Sound && member.hypothesis.changes.iter().any(Change::is_from_text_mode)
 }
 
-impl Workshop<'_> {
+impl Repairer<'_> {
     fn short_allowance(&self, length: u64) -> u64 {
         let spare = self.budget_left.saturating_sub(self.options.budget / 2);
         spare.min(self.options.budget / SHORT_SHARE).max(length.saturating_mul(FREE_PASSES))
     }
 
-    fn mend(&mut self, candidate: &mut Candidate, allowance: u64) -> Result<()> {
-        let effort = Effort::new(self.options, allowance, candidate.tried);
-        candidate.gave_up = None;
-        let found = self.search(candidate, &effort)?;
-        self.options.reading.monitor.check()?;
-        self.budget_left = self.budget_left.saturating_sub(effort.spent());
-        candidate.tried = effort.tried();
-        candidate.gave_up = effort.gave_up().or(candidate.gave_up);
-        if let Some(reading) = found {
-            self.keep(&reading);
+    /// A case for each hypothesis of a member, the likeliest first.
+    fn cases<'c>(&'c self, index: usize, budget: &'c SearchBudget<'c>) -> Vec<Case<'c>> {
+        let member = &self.found.members[index];
+        let as_it_lies = Hypothesis { mended: None, ..member.hypothesis.clone() };
+        let hypotheses = [as_it_lies].into_iter().chain(member.alternatives.iter().cloned());
+        let case = |(rank, hypothesis)| {
+            Case::new(self.found, member, (rank, hypothesis), budget, self.circumstances)
+        };
+        hypotheses.enumerate().map(case).collect()
+    }
+
+    /// Leaves in `task` the strategies that ran out of `allowance`.
+    fn mend(&mut self, task: &mut Task, allowance: u64) -> Result<()> {
+        let tried = self.found.members[task.index].tried;
+        let budget = SearchBudget::new(self.options, self.threads, allowance, tried);
+        let cases = self.cases(task.index, &budget);
+        let (mut confirmed, mut gave_up) = (None, None);
+        for strategy in std::mem::take(&mut task.strategies) {
+            confirmed =
+                cases.iter().find_map(|case| strategy.search(case).transpose()).transpose()?;
+            self.options.read_options.monitor.check()?;
+            if confirmed.is_some() {
+                task.strategies.clear();
+                break;
+            }
+            match budget.take_gave_up() {
+                Some(GaveUp::Budget) => task.strategies.push(strategy),
+                reason => gave_up = gave_up.or(reason),
+            }
+        }
+        let suggested = cases.into_iter().find_map(Case::into_suggestion);
+        self.budget_left = self.budget_left.saturating_sub(budget.spent());
+
+        let member = &mut self.found.members[task.index];
+        member.tried = budget.tried();
+        member.gave_up = if task.strategies.is_empty() { gave_up } else { Some(GaveUp::Budget) };
+        if let Some(hypothesis) = confirmed.map(Confirmed::into_hypothesis) {
+            self.circumstances.keep(&hypothesis);
             // The next member bounds the damaged bytes, but much may lie between the two.
-            candidate.end = candidate.end.min(reading.end() + reading.added_bytes());
-            candidate.accept(reading);
+            member.end = member.end.min(hypothesis.damaged_end());
+            member.accept(hypothesis);
+            self.circumstances.is_transferred |= shows_text_mode(member);
+        } else if let Some(hypothesis) = suggested.filter(|_| member.hypothesis.mended.is_none()) {
+            self.circumstances.keep(&hypothesis);
+            member.hypothesis = hypothesis;
         }
         Ok(())
     }
 
-    fn keep(&mut self, reading: &Reading) {
-        let length = reading.mended.as_ref().map_or(0, |bytes| bytes.length());
-        self.memory_left = self.memory_left.saturating_sub(length);
-    }
-
-    fn search(
-        &mut self,
-        candidate: &mut Candidate,
-        effort: &Effort<'_>,
-    ) -> Result<Option<Reading>> {
-        if candidate.records == Records::LocalOnly && !self.is_transferred {
-            let room = candidate.at..candidate.end;
-            if let Some(found) = header::search(self.source, room, self.options, effort)? {
-                return Ok(Some(found));
-            }
+    fn drop_unpromising(&mut self, task: &mut Task) -> Result<()> {
+        if task.strategies.is_empty() {
+            return Ok(());
         }
-        let as_it_lay = Reading { mended: None, ..candidate.reading.clone() };
-        let mut readings = [&[as_it_lay], &candidate.alternatives[..]].concat();
-        readings.retain(|reading| self.can_be_judged(reading));
-        for reading in &readings {
-            if Remains::length(reading, candidate.end) > self.memory_left {
-                candidate.gave_up = Some(GaveUp::Memory);
-                continue;
-            }
-            let remains = Remains::load(self.source, reading, candidate.end, self.options)?;
-            if let Some(shortened) = remains.without_added_crs() {
-                if remains.shortfall() == 0
-                    && effort.admit(1).is_some()
-                    && let Some(sound) = self.confirm(shortened.clone())?
-                {
-                    return Ok(Some(sound));
-                }
-                // If no repair is found, this still decodes further than the bytes as they lie.
-                if self.is_transferred && candidate.reading.mended.is_none() {
-                    self.keep(&shortened);
-                    candidate.reading = Reading { mended: shortened.mended, ..reading.clone() };
-                }
-            }
-            if let Some(found) = remains.search(self.is_transferred, effort)
-                && let Some(sound) = self.confirm(found)?
-            {
-                return Ok(Some(sound));
-            }
+        let budget = SearchBudget::new(self.options, self.threads, 0, 0);
+        let likeliest = self.cases(task.index, &budget).swap_remove(0);
+        for strategy in std::mem::take(&mut task.strategies) {
+            task.strategies.extend(strategy.is_promising(&likeliest)?.then_some(strategy));
         }
-        Ok(None)
+        if task.strategies.is_empty() {
+            self.found.members[task.index].gave_up = Some(GaveUp::Unpromising);
+        }
+        Ok(())
     }
 
-    /// The ordinary reader has the last word on every repair.
-    fn confirm(&self, reading: Reading) -> Result<Option<Reading>> {
-        let trial = reading.attempt(self.source, &self.options.reading)?;
-        Ok(trial.result.ok().map(|verified| reading.confirmed(verified)))
-    }
-
-    fn can_be_judged(&self, reading: &Reading) -> bool {
-        let options = &self.options.reading;
-        let opens = |cipher: Cipher| match cipher {
-            // Its check byte may be what is damaged, and is quick to try.
-            Cipher::ZipCrypto => !options.passwords.is_empty(),
-            _ => RawMember::new(self.source, &reading.entry, reading.start, options)
-                .keys(cipher)
-                .is_ok(),
-        };
-        reading.has_sums
-            && reading.entry.method().can_decompress()
-            && reading.entry.cipher().is_none_or(opens)
-    }
-
-    /// Adds the members that the scan missed for a flipped bit in their only header.
-    fn find_unseen(&mut self, candidates: &mut Vec<Candidate>) -> Result<()> {
-        let is_unlisted = |candidate: &&Candidate| candidate.records == Records::LocalOnly;
-        let ends = candidates
-            .iter()
-            .filter(is_unlisted)
-            .filter(|it| it.state == State::Sound)
-            .map(|it| it.end);
+    /// Adds the members that the scan missed for a flipped bit in their only header. Such a header
+    /// opens the input, or follows another member that no directory lists.
+    fn find_unseen(&mut self) -> Result<()> {
+        let unlisted = self.found.sound().filter(|member| member.records == Records::LocalOnly);
+        let starts = Vec::from_iter([0].into_iter().chain(unlisted.map(|member| member.end)));
+        let (source, members) = (self.found.input.source(), &self.found.members);
         let mut unseen = Vec::new();
-        for start in [0].into_iter().chain(ends) {
-            let next = candidates.get(candidates.partition_point(|it| it.at < start));
-            let room = start..next.map_or(self.source.length(), |next| next.at);
-            if !header::is_worth_searching(self.source, &room)? {
+        for start in starts {
+            let next = members.get(members.partition_point(|member| member.at < start));
+            let room = start..next.map_or(source.length(), |next| next.at);
+            if !header_bit::opens_with_signature(source, &room)? {
                 continue;
             }
-            let effort = Effort::new(self.options, self.short_allowance(room.end - start), 0);
-            let found = header::search(self.source, room, self.options, &effort)?;
-            self.budget_left = self.budget_left.saturating_sub(effort.spent());
-            unseen.extend(found.map(|reading| Candidate {
-                tried: effort.tried(),
-                ..Candidate::new(start, Records::LocalOnly, State::Sound, reading)
+            let allowance = self.short_allowance(room.end - start);
+            let budget = SearchBudget::new(self.options, self.threads, allowance, 0);
+            let confirmed = header_bit::search(source, room, &budget)?;
+            self.budget_left = self.budget_left.saturating_sub(budget.spent());
+            unseen.extend(confirmed.map(|confirmed| FoundMember {
+                tried: budget.tried(),
+                ..FoundMember::new(
+                    start,
+                    Records::LocalOnly,
+                    State::Sound,
+                    confirmed.into_hypothesis(),
+                )
             }));
         }
-        candidates.extend(unseen);
-        candidates.sort_by_key(|candidate| candidate.at);
+        self.found.members.extend(unseen);
+        self.found.members.sort_by_key(|member| member.at);
         Ok(())
     }
 }

@@ -130,6 +130,10 @@ proptest! {
         });
         let recovery = RecoverOptions::new().budget(1 << 20).open_bytes(damaged).unwrap();
         for member in recovery.members() {
+            if matches!(member.condition(), Lost | Unverified) {
+                prop_assert!(recovery.copy(member, &mut Vec::new()).is_err(), "{member:?}");
+                continue;
+            }
             let content = content_of(&recovery, member);
             prop_assert_eq!(content.len() as u64, member.recovered_size());
             let is_original = sample.files.iter().any(|file| file.content == content);

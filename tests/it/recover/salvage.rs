@@ -52,7 +52,7 @@ fn a_cut_anywhere_keeps_all_before_it_and_the_start_of_the_member_that_it_hits()
         assert_eq!(sample.sound_in(&recovery).len(), whole, "cut at {cut}");
         let is_hit = sample.parts.iter().any(|it| (it.header + 4..it.data.end).contains(&cut));
         assert_eq!(recovery.is_complete(), !is_hit, "cut at {cut}: {recovery:#?}");
-        if let Some(member) = recovery.members().nth(whole) {
+        if let Some(member) = recovery.members().nth(whole).filter(|it| it.condition() != Lost) {
             let start = content_of(&recovery, member);
             assert_eq!(start.len() as u64, member.recovered_size());
             assert!(sample.files[whole].content.starts_with(&start), "cut at {cut}");
@@ -214,6 +214,8 @@ fn encrypted_members_are_sound_only_with_their_password() {
     let recovery = recover(sample.without_directory());
     assert_eq!(conditions(&recovery), [Unverified; 5]);
     let Some(Problem::Failed(error)) = nth(&recovery, 0).problem() else { panic!() };
+    assert!(matches!(error.kind(), ErrorKind::PasswordNeeded));
+    let error = recovery.copy(nth(&recovery, 0), &mut Vec::new()).unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::PasswordNeeded));
     assert!(sample.sound_in(&with("wrong").open_bytes(sample.bytes.clone()).unwrap()).is_empty());
 }

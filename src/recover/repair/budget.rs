@@ -1,35 +1,32 @@
 //! What the search for one member's repair may spend: work, and candidates.
+//!
+//! *Work* is counted in bytes that go into and come out of decoders. A *candidate* is any content
+//! whose CRC is compared with the stated one, and each is one more chance of a false match.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-
-use rayon::prelude::*;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 use crate::recover::RecoverOptions;
-use crate::recover::change::{GaveUp, Repair};
+use crate::recover::report::change::{GaveUp, Repair};
+use crate::workers::Threads;
 
 /// What it is taken to cost, in bytes, to set up a search, however small the member.
 const SETUP_COST: u64 = 32 << 10;
 
-pub(super) struct Effort<'a> {
-    options: &'a RecoverOptions,
+pub(in crate::recover) struct SearchBudget<'a> {
+    pub options: &'a RecoverOptions,
+    threads: Threads,
     allowance: u64,
     spent: AtomicU64,
     tried: AtomicU64,
-    ran_out: AtomicBool,
-    met_odds: AtomicBool,
+    gave_up: Mutex<Option<GaveUp>>,
 }
 
-impl<'a> Effort<'a> {
+impl<'a> SearchBudget<'a> {
     /// `tried` candidates count against the odds already.
-    pub fn new(options: &'a RecoverOptions, allowance: u64, tried: u64) -> Self {
-        Self {
-            options,
-            allowance,
-            spent: 0.into(),
-            tried: tried.into(),
-            ran_out: false.into(),
-            met_odds: false.into(),
-        }
+    pub fn new(options: &'a RecoverOptions, threads: Threads, allowance: u64, tried: u64) -> Self {
+        let (spent, gave_up) = Default::default();
+        Self { options, threads, allowance, spent, tried: tried.into(), gave_up }
     }
 
     pub fn spent(&self) -> u64 {
@@ -40,10 +37,15 @@ impl<'a> Effort<'a> {
         self.tried.load(Relaxed)
     }
 
-    /// Why some candidates were left untried, if any were.
-    pub fn gave_up(&self) -> Option<GaveUp> {
-        let ran_out = self.ran_out.load(Relaxed).then_some(GaveUp::Budget);
-        ran_out.or(self.met_odds.load(Relaxed).then_some(GaveUp::Odds))
+    /// Notes why candidates are left untried. A want of budget comes first, as more would help.
+    pub fn give_up(&self, reason: GaveUp) {
+        let mut noted = self.gave_up.lock().unwrap_or_else(PoisonError::into_inner);
+        *noted = noted.filter(|_| reason != GaveUp::Budget).or(Some(reason));
+    }
+
+    /// Why candidates were left untried since the last call, if any were.
+    pub fn take_gave_up(&self) -> Option<GaveUp> {
+        self.gave_up.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 
     pub fn spend(&self, work: u64) {
@@ -58,11 +60,11 @@ impl<'a> Effort<'a> {
 
     /// Whether this much more work is allowed.
     pub fn affords(&self, work: u64) -> bool {
-        let is_stopped = self.options.reading.monitor.is_cancelled()
+        let is_stopped = self.options.read_options.monitor.is_cancelled()
             || self.options.search_monitor.is_cancelled();
         let affords = !is_stopped && self.spent().saturating_add(work) <= self.allowance;
         if !affords {
-            self.ran_out.store(true, Relaxed);
+            self.give_up(GaveUp::Budget);
         }
         affords
     }
@@ -71,7 +73,7 @@ impl<'a> Effort<'a> {
     pub fn has_odds_for(&self, count: u64) -> bool {
         let fits = self.tried().saturating_add(count) <= Repair::MOST_CANDIDATES;
         if !fits {
-            self.met_odds.store(true, Relaxed);
+            self.give_up(GaveUp::Odds);
         }
         fits
     }
@@ -93,14 +95,10 @@ impl<'a> Effort<'a> {
         new_state: impl Fn() -> S + Sync,
         task: impl Fn(&mut S, usize) -> Option<T> + Sync,
     ) -> Option<T> {
-        let next = AtomicUsize::new(0);
-        (0..rayon::current_num_threads().min(count)).into_par_iter().find_map_any(|_| {
-            let mut state = new_state();
-            let indexes = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-            let found = indexes
-                .take_while(|index| *index < count && !self.is_over())
-                .find_map(|index| task(&mut state, index));
-            found.inspect(|_| next.store(count, Relaxed))
-        })
+        let step = |state: &mut S, index| match self.is_over() {
+            true => Some(None),
+            false => task(state, index).map(Some),
+        };
+        self.threads.race(count, new_state, step).flatten()
     }
 }

@@ -1,28 +1,28 @@
 //! Searches a compressed stream for the places where single bytes were dropped.
 
 use super::baseline::{Baseline, Lengths};
-use super::effort::Effort;
 use super::run::{Run, Stream};
-use crate::recover::transfer::Site;
+use crate::recover::repair::budget::SearchBudget;
+use crate::recover::text_mode::Site;
 
 /// Each further byte takes a level of recursion and a decoder.
-pub(super) const MOST_MISSING: usize = 64;
+pub(in crate::recover::repair) const MOST_MISSING: usize = 64;
 /// The drifts of sites closer than this do not add up.
 const CLOSE: usize = 48;
 /// What it is taken to cost, in bytes, to add up one choice of sites.
 const SUM_COST: u64 = 2;
 
 /// Which `missing` of the `sites` lost their byte. That is from 1 to `MOST_MISSING` of them.
-pub(super) fn search(
+pub(in crate::recover::repair) fn search(
     stream: Stream<'_>,
     sites: &[Site],
     missing: usize,
-    effort: &Effort<'_>,
+    budget: &SearchBudget<'_>,
 ) -> Option<Vec<Site>> {
-    let baseline = Baseline::new(stream, effort)?;
+    let baseline = Baseline::new(stream, budget)?;
     let firsts = sites.partition_point(|site| site.at <= baseline.broke_at);
-    let search = Search { baseline, sites, missing, firsts, effort };
-    let by_drift = Lengths::new(stream, effort).and_then(|lengths| search.by_drift(&lengths));
+    let search = Search { baseline, sites, missing, firsts, budget };
+    let by_drift = Lengths::new(stream, budget).and_then(|lengths| search.by_drift(&lengths));
     by_drift.or_else(|| search.depth_first())
 }
 
@@ -32,14 +32,14 @@ struct Search<'a> {
     missing: usize,
     /// How many sites lie before the break, and so can be the first.
     firsts: usize,
-    effort: &'a Effort<'a>,
+    budget: &'a SearchBudget<'a>,
 }
 
 impl<'a> Search<'a> {
     /// Tries every choice, and leaves each as soon as its decoding breaks.
     fn depth_first(&self) -> Option<Vec<Site>> {
         let new_runs = || Vec::from_iter((0..self.missing).map(|_| Run::new(self.baseline.stream)));
-        self.effort.race(self.firsts, new_runs, |runs, task| {
+        self.budget.race(self.firsts, new_runs, |runs, task| {
             let first = self.firsts - 1 - task;
             self.baseline.seek(&mut runs[0], self.sites[first].at);
             let mut chosen = self.descend(runs, first)?;
@@ -61,9 +61,9 @@ impl<'a> Search<'a> {
         for next in index + 1..=self.sites.len().saturating_sub(deeper.len()) {
             run.feed(&data[position..self.sites[next].at]);
             position = self.sites[next].at;
-            self.effort.spend(run.take_work());
-            if !run.is_running() || self.effort.is_over() {
-                self.effort.admit(1);
+            self.budget.spend(run.take_work());
+            if !run.is_running() || self.budget.is_over() {
+                self.budget.admit(1);
                 break;
             }
             deeper[0].restore(run);
@@ -76,11 +76,11 @@ impl<'a> Search<'a> {
     }
 
     fn ends_right(&self, run: &mut Run<'_>, position: usize) -> bool {
-        let is_right = self.effort.admit(1).is_some() && {
+        let is_right = self.budget.admit(1).is_some() && {
             run.feed(&self.baseline.stream.data[position..]);
             run.finish()
         };
-        self.effort.spend(run.take_work());
+        self.budget.spend(run.take_work());
         is_right
     }
 
@@ -89,7 +89,7 @@ impl<'a> Search<'a> {
         let drifts = self.drifts(lengths)?;
         let firsts = drifts.partition_point(|(site, _)| site.at <= self.baseline.broke_at);
         let new_run = || Run::new(self.baseline.stream);
-        self.effort.race(firsts, new_run, |run, task| {
+        self.budget.race(firsts, new_run, |run, task| {
             let first = firsts - 1 - task;
             let (site, drift) = drifts[first];
             let mut chosen = vec![site];
@@ -108,8 +108,8 @@ impl<'a> Search<'a> {
             trial.feed(&[site.byte]);
             let (_, drift) = lengths.follow(&mut trial, site.at);
             drifts.extend(trial.is_running().then_some((*site, drift)));
-            self.effort.spend(walker.take_work() + trial.take_work());
-            self.effort.affords(0).then_some(())?;
+            self.budget.spend(walker.take_work() + trial.take_work());
+            self.budget.affords(0).then_some(())?;
         }
         Some(drifts)
     }
@@ -127,8 +127,8 @@ impl<'a> Search<'a> {
             return sum.is_none_or(|sum| lengths.wanted.contains(&sum))
                 && self.decodes(run, chosen);
         }
-        self.effort.spend(SUM_COST * (rest.len() as u64 + 1));
-        if self.effort.is_over() || chosen.len() + rest.len() < self.missing {
+        self.budget.spend(SUM_COST * (rest.len() as u64 + 1));
+        if self.budget.is_over() || chosen.len() + rest.len() < self.missing {
             return false;
         }
         let last = chosen[chosen.len() - 1].at;
@@ -144,7 +144,7 @@ impl<'a> Search<'a> {
     }
 
     fn decodes(&self, run: &mut Run<'a>, chosen: &[Site]) -> bool {
-        if self.effort.is_over() {
+        if self.budget.is_over() {
             return false;
         }
         let mut position = chosen[0].at;

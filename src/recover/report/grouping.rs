@@ -2,14 +2,15 @@
 
 use std::collections::HashMap;
 use std::fmt;
+use std::ops::Range;
 
-use super::candidate::{Candidate, Records, State};
-use super::find::directory::Directory;
-use super::find::{SECTOR, descriptor};
 use crate::error::Result;
 use crate::format::flags::Flags;
 use crate::format::header::LocalRecord;
-use crate::read::source::Source;
+use crate::recover::find::descriptor;
+use crate::recover::find::directory::Directory;
+use crate::recover::found::{FoundMember, Records, State};
+use crate::recover::input::{Input, SECTOR};
 
 /// Without a directory, members further apart than this are taken for different archives'.
 const WIDEST_GAP: u64 = 1 << 20;
@@ -54,59 +55,56 @@ impl fmt::Display for Loss {
 /// The members of one archive, in the order of the file.
 pub(super) struct Group<'a> {
     pub directory: Option<&'a Directory>,
-    pub candidates: Vec<Candidate>,
+    pub members: Vec<FoundMember>,
 }
 
-pub(super) fn group(candidates: Vec<Candidate>, directories: &[Directory]) -> Vec<Group<'_>> {
+pub(super) fn group(members: Vec<FoundMember>, directories: &[Directory]) -> Vec<Group<'_>> {
     let (mut groups, mut places) = (Vec::new(), HashMap::new());
-    for mut run in runs(candidates, directories) {
-        let listed = run.iter().find_map(|candidate| candidate.directory);
+    for mut run in runs(members, directories) {
+        let listed = run.iter().find_map(|member| member.directory);
         let number = listed.or_else(|| spanning(directories, run.last()?.at));
         // What a whole directory leaves out, and does not check out, is an old member's remnant.
         if listed.is_none() && number.is_some_and(|number| directories[number].is_whole()) {
-            run.retain(|candidate| candidate.state == State::Sound);
+            run.retain(|member| member.state == State::Sound);
         }
         let mut new = || {
-            groups.push(Group {
-                directory: number.map(|it| &directories[it]),
-                candidates: Vec::new(),
-            });
+            groups
+                .push(Group { directory: number.map(|it| &directories[it]), members: Vec::new() });
             groups.len() - 1
         };
         let place = match number {
             Some(number) => *places.entry(number).or_insert_with(new),
             None => new(),
         };
-        groups[place].candidates.append(&mut run);
+        groups[place].members.append(&mut run);
     }
-    groups.retain(|group| !group.candidates.is_empty());
+    groups.retain(|group| !group.members.is_empty());
     groups
 }
 
 /// Splits the members wherever another archive may start.
-fn runs(candidates: Vec<Candidate>, directories: &[Directory]) -> Vec<Vec<Candidate>> {
-    let mut runs: Vec<Vec<Candidate>> = Vec::new();
-    for candidate in candidates {
+fn runs(members: Vec<FoundMember>, directories: &[Directory]) -> Vec<Vec<FoundMember>> {
+    let mut runs: Vec<Vec<FoundMember>> = Vec::new();
+    for member in members {
         match runs.last_mut() {
-            Some(run)
-                if run.last().is_some_and(|last| continues(last, &candidate, directories)) =>
-            {
-                run.push(candidate);
+            Some(run) if run.last().is_some_and(|last| continues(last, &member, directories)) => {
+                run.push(member);
             }
-            _ => runs.push(vec![candidate]),
+            _ => runs.push(vec![member]),
         }
     }
     runs
 }
 
 /// Whether two members that no directory lists are neighbours in one archive.
-fn continues(last: &Candidate, next: &Candidate, directories: &[Directory]) -> bool {
+fn continues(last: &FoundMember, next: &FoundMember, directories: &[Directory]) -> bool {
     let following = directories[directories.partition_point(|it| it.at <= last.at)..].iter();
     let is_closed = following.take_while(|it| it.at < next.at).any(|it| !it.is_nested);
     if last.directory.is_some() || next.directory.is_some() || is_closed {
         return false;
     }
-    let stated_end = last.reading.end().saturating_add(last.reading.added_bytes());
+    let stated_end = last.hypothesis.damaged_end();
+    let stated_end = if last.hypothesis.has_sizes { stated_end } else { last.end };
     let is_adjacent = next.at.abs_diff(stated_end.min(last.end)) <= descriptor::LONGEST as u64
         && (next.at >= stated_end || last.state == State::Sound || !next.at.is_multiple_of(SECTOR));
     let starts_archive = next.at.is_multiple_of(SECTOR)
@@ -126,8 +124,8 @@ fn spanning(directories: &[Directory], at: u64) -> Option<usize> {
 }
 
 impl Group<'_> {
-    pub fn losses(&self, source: &dyn Source) -> Result<Vec<Loss>> {
-        let found = self.candidates.len() as u64;
+    pub fn losses(&self, input: &dyn Input) -> Result<Vec<Loss>> {
+        let found = self.members.len() as u64;
         if let Some((directory, end)) = self.directory.and_then(|it| Some((it, it.end?))) {
             let missing = end.entries.saturating_sub(found);
             return Ok(Vec::from_iter(
@@ -135,43 +133,50 @@ impl Group<'_> {
             ));
         }
         let mut losses = Vec::new();
-        for (index, candidate) in self.candidates.iter().enumerate() {
-            let next = self.candidates.get(index + 1);
+        for (index, member) in self.members.iter().enumerate() {
+            let next = self.members.get(index + 1);
             // What is unaccounted for between two listed members was never one.
-            let is_listed = |it: &Candidate| it.records != Records::LocalOnly;
-            if !candidate.reading.has_sums || (is_listed(candidate) && next.is_some_and(is_listed))
-            {
+            let is_listed = |it: &FoundMember| it.records != Records::LocalOnly;
+            if !member.hypothesis.has_sizes || (is_listed(member) && next.is_some_and(is_listed)) {
                 continue;
             }
-            losses.extend(self.gap_after(candidate, next, source)?);
+            losses.extend(self.gap_after(member, next, input)?);
         }
         Ok(losses)
     }
 
     fn gap_after(
         &self,
-        member: &Candidate,
-        next: Option<&Candidate>,
-        source: &dyn Source,
+        member: &FoundMember,
+        next: Option<&FoundMember>,
+        input: &dyn Input,
     ) -> Result<Option<Loss>> {
+        let source = input.source();
         let is_sound = member.state == State::Sound;
-        let end = if is_sound { member.end } else { member.reading.end().max(member.at) };
-        let trailer = match member.reading.entry.header.flags.has(Flags::DESCRIPTOR) {
+        let end = if is_sound { member.end } else { member.hypothesis.end().max(member.at) };
+        let trailer = match member.hypothesis.entry.header.flags.has(Flags::DESCRIPTOR) {
             true => descriptor::LONGEST as u64,
             false => 0,
         };
         // Damaged data may have grown.
-        let slack =
-            if is_sound { trailer } else { trailer + member.reading.entry.compressed_size() / 8 };
+        let slack = if is_sound {
+            trailer
+        } else {
+            trailer + member.hypothesis.entry.compressed_size() / 8
+        };
         let until = match next {
             Some(next) => next.at,
             None if source.has(end, LocalRecord::SIGNATURE)? && source.length() - end < SECTOR => {
-                return Ok(Some(Loss::Gap { offset: end, length: source.length() - end }));
+                return Ok(Some(gap(input, end..source.length())));
             }
             None => return Ok(None),
         };
         let length = until.saturating_sub(end);
         let could_hold_member = length.saturating_sub(slack) > LocalRecord::FIXED_LENGTH as u64;
-        Ok(could_hold_member.then_some(Loss::Gap { offset: end, length }))
+        Ok(could_hold_member.then(|| gap(input, end..until)))
     }
+}
+
+fn gap(input: &dyn Input, range: Range<u64>) -> Loss {
+    Loss::Gap { offset: input.file_offset(range.start), length: range.end - range.start }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 /// How many wrong candidates it takes, on average, for one to have the right CRC.
 const CRC_VALUES: u64 = 1 << 32;
 
-/// A kind of damage that can be undone.
+/// A kind of damage that can be undone. It displays as its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Damage {
@@ -17,6 +17,47 @@ pub enum Damage {
     DroppedCr,
     /// A transfer dropped the NUL after a CR.
     DroppedNul,
+    /// A transfer turned every CR into LF, and every LF into CR.
+    SwappedCrAndLf,
+    /// A transfer sent every byte FF twice.
+    DoubledFf,
+    /// The file was read as Latin-1 text and saved as UTF-8.
+    Utf8FromLatin1,
+    /// The file was read as Windows-1252 text and saved as UTF-8.
+    Utf8FromWindows1252,
+    /// The file was read as CP437 text and saved as UTF-8.
+    Utf8FromCp437,
+    /// Several bits of one byte were wrong.
+    WrongByte,
+    /// One byte was missing.
+    LostByte,
+    /// One byte did not belong.
+    AddedByte,
+    /// The records state a wrong size.
+    WrongSize,
+    /// The records call a member encrypted that is not.
+    FalseEncryptionFlag,
+}
+
+impl fmt::Display for Damage {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::FlippedBit(_) => "flipped bit",
+            Self::AddedCr => "LF turned into CR LF",
+            Self::DroppedCr => "CR LF turned into LF",
+            Self::DroppedNul => "NUL dropped after CR",
+            Self::SwappedCrAndLf => "CR and LF swapped",
+            Self::DoubledFf => "FF doubled",
+            Self::Utf8FromLatin1 => "recoded from Latin-1 to UTF-8",
+            Self::Utf8FromWindows1252 => "recoded from Windows-1252 to UTF-8",
+            Self::Utf8FromCp437 => "recoded from CP437 to UTF-8",
+            Self::WrongByte => "wrong byte",
+            Self::LostByte => "lost byte",
+            Self::AddedByte => "added byte",
+            Self::WrongSize => "wrong size",
+            Self::FalseEncryptionFlag => "false encryption flag",
+        })
+    }
 }
 
 /// A part of a member.
@@ -34,24 +75,30 @@ pub enum Part {
 /// One piece of damage that was undone, or a series of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Change {
-    pub(super) damage: Damage,
-    pub(super) part: Part,
-    pub(super) offset: u64,
-    pub(super) count: u64,
+    pub(in crate::recover) damage: Damage,
+    pub(in crate::recover) part: Part,
+    pub(in crate::recover) offset: u64,
+    pub(in crate::recover) count: u64,
 }
 
 impl Change {
-    pub(super) fn new(damage: Damage, part: Part, offset: u64) -> Self {
+    pub(in crate::recover) fn new(damage: Damage, part: Part, offset: u64) -> Self {
         Self { damage, part, offset, count: 1 }
     }
 
     /// The flip of `bit`, counted from the lowest of the byte at `start`.
-    pub(super) fn flip(part: Part, start: u64, bit: usize) -> Self {
+    pub(in crate::recover) fn flip(part: Part, start: u64, bit: usize) -> Self {
         Self::new(Damage::FlippedBit((bit % 8) as u8), part, start + bit as u64 / 8)
     }
 
-    pub(super) fn is_from_transfer(&self) -> bool {
-        !matches!(self.damage, Damage::FlippedBit(_))
+    pub(in crate::recover) fn is_from_text_mode(&self) -> bool {
+        matches!(self.damage, Damage::AddedCr | Damage::DroppedCr | Damage::DroppedNul)
+    }
+
+    /// The bytes by which the damage has lengthened a member's data in its input.
+    pub(in crate::recover) fn added_to_data(&self) -> u64 {
+        let adds = matches!(self.damage, Damage::AddedCr | Damage::AddedByte);
+        if adds && self.part == Part::Data { self.count } else { 0 }
     }
 
     /// What had happened.
@@ -87,6 +134,16 @@ impl fmt::Display for Change {
             Damage::DroppedCr => bytes("put back", "CR"),
             Damage::DroppedNul => bytes("put back", "NUL"),
             Damage::FlippedBit(bit) => write!(f, "flipped bit {bit} at offset {offset}"),
+            Damage::SwappedCrAndLf => bytes("swapped back", "line end"),
+            Damage::DoubledFf => bytes("took out", "doubled FF"),
+            Damage::Utf8FromLatin1 => bytes("recoded from UTF-8", "Latin-1 byte"),
+            Damage::Utf8FromWindows1252 => bytes("recoded from UTF-8", "Windows-1252 byte"),
+            Damage::Utf8FromCp437 => bytes("recoded from UTF-8", "CP437 byte"),
+            Damage::WrongByte => bytes("corrected", "byte"),
+            Damage::LostByte => bytes("put back", "byte"),
+            Damage::AddedByte => bytes("took out", "byte"),
+            Damage::WrongSize => return f.write_str("corrected the stated size"),
+            Damage::FalseEncryptionFlag => return f.write_str("cleared a false encryption flag"),
         }?;
         f.write_str(match self.part {
             Part::LocalHeader => " in the local header",
@@ -99,8 +156,8 @@ impl fmt::Display for Change {
 /// All that was changed to make one member check out. It displays as a phrase.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Repair {
-    pub(super) changes: Vec<Change>,
-    pub(super) candidates: u64,
+    pub(in crate::recover) changes: Vec<Change>,
+    pub(in crate::recover) candidates: u64,
 }
 
 impl Repair {
@@ -112,7 +169,7 @@ impl Repair {
         &self.changes
     }
 
-    /// Every reading of the member that was tried, under any theory of its damage.
+    /// Every version of the member that was tried, for any kind of damage.
     pub fn candidates(&self) -> u64 {
         self.candidates
     }
@@ -136,7 +193,7 @@ impl fmt::Display for Repair {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum GaveUp {
-    /// Its share of the [budget](super::RecoverOptions::budget) ran out.
+    /// Its share of the [budget](crate::recover::RecoverOptions::budget) ran out.
     Budget,
     /// More than [`Repair::MOST_CANDIDATES`] would be needed, so a match would prove too little.
     Odds,

@@ -1,8 +1,12 @@
 //! What a transfer in text mode does to bytes, and the places where it may have done it.
+//!
+//! It turns LF into CR LF or back, or drops the NUL that Telnet sends after a bare CR (RFC 854).
+//! Dropped bytes leave no trace, so no view of the file can undo this. Instead `find::variants`
+//! guesses at each record, and one repair strategy at each member's data.
 
 use memchr::{memchr_iter, memchr2_iter, memmem};
 
-use super::change::Damage;
+use super::report::change::Damage;
 
 const CR: u8 = b'\r';
 const LF: u8 = b'\n';
@@ -41,8 +45,8 @@ impl Dropping {
 }
 
 impl Site {
-    /// Whether the pair that the transfer shortens still stands here, which it only can if it was
-    /// longer before.
+    /// Whether a whole pair stands here. The transfer leaves one only where it has dropped a byte
+    /// from a longer run, as from CR CR LF.
     pub fn is_certain(self, bytes: &[u8]) -> bool {
         match self.byte {
             CR => bytes[..self.at].ends_with(&[CR]),

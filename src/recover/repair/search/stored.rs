@@ -3,36 +3,55 @@
 use crc32fast::Hasher;
 
 use super::crc_math::{after_bytes, earlier, later};
-use super::effort::Effort;
+use super::edits::{Edit, EditKind};
 use crate::format::crc::Crc32;
-use crate::recover::transfer::{self, Site};
+use crate::recover::repair::budget::SearchBudget;
+use crate::recover::text_mode::{self, Site};
 
 /// What it is taken to cost, in bytes, to try one choice of sites.
 const CHOICE_COST: u64 = 4;
+/// The places whose candidates are counted at once.
+const BLOCK: usize = 256;
 
 fn by_a_byte(step: fn(u32) -> u32, difference: u32) -> u32 {
     (0..8).fold(difference, |difference, _| step(difference))
 }
 
-/// The flipped bit, counted from the lowest of the first byte.
-pub(super) fn flipped_bit(data: &[u8], wanted: Crc32, effort: &Effort<'_>) -> Option<usize> {
-    let difference = Crc32::of(data).0 ^ wanted.0;
-    let mut effect = 1;
-    for (block, bytes) in data.chunks(4096).enumerate().rev() {
-        effort.admit(8 * bytes.len() as u64)?;
-        effort.spend(bytes.len() as u64);
-        for bit in (0..8 * bytes.len()).rev() {
-            effect = later(effect);
-            if effect == difference {
-                return Some(8 * 4096 * block + bit);
-            }
+/// The edit of this kind that gives `data` the `wanted` CRC.
+///
+/// A CRC's register can be run backwards. So at each place we know what it holds, and what it would
+/// have to hold for the rest of the data to lead to `wanted`. At most one byte bridges the two.
+pub(super) fn edit(
+    data: &[u8],
+    kind: EditKind,
+    wanted: Crc32,
+    budget: &SearchBudget<'_>,
+) -> Option<Edit> {
+    let before = |register, byte: u8| by_a_byte(earlier, register) ^ u32::from(byte);
+    let (mut held, mut needed) = (!Crc32::of(data).0, !wanted.0);
+    for at in (0..=data.len()).rev() {
+        if (data.len() - at).is_multiple_of(BLOCK) {
+            budget.admit((BLOCK.min(at + 1) * kind.choices()) as u64)?;
+            budget.spend(BLOCK as u64);
+        }
+        let (old, needed_after) = (data.get(at).copied(), needed);
+        if let Some(old) = old {
+            (held, needed) = (before(held, old), before(needed, old));
+        }
+        let target = if kind == EditKind::Insert { needed } else { needed_after };
+        let byte = match kind {
+            EditKind::Delete => (held == target).then_some(None),
+            _ => u8::try_from(by_a_byte(earlier, target) ^ held).ok().map(Some),
+        };
+        if let Some(byte) = byte.filter(|new| kind.allows(old, *new)) {
+            return Some(Edit { at, byte });
         }
     }
     None
 }
 
 /// The number of ways to choose `count` of `total`, or `u64::MAX` if it is more.
-pub(super) fn choices(total: usize, count: usize) -> u64 {
+pub(in crate::recover::repair) fn choices(total: usize, count: usize) -> u64 {
     let Some(others) = total.checked_sub(count) else { return 0 };
     let step = |ways: u64, index: usize| {
         u64::try_from(u128::from(ways) * (total - index) as u128 / (index as u128 + 1)).ok()
@@ -42,24 +61,24 @@ pub(super) fn choices(total: usize, count: usize) -> u64 {
 
 /// Which `missing` of the `sites` lost their byte. In DOS text that is nearly all of them, and
 /// then the search is for those that did not.
-pub(super) fn dropped_bytes(
+pub(in crate::recover::repair) fn dropped_bytes(
     data: &[u8],
     sites: &[Site],
     missing: usize,
     wanted: Crc32,
-    effort: &Effort<'_>,
+    budget: &SearchBudget<'_>,
 ) -> Option<Vec<Site>> {
-    effort.has_odds_for(choices(sites.len(), missing)).then_some(())?;
+    budget.has_odds_for(choices(sites.len(), missing)).then_some(())?;
     let spared = sites.len().checked_sub(missing)?;
     let (effects, whole) = effects(data, sites, spared < missing);
     let (step, count): (fn(u32) -> u32, _) = match spared < missing {
         true => (earlier, spared),
         false => (later, missing),
     };
-    let search = Choice { step, difference: whole ^ wanted.0, effort };
+    let search = Choice { step, difference: whole ^ wanted.0, budget };
     let mut chosen = Vec::new();
     let is_found = match count {
-        0 => effort.admit(1).is_some() && search.difference == 0,
+        0 => budget.admit(1).is_some() && search.difference == 0,
         _ => search.complete(&effects, 0, count, 0, &mut chosen),
     };
     let is_wanted = |index: &usize| chosen.contains(index) != (spared < missing);
@@ -85,7 +104,7 @@ fn effects(data: &[u8], sites: &[Site], are_all_back: bool) -> (Vec<u32>, u32) {
     };
     let effects = sites.iter().enumerate().map(effect).collect();
     let whole = match are_all_back {
-        true => Crc32::of(&transfer::put_back(data, sites)),
+        true => Crc32::of(&text_mode::put_back(data, sites)),
         false => Crc32::of(data),
     };
     (effects, whole.0)
@@ -95,7 +114,7 @@ struct Choice<'a> {
     /// How each later change moves the effect of those before it, for each of its bits.
     step: fn(u32) -> u32,
     difference: u32,
-    effort: &'a Effort<'a>,
+    budget: &'a SearchBudget<'a>,
 }
 
 impl Choice<'_> {
@@ -111,15 +130,15 @@ impl Choice<'_> {
         let sum = by_a_byte(self.step, sum);
         if count == 1 {
             let rest = &effects[start..];
-            self.effort.spend(CHOICE_COST + rest.len() as u64);
-            let admitted = self.effort.admit(rest.len() as u64);
+            self.budget.spend(CHOICE_COST + rest.len() as u64);
+            let admitted = self.budget.admit(rest.len() as u64);
             let found =
                 admitted.and_then(|()| rest.iter().position(|it| sum ^ it == self.difference));
             chosen.extend(found.map(|index| start + index));
             return found.is_some();
         }
         let found =
-            (start..=effects.len() - count).take_while(|_| !self.effort.is_over()).find(|index| {
+            (start..=effects.len() - count).take_while(|_| !self.budget.is_over()).find(|index| {
                 self.complete(effects, index + 1, count - 1, sum ^ effects[*index], chosen)
             });
         chosen.extend(found);

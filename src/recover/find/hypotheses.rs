@@ -3,57 +3,61 @@
 use std::ops::RangeInclusive;
 
 use super::descriptor;
-use super::directory::Listing;
-use super::spelling::Spelling;
-use super::survey::is_sane_name;
+use super::directory::CentralEntry;
+use super::signatures::is_sane_name;
+use super::variants::RecordVariant;
 use crate::format::entry::{Entry, Packing};
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, Header, LocalRecord};
 use crate::note::Note;
 use crate::read::raw_member::LocalClaims;
 use crate::recover::RecoverOptions;
-use crate::recover::candidate::Reading;
-use crate::recover::change::{Change, Part};
+use crate::recover::hypothesis::Hypothesis;
+use crate::recover::report::change::{Change, Part};
 
 /// The shared fields stand this much later in a central record than in a local header.
 const CENTRAL_LAG: u64 = 2;
 
-/// The reading that the local header at `at` gives alone.
+/// The hypothesis that the local header at `at` gives alone.
 pub(in crate::recover) fn of_header(
     local: LocalRecord<'_>,
     start: u64,
     options: &RecoverOptions,
-) -> Reading {
-    let entry = Entry::new(&CentralRecord::from(local), 0, options.reading.encoding);
+) -> Hypothesis {
+    let entry = Entry::new(&CentralRecord::from(local), 0, options.read_options.encoding);
     let is_deferred = LocalClaims::from(&local).sums.is_none() && local.header.crc.0 == 0;
-    Reading { has_sums: !is_deferred, ..Reading::new(entry, start) }
+    Hypothesis { has_sizes: !is_deferred, ..Hypothesis::new(entry, start) }
 }
 
-pub(super) fn of_local(at: u64, form: &Spelling, options: &RecoverOptions) -> Option<Reading> {
-    let reading = of_header(LocalRecord::parse(&form.bytes)?, at + form.length, options);
-    Some(Reading { changes: form.changes.clone(), ..reading })
+pub(super) fn of_local(
+    at: u64,
+    variant: &RecordVariant,
+    options: &RecoverOptions,
+) -> Option<Hypothesis> {
+    let hypothesis = of_header(LocalRecord::parse(&variant.bytes)?, at + variant.length, options);
+    Some(Hypothesis { changes: variant.changes.clone(), ..hypothesis })
 }
 
-/// The reading that a central record gives alone. Its start is yet to be found.
-pub(super) fn of_listing(listing: &Listing, options: &RecoverOptions) -> Option<Reading> {
-    let entry = Entry::new(&listing.record()?, 0, options.reading.encoding);
-    Some(Reading { changes: listing.form.changes.clone(), ..Reading::new(entry, 0) })
+/// The hypothesis that a central record gives alone. Its start is yet to be found.
+pub(super) fn of_central(listed: &CentralEntry, options: &RecoverOptions) -> Option<Hypothesis> {
+    let entry = Entry::new(&listed.record()?, 0, options.read_options.encoding);
+    Some(Hypothesis { changes: listed.variant.changes.clone(), ..Hypothesis::new(entry, 0) })
 }
 
-/// The central record's reading and, if the two disagree, the local header's.
+/// The central record's hypothesis and, if the two disagree, the local header's.
 pub(super) fn of_pair(
     at: u64,
-    form: &Spelling,
-    listing: &Listing,
+    variant: &RecordVariant,
+    listed: &CentralEntry,
     options: &RecoverOptions,
-) -> Vec<Reading> {
-    let Some((local, central)) = LocalRecord::parse(&form.bytes).zip(listing.record()) else {
+) -> Vec<Hypothesis> {
+    let Some((local, central)) = LocalRecord::parse(&variant.bytes).zip(listed.record()) else {
         return Vec::new();
     };
-    let (record, name_change) = merged(&local, central, listing);
-    let entry = Entry::new(&record, 0, options.reading.encoding);
-    let mut first = Reading::new(entry, at + form.length);
-    first.changes = [&form.changes[..], &listing.form.changes].concat();
+    let (record, name_change) = merged(&local, central, listed);
+    let entry = Entry::new(&record, 0, options.read_options.encoding).with_local_extra(local.extra);
+    let mut first = Hypothesis::new(entry, at + variant.length);
+    first.changes = [&variant.changes[..], &listed.variant.changes].concat();
     first.changes.extend(name_change.filter(|_| options.repair));
     let local_entry = of_header(local, 0, options).entry;
     if local_entry.name() != first.entry.name() && is_sane_name(local.name) {
@@ -71,7 +75,7 @@ pub(super) fn of_pair(
     match difference {
         Difference::Bit(bit) if options.repair => {
             first.changes.push(Change::flip(Part::LocalHeader, at, bit));
-            second.changes.push(Change::flip(Part::CentralRecord, listing.at + CENTRAL_LAG, bit));
+            second.changes.push(Change::flip(Part::CentralRecord, listed.at + CENTRAL_LAG, bit));
         }
         _ => {
             first.notes.push(Note::CentralRecordUsed);
@@ -79,10 +83,11 @@ pub(super) fn of_pair(
         }
     }
     // CrcAndSizes that were never filled in would check out at once, as an empty member.
-    let has_content = |reading: &Reading| reading.entry.size() > 0 && reading.entry.sums.crc.0 != 0;
+    let has_content =
+        |hypothesis: &Hypothesis| hypothesis.entry.size() > 0 && hypothesis.entry.sums.crc.0 != 0;
     let mut both = vec![first, second];
     if both.iter().any(has_content) {
-        both.retain(|reading| reading.entry.size() > 0);
+        both.retain(|hypothesis| hypothesis.entry.size() > 0);
     }
     both
 }
@@ -132,7 +137,7 @@ fn only_bit(first: &[u8], second: &[u8]) -> Option<usize> {
 fn merged<'a>(
     local: &LocalRecord<'a>,
     mut central: CentralRecord<'a>,
-    listing: &Listing,
+    listed: &CentralEntry,
 ) -> (CentralRecord<'a>, Option<Change>) {
     let header = &mut central.header;
     if !header.modified.is_valid() && local.header.modified.is_valid() {
@@ -146,12 +151,12 @@ fn merged<'a>(
     let is_worse = !is_sane_name(central.name)
         || (is_cut && central.extra.0.is_empty() == local.extra.0.is_empty())
         || (flipped.is_some()
-            && (listing.shares_name || oddness(local.name) < oddness(central.name)));
+            && (listed.shares_name || oddness(local.name) < oddness(central.name)));
     if !(is_worse && is_sane_name(local.name)) {
         return (central, None);
     }
     (central.name, header.name_length) = (local.name, local.header.name_length);
-    let name_at = listing.at + CentralRecord::FIXED_LENGTH as u64;
+    let name_at = listed.at + CentralRecord::FIXED_LENGTH as u64;
     (central, flipped.map(|bit| Change::flip(Part::CentralRecord, name_at, bit)))
 }
 

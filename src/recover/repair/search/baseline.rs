@@ -3,10 +3,10 @@
 use std::ops::RangeInclusive;
 
 use super::crc_math::after_bytes;
-use super::effort::Effort;
 use super::run::{Run, Stream};
 use crate::codec::{Method, StreamFormat};
 use crate::format::header::CrcAndSizes;
+use crate::recover::repair::budget::SearchBudget;
 
 /// The output's length is noted after each so many bytes of input.
 const STEP: usize = 32;
@@ -29,8 +29,8 @@ pub(super) struct Baseline<'a> {
 }
 
 impl<'a> Baseline<'a> {
-    pub fn new(stream: Stream<'a>, effort: &Effort<'_>) -> Option<Self> {
-        effort.set_up()?;
+    pub fn new(stream: Stream<'a>, budget: &SearchBudget<'_>) -> Option<Self> {
+        budget.set_up()?;
         let length = stream.data.len();
         let stride = match stream.judge {
             Some(_) => length.max(1),
@@ -46,8 +46,8 @@ impl<'a> Baseline<'a> {
             }
             run.feed(step);
             fed += step.len();
-            effort.spend(run.take_work());
-            effort.affords(0).then_some(())?;
+            budget.spend(run.take_work());
+            budget.affords(0).then_some(())?;
         }
         let crc_error = run.crc_error().filter(|_| fed == length);
         if checkpoints.is_empty() {
@@ -79,7 +79,7 @@ pub(super) struct Lengths<'a> {
 
 impl<'a> Lengths<'a> {
     /// `None` for other kinds of stream, and if decoding does not get to the end.
-    pub fn new(stream: Stream<'a>, effort: &Effort<'_>) -> Option<Self> {
+    pub fn new(stream: Stream<'a>, budget: &SearchBudget<'_>) -> Option<Self> {
         let method = stream.format.method();
         let falls_into_step = (Method::REDUCE1..=Method::IMPLODE).contains(&method)
             || [Method::DEFLATE, Method::DCL_IMPLODE].contains(&method);
@@ -96,14 +96,19 @@ impl<'a> Lengths<'a> {
         let (last, body) = stream.data.split_last()?;
         for step in body.chunks(STEP) {
             run.feed(step);
-            effort.spend(run.take_work());
-            (run.is_running() && effort.affords(0)).then_some(())?;
+            budget.spend(run.take_work());
+            (run.is_running() && budget.affords(0)).then_some(())?;
             marks.extend((step.len() == STEP).then(|| (run.produced(), run.crc())));
         }
         let least = run.produced() as i64;
         run.feed(&[*last]);
         let wanted = size - run.produced() as i64..=size - least;
         Some(Self { unbounded, size: stream.sums.size, marks, wanted })
+    }
+
+    /// The bytes at the start of the stream that give no output, and a step more.
+    pub fn tables_length(&self) -> usize {
+        (self.marks.partition_point(|(produced, _)| *produced == 0) + 2) * STEP
     }
 
     /// Feeds `run` the data from `position` on until its drift is steady. Gives the position

@@ -13,11 +13,11 @@ const PIECE: usize = 2048;
 const CALL_COST: u64 = 32;
 
 /// Judges a whole stream, and tells the work that took.
-pub(super) type Judge<'a> = &'a (dyn Fn(&[u8]) -> (bool, u64) + Sync);
+pub(in crate::recover::repair) type Judge<'a> = &'a (dyn Fn(&[u8]) -> (bool, u64) + Sync);
 
 /// A damaged stream, and what it should come to.
 #[derive(Clone, Copy)]
-pub(super) struct Stream<'a> {
+pub(in crate::recover::repair) struct Stream<'a> {
     /// With its cipher's header.
     pub data: &'a [u8],
     pub format: StreamFormat,

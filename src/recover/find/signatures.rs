@@ -1,18 +1,18 @@
 //! The signatures of a file, and the records that stand behind them.
 
 use super::scan::{Hit, continues_directory, is_credible};
-use super::spelling::{self, Shape, Spelling};
+use super::variants::{self, RecordVariant, Shape};
 use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, CrcAndSizes, Header, LocalRecord};
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
-use crate::recover::change::{Damage, Part};
+use crate::recover::report::change::Part;
 
 /// A record longer than this is only read as it lies.
 const LONGEST_MENDED: u64 = 1024;
-const MOST_SPELLINGS: usize = 4;
+const MOST_VARIANTS: usize = 4;
 const SIGNATURE_LENGTH: u64 = 4;
 
 const LOCAL: Shape = Shape {
@@ -39,19 +39,20 @@ const END: Shape = Shape {
     measure: |bytes| is_credible(&EndRecord::parse(bytes)?.0).then_some(EndRecord::LENGTH),
 };
 
-struct EndForm {
+struct EndVariant {
     record: EndRecord,
     comment_at: u64,
     comment_length: u16,
 }
 
-pub(super) struct Survey<'a> {
+/// An input, and the places in it where a record may start.
+pub(super) struct SignatureIndex<'a> {
     pub source: &'a dyn Source,
     pub options: &'a RecoverOptions,
     pub hits: Vec<Hit>,
 }
 
-impl Survey<'_> {
+impl SignatureIndex<'_> {
     /// The first hit at or after `position`, or else the end of the file.
     pub fn next_from(&self, position: u64) -> u64 {
         let index = self.hits.partition_point(|hit| hit.at < position);
@@ -72,113 +73,111 @@ impl Survey<'_> {
     /// Up to `length` bytes of the record at `at`. They stop after the next hit's signature, so
     /// that huge claims cannot make the work quadratic.
     fn window(&self, at: u64, length: u64) -> Result<Vec<u8>> {
-        self.options.reading.monitor.check()?;
+        self.options.read_options.monitor.check()?;
         let room = (self.next_from(at + 1) + SIGNATURE_LENGTH).saturating_sub(at);
         Ok(self.source.bytes(at, length.min(room) as usize)?)
     }
 
-    fn mended(&self, raw: &[u8], at: u64, shape: Shape) -> Vec<Spelling> {
-        if self.options.repair { spelling::mended(raw, at, shape) } else { Vec::new() }
+    fn mended(&self, raw: &[u8], at: u64, shape: Shape) -> Vec<RecordVariant> {
+        if self.options.repair { variants::mended(raw, at, shape) } else { Vec::new() }
     }
 
-    /// The forms of the local header at `at`, the likeliest first.
-    pub fn locals(&self, at: u64) -> Result<Vec<Spelling>> {
+    /// The variants of the local header at `at`, the likeliest first.
+    pub fn locals(&self, at: u64) -> Result<Vec<RecordVariant>> {
         let raw = self.window(at, LONGEST_MENDED)?;
-        let mut forms = Vec::new();
+        let mut variants = Vec::new();
         if let Some(length) = (LOCAL.measure)(&raw) {
             let whole = match raw.get(..length) {
                 Some(whole) => whole.into(),
                 None => self.window(at, length as u64)?,
             };
             if let Some(local) = LocalRecord::parse(&whole) {
-                forms.push(Spelling::as_it_lies(&whole));
+                variants.push(RecordVariant::as_it_lies(&whole));
                 let end = (at + length as u64).saturating_add(local.sums().compressed_size);
                 if is_sane_name(local.name) && self.is_boundary(end) {
-                    return Ok(forms);
+                    return Ok(variants);
                 }
             }
         }
-        let is_sane = |form: &Spelling| {
-            LocalRecord::parse(&form.bytes).is_some_and(|it| is_sane_name(it.name))
+        let is_sane = |variant: &RecordVariant| {
+            LocalRecord::parse(&variant.bytes).is_some_and(|it| is_sane_name(it.name))
         };
-        forms.extend(self.mended(&raw, at, LOCAL).into_iter().filter(is_sane));
-        forms.sort_by_cached_key(|form| {
-            let local = LocalRecord::parse(&form.bytes)?;
-            let (start, sums) = (at + form.length, local.sums());
+        variants.extend(self.mended(&raw, at, LOCAL).into_iter().filter(is_sane));
+        variants.sort_by_cached_key(|variant| {
+            let local = LocalRecord::parse(&variant.bytes)?;
+            let (start, sums) = (at + variant.length, local.sums());
             let fits = local.header.flags.has(Flags::DESCRIPTOR)
                 || self.nearly_fits(start, sums.compressed_size);
             let faults = [!is_sane_name(local.name), local.extra.is_malformed(), !fits];
-            Some((faults, doubts(&local.header, sums, form)))
+            Some((faults, doubts(&local.header, sums, variant)))
         });
-        forms.truncate(MOST_SPELLINGS);
-        Ok(forms)
+        variants.truncate(MOST_VARIANTS);
+        Ok(variants)
     }
 
-    /// The likeliest form of the central record at `at`.
-    pub fn central(&self, at: u64) -> Result<Option<Spelling>> {
+    /// The likeliest variant of the central record at `at`.
+    pub fn central(&self, at: u64) -> Result<Option<RecordVariant>> {
         let raw = self.window(at, LONGEST_MENDED)?;
-        let mut forms = Vec::new();
+        let mut variants = Vec::new();
         if let Some((header, length)) = CentralRecord::parse_header(&raw) {
             let mut whole = self.window(at, length as u64 + SIGNATURE_LENGTH)?;
             let is_followed = whole.get(length..).is_some_and(continues_directory);
             whole.truncate(length.min((self.next_from(at + 1).saturating_sub(at)) as usize));
             if is_followed && CentralRecord::parse(&whole).is_some_and(|it| is_sane_name(it.name)) {
-                return Ok(Some(Spelling::as_it_lies(&whole)));
+                return Ok(Some(RecordVariant::as_it_lies(&whole)));
             }
-            forms.extend(
+            variants.extend(
                 cut_to_fit(&whole, length).filter(|_| is_followed || header.is_plausible()),
             );
         }
-        forms.extend(self.mended(&raw, at, CENTRAL));
-        let rank = |form: &Spelling| {
-            let central = CentralRecord::parse(&form.bytes)?;
+        variants.extend(self.mended(&raw, at, CENTRAL));
+        let rank = |variant: &RecordVariant| {
+            let central = CentralRecord::parse(&variant.bytes)?;
             let (sums, place) = central.sums_and_place();
-            let is_whole = self.is_boundary(at + form.length);
+            let is_whole = self.is_boundary(at + variant.length);
             let is_sane = is_sane_name(central.name);
             let faults = [!is_sane, !is_whole, central.extra.is_malformed(), place.disk.0 > 0];
-            (is_sane || form.changes.is_empty())
-                .then(|| (faults, place.offset > at, doubts(&central.header, sums, form)))
+            (is_sane || variant.changes.is_empty())
+                .then(|| (faults, place.offset > at, doubts(&central.header, sums, variant)))
         };
-        let ranked = forms.into_iter().filter_map(|form| Some((rank(&form)?, form)));
-        Ok(ranked.min_by_key(|(rank, _)| *rank).map(|(_, form)| form))
+        let ranked = variants.into_iter().filter_map(|variant| Some((rank(&variant)?, variant)));
+        Ok(ranked.min_by_key(|(rank, _)| *rank).map(|(_, variant)| variant))
     }
 
-    /// The forms of the end record at `at` that best fit a directory of `size`, the likeliest first.
-    fn end_forms(&self, at: u64, size: u64) -> Result<Vec<EndForm>> {
+    /// The variants of the end record at `at` that best fit a directory of `size`, the likeliest first.
+    fn end_variants(&self, at: u64, size: u64) -> Result<Vec<EndVariant>> {
         let raw = self.window(at, 2 * EndRecord::LENGTH as u64)?;
-        let plain = raw.get(..EndRecord::LENGTH).map(Spelling::as_it_lies);
-        let mut forms = Vec::from_iter(plain.into_iter().chain(self.mended(&raw, at, END)));
-        // An added CR is there to see, while a dropped byte is a guess.
-        forms.sort_by_key(|form| {
-            form.changes.iter().filter(|it| it.damage != Damage::AddedCr).count()
-        });
-        let parse = |form: &Spelling| {
-            let (record, comment_length) = EndRecord::parse(&form.bytes)?;
-            Some(EndForm { record, comment_at: at + form.length, comment_length })
+        let plain = raw.get(..EndRecord::LENGTH).map(RecordVariant::as_it_lies);
+        let mut variants = Vec::from_iter(plain.into_iter().chain(self.mended(&raw, at, END)));
+        variants.sort_by_key(RecordVariant::guesses);
+        let parse = |variant: &RecordVariant| {
+            let (record, comment_length) = EndRecord::parse(&variant.bytes)?;
+            Some(EndVariant { record, comment_at: at + variant.length, comment_length })
         };
-        let mut forms = Vec::from_iter(forms.iter().filter_map(parse));
+        let mut variants = Vec::from_iter(variants.iter().filter_map(parse));
         // A byte too many or too few shifts the offset's digits, and the comment's length.
         let rank = |end: &EndRecord| {
             (end.this_disk, end.directory_size.abs_diff(size), end.directory.offset / 2 > at)
         };
-        let best = forms.iter().map(|form| rank(&form.record)).min();
-        forms.retain(|form| Some(rank(&form.record)) == best && is_credible(&form.record));
-        forms.truncate(MOST_SPELLINGS);
-        Ok(forms)
+        let best = variants.iter().map(|variant| rank(&variant.record)).min();
+        variants
+            .retain(|variant| Some(rank(&variant.record)) == best && is_credible(&variant.record));
+        variants.truncate(MOST_VARIANTS);
+        Ok(variants)
     }
 
-    /// The end record at `at` of a directory of `size`, and its comment. Of forms that are as
+    /// The end record at `at` of a directory of `size`, and its comment. Of variants that are as
     /// likely, it is the one whose comment has its stated length.
     pub fn end(&self, at: u64, size: u64) -> Result<Option<(EndRecord, Vec<u8>)>> {
         let mut as_it_lies = None;
-        for EndForm { record: end, comment_at, comment_length: stated } in
-            self.end_forms(at, size)?
+        for EndVariant { record: end, comment_at, comment_length: stated } in
+            self.end_variants(at, size)?
         {
             let room = self.next_from(at + 1).saturating_sub(comment_at);
             let reach = room.min(2 * u64::from(stated) + LONGEST_MENDED);
             let mut tail = self.source.bytes(comment_at, reach as usize)?;
             if self.options.repair
-                && let Some(comment) = spelling::fitting_comment(&tail, stated.into())
+                && let Some(comment) = variants::fitting_comment(&tail, stated.into())
             {
                 return Ok(Some((end, comment)));
             }
@@ -191,22 +190,22 @@ impl Survey<'_> {
 
 /// A central record of which only `bytes` are left, without its extra data and comment if those
 /// are cut short.
-fn cut_to_fit(bytes: &[u8], length: usize) -> Option<Spelling> {
+fn cut_to_fit(bytes: &[u8], length: usize) -> Option<RecordVariant> {
     if bytes.len() == length {
-        return Some(Spelling::as_it_lies(bytes));
+        return Some(RecordVariant::as_it_lies(bytes));
     }
     let (header, _) = CentralRecord::parse_header(bytes)?;
     let mut kept =
         bytes.get(..CentralRecord::FIXED_LENGTH + usize::from(header.name_length))?.to_vec();
     let lengths_of_extra_and_comment = 30..34;
     kept[lengths_of_extra_and_comment].fill(0);
-    Some(Spelling::as_it_lies(&kept))
+    Some(RecordVariant::as_it_lies(&kept))
 }
 
-/// Small reasons to prefer another form, the weightiest first.
-fn doubts(header: &Header, sums: CrcAndSizes, form: &Spelling) -> (bool, usize, bool) {
+/// Small reasons to prefer another variant, the weightiest first.
+fn doubts(header: &Header, sums: CrcAndSizes, variant: &RecordVariant) -> (bool, usize, bool) {
     let has_grown = sums.compressed_size / 2 > sums.size.saturating_add(512);
-    (has_grown, form.changes.len(), !header.modified.is_valid())
+    (has_grown, variant.changes.len(), !header.modified.is_valid())
 }
 
 pub(in crate::recover) fn is_sane_name(name: &[u8]) -> bool {

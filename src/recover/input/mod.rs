@@ -1,0 +1,45 @@
+//! The bytes that recovery searches.
+//!
+//! An *input* is the damaged file or a view of it, such as the file with a transfer undone. A
+//! *position* counts in an input, and an *offset* in the file. A *hole* is a stretch of an input
+//! whose true bytes are unknown.
+
+pub(super) mod holes;
+pub(super) mod medium;
+pub(super) mod transfer;
+
+use std::ops::Range;
+
+use super::report::change::{Change, Part};
+use crate::read::source::Source;
+
+/// Disks are read, and fail, in units of this many bytes. A file in an image starts at a multiple.
+pub(super) const SECTOR: u64 = 512;
+
+/// A source that reads on through its holes, so that the scan need not know of them.
+pub(super) trait Input: Source {
+    /// The known holes that meet `range`, uncut and in ascending order. An empty one marks where
+    /// an unknown number of bytes is missing, as a disk of a set may be.
+    fn holes(&self, range: Range<u64>) -> Vec<Range<u64>>;
+
+    /// Where the byte at `position` lies in the damaged file.
+    fn file_offset(&self, position: u64) -> u64;
+
+    /// The damage that this view has undone within `range`, which is `part` of a member.
+    fn undone(&self, _range: Range<u64>, _part: Part) -> Option<Change> {
+        None
+    }
+}
+
+impl dyn Input + '_ {
+    pub fn source(&self) -> &dyn Source {
+        self
+    }
+
+    /// From where the first byte of `range` lies in the damaged file, to where its last one does.
+    pub fn file_range(&self, range: Range<u64>) -> Range<u64> {
+        let start = self.file_offset(range.start);
+        let last = range.end.checked_sub(1).filter(|last| *last >= range.start);
+        start..last.map_or(start, |last| self.file_offset(last).saturating_add(1).max(start))
+    }
+}

@@ -1,0 +1,186 @@
+//! One damaged member as a strategy sees it, and the one check that every repair has to pass.
+
+use std::cell::OnceCell;
+
+use super::budget::SearchBudget;
+use crate::cipher::Cipher;
+use crate::error::Result;
+use crate::format::flags::Flags;
+use crate::read::raw_member::RawMember;
+use crate::read::source::Source;
+use crate::recover::find::descriptor;
+use crate::recover::found::{Found, FoundMember, Records, State};
+use crate::recover::hypothesis::{ATTEMPT_COST, Hypothesis};
+use crate::recover::report::change::GaveUp;
+
+/// A run of one byte this long is taken for a sector that could not be read.
+const BLANK_RUN: usize = 256;
+
+/// What the repairs so far have shown and left.
+#[derive(Clone, Copy)]
+pub(in crate::recover) struct Circumstances {
+    /// Whether a sound member shows that the file went through a transfer in text mode.
+    pub is_transferred: bool,
+    /// Mended data stays in memory until it is written.
+    pub memory_left: u64,
+    pub output_left: u64,
+}
+
+impl Circumstances {
+    pub(super) fn keep(&mut self, hypothesis: &Hypothesis) {
+        let held = hypothesis.mended.as_ref().map_or(0, |data| data.literal_length());
+        self.memory_left = self.memory_left.saturating_sub(held);
+        self.output_left = self.output_left.saturating_sub(hypothesis.entry.size());
+    }
+}
+
+/// A hypothesis whose content has checked out. Only [`check`] makes one.
+pub(in crate::recover) struct Confirmed(Hypothesis);
+
+impl Confirmed {
+    pub(super) fn into_hypothesis(self) -> Hypothesis {
+        self.0
+    }
+}
+
+/// Decodes `hypothesis` with the ordinary reader, and charges the work to `budget`.
+pub(super) fn check(
+    hypothesis: Hypothesis,
+    input: &dyn Source,
+    budget: &SearchBudget<'_>,
+) -> Result<Option<Confirmed>> {
+    let trial = hypothesis.attempt(input, &budget.options.read_options)?;
+    budget.spend(ATTEMPT_COST + trial.produced + hypothesis.entry.compressed_size());
+    Ok(trial.result.ok().map(|verified| Confirmed(hypothesis.confirmed(verified))))
+}
+
+/// The bytes from the start of a member's data to whatever follows it, without a descriptor.
+pub(in crate::recover) struct DamagedData {
+    pub bytes: Vec<u8>,
+    /// The last byte of the header.
+    pub before: Option<u8>,
+    /// The length that the data should have.
+    pub stated: usize,
+    /// Whether it looks as if a whole sector of it were gone.
+    pub has_blank_run: bool,
+}
+
+pub(in crate::recover) struct Case<'a> {
+    /// All that is in the input.
+    pub found: &'a Found,
+    pub member: &'a FoundMember,
+    /// The account of the member to start from.
+    pub hypothesis: Hypothesis,
+    /// Whether that is the likeliest, for a strategy that need not see the others.
+    pub is_likeliest: bool,
+    pub budget: &'a SearchBudget<'a>,
+    pub circumstances: Circumstances,
+    data: OnceCell<Option<DamagedData>>,
+    suggestion: OnceCell<Hypothesis>,
+}
+
+impl<'a> Case<'a> {
+    pub(super) fn new(
+        found: &'a Found,
+        member: &'a FoundMember,
+        (rank, hypothesis): (usize, Hypothesis),
+        budget: &'a SearchBudget<'a>,
+        circumstances: Circumstances,
+    ) -> Self {
+        let (data, suggestion) = Default::default();
+        let is_likeliest = rank == 0;
+        Self { found, member, hypothesis, is_likeliest, budget, circumstances, data, suggestion }
+    }
+
+    /// Counts `hypothesis` as one candidate and checks it, unless the search has to stop.
+    pub fn check(&self, hypothesis: Hypothesis) -> Result<Option<Confirmed>> {
+        self.budget.admit(1).map_or(Ok(None), |()| self.confirm(hypothesis))
+    }
+
+    /// Checks what a search has found, whose candidates are counted already.
+    pub fn confirm(&self, hypothesis: Hypothesis) -> Result<Option<Confirmed>> {
+        let size = hypothesis.entry.size();
+        if size > self.circumstances.output_left.max(self.hypothesis.entry.size()) {
+            return Ok(None);
+        }
+        check(hypothesis, self.found.input.source(), self.budget)
+    }
+
+    /// Offers data that is nearer the truth than what lies in the input, to be decoded as far as
+    /// it goes if no repair is found. The first offer stands.
+    pub fn suggest(&self, hypothesis: Hypothesis) {
+        self.suggestion.get_or_init(|| hypothesis);
+    }
+
+    pub(super) fn into_suggestion(self) -> Option<Hypothesis> {
+        self.suggestion.into_inner()
+    }
+
+    /// The bytes of the input from the start of the data to the next thing.
+    pub fn room(&self) -> u64 {
+        self.member.end.saturating_sub(self.hypothesis.start)
+    }
+
+    /// Whether the directory leaves no doubt of the member's end, and its data runs far past that.
+    pub fn has_grown(&self) -> bool {
+        let longest =
+            self.hypothesis.entry.compressed_size().saturating_add(descriptor::LONGEST as u64);
+        self.member.records == Records::Both && self.room() > longest
+    }
+
+    /// Whether a candidate could be told right from wrong.
+    pub fn can_be_judged(&self) -> bool {
+        let (Hypothesis { entry, start, .. }, source) =
+            (&self.hypothesis, self.found.input.source());
+        let options = &self.budget.options.read_options;
+        let opens = |cipher: Cipher| match cipher {
+            // Its check byte may be what is damaged, and is quick to try.
+            Cipher::ZipCrypto => !options.passwords.is_empty(),
+            _ => RawMember::new(source, entry, *start, options).keys(cipher).is_ok(),
+        };
+        self.hypothesis.has_sizes
+            && entry.method().can_decompress()
+            && entry.cipher().is_none_or(opens)
+    }
+
+    /// The data in memory, unless it is not there, cannot be judged or does not fit.
+    pub fn data(&self) -> Result<Option<&DamagedData>> {
+        if self.data.get().is_none() {
+            let data = self.load()?;
+            self.data.get_or_init(|| data);
+        }
+        Ok(self.data.get().and_then(Option::as_ref))
+    }
+
+    fn load(&self) -> Result<Option<DamagedData>> {
+        let Hypothesis { entry, start, .. } = &self.hypothesis;
+        // No damage that we undo more than doubles the data.
+        let length = self.room().min(entry.compressed_size().saturating_mul(2).saturating_add(64));
+        if self.member.state != State::Failed || !self.can_be_judged() {
+            return Ok(None);
+        }
+        let fitting =
+            usize::try_from(length).ok().filter(|_| length <= self.circumstances.memory_left);
+        let Some(length) = fitting else {
+            self.budget.give_up(GaveUp::Memory);
+            return Ok(None);
+        };
+        let stated = usize::try_from(entry.compressed_size()).unwrap_or(usize::MAX);
+        let lead = (*start).min(BLANK_RUN as u64) as usize;
+        let source = self.found.input.source();
+        let mut bytes =
+            source.bytes(start - lead as u64, length.saturating_add(lead + BLANK_RUN))?;
+        let near = &bytes[..bytes.len().min(stated.saturating_add(lead + BLANK_RUN - 1))];
+        let holes = self.found.input.holes(*start..self.hypothesis.end());
+        let has_blank_run =
+            !holes.is_empty() || near.chunk_by(u8::eq).any(|run| run.len() >= BLANK_RUN);
+        let before = lead.checked_sub(1).and_then(|index| bytes.get(index).copied());
+
+        bytes.drain(..lead.min(bytes.len()));
+        bytes.truncate(length);
+        if entry.header.flags.has(Flags::DESCRIPTOR) {
+            bytes.truncate(descriptor::start_in(&bytes));
+        }
+        Ok(Some(DamagedData { bytes, before, stated, has_blank_run }))
+    }
+}

@@ -1,0 +1,104 @@
+//! One flipped bit in a local header (APPNOTE 4.3.7) that no central record can correct.
+
+use std::ops::Range;
+
+use crate::error::Result;
+use crate::format::entry::Packing;
+use crate::format::flags::Flags;
+use crate::format::header::LocalRecord;
+use crate::read::source::Source;
+use crate::recover::find::{hypotheses, is_sane_name};
+use crate::recover::found::Records;
+use crate::recover::repair::Strategy;
+use crate::recover::repair::budget::SearchBudget;
+use crate::recover::repair::case::{self, Case, Confirmed};
+use crate::recover::report::change::{Change, Part};
+
+const LONGEST_HEADER: u64 = 4096;
+
+pub(super) struct HeaderBit;
+
+impl Strategy for HeaderBit {
+    fn search(&self, case: &Case<'_>) -> Result<Option<Confirmed>> {
+        let is_alone = case.is_likeliest && case.member.records == Records::LocalOnly;
+        if !is_alone || case.circumstances.is_transferred {
+            return Ok(None);
+        }
+        search(case.found.input.source(), case.member.at..case.member.end, case.budget)
+    }
+
+    fn is_promising(&self, case: &Case<'_>) -> Result<bool> {
+        Ok(case.data()?.is_none_or(|data| !data.has_blank_run))
+    }
+}
+
+/// The member that fills `room`, or else one that lies within it.
+pub(in crate::recover::repair) fn search(
+    source: &dyn Source,
+    room: Range<u64>,
+
+    budget: &SearchBudget<'_>,
+) -> Result<Option<Confirmed>> {
+    if budget.set_up().is_none() {
+        return Ok(None);
+    }
+    let length = room.end.saturating_sub(room.start).min(LONGEST_HEADER);
+    let mut bytes = source.bytes(room.start, length as usize)?;
+    let meaning = |local: LocalRecord<'_>| {
+        let is_deferred = local.header.flags.has(Flags::DESCRIPTOR);
+        (
+            Packing::of(&local.header, local.extra),
+            local.sums(),
+            LocalRecord::length(&local.header),
+            is_deferred,
+        )
+    };
+    let stated =
+        LocalRecord::parse(&bytes).filter(|local| local.header.is_plausible()).map(meaning);
+    let mut hypotheses = Vec::new();
+    for bit in 0..8 * LocalRecord::FIXED_LENGTH.min(bytes.len()) {
+        bytes[bit / 8] ^= 1 << (bit % 8);
+        if let Some(local) = LocalRecord::parse(&bytes)
+            && local.header.is_plausible()
+            && Some(meaning(local)) != stated
+        {
+            let start = room.start + LocalRecord::length(&local.header) as u64;
+            let mut hypothesis = hypotheses::of_header(local, start, budget.options);
+            hypothesis.changes.push(Change::flip(Part::LocalHeader, room.start, bit));
+            // Any header checks out as an empty member's, so that has to fill the room.
+            let fits = hypothesis.end() == room.end
+                || (hypothesis.end() < room.end && hypothesis.entry.size() > 0);
+            hypotheses.extend((fits && hypothesis.has_sizes).then_some(hypothesis));
+        }
+        bytes[bit / 8] ^= 1 << (bit % 8);
+    }
+    // The lengths of the name and of the extra data can make up for each other.
+    hypotheses.sort_by_key(|hypothesis| {
+        let entry = &hypothesis.entry;
+        (
+            hypothesis.end() != room.end,
+            entry.extra().is_malformed(),
+            !is_sane_name(entry.raw_name()),
+        )
+    });
+    for hypothesis in hypotheses {
+        if budget.admit(1).is_none() {
+            break;
+        }
+        if let Some(confirmed) = case::check(hypothesis, source, budget)? {
+            return Ok(Some(confirmed));
+        }
+    }
+    Ok(None)
+}
+
+/// Whether `room` opens with a signature, or with one but for a bit.
+pub(in crate::recover::repair) fn opens_with_signature(
+    source: &dyn Source,
+    room: &Range<u64>,
+) -> Result<bool> {
+    let start = source.bytes(room.start, LocalRecord::SIGNATURE.len())?;
+    let wrong_bits = start.iter().zip(LocalRecord::SIGNATURE).map(|(a, b)| (a ^ b).count_ones());
+    Ok(room.end.saturating_sub(room.start) > LocalRecord::FIXED_LENGTH as u64
+        && wrong_bits.sum::<u32>() <= 1)
+}

@@ -1,0 +1,70 @@
+//! One byte of the data that has a bit flipped, is wrong altogether, is lost, or does not belong.
+
+use crate::error::Result;
+use crate::read::extents::Extent;
+use crate::recover::found::Records;
+use crate::recover::repair::Strategy;
+use crate::recover::repair::case::{Case, Confirmed, DamagedData};
+use crate::recover::repair::search::edits::{self, Edit, EditKind};
+use crate::recover::report::change::{Change, Damage, Part};
+
+/// It holds the kind of edit that undoes the damage.
+pub(super) struct OneByte(pub EditKind);
+
+impl OneByte {
+    /// The damaged bytes, if they are as many as this kind of damage leaves.
+    fn fitting<'d>(&self, case: &Case<'_>, data: &'d DamagedData) -> Option<&'d [u8]> {
+        let length = match self.0 {
+            EditKind::Flip | EditKind::Replace => data.stated,
+            EditKind::Insert => data.stated.checked_sub(1)?,
+            EditKind::Delete => data.stated.checked_add(1)?,
+        };
+        // Where no record follows, the bytes that do may be anything, such as padding.
+        let has_known_end = case.member.successor == Some(case.member.end)
+            || (case.member.records == Records::LocalOnly
+                && case.member.end < case.found.input.length()
+                && data.bytes.len().abs_diff(data.stated) <= 1);
+        let fits = match self.0 {
+            EditKind::Flip | EditKind::Replace => !has_known_end || data.bytes.len() != length + 1,
+            EditKind::Insert | EditKind::Delete => !has_known_end || data.bytes.len() == length,
+        };
+        data.bytes.get(..length).filter(|_| fits)
+    }
+}
+
+impl Strategy for OneByte {
+    fn search(&self, case: &Case<'_>) -> Result<Option<Confirmed>> {
+        let Some(bytes) = case.data()?.and_then(|data| self.fitting(case, data)) else {
+            return Ok(None);
+        };
+        let Some(Edit { at, byte, .. }) = edits::search(case, bytes, self.0) else {
+            return Ok(None);
+        };
+        // A file that ends one byte early was cut short, and may have lost more members than this.
+        if at == bytes.len() && case.hypothesis.start + at as u64 == case.found.input.length() {
+            return Ok(None);
+        }
+        let damage = match (self.0, byte) {
+            (EditKind::Flip, Some(byte)) => Damage::FlippedBit((byte ^ bytes[at]).ilog2() as u8),
+            (EditKind::Insert, _) => Damage::LostByte,
+            (EditKind::Delete, _) => Damage::AddedByte,
+            _ => Damage::WrongByte,
+        };
+        let place = at as u64..(at + self.0.removed()) as u64;
+        let data = case.hypothesis.extents(&case.found.input, bytes.len() as u64);
+        let mended = data.replacing(place, Extent::literal(byte.as_slice()));
+        let change = Change::new(damage, Part::Data, case.hypothesis.start + at as u64);
+        case.confirm(case.hypothesis.with_data(mended, [change]))
+    }
+
+    fn is_promising(&self, case: &Case<'_>) -> Result<bool> {
+        let Some(data) = case.data()? else { return Ok(false) };
+        let is_explained = data.has_blank_run || case.circumstances.is_transferred;
+        let is_exact = data.bytes.len().abs_diff(data.stated) == 1;
+        let has_evidence = matches!(self.0, EditKind::Flip | EditKind::Replace) || is_exact;
+        Ok(!is_explained
+            && !case.has_grown()
+            && has_evidence
+            && edits::is_within_reach(case, self.0))
+    }
+}

@@ -1,0 +1,168 @@
+//! A transfer in text mode: CRs added before LFs, or dropped there, or NULs dropped after CRs.
+//!
+//! Added CRs are there to see, and are taken out. For dropped bytes, the stated length tells how
+//! many are missing, and a search tells at which of the possible *sites*.
+
+use std::borrow::Cow;
+
+use crate::codec::Method;
+use crate::error::Result;
+use crate::read::extents::Extent;
+use crate::recover::hypothesis::Hypothesis;
+use crate::recover::repair::Strategy;
+use crate::recover::repair::case::{Case, Confirmed, DamagedData};
+use crate::recover::repair::search::{gaps, stored};
+use crate::recover::report::change::{Change, Damage, Part};
+use crate::recover::text_mode::{self, Dropping, Site};
+
+/// More dropped bytes than this are reported as one series.
+const MOST_LISTED: usize = 8;
+/// A search among more choices of sites than this is hopeless, unless wrong ones break early.
+const MOST_CHOICES: u64 = 1 << 30;
+
+pub(super) struct TextMode;
+
+impl Strategy for TextMode {
+    fn search(&self, case: &Case<'_>) -> Result<Option<Confirmed>> {
+        let Some(data) = case.data()? else { return Ok(None) };
+        let transferred = Transferred::new(case, data);
+        let (bytes, is_transferred) = (&*transferred.bytes, case.circumstances.is_transferred);
+        if transferred.added_crs.is_some() {
+            let shortened =
+                transferred.hypothesis(&bytes[..bytes.len().min(data.stated)], Vec::new());
+            if bytes.len() >= data.stated
+                && let Some(confirmed) = case.check(shortened.clone())?
+            {
+                return Ok(Some(confirmed));
+            }
+            if is_transferred {
+                case.suggest(Hypothesis { mended: shortened.mended, ..case.hypothesis.clone() });
+            }
+        }
+        let lengths = match bytes.len().checked_sub(data.stated) {
+            None => vec![bytes.len()],
+            // With nothing to mark its end, the data may be a little short all the same.
+            Some(1..) if is_transferred => {
+                (1..=2).filter_map(|missing| data.stated.checked_sub(missing)).collect()
+            }
+            Some(_) => Vec::new(),
+        };
+        let found = lengths.into_iter().find_map(|length| transferred.put_back(&bytes[..length]));
+        found.map_or(Ok(None), |hypothesis| case.confirm(hypothesis))
+    }
+
+    fn is_promising(&self, case: &Case<'_>) -> Result<bool> {
+        let Some(data) = case.data()? else { return Ok(false) };
+        let bytes = Transferred::new(case, data).bytes;
+        let sites = Dropping::Both.sites(data.before, &bytes).count();
+        // These break soon after a wrong byte, so few of the choices have to be tried.
+        let breaks_early =
+            (Method::SHRINK..=Method::REDUCE4).contains(&case.hypothesis.entry.method());
+        Ok(match data.stated.saturating_sub(bytes.len()) {
+            0 => !data.has_blank_run && !case.has_grown(),
+            1 | 2 => true,
+            missing => {
+                case.circumstances.is_transferred
+                    && (breaks_early || stored::choices(sites / 2, missing) < MOST_CHOICES)
+            }
+        })
+    }
+}
+
+/// A member's data, without the CRs that a transfer seems to have added.
+struct Transferred<'a> {
+    case: &'a Case<'a>,
+    data: &'a DamagedData,
+    bytes: Cow<'a, [u8]>,
+    added_crs: Option<Change>,
+}
+
+impl<'a> Transferred<'a> {
+    fn new(case: &'a Case<'a>, data: &'a DamagedData) -> Self {
+        let as_it_lies = Self { case, data, bytes: Cow::Borrowed(&data.bytes), added_crs: None };
+        if data.bytes.len() <= data.stated {
+            return as_it_lies;
+        }
+        let shortened = text_mode::without_added_crs(&data.bytes);
+        let kept = shortened.len().min(data.stated);
+        let length = text_mode::length_with_crs(&shortened[..kept]);
+        let Some(first) = data.bytes.get(..length).and_then(text_mode::first_added_cr) else {
+            return as_it_lies;
+        };
+        let change = Change::new(Damage::AddedCr, Part::Data, case.hypothesis.start + first as u64);
+        let added_crs = Some(Change { count: (length - kept) as u64, ..change });
+        Self { bytes: shortened.into(), added_crs, ..as_it_lies }
+    }
+
+    /// Finds the bytes that `short` has lost.
+    fn put_back(&self, short: &[u8]) -> Option<Hypothesis> {
+        let (case, missing) = (self.case, self.data.stated - short.len());
+        // This also bounds the memory for the lists of sites.
+        let site_count = Dropping::Both.sites(self.data.before, short).count();
+        (site_count >= missing && case.budget.has_odds_for(site_count as u64)).then_some(())?;
+        let crc = case.hypothesis.entry.sums.crc;
+        let sites = self.lists_of_sites(short, missing).into_iter().find_map(|sites| {
+            if case.is_plain() {
+                return stored::dropped_bytes(short, &sites, missing, crc, case.budget);
+            } else if missing > gaps::MOST_MISSING {
+                case.budget.has_odds_for(u64::MAX);
+                return None;
+            }
+            case.with_streams(short, |stream| gaps::search(stream, &sites, missing, case.budget))
+        })?;
+        Some(self.hypothesis(&text_mode::put_back(short, &sites), self.changes_at(short, &sites)))
+    }
+
+    /// The sites under each kind of transfer that could have dropped `missing` bytes, the likeliest
+    /// kind first.
+    fn lists_of_sites(&self, short: &[u8], missing: usize) -> Vec<Vec<Site>> {
+        let kinds: &[Dropping] = match (self.added_crs, missing) {
+            (Some(_), _) => &[Dropping::CrBeforeLf],
+            (None, 1) => &[Dropping::CrBeforeLf, Dropping::NulAfterCr],
+            (None, _) => &[Dropping::CrBeforeLf, Dropping::NulAfterCr, Dropping::Both],
+        };
+        let mut lists: Vec<Vec<Site>> =
+            kinds.iter().map(|kind| kind.sites(self.data.before, short).collect()).collect();
+        // A transfer that shortens CR LF leaves one only where there was CR CR LF, and likewise
+        // for CR NUL. So each pair that is left is a sure site, and if there are more of them than
+        // bytes are missing, the transfer was hardly of that kind.
+        let sure = |sites: &[Site]| {
+            Vec::from_iter(sites.iter().copied().filter(|it| it.is_certain(short)))
+        };
+        let single_kinds = lists.len().min(2);
+        lists[..single_kinds].sort_by_key(|sites| sure(sites).len() > missing);
+        if let Some(index) = lists[..single_kinds].iter().position(|it| self.suits_headers(it)) {
+            lists.swap(0, index);
+        }
+        let all_sure = lists.iter().map(|sites| sure(sites)).find(|sites| sites.len() == missing);
+        all_sure.into_iter().chain(lists).filter(|sites| sites.len() >= missing).collect()
+    }
+
+    /// Whether the member's headers have lost the same kind of byte.
+    fn suits_headers(&self, sites: &[Site]) -> bool {
+        let changes = &self.case.hypothesis.changes;
+        sites.first().is_some_and(|site| changes.iter().any(|it| it.damage == site.damage()))
+    }
+
+    fn changes_at(&self, short: &[u8], sites: &[Site]) -> Vec<Change> {
+        let change = |site: &Site| {
+            let index =
+                self.added_crs.map_or(site.at, |_| text_mode::length_with_crs(&short[..site.at]));
+            Change::new(site.damage(), Part::Data, self.case.hypothesis.start + index as u64)
+        };
+        if sites.len() <= MOST_LISTED {
+            return sites.iter().map(change).collect();
+        }
+        let series = |damage| {
+            let mut alike = sites.iter().filter(|site| site.damage() == damage);
+            let first = change(alike.next()?);
+            Some(Change { count: 1 + alike.count() as u64, ..first })
+        };
+        [Damage::DroppedCr, Damage::DroppedNul].into_iter().filter_map(series).collect()
+    }
+
+    fn hypothesis(&self, data: &[u8], changes: Vec<Change>) -> Hypothesis {
+        let changes = self.added_crs.into_iter().chain(changes);
+        self.case.hypothesis.with_data(Extent::literal(data).into(), changes)
+    }
+}

@@ -1,0 +1,364 @@
+//! What recovery made of one member.
+
+use std::fmt;
+use std::io::Write;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::change::{GaveUp, Part, Repair};
+use super::partial::{Knowledge, PartialContent};
+use crate::error::{Error, ErrorKind, LossyTransfer, Result};
+
+use crate::format::entry::Entry;
+use crate::limits::{Exceeded, Limit};
+use crate::note::Note;
+use crate::read::ReadOptions;
+use crate::read::source::Source;
+use crate::recover::found::{FoundMember, Records, State};
+use crate::recover::hypothesis::{GREATEST_RATIO, Hypothesis};
+use crate::recover::input::Input;
+use crate::recover::input::holes::{self, Holed};
+
+/// How much of a member there is. It displays as one lower-case word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Condition {
+    /// Its content checked out as it lies.
+    Intact,
+    /// Its content checked out after a [`Repair`].
+    Repaired,
+    /// Some bytes decode, but no CRC vouches for them.
+    Partial,
+    /// Nothing of it decodes.
+    Lost,
+    /// It could not be checked, for want of a password or a decoder, or because of a limit.
+    Unverified,
+}
+
+impl Condition {
+    /// Whether the content checked out.
+    pub fn is_sound(self) -> bool {
+        matches!(self, Self::Intact | Self::Repaired)
+    }
+}
+
+impl fmt::Display for Condition {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Intact => "intact",
+            Self::Repaired => "repaired",
+            Self::Partial => "partial",
+            Self::Lost => "lost",
+            Self::Unverified => "unverified",
+        })
+    }
+}
+
+/// Why a member is not sound. It displays as a phrase.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Problem {
+    /// Its data is not in the file, or not where its central record leads.
+    DataGone,
+    /// This many bytes of its compressed data are missing.
+    BytesMissing(u64),
+    /// The descriptor that held its CRC is gone.
+    CrcGone,
+    /// Reading it failed.
+    Failed(Error),
+    /// This many bytes of its compressed data lie in holes, such as bad sectors.
+    Holes(u64),
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::DataGone => f.write_str("only its central record is left"),
+            Self::BytesMissing(1) => f.write_str("1 byte of its data is missing"),
+            Self::BytesMissing(count) => write!(f, "{count} bytes of its data are missing"),
+            Self::CrcGone => f.write_str("the descriptor with its CRC and size is gone"),
+            Self::Failed(error) => error.kind().fmt(f),
+            Self::Holes(1) => f.write_str("1 byte of its data lies in a hole"),
+            Self::Holes(count) => write!(f, "{count} bytes of its data lie in holes"),
+        }
+    }
+}
+
+/// A member that was found in a damaged file.
+pub struct Member {
+    entry: Entry,
+    /// How to decode what there is of it.
+    pub(in crate::recover) hypothesis: Hypothesis,
+    /// Its data, if it is partial and its content is read around holes.
+    holed: Option<Holed>,
+    knowledge: Knowledge,
+    offset: u64,
+    data_range: Option<Range<u64>>,
+    records: Records,
+    condition: Condition,
+    recovered: u64,
+    repair: Option<Repair>,
+    problem: Option<Problem>,
+    gave_up: Option<GaveUp>,
+}
+
+/// Gives each member its condition, and finds out what is left of those that are not sound.
+pub(super) struct Assessor<'a> {
+    pub input: &'a Arc<dyn Input>,
+    pub options: &'a ReadOptions,
+    pub lossy_transfer: Option<LossyTransfer>,
+    /// What partial members may still add to the output.
+    pub output_left: u64,
+}
+
+impl Assessor<'_> {
+    pub fn assess(&mut self, found: FoundMember) -> Result<Member> {
+        let Hypothesis { entry, start, .. } = &found.hypothesis;
+        let end =
+            if found.hypothesis.has_sizes { found.hypothesis.damaged_end() } else { u64::MAX };
+        let data = *start..end.min(found.end).max(*start);
+        let has_data = matches!(found.state, State::Sound | State::Failed | State::OverLimit);
+        let mut member = Member {
+            entry: entry.clone(),
+            hypothesis: found.hypothesis.clone(),
+            holed: None,
+            knowledge: Knowledge::default(),
+            offset: self.input.file_offset(found.at),
+            data_range: has_data.then(|| self.input.file_range(data)),
+            records: found.records,
+            condition: Condition::Lost,
+            recovered: 0,
+            repair: None,
+            problem: None,
+            gave_up: found.gave_up,
+        };
+        match found.state {
+            State::Sound => self.approve(&mut member, &found),
+            State::Overlapping => member.problem = Some(Problem::Failed(ErrorKind::Overlap.into())),
+            State::OverLimit => self.refuse(&mut member),
+            State::Absent => {
+                member.problem = Some(Problem::DataGone);
+                self.read_around_holes(&mut member, &found)?;
+            }
+            State::Failed => {
+                self.decode_as_it_lies(&mut member, &found)?;
+                if matches!(member.condition, Condition::Partial | Condition::Lost) {
+                    self.read_around_holes(&mut member, &found)?;
+                }
+            }
+        }
+        if !member.condition.is_sound() {
+            self.output_left = self.output_left.saturating_sub(member.recovered);
+            if let Some(transfer) = self.lossy_transfer {
+                member.problem = Some(Problem::Failed(ErrorKind::Irreversible(transfer).into()));
+            }
+        }
+        Ok(member)
+    }
+
+    fn approve(&self, member: &mut Member, found: &FoundMember) {
+        let Hypothesis { start, changes, .. } = &found.hypothesis;
+        let undone = [(found.at..*start, Part::LocalHeader), (*start..found.end, Part::Data)]
+            .into_iter()
+            .filter_map(|(range, part)| self.input.undone(range, part));
+        let mut changes = Vec::from_iter(undone.chain(changes.iter().copied()));
+        for change in &mut changes {
+            change.offset = self.input.file_offset(change.offset);
+        }
+        member.repair =
+            (!changes.is_empty()).then_some(Repair { changes, candidates: found.tried });
+        member.condition =
+            member.repair.as_ref().map_or(Condition::Intact, |_| Condition::Repaired);
+        (member.recovered, member.gave_up) = (member.entry.size(), None);
+        member.knowledge.known.extend(Some(0..member.recovered).filter(|all| !all.is_empty()));
+    }
+
+    fn refuse(&self, member: &mut Member) {
+        let over = Exceeded(Limit::Output, self.options.limits.get(Limit::Output));
+        member.condition = Condition::Unverified;
+        member.problem = Some(Problem::Failed(over.into()));
+    }
+
+    /// Decodes the data up to the next thing in the input, since that is another member's.
+    fn decode_as_it_lies(&self, member: &mut Member, found: &FoundMember) -> Result<()> {
+        let hypothesis = &mut member.hypothesis;
+        let in_input = found.end.saturating_sub(hypothesis.start);
+        let room = hypothesis.mended.as_ref().map_or(in_input, |data| data.length());
+        let sums = &mut hypothesis.entry.sums;
+        if !hypothesis.has_sizes {
+            (sums.compressed_size, sums.size) =
+                (room, room.saturating_mul(GREATEST_RATIO).min(self.output_left));
+        }
+        let missing = sums.compressed_size.saturating_sub(room);
+        sums.compressed_size -= missing;
+        if sums.size > self.output_left {
+            self.refuse(member);
+            return Ok(());
+        }
+        let trial = hypothesis.attempt(self.input.source(), self.options)?;
+        member.recovered = trial.produced;
+        member.condition = if trial.produced > 0 { Condition::Partial } else { Condition::Lost };
+        member.problem = Some(match trial.result {
+            Err(error) if obstacle(error.kind()).is_some() => {
+                member.condition = Condition::Unverified;
+                Problem::Failed(error)
+            }
+            _ if !hypothesis.has_sizes => Problem::CrcGone,
+            Err(error) if missing == 0 => Problem::Failed(error),
+            Ok(_) if trial.produced > 0 => {
+                // It is the stated length of the data that was wrong.
+                self.approve(member, found);
+                return Ok(());
+            }
+            _ => Problem::BytesMissing(missing),
+        });
+        Ok(())
+    }
+
+    /// Where holes explain the failure, puts what is certain in the place of what merely decodes.
+    fn read_around_holes(&self, member: &mut Member, found: &FoundMember) -> Result<()> {
+        let hypothesis = &found.hypothesis;
+        let can_be_placed = hypothesis.has_sizes && hypothesis.entry.size() <= self.output_left;
+        if !can_be_placed || self.lossy_transfer.is_some() {
+            return Ok(());
+        }
+        let Some(holed) = holes::locate(self.input, found)? else { return Ok(()) };
+        let Some(content) = PartialContent::new(hypothesis, &holed, self.options)? else {
+            return Ok(());
+        };
+        if !matches!(member.problem, Some(Problem::BytesMissing(_))) {
+            let lost = holed.data.unknown().map(|hole| hole.end - hole.start).sum();
+            member.problem = Some(Problem::Holes(lost));
+        }
+        member.recovered = content.length();
+        member.condition = if member.recovered > 0 { Condition::Partial } else { Condition::Lost };
+        (member.hypothesis, member.holed) = (hypothesis.clone(), Some(holed));
+        member.knowledge = content.knowledge;
+        Ok(())
+    }
+}
+
+impl Member {
+    pub(super) fn write_to(
+        &self,
+        input: &dyn Source,
+        options: &ReadOptions,
+        output: &mut dyn Write,
+    ) -> Result<()> {
+        let is_partial = self.condition == Condition::Partial;
+        if !is_partial && !self.condition.is_sound() {
+            let cause = match &self.problem {
+                Some(Problem::Failed(error)) => obstacle(error.kind()),
+                _ => None,
+            };
+            return Err(cause.unwrap_or(ErrorKind::NotRecovered).into());
+        }
+        if let Some(holed) = &self.holed {
+            let content = PartialContent::new(&self.hypothesis, holed, options)?;
+            return content.ok_or(ErrorKind::NotRecovered)?.write_to(output, options);
+        }
+        match self.hypothesis.decode(input, options, &mut |chunk| output.write_all(chunk)) {
+            Err(error) if !(is_partial && error.kind().is_bad_content()) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    /// The CRC that its records state, unless that was in a descriptor that is gone.
+    #[cfg(any(unix, windows))]
+    pub(crate) fn stated_crc(&self) -> Option<crate::Crc32> {
+        self.entry.crc32().filter(|_| self.hypothesis.has_sizes)
+    }
+
+    /// Its description. The size and CRC are zero if they were in a descriptor that is gone.
+    pub fn entry(&self) -> &Entry {
+        &self.entry
+    }
+
+    /// Where in the file its local header is, or should be.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// Where in the file its data starts and ends, if it was found.
+    pub fn data_range(&self) -> Option<Range<u64>> {
+        self.data_range.clone()
+    }
+
+    /// Which of its descriptions were found.
+    pub fn records(&self) -> Records {
+        self.records
+    }
+
+    /// How much of it there is.
+    pub fn condition(&self) -> Condition {
+        self.condition
+    }
+
+    /// The bytes that [`Recovery::copy`](crate::recover::Recovery::copy) writes: its whole content if
+    /// it is sound, and otherwise up to the last byte that decodes.
+    pub fn recovered_size(&self) -> u64 {
+        self.recovered
+    }
+
+    /// The ranges of its content that are certain, given the holes, in ascending order. That is
+    /// all of a sound member, and none of one whose damage cannot be located.
+    pub fn known(&self) -> &[Range<u64>] {
+        &self.knowledge.known
+    }
+
+    /// The ranges that hold content from between two holes. It is in its true order, but its place
+    /// is only an estimate.
+    pub fn unplaced(&self) -> &[Range<u64>] {
+        &self.knowledge.unplaced
+    }
+
+    /// By how many bytes, up to 3, the content after the last hole may be off its true place.
+    /// Reduce and Implode streams do not mark their exact end, from which it is counted back.
+    pub fn slack(&self) -> u64 {
+        self.knowledge.slack
+    }
+
+    /// What was changed, if it is [`Condition::Repaired`].
+    pub fn repair(&self) -> Option<&Repair> {
+        self.repair.as_ref()
+    }
+
+    /// What is wrong, unless it is sound.
+    pub fn problem(&self) -> Option<&Problem> {
+        self.problem.as_ref()
+    }
+
+    /// Why the search for a repair was left unfinished, if it was.
+    pub fn gave_up(&self) -> Option<GaveUp> {
+        self.gave_up
+    }
+
+    /// The oddities met in checking it. [`Entry::notes`] has the others.
+    pub fn notes(&self) -> &[Note] {
+        if self.condition.is_sound() { &self.hypothesis.notes } else { &[] }
+    }
+}
+
+/// A copy of `kind`, if it kept the data from being looked at.
+fn obstacle(kind: &ErrorKind) -> Option<ErrorKind> {
+    Some(match *kind {
+        ErrorKind::PasswordNeeded => ErrorKind::PasswordNeeded,
+        ErrorKind::WrongPassword => ErrorKind::WrongPassword,
+        ErrorKind::UnsupportedCipher(cipher) => ErrorKind::UnsupportedCipher(cipher),
+        ErrorKind::UnsupportedMethod(method) => ErrorKind::UnsupportedMethod(method),
+        ErrorKind::LimitExceeded { limit, value } => ErrorKind::LimitExceeded { limit, value },
+        _ => return None,
+    })
+}
+
+impl fmt::Debug for Member {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Member")
+            .field("name", &self.entry.name())
+            .field("condition", &self.condition)
+            .field("repair", &self.repair)
+            .field("problem", &self.problem)
+            .field("gave_up", &self.gave_up)
+            .finish_non_exhaustive()
+    }
+}

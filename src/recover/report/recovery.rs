@@ -1,0 +1,215 @@
+//! All that was found in one file.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::io::Write;
+use std::num::NonZeroUsize;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::grouping::{self, Group, Loss};
+use super::member::{Assessor, Member};
+use crate::error::{Error, LossyTransfer, Result};
+use crate::limits::Limit;
+use crate::read::ReadOptions;
+use crate::recover::RecoverOptions;
+use crate::recover::found::{Found, FoundMember, State};
+use crate::recover::input::Input;
+use crate::text::Encoding;
+
+/// One archive in a damaged file. A disk image may hold many.
+#[derive(Debug)]
+pub struct FoundArchive {
+    offset: u64,
+    folder: Option<String>,
+    has_directory: bool,
+    is_of_a_set: bool,
+    is_cut_off: bool,
+    directory_range: Option<Range<u64>>,
+    encoding: Option<Encoding>,
+    pub(in crate::recover) comment: Vec<u8>,
+    members: Vec<Member>,
+    losses: Vec<Loss>,
+}
+
+impl FoundArchive {
+    /// Where in the file its first member is, or should be.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The folder that its members go into, if the file holds several archives.
+    pub fn folder(&self) -> Option<&str> {
+        self.folder.as_deref()
+    }
+
+    /// Whether its directory is whole. If not, there may have been more members than is known.
+    pub fn has_directory(&self) -> bool {
+        self.has_directory
+    }
+
+    /// Whether it is the last part of a set of disks. Members on the other parts are found only
+    /// if those lie beside it as `.z01` and so on, or are joined to it in order.
+    pub fn is_of_a_set(&self) -> bool {
+        self.is_of_a_set
+    }
+
+    /// Whether the file ends within its last member, so that others may have followed.
+    pub(crate) fn is_cut_off(&self) -> bool {
+        self.is_cut_off
+    }
+
+    /// Where in the file its directory is, as far as any of it is left.
+    pub fn directory_range(&self) -> Option<Range<u64>> {
+        self.directory_range.clone()
+    }
+
+    /// Its comment, decoded as [`Archive::comment`](crate::Archive::comment) does.
+    pub fn comment(&self) -> Cow<'_, str> {
+        match (self.encoding, str::from_utf8(&self.comment)) {
+            (None, Ok(text)) => text.into(),
+            (chosen, _) => chosen.unwrap_or(Encoding::CP437).decode(&self.comment),
+        }
+    }
+
+    /// Its members, in the order of the file.
+    pub fn members(&self) -> &[Member] {
+        &self.members
+    }
+
+    /// The signs of further members, of which not even a name is left.
+    pub fn losses(&self) -> &[Loss] {
+        &self.losses
+    }
+}
+
+/// The archives and members found in a file, each checked and, where possible, repaired.
+///
+/// Nothing has been written yet: see [`extract`](Self::extract) and [`rebuild`](Self::rebuild).
+pub struct Recovery {
+    pub(in crate::recover) path: PathBuf,
+    pub(in crate::recover) input: Arc<dyn Input>,
+    pub(in crate::recover) options: ReadOptions,
+    #[cfg_attr(not(any(unix, windows)), expect(dead_code, reason = "only extraction uses it"))]
+    pub(in crate::recover) jobs: Option<NonZeroUsize>,
+    pub(in crate::recover) archives: Vec<FoundArchive>,
+    pub(in crate::recover) missing_disks: Vec<Error>,
+    pub(in crate::recover) unreadable: Vec<Range<u64>>,
+}
+
+impl FoundArchive {
+    fn new(group: Group<'_>, folder: Option<String>, assessor: &mut Assessor<'_>) -> Result<Self> {
+        let input = &**assessor.input;
+        let losses = group.losses(input)?;
+        let Group { directory, members } = group;
+        let has_directory = directory.is_some_and(|directory| directory.is_whole());
+        let is_cut_off = |last: &FoundMember| {
+            last.state != State::Sound
+                && (last.hypothesis.end() > input.length() || !last.hypothesis.has_sizes)
+        };
+        Ok(Self {
+            offset: input.file_offset(members.first().map_or(0, |first| first.at)),
+            folder,
+            has_directory,
+            is_of_a_set: directory.and_then(|it| it.end).is_some_and(|end| end.this_disk.0 > 0),
+            is_cut_off: !has_directory && members.last().is_some_and(is_cut_off),
+            directory_range: directory.map(|it| input.file_range(it.at..it.until)),
+            encoding: assessor.options.encoding,
+            comment: directory.map(|directory| directory.comment.clone()).unwrap_or_default(),
+            members: members.into_iter().map(|it| assessor.assess(it)).collect::<Result<_>>()?,
+            losses,
+        })
+    }
+}
+
+impl Recovery {
+    pub(in crate::recover) fn new(
+        found: Found,
+        lossy_transfer: Option<LossyTransfer>,
+        options: &RecoverOptions,
+    ) -> Result<Self> {
+        let output_left = found.output_left(options.read_options.limits.get(Limit::Output));
+        let Found { input, members, directories } = found;
+        let mut assessor =
+            Assessor { input: &input, options: &options.read_options, lossy_transfer, output_left };
+        let mut groups = grouping::group(members, &directories);
+        for (index, member) in groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {
+            member.hypothesis.entry.index = index;
+        }
+        let (count, width) = (groups.len(), groups.len().to_string().len());
+        let archive = |(number, group)| {
+            let folder = (count > 1).then(|| format!("archive-{number:0width$}"));
+            FoundArchive::new(group, folder, &mut assessor)
+        };
+        Ok(Self {
+            path: PathBuf::new(),
+            archives: (1..).zip(groups).map(archive).collect::<Result<_>>()?,
+            input,
+            options: options.read_options.clone(),
+            jobs: options.jobs,
+            missing_disks: Vec::new(),
+            unreadable: Vec::new(),
+        })
+    }
+
+    /// [`RecoverOptions::open`] with the default options.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or holds no sign of a member.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        RecoverOptions::new().open(path)
+    }
+
+    /// The input, with all its parts.
+    #[cfg(any(unix, windows))]
+    pub(in crate::recover) fn files(&self) -> impl Iterator<Item = &Path> {
+        self.input.parts().into_iter().chain([&*self.path])
+    }
+
+    /// The archives, in the order of the file.
+    pub fn archives(&self) -> &[FoundArchive] {
+        &self.archives
+    }
+
+    /// An [`ErrorKind::MissingDisk`](crate::ErrorKind::MissingDisk) for each part of a split archive that is not at hand.
+    pub fn missing_disks(&self) -> &[Error] {
+        &self.missing_disks
+    }
+
+    /// The ranges of the file that failed to be read, and were taken as holes.
+    pub fn read_errors(&self) -> &[Range<u64>] {
+        &self.unreadable
+    }
+
+    /// The members of all archives.
+    pub fn members(&self) -> impl Iterator<Item = &Member> {
+        self.archives.iter().flat_map(FoundArchive::members)
+    }
+
+    /// Whether every member is sound, and nothing tells of others.
+    pub fn is_complete(&self) -> bool {
+        self.members().all(|member| member.condition().is_sound())
+            && self.archives.iter().all(|archive| archive.losses.is_empty())
+            && self.missing_disks.is_empty()
+    }
+
+    /// Writes the [`recovered_size`](Member::recovered_size) bytes of one of this recovery's
+    /// members. They are right if its condition [`is_sound`](super::member::Condition::is_sound),
+    /// and otherwise only where they are [`known`](Member::known).
+    ///
+    /// # Errors
+    /// If the member is lost or unverified, reading or writing fails, or a sound member no longer
+    /// checks out.
+    pub fn copy(&self, member: &Member, output: &mut impl Write) -> Result<()> {
+        member
+            .write_to(self.input.source(), &self.options, output)
+            .map_err(|error| error.in_member(member.entry().name()).in_file(&self.path))
+    }
+}
+
+impl fmt::Debug for Recovery {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Recovery").field("archives", &self.archives).finish_non_exhaustive()
+    }
+}
