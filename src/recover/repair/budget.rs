@@ -37,6 +37,11 @@ impl<'a> SearchBudget<'a> {
         self.tried.load(Relaxed)
     }
 
+    /// Whether the user has raised the budget, and so wants even long shots searched.
+    pub fn is_raised(&self) -> bool {
+        self.options.budget > RecoverOptions::DEFAULT_BUDGET
+    }
+
     /// Notes why candidates are left untried. A want of budget comes first, as more would help.
     pub fn give_up(&self, reason: GaveUp) {
         let mut noted = self.gave_up.lock().unwrap_or_else(PoisonError::into_inner);

@@ -1,15 +1,25 @@
 //! The content of a member that has holes: what is known of it, and where that belongs.
 
 use std::io::{self, Write};
+use std::iter;
 use std::ops::Range;
 
 use crate::codec::Method;
-use crate::error::{Error, Result};
+use crate::codec::decoder::MemoryLimit;
+use crate::codec::fault::Fault;
+use crate::codec::resync::{self, Bounds, Segment, Stretch};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limit;
 use crate::read::ReadOptions;
 use crate::read::extents::{Extent, Extents};
-use crate::read::source::{Bytes, Source};
+use crate::read::source::Source;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::input::holes::Holed;
+
+/// The memory that reading around holes takes, for each byte of content.
+const MEMORY_A_BYTE: u64 = 4;
+/// Decrypted bytes that decode this far without a fault show that the password is right.
+const CONVINCING_LENGTH: u64 = 256;
 
 /// Which bytes of a partial member can be relied on.
 #[derive(Clone, Debug, Default)]
@@ -29,27 +39,132 @@ pub(super) struct PartialContent {
 }
 
 impl PartialContent {
-    /// `None` if the method or the cipher allows nothing certain to be said.
+    /// `None` if nothing certain can be said, or the data is too large to be held in memory.
     pub fn new(
         hypothesis: &Hypothesis,
         holed: &Holed,
         options: &ReadOptions,
     ) -> Result<Option<Self>> {
         let entry = &hypothesis.entry;
-        Ok(match (entry.method(), entry.cipher()) {
+        match (entry.method(), entry.cipher()) {
             (Method::STORE, None) if entry.size() == entry.compressed_size() => {
-                Some(Self::stored(holed))
+                Ok(Some(Self::stored(holed)))
             }
-            _ => {
-                let _ = (options, Bytes([0u8; 0]));
-                None
+            (Method::STORE, _) => Ok(None),
+            (_, None) => Self::compressed(hypothesis, holed, options),
+            (_, Some(_)) => Self::encrypted(hypothesis, holed, options),
+        }
+    }
+
+    fn compressed(
+        hypothesis: &Hypothesis,
+        holed: &Holed,
+        options: &ReadOptions,
+    ) -> Result<Option<Self>> {
+        let (entry, memory) = (&hypothesis.entry, options.limits.get(Limit::Memory));
+        let (data, mut pieces, mut done): (&dyn Source, _, _) = (&holed.data, Vec::new(), 0);
+        let lost: u64 = holed.data.unknown().map(|hole| hole.end - hole.start).sum();
+        // Under PKZIP 1.01's bug the stream may mean either of two things, and no CRC tells which.
+        if data.length() - lost > memory / MEMORY_A_BYTE
+            || entry.packing.format.pkzip101_reading().is_some()
+        {
+            return Ok(None);
+        }
+        for hole in holed.data.unknown().chain(iter::once(data.length()..data.length())) {
+            let is_estimate = holed.estimated.contains(&hole.start);
+            pieces.push((
+                data.bytes(done, (hole.start - done) as usize)?,
+                hole.end - hole.start,
+                is_estimate,
+            ));
+            done = hole.end;
+        }
+        let mut stream = Vec::new();
+        for (bytes, hole, is_estimate) in &pieces {
+            stream.extend((!bytes.is_empty()).then_some(Stretch::Known(bytes)));
+            stream
+                .extend((*hole > 0).then_some(Stretch::Hole(Some(*hole).filter(|_| !is_estimate))));
+        }
+        let is_cancelled = &|| options.monitor.is_cancelled();
+        let bounds = Bounds {
+            max_output: memory / MEMORY_A_BYTE,
+            memory: MemoryLimit(memory),
+            is_cancelled,
+        };
+        let segments =
+            resync::read_around_holes(entry.packing.format, Some(entry.size()), &stream, bounds);
+        options.monitor.check()?;
+        Ok(Some(Self::of_segments(segments, entry.size())))
+    }
+
+    /// Each byte of a cipher's stream depends on those before it, so only the start can be had.
+    fn encrypted(
+        hypothesis: &Hypothesis,
+        holed: &Holed,
+        options: &ReadOptions,
+    ) -> Result<Option<Self>> {
+        let length = holed.data.unknown().next().map_or(0, |hole| hole.start);
+        let mut start = hypothesis.with_data(holed.data.clone(), []);
+        start.entry.sums.compressed_size = length;
+        let (mut bytes, most) = (Vec::new(), options.limits.get(Limit::Memory));
+        let result = start.decode(&holed.data, options, &mut |chunk| {
+            bytes.extend_from_slice(chunk);
+            (bytes.len() as u64 <= most).then_some(()).ok_or(io::ErrorKind::OutOfMemory.into())
+        });
+        options.monitor.check()?;
+        let ran_out = |error: Error| match error.kind() {
+            ErrorKind::WrongPasswordOrDamage(cause) => {
+                matches!(**cause, ErrorKind::Decode(stop) if stop.fault == Fault::Truncated)
             }
-        })
+            _ => false,
+        };
+        let is_ours = hypothesis.entry.method().decoder().resumable().is_some();
+        if !is_ours || length < CONVINCING_LENGTH || !result.is_err_and(ran_out) {
+            return Ok(None);
+        }
+        let known = Vec::from_iter(Some(0..bytes.len() as u64).filter(|all| !all.is_empty()));
+        let knowledge = Knowledge { known, ..Knowledge::default() };
+        Ok(Some(Self { content: Extent::literal(bytes).into(), knowledge }))
+    }
+
+    /// Lays `segments` out. Those of no known place are spread evenly over the gap that they lie in.
+    fn of_segments(segments: Vec<Segment>, size: u64) -> Self {
+        let (mut content, mut knowledge) = (Extents::default(), Knowledge::default());
+        let mut segments = segments.as_slice();
+        while !segments.is_empty() {
+            let count = segments.iter().take_while(|segment| segment.offset.is_none()).count();
+            let (unplaced, placed) = (&segments[..count], segments.get(count));
+            let gap_end = placed.and_then(|segment| segment.offset).unwrap_or(size);
+            let filled: u64 = unplaced.iter().map(|segment| segment.bytes.len() as u64).sum();
+            let free = gap_end.saturating_sub(content.length()).checked_sub(filled);
+            // Without a tail to bound it, the gap is only a claim.
+            let spacing = free.map(|free| (free / (count as u64 + 1)).min(filled));
+            for (segment, spacing) in unplaced.iter().zip(spacing.into_iter().cycle()) {
+                content.push(Extent::Unknown(spacing));
+                let start = content.length();
+                content.push(Extent::literal(&segment.bytes[..]));
+                knowledge.unplaced.push(start..content.length());
+            }
+            if let Some(segment) = placed.filter(|_| gap_end >= content.length()) {
+                content.extend([
+                    Extent::Unknown(gap_end - content.length()),
+                    Extent::literal(&segment.bytes[..]),
+                ]);
+                let known = segment
+                    .known
+                    .iter()
+                    .map(|it| gap_end + it.start as u64..gap_end + it.end as u64);
+                knowledge.known.extend(known);
+                knowledge.slack = knowledge.slack.max(segment.slack.into());
+            }
+            segments = segments.get(count + 1..).unwrap_or_default();
+        }
+        Self { content, knowledge }
     }
 
     fn stored(Holed { data, estimated }: &Holed) -> Self {
         let (mut knowledge, mut done) = (Knowledge::default(), 0);
-        for hole in data.unknown().chain(std::iter::once(data.length()..data.length())) {
+        for hole in data.unknown().chain(iter::once(data.length()..data.length())) {
             let list = if estimated.contains(&done) {
                 &mut knowledge.unplaced
             } else {

@@ -26,6 +26,8 @@ pub(super) struct Baseline<'a> {
     pub broke_at: usize,
     /// How the CRC is wrong, if nothing else is.
     pub crc_error: Option<u32>,
+    /// What it costs to take on its state and decode as far as it does.
+    pub work: u64,
 }
 
 impl<'a> Baseline<'a> {
@@ -49,11 +51,15 @@ impl<'a> Baseline<'a> {
             budget.spend(run.take_work());
             budget.affords(0).then_some(())?;
         }
+        if stream.judge.is_some() {
+            run.finish();
+        }
+        let work = fed as u64 + run.produced() + run.take_work() + stream.restore_cost();
         let crc_error = run.crc_error().filter(|_| fed == length);
         if checkpoints.is_empty() {
             checkpoints.push(run);
         }
-        Some(Self { stream, checkpoints, stride, broke_at: fed, crc_error })
+        Some(Self { stream, checkpoints, stride, broke_at: fed, crc_error, work })
     }
 
     /// Sets `run` to where it would be after `position` bytes, which is not past the break.
@@ -106,14 +112,15 @@ impl<'a> Lengths<'a> {
         Some(Self { unbounded, size: stream.sums.size, marks, wanted })
     }
 
-    /// The bytes at the start of the stream that give no output, and a step more.
-    pub fn tables_length(&self) -> usize {
-        (self.marks.partition_point(|(produced, _)| *produced == 0) + 2) * STEP
-    }
-
     /// Feeds `run` the data from `position` on until its drift is steady. Gives the position
     /// reached, and the drift if it got steady.
     pub fn follow(&self, run: &mut Run<'_>, mut position: usize) -> (usize, Option<i64>) {
+        // A decoder reads its tables afresh each time until they are whole, so they go in at once.
+        let tables_end = self.marks.partition_point(|(produced, _)| *produced == 0) * STEP;
+        if position < tables_end {
+            run.feed(&self.unbounded.data[position..tables_end]);
+            position = tables_end;
+        }
         let (mut drift, mut steady) = (None, 0);
         for (index, (produced, _)) in
             self.marks.iter().enumerate().skip(position / STEP).take(MOST_STEPS)
@@ -123,9 +130,8 @@ impl<'a> Lengths<'a> {
             if !run.is_running() {
                 break;
             }
-            // Nothing comes out while a table is being read, and that is no sign of being in step.
-            let now = (*produced > 0).then(|| run.produced() as i64 - *produced as i64);
-            steady = if now.is_some() && now == drift { steady + 1 } else { 0 };
+            let now = Some(run.produced() as i64 - *produced as i64);
+            steady = if now == drift { steady + 1 } else { 0 };
             drift = now;
             if steady == STEADY_STEPS {
                 return (position, drift);

@@ -6,10 +6,13 @@
 
 mod baseline;
 mod crc_math;
+pub(super) mod edit;
 pub(super) mod edits;
 pub(super) mod gaps;
+mod parse;
 pub(super) mod run;
 pub(super) mod stored;
+mod weights;
 
 use super::case::Case;
 use crate::cipher::Cipher;

@@ -30,7 +30,7 @@ pub(in crate::recover::repair) struct Stream<'a> {
 
 impl Stream<'_> {
     /// What it costs to take on another run's state: a window, or Shrink's table.
-    fn restore_cost(&self) -> u64 {
+    pub fn restore_cost(&self) -> u64 {
         match self.format.method() {
             Method::STORE => 0,
             Method::SHRINK | Method::LZ78 => 4096,

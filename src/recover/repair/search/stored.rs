@@ -3,7 +3,7 @@
 use crc32fast::Hasher;
 
 use super::crc_math::{after_bytes, earlier, later};
-use super::edits::{Edit, EditKind};
+use super::edit::{Edit, EditKind};
 use crate::format::crc::Crc32;
 use crate::recover::repair::budget::SearchBudget;
 use crate::recover::text_mode::{self, Site};

@@ -7,7 +7,7 @@ mod text_mode;
 mod wrong_size;
 
 use super::Strategy;
-use super::search::edits::EditKind;
+use one_byte::EditKind;
 
 /// The cheap ones come first, and those with few candidates, so that a costly search cannot use up
 /// the budget or the odds before them.

@@ -5,7 +5,9 @@ use crate::read::extents::Extent;
 use crate::recover::found::Records;
 use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed, DamagedData};
-use crate::recover::repair::search::edits::{self, Edit, EditKind};
+use crate::recover::repair::search::edit::Edit;
+pub(super) use crate::recover::repair::search::edit::EditKind;
+use crate::recover::repair::search::edits;
 use crate::recover::report::change::{Change, Damage, Part};
 
 /// It holds the kind of edit that undoes the damage.
@@ -62,9 +64,6 @@ impl Strategy for OneByte {
         let is_explained = data.has_blank_run || case.circumstances.is_transferred;
         let is_exact = data.bytes.len().abs_diff(data.stated) == 1;
         let has_evidence = matches!(self.0, EditKind::Flip | EditKind::Replace) || is_exact;
-        Ok(!is_explained
-            && !case.has_grown()
-            && has_evidence
-            && edits::is_within_reach(case, self.0))
+        Ok(!is_explained && !case.has_grown() && has_evidence)
     }
 }
