@@ -93,7 +93,11 @@ impl<'a> Checker<'a> {
             CrcAndSizes { compressed_size: length, size: 1 << 20, ..start.entry.sums };
         let Trial { produced, result } = self.attempt(&start)?;
         self.waste(produced + ATTEMPT_COST);
-        let ran_out = |kind: &ErrorKind| matches!(kind, ErrorKind::Decode(stop) if stop.fault == Fault::Truncated);
+        // The size is made up, so a stream that comes to its proper end is too short for it.
+        let ran_out = |kind: &ErrorKind| match kind {
+            ErrorKind::Decode(stop) => matches!(stop.fault, Fault::Truncated | Fault::TooShort),
+            _ => false,
+        };
         Ok(produced > 0 && result.is_err_and(|error| ran_out(error.kind())))
     }
 
