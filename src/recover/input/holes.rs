@@ -38,6 +38,25 @@ pub(in crate::recover) struct Holed {
     pub estimated: Range<u64>,
 }
 
+impl Holed {
+    /// The stretches of `room`, the data's place in `input`, that the data takes nothing from.
+    pub fn unused(&self, input: &Arc<dyn Input>, room: Range<u64>) -> Vec<Range<u64>> {
+        let is_input = |source: &Arc<dyn Source>| std::ptr::addr_eq(&**source, &**input);
+        let used = self.data.within(0..u64::MAX).filter_map(|(_, extent)| match extent {
+            Extent::Range(source, range) if is_input(&source) => Some(range),
+            _ => None,
+        });
+        let mut used: Vec<_> = used.chain(Some(room.end..room.end)).collect();
+        used.sort_by_key(|range| range.start);
+        let (mut unused, mut done) = (Vec::new(), room.start);
+        for range in used {
+            unused.extend(Some(done..range.start.min(room.end)).filter(|it| !it.is_empty()));
+            done = done.max(range.end);
+        }
+        unused
+    }
+}
+
 /// `None` if no hole explains why `member` fails, or if it has other damage besides.
 pub(in crate::recover) fn locate(
     input: &Arc<dyn Input>,

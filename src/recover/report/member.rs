@@ -94,6 +94,7 @@ pub struct Member {
     knowledge: Knowledge,
     offset: u64,
     data_range: Option<Range<u64>>,
+    holes: Vec<Range<u64>>,
     records: Records,
     condition: Condition,
     recovered: u64,
@@ -125,6 +126,7 @@ impl Assessor<'_> {
             knowledge: Knowledge::default(),
             offset: self.input.file_offset(found.at),
             data_range: has_data.then(|| self.input.file_range(data)),
+            holes: Vec::new(),
             records: found.records,
             condition: Condition::Lost,
             recovered: 0,
@@ -230,6 +232,11 @@ impl Assessor<'_> {
             let lost = holed.data.unknown().map(|hole| hole.end - hole.start).sum();
             member.problem = Some(Problem::Holes(lost));
         }
+        if found.state == State::Failed {
+            let room = hypothesis.start..hypothesis.end().min(found.end);
+            let holes = holed.unused(self.input, room).into_iter();
+            member.holes = holes.map(|hole| self.input.file_range(hole)).collect();
+        }
         member.recovered = content.length();
         member.condition = if member.recovered > 0 { Condition::Partial } else { Condition::Lost };
         (member.hypothesis, member.holed) = (hypothesis.clone(), Some(holed));
@@ -282,6 +289,12 @@ impl Member {
     /// Where in the file its data starts and ends, if it was found.
     pub fn data_range(&self) -> Option<Range<u64>> {
         self.data_range.clone()
+    }
+
+    /// Where in the file the holes in its data are, if it was read around any. A missing disk takes
+    /// no room in the file, and so is not among them.
+    pub fn holes(&self) -> &[Range<u64>] {
+        &self.holes
     }
 
     /// Which of its descriptions were found.

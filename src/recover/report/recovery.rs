@@ -56,7 +56,7 @@ impl FoundArchive {
     }
 
     /// Whether the file ends within its last member, so that others may have followed.
-    pub(crate) fn is_cut_off(&self) -> bool {
+    pub fn is_cut_off(&self) -> bool {
         self.is_cut_off
     }
 
@@ -165,6 +165,11 @@ impl Recovery {
     #[cfg(any(unix, windows))]
     pub(in crate::recover) fn files(&self) -> impl Iterator<Item = &Path> {
         self.input.parts().into_iter().chain([&*self.path])
+    }
+
+    /// The length of the file, or of all the parts of a set that are at hand.
+    pub fn file_size(&self) -> u64 {
+        self.input.file_range(0..self.input.length()).end
     }
 
     /// The archives, in the order of the file.

@@ -111,3 +111,16 @@ fn the_parts_of_a_split_archive_are_read_together() {
         assert!(recovery.rebuild(folder.path().join("S.Z01"), true).is_err());
     }
 }
+
+#[test]
+fn a_recovery_tells_where_in_the_file_its_holes_and_its_end_are() {
+    let content = content::executable(1, 5000);
+    let mut bytes = Sample::new(vec![file("A", Method::STORE, content)]).bytes;
+    bytes[1024..1536].reverse();
+    bytes.truncate(4000);
+    let options = RecoverOptions::new().unreadable(Some(1024..1536));
+    let recovery = options.open_bytes(bytes).unwrap();
+    assert_eq!(recovery.file_size(), 4000);
+    assert!(recovery.archives()[0].is_cut_off());
+    assert_eq!(recovery.members().next().unwrap().holes().first(), Some(&(1024..1536)));
+}
