@@ -1,6 +1,6 @@
 //! Cuts input into literals and copies, for Reduce and Implode.
 //!
-//! Both formats put their code tables first, so the input is read twice: a [`Survey`] gathers
+//! Both formats put their code tables first, so the input is read twice: a [`FirstPass`] gathers
 //! statistics, and its `replay` hands over the tokens to write. Memory is that of one block.
 //!
 //! Before a block is parsed, each position is linked to the nearest earlier one that starts with
@@ -21,7 +21,7 @@ const HASH_BITS: u32 = 15;
 const MAX_CHAIN_STEPS: usize = 16;
 /// A copy this long is taken without looking for a better one.
 const GOOD_LENGTH: usize = 48;
-/// The survey parses all of the first block, half of the second, and so on down to this share.
+/// The first pass parses all of the first block, half of the second, and so on down to this share.
 const SMALLEST_SAMPLE: usize = BLOCK_SIZE / 16;
 
 #[derive(Clone, Copy, Debug)]
@@ -37,12 +37,14 @@ pub(super) struct Rules {
     /// 2, 3 or 4; only 4 if no overlap is allowed.
     pub min_length: usize,
     pub max_length: usize,
+    /// 1 or 2.
+    pub min_distance: usize,
     /// Whether a copy may be longer than its distance.
     pub allows_overlap: bool,
 }
 
 /// The first pass over the input.
-pub(super) struct Survey<'a, const N: usize> {
+pub(super) struct FirstPass<'a, const N: usize> {
     input: &'a mut dyn Rewind,
     block: Block,
     rules: [Rules; N],
@@ -50,7 +52,7 @@ pub(super) struct Survey<'a, const N: usize> {
     whole: Option<[Vec<Token>; N]>,
 }
 
-impl<'a, const N: usize> Survey<'a, N> {
+impl<'a, const N: usize> FirstPass<'a, N> {
     /// Parses `input` under each of `rules`; beyond its first block, only a sample. `tally` gets
     /// the index of the rules, some tokens, and how many times over they should count.
     pub(super) fn take(
@@ -196,11 +198,11 @@ impl Block {
     #[inline(always)]
     fn nearest_match(&self, position: usize, length: usize, rules: Rules) -> Match {
         // Clamping a link that is out of reach saves a branch that noise makes unpredictable.
-        let distance =
-            usize::from(self.links[length - 2][position]).min(rules.window.min(position));
+        let link = usize::from(self.links[length - 2][position]);
+        let distance = link.max(rules.min_distance).min(rules.window.min(position));
         let is_match = (self.word(position) ^ self.word(position - distance)) << (64 - 8 * length)
             == 0
-            && distance > 0
+            && distance >= rules.min_distance
             && position + length <= self.linked_end;
         if is_match { Match { length, distance } } else { Match::default() }
     }
@@ -222,7 +224,9 @@ impl Block {
             }
             // The bytes that a longer copy must end with are the likeliest to differ.
             let tail = position + than - 3;
-            if self.word(tail) as u32 != self.word(tail - distance) as u32 {
+            if self.word(tail) as u32 != self.word(tail - distance) as u32
+                || distance < rules.min_distance
+            {
                 continue;
             }
             let mut found =

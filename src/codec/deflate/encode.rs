@@ -1,4 +1,4 @@
-//! The Deflate encoder: flate2 at its default level.
+//! The Deflate encoder (APPNOTE 5.5, RFC 1951): flate2 at its default level.
 
 use std::io::{Read, Write};
 

@@ -1,17 +1,21 @@
-//! The Reduce encoder: tokens become intermediate bytes, and those are coded by follower sets.
+//! The Reduce encoder (APPNOTE 5.2).
+//!
+//! Reduce has two layers. Literals and copies first become intermediate bytes, in which the byte
+//! DLE opens a copy. Each of those is then coded by the follower set of the byte before it: a list
+//! of up to 32 likely bytes, any of which can be sent as a short index.
 
 use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use crate::codec::bit_writer::BitWriter;
 use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
-use crate::codec::match_finder::{Rules, Survey, Token};
+use crate::codec::match_finder::{FirstPass, Rules, Token};
 use crate::codec::{Compression, Method, StreamFormat};
 
 pub(crate) const ENCODER: EncoderKind = EncoderKind::With(encode);
 
-/// The intermediate byte that opens a copy.
-const MARKER: u8 = 144;
+/// The intermediate byte that opens a copy. A literal 144 is sent as DLE, 0.
+const DLE: u8 = 144;
 const MIN_LENGTH: u16 = 3;
 const MAX_FOLLOWERS: usize = 32;
 
@@ -23,15 +27,15 @@ fn encode(
     let factor = Factor::of(compression.method);
     let mut counts = PairCounts::default();
     let mut bytes = Vec::new();
-    let survey = Survey::take(input, [factor.rules()], |_, tokens, weight| {
-        factor.spell(tokens, &mut bytes);
+    let first_pass = FirstPass::take(input, [factor.rules()], |_, tokens, weight| {
+        factor.to_intermediate(tokens, &mut bytes);
         counts.add(&bytes, weight);
     })?;
 
     let mut bits = BitWriter::new(output);
     let mut coder = FollowerCoder::start(&counts, &mut bits)?;
-    survey.replay(0, |tokens| {
-        factor.spell(tokens, &mut bytes);
+    first_pass.replay(0, |tokens| {
+        factor.to_intermediate(tokens, &mut bytes);
         coder.put(&bytes, &mut bits)
     })?;
     bits.finish()?;
@@ -58,26 +62,29 @@ impl Factor {
             // sets predict better. At a distance of up to 256 it cannot be written at all.
             min_length: usize::from(MIN_LENGTH) + 1,
             max_length: (MIN_LENGTH + self.length_mask() + 255).into(),
+            min_distance: 1,
             // PKZIP never wrote an overlap, so nobody knows what PKUNZIP makes of one.
             allows_overlap: false,
         }
     }
 
     /// Replaces `bytes` with the intermediate bytes of `tokens`.
-    fn spell(self, tokens: &[Token], bytes: &mut Vec<u8>) {
+    fn to_intermediate(self, tokens: &[Token], bytes: &mut Vec<u8>) {
         bytes.clear();
         let mask = self.length_mask();
         for &token in tokens {
             match token {
-                Token::Literal(MARKER) => bytes.extend([MARKER, 0]),
+                Token::Literal(DLE) => bytes.extend([DLE, 0]),
                 Token::Literal(byte) => bytes.push(byte),
                 Token::Copy { length, distance } => {
+                    // The first byte has the distance's high bits above the length. A length that
+                    // fills its bits goes on in a byte of its own, before the distance's low byte.
                     let length = length - MIN_LENGTH;
                     let [low, high] = (distance - 1).to_le_bytes();
                     let first = high << (8 - self.0) | length.min(mask) as u8;
                     match length.checked_sub(mask) {
-                        Some(excess) => bytes.extend([MARKER, first, excess as u8, low]),
-                        None => bytes.extend([MARKER, first, low]),
+                        Some(excess) => bytes.extend([DLE, first, excess as u8, low]),
+                        None => bytes.extend([DLE, first, low]),
                     }
                 }
             }
@@ -129,6 +136,7 @@ impl PairCounts {
     }
 }
 
+/// The bits of an index into a set. A set of one still takes a bit.
 fn index_width(set_size: usize) -> u32 {
     set_size.max(2).next_power_of_two().ilog2()
 }
@@ -163,6 +171,7 @@ impl FollowerCoder {
         for &byte in bytes {
             let last = usize::from(std::mem::replace(&mut self.last, byte));
             let (value, width) = match self.ranks[last].get(usize::from(byte)) {
+                // With no set, a byte is raw. With one, a 1 bit opens a raw byte and a 0 an index.
                 None => (u64::from(byte), 8),
                 Some(0) => (u64::from(byte) << 1 | 1, 9),
                 Some(rank) => (u64::from(rank - 1) << 1, 1 + u32::from(self.index_widths[last])),

@@ -1,4 +1,8 @@
-//! The Shrink encoder: greedy LZW that clears when, and only when, the table is full.
+//! The Shrink encoder (APPNOTE 5.1).
+//!
+//! Shrink is LZW with codes of 9 to 13 bits. Code 256 is an escape, after which 1 widens the codes
+//! and 2 is a partial clear: it frees every string that no longer string is built on. This encoder
+//! is greedy, and clears when, and only when, the table is full.
 //!
 //! Two rules keep its streams clear of the places where decoders disagree:
 //! - The top code is allocated but never sent. So every clear frees it and it is always the last

@@ -8,7 +8,7 @@ use crate::support::content;
 use crate::support::streams::hex;
 
 #[test]
-fn shrink_vector_s1() {
+fn shrink_sends_a_code_as_soon_as_it_is_made() {
     assert_eq!(compress(Method::SHRINK, b"aaaaaa").unwrap().bytes(), hex("61 02 0a 04"));
     assert!(compress(Method::SHRINK, b"").unwrap().bytes().is_empty());
 }

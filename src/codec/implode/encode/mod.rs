@@ -1,20 +1,26 @@
-//! The Implode encoder: tokens under two or three prefix codes made for the input.
+//! The Implode encoder (APPNOTE 5.3).
+//!
+//! A stream is two or three trees, then literals and copies. A 1 bit opens a literal, which is
+//! coded by the literal tree or is 8 raw bits. A 0 bit opens a copy: the low bits of its distance,
+//! the code of the high bits, and the code of its length.
+//!
+//! The real PKUNZIP reads less than the format allows. So the [`trees`] are PKZIP's own, and no
+//! copy has distance 1. The first pass only finds which window and trees make the stream smallest.
+
+mod trees;
 
 use std::io::{self, Write};
 
+use self::trees::{Tree, TreeSet};
 use crate::codec::bit_writer::BitWriter;
-use crate::codec::code_lengths::code_lengths;
 use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
-use crate::codec::match_finder::{Rules, Survey, Token};
+use crate::codec::match_finder::{FirstPass, Rules, Token};
 use crate::codec::{Compression, ImplodeVariant, StreamFormat};
 
 pub(crate) const ENCODER: EncoderKind = EncoderKind::With(encode);
 
-const MAX_CODE_LENGTH: u8 = 16;
 /// The length symbol that a byte of further length follows.
 const LONG_LENGTH: usize = 63;
-/// The most symbols that one byte of a tree's description covers.
-const MAX_RUN: usize = 16;
 
 fn encode(
     input: &mut dyn Rewind,
@@ -35,14 +41,14 @@ fn encode_smallest<const N: usize>(
 ) -> io::Result<ImplodeVariant> {
     let mut counts = variants.map(|variant| Counts::new(Layout(variant)));
     let rules = variants.map(|variant| Layout(variant).rules());
-    let survey =
-        Survey::take(input, rules, |index, tokens, weight| counts[index].add(tokens, weight))?;
-    let coders = counts.each_ref().map(Coder::new);
+    let first_pass =
+        FirstPass::take(input, rules, |index, tokens, weight| counts[index].add(tokens, weight))?;
+    let coders = counts.each_ref().map(Coder::cheapest);
     let best = (0..N).min_by_key(|&index| coders[index].cost(&counts[index])).unwrap_or(0);
 
     let mut bits = BitWriter::new(output);
     coders[best].put_trees(&mut bits)?;
-    survey.replay(best, |tokens| coders[best].put_tokens(tokens, &mut bits))?;
+    first_pass.replay(best, |tokens| coders[best].put_tokens(tokens, &mut bits))?;
     bits.finish()?;
     Ok(variants[best])
 }
@@ -61,6 +67,8 @@ impl Layout {
             window: 64 << self.raw_distance_bits(),
             min_length: self.0.minimum_match(),
             max_length: self.0.minimum_match() + LONG_LENGTH + 255,
+            // PKUNZIP 1.x decodes a copy at distance 1 wrongly.
+            min_distance: 2,
             allows_overlap: true,
         }
     }
@@ -78,6 +86,7 @@ impl Layout {
     }
 }
 
+/// How often each symbol of each tree occurs.
 struct Counts {
     layout: Layout,
     literals: [u64; 256],
@@ -103,64 +112,7 @@ impl Counts {
     }
 }
 
-/// A symbol's bits in stream order.
-#[derive(Clone, Copy)]
-struct Code {
-    bits: u16,
-    length: u8,
-}
-
-/// A complete prefix code in which every symbol has a place, as the format demands.
-struct Tree {
-    codes: Vec<Code>,
-}
-
-impl Tree {
-    fn new(counts: &[u64]) -> Self {
-        // Symbols that were never seen still need a code, but should weigh next to nothing.
-        let weights: Vec<u64> =
-            counts.iter().map(|count| count.saturating_mul(1 << 12).max(1)).collect();
-        Self::with_lengths(&code_lengths(&weights, MAX_CODE_LENGTH))
-    }
-
-    /// The canonical code, with every bit inverted and the top bit sent first.
-    fn with_lengths(lengths: &[u8]) -> Self {
-        let mut codes: Vec<Code> = lengths.iter().map(|&length| Code { bits: 0, length }).collect();
-        let mut by_length: Vec<&mut Code> = codes.iter_mut().collect();
-        by_length.sort_by_key(|code| code.length);
-        let mut left_aligned = 0_u16;
-        for code in by_length {
-            let spare = MAX_CODE_LENGTH - code.length;
-            code.bits = (!left_aligned).reverse_bits() & u16::MAX >> spare;
-            left_aligned = left_aligned.wrapping_add(1 << spare);
-        }
-        Self { codes }
-    }
-
-    /// One byte for each run of equal lengths, after a byte that counts them.
-    fn description(&self) -> Vec<u8> {
-        let runs =
-            self.codes.chunk_by(|a, b| a.length == b.length).flat_map(|run| run.chunks(MAX_RUN));
-        let mut bytes: Vec<u8> =
-            runs.map(|run| (run.len() as u8 - 1) << 4 | (run[0].length - 1)).collect();
-        bytes.insert(0, (bytes.len() - 1) as u8);
-        bytes
-    }
-
-    /// The bits that the description and the counted symbols take.
-    fn cost(&self, counts: &[u64]) -> u64 {
-        let symbols =
-            self.codes.iter().zip(counts).map(|(code, count)| count * u64::from(code.length));
-        8 * self.description().len() as u64 + symbols.sum::<u64>()
-    }
-
-    #[inline]
-    fn code(&self, symbol: usize) -> (u64, u32) {
-        let Code { bits, length } = self.codes[symbol];
-        (bits.into(), length.into())
-    }
-}
-
+/// Writes tokens under one set of trees.
 struct Coder {
     layout: Layout,
     literals: Option<Tree>,
@@ -169,13 +121,19 @@ struct Coder {
 }
 
 impl Coder {
-    fn new(counts: &Counts) -> Self {
+    fn new(layout: Layout, set: TreeSet) -> Self {
         Self {
-            layout: counts.layout,
-            literals: counts.layout.0.has_literal_tree().then(|| Tree::new(&counts.literals)),
-            lengths: Tree::new(&counts.lengths),
-            distances: Tree::new(&counts.distances),
+            layout,
+            literals: set.literals.map(Tree::new),
+            lengths: Tree::new(set.lengths),
+            distances: Tree::new(set.distances),
         }
+    }
+
+    fn cheapest(counts: &Counts) -> Self {
+        let sets = TreeSet::choices(counts.layout.0.has_literal_tree());
+        let coders = sets.iter().map(|set| Self::new(counts.layout, *set));
+        coders.min_by_key(|coder| coder.cost(counts)).expect("every variant has a set of trees")
     }
 
     /// The size of the whole stream in bits.
