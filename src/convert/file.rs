@@ -10,7 +10,8 @@ use crate::write::{StagedFile, is_same_file};
 
 /// Writes the members of `archive` to a new archive at `output`.
 ///
-/// Order, dates, attributes and comments are kept, and text becomes UTF-8. A name that could lead
+/// Order, dates, attributes, comments and extra fields are kept, and each member's notes tell of
+/// anything dropped. Names, comments and the targets of links become UTF-8. A name that could lead
 /// outside a folder, or that an earlier member has, is changed. Every member is checked as it is
 /// read, and the result is read back and checked before it appears under its name. Progress goes
 /// to the monitor that `archive` was opened with.

@@ -1,6 +1,8 @@
 //! Carries the members of one archive over into a new one.
 
-use std::io::{self, Read, Write};
+use std::borrow::Cow;
+use std::io::{self, Cursor, Read, Write};
+use std::path::Path;
 
 use super::ConvertOptions;
 use crate::codec::encoder::Rewind;
@@ -9,14 +11,19 @@ use crate::format::entry::{Entry, EntryKind};
 use crate::read::{Archive, MemberReader};
 use crate::workers::with_workers;
 use crate::write::{
-    Added, NewMember, Packed, WriteOptions, Writer, ends_the_archive, with_safe_names,
+    Added, NewMember, Packed, WriteNote, WriteOptions, Writer, ends_the_archive, shorten_comment,
+    with_safe_names,
 };
+
+/// No system takes a link's target as long as this, so a longer one is left as it is.
+const LONGEST_TARGET: u64 = 64 * 1024;
 
 /// What a conversion did.
 #[derive(Debug, Default)]
 pub struct Converted {
     members: Vec<Added>,
     failures: Vec<Error>,
+    notes: Vec<WriteNote>,
     is_written: bool,
 }
 
@@ -34,6 +41,11 @@ impl Converted {
     /// The members that failed, any damage that hides others, and patterns that chose nothing.
     pub fn failures(&self) -> &[Error] {
         &self.failures
+    }
+
+    /// What was changed of the archive as a whole. Each member has [notes](Added::notes) too.
+    pub fn notes(&self) -> &[WriteNote] {
+        &self.notes
     }
 }
 
@@ -59,24 +71,78 @@ pub fn convert_to(
     output: &mut dyn Write,
     options: &ConvertOptions,
 ) -> Result<Converted> {
-    let mut converted = Converted { failures: archive.damage(), ..Converted::default() };
-    let plan = plan(archive, options, &mut converted.failures)?;
+    let entries = archive.entries().iter();
+    archive.check_output(entries.filter(|entry| options.selection.includes(entry.name())))?;
+    repack(archive, output, options)
+}
+
+/// What is being converted: an archive, or what was recovered of one.
+pub(crate) trait Original: Sync {
+    fn path(&self) -> &Path;
+    fn comment(&self) -> Cow<'_, str>;
+    /// The reasons why some members are not among `members`.
+    fn failures(&self) -> Vec<Error>;
+    /// Each entry, and the folder that it is to go into, if any.
+    fn members(&self) -> Vec<(&Entry, Option<&str>)>;
+    fn with_local_fields<'a>(&self, entry: &'a Entry) -> Cow<'a, Entry>;
+    fn reader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>>;
+    /// A reader for a further pass, which does not count as progress.
+    fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>>;
+}
+
+impl Original for Archive {
+    fn path(&self) -> &Path {
+        self.path()
+    }
+
+    fn comment(&self) -> Cow<'_, str> {
+        self.comment()
+    }
+
+    fn failures(&self) -> Vec<Error> {
+        self.damage()
+    }
+
+    fn members(&self) -> Vec<(&Entry, Option<&str>)> {
+        self.entries().iter().map(|entry| (entry, None)).collect()
+    }
+
+    fn with_local_fields<'a>(&self, entry: &'a Entry) -> Cow<'a, Entry> {
+        self.with_local_fields(entry)
+    }
+
+    fn reader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
+        self.reader(entry)
+    }
+
+    fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
+        self.rereader(entry)
+    }
+}
+
+pub(crate) fn repack(
+    original: &dyn Original,
+    output: &mut dyn Write,
+    options: &ConvertOptions,
+) -> Result<Converted> {
+    let mut converted = Converted { failures: original.failures(), ..Converted::default() };
+    let plan = plan(original, options, &mut converted.failures);
     let write = options.write.clone().monitor(options.write.monitor.uncounted());
     let mut writer = Writer::new(output, write.clone());
     // Python would take this for the end record, so it becomes what a PC showed for it.
-    let comment = archive.comment().replace("PK\x05\x06", "PK♣♠");
-    // Decoding can make a comment too long. Its own bytes are then better than a part of it.
-    writer.set_comment(comment).or_else(|_| writer.set_comment(archive.raw_comment()))?;
+    let mut comment = original.comment().replace("PK\x05\x06", "PK♣♠");
+    converted.notes.extend(shorten_comment(&mut comment));
+    writer.set_comment(comment)?;
     with_workers(options.jobs, |workers| {
         let write = &write;
         let packed =
-            workers.map(plan.iter(), move |(entry, member)| pack(archive, entry, member, write));
-        for ((entry, member), packed) in plan.iter().zip(packed) {
-            match packed.and_then(|packed| writer.add_packed(member, packed)) {
+            workers.map(plan.iter(), move |(entry, named)| pack(original, entry, named, write));
+        for ((entry, _), packed) in plan.iter().zip(packed) {
+            match packed.and_then(|(member, packed)| writer.add_packed(&member, packed)) {
                 Ok(added) => converted.members.push(added),
                 Err(error) if ends_the_archive(&error) => return Err(error),
                 Err(error) => {
-                    converted.failures.push(error.in_member(entry.name()).in_file(archive.path()))
+                    converted.failures.push(error.in_member(entry.name()).in_file(original.path()))
                 }
             }
         }
@@ -93,35 +159,59 @@ pub fn convert_to(
     Ok(converted)
 }
 
-/// The chosen entries, each with the member that it is to become.
+/// The chosen entries, each with a member that has its new name.
 fn plan<'a>(
-    archive: &'a Archive,
+    original: &'a dyn Original,
     options: &ConvertOptions,
     failures: &mut Vec<Error>,
-) -> Result<Vec<(&'a Entry, NewMember)>> {
-    let chosen = archive.entries().iter().filter(|entry| options.selection.includes(entry.name()));
-    archive.check_output(chosen.clone())?;
+) -> Vec<(&'a Entry, NewMember)> {
+    let mut chosen = original.members();
+    chosen.retain(|(entry, _)| options.selection.includes(entry.name()));
     let mut unmatched = options.selection.unmatched();
-    chosen.clone().for_each(|entry| unmatched.see(entry.name()));
-    failures.extend(unmatched.errors().map(|error| error.in_file(archive.path())));
-    Ok(with_safe_names(chosen.map(|entry| (entry, entry.into())).collect()))
+    chosen.iter().for_each(|(entry, _)| unmatched.see(entry.name()));
+    failures.extend(unmatched.errors().map(|error| error.in_file(original.path())));
+    let named = |(entry, folder): (&'a Entry, Option<&str>)| {
+        let mut member = NewMember::from(entry);
+        folder.into_iter().for_each(|folder| member.name.insert_str(0, &format!("{folder}/")));
+        (entry, member)
+    };
+    with_safe_names(chosen.into_iter().map(named).collect())
 }
 
+/// Compresses one member. Its local extra data is read only now, so that memory does not grow with
+/// that of the whole archive.
 fn pack(
-    archive: &Archive,
+    original: &dyn Original,
     entry: &Entry,
-    member: &NewMember,
+    named: &NewMember,
     options: &WriteOptions,
-) -> Result<Packed> {
-    if entry.kind() == EntryKind::Folder {
-        archive.test(entry)?;
+) -> Result<(NewMember, Packed)> {
+    let entry = &*original.with_local_fields(entry);
+    let mut content = Decoded { original, entry, reader: original.reader(entry)? };
+    match entry.kind() {
+        EntryKind::Symlink if entry.size() <= LONGEST_TARGET => {
+            // A target is a name, and must be recoded with the name that it points at.
+            let mut stored = Vec::new();
+            content.read_to_end(&mut stored)?;
+            let target = entry.decode_like_name(&stored);
+            let member = named.repacking(entry, target.as_bytes() != stored);
+            let packed = Packed::new(&member, &mut Cursor::new(target.as_bytes()), options)?;
+            Ok((member, packed))
+        }
+        kind => {
+            if kind == EntryKind::Folder {
+                io::copy(&mut content, &mut io::sink())?;
+            }
+            let member = named.repacking(entry, false);
+            let packed = Packed::new(&member, &mut content, options)?;
+            Ok((member, packed))
+        }
     }
-    Packed::new(member, &mut Decoded { archive, entry, reader: archive.reader(entry)? }, options)
 }
 
 /// A member's checked content. A further pass decodes it again, which keeps memory bounded.
 struct Decoded<'a> {
-    archive: &'a Archive,
+    original: &'a dyn Original,
     entry: &'a Entry,
     reader: MemberReader<'a>,
 }
@@ -134,7 +224,7 @@ impl Read for Decoded<'_> {
 
 impl Rewind for Decoded<'_> {
     fn restart(&mut self) -> io::Result<()> {
-        self.reader = self.archive.rereader(self.entry)?;
+        self.reader = self.original.rereader(self.entry)?;
         Ok(())
     }
 }

@@ -5,11 +5,12 @@ use std::fmt;
 use crate::codec::Method;
 use crate::format::crc::Crc32;
 use crate::format::date::DosDateTime;
+use crate::format::extra::Id;
 use crate::format::header::CrcAndSizes;
 use crate::format::safe_path::Rename;
 use crate::text::printable;
 
-/// A member that is now in the archive.
+/// A member that has been written to the archive.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Added {
     pub(super) name: String,
@@ -77,6 +78,14 @@ pub enum WriteNote {
         /// Why.
         reason: Rename,
     },
+    /// The extra field with this ID would be untrue of it, or does not fit, and was left out.
+    FieldDropped(u16),
+    /// Extra data that is not a series of whole fields was left out.
+    MalformedExtraDropped,
+    /// Its comment passed 65,535 bytes in UTF-8, and was cut there.
+    CommentShortened,
+    /// Its attributes called it another kind of file than it is, such as a folder.
+    FileTypeCorrected,
 }
 
 impl WriteNote {
@@ -96,6 +105,15 @@ impl fmt::Display for WriteNote {
             Self::DateOutOfRange(date) => write!(f, "its date is out of range and became {date}"),
             Self::Renamed { from, reason } => {
                 write!(f, "renamed from {} because {reason}", printable(from))
+            }
+            Self::FieldDropped(id) if *id == Id::VERIFICATION.0 => {
+                write!(f, "its authenticity verification (extra field {id:#06x}) was dropped")
+            }
+            Self::FieldDropped(id) => write!(f, "its extra field {id:#06x} was dropped"),
+            Self::MalformedExtraDropped => f.write_str("its malformed extra data was dropped"),
+            Self::CommentShortened => f.write_str("its comment was shortened to fit 65,535 bytes"),
+            Self::FileTypeCorrected => {
+                f.write_str("its attributes gave the wrong kind of file, and were corrected")
             }
         }
     }

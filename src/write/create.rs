@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 
+use super::dos::for_dos;
 use super::inputs::{Finder, pack};
 use super::{Added, StagedFile, WriteOptions, Writer, ends_the_archive, with_safe_names};
 use crate::error::{Error, Result};
@@ -15,6 +16,7 @@ pub struct CreateOptions {
     pub(super) write: WriteOptions,
     pub(super) selection: Selection,
     pub(super) junk_paths: bool,
+    dos: bool,
     comment: Vec<u8>,
     jobs: Option<NonZeroUsize>,
     overwrite: bool,
@@ -36,6 +38,14 @@ impl CreateOptions {
     #[must_use]
     pub fn junk_paths(self, junk_paths: bool) -> Self {
         Self { junk_paths, ..self }
+    }
+
+    /// Whether the archive is made for PKUNZIP under DOS: names in capitals, DOS attributes, no
+    /// extra fields, and no entry for a folder that holds something. A link, or a name that is not
+    /// 8.3 in ASCII, fails and is left out.
+    #[must_use]
+    pub fn dos(self, dos: bool) -> Self {
+        Self { dos, ..self }
     }
 
     /// Sets the archive's comment.
@@ -118,7 +128,10 @@ pub fn create(
         finder.walk(input.as_ref(), |error| count(Err(error)))?;
     }
 
-    let found = with_safe_names(finder.found);
+    let found = match options.dos {
+        true => for_dos(finder.found, |error| count(Err(error))),
+        false => with_safe_names(finder.found),
+    };
 
     let staged = StagedFile::new(output, options.overwrite)?;
     let write = staged.spooling_here(&options.write);

@@ -1,10 +1,13 @@
 //! The headers of a member whose compressed data already exists.
+//!
+//! A member is a local header (APPNOTE 4.3.7), its data, and in one case a data descriptor (4.3.9).
+//! Its central record (4.3.12) waits for the directory. A size or offset that does not fit its 32
+//! bits is written as all ones, and stands in the Zip64 extra field (4.5.3).
 
 use crate::codec::Method;
 use crate::error::{ErrorKind, Result};
 use crate::format::attributes::{MadeBy, Version};
 use crate::format::date::DosDateTime;
-use crate::format::entry::Entry;
 use crate::format::extra::{Extra, Id};
 use crate::format::flags::Flags;
 use crate::format::header::{
@@ -15,7 +18,7 @@ const ZIP64_VERSION: Version = Version(45);
 
 /// A member's header fields, as they are to stand in the archive.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct MemberHeaders<'a> {
+pub(super) struct MemberHeaders<'a> {
     pub made_by: MadeBy,
     pub version_needed: Version,
     /// `DESCRIPTOR` is kept only with `ENCRYPTED`, where it says how the password is checked.
@@ -28,28 +31,10 @@ pub(crate) struct MemberHeaders<'a> {
     pub internal_attributes: u16,
     pub external_attributes: u32,
     pub name: &'a [u8],
-    /// Goes into both headers, without its Zip64 field and anything malformed.
-    pub extra: Extra<'a>,
+    /// Any Zip64 field in these two is replaced, and anything malformed is left out.
+    pub local_extra: Extra<'a>,
+    pub central_extra: Extra<'a>,
     pub comment: &'a [u8],
-}
-
-impl<'a> From<&'a Entry> for MemberHeaders<'a> {
-    fn from(entry: &'a Entry) -> Self {
-        let Header { version_needed, flags, method, modified, .. } = entry.header;
-        Self {
-            made_by: entry.made_by,
-            version_needed,
-            flags,
-            method,
-            modified,
-            sums: entry.sums,
-            internal_attributes: entry.internal_attributes,
-            external_attributes: entry.attributes().serialize(),
-            name: entry.raw_name(),
-            extra: entry.extra(),
-            comment: entry.raw_comment(),
-        }
-    }
 }
 
 /// The records of one member, serialised.
@@ -90,7 +75,8 @@ impl MemberHeaders<'_> {
         };
 
         let mut records = Records::default();
-        let (name, extra) = (self.name, self.extra_with(wide_sizes.into_iter().flatten()));
+        let (name, extra) =
+            (self.name, with_zip64(self.local_extra, wide_sizes.into_iter().flatten()));
         LocalRecord { header: header(&extra), name, extra: Extra(&extra) }
             .serialize(&mut records.local);
         if has_descriptor {
@@ -100,7 +86,8 @@ impl MemberHeaders<'_> {
             records.descriptor =
                 [Descriptor::SIGNATURE, &crc[..], &first[..width], &second[..width]].concat();
         }
-        let extra = self.extra_with(wide_sizes.into_iter().flatten().chain(wide_offset));
+        let extra =
+            with_zip64(self.central_extra, wide_sizes.into_iter().flatten().chain(wide_offset));
         let central = CentralRecord {
             made_by: self.made_by,
             header: header(&extra),
@@ -115,21 +102,19 @@ impl MemberHeaders<'_> {
         central.serialize(&mut records.central);
         Ok(records)
     }
+}
 
-    /// A Zip64 field of any `wide` values, then as many of the member's fields as a header holds.
-    fn extra_with(&self, wide: impl Iterator<Item = u64>) -> Vec<u8> {
-        let wide: Vec<u8> = wide.flat_map(u64::to_le_bytes).collect();
-        let zip64 = (!wide.is_empty()).then_some((Id::ZIP64, &wide[..]));
-        let mut extra = Vec::new();
-        for (id, data) in
-            zip64.into_iter().chain(self.extra.fields().filter(|(id, _)| *id != Id::ZIP64))
-        {
-            if extra.len() + 4 + data.len() <= usize::from(u16::MAX) {
-                Extra::serialize_field(id, data, &mut extra);
-            }
+/// A Zip64 field of any `wide` values, then as many of the `others` as a header holds.
+fn with_zip64(others: Extra<'_>, wide: impl Iterator<Item = u64>) -> Vec<u8> {
+    let wide: Vec<u8> = wide.flat_map(u64::to_le_bytes).collect();
+    let zip64 = (!wide.is_empty()).then_some((Id::ZIP64, &wide[..]));
+    let mut extra = Vec::new();
+    for (id, data) in zip64.into_iter().chain(others.fields().filter(|(id, _)| *id != Id::ZIP64)) {
+        if extra.len() + 4 + data.len() <= usize::from(u16::MAX) {
+            Extra::serialize_field(id, data, &mut extra);
         }
-        extra
     }
+    extra
 }
 
 fn is_wide(value: u64) -> bool {
@@ -152,7 +137,8 @@ mod tests {
             external_attributes: 0,
             name: b"A",
             // A stale Zip64 field, then one to keep.
-            extra: Extra(b"\x01\0\x08\0........UT\x01\0\0"),
+            local_extra: Extra(b"\x01\0\x08\0........UT\x01\0\0"),
+            central_extra: Extra(b"\x01\0\x08\0........UT\x01\0\0"),
             comment: b"",
         }
     }

@@ -131,7 +131,6 @@ fn with_attributes(member: NewMember, metadata: &Metadata) -> NewMember {
 #[cfg(windows)]
 fn with_attributes(mut member: NewMember, metadata: &Metadata) -> NewMember {
     // The low byte is that of DOS, apart from its top two bits.
-    member.attributes.dos.0 =
-        std::os::windows::fs::MetadataExt::file_attributes(metadata) as u8 & 0x3f;
+    member.dos.0 = std::os::windows::fs::MetadataExt::file_attributes(metadata) as u8 & 0x3f;
     member
 }

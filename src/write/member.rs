@@ -3,13 +3,11 @@
 use std::time::SystemTime;
 
 use super::WriteNote;
-use crate::format::attributes::{Attributes, DosAttributes, Host, UnixMode};
+use super::fields::ExtraFields;
+use crate::format::attributes::{DosAttributes, Host, UnixMode};
 use crate::format::date::DosDateTime;
-use crate::format::entry::{Entry, EntryKind};
+use crate::format::entry::EntryKind;
 use crate::format::safe_path::Rename;
-
-/// The internal attribute of a text file.
-const TEXT: u16 = 1;
 
 /// The name, date, attributes and comment of a member to be added.
 ///
@@ -21,11 +19,16 @@ pub struct NewMember {
     pub(super) kind: EntryKind,
     pub(super) comment: String,
     pub(super) modified: DosDateTime,
-    exact_time: Option<SystemTime>,
+    pub(super) exact_time: Option<SystemTime>,
     pub(super) host: Host,
-    pub(super) attributes: Attributes,
+    /// The lowest byte of the external attributes (APPNOTE 4.4.15).
+    pub(super) dos: DosAttributes,
+    /// The other three, which depend on the host. Unix keeps its mode in the top two.
+    pub(super) high_attributes: [u8; 3],
     pub(super) internal_attributes: u16,
-    pub(super) rename: Option<WriteNote>,
+    pub(super) fields: ExtraFields,
+    /// How it already differs from what was asked for.
+    pub(super) notes: Vec<WriteNote>,
 }
 
 impl NewMember {
@@ -37,9 +40,11 @@ impl NewMember {
             modified: DosDateTime::default(),
             exact_time: None,
             host: Host::DOS,
-            attributes: Attributes { dos, unix: None },
+            dos,
+            high_attributes: [0; 3],
             internal_attributes: 0,
-            rename: None,
+            fields: ExtraFields::default(),
+            notes: Vec::new(),
         }
     }
 
@@ -79,16 +84,11 @@ impl NewMember {
     /// sees the member as read-only.
     #[must_use]
     pub fn unix_permissions(mut self, permissions: u32) -> Self {
-        let file_type = match self.kind {
-            EntryKind::Folder => UnixMode::FOLDER,
-            EntryKind::Symlink => UnixMode::LINK,
-            EntryKind::File | EntryKind::VolumeLabel => UnixMode::FILE,
-        };
         self.host = Host::UNIX;
-        self.attributes.unix = Some(UnixMode(file_type.0 | (permissions & 0o7777) as u16));
-        self.attributes.dos.0 &= !DosAttributes::READ_ONLY.0;
+        self.set_mode(UnixMode(self.file_type().0 | (permissions & 0o7777) as u16));
+        self.dos.0 &= !DosAttributes::READ_ONLY.0;
         if permissions & 0o200 == 0 {
-            self.attributes.dos.0 |= DosAttributes::READ_ONLY.0;
+            self.dos.0 |= DosAttributes::READ_ONLY.0;
         }
         self
     }
@@ -99,13 +99,45 @@ impl NewMember {
         Self { comment: comment.into(), ..self }
     }
 
+    /// The type bits of a Unix mode for its kind.
+    pub(super) fn file_type(&self) -> UnixMode {
+        match self.kind {
+            EntryKind::Folder => UnixMode::FOLDER,
+            EntryKind::Symlink => UnixMode::LINK,
+            EntryKind::File | EntryKind::VolumeLabel => UnixMode::FILE,
+        }
+    }
+
+    pub(super) fn mode(&self) -> UnixMode {
+        UnixMode((self.external_attributes() >> 16) as u16)
+    }
+
+    pub(super) fn set_mode(&mut self, mode: UnixMode) {
+        self.high_attributes[1..].copy_from_slice(&mode.0.to_le_bytes());
+    }
+
+    pub(super) fn external_attributes(&self) -> u32 {
+        let [a, b, c] = self.high_attributes;
+        u32::from_le_bytes([self.dos.0, a, b, c])
+    }
+
+    /// Leaves only what DOS records, and puts the name in capitals.
+    pub(super) fn make_dos(&mut self) {
+        self.name.make_ascii_uppercase();
+        (self.host, self.high_attributes) = (Host::DOS, [0; 3]);
+        if self.date_is_clamped() {
+            self.notes.push(WriteNote::DateOutOfRange(self.modified));
+        }
+        self.exact_time = None;
+    }
+
     /// Gives the member another name, and notes why if there is more to it than spelling.
     pub(super) fn rename(&mut self, name: String, reason: Option<Rename>) {
         let from = std::mem::replace(&mut self.name, name);
-        self.rename = reason.map(|reason| WriteNote::Renamed { from, reason });
+        self.notes.extend(reason.map(|reason| WriteNote::Renamed { from, reason }));
     }
 
-    /// The 32 bits of an extended timestamp, which reach from 1901 to 2106.
+    /// The 32 bits of Info-ZIP's extended timestamp, which reach from 1901 to 2106.
     pub(super) fn timestamp(&self) -> Option<u32> {
         let seconds = seconds_since_1970(self.exact_time?)?;
         (i64::from(i32::MIN)..=i64::from(u32::MAX)).contains(&seconds).then_some(seconds as u32)
@@ -126,29 +158,5 @@ fn seconds_since_1970(moment: SystemTime) -> Option<i64> {
     match moment.duration_since(SystemTime::UNIX_EPOCH) {
         Ok(after) => after.as_secs().try_into().ok(),
         Err(before) => i64::try_from(before.duration().as_secs()).ok().map(|seconds| -seconds),
-    }
-}
-
-impl From<&Entry> for NewMember {
-    /// A member with the decoded name and comment, the dates and the attributes of `entry`.
-    fn from(entry: &Entry) -> Self {
-        let (name, mut attributes) = (entry.name(), entry.attributes());
-        if entry.kind() == EntryKind::File {
-            // Other tools would believe these, or a final slash, and drop the content.
-            attributes.dos.0 &= !(DosAttributes::FOLDER.0 | DosAttributes::VOLUME_LABEL.0);
-        }
-        let member = match entry.kind() {
-            EntryKind::Folder => Self::folder(name),
-            kind => Self::new(name.trim_end_matches('/').into(), kind, attributes.dos),
-        };
-        Self {
-            comment: entry.comment().into(),
-            modified: entry.modified(),
-            exact_time: entry.extra().modified().map(|_| entry.modified_time()),
-            host: if attributes.unix.is_some() { Host::UNIX } else { Host::DOS },
-            attributes,
-            internal_attributes: entry.internal_attributes & TEXT,
-            ..member
-        }
     }
 }

@@ -1,5 +1,9 @@
 //! Builds archives: member by member with a [`Writer`], or from files on disk with [`create`].
 //!
+//! A [`NewMember`] describes a member. Its content is *packed*, that is compressed into a spool,
+//! and only then are its headers and data written. A *raw copy* skips the packing, and takes the
+//! data as another archive stores it.
+//!
 //! ```
 //! use std::io::Cursor;
 //!
@@ -17,6 +21,9 @@
 mod added;
 #[cfg(any(unix, windows))]
 mod create;
+#[cfg(any(unix, windows))]
+mod dos;
+mod fields;
 mod headers;
 #[cfg(any(unix, windows))]
 mod inputs;
@@ -24,6 +31,8 @@ mod member;
 mod names;
 mod options;
 mod pack;
+mod raw_copy;
+mod repacked;
 mod spool;
 #[cfg(any(unix, windows))]
 mod staged;
@@ -32,11 +41,12 @@ mod writer;
 pub use added::{Added, WriteNote};
 #[cfg(any(unix, windows))]
 pub use create::{CreateOptions, Created, create};
-pub(crate) use headers::MemberHeaders;
 pub use member::NewMember;
 pub(crate) use names::with_safe_names;
 pub use options::WriteOptions;
 pub(crate) use pack::{Packed, ends_the_archive};
+pub(crate) use raw_copy::RawCopy;
+pub(crate) use repacked::shorten_comment;
 #[cfg(any(unix, windows))]
 pub(crate) use staged::{StagedFile, is_same_file};
 pub use writer::Writer;

@@ -1,14 +1,16 @@
-//! Writes members one after another, and then their directory.
+//! Writes members one after another, and then their directory (APPNOTE 4.3.6).
 
 use std::fmt;
 use std::io::{self, Read, Seek, Write};
 
-use super::{Added, MemberHeaders, NewMember, Packed, WriteNote, WriteOptions};
+use super::fields::ExtraFields;
+use super::headers::MemberHeaders;
+use super::{Added, NewMember, Packed, WriteNote, WriteOptions};
 use crate::cipher::Password;
 use crate::cipher::zip_crypto::{HEADER_LENGTH, Keys};
 use crate::codec::Method;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::attributes::{Host, MadeBy, Version};
+use crate::format::attributes::{MadeBy, Version};
 use crate::format::crc::Crc32;
 use crate::format::end::EndRecord;
 use crate::format::entry::EntryKind;
@@ -79,7 +81,7 @@ impl<W: Write> Writer<W> {
     }
 
     pub(crate) fn add_packed(&mut self, member: &NewMember, packed: Packed) -> Result<Added> {
-        let Packed { format, sums, stream, fallback } = packed;
+        let Packed { format, sums, mut stream, fallback } = packed;
         let password = self.options.password.as_ref().filter(|_| member.kind != EntryKind::Folder);
         let cipher = password.map(|password| start_cipher(password, &member.name, sums.crc));
         let header_length = if cipher.is_some() { HEADER_LENGTH as u64 } else { 0 };
@@ -99,26 +101,27 @@ impl<W: Write> Writer<W> {
             modified: member.modified,
             sums,
             internal_attributes: member.internal_attributes,
-            external_attributes: member.attributes.serialize(),
+            external_attributes: member.external_attributes(),
             name: member.name.as_bytes(),
-            extra: Extra(&extra),
+            local_extra: Extra(&extra.local),
+            central_extra: Extra(&extra.central),
             comment: member.comment.as_bytes(),
         };
         match cipher {
-            Some((header, keys)) => self.add_raw(&raw, header.chain(Encrypting(stream, keys))),
-            None => self.add_raw(&raw, stream),
+            Some((header, keys)) => self.add_raw(&raw, &mut header.chain(Encrypting(stream, keys))),
+            None => self.add_raw(&raw, &mut stream),
         }?;
 
-        let is_clamped = timestamp.is_none() && member.date_is_clamped();
+        let is_clamped = Extra(&extra.central).modified().is_none() && member.date_is_clamped();
         let date = is_clamped.then_some(WriteNote::DateOutOfRange(member.modified));
-        let notes = [member.rename.clone(), fallback, date].into_iter().flatten().collect();
+        let notes = member.notes.iter().cloned().chain(fallback).chain(date).collect();
         Ok(Added { name: member.name.clone(), method: format.method(), sums, notes })
     }
 
     /// Adds a member from its data as an archive holds it: compressed, and encrypted if its flags
     /// say so. Exactly its compressed size is taken from `data`, and nothing is checked. If that
     /// much cannot be read, the archive cannot be finished.
-    pub(crate) fn add_raw(&mut self, member: &MemberHeaders, data: impl Read) -> Result<()> {
+    pub(super) fn add_raw(&mut self, member: &MemberHeaders, data: &mut dyn Read) -> Result<()> {
         self.check_whole()?;
         let records = member.records(self.offset)?;
         self.is_broken = true;
@@ -161,7 +164,7 @@ impl<W: Write> Writer<W> {
         self.output.write_all(bytes).map_err(Error::output)
     }
 
-    fn copy(&mut self, mut data: impl Read, mut left: u64) -> Result<()> {
+    fn copy(&mut self, data: &mut dyn Read, mut left: u64) -> Result<()> {
         self.offset += left;
         while left > 0 {
             self.options.monitor.check()?;
@@ -185,24 +188,21 @@ fn is_early(method: Method) -> bool {
     method <= Method::IMPLODE
 }
 
-fn extra_fields(member: &NewMember, timestamp: Option<u32>) -> Vec<u8> {
+fn extra_fields(member: &NewMember, timestamp: Option<u32>) -> ExtraFields {
     const HAS_MODIFIED: &[u8] = &[1];
-    const UNICODE_VERSION: &[u8] = &[1];
-    let mut extra = Vec::new();
+    let mut fields = member.fields.clone();
     if let Some(seconds) = timestamp {
-        let data = [HAS_MODIFIED, &seconds.to_le_bytes()].concat();
-        Extra::serialize_field(Id::TIMESTAMP, &data, &mut extra);
+        fields.add(Id::TIMESTAMP, &[HAS_MODIFIED, &seconds.to_le_bytes()].concat());
     }
-    // With only the UTF-8 flag to go by, UnZip 6.0 still takes a name from DOS for an OEM one.
+    // With only the UTF-8 flag to go by, UnZip 6.0 still recodes a name that is not from Unix.
     let name = member.name.as_bytes();
-    if member.host == Host::DOS && !name.is_ascii() {
-        let data = [UNICODE_VERSION, &Crc32::of(name).0.to_le_bytes(), name].concat();
-        Extra::serialize_field(Id::UNICODE_PATH, &data, &mut extra);
+    if !member.host.is_unix_like() && !name.is_ascii() {
+        fields.add_unicode_path(name, name);
     }
-    extra
+    fields
 }
 
-/// ZipCrypto's encrypted header, and the keys for what follows it.
+/// ZipCrypto's encrypted header (APPNOTE 6.1.6), and the keys for what follows it.
 fn start_cipher(password: &Password, name: &str, crc: Crc32) -> ([u8; HEADER_LENGTH], Keys) {
     // The header is meant to be random. To be repeatable it is instead the keystream of a second
     // key, which differs from member to member.

@@ -15,9 +15,10 @@ use crate::cli::packing::{MethodArgs, Tally};
 use crate::cli::password::Prompt;
 
 const EXAMPLES: &str = "\
-Order, dates, attributes and comments are kept, names become UTF-8, and nothing
-is encrypted. Every member is checked going in, and the result is read back
-before it appears. If a member fails, nothing is written without --skip-failed.
+Order, dates, attributes, extra fields and comments are kept, and a note tells of
+anything dropped. Names become UTF-8, and nothing is encrypted. Every member is
+checked going in, and the result is read back before it appears. If a member
+fails, nothing is written without --skip-failed.
 
 If IN is a folder, every archive below it goes to the same place below the
 folder OUT, with .zip added to any other name: GAME.EXE becomes GAME.EXE.zip.
@@ -151,6 +152,7 @@ impl<'a> Run<'a> {
         if archive.entries().iter().any(|entry| entry.cipher().is_some()) {
             console.remark(format_args!("{name}: not encrypted, unlike the original"));
         }
+        converted.notes().iter().for_each(|note| console.remark(format_args!("{name}: {note}")));
         let failures = converted.failures().len() as u64;
         *if failures == 0 { &mut self.whole } else { &mut self.partial } += 1;
         let mut tally = Tally::new(output, console);

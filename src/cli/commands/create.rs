@@ -18,7 +18,7 @@ the same archive, which appears only once it is complete.
 
 Examples:
   oldzip create notes.zip notes -x '*.bak'
-  oldzip create FORDOS.ZIP README.TXT GAME.EXE -m implode --comment 'Disk 1'
+  oldzip create FORDOS.ZIP README.TXT GAME.EXE --dos -m implode --comment 'Disk 1'
   oldzip create test.zip data.bin -m reduce2 --force-method";
 
 #[derive(clap::Args)]
@@ -47,6 +47,10 @@ pub struct Args {
     #[arg(short = 'P', long, allow_hyphen_values = true)]
     password: Option<OsString>,
 
+    /// For PKUNZIP under DOS: capitals, DOS attributes, and only 8.3 names
+    #[arg(long)]
+    dos: bool,
+
     /// Keep only the last part of each name, and no folders
     #[arg(short, long)]
     junk_paths: bool,
@@ -70,6 +74,7 @@ impl Args {
         let options = CreateOptions::new(write)
             .selection(self.select.selection()?)
             .junk_paths(self.junk_paths)
+            .dos(self.dos)
             .comment(self.comment.as_deref().unwrap_or_default().as_encoded_bytes())
             .overwrite(self.overwrite);
         Ok(self.jobs.jobs.into_iter().fold(options, CreateOptions::jobs))

@@ -7,7 +7,7 @@ use oldzip::{Archive, Method, ReadOptions};
 
 use super::recipes::{self, PASSWORD, Recipe};
 
-fn fixture(path: &str) -> PathBuf {
+pub(super) fn fixture(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures").join(path)
 }
 

@@ -1,9 +1,11 @@
 //! The writer, the fixtures, and the `create` and `convert` commands.
 
+mod carrying;
 #[cfg(feature = "cli")]
 mod commands;
 mod fixtures;
 mod peers;
+mod pkzip;
 mod recipes;
 mod writer;
 

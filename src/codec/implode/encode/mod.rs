@@ -190,3 +190,27 @@ fn join<const N: usize>(fields: [(u64, u32); N]) -> (u64, u32) {
         .into_iter()
         .fold((0, 0), |(all, used), (value, width)| (all | value << used, used + width))
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use super::*;
+
+    #[test]
+    fn runs_are_copied_but_never_at_distance_1() {
+        // Runs of every length, up to some that take several copies, over more than one block.
+        let runs: Vec<u8> = (1..800).flat_map(|length| vec![(length % 7) as u8; length]).collect();
+        for variant in [ImplodeVariant::Raw4k, ImplodeVariant::Coded8k] {
+            let (mut input, mut count) = (Cursor::new(&runs), 0);
+            let first_pass = FirstPass::take(&mut input, [Layout(variant).rules()], |_, _, _| {});
+            let check = |tokens: &[Token]| {
+                count += tokens.len();
+                assert!(!tokens.iter().any(|it| matches!(it, Token::Copy { distance: 1, .. })));
+                Ok(())
+            };
+            first_pass.unwrap().replay(0, check).unwrap();
+            assert!(count < runs.len() / 50, "{count}");
+        }
+    }
+}

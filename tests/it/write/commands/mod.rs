@@ -2,6 +2,7 @@
 
 mod convert;
 mod create;
+mod dos;
 
 use std::fs;
 use std::path::Path;
