@@ -25,6 +25,18 @@ pub struct Converted {
     failures: Vec<Error>,
     notes: Vec<WriteNote>,
     is_written: bool,
+    /// One for each chosen entry, in order.
+    pub(crate) attempts: Vec<Attempt>,
+}
+
+/// How the repacking of one entry went.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "it is for the program's report"))]
+pub(crate) struct Attempt {
+    /// Its position in the old directory.
+    pub entry: usize,
+    /// The position of its error among the failures.
+    pub failure: Option<usize>,
 }
 
 impl Converted {
@@ -138,7 +150,10 @@ pub(crate) fn repack(
         let packed =
             workers.map(plan.iter(), move |(entry, named)| pack(original, entry, named, write));
         for ((entry, _), packed) in plan.iter().zip(packed) {
-            match packed.and_then(|(member, packed)| writer.add_packed(&member, packed)) {
+            let added = packed.and_then(|(member, packed)| writer.add_packed(&member, packed));
+            let failure = added.is_err().then_some(converted.failures.len());
+            converted.attempts.push(Attempt { entry: entry.index, failure });
+            match added {
                 Ok(added) => converted.members.push(added),
                 Err(error) if ends_the_archive(&error) => return Err(error),
                 Err(error) => {

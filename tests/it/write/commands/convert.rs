@@ -152,3 +152,18 @@ fn a_mirror_above_the_collection_never_writes_into_it() {
     run(folder.path(), &["convert", "cd", ".", "-o"]).exits(1).says("same file");
     assert!(fs::read(folder.path().join("cd/X.ZIP")).unwrap() == recipes::sample());
 }
+
+#[test]
+fn records_tell_what_became_of_each_member() {
+    let folder = folder_with(&[("OLD.ZIP", &with_a_bad_member()), ("JUNK", b"junk")]);
+    let convert = |arguments: &[&str], code, field: &str| -> Vec<serde_json::Value> {
+        let arguments = [&["convert", "--format", "jsonl"], arguments].concat();
+        let records = run(folder.path(), &arguments).exits(code).records();
+        records.iter().map(|record| record[field].clone()).collect()
+    };
+    assert_eq!(convert(&["OLD.ZIP", "a.zip"], 1, "status"), ["skipped", "failed", "skipped"]);
+    let new_names = convert(&["OLD.ZIP", "a.zip", "--skip-failed"], 1, "new_name");
+    assert_eq!(serde_json::Value::from(new_names), serde_json::json!(["FIRST", null, "LAST"]));
+    assert_eq!(convert(&["OLD.ZIP", "a.zip", "-n"], 0, "detail"), ["already there"]);
+    assert_eq!(convert(&["JUNK", "b.zip"], 3, "detail"), ["not a ZIP archive"]);
+}

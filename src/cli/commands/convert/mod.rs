@@ -1,5 +1,7 @@
 //! `oldzip convert`.
 
+mod rows;
+
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -9,10 +11,11 @@ use crate::extract::Existing;
 use crate::{Archive, Error, ErrorKind, Selection};
 
 use crate::cli::exit::{CommandResult, Exit, Failure};
-use crate::cli::options::{DiskArgs, ExistingArgs, JobsArgs, ReadArgs, SelectArgs};
+use crate::cli::options::{DiskArgs, ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectArgs};
 use crate::cli::output::{Console, figures};
 use crate::cli::packing::{MethodArgs, Tally};
 use crate::cli::password::Prompt;
+use rows::Rows;
 
 const EXAMPLES: &str = "\
 Order, dates, attributes, extra fields and comments are kept, and a note tells of
@@ -51,6 +54,8 @@ pub struct Args {
     #[command(flatten)]
     select: SelectArgs,
     #[command(flatten)]
+    format: FormatArgs,
+    #[command(flatten)]
     disks: DiskArgs,
     #[command(flatten)]
     jobs: JobsArgs,
@@ -66,6 +71,7 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     progress.find_total(|| Some(Inputs::paths([input]).sizes().sum()));
     if args.input.is_dir() {
         for found in Mirror::new(&args.input, &args.output, read_options)? {
+            let found = found.inspect_err(|error| run.record(|rows| rows.failure(None, error)));
             let converted = found.and_then(|(archive, output)| {
                 progress.set_message(figures::path(archive.path()));
                 run.convert(archive, &output)
@@ -78,7 +84,9 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         }
         run.summarise();
     } else {
-        run.convert(args.disks.open(&args.input, &read_options)?, &args.output)?;
+        let opened = args.disks.open(&args.input, &read_options);
+        let archive = opened.inspect_err(|error| run.record(|rows| rows.failure(None, error)))?;
+        run.convert(archive, &args.output)?;
     }
     if run.could_skip {
         console.hint("--skip-failed writes the members that are sound");
@@ -95,6 +103,8 @@ struct Run<'a> {
     options: ConvertOptions,
     selection: Selection,
     prompt: Prompt<'a>,
+    /// `None` for a table.
+    rows: Option<Rows<'a>>,
     whole: u64,
     partial: u64,
     skipped: u64,
@@ -118,6 +128,7 @@ impl<'a> Run<'a> {
             options: args.jobs.jobs.into_iter().fold(options, ConvertOptions::jobs),
             selection,
             prompt: Prompt::new(&args.read.password, console),
+            rows: args.format.syntax().map(|syntax| Rows::new(syntax, console)).transpose()?,
             whole: 0,
             partial: 0,
             skipped: 0,
@@ -130,10 +141,14 @@ impl<'a> Run<'a> {
     fn convert(&mut self, mut archive: Archive, output: &Path) -> crate::Result<()> {
         if self.args.existing.existing() == Existing::Skip && output.is_file() {
             self.skipped += 1;
+            self.record(|rows| rows.skipped(archive.path()));
             return Ok(());
         }
         self.prompt.unlock(&mut archive, &self.selection);
-        let converted = convert(&archive, output, &self.options)?;
+        let converted = convert(&archive, output, &self.options).inspect_err(|error| {
+            self.record(|rows| rows.failure(Some(archive.path()), error));
+        })?;
+        self.record(|rows| rows.converted(&archive, output, &converted));
         converted.failures().iter().for_each(|error| self.console.error(error));
         if converted.is_written() {
             self.report(&archive, output, &converted);
@@ -146,6 +161,12 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
+    fn record(&mut self, write: impl FnOnce(&mut Rows<'a>) -> io::Result<()>) {
+        if let (Some(rows), Ok(())) = (&mut self.rows, &self.printing) {
+            self.printing = write(rows);
+        }
+    }
+
     fn report(&mut self, archive: &Archive, output: &Path, converted: &Converted) {
         let (console, name) = (self.console, figures::path(output));
         console.notes(archive.path(), None, archive.notes());
@@ -155,6 +176,9 @@ impl<'a> Run<'a> {
         converted.notes().iter().for_each(|note| console.remark(format_args!("{name}: {note}")));
         let failures = converted.failures().len() as u64;
         *if failures == 0 { &mut self.whole } else { &mut self.partial } += 1;
+        if self.rows.is_some() {
+            return;
+        }
         let mut tally = Tally::new(output, console);
         converted.members().iter().for_each(|added| tally.add(added));
         if self.printing.is_ok() {
@@ -185,7 +209,7 @@ impl<'a> Run<'a> {
         let ends = ends.iter().filter(|(count, _)| *count > 0);
         let ends: Vec<String> =
             ends.map(|(count, end)| format!("{} {end}", figures::grouped(*count))).collect();
-        if !self.console.is_quiet() && self.printing.is_ok() {
+        if !self.console.is_quiet() && self.rows.is_none() && self.printing.is_ok() {
             let total = figures::counted(self.total(), "archive");
             self.printing = writeln!(self.console.out(), "{total}: {}", ends.join(", "));
         }
