@@ -158,6 +158,12 @@ pub enum ErrorKind {
     /// The input is a device, pipe or socket.
     #[error("not a file, folder or link")]
     SpecialFile,
+    /// An archive for DOS cannot have the name.
+    #[error("not a DOS name: each part must be 8.3 in ASCII, and no device such as AUX")]
+    NotDosName,
+    /// An archive for DOS cannot have a symbolic link.
+    #[error("a symbolic link, which DOS does not have")]
+    LinkUnderDos,
     /// The output would replace the input.
     #[error("the output is the same file as the input")]
     OutputIsInput,

@@ -96,7 +96,7 @@ pub(crate) trait Original: Sync {
     fn failures(&self) -> Vec<Error>;
     /// Each entry, and the folder that it is to go into, if any.
     fn members(&self) -> Vec<(&Entry, Option<&str>)>;
-    fn with_local_fields<'a>(&self, entry: &'a Entry) -> Cow<'a, Entry>;
+    fn with_local_fields<'a>(&'a self, entry: &'a Entry) -> Cow<'a, Entry>;
     fn reader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>>;
     /// A reader for a further pass, which does not count as progress.
     fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>>;
@@ -119,7 +119,7 @@ impl Original for Archive {
         self.entries().iter().map(|entry| (entry, None)).collect()
     }
 
-    fn with_local_fields<'a>(&self, entry: &'a Entry) -> Cow<'a, Entry> {
+    fn with_local_fields<'a>(&'a self, entry: &'a Entry) -> Cow<'a, Entry> {
         self.with_local_fields(entry)
     }
 

@@ -84,6 +84,8 @@ pub enum WriteNote {
     MalformedExtraDropped,
     /// Its comment passed 65,535 bytes in UTF-8, and was cut there.
     CommentShortened,
+    /// It is a folder for one of several archives, whose comment has no place.
+    CommentDropped,
     /// Its attributes called it another kind of file than it is, such as a folder.
     FileTypeCorrected,
 }
@@ -112,6 +114,7 @@ impl fmt::Display for WriteNote {
             Self::FieldDropped(id) => write!(f, "its extra field {id:#06x} was dropped"),
             Self::MalformedExtraDropped => f.write_str("its malformed extra data was dropped"),
             Self::CommentShortened => f.write_str("its comment was shortened to fit 65,535 bytes"),
+            Self::CommentDropped => f.write_str("its archive's comment was dropped"),
             Self::FileTypeCorrected => {
                 f.write_str("its attributes gave the wrong kind of file, and were corrected")
             }

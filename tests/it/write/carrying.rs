@@ -1,11 +1,12 @@
 //! What a conversion, a raw copy and a rebuilt archive keep of a member, and say that they drop.
 
 use oldzip::convert::{ConvertOptions, Converted, convert_to};
+use oldzip::recover::RecoverOptions;
 use oldzip::write::{WriteNote, WriteOptions, Writer};
 use oldzip::{Archive, Crc32, EntryKind, Method, ReadOptions};
 
 use super::fixtures::fixture;
-use crate::support::raw_zip::{Member, extra_field, open, zip_after};
+use crate::support::raw_zip::{Member, extra_field, open, zip, zip_after};
 
 /// Amiga, VMS, Atari, OS/2, Macintosh and RISC OS, each with a field that is used there.
 const PLATFORMS: [(u8, u16); 6] =
@@ -137,4 +138,52 @@ fn a_comment_that_no_longer_fits_is_shortened_at_a_character() {
     assert!(new.raw_comment() == kept.as_bytes() && new.entries()[0].comment() == kept);
     assert_eq!(converted.notes(), [WriteNote::CommentShortened]);
     assert_eq!(converted.members()[0].notes()[0], WriteNote::CommentShortened);
+}
+
+fn rebuilt(bytes: Vec<u8>) -> (Archive, Vec<(String, WriteNote)>) {
+    let recovery = RecoverOptions::new().open_bytes(bytes).unwrap();
+    let new = Archive::from_bytes(recovery.rebuild_to(Vec::new()).unwrap()).unwrap();
+    (new, recovery.rebuild_notes())
+}
+
+#[test]
+fn a_rebuilt_archive_keeps_each_headers_fields_and_the_attributes() {
+    let (new, notes) = rebuilt(zip(&from_other_platforms()));
+    assert_platforms_kept(&new);
+    assert_eq!(notes, []);
+}
+
+#[test]
+fn local_fields_outlive_a_lost_directory() {
+    let member = from_other_platforms().remove(0);
+    let (new, _) = rebuilt(member.local_bytes());
+    assert_eq!(new.local_header(&new.entries()[0]).unwrap().raw_extra(), member.local.extra);
+}
+
+#[test]
+fn a_unicode_path_follows_its_member_into_a_folder() {
+    let named = Member::new("?.TXT", "one").both(|it| it.extra = unicode_path(b"?.TXT", "Я.TXT"));
+    let stale = Member::new("B", "two").both(|it| it.extra = unicode_path(b"A", "Ä"));
+    let (new, notes) = rebuilt([zip_after(b"", &[named], b"first"), zip(&[stale])].concat());
+    assert_eq!(super::names(&new), ["archive-1/Я.TXT", "archive-2/B"]);
+    let local = new.local_header(&new.entries()[0]).unwrap();
+    assert_eq!(local.raw_extra(), unicode_path(b"archive-1/?.TXT", "archive-1/Я.TXT"));
+    let expected = [
+        ("archive-1/".into(), WriteNote::CommentDropped),
+        ("archive-2/B".into(), WriteNote::FieldDropped(0x7075)),
+    ];
+    assert_eq!(notes, expected);
+}
+
+#[test]
+fn a_recovery_converts_its_sound_members_as_repaired() {
+    let text = super::content::text(1, 2_000);
+    let flipped = Member::packed("FLIPPED", &text, Method::IMPLODE).with(|it| it.data[300] ^= 4);
+    let ruined = Member::new("RUINED", "some text").with(|it| it.data.fill(b'?'));
+    let recovery = RecoverOptions::new().open_bytes(zip(&[ruined, flipped])).unwrap();
+    let mut bytes = Vec::new();
+    assert!(recovery.convert_to(&mut bytes, &ConvertOptions::default()).unwrap().is_written());
+    let new = Archive::from_bytes(bytes).unwrap();
+    let [entry] = new.entries() else { panic!("{new:?}") };
+    assert!(entry.method() == Method::DEFLATE && new.read(entry).unwrap() == text);
 }
