@@ -34,6 +34,8 @@
 // A `found` member has one or more `hypothesis` of what it is and where its data lies. Mended data
 // is a list of extents: ranges of an input, literal bytes, and unknown stretches.
 
+#[cfg(any(unix, windows))]
+mod collection;
 mod find;
 mod found;
 mod hypothesis;
@@ -47,6 +49,8 @@ mod report;
 mod saving;
 mod text_mode;
 
+#[cfg(any(unix, windows))]
+pub use collection::{Collection, Event};
 pub use found::Records;
 pub use options::RecoverOptions;
 pub use report::change::{Change, Damage, GaveUp, Part, Repair};

@@ -27,6 +27,8 @@ pub enum Value<'a> {
     Integer(u64),
     Real(f64),
     Text(Cow<'a, str>),
+    /// An array in JSON, whose text is also the cell in CSV.
+    List(Vec<Value<'a>>),
 }
 
 impl Value<'_> {
@@ -109,16 +111,28 @@ fn json_line<'a>(fields: impl Iterator<Item = (&'static str, Value<'a>)>) -> io:
     let mut line = Vec::with_capacity(256);
     for (name, value) in fields {
         write!(line, "{}\"{name}\":", if line.is_empty() { '{' } else { ',' })?;
-        match value {
-            Value::Absent => line.extend(b"null"),
-            Value::Bool(value) => write!(line, "{value}")?,
-            Value::Integer(number) => write!(line, "{number}")?,
-            Value::Real(number) => serde_json::to_writer(&mut line, &number)?,
-            Value::Text(text) => json_string(&text, &mut line)?,
-        }
+        json_value(&value, &mut line)?;
     }
     line.extend(b"}\n");
     Ok(line)
+}
+
+fn json_value(value: &Value<'_>, line: &mut Vec<u8>) -> io::Result<()> {
+    match value {
+        Value::Absent => write!(line, "null"),
+        Value::Bool(value) => write!(line, "{value}"),
+        Value::Integer(number) => write!(line, "{number}"),
+        Value::Real(number) => Ok(serde_json::to_writer(line, number)?),
+        Value::Text(text) => json_string(text, line),
+        Value::List(items) => {
+            line.push(b'[');
+            for (index, item) in items.iter().enumerate() {
+                line.extend((index > 0).then_some(b','));
+                json_value(item, line)?;
+            }
+            write!(line, "]")
+        }
+    }
 }
 
 /// JSON lets some control characters stand unescaped, and these lines are also read in terminals.
@@ -138,15 +152,21 @@ fn json_string(text: &str, line: &mut Vec<u8>) -> io::Result<()> {
 
 /// A semicolon calls for quotes too, since spreadsheets in many countries split bare cells there.
 fn csv_line<'a>(values: impl Iterator<Item = Value<'a>>) -> io::Result<Vec<u8>> {
-    let cells: Vec<String> = values
-        .map(|value| match value {
+    let cell = |value: Value<'_>| {
+        Ok(match value {
             Value::Absent => String::new(),
             Value::Bool(value) => value.to_string(),
             Value::Integer(number) => number.to_string(),
             Value::Real(number) => number.to_string(),
             Value::Text(text) => harmless(&text).into_owned(),
+            Value::List(_) => {
+                let mut json = Vec::new();
+                json_value(&value, &mut json)?;
+                String::from_utf8_lossy(&json).into_owned()
+            }
         })
-        .collect();
+    };
+    let cells: Vec<String> = values.map(cell).collect::<io::Result<_>>()?;
     let has_semicolon = cells.iter().any(|cell| cell.contains(';'));
     let quoting = if has_semicolon { QuoteStyle::NonNumeric } else { QuoteStyle::Necessary };
     let mut line =

@@ -134,3 +134,31 @@ fn the_rebuilt_archive_never_replaces_a_recovered_member() {
     run(folder.path(), &arguments).exits(1).says("is a recovered member");
     assert_eq!(fs::read(folder.path().join("OUT.ZIP")).unwrap(), b"a member");
 }
+
+#[test]
+fn a_mapfile_locates_a_hole_and_the_report_tells_what_is_known() {
+    let content = crate::support::content::random(1, 4000);
+    let sample = Sample::new(vec![file("A", oldzip::Method::STORE, content)]);
+    let folder = folder_with(&spliced(&sample.bytes, 1024..1536, &[7; 512]));
+    let recover = |more: &[&str]| run(folder.path(), &[&["recover", "IN.ZIP"], more].concat());
+    let known = |run: crate::support::program::Run| run.records()[0]["known"].to_string();
+    assert_eq!(known(recover(&["--format", "jsonl", "--no-repair"])), "[]");
+
+    fs::write(folder.path().join("map"), "0 + 1\n0 1024 +\n1024 512 -\n1536 9999 +\n").unwrap();
+    let start = sample.parts[0].data.start;
+    let expected = format!("[[0,{}],[{},4000]]", 1024 - start, 1536 - start);
+    recover(&["--map", "map"]).exits(1).prints("87% known");
+    assert_eq!(known(recover(&["--map", "map", "--format", "jsonl"])), expected);
+    recover(&["--map", "map", "--format", "csv"]).prints(",path,known,").prints(&expected);
+    recover(&["IN.ZIP", "--map", "map"]).exits(2).says("one input");
+
+    fs::write(folder.path().join("map"), "0 + 1\n0 1024 +\n1024 -\n").unwrap();
+    recover(&["--map", "map"]).exits(3).says("map: line 3: not a position");
+}
+
+#[test]
+fn damage_that_cannot_be_undone_gets_no_advice_on_the_budget() {
+    let stripped = Vec::from_iter(Sample::mixed(8, 3000).bytes.iter().map(|byte| byte & 0x7f));
+    let run = run(folder_with(&stripped).path(), &["recover", "IN.ZIP", "--budget", "1K"]);
+    assert!(format!("{run:?}").contains("top bit") && !run.stderr.contains("--budget"), "{run:?}");
+}

@@ -2,6 +2,8 @@
 
 mod bounds;
 #[cfg(feature = "cli")]
+mod collections;
+#[cfg(feature = "cli")]
 mod command;
 mod corpus;
 mod flips;

@@ -1,0 +1,84 @@
+//! `oldzip recover` on several files, a folder or a list.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::Args;
+use super::report::{Layout, Report};
+use super::summary::Summary;
+use crate::cli::batch::none_found;
+use crate::cli::exit::{CommandResult, Failure};
+use crate::cli::inputs::Given;
+use crate::cli::output::{Console, figures};
+use crate::cli::password::{ATTEMPTS, Prompt};
+use crate::read::has_zip_extension;
+use crate::recover::{Collection, Event};
+use crate::{Entry, Password};
+
+pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
+    if args.rebuild.as_deref().is_some_and(|path| has_zip_extension(path) && !path.is_dir()) {
+        let advice =
+            "with several inputs, --rebuild takes a folder, which gets an archive for each";
+        return Err(Failure::Usage(advice.into()));
+    }
+    if args.map.is_some() {
+        return Err(Failure::Usage(
+            "a mapfile describes one file, so --map takes one input".into(),
+        ));
+    }
+    for output in args.directory.iter().chain(&args.rebuild).filter(|it| given.encloses(it)) {
+        console
+            .remark(format_args!("{} is the output, so it is not searched", figures::path(output)));
+    }
+    let options = args.options()?.read_options(args.read.options(console)?);
+    let collection = Collection::new(options).existing(args.existing.existing());
+    let collection = args.directory.iter().fold(collection, Collection::extract);
+    let collection = args.rebuild.iter().fold(collection, Collection::rebuild);
+    let collection = collection.on_locked(asker(Prompt::new(&args.read.password, console)));
+    let inputs = given.inputs()?;
+
+    let mut report = Report::new(Layout::Many, args.format.syntax(), console)?;
+    let progress = console.progress();
+    progress.find_total(given.total_size());
+    let (mut summary, mut shown) = (Summary::default(), Ok(()));
+    let finished = collection.run(inputs, |event| {
+        if let Event::Recovered { path, .. } = event {
+            progress.set_message(figures::path(path));
+        }
+        if shown.is_ok() {
+            summary.add(&event);
+            shown = show(&event, &mut report, console).inspect_err(|_| console.monitor().cancel());
+        }
+    });
+    drop(progress);
+    shown?;
+    finished?;
+    let exit = summary.exit().unwrap_or_else(|| none_found(given, console));
+    summary.print(args.format.syntax().is_none(), console)?;
+    Ok(exit)
+}
+
+/// Asks a few times for each file.
+fn asker(prompt: Prompt<'_>) -> impl FnMut(&Path, &Entry) -> Option<Password> {
+    let (mut latest, mut attempts) = (PathBuf::new(), 0);
+    move |path, entry| {
+        if latest != path {
+            (latest, attempts) = (path.into(), 0);
+        }
+        attempts += 1;
+        (attempts <= ATTEMPTS).then(|| prompt.ask_for(entry, path))?.map(Password::from)
+    }
+}
+
+fn show(event: &Event<'_>, report: &mut Report<'_>, console: &Console) -> io::Result<()> {
+    match *event {
+        Event::Recovered { path, recovery, written, rebuilt } => {
+            report.recovery(path, recovery, written)?;
+            if let Some(Err(error)) = rebuilt {
+                report.failure(path, error)?;
+            }
+        }
+        Event::Failed(error) => report.failure(error.path().unwrap_or(Path::new("")), error)?,
+    }
+    console.flush_to_terminal()
+}

@@ -1,0 +1,130 @@
+//! The closing summary of a collection: methods, totals, failures, and the kinds of damage.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use std::path::Path;
+
+use super::phrases;
+use super::tally::Tally;
+use crate::MemberReport;
+use crate::cli::batch::{Failures, Methods};
+use crate::cli::exit::Exit;
+use crate::cli::output::Console;
+use crate::cli::output::figures::{self, counted, grouped};
+use crate::recover::{Event, Recovery};
+use crate::text::printable;
+
+/// How far one kind of damage has spread.
+#[derive(Clone, Copy, Default)]
+struct Spread {
+    files: u64,
+    members: u64,
+    /// Those of the members that are sound now.
+    back: u64,
+}
+
+#[derive(Default)]
+pub struct Summary {
+    files: u64,
+    damaged_files: u64,
+    unread_files: u64,
+    tally: Tally,
+    methods: Methods,
+    damage: BTreeMap<String, Spread>,
+    failures: Failures,
+}
+
+impl Summary {
+    pub fn add(&mut self, event: &Event<'_>) {
+        let error = match *event {
+            Event::Recovered { path, recovery, written, rebuilt } => {
+                self.files += 1;
+                self.tally.add(recovery, written);
+                recovery.members().for_each(|it| self.methods.add(it.entry(), it.recovered_size()));
+                self.add_damage(recovery);
+                self.add_failures(path, recovery, written);
+                rebuilt.and_then(Result::err)
+            }
+            Event::Failed(error) => {
+                self.unread_files += 1;
+                Some(error)
+            }
+        };
+        if let Some(error) = error {
+            self.tally.add_failure();
+            self.failures.add(error);
+        }
+    }
+
+    fn add_damage(&mut self, recovery: &Recovery) {
+        let mut in_file = BTreeSet::from_iter(phrases::damage_to_file(recovery).map(String::from));
+        for archive in recovery.archives() {
+            for member in archive.members() {
+                for kind in phrases::damage_to_member(archive, member) {
+                    let spread = self.damage.entry(kind.clone()).or_default();
+                    spread.members += 1;
+                    spread.back += u64::from(member.condition().is_sound());
+                    in_file.insert(kind);
+                }
+            }
+        }
+        self.damaged_files += u64::from(!in_file.is_empty());
+        in_file.into_iter().for_each(|kind| self.damage.entry(kind).or_default().files += 1);
+    }
+
+    fn add_failures(&mut self, path: &Path, recovery: &Recovery, written: &[MemberReport]) {
+        let file = figures::path(path);
+        for member in recovery.members() {
+            if let Some(problem) = member.problem() {
+                let (name, condition) = (printable(member.entry().name()), member.condition());
+                self.failures.add(format_args!("{file}: {name}: {condition}: {problem}"));
+            }
+        }
+        for loss in recovery.archives().iter().flat_map(|archive| archive.losses()) {
+            self.failures.add(format_args!("{file}: {loss}"));
+        }
+        let errors = written.iter().filter_map(MemberReport::error);
+        errors.chain(recovery.missing_disks()).for_each(|error| self.failures.add(error));
+    }
+
+    /// `None` if no file was an archive, or should have been one.
+    pub fn exit(&self) -> Option<Exit> {
+        (self.files + self.unread_files > 0).then(|| self.tally.exit())
+    }
+
+    /// It goes to standard error if records have standard output.
+    pub fn print(self, to_stdout: bool, console: &Console) -> io::Result<()> {
+        if console.is_quiet() {
+            return Ok(());
+        }
+        let say = |line: &str| {
+            if to_stdout {
+                return writeln!(console.out(), "{line}");
+            }
+            console.aside(line);
+            Ok(())
+        };
+        self.methods.print(say)?;
+        self.failures.print(say)?;
+        let unread = match self.unread_files {
+            0 => String::new(),
+            count => format!(" ({} more could not be read)", grouped(count)),
+        };
+        let (files, damaged) = (counted(self.files, "file"), grouped(self.damaged_files));
+        say(&format!("\n{files}{unread}, {damaged} damaged; {}", self.tally))?;
+
+        let row = |kind: &str, [files, members, back]: [&str; 3]| {
+            format!("{kind:<36} {files:>9} {members:>9} {back:>9}")
+        };
+        if !self.damage.is_empty() {
+            say(&format!("\n{}", row("Damage", ["Files", "Members", "Back"])))?;
+        }
+        let mut kinds = Vec::from_iter(self.damage);
+        kinds.sort_by_key(|(_, spread)| Reverse(spread.files));
+        kinds.into_iter().try_for_each(|(kind, Spread { files, members, back })| {
+            let of_members = |count| if members > 0 { grouped(count) } else { "-".into() };
+            say(&row(&kind, [&grouped(files), &of_members(members), &of_members(back)]))
+        })
+    }
+}

@@ -1,0 +1,278 @@
+//! Recovers any number of files on all cores, and reports in the order of the inputs.
+//!
+//! Threads search the files, the calling thread asks for passwords and gives out names, and
+//! threads write. Each stage runs only a bounded number of files ahead of the next.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use super::{Member, Problem, RecoverOptions, Recovery};
+use crate::cipher::Password;
+use crate::collection::Inputs;
+use crate::collection::inputs::{FOLDER_SUFFIX, InputFile, is_other_file};
+use crate::collection::location::Location;
+use crate::collection::zip_names::ZipNames;
+use crate::error::{Error, ErrorKind, Result};
+use crate::extract::Existing;
+use crate::extract::destination::Destination;
+use crate::extract::metadata::Metadata;
+use crate::format::entry::Entry;
+use crate::format::foreign::ForeignFormat;
+use crate::format::safe_path::SafePath;
+use crate::read::Source;
+use crate::read::extents::{Extent, Extents};
+use crate::read::source::FileSource;
+use crate::report::{MemberReport, Outcome};
+use crate::workers::with_workers;
+
+type AskForPassword<'a> = Box<dyn FnMut(&Path, &Entry) -> Option<Password> + 'a>;
+
+/// The recovery of many files, or of folders of them.
+///
+/// Every file in a folder is scanned, so damaged archives and disk images are found whatever they
+/// are called. Each has the whole [budget](RecoverOptions::budget), and all serve as each other's
+/// [copies](RecoverOptions::with).
+///
+/// ```
+/// use oldzip::collection::Inputs;
+/// use oldzip::recover::{Collection, Event, RecoverOptions};
+///
+/// let mut whole = 0;
+/// Collection::new(RecoverOptions::new()).run(Inputs::paths(["fixtures/golden"]), |event| {
+///     match event {
+///         Event::Recovered { recovery, .. } if recovery.is_complete() => whole += 1,
+///         Event::Failed(error) => eprintln!("{error}"),
+///         _ => {}
+///     }
+/// })?;
+/// assert!(whole > 0);
+/// # Ok::<(), oldzip::Error>(())
+/// ```
+pub struct Collection<'a> {
+    options: RecoverOptions,
+    extract_to: Option<PathBuf>,
+    rebuild_in: Option<PathBuf>,
+    existing: Existing,
+    ask: Option<AskForPassword<'a>>,
+}
+
+/// What became of one file of a [`Collection`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// It holds members, and what was asked for has been written.
+    #[non_exhaustive]
+    Recovered {
+        /// The file.
+        path: &'a Path,
+        /// What was found in it.
+        recovery: &'a Recovery,
+        /// As from [`Recovery::extract`], or empty if nothing is extracted.
+        written: &'a [MemberReport],
+        /// The archive that was rebuilt from it or was there already, or why there is none.
+        /// `None` if none was asked for, no member is sound, or a file was skipped.
+        rebuilt: Option<Result<&'a Path, &'a Error>>,
+    },
+    /// It could not be read, should be an archive but holds no member, or got no folder.
+    Failed(&'a Error),
+}
+
+impl<'a> Collection<'a> {
+    /// Searches each file with `options`, whose monitor counts the bytes of all, and writes nothing.
+    pub fn new(options: RecoverOptions) -> Self {
+        Self { options, extract_to: None, rebuild_in: None, existing: Existing::Keep, ask: None }
+    }
+
+    /// Puts what is recovered into a tree that mirrors the inputs: `GAMES/CHESS.ZIP` goes into
+    /// `GAMES/CHESS.ZIP.d` below `folder`.
+    #[must_use]
+    pub fn extract(self, folder: impl Into<PathBuf>) -> Self {
+        Self { extract_to: Some(folder.into()), ..self }
+    }
+
+    /// Writes a [rebuilt](Recovery::rebuild) archive of each file, damaged or not, into a tree
+    /// below `folder` that mirrors the inputs. `.zip` is added to a name that does not end so.
+    #[must_use]
+    pub fn rebuild(self, folder: impl Into<PathBuf>) -> Self {
+        Self { rebuild_in: Some(folder.into()), ..self }
+    }
+
+    /// Sets what happens to files that are in the way. They are kept unless this says otherwise.
+    #[must_use]
+    pub fn existing(self, existing: Existing) -> Self {
+        Self { existing, ..self }
+    }
+
+    /// Calls `ask` on the calling thread, with a file and one of its members that no password
+    /// opens, until all are open or it gives `None`. Its answers are tried on later files too.
+    #[must_use]
+    pub fn on_locked(self, ask: impl FnMut(&Path, &Entry) -> Option<Password> + 'a) -> Self {
+        Self { ask: Some(Box::new(ask)), ..self }
+    }
+
+    /// Does the work, and calls `observe` on the calling thread for each file that is, or should
+    /// be, an archive.
+    ///
+    /// # Errors
+    /// If the run is cancelled through its [`Monitor`](crate::Monitor), or an output folder cannot
+    /// be created. Every other failure is an event.
+    pub fn run(self, inputs: Inputs<'_>, mut observe: impl FnMut(Event<'_>)) -> Result<()> {
+        let Self { options, extract_to, rebuild_in, existing, ask } = self;
+        let create = |folder: &Option<PathBuf>| {
+            folder.as_deref().map(|folder| Destination::create(folder, existing)).transpose()
+        };
+        let trees = &Trees { files: create(&extract_to)?, archives: create(&rebuild_in)? };
+        let outputs = Vec::from_iter(extract_to.iter().chain(&rebuild_in).cloned());
+        let options = &options;
+        let monitor = &options.read_options.monitor;
+        let (mut keyring, mut names) = (Keyring { ask, answers: Vec::new() }, ZipNames::default());
+        with_workers(options.jobs, |workers| {
+            let files = inputs.files_outside(&outputs).take_while(|_| !monitor.is_cancelled());
+            let searched = workers.map(files, |input| options.search_input(input?));
+            let found = searched.filter_map(Result::transpose).map(|found| {
+                let (input, recovery) = found?;
+                let recovery = keyring.unlock(&input.location, recovery, options)?;
+                let has_archive = trees.archives.is_some() && recovery.can_be_rebuilt();
+                Ok(Found { zip_name: has_archive.then(|| names.give(&input)), input, recovery })
+            });
+            for written in workers.map(found, |found: Result<Found>| trees.write(found?)) {
+                monitor.check()?;
+                observe(written.as_ref().map_or_else(Event::Failed, Written::event));
+            }
+            monitor.check()
+        })
+    }
+}
+
+impl fmt::Debug for Collection<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Collection").field("options", &self.options).finish_non_exhaustive()
+    }
+}
+
+impl RecoverOptions {
+    pub(crate) fn open_location(&self, location: &Location) -> Result<Recovery> {
+        let path = location.path();
+        let Some(disks) = location.sources(&self.read_options)? else { return self.open(path) };
+        let joined =
+            Extents::from_iter(disks.iter().map(|it| Extent::Range(it.clone(), 0..it.length())));
+        let mut recovery = self.open_source(joined).map_err(|error| error.in_file(path))?;
+        recovery.path = path.into();
+        Ok(recovery)
+    }
+
+    /// `None` for a file that is no archive of its own, and need not be one.
+    fn search_input(&self, input: InputFile) -> Result<Option<(InputFile, Recovery)>> {
+        if input.is_part_of_set(&self.read_options) {
+            return Ok(None);
+        }
+        if !input.should_be_archive() && is_foreign(input.path()) {
+            self.read_options.monitor.advance(input.location.size());
+            return Ok(None);
+        }
+        match self.open_location(&input.location) {
+            Err(error) if is_other_file(&error) && !input.should_be_archive() => Ok(None),
+            recovery => Ok(Some((input, recovery?))),
+        }
+    }
+}
+
+/// Whether the file is another archiver's. A ZIP that is stored in it is that archiver's to get out.
+fn is_foreign(path: &Path) -> bool {
+    let format = |source: &dyn Source| ForeignFormat::of(&source.bytes(0, 512).ok()?);
+    FileSource::open(path).is_ok_and(|source| format(&source).is_some())
+}
+
+impl Recovery {
+    /// Whether an archive of its sound members would be worth having.
+    pub(crate) fn can_be_rebuilt(&self) -> bool {
+        self.is_complete() || self.members().any(|member| member.condition().is_sound())
+    }
+
+    /// The first member that no password opens.
+    pub(crate) fn locked(&self) -> Option<&Entry> {
+        let is_locked = |member: &&Member| {
+            let Some(Problem::Failed(error)) = member.problem() else { return false };
+            matches!(error.kind(), ErrorKind::PasswordNeeded | ErrorKind::WrongPassword)
+        };
+        self.members().find(is_locked).map(Member::entry)
+    }
+}
+
+struct Keyring<'a> {
+    ask: Option<AskForPassword<'a>>,
+    answers: Vec<Password>,
+}
+
+impl Keyring<'_> {
+    fn unlock(
+        &mut self,
+        location: &Location,
+        mut recovery: Recovery,
+        options: &RecoverOptions,
+    ) -> Result<Recovery> {
+        let mut tried = 0;
+        while let Some((entry, ask)) = recovery.locked().zip(self.ask.as_mut()) {
+            if tried == self.answers.len() {
+                let Some(answer) = ask(location.path(), entry) else { break };
+                self.answers.push(answer);
+            }
+            tried = self.answers.len();
+            let mut options = options.uncounted();
+            options.read_options.passwords.extend(self.answers.iter().cloned());
+            recovery = options.open_location(location)?;
+        }
+        Ok(recovery)
+    }
+}
+
+struct Found {
+    input: InputFile,
+    recovery: Recovery,
+    /// Its place among the rebuilt archives, if it gets one.
+    zip_name: Option<SafePath>,
+}
+
+struct Written {
+    found: Found,
+    reports: Vec<MemberReport>,
+    rebuilt: Option<Result<PathBuf>>,
+}
+
+impl Written {
+    fn event(&self) -> Event<'_> {
+        Event::Recovered {
+            path: self.found.input.path(),
+            recovery: &self.found.recovery,
+            written: &self.reports,
+            rebuilt: self.rebuilt.as_ref().map(|rebuilt| rebuilt.as_deref()),
+        }
+    }
+}
+
+/// The tops of the mirror trees.
+struct Trees {
+    files: Option<Destination>,
+    archives: Option<Destination>,
+}
+
+impl Trees {
+    fn write(&self, found: Found) -> Result<Written> {
+        let Found { input, recovery, zip_name } = &found;
+        let extract = |tree: &Destination| {
+            recovery.extract_into(tree.subfolder(&input.mirror.suffixed(FOLDER_SUFFIX))?)
+        };
+        let rebuild = |(tree, name): (&Destination, _)| {
+            let content =
+                &mut |output: &mut dyn std::io::Write| recovery.rebuild_to(output).map(drop);
+            let tree = recovery.files().fold(tree.reopened()?, Destination::protecting);
+            let placed = tree.put_file(name, Metadata::default(), content)?;
+            Ok((!matches!(placed.outcome, Outcome::Skipped)).then_some(placed.path))
+        };
+        let in_input = |error: Error| error.in_file(input.path());
+        let reports = self.files.as_ref().map(extract).transpose().map_err(in_input)?;
+        let rebuilt = self.archives.as_ref().zip(zip_name.as_ref()).map(rebuild);
+        let rebuilt = rebuilt.and_then(|rebuilt| rebuilt.map_err(in_input).transpose());
+        Ok(Written { found, reports: reports.unwrap_or_default(), rebuilt })
+    }
+}
