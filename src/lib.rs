@@ -66,6 +66,7 @@ pub use error::{Error, ErrorKind, LossyTransfer, Result};
 pub use format::attributes::Attributes;
 pub use format::crc::Crc32;
 pub use format::date::DosDateTime;
+pub use format::disagreement::Disagreement;
 pub use format::entry::{Entry, EntryKind};
 pub use format::foreign::ForeignFormat;
 pub use format::safe_path::Rename;
@@ -73,7 +74,8 @@ pub use limits::Limit;
 pub use monitor::Monitor;
 pub use note::Note;
 pub use read::{
-    Archive, Layout, LocalHeader, MemberReader, RawReader, ReadOptions, Selection, Source, Verified,
+    Archive, Layout, LocalHeader, MemberReader, NamedSources, RawReader, ReadOptions, Selection,
+    Source, Verified,
 };
 #[cfg(any(unix, windows))]
 pub use report::{MemberReport, Outcome};

@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use crate::format::date::DosDateTime;
+use crate::format::disagreement::Disagreement;
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::safe_path::Rename;
 use crate::text::{printable, printable_path};
@@ -66,6 +67,21 @@ pub enum Note {
     MetadataNotSet,
     /// What decoded of a failed member is not at this path, which is taken or cannot be written.
     PartialNotKept(PathBuf),
+    /// One field in which the member's headers disagree. In a [`MemberReport`](crate::MemberReport)
+    /// it follows the note that tells which header was right.
+    Disagreement(Disagreement),
+    /// The end of the file has cut this many bytes off the end record.
+    EndRecordCut(u64),
+    /// The file is all the disks of a set, joined.
+    JoinedDisks,
+    /// The archive is larger than 4 GiB without Zip64, so that its offsets have wrapped.
+    WrappedOffsets,
+    /// The member's size has wrapped at 4 GiB, and is stated as this.
+    WrappedSize(u64),
+    /// The stated compressed size reaches this many bytes into whatever follows the member.
+    CompressedSizeTooLarge(u64),
+    /// The member has no content of its own, as it was a hard link to the file of this name.
+    HardLink(String),
 }
 
 impl Note {
@@ -90,6 +106,7 @@ impl Entry {
         notes.extend((!date.is_valid()).then_some(Note::ImpossibleDate(date)));
         notes.extend(self.has_verification.then_some(Note::AuthenticityData));
         notes.extend((self.kind() == EntryKind::VolumeLabel).then_some(Note::VolumeLabel));
+        notes.extend(self.hard_link().map(|target| Note::HardLink(target.into())));
         notes
     }
 }
@@ -155,6 +172,19 @@ impl fmt::Display for Note {
                 "what decoded was not kept, as {} exists or cannot be written",
                 printable_path(path)
             ),
+            Self::Disagreement(disagreement) => disagreement.fmt(f),
+            Self::EndRecordCut(size) => write!(f, "the end record lacks its last {}", Bytes(size)),
+            Self::JoinedDisks => f.write_str("the disks of a set, joined into one file"),
+            Self::WrappedOffsets => f.write_str("over 4 GiB without Zip64, so its offsets wrap"),
+            Self::WrappedSize(stated) => {
+                write!(f, "over 4 GiB without Zip64, so its size is stated as {}", Bytes(stated))
+            }
+            Self::CompressedSizeTooLarge(size) => {
+                write!(f, "the compressed size is {} too large", Bytes(size))
+            }
+            Self::HardLink(ref target) => {
+                write!(f, "empty, as it was a hard link to {}", printable(target))
+            }
             Self::MetadataNotSet => f.write_str("its date or permissions could not be set"),
         }
     }

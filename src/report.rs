@@ -52,7 +52,7 @@ impl MemberReport {
 
     pub(crate) fn add(&mut self, verified: Verified, digest: Option<Vec<u8>>) {
         (self.size, self.crc) = (verified.size(), Some(verified.crc32()));
-        self.notes.extend(verified.notes);
+        self.notes.extend(verified.detailed_notes());
         self.digest = digest;
     }
 

@@ -1,4 +1,7 @@
-//! WinZip AES: counter mode, with an HMAC-SHA1 of the encrypted bytes after them.
+//! WinZip AES: counter mode, with an HMAC-SHA1 of the encrypted bytes after them (APPNOTE, appendix E).
+//!
+//! The header is a salt and a two-byte verifier. PBKDF2 makes the cipher's key, the HMAC's key and
+//! the verifier from the password and the salt.
 
 use std::io::{self, Read};
 
@@ -11,6 +14,7 @@ use sha1::Sha1;
 use super::{AES_CODE_LENGTH, AES_VERIFIER_LENGTH, AesStrength, Tamper};
 
 const ITERATIONS: u32 = 1000;
+/// The counter is little-endian, unlike the usual one, and starts at 1.
 const FIRST_COUNTER: [u8; 16] = 1u128.to_le_bytes();
 
 #[derive(Clone)]

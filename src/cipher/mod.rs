@@ -1,4 +1,7 @@
 //! Encryption of a member's compressed bytes.
+//!
+//! An encrypted member's data is a header by which a password is checked, the encrypted stream, and
+//! under AES an authentication code. The compressed size counts all three.
 
 #[cfg(feature = "aes")]
 mod aes;
@@ -16,11 +19,11 @@ pub use password::Password;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Cipher {
-    /// PKZIP's traditional cipher.
+    /// PKZIP's traditional cipher (APPNOTE 6.1).
     ZipCrypto,
     /// WinZip AES. Reading it needs the `aes` feature.
     Aes(AesStrength),
-    /// PKWARE's strong encryption. Not readable.
+    /// PKWARE's strong encryption (APPNOTE 7). Not readable.
     PkwareStrong,
 }
 

@@ -16,20 +16,20 @@ impl Password {
         &self.0
     }
 
-    /// Each different form of the password, starting with the one given.
+    /// The password in each encoding that gives other bytes, starting with those given.
     pub(crate) fn spellings(&self, chosen: Option<Encoding>) -> Vec<Vec<u8>> {
-        let mut spellings = vec![self.0.clone()];
+        let mut forms = vec![self.0.clone()];
         let Some(text) = str::from_utf8(&self.0).ok().filter(|text| !text.is_ascii()) else {
-            return spellings;
+            return forms;
         };
         let encodings =
             chosen.into_iter().chain(Encoding::dos_pages()).chain([Encoding::WINDOWS_1252]);
-        for spelling in encodings.filter_map(|encoding| encoding.encode(text)) {
-            if !spellings.iter().any(|seen| **seen == *spelling) {
-                spellings.push(spelling.into_owned());
+        for form in encodings.filter_map(|encoding| encoding.encode(text)) {
+            if !forms.iter().any(|seen| **seen == *form) {
+                forms.push(form.into_owned());
             }
         }
-        spellings
+        forms
     }
 }
 

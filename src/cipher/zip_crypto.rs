@@ -1,4 +1,7 @@
-//! PKZIP's traditional stream cipher. It is long broken, and protects nothing today.
+//! PKZIP's traditional stream cipher (APPNOTE 6.1). It is long broken, and protects nothing today.
+//!
+//! Three 32-bit keys take in the password, and then each byte of plain text as it passes. The data
+//! starts with 12 random bytes, of which the last is a check on the password.
 
 use std::io::{self, Read};
 
@@ -42,6 +45,7 @@ impl Keys {
         check_bytes.contains(&header[HEADER_LENGTH - 1]).then_some(keys)
     }
 
+    /// `update_keys` in APPNOTE 6.1.5.
     fn absorb(&mut self, plain: u8) {
         let [first, second, third] = &mut self.0;
         *first = crc_step(*first, plain);
@@ -49,6 +53,7 @@ impl Keys {
         *third = crc_step(*third, (*second >> 24) as u8);
     }
 
+    /// `decrypt_byte` in APPNOTE 6.1.6.
     fn keystream_byte(&self) -> u8 {
         let low = (self.0[2] | 2) & 0xffff;
         ((low * (low ^ 1)) >> 8) as u8

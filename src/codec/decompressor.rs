@@ -105,7 +105,7 @@ impl<'a> Decompressor<'a> {
         Ok(())
     }
 
-    fn error(&self, fault: Fault) -> DecodeError {
+    pub(crate) fn error(&self, fault: Fault) -> DecodeError {
         DecodeError { fault, consumed: self.consumed(), produced: self.produced }
     }
 }

@@ -108,6 +108,8 @@ impl<'a> Engine<'a> {
                     (_, Some(error)) => Err(error),
                     (Ok(0), None) => Ok(Progress::Finished),
                     (Ok(_), None) => Ok(Progress::Running),
+                    // As with our own methods that stop at the stated size, the CRC then decides.
+                    (Err(Fault::TooLong), None) => Ok(Progress::Overshot),
                     (Err(fault), None) => Ok(Progress::Failed(fault)),
                 }
             }

@@ -83,6 +83,7 @@ impl Archive {
         selection: &Selection,
         options: &ExtractOptions,
     ) -> Result<Vec<MemberReport>> {
+        let selection = selection.among(self.entries().iter().map(Entry::name));
         let chosen: Vec<&Entry> =
             self.entries().iter().filter(|entry| selection.includes(entry.name())).collect();
         self.check_output(chosen.iter().copied())?;

@@ -2,21 +2,21 @@
 
 use std::fmt::{self, Write};
 
-use crate::text::Encoding;
-
-/// The system whose conventions a member's name and attributes follow.
+/// The system whose conventions a member's name and attributes follow (APPNOTE 4.4.2.2).
+/// PKWARE and Info-ZIP number some systems differently, Windows NT among them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Host(pub u8);
 
 impl Host {
     pub const DOS: Self = Self(0);
     pub const UNIX: Self = Self(3);
+    pub const VMS: Self = Self(2);
     const ATARI: Self = Self(5);
     const OS2: Self = Self(6);
-    const MACINTOSH: Self = Self(7);
-    const NTFS: Self = Self(10);
-    const INFO_ZIP_NTFS: Self = Self(11);
-    const VFAT: Self = Self(14);
+    pub const MACINTOSH: Self = Self(7);
+    pub const NTFS: Self = Self(10);
+    pub const INFO_ZIP_NTFS: Self = Self(11);
+    pub const VFAT: Self = Self(14);
     const BEOS: Self = Self(16);
     const OS_X: Self = Self(19);
 
@@ -29,16 +29,6 @@ impl Host {
 
     pub fn is_unix_like(self) -> bool {
         matches!(self, Self::UNIX | Self::BEOS | Self::OS_X)
-    }
-
-    /// The encoding of a name that has no flag to say.
-    pub fn encoding_of(self, text: &[u8]) -> Encoding {
-        match self {
-            _ if self.is_dos_like() => Encoding::CP437,
-            _ if str::from_utf8(text).is_ok() => Encoding::UTF8,
-            Self::MACINTOSH => Encoding::MAC_ROMAN,
-            _ => Encoding::WINDOWS_1252,
-        }
     }
 }
 
@@ -73,7 +63,7 @@ impl fmt::Display for Host {
     }
 }
 
-/// A version of the ZIP format, times ten.
+/// A version of the ZIP format, times ten (APPNOTE 4.4.2.3).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Version(pub u8);
 
@@ -83,13 +73,14 @@ impl fmt::Display for Version {
     }
 }
 
+/// The two bytes of "version made by" (APPNOTE 4.4.2).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct MadeBy {
     pub version: Version,
     pub host: Host,
 }
 
-/// The DOS attribute byte.
+/// The DOS attribute byte, the lowest of the external attributes (APPNOTE 4.4.15).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct DosAttributes(pub u8);
 
@@ -106,7 +97,8 @@ impl DosAttributes {
     }
 }
 
-/// A Unix `st_mode`: the file's type and permissions.
+/// A Unix `st_mode`: the file's type and permissions. Info-ZIP began keeping it in the high half
+/// of the external attributes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct UnixMode(pub u16);
 
@@ -118,6 +110,23 @@ impl UnixMode {
 
     pub fn is(self, file_type: Self) -> bool {
         self.0 & Self::TYPE == file_type.0
+    }
+
+    /// Whether a file system could have given this. Some writers leave junk where the mode goes.
+    pub fn is_plausible(self, is_folder: bool) -> bool {
+        // A folder is of no use to an owner who cannot also search it.
+        let needed = if is_folder { 0o500 } else { 0o400 };
+        let allows_owner = self.0 & needed == needed;
+        match self.0 & Self::TYPE {
+            // Some writers store the permissions alone.
+            0 => allows_owner,
+            0o040_000 => true,
+            // A pipe, a character or block device, a file, a link or a socket.
+            0o010_000 | 0o020_000 | 0o060_000 | 0o100_000 | 0o120_000 | 0o140_000 => {
+                !is_folder || allows_owner
+            }
+            _ => false,
+        }
     }
 
     /// Without set-uid, set-gid and sticky, which an archive is never trusted with.
@@ -149,7 +158,7 @@ impl Attributes {
         u32::from(self.unix.map_or(0, |mode| mode.0)) << 16 | u32::from(self.dos.0)
     }
 
-    /// The Unix file type and permissions, if the member was made on Unix.
+    /// The Unix file type and permissions, if the member was made on Unix and they make sense.
     pub fn unix_mode(self) -> Option<u32> {
         self.unix.map(|mode| mode.0.into())
     }

@@ -1,4 +1,4 @@
-//! The checksum of a member's content.
+//! The checksum of a member's content (APPNOTE 4.4.7).
 
 use std::fmt;
 

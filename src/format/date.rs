@@ -1,4 +1,8 @@
-//! DOS dates: local time to two seconds, from 1980 to 2107.
+//! DOS dates: local time to two seconds, from 1980 to 2107 (APPNOTE 4.4.6).
+//!
+//! From the top bit down, the date has 7 bits of years since 1980, 4 of month and 5 of day. The
+//! time has 5 bits of hour, 6 of minute, and 5 of seconds halved. On a target with no time zones,
+//! local time is UTC.
 
 use std::fmt;
 use std::time::SystemTime;

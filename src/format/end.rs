@@ -1,4 +1,5 @@
-//! The records that close an archive and point to its directory.
+//! The records that close an archive and point to its directory: the end record (APPNOTE 4.3.16)
+//! and, before it if a value is too large for it, the Zip64 end record (4.3.14) and locator (4.3.15).
 
 use super::fields::{Fields, put};
 use super::header::{Disk, Place, SEE_ZIP64, Signature};
@@ -6,9 +7,13 @@ use super::header::{Disk, Place, SEE_ZIP64, Signature};
 /// What the end record, or its Zip64 form, says of the directory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct EndRecord {
+    /// The last of the set (APPNOTE 4.4.19).
     pub this_disk: Disk,
+    /// On all disks together (APPNOTE 4.4.22).
     pub entries: u64,
+    /// APPNOTE 4.4.23.
     pub directory_size: u64,
+    /// Where it starts (APPNOTE 4.4.20 and 4.4.24).
     pub directory: Place,
 }
 
@@ -45,10 +50,11 @@ impl EndRecord {
         Some(Self { this_disk, entries, directory_size, directory: Place { disk, offset } })
     }
 
-    /// Where the Zip64 end record is said to be.
-    pub fn parse_locator(bytes: &[u8]) -> Option<Place> {
+    /// From the Zip64 locator (APPNOTE 4.3.15): where the Zip64 end record is, and the last disk.
+    pub fn parse_locator(bytes: &[u8]) -> Option<(Place, Disk)> {
         let mut fields = Fields::after(Self::LOCATOR_SIGNATURE, bytes)?;
-        Some(Place { disk: Disk(fields.u32()?), offset: fields.u64()? })
+        let place = Place { disk: Disk(fields.u32()?), offset: fields.u64()? };
+        Some((place, Disk(fields.u32()?.saturating_sub(1))))
     }
 
     /// All that follows the directory of a one-disk archive, with the Zip64 records only if a
@@ -58,6 +64,7 @@ impl EndRecord {
         let narrow = |value| u32::try_from(value).unwrap_or(SEE_ZIP64);
         let narrow_entries = u16::try_from(entries).unwrap_or(u16::MAX);
         if entries > u16::MAX.into() || narrow(size) == SEE_ZIP64 || narrow(offset) == SEE_ZIP64 {
+            // The length field counts neither the signature nor itself.
             let rest_of_record = Self::ZIP64_LENGTH as u64 - 12;
             output.extend(Self::ZIP64_SIGNATURE);
             put!(output, rest_of_record, Self::ZIP64_VERSION, Self::ZIP64_VERSION, 0u32, 0u32);

@@ -8,7 +8,7 @@ use super::crc::Crc32;
 use super::date::DosDateTime;
 use super::extra::{Aes, Extra, Id};
 use super::flags::Flags;
-use super::header::{CentralRecord, CrcAndSizes, Header, Place};
+use super::header::{CentralRecord, CrcAndSizes, Header, LocalRecord, Place};
 use crate::cipher::Cipher;
 use crate::codec::{Method, StreamFormat};
 use crate::text::Encoding;
@@ -72,6 +72,10 @@ pub struct Entry {
     /// The local header's extra data, if that has been read.
     local_extra: Box<[u8]>,
     encoding: Option<Encoding>,
+    /// Either header has the flag for UTF-8.
+    is_utf8: bool,
+    /// The name is the caller's, and does not follow from the raw one.
+    is_renamed: bool,
 }
 
 impl Entry {
@@ -82,7 +86,7 @@ impl Entry {
         encoding: Option<Encoding>,
     ) -> Self {
         let (sums, place) = record.sums_and_place();
-        let (host, has_verification) = (record.made_by.host, record.has_verification());
+        let has_verification = record.has_verification();
         let mut entry = Self {
             header: record.header,
             packing: Packing::of(&record.header, record.extra),
@@ -92,37 +96,79 @@ impl Entry {
             internal_attributes: record.internal_attributes,
             has_verification,
             index,
-            attributes: Attributes::parse(record.external_attributes, host, has_verification),
+            attributes: Attributes::default(),
             external_attributes: record.external_attributes,
             local_extra: Box::default(),
             name: Box::default(),
             raw: [record.name, record.extra.0, record.comment].concat().into(),
             encoding,
+            is_renamed: false,
+            is_utf8: record.header.flags.has(Flags::UTF8),
         };
-        entry.name = with_slashes(entry.decode(record.name, Id::UNICODE_PATH), host).into();
+        entry.derive();
         entry
     }
 
     /// The entry, knowing its local header's extra data too.
     #[must_use]
     pub(crate) fn with_local_extra(self, extra: Extra<'_>) -> Self {
-        Self { local_extra: extra.0.into(), ..self }
+        let mut entry = Self { local_extra: extra.0.into(), ..self };
+        entry.derive();
+        entry
+    }
+
+    /// The entry, knowing its local header's extra data and whether that marks the name as UTF-8.
+    #[must_use]
+    pub(crate) fn with_local(mut self, local: &LocalRecord<'_>) -> Self {
+        self.is_utf8 |= local.header.flags.has(Flags::UTF8) && local.name == self.raw_name();
+        self.with_local_extra(local.extra)
+    }
+
+    /// The entry under another name. The raw name stays, by which its local header is found.
+    #[cfg(feature = "cli")]
+    #[allow(dead_code)]
+    pub(crate) fn renamed(&self, name: &str) -> Self {
+        Self { name: name.into(), is_renamed: true, ..self.clone() }
+    }
+
+    /// Decodes the name again, in another encoding of the user's choice.
+    #[allow(dead_code)]
+    pub(crate) fn set_encoding(&mut self, encoding: Option<Encoding>) {
+        self.encoding = encoding;
+        self.derive();
+    }
+
+    /// Works out the name and the attributes from all that is known.
+    fn derive(&mut self) {
+        let host = self.made_by.host;
+        if !self.is_renamed {
+            self.name = with_slashes(self.decode(self.raw_name(), Id::UNICODE_PATH), host).into();
+        }
+        let stated = Attributes::parse(self.external_attributes, host, self.has_verification);
+        let is_folder = self.name.ends_with('/') || stated.dos.has(DosAttributes::FOLDER);
+        let is_plausible = |mode: &UnixMode| mode.is_plausible(is_folder && self.sums.crc.0 == 0);
+        let in_field = || self.extras().find_map(Extra::asi_unix).map(|(mode, _)| mode);
+        let unix = stated.unix.filter(is_plausible).or_else(|| in_field().filter(is_plausible));
+        self.attributes = Attributes { unix, ..stated };
+    }
+
+    /// Whether the local header may tell more of the name or the mode than the central record.
+    pub(crate) fn is_doubtful(&self) -> bool {
+        !self.name_is_certain()
+            || (self.made_by.host.is_unix_like() && self.attributes.unix.is_none())
     }
 
     fn decode<'a>(&'a self, raw: &'a [u8], unicode_field: Id) -> Cow<'a, str> {
-        self.extra()
-            .unicode(unicode_field, raw)
-            .map_or_else(|| self.decode_like_name(raw), Cow::from)
+        let unicode = self.extras().find_map(|extra| extra.unicode(unicode_field, raw));
+        unicode.map_or_else(|| self.decode_like_name(raw), Cow::from)
     }
 
     /// Text in the encoding of the name, such as a link's target.
     pub(crate) fn decode_like_name<'a>(&self, raw: &'a [u8]) -> Cow<'a, str> {
-        match str::from_utf8(raw)
-            .ok()
-            .filter(|text| text.is_ascii() || self.header.flags.has(Flags::UTF8))
-        {
+        let likeliest = || self.made_by.encoding_of(raw, self.external_attributes);
+        match str::from_utf8(raw).ok().filter(|text| text.is_ascii() || self.is_utf8) {
             Some(text) => text.into(),
-            None => self.encoding.unwrap_or_else(|| self.made_by.host.encoding_of(raw)).decode(raw),
+            None => self.encoding.unwrap_or_else(likeliest).decode(raw),
         }
     }
 
@@ -141,8 +187,8 @@ impl Entry {
     pub fn name_is_certain(&self) -> bool {
         let raw = self.raw_name();
         raw.is_ascii()
-            || (self.header.flags.has(Flags::UTF8) && str::from_utf8(raw).is_ok())
-            || self.extra().unicode(Id::UNICODE_PATH, raw).is_some()
+            || (self.is_utf8 && str::from_utf8(raw).is_ok())
+            || self.extras().any(|extra| extra.unicode(Id::UNICODE_PATH, raw).is_some())
     }
 
     /// The member's own comment, which is usually empty.
@@ -164,6 +210,16 @@ impl Entry {
         Extra(&self.local_extra)
     }
 
+    /// The central record's extra data, and then the local header's.
+    fn extras(&self) -> impl Iterator<Item = Extra<'_>> {
+        [self.extra(), self.local_extra()].into_iter()
+    }
+
+    /// A field of either header. The local one comes first, as the central one is often a stub.
+    pub(crate) fn field(&self, id: Id) -> Option<&[u8]> {
+        self.local_extra().field(id).or_else(|| self.extra().field(id))
+    }
+
     fn raw_parts(&self) -> (&[u8], &[u8], &[u8]) {
         let mut rest = &*self.raw;
         let mut take = |length: u16| rest.split_off(..usize::from(length)).unwrap_or_default();
@@ -176,19 +232,59 @@ impl Entry {
         let Attributes { dos, unix } = self.attributes;
         let is_unix = |file_type| unix.is_some_and(|mode| mode.is(file_type));
         let is_dos = |attribute| unix.is_none() && dos.has(attribute);
-        if self.sums.size > 0 {
-            if is_unix(UnixMode::LINK) { EntryKind::Symlink } else { EntryKind::File }
-        } else if self.name.ends_with('/') {
+        let is_marked_folder = is_unix(UnixMode::FOLDER) || is_dos(DosAttributes::FOLDER);
+        let has_no_crc = self.sums.crc == Crc32::default();
+        // A folder may state a size or a CRC, but not both with data to bear them out.
+        let is_empty = self.sums.size == 0 || (has_no_crc && self.packing.has_crc);
+        let is_named_folder =
+            self.name.ends_with('/') && (is_empty || self.has_no_room_for_content());
+        if is_named_folder || (is_marked_folder && has_no_crc && is_empty) {
             EntryKind::Folder
-        } else if self.sums.crc != Crc32::default() {
-            EntryKind::File
-        } else if is_unix(UnixMode::FOLDER) || is_dos(DosAttributes::FOLDER) {
-            EntryKind::Folder
-        } else if is_dos(DosAttributes::VOLUME_LABEL) && self.made_by.host.is_dos_like() {
+        } else if is_unix(UnixMode::LINK) && (self.sums.size > 0 || self.link_in_field().is_some())
+        {
+            EntryKind::Symlink
+        } else if self.sums.size == 0
+            && has_no_crc
+            && is_dos(DosAttributes::VOLUME_LABEL)
+            && self.made_by.host.is_dos_like()
+        {
             EntryKind::VolumeLabel
         } else {
             EntryKind::File
         }
+    }
+
+    fn has_no_room_for_content(&self) -> bool {
+        const EMPTY_DEFLATE_STREAM: u64 = 2;
+        let most = if self.method() == Method::DEFLATE { EMPTY_DEFLATE_STREAM } else { 0 };
+        self.sums.compressed_size <= most
+    }
+
+    fn is_empty_of_type(&self, file_type: UnixMode) -> bool {
+        self.sums.compressed_size <= 2
+            && (self.sums.size == 0 || self.sums.compressed_size == 0)
+            && self.sums.crc == Crc32::default()
+            && self.attributes.unix.is_some_and(|mode| mode.is(file_type))
+    }
+
+    /// Whether this is a link with no content, whose target its local header may have.
+    pub(crate) fn may_be_link_in_field(&self) -> bool {
+        self.is_empty_of_type(UnixMode::LINK)
+            || (self.is_empty_of_type(UnixMode::FILE)
+                && self.extra().field(Id::PKWARE_UNIX).is_some())
+    }
+
+    /// The target of a symbolic link that has it in an extra field, in place of content.
+    pub(crate) fn link_in_field(&self) -> Option<&[u8]> {
+        self.is_empty_of_type(UnixMode::LINK).then(|| self.extras().find_map(Extra::link_target))?
+    }
+
+    /// The name of the member whose content this one shares.
+    pub(crate) fn hard_link(&self) -> Option<Cow<'_, str>> {
+        let target = self
+            .is_empty_of_type(UnixMode::FILE)
+            .then(|| self.extras().find_map(Extra::link_target))?;
+        Some(self.decode_like_name(target?))
     }
 
     /// The compression method. For an AES member it is the one beneath the encryption.
@@ -230,7 +326,7 @@ impl Entry {
     /// The moment of last change, if an extra field has it.
     pub(crate) fn exact_time(&self) -> Option<SystemTime> {
         const WRAP: Duration = Duration::from_secs(1 << 32);
-        let exact = self.extra().modified().or_else(|| self.local_extra().modified())?;
+        let exact = self.extras().find_map(Extra::modified)?;
         // A 32-bit timestamp with its top bit set is after 2038 or before 1970. DOS dates stop
         // at 1980, and so tell which.
         let since_1970 = exact.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
@@ -298,6 +394,7 @@ impl Entry {
     }
 }
 
+/// The format allows only slashes (APPNOTE 4.4.17.1), but some DOS writers kept their own way.
 /// Backslashes separate folders, unless Unix wrote them among real slashes. This comes after
 /// decoding, as the same byte can be half of a Shift-JIS, GBK or Big5 character.
 fn with_slashes(name: Cow<'_, str>, host: Host) -> Cow<'_, str> {

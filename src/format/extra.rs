@@ -1,7 +1,9 @@
-//! Extra fields: tagged blocks after a header's name.
+//! Extra fields: tagged blocks after a header's name, each a 16-bit ID, a 16-bit length and that
+//! much data (APPNOTE 4.5.1).
 
 use std::time::{Duration, SystemTime};
 
+use super::attributes::UnixMode;
 use super::crc::Crc32;
 use super::fields::{Fields, put};
 use crate::cipher::AesStrength;
@@ -11,15 +13,29 @@ use crate::codec::Method;
 pub(crate) struct Id(pub u16);
 
 impl Id {
+    /// 64-bit sizes and offset (APPNOTE 4.5.3).
     pub const ZIP64: Self = Self(0x0001);
+    /// PKWARE's authenticity verification (APPNOTE 4.5.2).
     pub const VERIFICATION: Self = Self(0x0007);
+    /// APPNOTE 4.5.5.
     pub const NTFS_TIMES: Self = Self(0x000a);
+    /// APPNOTE 4.5.6.
+    pub const PKWARE_VMS: Self = Self(0x000c);
+    /// APPNOTE 4.5.7.
     pub const PKWARE_UNIX: Self = Self(0x000d);
+    /// This and those below are third parties', which APPNOTE 4.6.1 lists.
+    pub const ACORN: Self = Self(0x4341);
+    /// Info-ZIP's extended timestamp: a byte of flags, then the times that it marks.
     pub const TIMESTAMP: Self = Self(0x5455);
+    /// Info-ZIP's first Unix field: the times of last access and last change.
     pub const OLD_UNIX: Self = Self(0x5855);
+    /// APPNOTE 4.6.8.
     pub const UNICODE_COMMENT: Self = Self(0x6375);
+    /// APPNOTE 4.6.9.
     pub const UNICODE_PATH: Self = Self(0x7075);
+    pub const ASI_UNIX: Self = Self(0x756e);
     pub const UNIX_OWNER: Self = Self(0x7875);
+    /// APPNOTE, appendix E.
     pub const AES: Self = Self(0x9901);
 }
 
@@ -55,14 +71,34 @@ impl<'a> Extra<'a> {
     }
 
     pub fn is_from_unix(self) -> bool {
-        self.fields().any(|(id, _)| matches!(id, Id::UNIX_OWNER | Id::OLD_UNIX))
+        self.fields().any(|(id, _)| matches!(id, Id::UNIX_OWNER | Id::OLD_UNIX | Id::ASI_UNIX))
     }
 
-    /// The UTF-8 form of a name or comment, unless `original` was changed after it was made.
-    pub fn unicode(self, id: Id, original: &[u8]) -> Option<&'a str> {
+    /// The UTF-8 form of a name or comment, unless `original` was changed after it was made
+    /// (APPNOTE 4.6.8 and 4.6.9). A field with no text says that `original` is UTF-8 itself.
+    pub fn unicode(self, id: Id, original: &'a [u8]) -> Option<&'a str> {
         let mut fields = Fields(self.field(id)?);
-        let is_current = fields.u8()? == 1 && Crc32(fields.u32()?) == Crc32::of(original);
-        str::from_utf8(fields.0).ok().filter(|text| is_current && !text.is_empty())
+        let is_current = fields.0.is_empty()
+            || (fields.u8()? == 1 && Crc32(fields.u32()?) == Crc32::of(original));
+        let text = if fields.0.is_empty() { original } else { fields.0 };
+        str::from_utf8(text).ok().filter(|_| is_current)
+    }
+
+    /// The mode and any link's target, from ASi's Unix field (APPNOTE 4.6.1). It has a CRC of the
+    /// rest, the mode, a size, the owner and group, and the target.
+    pub fn asi_unix(self) -> Option<(UnixMode, &'a [u8])> {
+        let mut fields = Fields(self.field(Id::ASI_UNIX)?);
+        let is_sound = Crc32(fields.u32()?) == Crc32::of(fields.0);
+        let mode = UnixMode(fields.u16()?);
+        is_sound.then(|| (mode, fields.0.get(8..).unwrap_or_default()))
+    }
+
+    /// The target of a symbolic or hard link, from ASi's field or PKWARE's (APPNOTE 4.5.7). The
+    /// latter has it after two times, the owner and the group.
+    pub fn link_target(self) -> Option<&'a [u8]> {
+        let asi = self.asi_unix().map(|(_, target)| target);
+        let pkware = self.field(Id::PKWARE_UNIX).and_then(|data| data.get(12..));
+        asi.into_iter().chain(pkware).find(|target| !target.is_empty())
     }
 
     /// The time of last change, from the most exact field that has it.
@@ -70,6 +106,8 @@ impl<'a> Extra<'a> {
         self.ntfs_modified().or_else(|| self.unix_modified())
     }
 
+    /// After four reserved bytes come tagged blocks. Block 1 starts with the time of last change, in
+    /// steps of 100 ns since 1601.
     fn ntfs_modified(self) -> Option<SystemTime> {
         const TICKS_A_SECOND: u64 = 10_000_000;
         const FROM_1601_TO_1970: Duration = Duration::from_secs(11_644_473_600);
@@ -84,6 +122,7 @@ impl<'a> Extra<'a> {
         }
     }
 
+    /// Three fields have it as 32 bits of seconds since 1970.
     fn unix_modified(self) -> Option<SystemTime> {
         let extended = || {
             let mut fields = Fields(self.field(Id::TIMESTAMP)?);
@@ -105,7 +144,7 @@ impl<'a> Extra<'a> {
     }
 }
 
-/// The WinZip AES field.
+/// The WinZip AES field: its version (AE-1 or AE-2), a vendor, the key size and the real method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Aes {
     pub strength: AesStrength,

@@ -1,4 +1,4 @@
-//! Little-endian fields, taken from and added to bytes.
+//! Little-endian fields, taken from and added to bytes (APPNOTE 4.4.1.1).
 
 use byteorder::{LE, ReadBytesExt};
 

@@ -30,6 +30,8 @@ pub enum ForeignFormat {
     Xz,
     /// tar.
     Tar,
+    /// AppleDouble: the `._NAME` file in which macOS keeps the attributes of `NAME`.
+    AppleDouble,
 }
 
 const RAR: &[u8] = b"Rar!\x1a\x07";
@@ -43,6 +45,7 @@ impl ForeignFormat {
         };
         Some(match head {
             [b'P', b'K', ..] => return None,
+            [0, 5, 0x16, 7, 0, 1 | 2, 0, 0, ..] => Self::AppleDouble,
             [0x1f, 0x8b, 8, ..] => Self::Gzip,
             [0x60, 0xea, _, ..=10, ..] => Self::Arj,
             [_, _, b'-', b'l', b'h' | b'z', _, b'-', ..] => Self::Lha,
@@ -90,6 +93,7 @@ impl fmt::Display for ForeignFormat {
             Self::Bzip2 => "bzip2",
             Self::Xz => "XZ",
             Self::Tar => "tar",
+            Self::AppleDouble => "AppleDouble",
         })
     }
 }

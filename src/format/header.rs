@@ -1,4 +1,5 @@
-//! The records that describe one member: local header, central record and data descriptor.
+//! The records that describe one member: the local header before its data, the data descriptor
+//! that may follow that, and its central record in the directory (APPNOTE 4.3.6).
 
 use super::attributes::{Host, MadeBy, Version};
 use super::crc::Crc32;
@@ -10,13 +11,16 @@ use crate::codec::Method;
 
 pub(crate) type Signature = &'static [u8; 4];
 
-/// Opens the first disk of a set. The same bytes open a data descriptor.
+/// Opens the first disk of a set (APPNOTE 8.5.3). The same bytes open a data descriptor.
 pub(crate) const SPANNING_MARKER: Signature = Descriptor::SIGNATURE;
-/// Opens a set that turned out to need only one disk.
+/// Opens a set that turned out to need only one disk (APPNOTE 8.5.4).
 pub(crate) const ONE_DISK_MARKER: Signature = b"PK00";
 
-/// A 32-bit field with this value leaves the real one to the Zip64 extra field.
+/// A 32-bit field with this value leaves the real one to the Zip64 extra field (APPNOTE 4.5.3).
 pub(crate) const SEE_ZIP64: u32 = u32::MAX;
+
+/// What a 32-bit size or offset loses each time that it wraps.
+pub(crate) const LAP: u64 = 1 << 32;
 
 /// What a member's data must come to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -29,14 +33,23 @@ pub(crate) struct CrcAndSizes {
 /// The ten fields that local headers and central records share, as they stand in the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Header {
+    /// APPNOTE 4.4.3. Writers get it wrong, so nothing depends on it.
     pub version_needed: Version,
+    /// APPNOTE 4.4.4.
     pub flags: Flags,
+    /// APPNOTE 4.4.5.
     pub method: Method,
+    /// Two fields, the time and then the date (APPNOTE 4.4.6).
     pub modified: DosDateTime,
+    /// Of the content (APPNOTE 4.4.7).
     pub crc: Crc32,
+    /// Of the data, with all that a cipher adds (APPNOTE 4.4.8).
     pub compressed_size: u32,
+    /// Of the content (APPNOTE 4.4.9).
     pub size: u32,
+    /// APPNOTE 4.4.10.
     pub name_length: u16,
+    /// APPNOTE 4.4.11.
     pub extra_length: u16,
 }
 
@@ -62,7 +75,8 @@ impl Header {
         put!(output, self.compressed_size, self.size, self.name_length, self.extra_length);
     }
 
-    /// The CRC and sizes, and what they leave unread of the Zip64 field.
+    /// The CRC and sizes, and what they leave unread of the Zip64 field. That has the size, the
+    /// compressed size, the offset and the disk in this order, each only if its own field is full.
     fn sums<'a>(&self, extra: Extra<'a>) -> (CrcAndSizes, Fields<'a>) {
         let mut wide = Fields(extra.field(extra::Id::ZIP64).unwrap_or_default());
         let size = widen(self.size, &mut wide);
@@ -83,7 +97,7 @@ fn widen(narrow: u32, wide: &mut Fields<'_>) -> u64 {
     value.unwrap_or(narrow.into())
 }
 
-/// The header in front of a member's data.
+/// The header in front of a member's data (APPNOTE 4.3.7).
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LocalRecord<'a> {
     pub header: Header,
@@ -103,6 +117,12 @@ impl<'a> LocalRecord<'a> {
     /// The length of the whole record that has this fixed part.
     pub fn length(header: &Header) -> usize {
         Self::FIXED_LENGTH + usize::from(header.name_length) + usize::from(header.extra_length)
+    }
+
+    /// Whether `bytes` start with a local header for `name`. The extra data need not be there.
+    pub fn has_name(bytes: &[u8], name: &[u8]) -> bool {
+        bytes.starts_with(Self::SIGNATURE)
+            && bytes.get(Self::FIXED_LENGTH..).is_some_and(|rest| rest.starts_with(name))
     }
 
     pub fn parse(bytes: &'a [u8]) -> Option<Self> {
@@ -148,17 +168,24 @@ pub(crate) struct Place {
     pub offset: u64,
 }
 
-/// A member's record in the central directory.
+/// A member's record in the central directory (APPNOTE 4.3.12).
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct CentralRecord<'a> {
+    /// APPNOTE 4.4.2.
     pub made_by: MadeBy,
     pub header: Header,
+    /// The one that has the local header (APPNOTE 4.4.13).
     pub disk: u16,
+    /// APPNOTE 4.4.14.
     pub internal_attributes: u16,
+    /// APPNOTE 4.4.15.
     pub external_attributes: u32,
+    /// Of the local header, from the start of its disk (APPNOTE 4.4.16).
     pub offset: u32,
+    /// APPNOTE 4.4.17.
     pub name: &'a [u8],
     pub extra: Extra<'a>,
+    /// APPNOTE 4.4.18.
     pub comment: &'a [u8],
 }
 
@@ -242,10 +269,13 @@ impl<'a> From<LocalRecord<'a>> for CentralRecord<'a> {
     }
 }
 
-/// The layouts of the record that follows the data under `Flags::DESCRIPTOR`.
+/// The layouts of the record that follows the data under `Flags::DESCRIPTOR` (APPNOTE 4.3.9): the
+/// CRC, the compressed size and the size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Descriptor {
+    /// With sizes of 32 bits.
     Narrow,
+    /// With sizes of 64 bits.
     Zip64,
 }
 

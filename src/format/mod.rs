@@ -3,6 +3,7 @@
 pub(crate) mod attributes;
 pub(crate) mod crc;
 pub(crate) mod date;
+pub(crate) mod disagreement;
 pub(crate) mod end;
 pub(crate) mod entry;
 pub(crate) mod extra;
@@ -10,5 +11,7 @@ mod fields;
 pub(crate) mod flags;
 pub(crate) mod foreign;
 pub(crate) mod header;
+mod name_encoding;
+pub(crate) mod platform;
 pub(crate) mod safe_path;
 pub(crate) mod unique_paths;

@@ -4,17 +4,21 @@ use std::borrow::Cow;
 use std::fmt;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use super::directory::name_index::NameIndex;
 use super::member::header_locator::HeaderLocator;
+use super::member::wrapped_size::WrappedSizes;
 use super::source::Source;
 use super::{Layout, MemberReader, ReadOptions, Verified};
 use crate::cipher::Password;
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::attributes::Host;
 use crate::format::entry::Entry;
+use crate::format::platform;
 use crate::limits::Limit;
 use crate::note::Note;
-use crate::text::{Encoding, TextConverter, TextDetector};
+use crate::text::{Encoding, RecordReader, TextConverter, TextDetector};
 
 /// What is done to a member's content on its way out.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,12 +44,13 @@ pub(crate) enum Conversion {
 /// ```
 pub struct Archive {
     pub(super) path: PathBuf,
-    pub(super) source: Box<dyn Source>,
-    pub(super) entries: Vec<Entry>,
-    pub(super) locator: HeaderLocator,
+    pub(super) source: Arc<dyn Source>,
+    pub(super) entries: Arc<Vec<Entry>>,
+    pub(super) locator: Arc<HeaderLocator>,
     pub(super) layout: Layout,
     pub(crate) options: ReadOptions,
-    names: NameIndex,
+    names: Arc<NameIndex>,
+    pub(crate) wrapped_sizes: WrappedSizes,
 }
 
 impl Archive {
@@ -56,8 +61,32 @@ impl Archive {
         layout: Layout,
         options: &ReadOptions,
     ) -> Self {
-        let (path, names) = (PathBuf::new(), NameIndex::default());
-        Self { path, source, entries, locator, layout, options: options.clone(), names }
+        Self {
+            path: PathBuf::new(),
+            source: source.into(),
+            entries: entries.into(),
+            locator: locator.into(),
+            layout,
+            options: options.clone(),
+            names: Arc::default(),
+            wrapped_sizes: WrappedSizes::default(),
+        }
+    }
+
+    /// A second handle, with other passwords, limits or monitor. Names stay as they were decoded.
+    #[cfg(feature = "cli")]
+    #[allow(dead_code)]
+    pub(crate) fn with_options(&self, options: ReadOptions) -> Self {
+        Self {
+            path: self.path.clone(),
+            source: Arc::clone(&self.source),
+            entries: Arc::clone(&self.entries),
+            locator: Arc::clone(&self.locator),
+            layout: self.layout.clone(),
+            options,
+            names: Arc::clone(&self.names),
+            wrapped_sizes: WrappedSizes::default(),
+        }
     }
 
     /// Opens the archive at `path` with the default [`ReadOptions`].
@@ -193,7 +222,7 @@ impl Archive {
 
     /// Checks a member, and only then writes it to `output`: as UTF-8 with LF and no Ctrl-Z if it
     /// is text, and as it is if not. Text is taken to be in the chosen encoding, or else in UTF-8
-    /// if valid and CP437 if not.
+    /// if valid and CP437 if not. The records of a VMS file become lines.
     ///
     /// # Errors
     /// If writing fails, or the member cannot be read or does not check out.
@@ -209,27 +238,49 @@ impl Archive {
         output: &mut dyn Write,
         mut observe: impl FnMut(&[u8]),
     ) -> Result<Verified> {
-        let mut converter = match conversion {
+        let text = match conversion {
             Conversion::Text => self.text_converter(entry)?,
             Conversion::None => None,
         };
+        let (mut converter, mut records) = text.map_or((None, None), |it| (Some(it.0), it.1));
         self.reader(entry)?.for_each_chunk(|chunk| {
             observe(chunk);
-            match &mut converter {
-                Some(converter) => converter.convert(chunk, output),
-                None => output.write_all(chunk),
+            match (&mut converter, &mut records) {
+                (Some(converter), Some(records)) => {
+                    converter.convert(&records.lines(chunk), output)
+                }
+                (Some(converter), None) => converter.convert(chunk, output),
+                (None, _) => output.write_all(chunk),
             }
         })
     }
 
-    /// Checks a member, and gives its converter if it is text.
-    fn text_converter(&self, entry: &Entry) -> Result<Option<TextConverter>> {
-        let mut detector = TextDetector::new();
+    /// Checks a member. If it is text, gives its converter, and its reader of records if it has any.
+    fn text_converter(
+        &self,
+        entry: &Entry,
+    ) -> Result<Option<(TextConverter, Option<RecordReader>)>> {
+        let fresh = match entry.made_by.host {
+            Host::VMS => platform::vms_records(&self.with_local_fields(entry)),
+            _ => None,
+        };
+        let mut records = fresh.clone();
+        let (mut as_it_is, mut as_lines) = (TextDetector::new(), TextDetector::new());
         self.rereader(entry)?.for_each_chunk(|chunk| {
-            detector.feed(chunk);
+            as_it_is.feed(chunk);
+            records.iter_mut().for_each(|records| as_lines.feed(&records.lines(chunk)));
             Ok(())
         })?;
-        Ok(detector.finish(self.options.encoding))
+        let chosen = self.options.encoding;
+        Ok(match records {
+            // DEC's character set is close to Latin-1.
+            Some(records) if records.is_between_records() => {
+                let converter = as_lines.finish(chosen.or(Some(Encoding::WINDOWS_1252)));
+                converter.map(|converter| (converter, fresh))
+            }
+            // An archiver may keep the attributes of a file whose records it has made lines.
+            _ => as_it_is.finish(chosen).map(|converter| (converter, None)),
+        })
     }
 
     /// A reader for a further pass over a member, which does not count as progress.

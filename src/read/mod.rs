@@ -33,10 +33,13 @@ pub(crate) mod source;
 pub use archive::Archive;
 pub(crate) use archive::Conversion;
 pub use directory::layout::Layout;
-pub(crate) use disks::names::has_zip_extension;
+pub use disks::files::NamedSources;
+#[allow(unused_imports)]
+pub(crate) use disks::names::{Part, has_zip_extension};
 pub use member::as_stored::{LocalHeader, RawReader};
-pub use member::reader::{MemberReader, Verified};
-pub(crate) use member::{digest, raw_member};
+pub use member::reader::MemberReader;
+pub use member::verified::Verified;
+pub(crate) use member::{descriptor, digest, raw_member};
 pub use options::ReadOptions;
 pub use selection::Selection;
 pub(crate) use selection::Unmatched;

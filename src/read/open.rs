@@ -9,27 +9,23 @@ use super::directory::diagnose::{diagnose, enclosing_format};
 use super::directory::end::{self, End};
 use super::directory::layout::Layout;
 use super::directory::records::Directory;
-use super::disks::names::{DiskNames, Part};
-use super::disks::open::is_first_disk;
+use super::directory::wrapped;
+use super::disks::joined;
 use super::disks::set::{DiskMap, DiskSource};
 use super::member::header_locator::HeaderLocator;
 use super::source::{Bytes, FileSource, SeekingSource, Source, open_disk};
 use super::{Archive, ReadOptions};
 use crate::error::{ErrorKind, Result};
+use crate::note::Note;
 
 impl ReadOptions {
-    /// Opens the archive at `path`, whatever its extension. If it is any part of a split archive
-    /// (`.z01`, `.z02`, ... `.zip`), the other parts are looked for beside it.
+    /// Opens the archive at `path`, whatever its extension. If it is any part of a set (`.z01`,
+    /// `.z02`, ... `.zip`, or `.zip.001`, `.zip.002`, ...), the others are looked for beside it.
     ///
     /// # Errors
     /// If the file cannot be read, is no ZIP archive, or has no directory.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Archive> {
-        let path = path.as_ref();
-        let opened = match Part::of(path) {
-            Some(Part::Numbered(disk)) => self.open_numbered(path, disk),
-            _ => self.open_last(path),
-        };
-        named(opened, path)
+        self.finder().open(path.as_ref())
     }
 
     /// Opens an archive held in memory.
@@ -89,36 +85,22 @@ impl ReadOptions {
         self.open_floppies(disks.into_iter().map(|disk| Arc::new(disk) as DiskSource).collect())
     }
 
-    /// Opens a file without looking for other parts.
-    pub(super) fn open_alone(&self, path: &Path) -> Result<Archive> {
-        self.open_file(File::open(path)?)
-    }
-
     fn open_boxed(&self, source: Box<dyn Source>) -> Result<Archive> {
         let end = end_of(&*source)?;
         self.open_whole(source, end)
     }
 
-    fn open_whole(&self, source: Box<dyn Source>, end: End) -> Result<Archive> {
-        let disks = DiskMap::single(source.length());
-        let directory = Directory::read(&*source, &disks, &end, self)?;
-        let archive = self.assemble(source, disks, &end, directory)?;
-        // A ZIP that another archiver has stored is not the file's own format.
-        if let Some(format) = enclosing_format(&*archive.source, &archive.layout)? {
-            return Err(ErrorKind::ForeignFormat(format).into());
+    /// Opens an archive that is all in one source.
+    pub(super) fn open_whole(&self, source: Box<dyn Source>, end: End) -> Result<Archive> {
+        let mut disks = DiskMap::single(source.length());
+        let mut directory = Directory::read(&*source, &disks, &end, self)?;
+        let is_joined = end.follows_other_disks(&*source)?;
+        if is_joined {
+            (disks, directory.shift) = (joined::map(&*source, &end, &directory)?, 0);
         }
+        let mut archive = self.assemble(source, disks, &end, directory)?;
+        archive.layout.notes.extend(is_joined.then_some(Note::JoinedDisks));
         Ok(archive)
-    }
-
-    fn open_last(&self, path: &Path) -> Result<Archive> {
-        let source = FileSource::open(path)?;
-        match end_of(&source) {
-            Ok(end) if end.is_of_a_set() => self.open_split(DiskNames::beside(path), path, end),
-            Ok(end) => self.open_whole(Box::new(source), end),
-            // The first floppy of a set, on its own.
-            Err(_) if is_first_disk(path) => self.open_without_last_disk(&[open_disk(path)?]),
-            Err(error) => Err(error),
-        }
     }
 
     pub(super) fn assemble(
@@ -126,19 +108,29 @@ impl ReadOptions {
         source: Box<dyn Source>,
         disks: DiskMap,
         end: &End,
-        directory: Directory,
+        mut directory: Directory,
     ) -> Result<Archive> {
-        let locator = HeaderLocator::new(disks, end.record.this_disk, directory.shift);
-        let layout = Layout::measure(&*source, &locator, end, &directory)?;
-        Ok(Archive::new(source, directory.entries, locator, layout, self))
+        let has_wrapped =
+            disks.count() == 1 && !end.is_zip64 && wrapped::restore(&*source, &mut directory);
+        let (last_disk, shift) = (end.record.this_disk, directory.shift);
+        let locator = HeaderLocator::new(disks, last_disk, shift, directory.start);
+        let mut layout = Layout::measure(&*source, &locator, end, &directory)?;
+        layout.notes.extend(has_wrapped.then_some(Note::WrappedOffsets));
+        // A ZIP that another archiver has stored is not the file's own format.
+        if let Some(format) = enclosing_format(&*source, &layout)? {
+            return Err(ErrorKind::ForeignFormat(format).into());
+        }
+        let mut archive = Archive::new(source, directory.entries, locator, layout, self);
+        archive.settle_doubtful_entries();
+        Ok(archive)
     }
 }
 
-fn named(opened: Result<Archive>, path: &Path) -> Result<Archive> {
+pub(super) fn named(opened: Result<Archive>, path: &Path) -> Result<Archive> {
     opened.map(|archive| archive.named(path.into())).map_err(|error| error.in_file(path))
 }
 
-fn end_of(source: &dyn Source) -> Result<End> {
+pub(super) fn end_of(source: &dyn Source) -> Result<End> {
     match end::find_end(source)? {
         Some(end) => Ok(end),
         None => Err(diagnose(source)?.into()),

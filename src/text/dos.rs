@@ -116,6 +116,21 @@ impl TextDetector {
     }
 }
 
+/// The encoding of a whole file if it is text, and `None` if it is not or there is doubt. That is
+/// the `chosen` encoding, or else UTF-8 if valid and CP437 if not. Plain ASCII is UTF-8.
+///
+/// ```
+/// use oldzip::text::{Encoding, detect};
+///
+/// assert_eq!(detect(b"caf\x82\r\n\x1a", None), Some(Encoding::CP437));
+/// assert_eq!(detect(b"MZ\0\0", None), None);
+/// ```
+pub fn detect(content: &[u8], chosen: Option<Encoding>) -> Option<Encoding> {
+    let mut detector = TextDetector::new();
+    content.chunks(64 << 10).for_each(|chunk| detector.feed(chunk));
+    detector.finish(chosen).map(|converter| converter.encoding)
+}
+
 /// Converts the file that a `TextDetector` has seen.
 pub(crate) struct TextConverter {
     encoding: Encoding,

@@ -8,7 +8,7 @@ use encoding_rs as web;
 use yore::CodePage;
 use yore::code_pages as dos;
 
-/// A character encoding. Parse one from any usual spelling:
+/// A character encoding. Parse one from any of its usual names:
 ///
 /// ```
 /// use oldzip::text::Encoding;
@@ -44,7 +44,7 @@ const DOS_PAGES: [Encoding; 13] = [
 ];
 const ARABIC_DOS_PAGE: Encoding = Encoding(Table::Dos("cp864", &dos::CP864));
 
-/// Microsoft's numbers, and common spellings, for encodings that the web knows by other labels.
+/// Microsoft's numbers, and common names, for encodings that the web knows by other labels.
 const ALIASES: [(&str, &str); 16] = [
     ("932", "shift_jis"),
     ("936", "gbk"),
@@ -119,8 +119,8 @@ pub struct UnknownEncoding;
 impl FromStr for Encoding {
     type Err = UnknownEncoding;
 
-    fn from_str(spelling: &str) -> Result<Self, UnknownEncoding> {
-        let plain = spelling.to_ascii_lowercase().replace(['-', '_', ' '], "");
+    fn from_str(label: &str) -> Result<Self, UnknownEncoding> {
+        let plain = label.to_ascii_lowercase().replace(['-', '_', ' '], "");
         let core = ["windows", "win", "cp", "ibm", "oem", "dos", "ms"]
             .iter()
             .find_map(|prefix| plain.strip_prefix(prefix))
@@ -131,7 +131,7 @@ impl FromStr for Encoding {
             .find(|page| page.name().strip_prefix("cp") == Some(core))
             .or_else(|| Self::from_label(alias?.1))
             .or_else(|| Self::from_label(&format!("windows-{core}")))
-            .or_else(|| Self::from_label(spelling))
+            .or_else(|| Self::from_label(label))
             .or_else(|| Self::from_label(&plain))
             .ok_or(UnknownEncoding)
     }

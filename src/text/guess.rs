@@ -21,14 +21,14 @@ impl Encoding {
     /// The widespread encodings in which all the `samples` are valid text. Of several that give
     /// the same text, only the first is returned.
     pub fn candidates(samples: &[&[u8]]) -> Vec<Self> {
-        let mut readings: Vec<(Self, String)> = Vec::new();
+        let mut texts: Vec<(Self, String)> = Vec::new();
         for encoding in CANDIDATES.iter().filter_map(|name| name.parse::<Self>().ok()) {
             let text: String = samples.iter().map(|sample| encoding.decode(sample)).collect();
-            if !text.contains(is_undefined) && readings.iter().all(|(_, seen)| *seen != text) {
-                readings.push((encoding, text));
+            if !text.contains(is_undefined) && texts.iter().all(|(_, seen)| *seen != text) {
+                texts.push((encoding, text));
             }
         }
-        readings.into_iter().map(|(encoding, _)| encoding).collect()
+        texts.into_iter().map(|(encoding, _)| encoding).collect()
     }
 }
 

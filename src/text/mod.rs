@@ -4,8 +4,11 @@ mod dos;
 mod encoding;
 mod guess;
 mod printable;
+mod records;
 
+pub use dos::detect;
 pub(crate) use dos::{TextConverter, TextDetector};
 pub use encoding::{Encoding, UnknownEncoding};
 pub(crate) use printable::printable_path;
 pub use printable::{path_text, printable, printable_block};
+pub(crate) use records::RecordReader;

@@ -75,7 +75,7 @@ fn matches<'a>(archive: &'a Archive, pattern: &str) -> crate::Result<Vec<&'a Ent
     };
     let mut found: Vec<&Entry> = files().filter(|entry| entry.name() == pattern).collect();
     if found.is_empty() {
-        let selection = Selection::all().only(pattern)?;
+        let selection = Selection::all().only(pattern)?.among(files().map(Entry::name));
         found.extend(files().filter(|entry| selection.includes(entry.name())));
     }
     if found.is_empty() {
@@ -93,6 +93,6 @@ fn write(archive: &Archive, entry: &Entry, args: &Args, console: &Console) -> cr
         }
         archive.copy(entry, &mut console.out())?
     };
-    console.notes(archive.path(), Some(entry.name()), verified.notes());
+    console.notes(archive.path(), Some(entry.name()), &verified.detailed_notes());
     Ok(())
 }

@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use crate::format::platform::{MacBinary, RiscOsType};
 use crate::text::{Encoding, printable, printable_block};
 use crate::{Archive, Entry, Error, ErrorKind};
 
@@ -122,6 +123,27 @@ fn write_encodings(archive: &Archive, out: &mut impl Write) -> io::Result<()> {
     Ok(())
 }
 
+/// Keeps the start of a member's content, by which MacBinary is known.
+#[derive(Default)]
+struct Head(Vec<u8>);
+
+impl Write for Head {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.extend(bytes.iter().take(MacBinary::HEADER_LENGTH - self.0.len()));
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// What a Macintosh or RISC OS knows of the member, and an extracted file does not show.
+fn describe_platform(archive: &Archive, entry: &Entry, head: &[u8]) -> Option<String> {
+    let mac = MacBinary::parse(head, entry.size()).map(|header| header.to_string());
+    mac.or_else(|| Some(RiscOsType::of(&archive.with_local_fields(entry))?.to_string()))
+}
+
 /// Returns the failures met on the way.
 fn write_oddities(
     archive: &Archive,
@@ -134,11 +156,12 @@ fn write_oddities(
     let mut lines: Vec<String> = archive.notes().iter().map(ToString::to_string).collect();
     let progress = console.progress();
     progress.set_total(archive.layout().file_size());
-    let mut locked = 0;
+    let (mut locked, mut foreign) = (0, Vec::new());
     for entry in archive.entries() {
         let mut notes = entry.notes();
-        match may_decode.then(|| archive.test(entry)) {
-            Some(Ok(verified)) => notes.extend_from_slice(verified.notes()),
+        let mut head = Head::default();
+        match may_decode.then(|| archive.copy(entry, &mut head)) {
+            Some(Ok(verified)) => notes.extend(verified.detailed_notes()),
             Some(Err(error)) => match error.kind() {
                 ErrorKind::PasswordNeeded => locked += 1,
                 // These are facts about the archive, and its description is complete without.
@@ -152,8 +175,14 @@ fn write_oddities(
             None => {}
         }
         lines.extend(notes.iter().map(|note| format!("{}: {note}", printable(entry.name()))));
+        let platform = describe_platform(archive, entry, &head.0);
+        foreign.extend(platform.map(|facts| format!("{}: {facts}", printable(entry.name()))));
     }
     drop(progress);
+    if !foreign.is_empty() {
+        writeln!(out, "\nFiles of other systems:")?;
+        foreign.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+    }
     lines.extend(
         (locked > 0)
             .then(|| format!("{} not checked, for want of a password", counted(locked, "member"))),

@@ -24,9 +24,25 @@ fn open(mut input: Input<'_>, spec: StreamSpec, memory: MemoryLimit) -> Result<O
     let dictionary = u32::try_from(needed).unwrap_or(dictionary);
     let mut reader = LzmaReader::new_with_props(input, spec.size, properties, dictionary, None)
         .map_err(|error| fault_of(&error))?;
-    // An end marker may or may not follow the last byte; the size and CRC are the judge.
-    reader.set_relaxed_end_condition(true);
-    Ok(Box::new(reader.take(spec.size)))
+    // An end marker may or may not follow the last byte, but no more content may.
+    reader.set_relaxed_end_condition(false);
+    reader.set_defer_errors(true);
+    Ok(Box::new(Counted { reader, left: spec.size }))
+}
+
+/// Tells a stream that goes on past its stated size from one that fails before.
+struct Counted<'a> {
+    reader: LzmaReader<Input<'a>>,
+    left: u64,
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.reader.read(buffer) {
+            Err(_) if self.left == 0 => Err(io::Error::other(Fault::TooLong)),
+            read => read.inspect(|count| self.left = self.left.saturating_sub(*count as u64)),
+        }
+    }
 }
 
 fn read_header(input: &mut Input<'_>) -> io::Result<(u8, u32)> {

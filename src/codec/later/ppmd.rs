@@ -1,6 +1,6 @@
 //! Method 98: two bytes of parameters, then a PPMd variant I stream.
 
-use std::io::Read;
+use std::io::{self, BufRead, Read};
 
 use byteorder::{LE, ReadBytesExt};
 use ppmd_rust::{Ppmd8Decoder, RestoreMethod};
@@ -25,5 +25,23 @@ fn open(mut input: Input<'_>, spec: StreamSpec, memory: MemoryLimit) -> Result<O
     }
     let decoder =
         Ppmd8Decoder::new(input, order, model_size, when_full).map_err(|_| Fault::Invalid)?;
-    Ok(Box::new(decoder.take(spec.size)))
+    Ok(Box::new(Counted(decoder.take(spec.size))))
+}
+
+/// Stops at the stated size, and tells whether the stream ends there.
+struct Counted<'a>(io::Take<Ppmd8Decoder<Input<'a>>>);
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.0.limit() > 0 {
+            return self.0.read(buffer);
+        }
+        // The stream should have an end marker, but a writer may just flush its range coder.
+        let decoder = self.0.get_mut();
+        let is_flushed = decoder.is_finished_ok() && decoder.get_mut().fill_buf()?.is_empty();
+        if is_flushed || (matches!(decoder.read(&mut [0]), Ok(0)) && decoder.is_finished_ok()) {
+            return Ok(0);
+        }
+        Err(io::Error::other(Fault::TooLong))
+    }
 }

@@ -1,14 +1,15 @@
-//! Finds the end record, wherever junk, comments and inner archives have left it.
+//! Finds the end record (APPNOTE 4.3.16), wherever junk, comments and inner archives have left it.
 
 use std::io;
 use std::ops::Range;
 
 use memchr::memmem;
 
-use crate::format::end::EndRecord;
+use super::cut_end;
+use crate::format::end::{EndRecord, is_padding};
 use crate::format::flags::Flags;
 use crate::format::header::{
-    CentralRecord, Header, LocalRecord, ONE_DISK_MARKER, SEE_ZIP64, SPANNING_MARKER,
+    CentralRecord, Disk, Header, LocalRecord, ONE_DISK_MARKER, Place, SEE_ZIP64, SPANNING_MARKER,
 };
 use crate::read::disks::set::MOST_DISKS;
 use crate::read::source::{Direction, Source};
@@ -39,7 +40,11 @@ enum Evidence {
 }
 
 impl End {
-    fn parse(source: &dyn Source, position: u64, bytes: &[u8]) -> io::Result<Option<Self>> {
+    pub(super) fn parse(
+        source: &dyn Source,
+        position: u64,
+        bytes: &[u8],
+    ) -> io::Result<Option<Self>> {
         let Some((record, comment_length)) = EndRecord::parse(bytes) else { return Ok(None) };
         let comment_start = position + EndRecord::LENGTH as u64;
         let plain = Self {
@@ -51,7 +56,15 @@ impl End {
             has_neighbour: false,
         };
         let with_zip64 = |(start, record)| Self { record, is_zip64: true, start, ..plain };
-        Ok(Some(zip64_before(source, position)?.map_or(plain, with_zip64)))
+        Ok(Some(match zip64_before(source, position)? {
+            Zip64End::Found(start, record) => with_zip64((start, record)),
+            // The locator counts the disks in 32 bits, where the record may say only "see Zip64".
+            Zip64End::OnEarlierDisk { last } => {
+                let directory = Place { disk: Disk(0), ..record.directory };
+                Self { record: EndRecord { this_disk: last, directory, ..record }, ..plain }
+            }
+            Zip64End::None => plain,
+        }))
     }
 
     /// Where the directory starts if it ends at the end records.
@@ -67,12 +80,25 @@ impl End {
         (1..MOST_DISKS - 1).contains(&self.record.this_disk.index())
     }
 
-    /// The same record in a source where its disk starts at `disk_start`.
-    pub fn moved_by(self, disk_start: u64) -> Self {
-        Self {
-            start: self.start + disk_start,
-            comment_start: self.comment_start + disk_start,
-            ..self
+    /// Whether this ends a set whose earlier disks are in the same source, in front of it.
+    pub fn follows_other_disks(&self, source: &dyn Source) -> io::Result<bool> {
+        let is_late = self.late_start().is_some() || self.record.directory.disk == Disk(0);
+        Ok(self.is_of_a_set()
+            && is_late
+            && self.directory_by_size().is_some()
+            && first_header(source)?.is_some())
+    }
+
+    /// The same record in its whole set, where its disk starts at `disk_start`.
+    pub fn in_set(self, set: &dyn Source, disk_start: u64) -> Self {
+        let comment_start = self.comment_start + disk_start;
+        let moved = Self { start: self.start + disk_start, comment_start, ..self };
+        // The Zip64 records may have stayed on the disk before.
+        match zip64_before(set, comment_start - EndRecord::LENGTH as u64) {
+            Ok(Zip64End::Found(start, record)) if !self.is_zip64 => {
+                Self { record, is_zip64: true, start, ..moved }
+            }
+            _ => moved,
         }
     }
 
@@ -108,7 +134,8 @@ impl End {
         Ok(memmem::find_iter(&before, EndRecord::SIGNATURE).any(is_same))
     }
 
-    fn archive_size(&self) -> u64 {
+    /// Where the directory is said to end.
+    pub fn archive_size(&self) -> u64 {
         self.record.directory.offset.saturating_add(self.record.directory_size)
     }
 
@@ -117,6 +144,15 @@ impl End {
         const SAMPLE: usize = 4096;
         Ok(self.start < SAMPLE as u64
             || memmem::find(&source.bytes(0, SAMPLE)?, CentralRecord::SIGNATURE).is_some())
+    }
+
+    /// Whether no more than padding, or one block of anything, follows the comment.
+    fn ends_the_file(&self, source: &dyn Source) -> io::Result<bool> {
+        let rest = source.length().saturating_sub(self.stated_end());
+        let is_cut = source.length() < self.stated_end() && self.start > 0;
+        Ok(!is_cut
+            && (rest <= XMODEM_BLOCK
+                || is_padding(&source.bytes(self.stated_end(), XMODEM_BLOCK as usize)?)))
     }
 
     fn evidence(&self, source: &dyn Source) -> io::Result<Evidence> {
@@ -132,36 +168,46 @@ impl End {
             }
         }
         let is_empty = entries == 0 && directory_size == 0;
-        let ends_the_file =
-            source.length().checked_sub(self.stated_end()).is_some_and(|rest| rest <= XMODEM_BLOCK);
         let is_unchecked = if is_empty {
             directory.offset == self.start
                 || (directory.offset == 0 && self.stated_end() == source.length())
         } else {
-            let starts_earlier =
-                self.is_of_a_set() && directory.disk < this_disk && self.start <= directory_size;
-            starts_earlier && ends_the_file && self.follows_central_records(source)?
+            let starts_earlier = directory.disk < this_disk && self.start <= directory_size;
+            // Some writers give the record's own disk as the directory's, even if it is alone there.
+            let is_alone = self.start == 0 && directory.disk == this_disk;
+            self.is_of_a_set()
+                && (starts_earlier || is_alone)
+                && self.ends_the_file(source)?
+                && self.follows_central_records(source)?
         };
         Ok(if is_unchecked { Evidence::Unchecked } else { Evidence::Against })
     }
 }
 
-fn zip64_before(source: &dyn Source, position: u64) -> io::Result<Option<(u64, EndRecord)>> {
+/// What stands in front of an end record: a Zip64 end record and its locator (APPNOTE 4.3.14 and
+/// 4.3.15), the locator alone, or neither.
+enum Zip64End {
+    Found(u64, EndRecord),
+    OnEarlierDisk { last: Disk },
+    None,
+}
+
+fn zip64_before(source: &dyn Source, position: u64) -> io::Result<Zip64End> {
     let Some(locator) = position.checked_sub(EndRecord::LOCATOR_LENGTH as u64) else {
-        return Ok(None);
+        return Ok(Zip64End::None);
     };
     let mut buffer = [0; EndRecord::ZIP64_LENGTH];
-    let Some(stated) = EndRecord::parse_locator(source.fill(locator, &mut buffer)?) else {
-        return Ok(None);
+    let Some((stated, last)) = EndRecord::parse_locator(source.fill(locator, &mut buffer)?) else {
+        return Ok(Zip64End::None);
     };
     // The stated offset is wrong behind a prefix, and the usual length for a record with extensions.
     let usual = locator.checked_sub(EndRecord::ZIP64_LENGTH as u64);
     for start in usual.into_iter().chain([stated.offset]).filter(|start| *start < locator) {
         if let Some(record) = EndRecord::parse_zip64(source.fill(start, &mut buffer)?) {
-            return Ok(Some((start, record)));
+            return Ok(Zip64End::Found(start, record));
         }
     }
-    Ok(None)
+    Ok(if stated.disk < last { Zip64End::OnEarlierDisk { last } } else { Zip64End::None })
 }
 
 /// An end record whose directory is there, or else the last that cannot be checked.
@@ -175,6 +221,12 @@ pub(crate) fn find_end(source: &dyn Source) -> io::Result<Option<End>> {
         Ok(evidence == Evidence::Directory && !end.is_of_a_member(source)?)
     })?;
     let Some(last) = last else {
+        if let Some(cut) = cut_end::find(source)?
+            && cut.evidence(source)? == Evidence::Directory
+            && !cut.is_of_a_member(source)?
+        {
+            return Ok(Some(cut));
+        }
         // An empty archive's record after real members is a stray one.
         let has_members = first_header(source)?.is_some();
         return Ok(unchecked.filter(|end| end.record.entries > 0 || !has_members));
@@ -217,6 +269,7 @@ fn search(
             // A run of signatures is passed over without a read for each.
             let could_be = |(record, _): (EndRecord, u16)| {
                 record.directory.disk < record.this_disk
+                    || position == 0
                     || record.directory_size.min(record.directory.offset) <= position
                     || record.directory_size == u64::from(SEE_ZIP64)
             };

@@ -6,9 +6,11 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::format::entry::Entry;
 use crate::format::flags::Flags;
-use crate::format::header::{CentralRecord, CrcAndSizes, Descriptor, LocalRecord};
+use crate::format::header::{CentralRecord, CrcAndSizes, LocalRecord};
 use crate::limits::Limit;
+use crate::monitor::Monitor;
 use crate::read::ReadOptions;
+use crate::read::descriptor;
 use crate::read::source::{Direction, Source};
 
 /// Each entry's offset counts from the start of the whole set.
@@ -36,7 +38,8 @@ pub(crate) fn entries(
                     size: entry.sums.size.max(compressed_size),
                     ..entry.sums
                 };
-                entry.sums = descriptor(source, data_start..stretch.end)?.unwrap_or(unfinished);
+                entry.sums = sums_after(source, data_start..stretch.end, &options.monitor)?
+                    .unwrap_or(unfinished);
             }
             position = data_start.saturating_add(entry.sums.compressed_size);
             entries.push(entry);
@@ -53,17 +56,18 @@ fn next_header(source: &dyn Source, range: Range<u64>) -> io::Result<Option<(u64
     })
 }
 
-/// The first descriptor that states its own distance from the start of the data.
-fn descriptor(source: &dyn Source, data: Range<u64>) -> io::Result<Option<CrcAndSizes>> {
-    let signature = Descriptor::SIGNATURE;
-    let wanted = (&signature[..], signature.len() + Descriptor::Zip64.length());
-    source.find(data.clone(), wanted, Direction::Forward, |position, bytes| {
-        let fields = bytes.get(signature.len()..).unwrap_or_default();
-        let mut readings = [Descriptor::Zip64, Descriptor::Narrow]
-            .into_iter()
-            .filter_map(|layout| layout.parse(fields));
-        // An empty member's narrow descriptor also reads as a wide one, with an absurd size.
-        let is_sane = |sums: &CrcAndSizes| sums.compressed_size > 0 || sums.size == 0;
-        Ok(readings.find(|sums| sums.compressed_size == position - data.start && is_sane(sums)))
-    })
+/// Nothing is decoded here to rule out a false descriptor, so only a marked one counts.
+fn sums_after(
+    source: &dyn Source,
+    data: Range<u64>,
+    monitor: &Monitor,
+) -> Result<Option<CrcAndSizes>> {
+    let mut from = data.start;
+    while let Some(found) = descriptor::next(source, data.start, from..data.end, monitor)? {
+        if found.is_marked {
+            return Ok(found.sums.first().copied());
+        }
+        from = found.position + 1;
+    }
+    Ok(None)
 }

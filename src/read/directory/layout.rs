@@ -90,6 +90,12 @@ impl Layout {
         Self { file_size, disks: disks.count(), ..Self::default() }
     }
 
+    /// For an archive in pieces, which is measured as if it were one file.
+    pub(crate) fn set_disks(&mut self, disks: &DiskMap, missing: Vec<MissingDisk>) {
+        let Self { file_size, disks, .. } = Self::of_disks(disks);
+        (self.file_size, self.disks, self.missing) = (file_size, disks, missing);
+    }
+
     pub(crate) fn without_directory(set: &DiskSet) -> Self {
         let gap = Some(Gap::DirectoryOnMissingDisk);
         Self { gap, missing: set.missing().collect(), ..Self::of_disks(&set.map) }
@@ -102,7 +108,7 @@ impl Layout {
         directory: &Directory,
     ) -> io::Result<Self> {
         let mut layout = Self {
-            directory_size: end.start - directory.start,
+            directory_size: end.start.saturating_sub(directory.start),
             is_zip64: end.is_zip64,
             gap: end.has_neighbour.then_some(Gap::UnlistedMembers),
             comment: source.bytes(end.comment_start, end.comment_length.into())?,
@@ -160,7 +166,9 @@ impl Layout {
     }
 
     fn measure_tail(&mut self, source: &dyn Source, end: &End) -> io::Result<()> {
-        if end.stated_end() > source.length() {
+        if end.comment_start > source.length() {
+            self.notes.push(Note::EndRecordCut(end.comment_start - source.length()));
+        } else if end.stated_end() > source.length() {
             self.notes.push(Note::CommentCut(end.stated_end() - source.length()));
         }
         self.trailing_size = source.length().saturating_sub(end.stated_end());

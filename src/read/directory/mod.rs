@@ -1,5 +1,6 @@
 //! From a source to its entries: the end record, then the central records that it points to.
 
+mod cut_end;
 pub(super) mod diagnose;
 pub(super) mod end;
 pub(super) mod headless;
@@ -7,3 +8,4 @@ pub(super) mod layout;
 mod likely_writer;
 pub(super) mod name_index;
 pub(super) mod records;
+pub(crate) mod wrapped;

@@ -1,4 +1,4 @@
-//! Reads the central directory's records.
+//! Reads the central directory: one central record after another (APPNOTE 4.3.12).
 
 use std::io;
 
@@ -74,6 +74,7 @@ impl Records<'_> {
     /// Damaged stretches are passed over; the caller learns of them from the count.
     fn read_all(mut self, options: &ReadOptions) -> Result<Vec<Entry>> {
         let mut entries = Vec::new();
+        // After damage, a signature may be chance, and its record must also look right.
         let mut is_in_step = true;
         while self.ahead(CentralRecord::FIXED_LENGTH)?.len() >= CentralRecord::FIXED_LENGTH {
             let fixed = CentralRecord::parse_header(&self.buffer[self.used..]);

@@ -46,9 +46,7 @@ fn identify(
     let is_here = |entry: &Entry| {
         let bytes =
             file.bytes(entry.place.offset, LocalRecord::FIXED_LENGTH + entry.raw_name().len());
-        bytes.is_ok_and(|bytes| {
-            bytes.starts_with(LocalRecord::SIGNATURE) && bytes.ends_with(entry.raw_name())
-        })
+        bytes.is_ok_and(|bytes| LocalRecord::has_name(&bytes, entry.raw_name()))
     };
     let mut candidates = landmarks.range(likeliest..).chain(landmarks.range(..likeliest));
     candidates.find(|(_, entry)| is_here(entry)).map(|(index, _)| *index)

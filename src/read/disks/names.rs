@@ -1,10 +1,12 @@
-//! The file names of a split archive: `NAME.z01`, `NAME.z02` and so on, and `NAME.zip` last.
+//! The file names of a set. A split archive is `NAME.z01`, `NAME.z02` and so on, and `NAME.zip`
+//! last (APPNOTE 8.3.3). The pieces of one that was cut up are `NAME.zip.001`, `NAME.zip.002` and
+//! so on.
 
 use std::collections::BTreeMap;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use super::files::Files;
 use crate::format::header::Disk;
 
 /// One file of a set.
@@ -12,22 +14,35 @@ use crate::format::header::Disk;
 pub(crate) enum Part {
     Numbered(Disk),
     Last,
+    /// With the number in its name, which starts at 0 or 1.
+    Piece(u16),
 }
 
 impl Part {
     pub const FIRST: Self = Self::Numbered(Disk(0));
 
-    /// What its extension would make of a file: `.z01`, `.zip`, or WinZip's `.zx01` and `.zipx`.
+    /// What its extension would make of a file: `.z01`, `.zip`, `.zip.001`, or WinZip's `.zx01`
+    /// and `.zipx`.
     pub fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?.to_str()?.to_ascii_lowercase();
-        if matches!(&*extension, "zip" | "zipx") {
+        if is_zip(&extension) {
             return Some(Self::Last);
         }
+        let number = |digits: &str| {
+            let is_number = digits.len() >= 2 && digits.bytes().all(|digit| digit.is_ascii_digit());
+            digits.parse::<u16>().ok().filter(|_| is_number)
+        };
+        if let Some(piece) = number(&extension) {
+            let inner = Path::new(path.file_stem()?).extension()?.to_str()?;
+            return is_zip(inner).then_some(Self::Piece(piece));
+        }
         let digits = extension.strip_prefix("zx").or_else(|| extension.strip_prefix('z'))?;
-        let is_number = digits.len() >= 2 && digits.bytes().all(|digit| digit.is_ascii_digit());
-        let number: u16 = digits.parse().ok().filter(|_| is_number)?;
-        Some(Self::Numbered(Disk(number.checked_sub(1)?.into())))
+        Some(Self::Numbered(Disk(number(digits)?.checked_sub(1)?.into())))
     }
+}
+
+fn is_zip(extension: &str) -> bool {
+    extension.eq_ignore_ascii_case("zip") || extension.eq_ignore_ascii_case("zipx")
 }
 
 pub(crate) fn has_zip_extension(path: &Path) -> bool {
@@ -36,19 +51,20 @@ pub(crate) fn has_zip_extension(path: &Path) -> bool {
 
 /// The files of one set that lie beside any one of them, in any letter case.
 pub(crate) struct DiskNames {
+    files: Files,
     given: PathBuf,
     /// Read only if a part is not spelled like the given one, as a folder can hold many sets.
     listing: OnceLock<BTreeMap<Part, PathBuf>>,
 }
 
 impl DiskNames {
-    pub fn beside(given: &Path) -> Self {
-        Self { given: given.into(), listing: OnceLock::new() }
+    pub fn beside(given: &Path, files: &Files) -> Self {
+        Self { files: files.clone(), given: given.into(), listing: OnceLock::new() }
     }
 
     pub fn find(&self, part: Part) -> Option<PathBuf> {
         let expected = self.expected(part);
-        if self.listing.get().is_none() && expected.is_file() {
+        if self.listing.get().is_none() && self.files.is_file(&expected) {
             return Some(expected);
         }
         self.all().get(&part).cloned()
@@ -59,17 +75,20 @@ impl DiskNames {
             let given = &self.given;
             let folded_stem =
                 |path: &Path| path.file_stem().map(|stem| stem.to_string_lossy().to_lowercase());
-            let folder = given.parent().filter(|folder| !folder.as_os_str().is_empty());
-            let listing =
-                fs::read_dir(folder.unwrap_or(Path::new("."))).into_iter().flatten().flatten();
             let stem = folded_stem(given);
-            let mut siblings: Vec<PathBuf> = listing
-                .map(|entry| given.with_file_name(entry.file_name()))
-                .filter(|path| folded_stem(path) == stem && path.is_file())
-                .collect();
+            let mut siblings = self.files.beside(given);
+            siblings.retain(|path| folded_stem(path) == stem && self.files.is_file(path));
             // Of two sets that differ only in case, the one spelled as given comes last and wins.
             siblings.sort_by_key(|path| (path.file_stem() == given.file_stem(), path.clone()));
             siblings.into_iter().filter_map(|path| Some((Part::of(&path)?, path))).collect()
+        })
+    }
+
+    /// The numbers of the pieces at hand, in order.
+    pub fn pieces(&self) -> impl DoubleEndedIterator<Item = u16> {
+        self.all().keys().filter_map(|part| match part {
+            Part::Piece(number) => Some(*number),
+            _ => None,
         })
     }
 
@@ -78,6 +97,10 @@ impl DiskNames {
         let extension = match part {
             Part::Numbered(disk) => format!("z{disk:02}"),
             Part::Last => "zip".into(),
+            Part::Piece(number) => {
+                let width = self.given.extension().map_or(0, |digits| digits.len());
+                format!("{number:0width$}")
+            }
         };
         let given = self.given.extension().unwrap_or_default();
         let is_upper_case = given.as_encoded_bytes().starts_with(b"Z");

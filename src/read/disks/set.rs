@@ -17,46 +17,72 @@ const MISSING_LENGTH: u64 = 1 << 44;
 pub(crate) const MOST_DISKS: usize = 1 << 16;
 
 /// Where each disk lies in a source. One file is a set of one.
-#[derive(Clone, Debug)]
-pub(crate) struct DiskMap(Vec<Range<u64>>);
+#[derive(Clone, Debug, Default)]
+pub(crate) struct DiskMap {
+    ranges: Vec<Range<u64>>,
+    is_missing: Vec<bool>,
+}
 
 impl DiskMap {
     pub fn single(length: u64) -> Self {
-        Self(std::iter::once(0..length).collect())
+        Self::of_lengths([length])
+    }
+
+    /// Disks that are all at hand.
+    pub fn of_lengths(lengths: impl IntoIterator<Item = u64>) -> Self {
+        let mut map = Self::default();
+        lengths.into_iter().for_each(|length| map.push(length, false));
+        map
+    }
+
+    fn push(&mut self, length: u64, is_missing: bool) {
+        let start = self.ranges.last().map_or(0, |last| last.end);
+        self.ranges.push(start..start.saturating_add(length));
+        self.is_missing.push(is_missing);
+    }
+
+    /// Where the disk lies, unless it is missing.
+    pub fn range(&self, index: usize) -> Option<Range<u64>> {
+        self.ranges.get(index).filter(|_| !self.is_missing[index]).cloned()
     }
 
     pub fn count(&self) -> usize {
-        self.0.len()
+        self.ranges.len()
     }
 
     /// Archives on one disk may have any number in their disk fields.
     pub fn start(&self, disk: Disk) -> u64 {
-        self.0.get(disk.index()).map_or(self.last_start(), |range| range.start)
+        self.ranges.get(disk.index()).map_or(self.last_start(), |range| range.start)
     }
 
     pub fn last_start(&self) -> u64 {
-        self.0.last().map_or(0, |range| range.start)
+        self.ranges.last().map_or(0, |range| range.start)
     }
 
     fn index_at(&self, position: u64) -> usize {
-        self.0.partition_point(|range| range.end <= position)
+        self.ranges.partition_point(|range| range.end <= position)
     }
 
     /// How far into its disk `position` is.
     pub fn offset_of(&self, position: u64) -> u64 {
-        position - self.0.get(self.index_at(position)).map_or(0, |range| range.start)
+        position - self.ranges.get(self.index_at(position)).map_or(0, |range| range.start)
     }
 
     /// The end of the disk that holds `position`.
     pub fn end_after(&self, position: u64) -> u64 {
-        self.0.get(self.index_at(position)).map_or(position, |range| range.end)
+        self.ranges.get(self.index_at(position)).map_or(position, |range| range.end)
     }
 
     /// The stretches of neighbouring disks that are at hand.
     pub fn present(&self) -> Vec<Range<u64>> {
-        let is_missing = |range: &Range<u64>| range.end - range.start == MISSING_LENGTH;
-        let stretch = |disks: &[Range<u64>]| Some(disks.first()?.start..disks.last()?.end);
-        self.0.split(is_missing).filter_map(stretch).collect()
+        let mut stretches: Vec<Range<u64>> = Vec::new();
+        for range in (0..self.count()).filter_map(|index| self.range(index)) {
+            match stretches.last_mut() {
+                Some(last) if last.end == range.start => last.end = range.end,
+                _ => stretches.push(range),
+            }
+        }
+        stretches
     }
 }
 
@@ -70,32 +96,60 @@ pub(crate) enum Ending {
 /// One disk's bytes.
 pub(crate) type DiskSource = Arc<dyn Source>;
 
-/// Disks in a row.
+/// Disks, or pieces, in a row.
 pub(crate) struct DiskSet {
+    /// `None` for each missing one.
     disks: Vec<Option<DiskSource>>,
-    names: Option<DiskNames>,
+    /// What the missing ones would be called, and which part the first disk is.
+    names: Option<(DiskNames, Part)>,
     ending: Ending,
     pub map: DiskMap,
 }
 
 impl DiskSet {
-    /// `disks` has `None` for each missing one. `names` tells what those would be called.
-    pub fn new(
-        mut disks: Vec<Option<DiskSource>>,
-        ending: Ending,
-        names: Option<DiskNames>,
-    ) -> Self {
-        if ending == Ending::Lost {
-            disks.push(None);
+    pub fn new(disks: Vec<Option<DiskSource>>, ending: Ending) -> Self {
+        let set = Self::with_gaps_of(MISSING_LENGTH, disks);
+        if ending == Ending::Lost { set.with_lost_end() } else { set }
+    }
+
+    /// Offsets run on from one piece to the next, so a missing one must keep its length. That is
+    /// taken to be the usual one, as all but the last are cut alike.
+    pub fn of_pieces(pieces: Vec<Option<DiskSource>>) -> Self {
+        let usual = pieces.iter().flatten().map(Source::length).max();
+        Self::with_gaps_of(usual.unwrap_or(0).max(1), pieces)
+    }
+
+    fn with_gaps_of(gap: u64, disks: Vec<Option<DiskSource>>) -> Self {
+        let mut map = DiskMap::default();
+        for disk in &disks {
+            map.push(disk.as_ref().map_or(gap, Source::length), disk.is_none());
         }
-        let mut end = 0u64;
-        let range_of = |disk: &Option<DiskSource>| {
-            let start = end;
-            end = end.saturating_add(disk.as_ref().map_or(MISSING_LENGTH, Source::length));
-            start..end
-        };
-        let map = DiskMap(disks.iter().map(range_of).collect());
-        Self { disks, names, ending, map }
+        Self { disks, names: None, ending: Ending::Known, map }
+    }
+
+    #[must_use]
+    pub fn named(self, names: DiskNames, first: Part) -> Self {
+        Self { names: Some((names, first)), ..self }
+    }
+
+    /// The set with one more disk, which is missing and stands for all that followed.
+    #[must_use]
+    pub fn with_lost_end(mut self) -> Self {
+        self.disks.push(None);
+        self.map.push(MISSING_LENGTH, true);
+        Self { ending: Ending::Lost, ..self }
+    }
+
+    /// Leaves out bytes at the ends of disks. Each cut is a disk's index and a number of bytes.
+    pub fn trim(&mut self, cuts: &[(usize, u64)]) {
+        let old = std::mem::take(&mut self.map);
+        let mut lengths: Vec<u64> = old.ranges.iter().map(|it| it.end - it.start).collect();
+        for (index, cut) in cuts {
+            lengths[*index] = lengths[*index].saturating_sub(*cut);
+        }
+        for (length, is_missing) in lengths.into_iter().zip(old.is_missing) {
+            self.map.push(length, is_missing);
+        }
     }
 
     pub fn missing(&self) -> impl Iterator<Item = MissingDisk> {
@@ -106,13 +160,13 @@ impl DiskSet {
     fn describe_missing(&self, index: usize) -> MissingDisk {
         let is_lost_end = self.ending == Ending::Lost && index + 1 == self.disks.len();
         let disk = (!is_lost_end).then_some(Disk(index as u32));
-        MissingDisk {
-            disk,
-            path: self
-                .names
-                .as_ref()
-                .map(|names| names.expected(disk.map_or(Part::Last, Part::Numbered))),
-        }
+        let name = |(names, first): &(DiskNames, Part)| {
+            names.expected(match first {
+                Part::Piece(first) => Part::Piece(first.saturating_add(index as u16)),
+                _ => disk.map_or(Part::Last, Part::Numbered),
+            })
+        };
+        MissingDisk { disk, path: self.names.as_ref().map(name) }
     }
 }
 
@@ -134,14 +188,14 @@ impl Source for DiskSet {
     }
 
     fn length(&self) -> u64 {
-        self.map.0.last().map_or(0, |range| range.end)
+        self.map.ranges.last().map_or(0, |range| range.end)
     }
 
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
         let index = self.map.index_at(position);
         match self.disks.get(index) {
             Some(Some(disk)) => {
-                let range = &self.map.0[index];
+                let range = &self.map.ranges[index];
                 let room = usize::try_from(range.end - position).unwrap_or(usize::MAX);
                 let wanted = buffer.len().min(room);
                 disk.read_at(position - range.start, &mut buffer[..wanted])

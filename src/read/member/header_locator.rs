@@ -1,4 +1,7 @@
 //! Finds a member's local header, and how much of the file after it is the member's own.
+//!
+//! In a sound archive no two members share a byte. A ZIP bomb lets many share one stream, so each
+//! member is held to its "room": the bytes up to the next member's header.
 
 use std::io;
 use std::sync::OnceLock;
@@ -29,18 +32,34 @@ pub(crate) struct HeaderLocator {
     last_disk: Disk,
     /// How much later than stated the directory is. The members may or may not have moved with it.
     shift: i64,
+    /// Where the directory really starts.
+    pub directory_start: u64,
     /// Each member's stated position and index, sorted.
     by_position: OnceLock<Vec<(u64, usize)>>,
     read_ahead: ReadAhead,
 }
 
 impl HeaderLocator {
-    pub fn new(disks: DiskMap, last_disk: Disk, shift: i64) -> Self {
-        Self { disks, last_disk, shift, by_position: OnceLock::new(), read_ahead: ReadAhead::new() }
+    pub fn new(disks: DiskMap, last_disk: Disk, shift: i64, directory_start: u64) -> Self {
+        Self {
+            disks,
+            last_disk,
+            shift,
+            directory_start,
+            by_position: OnceLock::new(),
+            read_ahead: ReadAhead::new(),
+        }
     }
 
     fn stated(&self, entry: &Entry) -> u64 {
         self.disks.start(entry.place.disk).saturating_add(entry.place.offset)
+    }
+
+    /// Whether the directory is so early that the entry would lie before the start of the source.
+    pub fn is_before_start(&self, source: &dyn Source, entry: &Entry) -> bool {
+        self.shift < 0
+            && self.stated(entry) < self.shift.unsigned_abs()
+            && !matches!(self.read_header(source, entry.place.offset, entry), Ok(Some((_, true))))
     }
 
     /// The header with the entry's name, or else any header, at a place that its offset can mean.

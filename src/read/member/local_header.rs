@@ -1,7 +1,10 @@
 //! Goes from an entry to its data, and decides how far its local header is to be believed.
 
+use std::sync::Arc;
+
 use super::header_locator::FoundHeader;
-use super::raw_member::{LocalClaims, RawMember};
+use super::hypothesis::LocalClaims;
+use super::raw_member::RawMember;
 use crate::error::{ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::flags::Flags;
@@ -9,6 +12,7 @@ use crate::format::header::{CentralRecord, CrcAndSizes, LocalRecord};
 use crate::limits::Limit;
 use crate::note::Note;
 use crate::read::Archive;
+use crate::text::Encoding;
 
 impl Archive {
     pub(crate) fn raw_member<'a>(&'a self, entry: &'a Entry) -> Result<RawMember<'a>> {
@@ -23,6 +27,30 @@ impl Archive {
             LocalRecord::parse(&found.bytes)
                 .is_some_and(|local| self.other_name(local, entry).is_some())
         })
+    }
+
+    /// Reads the local headers of those few entries whose name or kind may depend on them.
+    pub(crate) fn settle_doubtful_entries(&mut self) {
+        // One writer treats its members alike. This keeps a large archive quick to list.
+        const MOST_IN_VAIN: usize = 64;
+        let mut in_vain = 0;
+        for index in 0..self.entries.len() {
+            let entry = &self.entries[index];
+            if !entry.may_be_link_in_field() && (in_vain >= MOST_IN_VAIN || !entry.is_doubtful()) {
+                continue;
+            }
+            let found = self.locator.find_header(&*self.source, entry);
+            let local = found.as_ref().ok().and_then(|found| LocalRecord::parse(&found.bytes));
+            let settled = local.map(|local| entry.clone().with_local(&local)).filter(|settled| {
+                (settled.name(), settled.name_is_certain(), settled.attributes(), settled.kind())
+                    != (entry.name(), entry.name_is_certain(), entry.attributes(), entry.kind())
+                    || settled.hard_link().is_some()
+            });
+            match settled {
+                Some(settled) => (Arc::make_mut(&mut self.entries)[index], in_vain) = (settled, 0),
+                None => in_vain += 1,
+            }
+        }
     }
 
     fn after_header<'a>(
@@ -49,6 +77,11 @@ impl Archive {
         let wanted = local_size.max(entry.compressed_size()).saturating_add(length as u64);
         let room = self.locator.room(source, &self.entries, entry, local.name, wanted);
         member.room = room.saturating_sub(length as u64);
+        // A directory that is not after the member is no bound on it.
+        let data_start = start + length as u64;
+        member.before_directory =
+            self.locator.directory_start.checked_sub(data_start).unwrap_or(u64::MAX);
+        member.archive = Some((&self.entries, &self.wrapped_sizes));
         bytes.drain(..length);
         member.first_bytes = bytes;
         Ok(member)
@@ -59,8 +92,14 @@ impl Archive {
             return None;
         }
         let record = CentralRecord { made_by: entry.made_by, ..local.into() };
-        let named = Entry::new(&record, entry.index, self.options.encoding);
-        (named.name() != entry.name()).then(|| named.name().into())
+        let name_in = |encoding| String::from(Entry::new(&record, entry.index, encoding).name());
+        // PKZIP for Windows has ANSI here, and the DOS code page in the central record.
+        if entry.made_by.has_ansi_local_names()
+            && name_in(Some(Encoding::WINDOWS_1252)) == entry.name()
+        {
+            return None;
+        }
+        Some(name_in(self.options.encoding)).filter(|name| name != entry.name())
     }
 
     /// Another file's header and data check out together, so a header's own CRC counts only if the
@@ -71,7 +110,7 @@ impl Archive {
         entry: &Entry,
         other_name: Option<&str>,
     ) -> Result<LocalClaims> {
-        let mut claims = LocalClaims::from(local);
+        let mut claims = LocalClaims::from(local).unwrapped(entry);
         let is_unrelated = |sums: CrcAndSizes| {
             sums.size > 0 && sums.crc != entry.sums.crc && sums.size != entry.size()
         };

@@ -1,55 +1,39 @@
-//! A member as it lies in a source, and the choice among the ways its headers let it be read.
+//! A member as it lies in a source, and the choice among the ways to decode it.
 
-use std::io::{Cursor, Read};
+use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use super::reader::{Expected, MemberReader};
+pub(crate) use super::hypothesis::LocalClaims;
+use super::hypothesis::{Hypothesis, is_empty_folder};
+use super::reader::{Expected, MemberReader, Stream};
+use super::wrapped_size::WrappedSizes;
 use crate::cipher::{Cipher, Key};
 use crate::codec::decoder::{MemoryLimit, StreamSpec};
 use crate::codec::{Decompressor, Method, StreamFormat};
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::crc::Crc32;
 use crate::format::entry::{Entry, Packing};
 use crate::format::flags::Flags;
-use crate::format::header::{CrcAndSizes, Header, LocalRecord, SEE_ZIP64};
+use crate::format::header::Header;
 use crate::limits::Limit;
 use crate::monitor::Monitor;
 use crate::note::Note;
 use crate::read::ReadOptions;
 use crate::read::source::{RangeReader, Source};
 
-/// What a local header says about decoding its member.
-#[derive(Clone, Copy)]
-pub(crate) struct LocalClaims {
-    header: Header,
-    packing: Packing,
-    /// `None` if the header leaves them to a descriptor.
-    pub sums: Option<CrcAndSizes>,
-}
-
-impl From<&LocalRecord<'_>> for LocalClaims {
-    fn from(local: &LocalRecord<'_>) -> Self {
-        let sums = local.sums();
-        let is_deferred =
-            local.header.flags.has(Flags::DESCRIPTOR) || sums.size == u64::from(SEE_ZIP64);
-        Self {
-            header: local.header,
-            packing: Packing::of(&local.header, local.extra),
-            sums: (!is_deferred).then_some(sums),
-        }
-    }
-}
-
-/// One way to decode a member.
+/// A hypothesis, with the choices that no header records.
 #[derive(Clone)]
-struct Reading {
-    packing: Packing,
-    /// The packing's own, or PKZIP 1.01's reading of it.
+struct Attempt {
+    hypothesis: Hypothesis,
+    /// The hypothesis's own, or what PKZIP 1.01 meant by the same flags.
     format: StreamFormat,
-    sums: CrcAndSizes,
     key: Option<Key>,
+    /// The bytes by which the stated compressed size was cut to fit its room.
+    cut: u64,
 }
 
 /// A member's data in a source, with what its two headers say of it.
+#[derive(Clone)]
 pub(crate) struct RawMember<'a> {
     source: &'a dyn Source,
     entry: &'a Entry,
@@ -61,7 +45,11 @@ pub(crate) struct RawMember<'a> {
     pub first_bytes: Vec<u8>,
     /// The bytes from `start` on that belong to no other member.
     pub room: u64,
+    /// The bytes from `start` up to the directory. Unlike `room`, this forbids nothing.
+    pub before_directory: u64,
     pub notes: Vec<Note>,
+    /// All members of its archive, which share the output limit, and their account of it.
+    pub archive: Option<(&'a [Entry], &'a WrappedSizes)>,
 }
 
 impl<'a> RawMember<'a> {
@@ -72,91 +60,85 @@ impl<'a> RawMember<'a> {
         start: u64,
         options: &'a ReadOptions,
     ) -> Self {
-        let path = Path::new("");
         Self {
             source,
             entry,
             start,
             options,
-            path,
+            path: Path::new(""),
             local: None,
             first_bytes: Vec::new(),
             room: u64::MAX,
+            before_directory: u64::MAX,
             notes: Vec::new(),
+            archive: None,
         }
     }
 
     /// A reader of the content. Bytes cannot be taken back once read, so where there is more than
-    /// one reading, each is first tried in full. If all fail, the reader is that of the likeliest.
+    /// one way to decode, each is first tried in full. If all fail, the reader is that of the
+    /// likeliest.
     pub fn reader(mut self, monitor: &Monitor) -> Result<MemberReader<'a>> {
-        let mut readings = self
-            .readings()
-            .map_err(|error| error.in_member(self.entry.name()).in_file(self.path))?;
+        let mut attempts = self.attempts().map_err(|error| self.name_in(error))?;
         let mut chosen = 0;
-        if readings.len() > 1 {
-            let checks_out = |reading| {
-                self.open(reading, Vec::new(), monitor.uncounted())
-                    .copy_to(&mut std::io::sink())
-                    .is_ok()
+        if attempts.len() > 1 || attempts[0].cut > 0 {
+            let checks_out = |attempt| {
+                self.open(attempt, Vec::new(), monitor.uncounted()).copy_to(&mut io::sink()).is_ok()
             };
-            chosen = readings.iter().position(checks_out).unwrap_or(0);
+            let likeliest = || attempts.iter().position(|attempt| attempt.cut == 0);
+            let Some(position) = attempts.iter().position(checks_out).or_else(likeliest) else {
+                monitor.check().map_err(|error| self.name_in(error))?;
+                return Err(self.name_in(ErrorKind::Overlap.into()));
+            };
+            chosen = position;
         }
         let first_bytes = std::mem::take(&mut self.first_bytes);
-        Ok(self.open(&readings.swap_remove(chosen), first_bytes, monitor.clone()))
+        Ok(self.open(&attempts.swap_remove(chosen), first_bytes, monitor.clone()))
     }
 
     /// The data as it is stored, by the size that the central record gives.
     pub fn data(&self) -> Result<RangeReader<'a>> {
         let length = self.entry.compressed_size();
         if length > self.room {
-            return Err(Error::from(ErrorKind::Overlap)
-                .in_member(self.entry.name())
-                .in_file(self.path));
+            return Err(self.name_in(ErrorKind::Overlap.into()));
         }
         Ok(self.source.reader(self.start..self.start.saturating_add(length)))
     }
 
+    fn name_in(&self, error: Error) -> Error {
+        error.in_member(self.entry.name()).in_file(self.path)
+    }
+
     /// At least one, the likeliest first.
-    fn readings(&self) -> Result<Vec<Reading>> {
-        let local_packing =
-            self.local.map(|local| local.packing).filter(|local| *local != self.entry.packing);
-        let (mut readings, mut obstacle) = (Vec::new(), None);
-        for sums in self.possible_sums() {
-            for packing in [Some(self.entry.packing), local_packing].into_iter().flatten() {
-                if let Err(error) = self.add_readings(packing, sums, &mut readings) {
+    fn attempts(&self) -> Result<Vec<Attempt>> {
+        let (mut attempts, mut obstacle) = (Vec::new(), None);
+        let has_descriptor = self.entry.header.flags.has(Flags::DESCRIPTOR);
+        // A member with no room at all shares its header with another.
+        let may_cut = self.room > 0 || is_empty_folder(self.entry);
+        for stated in Hypothesis::all(self.entry, self.local.as_ref()) {
+            let fits = stated.compressed_size <= self.room;
+            let cut = stated.cut_to(self.room.min(self.before_directory), has_descriptor);
+            for hypothesis in fits.then_some(stated).into_iter().chain(cut.filter(|_| may_cut)) {
+                let cut = stated.compressed_size - hypothesis.compressed_size;
+                if let Err(error) = self.add_attempts(hypothesis, cut, &mut attempts) {
                     obstacle.get_or_insert(error);
                 }
             }
         }
-        obstacle.filter(|_| readings.is_empty()).map_or(Ok(readings), Err)
-    }
-
-    /// Sizes of zero beside real ones were never filled in. They must not be tried, as an empty
-    /// member would check out at once.
-    fn possible_sums(&self) -> impl Iterator<Item = CrcAndSizes> + use<> {
-        let central = self.entry.sums;
-        let has_other_sizes =
-            |local: &CrcAndSizes| CrcAndSizes { crc: central.crc, ..*local } != central;
-        let local = self
-            .local
-            .and_then(|local| local.sums)
-            .filter(|local| local.size > 0)
-            .filter(has_other_sizes);
-        (central.size > 0 || local.is_none()).then_some(central).into_iter().chain(local)
-    }
-
-    fn add_readings(
-        &self,
-        mut packing: Packing,
-        sums: CrcAndSizes,
-        readings: &mut Vec<Reading>,
-    ) -> Result<()> {
-        self.options.limits.check(Limit::Output, sums.size)?;
-        if sums.compressed_size > self.room {
-            return Err(ErrorKind::Overlap.into());
+        match attempts.is_empty() {
+            true => Err(obstacle.unwrap_or_else(|| ErrorKind::Overlap.into())),
+            false => Ok(attempts),
         }
-        let stated = packing;
-        if sums.size == 0 && sums.compressed_size == 0 {
+    }
+
+    fn add_attempts(&self, hypothesis: Hypothesis, cut: u64, all: &mut Vec<Attempt>) -> Result<()> {
+        self.options.limits.check(Limit::Output, hypothesis.size)?;
+        let mut packing = hypothesis.packing;
+        // With no data there is no stream and no cipher header, whatever the method and flags say.
+        if hypothesis.size == 0 && hypothesis.compressed_size == 0 {
+            if cut > 0 && packing.format.method() != Method::STORE && !is_empty_folder(self.entry) {
+                return Err(ErrorKind::Overlap.into());
+            }
             packing = Packing { format: Method::STORE.into(), cipher: None, has_crc: true };
         }
         if let Some(cipher) = packing.cipher.filter(|cipher| !cipher.is_supported()) {
@@ -166,14 +148,9 @@ impl<'a> RawMember<'a> {
             return Err(ErrorKind::UnsupportedMethod(packing.format.method()).into());
         }
         let mut add = |key: Option<Key>| {
-            let formats =
-                [Some(packing.format), packing.format.pkzip101_reading()].into_iter().flatten();
-            readings.extend(formats.map(|format| Reading {
-                packing: stated,
-                format,
-                sums,
-                key: key.clone(),
-            }));
+            let formats = [Some(packing.format), packing.format.pkzip101_reading()];
+            let attempt = |format| Attempt { hypothesis, format, key: key.clone(), cut };
+            all.extend(formats.into_iter().flatten().map(attempt));
         };
         match packing.cipher {
             Some(cipher) => self.keys(cipher)?.into_iter().map(Some).for_each(add),
@@ -188,95 +165,115 @@ impl<'a> RawMember<'a> {
             return Err(ErrorKind::PasswordNeeded.into());
         }
         let header = self.source.bytes(self.start, cipher.header_length())?;
-        let headers = [Some(self.entry.header), self.local.map(|local| local.header)];
+        // ZipCrypto's header ends in the high byte of the CRC (APPNOTE 6.1.6). Info-ZIP puts that
+        // of the time there when it streams, as the CRC is not known yet.
         let check_byte = |header: Header| match header.flags.has(Flags::DESCRIPTOR) {
             true => header.modified.time.to_be_bytes()[0],
             false => header.crc.0.to_be_bytes()[0],
         };
+        let headers = [Some(self.entry.header), self.local.map(|local| local.header)];
         let mut check_bytes: Vec<u8> = headers.into_iter().flatten().map(check_byte).collect();
-        // Not every writer that uses a descriptor follows Info-ZIP in checking the time.
+        // Not every writer that uses a descriptor follows Info-ZIP in that.
         let uses_descriptor = self.entry.header.flags.has(Flags::DESCRIPTOR);
         check_bytes.extend(uses_descriptor.then_some(self.entry.sums.crc.0.to_be_bytes()[0]));
-        let spellings = self
-            .options
-            .passwords
-            .iter()
-            .flat_map(|password| password.spellings(self.options.encoding));
-        let keys: Vec<Key> = spellings
-            .filter_map(|spelling| cipher.unlock(&spelling, &header, &check_bytes))
+        let passwords = self.options.passwords.iter();
+        let keys: Vec<Key> = passwords
+            .flat_map(|password| password.spellings(self.options.encoding))
+            .filter_map(|password| cipher.unlock(&password, &header, &check_bytes))
             .collect();
         match keys.is_empty() {
             true if header.len() < cipher.header_length() => {
-                Err(Error::from(std::io::Error::from(std::io::ErrorKind::UnexpectedEof)))
+                Err(io::Error::from(io::ErrorKind::UnexpectedEof).into())
             }
             true => Err(ErrorKind::WrongPassword.into()),
             false => Ok(keys),
         }
     }
 
-    fn open(
+    fn open(&self, attempt: &Attempt, first_bytes: Vec<u8>, monitor: Monitor) -> MemberReader<'a> {
+        let (mut expected, name) = (self.expected(attempt), self.entry.name());
+        if let Some(target) = self.entry.link_in_field() {
+            let size = target.len() as u64;
+            expected = Expected { crc: Some(Crc32::of(target)), size, ..expected };
+            let decompressor = Decompressor::new(Method::STORE, target, size);
+            let stream = Stream { decompressor, length: size, tamper: None };
+            return MemberReader::new(stream, expected, self.path, name, monitor);
+        }
+        let stream = self.stream(attempt, expected.size, first_bytes);
+        let reader = MemberReader::new(stream, expected, self.path, name, monitor);
+        if !attempt.hypothesis.may_have_wrapped() {
+            return reader;
+        }
+        let (member, attempt) = (self.clone(), attempt.clone());
+        reader.or_wrapped(Box::new(move |monitor| member.whole_stream(&attempt, monitor)))
+    }
+
+    /// The stream again from its start, with its true size, if the stated size has wrapped.
+    fn whole_stream(
         &self,
-        reading: &Reading,
-        mut first_bytes: Vec<u8>,
+        attempt: &Attempt,
         monitor: Monitor,
-    ) -> MemberReader<'a> {
-        let Reading { packing, format, sums, .. } = *reading;
-        let cipher = packing.cipher.filter(|_| reading.key.is_some());
+    ) -> Result<Option<(Stream<'a>, u64)>> {
+        let alone = (std::slice::from_ref(self.entry), &WrappedSizes::default());
+        let (entries, sizes) = self.archive.unwrap_or(alone);
+        let key = (self.entry.index, attempt.hypothesis.size);
+        let size = sizes.measure(key, (entries, self.options.limits), |budget| {
+            // With a size that it cannot reach, a stream runs to its own end.
+            let endless = self.stream(attempt, u64::MAX, Vec::new());
+            let name = self.entry.name();
+            MemberReader::new(endless, self.expected(attempt), self.path, name, monitor)
+                .measure(budget)
+        })?;
+        Ok(size.map(|size| (self.stream(attempt, size, Vec::new()), size)))
+    }
+
+    fn stream(&self, attempt: &Attempt, size: u64, mut first_bytes: Vec<u8>) -> Stream<'a> {
+        let Attempt { hypothesis, format, ref key, .. } = *attempt;
+        let cipher = hypothesis.packing.cipher.filter(|_| key.is_some());
         let (header, trailer) =
             cipher.map_or((0, 0), |cipher| (cipher.header_length(), cipher.trailer_length()));
-        let stream_length = sums.compressed_size.saturating_sub((header + trailer) as u64);
-        let is_padded_store =
-            format.method() == Method::STORE && cipher.is_none() && stream_length > sums.size;
-        let length = if is_padded_store { sums.size } else { sums.compressed_size };
+        let length = hypothesis.compressed_size.saturating_sub((header + trailer) as u64);
+        // Stored data has no end of its own, so spare bytes must be kept from it. That cannot be
+        // done where an authentication code follows them.
+        let is_plain_store = format.method() == Method::STORE && trailer == 0;
+        let used = if is_plain_store { length.min(size) } else { length };
+        let data_length = hypothesis.compressed_size - (length - used);
 
-        first_bytes.truncate(usize::try_from(length).unwrap_or(usize::MAX));
+        first_bytes.truncate(usize::try_from(data_length).unwrap_or(usize::MAX));
         let rest_start = self.start.saturating_add(first_bytes.len().max(header) as u64);
-        let rest = self.source.reader(rest_start..self.start.saturating_add(length));
+        let rest = self.source.reader(rest_start..self.start.saturating_add(data_length));
         let mut first = Cursor::new(first_bytes);
         first.set_position(header as u64);
-        let (input, tamper): (Box<dyn Read + Send>, _) = match &reading.key {
-            Some(key) => key.decrypt(first.chain(rest), stream_length),
+        let (input, tamper): (Box<dyn Read + Send>, _) = match key {
+            Some(key) => key.decrypt(first.chain(rest), used),
             None => (Box::new(first.chain(rest)), None),
         };
         let memory = MemoryLimit(self.options.limits.get(Limit::Memory));
-        let stream = Decompressor::start(
-            StreamSpec { format, size: sums.size },
-            input,
-            Some(stream_length),
-            memory,
-        );
-        MemberReader::new(
-            stream,
-            Expected { tamper, ..self.expected(reading, stream_length) },
-            self.path,
-            self.entry.name(),
-            monitor,
-        )
+        let decompressor =
+            Decompressor::start(StreamSpec { format, size }, input, Some(length), memory);
+        Stream { decompressor, length, tamper }
     }
 
-    fn expected(&self, reading: &Reading, stream_length: u64) -> Expected {
-        let central = self.entry.sums;
-        let local = self.local.and_then(|local| local.sums);
-        let local_packing = self.local.map_or(self.entry.packing, |local| local.packing);
+    fn expected(&self, attempt: &Attempt) -> Expected {
+        let Attempt { hypothesis, format, cut, .. } = *attempt;
         let mut notes = self.notes.clone();
-        if reading.format.implode_variant().is_some() && reading.format != reading.packing.format {
+        if format.implode_variant().is_some() && format != hypothesis.packing.format {
             notes.push(Note::Pkzip101Implode);
         }
-        let is_central = reading.packing == self.entry.packing && reading.sums == central;
-        let disagree =
-            local_packing != self.entry.packing || local.is_some_and(|local| local != central);
+        notes.extend((cut > 0).then_some(Note::CompressedSizeTooLarge(cut)));
+        let is_folder = is_empty_folder(self.entry);
+        let crc = if is_folder { Crc32(0) } else { self.entry.sums.crc };
+        let local_crc = self.local.and_then(|local| local.sums).map(|local| local.crc);
+        let stated = Hypothesis { compressed_size: hypothesis.compressed_size + cut, ..hypothesis };
+        let differ = |local: LocalClaims| local.disagreements(self.entry);
         Expected {
-            size: reading.sums.size,
-            stream_length,
-            crc: reading.packing.has_crc.then_some(central.crc),
-            local_crc: local.map(|local| local.crc).filter(|crc| *crc != central.crc),
-            is_encrypted: reading.key.is_some(),
-            tamper: None,
-            disagreement: disagree.then_some(if is_central {
-                Note::CentralRecordUsed
-            } else {
-                Note::LocalHeaderUsed
-            }),
+            hypothesis,
+            size: hypothesis.size,
+            crc: hypothesis.packing.has_crc.then_some(crc),
+            local_crc: local_crc.filter(|local| *local != crc && !is_folder),
+            is_encrypted: attempt.key.is_some(),
+            is_central: is_folder || stated == Hypothesis::of(self.entry),
+            disagreements: self.local.map(differ).unwrap_or_default(),
             notes,
         }
     }

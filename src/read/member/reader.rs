@@ -1,55 +1,48 @@
 //! A member's content as a reader that checks it.
 
-use std::fmt;
 use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
+use std::{fmt, mem};
 
 use crc32fast::Hasher;
 
+use super::hypothesis::Hypothesis;
+use super::verified::Verified;
 use crate::cipher::Tamper;
-use crate::codec::Decompressor;
+use crate::codec::fault::Fault;
+use crate::codec::{DecodeError, Decompressor, Method};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::crc::Crc32;
+use crate::format::disagreement::Disagreement;
+use crate::format::header::LAP;
+use crate::limits::Budget;
 use crate::monitor::Monitor;
 use crate::note::Note;
 
+/// A member's compressed stream, decrypted and being decoded.
+pub(super) struct Stream<'a> {
+    pub decompressor: Decompressor<'a>,
+    /// Its stated length, without what a cipher adds.
+    pub length: u64,
+    pub tamper: Option<Tamper>,
+}
+
+/// Gives the stream again with its true size, if the stated size has wrapped at 4 GiB.
+type Reopen<'a> = Box<dyn FnOnce(Monitor) -> Result<Option<(Stream<'a>, u64)>> + Send + 'a>;
+
 /// What a member must come to, and what to say if it does.
-pub(crate) struct Expected {
+pub(super) struct Expected {
+    pub hypothesis: Hypothesis,
     pub size: u64,
-    pub stream_length: u64,
     /// `None` where an authentication code stands in for it.
     pub crc: Option<Crc32>,
     /// The local header's CRC, if it is another.
     pub local_crc: Option<Crc32>,
     pub is_encrypted: bool,
-    pub tamper: Option<Tamper>,
-    pub disagreement: Option<Note>,
+    /// Whether the hypothesis is the central record's.
+    pub is_central: bool,
+    pub disagreements: Vec<Disagreement>,
     pub notes: Vec<Note>,
-}
-
-/// The facts about a member whose content checked out.
-#[derive(Clone, Debug)]
-pub struct Verified {
-    size: u64,
-    crc: Crc32,
-    pub(crate) notes: Vec<Note>,
-}
-
-impl Verified {
-    /// The size of the content.
-    pub fn size(&self) -> u64 {
-        self.size
-    }
-
-    /// The CRC of the content.
-    pub fn crc32(&self) -> Crc32 {
-        self.crc
-    }
-
-    /// The oddities met in reading it. [`Entry::notes`](crate::Entry::notes) has the others.
-    pub fn notes(&self) -> &[Note] {
-        &self.notes
-    }
 }
 
 /// The content of one member, decoded as it is read, in bounded memory.
@@ -58,10 +51,16 @@ impl Verified {
 /// of them if the CRC is wrong, so reading exactly the stated size is a check too. Its
 /// [`io::Error`]s convert into [`Error`]s.
 pub struct MemberReader<'a> {
-    stream: Decompressor<'a>,
+    stream: Stream<'a>,
     expected: Expected,
+    reopen: Option<Reopen<'a>>,
+    /// Content that was taken out of the stream, in order to see what follows it.
+    held: io::Cursor<Vec<u8>>,
+    /// What was seen there, unless it was the end.
+    fault_after_held: Option<Error>,
     hasher: Hasher,
     decoded: u64,
+    /// The compressed bytes that the monitor has been told of.
     counted: u64,
     has_failed: bool,
     monitor: Monitor,
@@ -70,8 +69,8 @@ pub struct MemberReader<'a> {
 }
 
 impl<'a> MemberReader<'a> {
-    pub(crate) fn new(
-        stream: Decompressor<'a>,
+    pub(super) fn new(
+        stream: Stream<'a>,
         expected: Expected,
         path: &'a Path,
         name: &'a str,
@@ -80,6 +79,9 @@ impl<'a> MemberReader<'a> {
         Self {
             stream,
             expected,
+            reopen: None,
+            held: io::Cursor::default(),
+            fault_after_held: None,
             hasher: Hasher::new(),
             decoded: 0,
             counted: 0,
@@ -88,6 +90,10 @@ impl<'a> MemberReader<'a> {
             path,
             name,
         }
+    }
+
+    pub(super) fn or_wrapped(self, reopen: Reopen<'a>) -> Self {
+        Self { reopen: Some(reopen), ..self }
     }
 
     /// Writes all that decodes, even if the CRC then turns out wrong.
@@ -101,11 +107,11 @@ impl<'a> MemberReader<'a> {
         mut accept: impl FnMut(&[u8]) -> io::Result<()>,
     ) -> Result<Verified> {
         let mut copy = || {
-            while self.decode_chunk()? {
-                accept(self.stream.buffer()).map_err(Error::output)?;
-                self.stream.consume(usize::MAX);
+            while self.next_chunk()? {
+                accept(self.buffer()).map_err(Error::output)?;
+                self.consume(self.buffer().len());
             }
-            self.check_sums()
+            self.check()
         };
         match copy() {
             Ok(crc) => Ok(self.into_verified(crc)),
@@ -113,29 +119,99 @@ impl<'a> MemberReader<'a> {
         }
     }
 
-    /// Whether there was another chunk.
+    /// Decodes a stream that was given no size, and pays for all past the expected size. Returns
+    /// its size if that is whole laps more, and the content checks out.
+    pub(super) fn measure(mut self, budget: &Budget) -> Result<Option<u64>> {
+        let (stated, mut paid) = (self.expected.size, self.expected.size);
+        loop {
+            match self.decode_chunk() {
+                Ok(true) => self.stream.decompressor.consume(usize::MAX),
+                Ok(false) => break,
+                Err(error) if fault_of(&error) == Some(Fault::TooShort) => break,
+                Err(error) if error.kind().is_damage() => return Ok(None),
+                Err(error) => return Err(error),
+            }
+            budget.spend([self.decoded.saturating_sub(paid)])?;
+            paid = paid.max(self.decoded);
+        }
+        self.stream.decompressor.drain()?;
+        let has_wrapped = self.decoded > stated && self.decoded % LAP == stated;
+        Ok((has_wrapped && self.check().is_ok()).then_some(self.decoded))
+    }
+
+    /// Content that has not been consumed, without decoding more.
+    fn buffer(&self) -> &[u8] {
+        match &self.held.get_ref()[self.held.position() as usize..] {
+            [] => self.stream.decompressor.buffer(),
+            held => held,
+        }
+    }
+
+    /// Fills the buffer, which must be empty. Returns false at the end.
+    fn next_chunk(&mut self) -> Result<bool> {
+        if let Some(error) = self.fault_after_held.take() {
+            return Err(error);
+        }
+        // No content is expected of a member of exactly 4 GiB whose size has wrapped.
+        if self.expected.size == 0 && self.reopen.is_some() && self.check().is_err() {
+            self.look_past_the_size()?;
+            return if self.buffer().is_empty() { self.next_chunk() } else { Ok(true) };
+        }
+        let has_chunk = self.decode_chunk()?;
+        let is_unproven =
+            || self.expected.crc.is_none() || self.reopen.is_some() && self.check().is_err();
+        if has_chunk && self.decoded == self.expected.size && is_unproven() {
+            self.look_past_the_size()?;
+        }
+        Ok(has_chunk)
+    }
+
     fn decode_chunk(&mut self) -> Result<bool> {
         self.monitor.check()?;
-        let chunk = self.stream.fill_buf()?;
+        let decompressor = &mut self.stream.decompressor;
+        let chunk = decompressor.fill_buf()?;
         self.hasher.update(chunk);
         let length = chunk.len() as u64;
         self.decoded += length;
         if length == 0 && self.expected.is_encrypted {
-            self.stream.drain()?;
+            decompressor.drain()?;
         }
-        if self.stream.consumed() > self.counted {
-            self.monitor.advance(self.stream.consumed() - self.counted);
-            self.counted = self.stream.consumed();
+        if decompressor.consumed() > self.counted {
+            self.monitor.advance(decompressor.consumed() - self.counted);
+            self.counted = decompressor.consumed();
         }
         Ok(length > 0)
     }
 
-    fn check_sums(&self) -> Result<Crc32> {
-        if self.expected.tamper.as_ref().is_some_and(Tamper::is_set) {
+    /// At the stated size no CRC has confirmed the content, so it matters whether the stream ends.
+    fn look_past_the_size(&mut self) -> Result<()> {
+        self.held = io::Cursor::new(self.stream.decompressor.buffer().into());
+        self.stream.decompressor.consume(usize::MAX);
+        self.fault_after_held = self.decode_chunk().err();
+        let goes_on = self.stream.decompressor.overshot()
+            || self.fault_after_held.as_ref().and_then(fault_of) == Some(Fault::TooLong);
+        let Some(reopen) = self.reopen.take().filter(|_| goes_on) else { return Ok(()) };
+        let Some((stream, size)) = reopen(self.monitor.uncounted())? else { return Ok(()) };
+        (self.stream, self.fault_after_held) = (stream, None);
+        self.expected.notes.push(Note::WrappedSize(self.expected.size));
+        self.expected.size = size;
+        io::copy(&mut (&mut self.stream.decompressor).take(self.decoded), &mut io::sink())?;
+        // What is left of the chunk at the stated size is new content.
+        let rest = self.stream.decompressor.buffer();
+        self.hasher.update(rest);
+        self.decoded += rest.len() as u64;
+        self.held.get_mut().extend(rest);
+        self.stream.decompressor.consume(usize::MAX);
+        Ok(())
+    }
+
+    /// Checks all that has been decoded, and gives its CRC.
+    fn check(&self) -> Result<Crc32> {
+        if self.stream.tamper.as_ref().is_some_and(Tamper::is_set) {
             return Err(ErrorKind::NotAuthentic.into());
         }
         let actual = Crc32(self.hasher.clone().finalize());
-        let Some(central) = self.expected.crc else { return Ok(actual) };
+        let Some(central) = self.expected.crc else { return self.check_end().map(|()| actual) };
         // Zero is also what a header has when its writer left the CRC out. So it is the CRC to
         // report only if both have it, and no evidence for an empty member otherwise.
         let expected = self.expected.local_crc.filter(|_| central == Crc32(0)).unwrap_or(central);
@@ -148,20 +224,40 @@ impl<'a> MemberReader<'a> {
         }
     }
 
-    fn into_verified(self, crc: Crc32) -> Verified {
-        let Expected { mut notes, disagreement, stream_length, .. } = self.expected;
-        let is_local_crc = self.expected.crc.is_some_and(|central| central != crc);
-        notes.extend(if is_local_crc { Some(Note::LocalHeaderUsed) } else { disagreement });
-        if self.stream.overshot() {
-            notes.push(Note::Overshoot);
+    /// An authentication code covers the data but not the stated size. So with no CRC, only the
+    /// end of the stream shows that the content is whole.
+    fn check_end(&self) -> Result<()> {
+        let method = self.expected.hypothesis.packing.format.method();
+        let has_end_marker = matches!(method, Method::DEFLATE | Method::DCL_IMPLODE);
+        if self.stream.decompressor.overshot() || (self.spare_bytes() > 0 && !has_end_marker) {
+            return Err(self.stream.decompressor.error(Fault::TooLong).into());
         }
-        if let (true, spare @ 1..) = (
-            self.decoded > 0 && self.stream.knows_its_length(),
-            stream_length.saturating_sub(self.stream.consumed()),
-        ) {
+        Ok(())
+    }
+
+    fn spare_bytes(&self) -> u64 {
+        let Stream { decompressor, length, .. } = &self.stream;
+        if decompressor.knows_its_length() {
+            length.saturating_sub(decompressor.consumed())
+        } else {
+            0
+        }
+    }
+
+    fn into_verified(mut self, crc: Crc32) -> Verified {
+        let mut notes = mem::take(&mut self.expected.notes);
+        let is_local_crc = self.expected.crc.is_some_and(|central| central != crc);
+        if is_local_crc || !self.expected.is_central {
+            notes.push(Note::LocalHeaderUsed);
+        } else if !self.expected.disagreements.is_empty() {
+            notes.push(Note::CentralRecordUsed);
+        }
+        notes.extend(self.stream.decompressor.overshot().then_some(Note::Overshoot));
+        if let (1.., spare @ 1..) = (self.decoded, self.spare_bytes()) {
             notes.push(Note::SpareBytes(spare));
         }
-        Verified { size: self.decoded, crc, notes }
+        let Expected { hypothesis, disagreements, .. } = self.expected;
+        Verified { size: self.decoded, crc, notes, disagreements, hypothesis }
     }
 
     fn explain(&self, error: Error) -> Error {
@@ -178,12 +274,18 @@ impl<'a> MemberReader<'a> {
         if self.has_failed {
             return Err(io::Error::other("the member has already failed").into());
         }
-        if self.stream.buffer().is_empty()
-            && (!self.decode_chunk()? || self.decoded == self.expected.size)
-        {
-            self.check_sums()?;
+        if self.buffer().is_empty() && (!self.next_chunk()? || self.decoded == self.expected.size) {
+            self.fault_after_held.take().map_or(Ok(()), Err)?;
+            self.check()?;
         }
         Ok(())
+    }
+}
+
+fn fault_of(error: &Error) -> Option<Fault> {
+    match error.kind() {
+        ErrorKind::Decode(DecodeError { fault, .. }) => Some(*fault),
+        _ => None,
     }
 }
 
@@ -193,11 +295,14 @@ impl BufRead for MemberReader<'_> {
             self.has_failed = true;
             return Err(self.explain(error).into());
         }
-        Ok(self.stream.buffer())
+        Ok(self.buffer())
     }
 
     fn consume(&mut self, amount: usize) {
-        self.stream.consume(amount);
+        match self.held.get_ref().len() - self.held.position() as usize {
+            0 => self.stream.decompressor.consume(amount),
+            held => self.held.consume(amount.min(held)),
+        }
     }
 }
 

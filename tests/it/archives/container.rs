@@ -205,3 +205,20 @@ fn another_archivers_self_extractor_with_a_zip_stored_inside() {
     let error = Archive::from_bytes(bytes).unwrap_err();
     assert!(matches!(error.kind(), ErrorKind::ForeignFormat(ForeignFormat::Arj)));
 }
+
+#[test]
+fn end_record_cut_short() {
+    for cut in 1..=18 {
+        let bytes = zip(&members());
+        let archive = whole(bytes[..bytes.len() - cut].to_vec());
+        assert_eq!(archive.notes(), [Note::EndRecordCut(cut as u64)]);
+    }
+    let bytes = [stub(), zip(&members())].concat();
+    whole(bytes[..bytes.len() - 2].to_vec());
+}
+
+#[test]
+fn an_appledouble_file_is_named() {
+    let error = Archive::from_bytes(b"\0\x05\x16\x07\0\x02\0\0Mac OS X").unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::ForeignFormat(ForeignFormat::AppleDouble)));
+}

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use oldzip::{Archive, ErrorKind, ReadOptions};
+use oldzip::{Archive, ErrorKind, Note, ReadOptions};
 use tempfile::TempDir;
 
 use super::{assert_whole, failure, members};
@@ -176,4 +176,86 @@ fn the_last_disk_in_memory_names_the_others_as_missing() {
     let archive = Archive::from_bytes(seven_members(|m| m).remove(3)).unwrap();
     assert_eq!(sound(&archive), "7");
     assert!(matches!(failure(&archive, 0).kind(), ErrorKind::MissingDisk { number: Some(1), .. }));
+}
+
+#[test]
+fn disks_joined_into_one_file() {
+    for disk_size in [40, 333, 1000, 1777] {
+        let joined = disks(&members(), disk_size).concat();
+        let (_folder, paths) = saved(std::slice::from_ref(&joined), |_| "ALL.ZIP".into());
+        for archive in [Archive::open(&paths[0]), Archive::from_bytes(joined)] {
+            let archive = archive.unwrap();
+            assert_whole(&archive);
+            assert_eq!(archive.notes(), [Note::JoinedDisks]);
+        }
+    }
+}
+
+#[test]
+fn a_last_disk_that_holds_only_the_end_record() {
+    for names_its_own_disk in [false, true] {
+        let mut parts = disks(&members(), 1777);
+        let last = parts.last_mut().unwrap();
+        let mut end = last.split_off(last.len() - 22);
+        end[4] += 1;
+        end[6] = if names_its_own_disk { end[4] } else { end[6] };
+        parts.push(end);
+        let (_folder, paths) = split(&parts);
+        assert_whole(&Archive::open(&paths[0]).unwrap());
+        assert_whole(&Archive::open(paths.last().unwrap()).unwrap());
+        assert_whole(&ReadOptions::new().open_disks(paths).unwrap());
+    }
+}
+
+#[test]
+fn parts_and_pieces_that_a_transfer_has_padded() {
+    for (size, filler, block) in [(333, 0x1a, 128), (1000, 0, 1024), (1777, 0x1a, 4096)] {
+        let pad = |mut part: Vec<u8>| {
+            part.resize(part.len().next_multiple_of(block), filler);
+            part
+        };
+        let parts: Vec<_> = disks(&members(), size).into_iter().map(pad).collect();
+        let (_folder, paths) = split(&parts);
+        assert_whole(&Archive::open(&paths[0]).unwrap());
+        assert_whole(&ReadOptions::new().open_disk_sources(parts).unwrap());
+        let pieces: Vec<_> = zip(&members()).chunks(size).map(Vec::from).map(pad).collect();
+        assert_whole(&ReadOptions::new().open_disk_sources(pieces).unwrap());
+    }
+}
+
+#[test]
+fn data_that_ends_a_disk_in_zeros_is_no_padding() {
+    let mut parts = disks(&[Member::new("ZEROS", [0; 2500])], 1000);
+    parts[..2].iter_mut().for_each(|part| part.resize(1024, 0));
+    assert_eq!(sound(&ReadOptions::new().open_disk_sources(parts).unwrap()), "ZEROS");
+}
+
+fn pieces(first: usize) -> (TempDir, Vec<PathBuf>) {
+    let members: Vec<_> = (1..8).map(|n| Member::new(n.to_string(), random(n, 469))).collect();
+    let pieces: Vec<_> = zip(&members).chunks(1000).map(Vec::from).collect();
+    saved(&pieces, |index| format!("BK.zip.{:03}", index + first))
+}
+
+#[test]
+fn numbered_pieces_open_from_any_of_them() {
+    for first in [0, 1] {
+        let (_folder, paths) = pieces(first);
+        for path in &paths {
+            assert_eq!(sound(&Archive::open(path).unwrap()), "1234567");
+        }
+    }
+}
+
+#[test]
+fn a_missing_piece_is_named_and_the_rest_is_read() {
+    for (lost, expected) in [(0, "34567"), (1, "12567"), (3, "123456")] {
+        let (_folder, paths) = pieces(1);
+        fs::remove_file(&paths[lost]).unwrap();
+        let archive = Archive::open(&paths[2]).unwrap();
+        assert_eq!(sound(&archive), expected);
+        let missing = &archive.layout().missing_disks()[0];
+        assert!(
+            matches!(missing.kind(), ErrorKind::MissingDisk { path: Some(path), .. } if *path == paths[lost])
+        );
+    }
 }

@@ -3,11 +3,11 @@
 use std::time::{Duration, UNIX_EPOCH};
 
 use oldzip::codec::{Compression, ImplodeVariant};
-use oldzip::{DosDateTime, Entry, EntryKind, ErrorKind, Method, Note};
+use oldzip::{Disagreement, DosDateTime, Entry, EntryKind, ErrorKind, Method, Note};
 
 use super::failure;
 use crate::support::content::text;
-use crate::support::raw_zip::{Member, UNIX, extra_field, longs, open, shorts};
+use crate::support::raw_zip::{Header, Member, UNIX, extra_field, longs, open, shorts};
 
 fn imploded(variant: ImplodeVariant) -> Member {
     Member::packed(
@@ -195,4 +195,57 @@ fn unreadable_methods_and_ciphers_are_named() {
         failure(&archive, 1).to_string(),
         "A.TXT: PKWARE strong encryption is not supported"
     );
+}
+
+#[test]
+fn one_wrong_field_in_each_header() {
+    let faults: [fn(&mut Header); 5] = [
+        |header| header.method = 1,
+        |header| header.flags |= 1,
+        |header| header.crc ^= 5,
+        |header| header.size -= 7,
+        |header| header.compressed_size -= 7,
+    ];
+    for (local, central) in
+        (0..5).flat_map(|a| (0..5).map(move |b| (a, b))).filter(|it| it.0 != it.1)
+    {
+        let member = member().with(|m| faults[local](&mut m.local));
+        assert_eq!(notes(member.with(|m| faults[central](&mut m.central))).len(), 1);
+    }
+}
+
+#[test]
+fn a_disagreement_gives_the_field_and_both_values() {
+    let archive =
+        open(&[Member::new("A", "text").with(|m| (m.local.size, m.local.method) = (9, 8))]);
+    let verified = archive.test(&archive.entries()[0]).unwrap();
+    let expected = [Disagreement::Method(Method::DEFLATE, Method::STORE), Disagreement::Size(9, 4)];
+    assert_eq!(verified.disagreements(), expected);
+    assert_eq!(
+        expected[1].to_string(),
+        "the size is 9 in the local header and 4 in the central record"
+    );
+}
+
+#[test]
+fn compressed_size_that_reaches_into_the_next_member() {
+    for member in [member(), Member::new("A", text(1, 5000))] {
+        let too_large = member.both(|header| header.compressed_size += 2);
+        assert_eq!(notes(too_large), [Note::CompressedSizeTooLarge(2)]);
+    }
+}
+
+#[test]
+fn a_folder_may_state_a_size_or_a_crc() {
+    for method in [Method::STORE, Method::DEFLATE] {
+        for (size, crc) in [(4096, 0), (0, 77), (4096, 77)] {
+            let folder = Member::packed("D/", "", method).both(|h| (h.size, h.crc) = (size, crc));
+            let archive = open(&[folder, member()]);
+            let entry = &archive.entries()[0];
+            assert_eq!((entry.kind(), archive.read(entry).unwrap()), (EntryKind::Folder, vec![]));
+        }
+    }
+    assert_eq!(entry(Member::new("D/", "content")).kind(), EntryKind::File);
+    let hidden = Member::packed("D/", text(1, 500), Method::DEFLATE).both(|h| h.crc = 0);
+    assert!(failure(&open(&[hidden]), 0).kind().is_damage());
 }

@@ -5,10 +5,15 @@ mod container;
 mod corpus;
 mod damage;
 mod disks;
+mod embedding;
 mod headers;
 mod later_methods;
 mod limits;
+mod metadata;
 mod names;
+mod no_crc;
+mod selection;
+mod wrapped;
 
 use oldzip::{Archive, Error, Method};
 

@@ -101,3 +101,43 @@ fn ansi_art_keeps_its_shape() {
     let art = "\x1b[2J\x1b[1;1H\x1b[1;36m╔═╗\x1b[2;3H\x10 BBS\x1b[0m\r\n\tx\x1aSAUCE00";
     assert_eq!(printable_block(art), "╔═╗\n  ► BBS\n        x");
 }
+
+#[test]
+fn unflagged_utf8_from_dos_hosts_unless_it_is_box_art() {
+    for text in ["Größe отчёт.txt", "ü.txt", "CAFÉ.TXT", "日本.TXT", "дом/", "Lô LONG NAME.TXT"]
+    {
+        assert_eq!(name(Member::new(text, ""), None), text);
+    }
+    assert_eq!(name(Member::new(b"ART\\\xc3\xb4\xdb\xb2.ANS", ""), None), "ART/├┤█▓.ANS");
+    assert_eq!(name(Member::new("ü.txt", ""), Some("437")), "├╝.txt");
+}
+
+#[test]
+fn utf8_marked_in_the_local_header_only_or_by_an_empty_field() {
+    let member = || Member::new("ô.ANS", "");
+    let empty = unicode_field(0x7075, "ô.ANS".as_bytes(), "");
+    for marked in [
+        member().with(|m| m.local.flags |= 1 << 11),
+        member().with(|m| m.central.extra = empty.clone()),
+        member().with(|m| m.local.extra = empty.clone()),
+    ] {
+        assert_eq!(name(marked, Some("866")), "ô.ANS");
+    }
+}
+
+#[test]
+fn ansi_names_from_windows() {
+    let made = |raw: &[u8], version: u8, host: u8, external: u32| {
+        let mut bytes =
+            zip(&[Member::new(raw, "").with(|m| (m.host, m.external) = (host, external))]);
+        bytes[30 + raw.len() + 4] = version;
+        oldzip::Archive::from_bytes(bytes).unwrap().entries()[0].name().to_owned()
+    };
+    assert_eq!(made(b"caf\xe9", 20, 11, 0), "café");
+    assert_eq!(made(b"caf\xe9", 25, 0, 0o644 << 16), "café");
+    assert_eq!(made(b"caf\xe9", 20, 10, 0), "café");
+    for (version, host) in [(50, 11), (25, 0), (20, 0)] {
+        assert_eq!(made(b"caf\xe9", version, host, 0), "cafΘ");
+    }
+    assert_eq!(made(b"caf\x82", 20, 11, 0), "café");
+}

@@ -1,11 +1,16 @@
 //! Chooses members by name.
 
-use globset::{GlobBuilder, GlobMatcher};
+mod glob;
+
+use glob::Glob;
 
 use crate::error::{Error, ErrorKind, Result};
 
 /// Which members to work on. Letter case is ignored, and `*` also matches `/`. A pattern that
 /// matches a folder takes in all that is below it, and a name always matches itself.
+///
+/// `?` is any one character, `[a-f]` and `[!a-f]` are sets of them, and `**/` is any number of
+/// folders. Braces mean nothing special, as DOS names can hold them.
 ///
 /// ```
 /// let selection = oldzip::Selection::all().only("*.txt")?.exclude("old")?;
@@ -43,6 +48,25 @@ impl Selection {
         Ok(self)
     }
 
+    /// The selection for an archive whose members have these `names`. A pattern that is one of
+    /// them, or a folder of one, is then no glob: `[x].txt` chooses that member and not `x.txt`.
+    #[must_use]
+    pub fn among<N: AsRef<str>>(&self, names: impl IntoIterator<Item = N>) -> Self {
+        let mut selection = self.clone();
+        let patterns = selection.only.iter_mut().chain(&mut selection.excluded);
+        let mut globs: Vec<&mut Pattern> = patterns.filter(|it| it.glob.is_some()).collect();
+        let mut names = names.into_iter();
+        while !globs.is_empty()
+            && let Some(name) = names.next()
+        {
+            let name = name.as_ref().to_lowercase();
+            globs
+                .extract_if(.., |pattern| pattern.names(&name))
+                .for_each(|exact| exact.glob = None);
+        }
+        selection
+    }
+
     /// Whether the member called `name` is chosen.
     pub fn includes(&self, name: &str) -> bool {
         if self.only.is_empty() && self.excluded.is_empty() {
@@ -78,32 +102,26 @@ impl Unmatched<'_> {
 #[derive(Clone, Debug)]
 struct Pattern {
     given: String,
-    /// In lower case, as the glob crate folds only ASCII.
+    /// In lower case, with `/` between folders and none at the end.
     folded: String,
-    itself: GlobMatcher,
-    below: GlobMatcher,
+    /// `None` if it stands only for itself.
+    glob: Option<Glob>,
 }
 
 impl Pattern {
     fn new(given: &str) -> Result<Self> {
         let folded = given.to_lowercase().replace('\\', "/").trim_end_matches('/').to_owned();
-        // DOS names can hold braces, so they are not the glob crate's alternatives.
-        let glob = folded.chars().fold(String::new(), |mut glob, character| {
-            match character {
-                '{' | '}' => glob.extend(['[', character, ']']),
-                _ => glob.push(character),
-            }
-            glob
-        });
-        let compile = |glob: &str| match GlobBuilder::new(glob).allow_unclosed_class(true).build() {
-            Ok(glob) => Ok(glob.compile_matcher()),
-            Err(_) => Err(ErrorKind::BadPattern(given.into())),
-        };
-        let (itself, below) = (compile(&glob)?, compile(&format!("{glob}/*"))?);
-        Ok(Self { given: given.into(), folded, itself, below })
+        let glob = Glob::new(&folded).ok_or_else(|| ErrorKind::BadPattern(given.into()))?;
+        Ok(Self { given: given.into(), folded, glob: (!glob.is_literal()).then_some(glob) })
     }
 
+    /// `name` is in lower case.
     fn matches(&self, name: &str) -> bool {
-        name == self.folded || self.itself.is_match(name) || self.below.is_match(name)
+        self.names(name) || self.glob.as_ref().is_some_and(|glob| glob.matches(name))
+    }
+
+    /// Whether it is `name` itself, or a folder above it.
+    fn names(&self, name: &str) -> bool {
+        name.strip_prefix(&self.folded).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
     }
 }

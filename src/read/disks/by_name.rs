@@ -1,0 +1,232 @@
+//! Goes from one file's name to the set that it belongs to.
+
+use std::path::{Path, PathBuf};
+
+use super::files::Files;
+use super::names::{DiskNames, Part};
+use super::set::{DiskSet, DiskSource, Ending};
+use crate::error::{Error, ErrorKind, Result};
+use crate::format::header::{Disk, SPANNING_MARKER};
+use crate::read::directory::end::{self, End};
+use crate::read::open::{end_of, named};
+use crate::read::source::Source;
+use crate::read::{Archive, ReadOptions};
+
+/// What shows that a numbered file is part of a set. Its name does not: FidoNet's weekly
+/// `NODEDIFF.Z05` and `NODEDIFF.Z12` are whole archives.
+enum Membership {
+    /// A `.zip` beside it ends a set that has such a disk.
+    Ended { last: PathBuf, end: End },
+    /// The `.z01` beside it starts a set.
+    Started { first: PathBuf },
+}
+
+impl ReadOptions {
+    pub(crate) fn finder(&self) -> Finder<'_> {
+        Finder { options: self, files: Files::System }
+    }
+
+    /// If `path` is a numbered part of a set, the file that stands for that set: its `.zip`, or
+    /// without that its first part.
+    pub(crate) fn set_of(&self, path: &Path) -> Option<PathBuf> {
+        self.finder().set_of(path)
+    }
+
+    /// The bytes of the file at `path` or, if it is part of a set, of all parts at hand.
+    pub(crate) fn joined_source(&self, path: &Path) -> Result<Box<dyn Source>> {
+        self.finder().joined_source(path)
+    }
+
+    /// An [`ErrorKind::MissingDisk`] for each part that the set at `path` is known to lack.
+    pub(crate) fn missing_parts(&self, path: &Path) -> Vec<Error> {
+        let missing = match self.open(path) {
+            Ok(archive) => archive.layout.missing_disks(),
+            Err(error) => vec![error],
+        };
+        let is_missing_disk = |error: &Error| matches!(error.kind(), ErrorKind::MissingDisk { .. });
+        missing.into_iter().filter(is_missing_disk).map(|error| error.in_file(path)).collect()
+    }
+}
+
+/// Opens files by name, each with the other parts of its set.
+pub(crate) struct Finder<'a> {
+    pub options: &'a ReadOptions,
+    pub files: Files,
+}
+
+impl Finder<'_> {
+    pub fn open(&self, path: &Path) -> Result<Archive> {
+        let opened = match Part::of(path).filter(|_| self.files.is_file(path)) {
+            Some(Part::Numbered(disk)) => self.open_numbered(path, disk),
+            Some(Part::Piece(_)) if !self.is_whole_zip(path) => self.open_pieces(path),
+            _ => self.open_last(path),
+        };
+        named(opened, path)
+    }
+
+    pub fn set_of(&self, path: &Path) -> Option<PathBuf> {
+        let part = Part::of(path).filter(|part| *part != Part::Last && self.files.is_file(path))?;
+        let names = DiskNames::beside(path, &self.files);
+        match part {
+            Part::Numbered(disk) if !is_whole(&self.open_alone(path)) => {
+                let (Membership::Ended { last: file, .. } | Membership::Started { first: file }) =
+                    self.membership(disk, &names).ok()??;
+                Some(file)
+            }
+            Part::Piece(_) if !self.is_whole_zip(path) => {
+                // Only a first piece that is missing makes it worth reading the folder.
+                let usual = [0, 1].map(|number| names.expected(Part::Piece(number)));
+                let first = usual.into_iter().find(|first| self.files.is_file(first));
+                let first = first.or_else(|| names.find(Part::Piece(names.pieces().next()?)))?;
+                Some(if self.is_whole_zip(&first) { path.into() } else { first })
+            }
+            _ => None,
+        }
+    }
+
+    pub fn joined_source(&self, path: &Path) -> Result<Box<dyn Source>> {
+        let names = DiskNames::beside(path, &self.files);
+        let is_split = Part::of(path).is_some_and(|part| match part {
+            Part::Numbered(_) | Part::Piece(_) => self.set_of(path).is_some(),
+            Part::Last => {
+                names.find(Part::FIRST).is_some_and(|first| self.is_first_disk(&first))
+                    && !self.is_whole_zip(path)
+            }
+        });
+        if !is_split {
+            return Ok(Box::new(self.files.open(path)?));
+        }
+        // A set that opens has had the padding of its parts cut off.
+        if let Ok(archive) = self.open(path)
+            && archive.layout.missing.is_empty()
+            && archive.layout.disks() == names.all().len()
+        {
+            return Ok(Box::new(archive.source));
+        }
+        let parts = names.all().values().filter(|file| !self.is_whole_zip(file));
+        let disks = parts.map(|file| self.files.open_disk(file).map(Some));
+        Ok(Box::new(DiskSet::new(disks.collect::<Result<_>>()?, Ending::Known)))
+    }
+
+    /// Opens a file without looking for other parts.
+    fn open_alone(&self, path: &Path) -> Result<Archive> {
+        self.options.open_source(self.files.open(path)?)
+    }
+
+    fn open_last(&self, path: &Path) -> Result<Archive> {
+        let source = self.files.open(path)?;
+        match end_of(&source) {
+            Ok(end) if end.is_of_a_set() => {
+                self.open_split(DiskNames::beside(path, &self.files), source, end)
+            }
+            Ok(end) => self.options.open_whole(Box::new(source), end),
+            // The first floppy of a set, on its own.
+            Err(_) if has_spanning_marker(&source) => {
+                self.options.open_without_last_disk(vec![source])
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    fn open_numbered(&self, path: &Path, disk: Disk) -> Result<Archive> {
+        let alone = self.open_alone(path);
+        if is_whole(&alone) {
+            return alone;
+        }
+        let names = DiskNames::beside(path, &self.files);
+        match self.membership(disk, &names)? {
+            Some(Membership::Ended { last, end }) => {
+                self.open_split(names, self.files.open_disk(&last)?, end)
+            }
+            Some(Membership::Started { .. }) => {
+                let numbers = names.all().keys().filter_map(|part| match part {
+                    Part::Numbered(disk) => Some(disk.0 + 1),
+                    _ => None,
+                });
+                let disks = self.open_parts(&names, numbered(numbers.max().unwrap_or(0)))?;
+                let set = DiskSet::new(disks, Ending::Lost).named(names, Part::FIRST);
+                self.options.open_headless(set)
+            }
+            None => alone,
+        }
+    }
+
+    fn open_split(&self, names: DiskNames, last: DiskSource, end: End) -> Result<Archive> {
+        let mut disks = self.open_parts(&names, numbered(end.record.this_disk.0))?;
+        // With no numbered file in sight, these may as well be floppies, whose names we cannot guess.
+        if disks.iter().all(Option::is_none) {
+            return self.options.open_floppies(vec![last]);
+        }
+        disks.push(Some(last));
+        self.options.open_set(DiskSet::new(disks, Ending::Known).named(names, Part::FIRST), end)
+    }
+
+    fn open_pieces(&self, path: &Path) -> Result<Archive> {
+        let names = DiskNames::beside(path, &self.files);
+        let first = names.pieces().next().map_or(1, |lowest| lowest.min(1));
+        let last = names.pieces().next_back().unwrap_or(first);
+        let pieces = self.open_parts(&names, (first..=last).map(Part::Piece))?;
+        // The disks of a split archive are sometimes given such names too.
+        if let Some(Some(last)) = pieces.last()
+            && end::find_end(last)?.is_some_and(|end| end.is_of_a_set())
+        {
+            return self.options.open_floppies(pieces.into_iter().flatten().collect());
+        }
+        self.options.open_pieces(DiskSet::of_pieces(pieces).named(names, Part::Piece(first)))
+    }
+
+    fn open_parts(
+        &self,
+        names: &DiskNames,
+        parts: impl Iterator<Item = Part>,
+    ) -> Result<Vec<Option<DiskSource>>> {
+        let open = |part| names.find(part).map(|path| self.files.open_disk(&path)).transpose();
+        parts.map(open).collect()
+    }
+
+    fn membership(&self, disk: Disk, names: &DiskNames) -> Result<Option<Membership>> {
+        if let Some(last) = names.find(Part::Last)
+            && let Some(end) = self.end_of_set(&last)?.filter(|end| disk < end.record.this_disk)
+        {
+            return Ok(Some(Membership::Ended { last, end }));
+        }
+        let first = names.find(Part::FIRST).filter(|first| self.is_first_disk(first));
+        Ok(first.map(|first| Membership::Started { first }))
+    }
+
+    /// Whether the file is a sound archive on one disk, and so no part of a set.
+    fn is_whole_zip(&self, path: &Path) -> bool {
+        let unlimited = Finder { options: &ReadOptions::new(), files: self.files.clone() };
+        is_whole(&unlimited.open_alone(path)) && matches!(self.end_of_set(path), Ok(None))
+    }
+
+    fn end_of_set(&self, path: &Path) -> Result<Option<End>> {
+        let end = self.files.open(path).and_then(|source| Ok(end::find_end(&source)?));
+        Ok(end.map_err(|error| error.in_file(path))?.filter(End::is_of_a_set))
+    }
+
+    fn is_first_disk(&self, path: &Path) -> bool {
+        self.files.open(path).is_ok_and(|source| has_spanning_marker(&source))
+    }
+}
+
+fn numbered(count: u32) -> impl Iterator<Item = Part> {
+    (0..count).map(|index| Part::Numbered(Disk(index)))
+}
+
+fn is_whole(opened: &Result<Archive>) -> bool {
+    opened.as_ref().is_ok_and(|archive| {
+        let starts_at_once = archive.layout.prefix_size() <= SPANNING_MARKER.len() as u64;
+        archive.damage().is_empty() && starts_at_once && !lacks_start(archive)
+    })
+}
+
+/// The last piece of an archive has a sound directory, of members that are not there.
+fn lacks_start(archive: &Archive) -> bool {
+    let first = archive.entries.iter().min_by_key(|entry| entry.place);
+    first.is_some_and(|first| archive.locator.is_before_start(&*archive.source, first))
+}
+
+fn has_spanning_marker(source: &dyn Source) -> bool {
+    source.has(0, SPANNING_MARKER).unwrap_or(false)
+}
