@@ -18,6 +18,7 @@ use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::hypothesis::{GREATEST_RATIO, Hypothesis};
 use crate::recover::input::Input;
 use crate::recover::input::holes::{self, Holed};
+use crate::text::Encoding;
 
 /// How much of a member there is. It displays as one lower-case word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -246,6 +247,11 @@ impl Assessor<'_> {
 }
 
 impl Member {
+    pub(super) fn set_encoding(&mut self, encoding: Option<Encoding>) {
+        self.entry.set_encoding(encoding);
+        self.hypothesis.entry.set_encoding(encoding);
+    }
+
     pub(super) fn write_to(
         &self,
         input: &dyn Source,

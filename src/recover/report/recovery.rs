@@ -167,6 +167,15 @@ impl Recovery {
         self.input.parts().into_iter().chain([&*self.path])
     }
 
+    /// Decodes the names and comments again, without a new search. `None` stands for the encoding
+    /// usual for each member's system. Passwords keep the encoding that they were tried in.
+    pub fn set_encoding(&mut self, encoding: Option<Encoding>) {
+        for archive in &mut self.archives {
+            archive.encoding = encoding;
+            archive.members.iter_mut().for_each(|member| member.set_encoding(encoding));
+        }
+    }
+
     /// The length of the file, or of all the parts of a set that are at hand.
     pub fn file_size(&self) -> u64 {
         self.input.file_range(0..self.input.length()).end

@@ -124,3 +124,14 @@ fn a_recovery_tells_where_in_the_file_its_holes_and_its_end_are() {
     assert!(recovery.archives()[0].is_cut_off());
     assert_eq!(recovery.members().next().unwrap().holes().first(), Some(&(1024..1536)));
 }
+
+#[test]
+fn a_recovery_takes_another_encoding_without_a_new_search() {
+    let sample = Sample::new(vec![file("NAME", Method::STORE, b"peace".into())]);
+    let mut recovery = recover(replaced(&sample.without_directory(), b"NAME", b"\x8c\x88\x90A"));
+    recovery.set_encoding(Some("cp866".parse().unwrap()));
+    assert_eq!(nth(&recovery, 0).entry().name(), "МИРA");
+    let mut converted = Vec::new();
+    recovery.convert_to(&mut converted, &Default::default()).unwrap();
+    assert_eq!(oldzip::Archive::from_bytes(converted).unwrap().entries()[0].name(), "МИРA");
+}
