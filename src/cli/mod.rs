@@ -4,6 +4,7 @@
 
 mod batch;
 mod commands;
+pub mod embedded;
 mod exit;
 mod inputs;
 mod options;

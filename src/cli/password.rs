@@ -21,7 +21,7 @@ pub struct Prompt<'a> {
 
 impl<'a> Prompt<'a> {
     pub fn new(given: &PasswordArgs, console: &'a Console) -> Self {
-        let may_ask = !given.is_given() && io::stdin().is_terminal() && io::stderr().is_terminal();
+        let may_ask = !given.is_given() && console.is_watched() && io::stdin().is_terminal();
         Self { console, may_ask, known: Vec::new() }
     }
 

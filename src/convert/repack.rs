@@ -84,7 +84,8 @@ pub fn convert_to(
     options: &ConvertOptions,
 ) -> Result<Converted> {
     let entries = archive.entries().iter();
-    archive.check_output(entries.filter(|entry| options.selection.includes(entry.name())))?;
+    let selection = options.selection.among(entries.clone().map(Entry::name));
+    archive.check_output(entries.filter(|entry| selection.includes(entry.name())))?;
     repack(archive, output, options)
 }
 
@@ -181,8 +182,9 @@ fn plan<'a>(
     failures: &mut Vec<Error>,
 ) -> Vec<(&'a Entry, NewMember)> {
     let mut chosen = original.members();
-    chosen.retain(|(entry, _)| options.selection.includes(entry.name()));
-    let mut unmatched = options.selection.unmatched();
+    let selection = options.selection.among(chosen.iter().map(|(entry, _)| entry.name()));
+    chosen.retain(|(entry, _)| selection.includes(entry.name()));
+    let mut unmatched = selection.unmatched();
     chosen.iter().for_each(|(entry, _)| unmatched.see(entry.name()));
     failures.extend(unmatched.errors().map(|error| error.in_file(original.path())));
     let named = |(entry, folder): (&'a Entry, Option<&str>)| {
@@ -203,25 +205,24 @@ fn pack(
 ) -> Result<(NewMember, Packed)> {
     let entry = &*original.with_local_fields(entry);
     let mut content = Decoded { original, entry, reader: original.reader(entry)? };
-    match entry.kind() {
-        EntryKind::Symlink if entry.size() <= LONGEST_TARGET => {
-            // A target is a name, and must be recoded with the name that it points at.
-            let mut stored = Vec::new();
-            content.read_to_end(&mut stored)?;
+    if entry.kind() == EntryKind::Folder {
+        io::copy(&mut content, &mut io::sink())?;
+    }
+    if entry.kind() == EntryKind::Symlink {
+        // A target is a name, and must be recoded with the name that it points at.
+        let mut stored = Vec::new();
+        if content.by_ref().take(LONGEST_TARGET).read_to_end(&mut stored)? < LONGEST_TARGET as usize
+        {
             let target = entry.decode_like_name(&stored);
             let member = named.repacking(entry, target.as_bytes() != stored);
             let packed = Packed::new(&member, &mut Cursor::new(target.as_bytes()), options)?;
-            Ok((member, packed))
+            return Ok((member, packed));
         }
-        kind => {
-            if kind == EntryKind::Folder {
-                io::copy(&mut content, &mut io::sink())?;
-            }
-            let member = named.repacking(entry, false);
-            let packed = Packed::new(&member, &mut content, options)?;
-            Ok((member, packed))
-        }
+        content.restart()?;
     }
+    let member = named.repacking(entry, false);
+    let packed = Packed::new(&member, &mut content, options)?;
+    Ok((member, packed))
 }
 
 /// A member's checked content. A further pass decodes it again, which keeps memory bounded.

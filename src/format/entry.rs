@@ -126,7 +126,6 @@ impl Entry {
 
     /// The entry under another name. The raw name stays, by which its local header is found.
     #[cfg(feature = "cli")]
-    #[allow(dead_code)]
     pub(crate) fn renamed(&self, name: &str) -> Self {
         Self { name: name.into(), is_renamed: true, ..self.clone() }
     }

@@ -75,7 +75,6 @@ impl Archive {
 
     /// A second handle, with other passwords, limits or monitor. Names stay as they were decoded.
     #[cfg(feature = "cli")]
-    #[allow(dead_code)]
     pub(crate) fn with_options(&self, options: ReadOptions) -> Self {
         Self {
             path: self.path.clone(),

@@ -8,6 +8,7 @@ use super::{Added, WriteNote, Writer};
 use crate::error::Result;
 use crate::format::entry::Entry;
 use crate::format::extra::{Extra, Id};
+use crate::format::flags::Flags;
 use crate::format::header::Header;
 use crate::read::Archive;
 
@@ -70,7 +71,7 @@ impl<'a> RawCopy<'a> {
 
 impl<W: Write> Writer<W> {
     /// Adds a member of `archive` as it is stored: its data, name, attributes, extra fields and
-    /// comment. The data is not checked, so this needs no password and works for any method.
+    /// comment. The data need not check out, so this takes no password and works for any method.
     ///
     /// ```
     /// use oldzip::Archive;
@@ -88,7 +89,18 @@ impl<W: Write> Writer<W> {
     /// If the member's header is gone, nothing is written and other members can follow. If its
     /// data is cut short or writing fails, the archive cannot be finished.
     pub fn copy_raw(&mut self, archive: &Archive, entry: &Entry) -> Result<Added> {
-        let entry = archive.with_local_fields(entry);
+        // The copy gets one header twice. If the original's two differ, decoding tells which.
+        let is_disputed = differ(&archive.local_header(entry)?.header, &entry.header);
+        let verified = is_disputed.then(|| archive.test(entry).ok()).flatten();
+        let corrected = verified.map(|verified| verified.corrected(entry));
+        let entry = archive.with_local_fields(corrected.as_ref().unwrap_or(entry));
         RawCopy::new(&entry, "").write(self, &mut archive.raw_reader(&entry)?)
     }
+}
+
+/// Whether two headers of a member would have it decoded or checked differently.
+fn differ(local: &Header, central: &Header) -> bool {
+    let sums = |header: &Header| (header.crc, header.compressed_size, header.size);
+    (local.method, local.flags) != (central.method, central.flags)
+        || !local.flags.has(Flags::DESCRIPTOR) && sums(local) != sums(central)
 }

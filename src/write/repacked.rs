@@ -26,8 +26,6 @@ const OF_THE_OLD_PACKING: [Id; 8] = [
 ];
 /// Fields that only put the data at a round offset, or leave room to grow.
 const PADDING: [Id; 3] = [Id(0xa11e), Id(0xa220), Id(0xd935)];
-/// ASi's Unix field (APPNOTE 4.6.1), which repeats the mode and a link's target.
-const ASI_UNIX: Id = Id(0x756e);
 
 impl From<&Entry> for NewMember {
     /// A member with the decoded name and comment, the dates and the attributes of `entry`.
@@ -90,7 +88,8 @@ impl NewMember {
             Id::ZIP64 | Id::AES | Id::UNICODE_PATH | Id::UNICODE_COMMENT => Fate::Superseded,
             _ if PADDING.contains(&id) => Fate::Superseded,
             _ if OF_THE_OLD_PACKING.contains(&id) => Fate::Dropped,
-            ASI_UNIX if is_recoded || is_corrected => Fate::Dropped,
+            // These two may repeat a link's target, and ASi's also has the mode.
+            Id::ASI_UNIX if is_recoded || is_corrected => Fate::Dropped,
             Id::PKWARE_UNIX if is_recoded => Fate::Dropped,
             _ => Fate::Kept,
         };

@@ -13,6 +13,7 @@ use clap::builder::styling::{AnsiColor, Style};
 use indicatif::MultiProgress;
 
 use super::{Progress, hints};
+use crate::cli::embedded::Transcript;
 use crate::cli::signals;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,11 +34,31 @@ pub struct Console {
     monitor: Monitor,
     latest_hint: RefCell<String>,
     has_accented_password: Cell<bool>,
+    /// Takes the place of both streams when the command runs inside another program.
+    transcript: Option<RefCell<Transcript>>,
 }
 
 impl Console {
     pub fn new(verbosity: Verbosity) -> Self {
-        let (bars, stop) = (MultiProgress::new(), Arc::<AtomicBool>::default());
+        Self::with(verbosity, Arc::default(), None)
+    }
+
+    /// A console that touches neither the standard streams nor the signals of the process.
+    pub fn captured(stop: Arc<AtomicBool>) -> Self {
+        Self::with(Verbosity::Normal, stop, Some(RefCell::default()))
+    }
+
+    /// All that a captured console was given to print.
+    pub fn into_transcript(self) -> Transcript {
+        self.transcript.unwrap_or_default().into_inner()
+    }
+
+    fn with(
+        verbosity: Verbosity,
+        stop: Arc<AtomicBool>,
+        transcript: Option<RefCell<Transcript>>,
+    ) -> Self {
+        let bars = MultiProgress::new();
         let stdout = Stdout { bars: io::stdout().is_terminal().then(|| bars.clone()) };
         let monitor = Arc::clone(&stop).into();
         let stdout = BufWriter::with_capacity(64 << 10, stdout).into();
@@ -49,6 +70,7 @@ impl Console {
             monitor,
             latest_hint: RefCell::default(),
             has_accented_password: Cell::default(),
+            transcript,
         }
     }
 
@@ -60,6 +82,11 @@ impl Console {
         self.verbosity == Verbosity::Verbose
     }
 
+    /// Whether someone sees standard error on a terminal.
+    pub fn is_watched(&self) -> bool {
+        self.transcript.is_none() && io::stderr().is_terminal()
+    }
+
     /// The monitor for all of the command's work.
     pub fn monitor(&self) -> Monitor {
         self.monitor.clone()
@@ -68,7 +95,9 @@ impl Console {
     /// For commands that write files: Ctrl-C cancels the monitor, so that unfinished files are
     /// removed. Call this once, before any thread is started, as `progress` does.
     pub fn catch_interrupts(&self) {
-        signals::catch(Arc::clone(&self.stop));
+        if self.transcript.is_none() {
+            signals::catch(Arc::clone(&self.stop));
+        }
     }
 
     /// Standard output, buffered.
@@ -94,7 +123,7 @@ impl Console {
     /// A bar that follows the monitor's bytes until it is dropped. It shows only on a terminal,
     /// and not when quiet.
     pub fn progress(&self) -> Progress {
-        let is_shown = !self.is_quiet() && io::stderr().is_terminal();
+        let is_shown = !self.is_quiet() && self.is_watched();
         Progress::new(is_shown.then_some(&self.bars), self.monitor())
     }
 
@@ -108,6 +137,7 @@ impl Console {
     /// Prints an error, and the next step if there is one and it has not just been given.
     pub fn error(&self, error: &Error) {
         self.problem(error);
+        self.transcript.iter().for_each(|it| it.borrow_mut().note_error(error));
         if let Some(hint) = hints::for_error(error, self.has_accented_password.get()) {
             self.hint(hint);
         }
@@ -158,6 +188,10 @@ impl Console {
     }
 
     fn write_to_stderr(&self, text: &str) {
+        if let Some(transcript) = &self.transcript {
+            let message = anstream::adapter::strip_str(text.trim_end()).to_string();
+            return transcript.borrow_mut().messages.push(message);
+        }
         // There is nowhere left to report a failure of standard error.
         let _ = self.suspend(|| anstream::stderr().write_all(text.as_bytes()));
     }
@@ -167,7 +201,10 @@ struct Out<'a>(&'a Console);
 
 impl Write for Out<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.stdout.borrow_mut().write(bytes)
+        match &self.0.transcript {
+            Some(transcript) => transcript.borrow_mut().report.write(bytes),
+            None => self.0.stdout.borrow_mut().write(bytes),
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {

@@ -187,3 +187,13 @@ fn a_recovery_converts_its_sound_members_as_repaired() {
     let [entry] = new.entries() else { panic!("{new:?}") };
     assert!(entry.method() == Method::DEFLATE && new.read(entry).unwrap() == text);
 }
+
+#[test]
+fn a_raw_copy_takes_the_header_that_is_right() {
+    let member = Member::packed("A", "some content", Method::SHRINK);
+    let old = open(&[member.with(|it| it.central.method = 8)]);
+    let mut writer = Writer::new(Vec::new(), WriteOptions::new());
+    assert_eq!(writer.copy_raw(&old, &old.entries()[0]).unwrap().method(), Method::SHRINK);
+    let new = Archive::from_bytes(writer.finish().unwrap()).unwrap();
+    assert_eq!(new.read(&new.entries()[0]).unwrap(), b"some content");
+}
