@@ -52,6 +52,7 @@ mod read;
 pub mod recover;
 #[cfg(any(unix, windows))]
 mod report;
+mod spanned;
 #[cfg(any(unix, windows))]
 mod staging;
 pub mod text;

@@ -4,12 +4,15 @@ use std::fs::File;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap::Args;
 
-use crate::cli::exit::Failure;
+use crate::cli::exit::{Exit, Failure};
 use crate::cli::options::open_list;
+use crate::cli::output::{Console, hints};
 use crate::collection::Inputs;
+use crate::collection::images::Images;
 use crate::collection::location::{Location, Named};
 use crate::read::source::FileSource;
 use crate::{Archive, Error, ReadOptions, Result, lists};
@@ -138,6 +141,30 @@ impl Given {
             let can_repeat = |list: &Path| list != Path::new(STANDARD_INPUT) && list.is_file();
             let inputs = given.list.as_deref().is_none_or(can_repeat).then(|| given.inputs())?;
             Some(inputs.ok()?.sizes().fold(0, u64::saturating_add))
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct ImageArgs {
+    /// Treat floppy, hard-disk and CD images as folders
+    #[arg(long)]
+    pub images: bool,
+
+    /// Set by a run that meets an image without the option.
+    #[arg(skip)]
+    is_seen: Arc<AtomicBool>,
+}
+
+impl ImageArgs {
+    pub fn treatment(&self) -> Images {
+        if self.images { Images::Entered } else { Images::Noticed(Arc::clone(&self.is_seen)) }
+    }
+
+    /// Names the option if the run has met an image. When quiet, only if something went wrong.
+    pub fn hint(&self, exit: Exit, console: &Console) {
+        if self.is_seen.load(Relaxed) && (exit != Exit::Done || !console.is_quiet()) {
+            console.hint(hints::IMAGES);
         }
     }
 }

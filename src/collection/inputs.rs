@@ -4,16 +4,14 @@ use std::path::{self, Component, Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, fs, iter};
 
+use super::images::Images;
 use super::location::{Location, Named};
 use super::replay::Replay;
 use super::walk;
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::foreign::ForeignFormat;
 use crate::format::safe_path::SafePath;
 use crate::read::{Archive, ReadOptions, Source, has_zip_extension};
-
-/// How an AppleDouble file starts (RFC 1740). macOS keeps the attributes of `NAME` in one called
-/// `._NAME` on any file system or in any archive that has no place for them.
-pub(super) const APPLE_DOUBLE: &[u8; 4] = b"\0\x05\x16\x07";
 
 /// An archive's own folder is its whole name and this. Unlike its stem, that cannot be the name
 /// of a neighbour's folder, so no run needs to know what other runs have made.
@@ -42,7 +40,8 @@ impl<'a> Inputs<'a> {
         Self::listed_named(paths.into_iter().map(|path| path.map(Named::from)))
     }
 
-    /// The disks of one archive, as for [`ReadOptions::open_disks`].
+    /// The disks of one archive, as for [`ReadOptions::open_disks`]. They may also be images of its
+    /// floppies, which are put in the order of their `PKBACK#` labels if they have them.
     pub fn disks(disks: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self::disks_named(disks.into_iter().map(|path| Named::from(path.into())).collect())
     }
@@ -143,7 +142,7 @@ impl fmt::Debug for Inputs<'_> {
 
 /// How a run came by a file, which decides whether it has to be an archive.
 #[derive(Clone)]
-enum Origin {
+pub(super) enum Origin {
     /// It is all that was given.
     Alone,
     /// It is one of several. `others` has all the paths given, unless they come from a list.
@@ -157,7 +156,7 @@ pub(crate) struct InputFile {
     pub location: Location,
     /// Its path within a mirror tree.
     pub mirror: SafePath,
-    origin: Origin,
+    pub(super) origin: Origin,
 }
 
 impl InputFile {
@@ -186,10 +185,19 @@ impl InputFile {
         }
     }
 
+    /// Like `open`, and lets `images` notice if the file is one.
+    pub fn open_noticing(&self, options: &ReadOptions, images: &Images) -> Result<Option<Archive>> {
+        let opened = self.open(options);
+        // An archive on an image may open as one with a long prefix.
+        if !matches!(&opened, Ok(Some(archive)) if archive.layout().prefix_size() == 0) {
+            images.notice(|| self.location.size(), || self.location.is_image());
+        }
+        opened
+    }
+
     /// Whether this is a numbered part of a set that the run meets through another file.
     pub fn is_part_of_set(&self, options: &ReadOptions) -> bool {
-        let Location::File(Named { path, source: None }) = &self.location else { return false };
-        let set = || options.set_of(path).filter(|set| set != path);
+        let set = || self.location.set(options).filter(|set| set != self.path());
         match &self.origin {
             Origin::Alone => false,
             Origin::Named { others } => set().is_some_and(|set| others.contains(&set)),
@@ -199,17 +207,20 @@ impl InputFile {
 
     /// Whether it is a failure if the file shows no sign of being an archive.
     pub fn should_be_archive(&self) -> bool {
-        let is_apple_double = || {
-            let Location::File(file) = &self.location else { return false };
-            let starts_so = |source: &dyn Source| source.has(0, APPLE_DOUBLE).unwrap_or(false);
-            file.open().is_ok_and(|source| starts_so(&source))
-        };
+        let is_apple_double = || self.location.peek().is_some_and(|file| is_apple_double(&file));
         match self.origin {
             Origin::Alone => true,
             Origin::Named { .. } => !is_apple_double(),
             Origin::Found => has_zip_extension(self.path()) && !is_apple_double(),
         }
     }
+}
+
+/// macOS keeps the attributes of `NAME` in an AppleDouble file called `._NAME`, on any disk and in
+/// any archive that has no place for them.
+pub(super) fn is_apple_double(file: &dyn Source) -> bool {
+    file.bytes(0, 512)
+        .is_ok_and(|head| ForeignFormat::of(&head) == Some(ForeignFormat::AppleDouble))
 }
 
 /// Whether opening failed because the file is something else than a ZIP archive.
@@ -256,7 +267,8 @@ fn common_folder(paths: &[PathBuf]) -> Option<PathBuf> {
     })
 }
 
-fn mirror(path: &Path, base: Option<&Path>) -> SafePath {
+/// Where the file at `path` goes in a mirror tree that starts at `base`.
+pub(super) fn mirror(path: &Path, base: Option<&Path>) -> SafePath {
     let climbs = path.components().any(|component| component == Component::ParentDir);
     let whole = if base.is_some() || climbs { normalised(path) } else { path.into() };
     let relative = base.and_then(|base| whole.strip_prefix(base).ok()).unwrap_or(&whole);

@@ -5,15 +5,14 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::inputs::{FOLDER_SUFFIX, InputFile};
-use super::{Settings, Task, nested};
+use super::{Settings, Task};
 use crate::error::{Error, Result};
 use crate::extract::destination::Destination;
 use crate::extract::{Existing, Extraction};
 use crate::format::entry::{Entry, EntryKind};
 use crate::limits::{Budget, Limit};
 use crate::read::digest::copy_digested;
-use crate::read::{Archive, Conversion};
+use crate::read::{Archive, Conversion, ReadOptions, Selection};
 use crate::report::{MemberReport, Outcome};
 
 /// A batch is about a millisecond or two of work: long enough to hide the cost of handing it to a
@@ -22,16 +21,22 @@ const BATCH_BYTES: u64 = 512 << 10;
 /// What a member costs beside its content, in bytes of decoding.
 const MEMBER_BYTES: u64 = 1 << 10;
 
-/// Something that may be an archive.
-pub(super) enum Input {
-    File(InputFile),
-    Member(Arc<Job>, usize),
+/// What an archive or an image shares with all that is inside it.
+pub(super) struct Budgets {
+    pub output: Arc<Budget>,
+    pub members: Budget,
 }
 
-/// What an archive shares with all those nested in it.
-struct Budgets {
-    output: Budget,
-    members: Budget,
+impl Budgets {
+    pub fn new(options: &ReadOptions) -> Arc<Self> {
+        let budget = |limit| Budget::new(options.limits, limit);
+        Arc::new(Self { output: budget(Limit::Output).into(), members: budget(Limit::Members) })
+    }
+
+    /// If so, whichever archive passed a limit has said so for all.
+    pub fn are_overspent(&self) -> bool {
+        self.output.is_overspent() || self.members.is_overspent()
+    }
 }
 
 pub(super) struct Job {
@@ -41,8 +46,9 @@ pub(super) struct Job {
     pub extraction: Option<Extraction>,
     /// The input file's bytes that no member's reader will count as progress.
     pub uncounted: u64,
-    depth: u64,
-    budgets: Arc<Budgets>,
+    /// The number of archives that it is nested in.
+    pub depth: u64,
+    pub budgets: Arc<Budgets>,
 }
 
 /// What the threads of a run share.
@@ -53,73 +59,25 @@ pub(super) struct Context {
 }
 
 impl Context {
-    fn decodes(&self) -> bool {
+    pub fn decodes(&self) -> bool {
         !matches!(self.settings.task, Task::List) || self.settings.digest.is_some()
     }
 
-    /// `None` if there is no archive there, and none was to be expected.
-    pub fn open(&self, input: Input) -> Result<Option<Job>> {
-        self.settings.options.monitor.check()?;
-        match input {
-            Input::File(input) => self.open_file(&input),
-            Input::Member(outer, index) => {
-                self.open_member(&outer, &outer.archive.entries()[index])
-            }
-        }
+    pub fn selection_in(&self, archive: &Archive) -> Selection {
+        self.settings.selection.among(archive.entries().iter().map(Entry::name))
     }
 
-    fn open_file(&self, input: &InputFile) -> Result<Option<Job>> {
-        let options = &self.settings.options;
-        let start = |archive| {
-            let [output, members] =
-                [Limit::Output, Limit::Members].map(|limit| Budget::new(options.limits, limit));
-            self.start(archive, 0, Arc::new(Budgets { output, members }), |folder, existing| {
-                match &self.mirror {
-                    Some(mirror) => mirror.subfolder(&input.mirror.suffixed(FOLDER_SUFFIX)),
-                    None => Destination::create(folder, existing),
-                }
-            })
-        };
-        let job = input.open(options).and_then(|archive| archive.map(start).transpose());
-        if !matches!(job, Ok(Some(_))) {
-            options.monitor.advance(input.location.size());
-        }
-        job
-    }
-
-    fn open_member(&self, outer: &Job, entry: &Entry) -> Result<Option<Job>> {
-        let Budgets { output, members } = &*outer.budgets;
-        // Whichever archive passed a limit has said so for all.
-        if output.is_overspent() || members.is_overspent() || !nested::could_hold_one(entry) {
-            return Ok(None);
-        }
-        let in_inner = |error: Error| error.in_file(&nested::path_of(&outer.archive, entry));
-        let is_paid_for = self.decodes() && outer.chosen.binary_search(&entry.index).is_ok();
-        output
-            .spend((!is_paid_for).then_some(entry.size()))
-            .map_err(|over| in_inner(over.into()))?;
-        let Some(archive) = nested::open(&outer.archive, entry)? else { return Ok(None) };
-        let depth = outer.depth + 1;
-        self.settings
-            .options
-            .limits
-            .check(Limit::Depth, depth)
-            .map_err(|over| in_inner(over.into()))?;
-        let destination = |folder: &_, existing| match &outer.extraction {
-            Some(extraction) => extraction.folder_beside(entry, FOLDER_SUFFIX),
-            None => Destination::create(folder, existing),
-        };
-        self.start(archive, depth, Arc::clone(&outer.budgets), destination).map(Some)
-    }
-
-    fn start(
+    /// `destination` gets the top folder of the extraction, if this is one.
+    pub fn start(
         &self,
         archive: Archive,
         depth: u64,
         budgets: Arc<Budgets>,
         destination: impl FnOnce(&Path, Existing) -> Result<Destination>,
     ) -> Result<Job> {
-        let is_chosen = |entry: &&Entry| self.settings.selection.includes(entry.name());
+        archive.wrapped_sizes.charge_to(&budgets.output);
+        let selection = self.selection_in(&archive);
+        let is_chosen = |entry: &&Entry| selection.includes(entry.name());
         let chosen: Vec<&Entry> = archive.entries().iter().filter(is_chosen).collect();
         let decoded = if self.decodes() { &chosen[..] } else { &[] };
         let prepare = || {

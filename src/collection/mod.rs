@@ -16,10 +16,13 @@
 //! # Ok::<(), oldzip::Error>(())
 //! ```
 
+pub(crate) mod archives;
+pub(crate) mod images;
 pub(crate) mod inputs;
 mod job;
 pub(crate) mod location;
 mod nested;
+mod opening;
 #[allow(dead_code)]
 pub(crate) mod replay;
 mod run;
@@ -31,6 +34,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 pub use crate::read::digest::Digest;
+use images::Images;
 pub use inputs::Inputs;
 
 use crate::error::{Error, Result};
@@ -73,7 +77,7 @@ pub enum Event<'a> {
     },
     /// Work on an archive is over.
     Closed(&'a Archive),
-    /// An archive could not be opened or lacks members, a folder could not be read, or a pattern
+    /// An archive could not be opened or lacks members, a folder or a file on an image could not be read, or a pattern
     /// matched nothing.
     Failed(&'a Error),
 }
@@ -94,6 +98,7 @@ struct Settings {
     options: ReadOptions,
     selection: Selection,
     nested: bool,
+    images: Images,
     digest: Option<NewDigest>,
 }
 
@@ -102,7 +107,14 @@ impl<'a> Collection<'a> {
     pub fn new(task: Task) -> Self {
         let (options, selection) = (ReadOptions::new(), Selection::all());
         Self {
-            settings: Settings { task, options, selection, nested: false, digest: None },
+            settings: Settings {
+                task,
+                options,
+                selection,
+                nested: false,
+                images: Images::Ignored,
+                digest: None,
+            },
             jobs: None,
             on_open: None,
         }
@@ -129,6 +141,23 @@ impl<'a> Collection<'a> {
     #[must_use]
     pub fn nested(mut self, nested: bool) -> Self {
         self.settings.nested = nested;
+        self
+    }
+
+    /// Treats a floppy, hard-disk or CD [image](crate::image) as a folder, whether it is given, is
+    /// found in a folder or on another image, or is a member in a [`nested`](Self::nested) run.
+    ///
+    /// `GAMES/A.ZIP` on `cd.iso` has the path `cd.iso!GAMES/A.ZIP`, and is extracted into
+    /// `cd.iso.d/GAMES/A.ZIP.d`. All on one image shares one set of limits, as nested archives do,
+    /// and its files count as members.
+    #[must_use]
+    pub fn images(self, images: bool) -> Self {
+        self.treating_images(Images::new(images))
+    }
+
+    #[must_use]
+    pub(crate) fn treating_images(mut self, images: Images) -> Self {
+        self.settings.images = images;
         self
     }
 

@@ -1,19 +1,25 @@
-//! Opens a member that is itself an archive.
+//! Opens a member that is itself an archive or a disk image.
 
-use std::io::BufRead;
+use std::io::{self, BufRead, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::inputs::{APPLE_DOUBLE, is_other_file};
+use super::inputs::{is_apple_double, is_other_file};
+use super::location::inside;
 use crate::error::{Error, Result};
 use crate::format::end::EndRecord;
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::header::LocalRecord;
-use crate::read::{Archive, MemberReader, has_zip_extension};
+use crate::image::Image;
+use crate::read::source::FileSource;
+use crate::read::{Archive, ReadOptions, Source, has_zip_extension};
 
 /// A larger one goes to a temporary file, since many may be open at once.
 const LARGEST_IN_MEMORY: u64 = 1 << 20;
+/// An image shows in this much of its start. That reaches a CD's descriptors, also in raw sectors.
+const IMAGE_HEAD: u64 = 64 << 10;
 
 pub(super) fn could_hold_one(entry: &Entry) -> bool {
     entry.kind() == EntryKind::File
@@ -24,15 +30,11 @@ fn is_called_zip(entry: &Entry) -> bool {
     has_zip_extension(Path::new(entry.name()))
 }
 
-fn should_be_archive(outer: &Archive, entry: &Entry) -> bool {
-    let starts_so = |mut reader: MemberReader<'_>| {
-        reader.fill_buf().is_ok_and(|start| start.starts_with(APPLE_DOUBLE))
-    };
-    is_called_zip(entry) && !outer.rereader(entry).is_ok_and(starts_so)
-}
-
-/// Whether a signature is anywhere in the content. Most members have none, and need not be kept.
-fn has_signature(outer: &Archive, entry: &Entry) -> bool {
+/// Whether a member is worth keeping to be opened as an archive. Most have no signature anywhere.
+pub(super) fn may_be_archive(outer: &Archive, entry: &Entry) -> bool {
+    if is_called_zip(entry) {
+        return true;
+    }
     let has_one = |bytes: &[u8]| {
         [LocalRecord::SIGNATURE, EndRecord::SIGNATURE]
             .iter()
@@ -50,35 +52,69 @@ fn has_signature(outer: &Archive, entry: &Entry) -> bool {
     false
 }
 
-/// `None` if the member turns out to be something else.
-pub(super) fn open(outer: &Archive, entry: &Entry) -> Result<Option<Archive>> {
-    if !is_called_zip(entry) && !has_signature(outer, entry) {
-        return Ok(None);
+/// Whether a member starts like an image. Partitions further on cannot be seen, so the mark that
+/// ends a boot sector is enough.
+pub(super) fn may_be_image(outer: &Archive, entry: &Entry) -> bool {
+    let mut bytes = Vec::new();
+    let is_read =
+        outer.rereader(entry).is_ok_and(|it| it.take(IMAGE_HEAD).read_to_end(&mut bytes).is_ok());
+    let has_boot_mark = bytes.get(510..512) == Some(b"\x55\xaa");
+    is_read && (has_boot_mark || Image::detect(&Head { bytes, length: entry.size() }).is_some())
+}
+
+/// The first `bytes` of a member that has `length` in all. The rest cannot be read.
+struct Head {
+    bytes: Vec<u8>,
+    length: u64,
+}
+
+impl Source for Head {
+    fn length(&self) -> u64 {
+        self.length
     }
-    // The outer archive's bytes are the measure of progress.
-    let options = outer.options.clone().monitor(outer.options.monitor.uncounted());
+
+    fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.bytes.read_at(position, buffer)? {
+            0 if position < self.length => Err(io::ErrorKind::UnexpectedEof.into()),
+            count => Ok(count),
+        }
+    }
+}
+
+/// A member's content, checked, where it can be read at any position.
+pub(super) fn content(outer: &Archive, entry: &Entry) -> Result<Arc<dyn Source>> {
     let reader = outer.rereader(entry)?;
-    let opened = if entry.size() <= LARGEST_IN_MEMORY {
+    if entry.size() <= LARGEST_IN_MEMORY {
         let mut bytes = Vec::new();
         reader.copy_to(&mut bytes)?;
-        options.open_bytes(bytes)
-    } else {
-        let mut file =
-            tempfile::tempfile().map_err(|error| Error::writing(std::env::temp_dir(), error))?;
-        reader.copy_to(&mut file)?;
-        options.open_file(file)
-    };
+        return Ok(Arc::new(bytes));
+    }
+    let mut file =
+        tempfile::tempfile().map_err(|error| Error::writing(std::env::temp_dir(), error))?;
+    reader.copy_to(&mut file)?;
+    Ok(Arc::new(FileSource::new(file)?))
+}
+
+/// How what is inside `outer` is read. The outer archive's bytes are the measure of progress.
+pub(super) fn options(outer: &Archive) -> ReadOptions {
+    outer.options.clone().monitor(outer.options.monitor.uncounted())
+}
+
+/// `None` if the member turns out to be something else than an archive.
+pub(super) fn open(
+    outer: &Archive,
+    entry: &Entry,
+    content: Arc<dyn Source>,
+) -> Result<Option<Archive>> {
     let path = path_of(outer, entry);
-    let opened = opened.map_err(|error| error.in_file(&path)).map(|archive| archive.named(path));
-    match opened {
-        Err(error) if is_other_file(&error) && !should_be_archive(outer, entry) => Ok(None),
-        opened => opened.map(Some),
+    let should_be_archive = || is_called_zip(entry) && !is_apple_double(&content);
+    match options(outer).open_source(Arc::clone(&content)) {
+        Ok(archive) => Ok(Some(archive.named(path))),
+        Err(error) if is_other_file(&error) && !should_be_archive() => Ok(None),
+        Err(error) => Err(error.in_file(&path)),
     }
 }
 
 pub(super) fn path_of(outer: &Archive, entry: &Entry) -> PathBuf {
-    let mut path = outer.path().as_os_str().to_owned();
-    path.push("!");
-    path.push(entry.name());
-    path.into()
+    inside(outer.path(), entry.name())
 }

@@ -8,9 +8,10 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::job::{Context, Input, Job};
+use super::job::{Context, Job};
+use super::opening::{EnteredImage, Input, Opened};
 use super::{Collection, Event, Inputs, OnOpen, Task};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::extract::destination::Destination;
 use crate::read::Unmatched;
 use crate::report::MemberReport;
@@ -33,7 +34,7 @@ pub(super) fn run(
     let unmatched = context.settings.selection.unmatched();
     let on_open = RefCell::new(on_open);
     let mut reporter = Reporter { observe, unmatched, first: None };
-    let inputs = inputs.files(output.as_deref()).map(|input| input.map(Input::File));
+    let inputs = inputs.files(output.as_deref()).map(|input| Ok(Input::File(input?, None)));
     with_workers(jobs, |workers| {
         Pipeline { context: &context, workers, on_open: &on_open }
             .process(Box::new(inputs), &mut reporter)
@@ -64,16 +65,25 @@ impl Pipeline<'_, '_, '_> {
         let jobs =
             self.workers.map(inputs, |input| context.open(input?)).filter_map(Result::transpose);
         let batches = jobs.flat_map(|job| self.batches(job));
-        let work = |batch: Result<Batch>| {
-            batch.map(|(job, range)| (context.work(&job, range.clone()), job, range))
+        let work = |batch: Result<Opened<Batch>>| {
+            batch.map(|batch| match batch {
+                Opened::Archive((job, range)) => {
+                    Opened::Archive((context.work(&job, range.clone()), job, range))
+                }
+                Opened::Image(image) => Opened::Image(image),
+            })
         };
         let mut failed = HashSet::new();
         for finished in self.workers.map(batches, work) {
             monitor.check()?;
             let (reports, job, range) = match finished {
-                Ok(finished) => finished,
+                Ok(Opened::Archive(finished)) => finished,
+                Ok(Opened::Image(image)) => {
+                    self.enter(&image, reporter)?;
+                    continue;
+                }
                 Err(error) => {
-                    (reporter.observe)(Event::Failed(&error));
+                    reporter.failed(&error);
                     continue;
                 }
             };
@@ -96,19 +106,38 @@ impl Pipeline<'_, '_, '_> {
         monitor.check()
     }
 
-    fn batches(self, job: Result<Job>) -> impl Iterator<Item = Result<Batch>> {
-        let first = job.map(|mut job| {
-            if let Some(prepare) = &mut *self.on_open.borrow_mut() {
-                prepare(&mut job.archive);
+    /// An archive's batches. An image goes along in their place, to be entered in its turn.
+    fn batches(self, opened: Result<Opened<Job>>) -> impl Iterator<Item = Result<Opened<Batch>>> {
+        let first = opened.map(|opened| match opened {
+            Opened::Archive(mut job) => {
+                if let Some(prepare) = &mut *self.on_open.borrow_mut() {
+                    prepare(&mut job.archive);
+                }
+                let range = self.context.batch(&job, 0);
+                Opened::Archive((Arc::new(job), range))
             }
-            let range = self.context.batch(&job, 0);
-            (Arc::new(job), range)
+            Opened::Image(image) => Opened::Image(image),
         });
-        iter::successors(Some(first), move |previous| {
-            let (job, done) =
-                previous.as_ref().ok().filter(|(job, done)| done.end < job.chosen.len())?;
-            Some(Ok((Arc::clone(job), self.context.batch(job, done.end))))
+        iter::successors(Some(first), move |previous| match previous {
+            Ok(Opened::Archive((job, done))) if done.end < job.chosen.len() => {
+                Some(Ok(Opened::Archive((Arc::clone(job), self.context.batch(job, done.end)))))
+            }
+            _ => None,
         })
+    }
+
+    fn enter(self, image: &Arc<EnteredImage>, reporter: &mut Reporter<'_>) -> Result<()> {
+        match image.inputs() {
+            Ok((inputs, uncounted)) => {
+                self.process(Box::new(inputs), reporter)?;
+                image.options.monitor.advance(uncounted);
+            }
+            Err(error) => {
+                image.options.monitor.check()?;
+                reporter.failed(&error);
+            }
+        }
+        Ok(())
     }
 
     fn finish(
@@ -122,17 +151,13 @@ impl Pipeline<'_, '_, '_> {
         }
         job.archive.options.monitor.advance(job.uncounted);
         for error in job.archive.damage() {
-            (reporter.observe)(Event::Failed(&error));
+            reporter.failed(&error);
         }
         (reporter.observe)(Event::Closed(&job.archive));
         if self.context.settings.nested {
+            let selection = self.context.selection_in(&job.archive);
             let is_worth_a_look = |index: &usize| {
-                !failed.contains(index)
-                    && !self
-                        .context
-                        .settings
-                        .selection
-                        .excludes(job.archive.entries()[*index].name())
+                !failed.contains(index) && !selection.excludes(job.archive.entries()[*index].name())
             };
             let indexes = (0..job.archive.entries().len()).filter(is_worth_a_look);
             self.process(
@@ -162,6 +187,10 @@ impl Reporter<'_> {
     fn opened(&mut self, job: &Job) {
         self.first.get_or_insert_with(|| job.archive.path().into());
         (self.observe)(Event::Opened(&job.archive));
+    }
+
+    fn failed(&mut self, error: &Error) {
+        (self.observe)(Event::Failed(error));
     }
 
     fn members(&mut self, job: &Job, reports: &[MemberReport]) {

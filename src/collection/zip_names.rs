@@ -22,8 +22,7 @@ impl ZipNames {
         let mut place = first.clone();
         for number in 2_u64.. {
             // A neighbour that has the name already is the one to keep it.
-            let is_a_neighbours =
-                place != *own && input.path().with_file_name(place.split().1).exists();
+            let is_a_neighbours = place != *own && input.location.has_neighbour(place.split().1);
             if !is_a_neighbours && self.taken.insert(place.as_str().to_lowercase()) {
                 break;
             }

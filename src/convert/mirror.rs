@@ -4,9 +4,14 @@ use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
 use crate::collection::Inputs;
+use crate::collection::archives::Archives;
+use crate::collection::images::Images;
 use crate::collection::inputs::InputFile;
+use crate::collection::location::Named;
 use crate::collection::zip_names::ZipNames;
 use crate::error::{Error, ErrorKind, Result};
+use crate::extract::Existing;
+use crate::extract::destination::Destination;
 use crate::read::{Archive, ReadOptions};
 
 /// Every archive below one folder, opened, and with its place in a second folder of the same shape.
@@ -27,9 +32,10 @@ use crate::read::{Archive, ReadOptions};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Mirror {
-    inputs: Box<dyn Iterator<Item = Result<InputFile>>>,
-    options: ReadOptions,
+    archives: Archives,
     to: PathBuf,
+    /// The folder `to`, which knows the names that its file system takes.
+    destination: Destination,
     /// The input folder, unless the output folder is inside it. No output may go there.
     protected: Option<PathBuf>,
     names: ZipNames,
@@ -41,30 +47,48 @@ impl Mirror {
     /// # Errors
     /// If `from` does not exist, `to` cannot be created, or the two are the same folder.
     pub fn new(from: impl AsRef<Path>, to: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
-        let (from, to) = (from.as_ref(), to.as_ref());
-        let real_from = fs::canonicalize(from).map_err(|error| Error::from(error).in_file(from))?;
-        let real_to = make_folder(to)?;
-        if real_from == real_to {
+        let from = from.as_ref();
+        fs::metadata(from).map_err(|error| Error::from(error).in_file(from))?;
+        Self::of(from.to_path_buf().into(), to.as_ref(), options)
+    }
+
+    pub(crate) fn of(from: Named, to: &Path, options: ReadOptions) -> Result<Self> {
+        let (real_from, real_to) = (fs::canonicalize(&from.path).ok(), make_folder(to)?);
+        if real_from.as_ref() == Some(&real_to) {
             return Err(Error::from(ErrorKind::OutputIsInput).in_file(to));
         }
         Ok(Self {
-            inputs: Inputs::paths([from]).files(Some(to)),
-            options,
+            archives: Archives::new(Inputs::paths_named(vec![from]).files(Some(to)), options),
             to: to.into(),
-            protected: (!real_to.starts_with(&real_from)).then_some(real_from),
+            destination: Destination::create(to, Existing::Keep)?,
+            protected: real_from.filter(|from| !real_to.starts_with(from)),
             names: ZipNames::default(),
         })
     }
 
-    fn open(&mut self, input: &InputFile) -> Result<Option<(Archive, PathBuf)>> {
-        self.options.monitor.check()?;
-        let Some(archive) = input.open(&self.options)? else { return Ok(None) };
-        let output = self.to.join(self.names.give(input).to_path_buf());
+    /// Treats disk images as folders, as [`Collection::images`] does, so that `from` may be one.
+    /// `GAMES/A.ZIP` on `cd.iso` goes to `cd.iso.d/GAMES/A.ZIP`.
+    ///
+    /// [`Collection::images`]: crate::collection::Collection::images
+    #[must_use]
+    pub fn images(self, images: bool) -> Self {
+        self.treating_images(Images::new(images))
+    }
+
+    #[must_use]
+    pub(crate) fn treating_images(mut self, images: Images) -> Self {
+        self.archives.images = images;
+        self
+    }
+
+    fn place(&mut self, input: &InputFile) -> Result<PathBuf> {
+        let place = self.destination.spelled_out(&self.names.give(input));
+        let output = self.to.join(place.to_path_buf());
         let folder = make_folder(output.parent().unwrap_or(&self.to))?;
         if self.protected.as_ref().is_some_and(|input| folder.starts_with(input)) {
             return Err(Error::from(ErrorKind::OutputIsInput).in_file(&output));
         }
-        Ok(Some((archive, output)))
+        Ok(output)
     }
 }
 
@@ -73,12 +97,8 @@ impl Iterator for Mirror {
     type Item = Result<(Archive, PathBuf)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            let found = self.inputs.next()?.and_then(|input| self.open(&input));
-            if let Some(found) = found.transpose() {
-                return Some(found);
-            }
-        }
+        let found = self.archives.next()?;
+        Some(found.and_then(|(input, archive)| Ok((archive, self.place(&input)?))))
     }
 }
 

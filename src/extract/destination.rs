@@ -120,7 +120,7 @@ impl Destination {
 
     /// `path` as this file system takes it. A mark that it refuses is spelled out, as in `%3F`, so
     /// that archives with different names keep different folders.
-    fn spelled_out(&self, path: &SafePath) -> SafePath {
+    pub fn spelled_out(&self, path: &SafePath) -> SafePath {
         let is_taken_anywhere = SafePath::on(Platform::Windows, path.as_str()).1.is_none();
         if is_taken_anywhere || self.file_system().platform == Platform::Unix {
             return path.clone();

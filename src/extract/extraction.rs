@@ -101,11 +101,11 @@ impl Extraction {
         self.destination.finish_folders(folders.collect());
     }
 
-    /// The folder for what is inside a member that is itself an archive or a disk image.
-    pub fn folder_beside(&self, entry: &Entry, suffix: &str) -> Result<Destination> {
+    /// Where the folder goes for what is inside a member that is itself an archive or an image.
+    pub fn place_beside(&self, entry: &Entry, suffix: &str) -> (&Destination, SafePath) {
         let planned = self.plan.of(entry.index).map(|planned| planned.path.clone());
         let path = planned.unwrap_or_else(|| SafePath::new(entry.name()).0);
-        self.destination.subfolder(&self.plan.taken.beside(&path, suffix))
+        (&self.destination, self.plan.taken.beside(&path, suffix))
     }
 
     fn chosen_of_kind<'a>(

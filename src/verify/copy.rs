@@ -45,8 +45,8 @@ fn metadata(member: &Member, file: &Loose) -> Metadata {
     match member.entry().filter(|_| !member.is_link()) {
         Some(entry) => entry.into(),
         None => {
-            let own = || file.path.metadata().and_then(|found| found.modified()).ok();
-            let modified = member.modified().map(DosDateTime::to_system_time).or_else(own);
+            let modified =
+                member.modified().map(DosDateTime::to_system_time).or_else(|| file.modified());
             Metadata { modified, ..Metadata::default() }
         }
     }

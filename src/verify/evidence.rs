@@ -1,4 +1,7 @@
 //! What a CRC that matches is worth.
+//!
+//! Two unrelated runs of bytes have the same CRC-32 once in 2^32, so among enough comparisons some
+//! succeed by chance. And a few bytes prove little, as many files start alike.
 
 use std::ops::{Index, IndexMut};
 
@@ -14,9 +17,9 @@ const WORST_SHARE: f64 = 0.01;
 /// or if the odds of any coincidence among them are worse than this.
 const WORST_ODDS: f64 = 0.1;
 
-/// What a member's bytes come to.
+/// What is known of some content without having it: its CRC, and its size if that is stated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Content {
+pub(super) struct Fingerprint {
     pub size: Option<u64>,
     pub crc: Crc32,
 }
@@ -55,7 +58,7 @@ impl Fit {
 /// The first `length` bytes of a file have the CRC of `content`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Hit {
-    pub content: Content,
+    pub content: Fingerprint,
     pub length: u64,
     pub fit: Fit,
     /// They are all one value.
@@ -80,9 +83,9 @@ impl Hit {
 
 /// A count for each `Fit`.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Tally([u64; Fit::ALL.len()]);
+pub(super) struct FitCounts([u64; Fit::ALL.len()]);
 
-impl Index<Fit> for Tally {
+impl Index<Fit> for FitCounts {
     type Output = u64;
 
     fn index(&self, fit: Fit) -> &u64 {
@@ -90,7 +93,7 @@ impl Index<Fit> for Tally {
     }
 }
 
-impl IndexMut<Fit> for Tally {
+impl IndexMut<Fit> for FitCounts {
     fn index_mut(&mut self, fit: Fit) -> &mut u64 {
         &mut self.0[fit as usize]
     }

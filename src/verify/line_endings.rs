@@ -4,7 +4,7 @@ use std::fmt;
 
 use crc32fast::Hasher;
 
-use super::evidence::Content;
+use super::evidence::Fingerprint;
 
 const END_OF_FILE: u8 = 0x1a;
 
@@ -98,7 +98,7 @@ impl Rewriter {
     }
 
     /// Each version, with and without the closing Ctrl-Z that converters drop.
-    pub fn finish(mut self) -> impl Iterator<Item = (LineEnding, Content)> {
+    pub fn finish(mut self) -> impl Iterator<Item = (LineEnding, Fingerprint)> {
         self.plain = self.held.filter(|last| *last != END_OF_FILE).into_iter().collect();
         self.sum_plain();
         self.versions.into_iter().flat_map(|Version { ending, hasher, size }| {
@@ -106,7 +106,7 @@ impl Rewriter {
                 let mut hasher = hasher.clone();
                 hasher.update(mark);
                 let size = Some(size + mark.len() as u64);
-                (ending, Content { size, crc: hasher.finalize().into() })
+                (ending, Fingerprint { size, crc: hasher.finalize().into() })
             })
         })
     }

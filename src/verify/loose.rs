@@ -4,37 +4,58 @@ use std::collections::{HashMap, HashSet};
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use super::member::Member;
 use crate::collection::walk;
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::date::DosDateTime;
 use crate::format::safe_path::SafePath;
+use crate::image::ImageFile;
 use crate::monitor::Monitor;
+use crate::read::Source;
 use crate::text::Encoding;
 
-/// A file in the folder.
+/// A file that is to be checked.
 #[derive(Debug)]
 pub(super) struct Loose {
     /// The folder as it was given, and the path below it.
     pub path: PathBuf,
-    /// The path below the folder, with `/`. One that is not Unicode has several readings.
+    /// The path below the folder, with `/`. One that is not Unicode is here in each likely encoding.
     pub names: Vec<String>,
     pub is_unicode: bool,
     pub size: u64,
-    /// If a link stands for a member that is a link, its target is the content.
-    link_target: Option<Vec<u8>>,
+    pub place: Place,
+}
+
+/// Where a file's content is.
+#[derive(Debug)]
+pub(super) enum Place {
+    /// At its path.
+    Folder,
+    /// It is a link that stands for a member that is a link, so this target is its content.
+    Link(Vec<u8>),
+    Image(ImageFile),
 }
 
 impl Loose {
     pub fn is_link(&self) -> bool {
-        self.link_target.is_some()
+        matches!(self.place, Place::Link(_))
     }
 
     pub fn open(&self) -> Result<Box<dyn Read + '_>> {
-        Ok(match &self.link_target {
-            Some(target) => Box::new(&target[..]),
-            None => Box::new(File::open(&self.path)?),
+        Ok(match &self.place {
+            Place::Folder => Box::new(File::open(&self.path)?),
+            Place::Link(target) => Box::new(&target[..]),
+            Place::Image(file) => Box::new((file as &dyn Source).reader(0..self.size)),
         })
+    }
+
+    pub fn modified(&self) -> Option<SystemTime> {
+        match &self.place {
+            Place::Image(file) => file.modified().map(DosDateTime::to_system_time),
+            _ => self.path.metadata().and_then(|found| found.modified()).ok(),
+        }
     }
 }
 
@@ -111,13 +132,13 @@ impl Search<'_> {
             names: names.collect(),
             is_unicode: below.to_str().is_some(),
             size,
-            link_target,
+            place: link_target.map_or(Place::Folder, Place::Link),
             path,
         }
     }
 }
 
-/// Of the readings of a name in an unknown code page, keeps the first that a file has.
+/// A name in an unknown code page has been decoded in several. This keeps the first that a file has.
 pub(super) fn settle_names(members: &mut [Member], files: &[Loose]) {
     if members.iter().all(|member| member.names.len() == 1) {
         return;

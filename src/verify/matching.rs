@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use super::evidence::{Content, Fit, Hit, Tally, beats_chance};
+use super::evidence::{Fingerprint, Fit, FitCounts, Hit, beats_chance};
 use super::line_endings::LineEnding;
 use super::loose::{Loose, folded, last_name};
 use super::member::Member;
@@ -30,9 +30,9 @@ pub(super) struct Matching<'a> {
     /// The kinds of match that the odds allow without a name.
     trusted: HashSet<Fit>,
     /// For each content, a file that has its CRC on evidence too thin.
-    doubts: HashMap<Content, Match>,
+    doubts: HashMap<Fingerprint, Match>,
     /// For each content, a file that would be it with other line endings.
-    rewritten: HashMap<Content, (usize, LineEnding)>,
+    rewritten: HashMap<Fingerprint, (usize, LineEnding)>,
 }
 
 impl<'a> Matching<'a> {
@@ -135,8 +135,9 @@ impl<'a> Matching<'a> {
         });
         for index in unmatched {
             let member = &self.members[index];
-            let take =
-                |content: &Content| self.take_free(offers.get_mut(&key(member.name(), *content))?);
+            let take = |content: &Fingerprint| {
+                self.take_free(offers.get_mut(&key(member.name(), *content))?)
+            };
             if let Some(found) = member.contents.iter().find_map(take) {
                 self.assign(index, found);
             }
@@ -147,7 +148,7 @@ impl<'a> Matching<'a> {
         std::iter::from_fn(|| queue.pop_front()).find(|found| self.owners[found.file].is_none())
     }
 
-    fn wanted(&self) -> HashSet<Content> {
+    fn wanted(&self) -> HashSet<Fingerprint> {
         self.unmatched()
             .into_iter()
             .flat_map(|member| &self.members[member].contents)
@@ -159,7 +160,7 @@ impl<'a> Matching<'a> {
     fn weigh_odds(&mut self, sought: usize) {
         let mut wanted = self.wanted();
         let share = wanted.len() as f64 / sought.max(1) as f64;
-        let (mut comparisons, mut matches) = (Tally::default(), Tally::default());
+        let (mut comparisons, mut matches) = (FitCounts::default(), FitCounts::default());
         for (file, scan) in self.scans.iter().enumerate() {
             let Some(scan) = scan else { continue };
             for fit in Fit::ALL {
@@ -303,7 +304,7 @@ impl<'a> Matching<'a> {
         let findings = self.members.iter().enumerate().map(finding).collect();
 
         let matched = self.members.iter().zip(&self.matches).rev();
-        let names: HashMap<Content, &str> = matched
+        let names: HashMap<Fingerprint, &str> = matched
             .filter_map(|(member, found)| Some(((*found)?.hit.content, member.name())))
             .collect();
         let stray = |file| {

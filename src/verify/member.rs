@@ -1,6 +1,6 @@
 //! A file that the reference describes.
 
-use super::evidence::Content;
+use super::evidence::Fingerprint;
 use crate::format::crc::Crc32;
 use crate::format::date::DosDateTime;
 use crate::format::entry::{Entry, EntryKind};
@@ -12,7 +12,7 @@ pub struct Member {
     /// What the name may be, the likeliest first. Never empty.
     pub(super) names: Vec<String>,
     /// What the content may be, the likeliest first. Empty if no CRC is known.
-    pub(super) contents: Vec<Content>,
+    pub(super) contents: Vec<Fingerprint>,
     size: Option<u64>,
     modified: Option<DosDateTime>,
     entry: Option<Entry>,
@@ -29,7 +29,7 @@ impl Member {
         let crc = crc.or((entry.size() == 0 && entry.crc32().is_none()).then(Crc32::default));
         Self {
             names: vec![entry.name().into()],
-            contents: crc.map(|crc| Content { size, crc }).into_iter().collect(),
+            contents: crc.map(|crc| Fingerprint { size, crc }).into_iter().collect(),
             size: size.filter(|_| crc.is_some() || entry.crc32().is_none()),
             modified: Some(entry.modified()),
             entry: Some(entry.clone()),
@@ -42,7 +42,7 @@ impl Member {
         let sizes = checksum.size().map(Some).into_iter().chain([None]);
         Self {
             names: names.map(String::from).collect(),
-            contents: sizes.map(|size| Content { size, crc: checksum.crc32() }).collect(),
+            contents: sizes.map(|size| Fingerprint { size, crc: checksum.crc32() }).collect(),
             size: checksum.size(),
             modified: checksum.modified(),
             entry: None,
@@ -75,7 +75,7 @@ impl Member {
         self.entry.as_ref()
     }
 
-    pub(super) fn correct(&mut self, content: Content) {
+    pub(super) fn correct(&mut self, content: Fingerprint) {
         (self.contents, self.size) = (vec![content], content.size);
     }
 

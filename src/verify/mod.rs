@@ -3,6 +3,14 @@
 //! Files are matched by path, and then by content, so one that a recovery tool has renamed or
 //! padded to a whole cluster is still found. Each file is read once.
 //!
+//! | Noun | Meaning |
+//! |---|---|
+//! | Reference | The archive or list that says what the files should be |
+//! | Member | One file as the reference describes it |
+//! | Loose file | One file that is checked |
+//! | Finding | The verdict on one member, with the file that it is about |
+//! | Stray | A loose file that no finding is about |
+//!
 //! ```
 //! use oldzip::verify::{Reference, Verdict, Verification, VerifyOptions};
 //!
@@ -18,6 +26,7 @@
 
 mod copy;
 mod evidence;
+mod images;
 mod line_endings;
 mod loose;
 mod matching;

@@ -1,15 +1,18 @@
 //! What the files should be: the headers of an archive, or the lines of an .sfv list.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::evidence::Content;
+use super::evidence::Fingerprint;
 use super::member::{Member, has_content};
-use super::salvage::{awaits_descriptor, salvage};
+use super::salvage::salvage;
+use crate::collection::inputs::is_other_file;
+use crate::collection::location::Location;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
+use crate::format::flags::Flags;
 use crate::limits::Limit;
 use crate::lists::{self, LineError, LineFault};
 use crate::read::{Archive, ReadOptions, Verified};
@@ -41,21 +44,31 @@ impl Reference {
     /// If the file cannot be read, or is neither an archive nor a list.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
-        Self::read(path, options).map_err(|error| error.in_file(path))
+        // A pipe can be read only once, so it cannot be tried as an archive and then as a list.
+        if !path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
+            return Self::at(&Location::File(path.to_path_buf().into()), options);
+        }
+        let read = || {
+            Self::of_list(path, &mut File::open(path)?, options)?
+                .ok_or_else(|| Error::from(ErrorKind::NotZip))
+        };
+        read().map_err(|error| error.in_file(path))
     }
 
-    fn read(path: &Path, options: &ReadOptions) -> Result<Self> {
-        // A pipe can be read only once, and no archive can be read from one.
-        let kind = path.metadata()?.file_type();
-        if !kind.is_file() && !kind.is_dir() {
-            return Self::of_list(path, options)?.ok_or_else(|| ErrorKind::NotZip.into());
-        }
-        let error = match options.open(path) {
-            Ok(archive) => return Self::from_archive(archive),
+    /// Like `open`, for any place where an archive can be.
+    pub(crate) fn at(location: &Location, options: &ReadOptions) -> Result<Self> {
+        Self::read(location, options).map_err(|error| error.in_file(location.path()))
+    }
+
+    fn read(location: &Location, options: &ReadOptions) -> Result<Self> {
+        let path = location.path();
+        let error = match location.open(options) {
+            Ok(archive) => return Self::of_archive(archive, location),
             Err(error) => error,
         };
-        if matches!(error.kind(), ErrorKind::NotZip | ErrorKind::ForeignFormat(_))
-            && let Some(list) = Self::of_list(path, options)?
+        if is_other_file(&error)
+            && let Some(file) = location.resolved(options)?.peek()
+            && let Some(list) = Self::of_list(path, &mut file.reader(0..file.length()), options)?
         {
             return Ok(list);
         }
@@ -64,7 +77,7 @@ impl Reference {
         if !may_have_headers {
             return Err(error);
         }
-        let salvaged = salvage(path, options)?;
+        let salvaged = salvage(location, options)?;
         Ok(Self {
             members: salvaged.members,
             damage: vec![Error::from(ErrorKind::NoDirectory).in_file(path)],
@@ -78,6 +91,11 @@ impl Reference {
     /// # Errors
     /// If the work is cancelled.
     pub fn from_archive(archive: Archive) -> Result<Self> {
+        let location = Location::File(archive.path().to_path_buf().into());
+        Self::of_archive(archive, &location)
+    }
+
+    fn of_archive(archive: Archive, location: &Location) -> Result<Self> {
         let mut reference = Self::empty(archive.path(), &archive.options);
         let has_directory = archive.layout().directory_size() > 0;
         for entry in archive.entries().iter().filter(|entry| has_content(entry)) {
@@ -90,14 +108,14 @@ impl Reference {
             if let Some(found) =
                 (crc == Some(Crc32::default())).then(|| decoded(&archive, entry)).flatten()
             {
-                member.correct(Content { size: Some(found.size()), crc: found.crc32() });
+                member.correct(Fingerprint { size: Some(found.size()), crc: found.crc32() });
             }
             reference.members.push(member);
         }
         reference.damage = archive.damage();
         reference.is_complete = reference.damage.is_empty();
         let salvaged = (!reference.is_complete && archive.layout().disks() <= 1)
-            .then(|| salvage(archive.path(), &archive.options).ok());
+            .then(|| salvage(location, &archive.options).ok());
         archive.options.monitor.check()?;
         // The directory that was found may be that of an archive stored in the real one.
         let is_foreign =
@@ -128,9 +146,9 @@ impl Reference {
     }
 
     /// `None` if the file has no checksum in it and is not called `.sfv` either.
-    fn of_list(path: &Path, options: &ReadOptions) -> Result<Option<Self>> {
+    fn of_list(path: &Path, input: &mut dyn Read, options: &ReadOptions) -> Result<Option<Self>> {
         let mut list = Self::empty(path, options);
-        for line in lists::checksums(File::open(path)?, options.encoding) {
+        for line in lists::checksums(input, options.encoding) {
             options.monitor.check()?;
             options.limits.check(Limit::Members, list.members.len() as u64)?;
             match line {
@@ -176,9 +194,9 @@ impl Reference {
 
     /// What a member really decodes to. A flaw in its central record makes that differ from what
     /// is stated, and it then checks out by its local header.
-    pub(super) fn decoded(&self, member: &Member) -> Option<Content> {
+    pub(super) fn decoded(&self, member: &Member) -> Option<Fingerprint> {
         let verified = decoded(self.archive.as_ref()?, member.entry()?)?;
-        Some(Content { size: Some(verified.size()), crc: verified.crc32() })
+        Some(Fingerprint { size: Some(verified.size()), crc: verified.crc32() })
     }
 
     /// The reference's own file, and the other parts if it is split.
@@ -186,6 +204,11 @@ impl Reference {
         let parts = self.archive.iter().flat_map(Archive::files);
         parts.chain([&*self.path]).map(Path::to_path_buf).collect()
     }
+}
+
+/// Whether an entry made from a local header has no CRC, since that follows the data (APPNOTE 4.3.9).
+fn awaits_descriptor(entry: &Entry) -> bool {
+    entry.header.flags.has(Flags::DESCRIPTOR) && entry.crc32() == Some(Crc32::default())
 }
 
 fn decoded(archive: &Archive, entry: &Entry) -> Option<Verified> {

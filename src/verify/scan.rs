@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crc32fast::Hasher;
 
-use super::evidence::{CLUSTER, Content, Fit, Hit, RECORD, Tally};
+use super::evidence::{CLUSTER, Fingerprint, Fit, FitCounts, Hit, RECORD};
 use super::line_endings::{LineEnding, Rewriter};
 use super::member::Member;
 use crate::error::Result;
@@ -23,7 +23,7 @@ const MOST_HITS: usize = 8;
 /// The contents to look for.
 pub(super) struct Sought {
     /// Sorted, so those without a size come first.
-    contents: Vec<Content>,
+    contents: Vec<Fingerprint>,
     /// Whether a content without a size is tried at every length in every file's last cluster.
     pub searches_everywhere: bool,
 }
@@ -41,19 +41,19 @@ impl Sought {
         self.contents.len()
     }
 
-    pub fn sizeless(&self) -> &[Content] {
+    pub fn sizeless(&self) -> &[Fingerprint] {
         &self.contents[..self.contents.partition_point(|content| content.size.is_none())]
     }
 
-    fn sized(&self, sizes: Range<u64>) -> &[Content] {
+    fn sized(&self, sizes: Range<u64>) -> &[Fingerprint] {
         let position = |size| self.contents.partition_point(|content| content.size < Some(size));
         self.contents.get(position(sizes.start)..position(sizes.end)).unwrap_or_default()
     }
 
     /// The contents that bytes with these sums could be.
-    fn matching(&self, sums: Content) -> impl Iterator<Item = Content> {
-        let is_sought = |content: &Content| self.contents.binary_search(content).is_ok();
-        [sums, Content { size: None, ..sums }].into_iter().filter(is_sought)
+    fn matching(&self, sums: Fingerprint) -> impl Iterator<Item = Fingerprint> {
+        let is_sought = |content: &Fingerprint| self.contents.binary_search(content).is_ok();
+        [sums, Fingerprint { size: None, ..sums }].into_iter().filter(is_sought)
     }
 }
 
@@ -70,8 +70,8 @@ pub(super) struct Scan {
     /// The longest first.
     pub hits: Vec<Hit>,
     /// The contents that the file would be with other line endings.
-    pub rewritten: Vec<(LineEnding, Content)>,
-    pub comparisons: Tally,
+    pub rewritten: Vec<(LineEnding, Fingerprint)>,
+    pub comparisons: FitCounts,
 }
 
 /// `expected` are the members at the file's path, and `size` is what its folder says.
@@ -106,11 +106,11 @@ struct Scanner<'a> {
     sought: &'a Sought,
     expected: &'a [&'a Member],
     /// The contents with a size that has not been passed.
-    ahead: &'a [Content],
+    ahead: &'a [Fingerprint],
     hasher: Hasher,
     size: u64,
     /// The contents that have matched, each with its length.
-    matched: Vec<(Content, u64)>,
+    matched: Vec<(Fingerprint, u64)>,
     /// The value and end of the run of one value that starts the file, and the value and start of
     /// the one that ends it.
     first_run: Option<(u8, u64)>,
@@ -160,7 +160,7 @@ impl<'a> Scanner<'a> {
             self.hasher.update(before);
             (chunk, self.size) = (after, size);
             let (here, ahead) = self.ahead.split_at(leading_with_size(self.ahead, size));
-            let sums = Content { size: Some(size), crc: self.crc() };
+            let sums = Fingerprint { size: Some(size), crc: self.crc() };
             self.matched.extend(here.binary_search(&sums).is_ok().then_some((sums, size)));
             self.ahead = ahead;
         }
@@ -202,7 +202,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn hit(&self, content: Content, length: u64) -> Hit {
+    fn hit(&self, content: Fingerprint, length: u64) -> Hit {
         let is_guess =
             content.size.is_none() && length < self.size && length != self.filler_start();
         let fit = match is_guess {
@@ -218,7 +218,7 @@ impl<'a> Scanner<'a> {
         self.filler_start()..(self.filler_start() + OWN_FILLER).min(self.size)
     }
 
-    fn is_expected(&self, content: &Content) -> bool {
+    fn is_expected(&self, content: &Fingerprint) -> bool {
         self.expected.iter().any(|member| member.contents.contains(content))
     }
 
@@ -235,7 +235,7 @@ impl<'a> Scanner<'a> {
             let end = (length - tail_start) as usize;
             hasher.update(&tail[summed..end]);
             summed = end;
-            let content = Content { size: None, crc: hasher.clone().finalize().into() };
+            let content = Fingerprint { size: None, crc: hasher.clone().finalize().into() };
             if self.sought.sizeless().binary_search(&content).is_ok()
                 && (self.sought.searches_everywhere
                     || likely.contains(&length)
@@ -246,20 +246,20 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    fn comparisons(&self) -> Tally {
-        let mut tally = Tally::default();
+    fn comparisons(&self) -> FitCounts {
+        let mut counts = FitCounts::default();
         for fit in Fit::ALL {
-            tally[fit] = self.sought.sized(self.lengths(fit)).len() as u64;
+            counts[fit] = self.sought.sized(self.lengths(fit)).len() as u64;
         }
         let sizeless = self.sought.sizeless().len() as u64;
-        tally[Fit::Whole] += sizeless;
+        counts[Fit::Whole] += sizeless;
         let likely_ends = self.likely_ends().count() as u64;
-        tally[Fit::Filler] += sizeless * likely_ends.min(1);
-        tally[Fit::WithinFiller] += sizeless * likely_ends.saturating_sub(1);
-        tally
+        counts[Fit::Filler] += sizeless * likely_ends.min(1);
+        counts[Fit::WithinFiller] += sizeless * likely_ends.saturating_sub(1);
+        counts
     }
 
-    fn rewritten(&mut self, tail: &[u8]) -> Vec<(LineEnding, Content)> {
+    fn rewritten(&mut self, tail: &[u8]) -> Vec<(LineEnding, Fingerprint)> {
         self.rewrite(tail);
         let versions = self.rewriter.take().into_iter().flat_map(Rewriter::finish);
         versions
@@ -274,7 +274,7 @@ impl<'a> Scanner<'a> {
         let before_tail = self.hasher.clone();
         self.sum(tail);
         let (size, crc) = (self.size, self.crc());
-        let whole: Vec<_> = self.sought.matching(Content { size: Some(size), crc }).collect();
+        let whole: Vec<_> = self.sought.matching(Fingerprint { size: Some(size), crc }).collect();
         self.matched.extend(whole.iter().filter(|it| it.size.is_none()).map(|it| (*it, size)));
         if whole.is_empty() && !self.sought.sizeless().is_empty() {
             self.try_lengths(before_tail, tail);
@@ -290,7 +290,7 @@ impl<'a> Scanner<'a> {
 }
 
 /// How many of the sorted `contents` have the `size` that the first has. Mostly it is just that one.
-fn leading_with_size(contents: &[Content], size: u64) -> usize {
-    let has_size = |content: &Content| content.size == Some(size);
+fn leading_with_size(contents: &[Fingerprint], size: u64) -> usize {
+    let has_size = |content: &Fingerprint| content.size == Some(size);
     if contents.get(1).is_some_and(has_size) { contents.partition_point(has_size) } else { 1 }
 }

@@ -6,7 +6,8 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::copy::copy;
-use super::evidence::{Content, Fit, Hit, beats_chance};
+use super::evidence::{Fingerprint, Fit, Hit, beats_chance};
+use super::images::ImageSearch;
 use super::loose::{self, Loose, Search, folded};
 use super::matching::{Match, Matching};
 use super::member::Member;
@@ -33,6 +34,7 @@ pub struct VerifyOptions {
     jobs: Option<NonZeroUsize>,
     copy_to: Option<PathBuf>,
     existing: Existing,
+    images: bool,
 }
 
 impl VerifyOptions {
@@ -45,6 +47,14 @@ impl VerifyOptions {
     #[must_use]
     pub fn selection(self, selection: Selection) -> Self {
         Self { selection, ..self }
+    }
+
+    /// Treats each disk [image](crate::image) among the files as a folder. A file on one has a
+    /// path such as `cd.iso!DOCS/A.TXT`. An image that has a member's name or size is also checked
+    /// as a file.
+    #[must_use]
+    pub fn images(self, images: bool) -> Self {
+        Self { images, ..self }
     }
 
     /// Sets the number of threads.
@@ -96,9 +106,18 @@ impl<'a> Verification<'a> {
         let search =
             Search { folder: folder.as_ref(), passed_over, encoding: reference.options.encoding };
         let mut members = reference.members().to_vec();
-        let (mut files, errors) = search.files(&members, &reference.options.monitor)?;
+        let (mut files, mut errors) = search.files(&members, &reference.options.monitor)?;
         if let (Some(target), Existing::Overwrite) = (&options.copy_to, options.existing) {
             loose::check_none_within(&files, target)?;
+        }
+        if options.images {
+            let mut images = ImageSearch::new(&members, &reference.options);
+            for file in files {
+                let is_top = file.path == search.folder;
+                images.add(file, is_top)?;
+            }
+            errors.append(&mut images.errors);
+            files = images.files;
         }
         loose::settle_names(&mut members, &files);
         choose(&mut members, &mut files, &options.selection)
@@ -174,7 +193,7 @@ impl<'a> Verification<'a> {
         for (scan, expected) in scans.iter_mut().zip(members_at) {
             let (Some(scan), &[index]) = (scan, &expected[..]) else { continue };
             let member = &mut self.members[index];
-            let content = Content { size: Some(scan.size), crc: scan.crc };
+            let content = Fingerprint { size: Some(scan.size), crc: scan.crc };
             let half_agrees = (member.size() == content.size) != (member.crc32() == Some(scan.crc));
             if half_agrees && self.reference.decoded(member) == Some(content) {
                 member.correct(content);
@@ -233,6 +252,7 @@ fn choose(members: &mut Vec<Member>, files: &mut Vec<Loose>, selection: &Selecti
     let mut unmatched = selection.unmatched();
     members.iter().for_each(|member| unmatched.see(member.name()));
     unmatched.errors().next().map_or(Ok(()), Err)?;
+    let selection = selection.among(members.iter().map(Member::name));
     let others = members.extract_if(.., |member| !selection.includes(member.name()));
     let others: HashSet<String> = others.map(|member| folded(member.name())).collect();
     if !others.is_empty() {

@@ -3,7 +3,7 @@
 use clap::{Args, ValueEnum};
 use sha2::Sha256;
 
-use crate::cli::inputs::InputArgs;
+use crate::cli::inputs::{ImageArgs, InputArgs};
 use crate::cli::options::{JobsArgs, ReadArgs, SelectArgs};
 use crate::collection::{Collection, Digest, Task};
 use crate::{Limit, ReadOptions};
@@ -24,6 +24,9 @@ pub struct BatchArgs {
     /// Also go into archives within archives
     #[arg(long)]
     pub nested: bool,
+
+    #[command(flatten)]
+    pub images: ImageArgs,
 
     /// Report a hash of each member's content
     #[arg(long, value_enum)]
@@ -49,6 +52,7 @@ impl BatchArgs {
     pub fn collection<'a>(&self, task: Task, options: ReadOptions) -> Collection<'a> {
         let options = options.limit(Limit::Depth, self.max_depth);
         let collection = Collection::new(task).read_options(options).nested(self.nested);
+        let collection = collection.treating_images(self.images.treatment());
         let collection = self.jobs.jobs.into_iter().fold(collection, Collection::jobs);
         match self.hash {
             Some(Hash::Sha256) => collection.digest(|| Box::new(Fixity::default())),

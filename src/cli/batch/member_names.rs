@@ -34,6 +34,7 @@ pub fn take(given: &mut Given, options: &ReadOptions, console: &Console) -> Vec<
             && argument.path.is_file()
             && !has_zip_extension(&argument.path)
             && archive.as_ref().is_some_and(|archive| archive.entry(name).is_ok())
+            && !Location::File(argument.clone()).is_image()
             && options.open(&argument.path).is_err_and(|error| is_other_file(&error));
         if is_member {
             let name = figures::path(&argument.path);

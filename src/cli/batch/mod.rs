@@ -22,7 +22,7 @@ use crate::cli::inputs::Given;
 use crate::cli::output::records::Syntax;
 use crate::cli::output::{Console, figures};
 use crate::cli::password::Prompt;
-use crate::collection::location::Named;
+use crate::collection::location::{Location, Named};
 use crate::collection::{Event, Task};
 use crate::{Error, ErrorKind, ReadOptions, Selection};
 
@@ -83,15 +83,17 @@ impl<'a> Batch<'a> {
         });
         shown?;
         finished?;
-        Ok(if tally.is_empty() { none_found(given, console) } else { tally.exit() })
+        let exit = if tally.is_empty() { none_found(given, console) } else { tally.exit() };
+        args.images.hint(exit, console);
+        Ok(exit)
     }
 
     /// `test` and `extract`: records, or else a line for each archive, and then the summary.
     pub fn run_and_summarise(&self, task: Task, syntax: Option<Syntax>) -> CommandResult {
-        let Self { args, console, given, .. } = self;
+        let Self { args, console, .. } = self;
         let mut records =
             syntax.map(|syntax| MemberRecords::new(syntax, &task, args, console)).transpose()?;
-        let mut summary = Summary::new(&task, given.is_one_archive() && !args.nested, console);
+        let mut summary = Summary::new(&task, self.is_one_archive(), console);
         let exit = self.run(task, |event| {
             summary.add(event);
             match &mut records {
@@ -101,6 +103,15 @@ impl<'a> Batch<'a> {
         })?;
         summary.print(records.is_none())?;
         Ok(exit)
+    }
+
+    fn is_one_archive(&self) -> bool {
+        let is_image = || {
+            let mut files = self.given.paths.iter().cloned().map(Location::File);
+            let is_image = |file: Location| !matches!(file.open_image(&self.options), Ok(None));
+            self.args.images.images && !self.given.are_disks && files.any(is_image)
+        };
+        self.given.is_one_archive() && !self.args.nested && !is_image()
     }
 
     /// Whether `error` is about a missing path that follows an archive, as a member's name would.

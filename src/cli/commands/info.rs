@@ -1,5 +1,7 @@
 //! `oldzip info`.
 
+mod image;
+
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -7,7 +9,7 @@ use std::path::PathBuf;
 
 use crate::format::platform::{MacBinary, RiscOsType};
 use crate::text::{Encoding, printable, printable_block};
-use crate::{Archive, Entry, Error, ErrorKind};
+use crate::{Archive, Entry, Error, ErrorKind, Verified};
 
 use crate::cli::exit::{CommandResult, Exit};
 use crate::cli::options::{DiskArgs, ReadArgs};
@@ -20,6 +22,7 @@ ASCII are shown in each likely encoding: give the one that reads well to -O.
 
 Examples:
   oldzip info SETUP.EXE
+  oldzip info floppy.img
   oldzip info disk1/BACKUP.ZIP --disks disk2/BACKUP.ZIP";
 
 const SAMPLE_NAMES: usize = 5;
@@ -27,7 +30,7 @@ const SAMPLE_NAMES: usize = 5;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The archive
+    /// An archive or a disk image; - is standard input
     archive: PathBuf,
     #[command(flatten)]
     disks: DiskArgs,
@@ -36,16 +39,24 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
-    let archive = args.disks.open(&args.archive, &args.read.options(console)?)?;
+    let options = args.read.options(console)?;
+    let location = args.disks.location(&args.archive)?;
+    if let Some(image) = location.open_image(&options)? {
+        return image::describe(&image, &options, console);
+    }
+    let archive = location.open(&options)?;
     let out = &mut console.out();
     write_structure(&archive, out)?;
-    write_contents(&archive, out)?;
+    // Only decoding shows the true sizes, so the last section is made first.
+    let mut oddities = Vec::new();
+    let (size, failures) = write_oddities(&archive, console, &mut oddities)?;
+    write_contents(&archive, size, out)?;
     write_encodings(&archive, out)?;
     let comment = printable_block(&archive.comment());
     if !comment.is_empty() {
         writeln!(out, "\nComment:\n{comment}")?;
     }
-    let failures = write_oddities(&archive, console, out)?;
+    out.write_all(&oddities)?;
     failures.iter().for_each(|error| console.error(error));
     Ok(Exit::of(true, !failures.is_empty()))
 }
@@ -70,9 +81,8 @@ fn write_structure(archive: &Archive, out: &mut impl Write) -> io::Result<()> {
     archive.likely_writer().map_or(Ok(()), |writer| field(out, "Likely writer", writer))
 }
 
-fn write_contents(archive: &Archive, out: &mut impl Write) -> io::Result<()> {
+fn write_contents(archive: &Archive, size: u64, out: &mut impl Write) -> io::Result<()> {
     let entries = archive.entries();
-    let size = entries.iter().map(Entry::size).fold(0, u64::saturating_add);
     field(
         out,
         "Members",
@@ -144,23 +154,26 @@ fn describe_platform(archive: &Archive, entry: &Entry, head: &[u8]) -> Option<St
     mac.or_else(|| Some(RiscOsType::of(&archive.with_local_fields(entry))?.to_string()))
 }
 
-/// Returns the failures met on the way.
+/// Returns the size of all members, as far as they check out, and the failures met on the way.
 fn write_oddities(
     archive: &Archive,
     console: &Console,
     out: &mut impl Write,
-) -> io::Result<Vec<Error>> {
+) -> io::Result<(u64, Vec<Error>)> {
     let mut failures = archive.damage();
     let may_decode =
         archive.check_output(archive.entries()).map_err(|error| failures.push(error)).is_ok();
     let mut lines: Vec<String> = archive.notes().iter().map(ToString::to_string).collect();
     let progress = console.progress();
     progress.set_total(archive.layout().file_size());
-    let (mut locked, mut foreign) = (0, Vec::new());
+    let (mut locked, mut foreign, mut size) = (0, Vec::new(), 0_u64);
     for entry in archive.entries() {
         let mut notes = entry.notes();
         let mut head = Head::default();
-        match may_decode.then(|| archive.copy(entry, &mut head)) {
+        let decoded = may_decode.then(|| archive.copy(entry, &mut head));
+        let verified = decoded.as_ref().and_then(|decoded| decoded.as_ref().ok());
+        size = size.saturating_add(verified.map_or(entry.size(), Verified::size));
+        match decoded {
             Some(Ok(verified)) => notes.extend(verified.detailed_notes()),
             Some(Err(error)) => match error.kind() {
                 ErrorKind::PasswordNeeded => locked += 1,
@@ -189,5 +202,5 @@ fn write_oddities(
     );
     writeln!(out, "\nOddities:{}", if lines.is_empty() { " none" } else { "" })?;
     lines.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
-    Ok(failures)
+    Ok((size, failures))
 }

@@ -59,7 +59,7 @@ enum Command {
     Extract(extract::Args),
     /// Write members to standard output
     Cat(cat::Args),
-    /// Show how an archive is built, and all that is odd about it
+    /// Show how an archive or a disk image is built, and what is odd about it
     Info(info::Args),
     /// Salvage and repair a damaged archive or a disk image
     Recover(recover::Args),

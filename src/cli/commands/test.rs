@@ -12,6 +12,7 @@ Examples:
   oldzip test GAME.ZIP
   oldzip test GAME.ZIP '*.exe'
   oldzip test -q --nested /media/cdrom
+  oldzip test --images floppies
   oldzip test collection --format csv --hash sha256 > fixity.csv
   find . -mtime -1 -type f -print0 | oldzip test --files-from -";
 

@@ -6,12 +6,36 @@ use crate::{Error, ErrorKind, Limit};
 
 use super::figures;
 use crate::cli::inputs::STANDARD_INPUT;
+use crate::collection::images;
+use crate::collection::location::Location;
+use crate::image::{ForeignImage, Image, ImageKind};
 
+pub const IMAGES: &str = "--images makes list, test, extract, convert and verify look into disk \
+                          images; `oldzip recover` does so by itself";
 const CODE_PAGE: &str = "a password with accents depends on the code page that it was typed in; \
                          name that with -O, as in -O cp1251";
 
 pub fn for_error(error: &Error, has_accented_password: bool) -> Option<String> {
+    let may_be_image = match error.kind() {
+        ErrorKind::DamagedImage(_) => false,
+        kind => kind.is_damage() || matches!(kind, ErrorKind::NotZip),
+    };
+    match error.path().filter(|_| may_be_image).and_then(image_kind) {
+        Some(ImageKind::Foreign(format)) => {
+            return Some(format!(
+                "this is a disk image of the kind {format}: {}",
+                conversion(format)
+            ));
+        }
+        Some(_) => return Some(IMAGES.into()),
+        None => {}
+    }
     let hint = match error.kind() {
+        ErrorKind::ForeignImage(format) => return Some(conversion(*format)),
+        ErrorKind::NoDirectory => {
+            let pieces = "if it is one piece of a cut-up archive, give them all with --disks";
+            return Some(format!("{}; {pieces}", recover(error.path()?)));
+        }
         kind if kind.is_damage() => return Some(recover(error.path()?)),
         ErrorKind::WrongPassword if has_accented_password => CODE_PAGE,
         ErrorKind::WrongPasswordOrDamage(_) => {
@@ -28,8 +52,7 @@ pub fn for_error(error: &Error, has_accented_password: bool) -> Option<String> {
         ErrorKind::Exists(_) => "-o replaces existing files",
         ErrorKind::MissingDisk { path: Some(_), .. } => "put all parts of the set in one folder",
         ErrorKind::MissingDisk { .. } => {
-            "put .z01, .z02, ... beside the .zip, or give floppies in order with --disks; \
-             `oldzip recover` reads parts that were joined into one file"
+            "put .z01, .z02, ... beside the .zip, or give floppies in order with --disks"
         }
         ErrorKind::NoSuchMember(_) => "`oldzip list` shows the names",
         ErrorKind::LimitExceeded { limit, .. } => {
@@ -43,7 +66,28 @@ pub fn for_error(error: &Error, has_accented_password: bool) -> Option<String> {
     Some(hint.into())
 }
 
+fn image_kind(path: &Path) -> Option<ImageKind> {
+    Image::detect(&Location::File(path.to_path_buf().into()).peek()?)
+}
+
+fn conversion(format: ForeignImage) -> String {
+    let tool = match format {
+        ForeignImage::Virtual("CHD") => "chdman",
+        ForeignImage::Virtual(_) => "qemu-img",
+        ForeignImage::Ewf => "ewfexport",
+        ForeignImage::HighSierra => {
+            return "mount it to get at its files, or let `oldzip recover` scan it".into();
+        }
+        _ => "HxC Floppy Emulator or SAMdisk",
+    };
+    format!("convert it to a raw image, as with {tool}, and then use --images")
+}
+
 fn recover(archive: &Path) -> String {
+    // An archive on an image is recovered with all of that image.
+    let outer = images::split(archive).map(|(outer, _)| outer);
+    let image = outer.filter(|outer| !archive.exists() && image_kind(outer).is_some());
+    let archive = image.unwrap_or(archive);
     if !archive.exists() && archive != Path::new(STANDARD_INPUT) {
         return "extract the inner archive, and `oldzip recover` may get more out of it".into();
     }

@@ -2,7 +2,7 @@
 
 mod console;
 pub mod figures;
-mod hints;
+pub mod hints;
 mod progress;
 pub mod records;
 

@@ -6,6 +6,7 @@ mod extract;
 mod habits;
 #[cfg(unix)]
 mod hardship;
+mod images;
 mod info;
 #[cfg(unix)]
 mod links;

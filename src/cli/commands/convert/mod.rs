@@ -6,12 +6,14 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::collection::Inputs;
+use crate::collection::location::Location;
 use crate::convert::{ConvertOptions, Converted, Mirror, convert};
 use crate::extract::Existing;
 use crate::{Archive, Error, ErrorKind, Selection};
 
 use crate::cli::exit::{CommandResult, Exit, Failure};
-use crate::cli::options::{DiskArgs, ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectArgs};
+use crate::cli::inputs::{DiskArgs, ImageArgs};
+use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectArgs};
 use crate::cli::output::{Console, figures};
 use crate::cli::packing::{MethodArgs, Tally};
 use crate::cli::password::Prompt;
@@ -29,12 +31,13 @@ folder OUT, with .zip added to any other name: GAME.EXE becomes GAME.EXE.zip.
 Examples:
   oldzip convert OLD.ZIP new.zip
   oldzip convert RUSSIAN.ZIP new.zip -O cp866 -P secret
+  oldzip convert cd.iso converted --images
   oldzip convert /media/cdrom converted --skip-failed -n";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// An archive, or a folder to search for archives
+    /// An archive, a folder to search for archives, or - for standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
 
@@ -56,6 +59,8 @@ pub struct Args {
     #[command(flatten)]
     format: FormatArgs,
     #[command(flatten)]
+    images: ImageArgs,
+    #[command(flatten)]
     disks: DiskArgs,
     #[command(flatten)]
     jobs: JobsArgs,
@@ -66,11 +71,22 @@ pub struct Args {
 pub fn run(args: &Args, console: &Console) -> CommandResult {
     let read_options = args.read.options(console)?;
     let mut run = Run::new(args, console)?;
+    let mut failed = |error: &Error| run.record(|rows| rows.failure(None, error));
+    let location = args.disks.location(&args.input).inspect_err(&mut failed)?;
+    let is_image = || location.open_image(&read_options).map(|image| image.is_some());
+    let is_collection =
+        args.input.is_dir() || (args.images.images && is_image().inspect_err(&mut failed)?);
     console.catch_interrupts();
-    let (progress, input) = (console.progress(), args.input.clone());
-    progress.find_total(|| Some(Inputs::paths([input]).sizes().sum()));
-    if args.input.is_dir() {
-        for found in Mirror::new(&args.input, &args.output, read_options)? {
+    let progress = console.progress();
+    if is_collection {
+        let input = match location {
+            Location::File(input) => input,
+            _ => args.input.clone().into(),
+        };
+        let inputs = vec![input.clone()];
+        progress.find_total(|| Some(Inputs::paths_named(inputs).sizes().sum()));
+        let mirror = Mirror::of(input, &args.output, read_options)?;
+        for found in mirror.treating_images(args.images.treatment()) {
             let found = found.inspect_err(|error| run.record(|rows| rows.failure(None, error)));
             let converted = found.and_then(|(archive, output)| {
                 progress.set_message(figures::path(archive.path()));
@@ -80,11 +96,14 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         }
         if run.total() == 0 {
             console.problem(format_args!("{}: no archives found", figures::path(&args.input)));
+            args.images.hint(Exit::Nothing, console);
             return Ok(Exit::Nothing);
         }
         run.summarise();
     } else {
-        let opened = args.disks.open(&args.input, &read_options);
+        progress.set_total(location.size());
+        args.images.treatment().notice(|| location.size(), || location.is_image());
+        let opened = location.open(&read_options);
         let archive = opened.inspect_err(|error| run.record(|rows| rows.failure(None, error)))?;
         run.convert(archive, &args.output)?;
     }
@@ -92,8 +111,10 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         console.hint("--skip-failed writes the members that are sound");
     }
     run.printing?;
-    let did_something = run.whole + run.partial + run.skipped > 0 || !args.input.is_dir();
-    Ok(Exit::of(did_something, run.partial + run.failed > 0))
+    let did_something = run.whole + run.partial + run.skipped > 0 || !is_collection;
+    let exit = Exit::of(did_something, run.partial + run.failed > 0);
+    args.images.hint(exit, console);
+    Ok(exit)
 }
 
 /// The conversion of one archive or many, and how many have come to each end.

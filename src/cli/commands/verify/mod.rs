@@ -6,12 +6,14 @@ mod table;
 
 use std::path::PathBuf;
 
-use crate::verify::{Finding, Reference, Remark, Report, Verification, VerifyOptions};
-use crate::{Error, ErrorKind, ReadOptions};
+use crate::verify::{Finding, Reference, Remark, Report, Stray, Verification, VerifyOptions};
+use crate::{Error, ErrorKind};
 
 use crate::cli::exit::{CommandResult, Exit, Failure};
-use crate::cli::options::{DiskArgs, ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectArgs};
+use crate::cli::inputs::{DiskArgs, ImageArgs};
+use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectArgs};
 use crate::cli::output::{Console, figures};
+use crate::collection::location::Location;
 use details::copy_error;
 use rows::Rows;
 use table::{summary, write_table};
@@ -31,6 +33,7 @@ The exit code is 0 if every member is ok, padded or renamed.
 Examples:
   oldzip verify GAME.ZIP game
   oldzip verify BACKUP.ZIP FOUND.000 --copy-to restored
+  oldzip verify GAME.ZIP floppy.img --images
   oldzip verify disk1.sfv /media/floppy --format csv";
 
 #[derive(clap::Args)]
@@ -39,7 +42,7 @@ Examples:
 #[command(mut_arg("skip_existing", |it| it.requires("copy_to")))]
 #[command(mut_arg("password", |it| it.help("Password, needed only for AES members that state no CRC; may be repeated")))]
 pub struct Args {
-    /// An archive, even a damaged or encrypted one, or an .sfv list
+    /// An archive, even a damaged or encrypted one, or an .sfv list; - is standard input
     reference: PathBuf,
 
     /// Folder of the files to check, or one file
@@ -59,6 +62,8 @@ pub struct Args {
     #[command(flatten)]
     jobs: JobsArgs,
     #[command(flatten)]
+    images: ImageArgs,
+    #[command(flatten)]
     disks: DiskArgs,
     #[command(flatten)]
     read: ReadArgs,
@@ -72,7 +77,8 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         .syntax()
         .map(|syntax| Rows::new(syntax, &args.reference, console))
         .transpose()?;
-    let checked = open(args, &read).and_then(|reference| {
+    let opened = args.disks.location(&args.reference).and_then(|it| Reference::at(&it, &read));
+    let checked = opened.and_then(|reference| {
         tell_of_flaws(&reference, console);
         Ok((check(&reference, args, options, console)?, reference))
     });
@@ -92,21 +98,22 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     console.aside(summary(&report));
     let is_done =
         |finding: &Finding| finding.verdict().is_accounted_for() && copy_error(finding).is_none();
-    Ok(Exit::of(true, !reference.is_complete() || !report.findings().iter().all(is_done)))
-}
-
-fn open(args: &Args, options: &ReadOptions) -> crate::Result<Reference> {
-    // A pipe cannot be tried as an archive first, as it can be read only once.
-    match args.reference.is_file().then(|| args.disks.open(&args.reference, options)) {
-        Some(Ok(archive)) => Reference::from_archive(archive),
-        Some(Err(error)) if error.path() != Some(&args.reference) => Err(error),
-        _ => Reference::open(&args.reference, options),
+    let exit = Exit::of(true, !reference.is_complete() || !report.findings().iter().all(is_done));
+    if exit != Exit::Done {
+        let images = args.images.treatment();
+        for file in report.strays().iter().map(Stray::file) {
+            let is_image = || Location::File(file.path().to_path_buf().into()).is_image();
+            images.notice(|| file.size(), is_image);
+        }
+        args.images.hint(exit, console);
     }
+    Ok(exit)
 }
 
 fn verify_options(args: &Args) -> Result<VerifyOptions, Failure> {
     let options =
         VerifyOptions::new().selection(args.select.selection()?).existing(args.existing.existing());
+    let options = options.images(args.images.images);
     let options = args.jobs.jobs.into_iter().fold(options, VerifyOptions::jobs);
     Ok(args.copy_to.iter().fold(options, VerifyOptions::copy_to))
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::Outcome;
+use crate::collection::location::inside;
 use crate::text::printable;
 use crate::verify::{Copied, Finding, LooseFile, Report, Verdict};
 
@@ -17,10 +18,12 @@ const WIDTH: usize = 80;
 const INDENT: usize = 11;
 
 pub fn write_table(report: &Report, folder: &Path, console: &Console) -> io::Result<()> {
+    let as_image = figures::path(&inside(folder, ""));
     let shown = |file: &LooseFile| {
         let below =
             file.path().strip_prefix(folder).ok().filter(|below| below.file_name().is_some());
-        figures::path(below.unwrap_or(file.path()))
+        let shown = figures::path(below.unwrap_or(file.path()));
+        shown.strip_prefix(&as_image).map(str::to_owned).unwrap_or(shown)
     };
     let mut out = console.out();
     for finding in report.findings() {

@@ -1,0 +1,74 @@
+//! `oldzip info` on a disk image.
+
+use std::io::Write;
+
+use super::field;
+use crate::ReadOptions;
+use crate::cli::exit::{CommandResult, Exit};
+use crate::cli::output::figures::{self, counted, grouped};
+use crate::cli::output::{Console, hints};
+use crate::collection::images::ImageFolder;
+use crate::format::safe_path::SafePath;
+use crate::image::Volume;
+use crate::text::printable;
+
+pub fn describe(folder: &ImageFolder, options: &ReadOptions, console: &Console) -> CommandResult {
+    let (image, out) = (folder.image(), &mut console.out());
+    field(out, "Image", figures::path(&folder.path))?;
+    field(out, "Kind", image.kind())?;
+    field(out, "Size", counted(image.size(), "byte"))?;
+    for volume in image.volumes() {
+        let heading = volume.partition().map(|number| format!("Partition {number}"));
+        field(out, heading.as_deref().unwrap_or("File system"), volume_line(volume))?;
+    }
+    if let Some(number) = image.disk_number() {
+        field(out, "Spanned set", format_args!("disk {number}, by its label"))?;
+    }
+    let listed = folder.list_alone(options)?;
+    let size = listed.files.iter().map(|file| file.size()).fold(0, u64::saturating_add);
+    let count = grouped(listed.files.len() as u64);
+    field(out, "Files", format_args!("{count}, holding {}", counted(size, "byte")))?;
+
+    // Damage to an archive is no damage to the image, so it is told but is not a failure.
+    let (has_damage, mut archives) = (!listed.damage.is_empty(), 0);
+    for input in listed.into_inputs(&SafePath::new("").0) {
+        let input = match input {
+            Ok(input) => input,
+            Err(damage) => {
+                console.error(&damage);
+                continue;
+            }
+        };
+        let state = match input.open(options) {
+            Ok(None) => continue,
+            Ok(Some(archive)) => {
+                let members = counted(archive.entries().len() as u64, "member");
+                let damage = archive.damage().into_iter().map(|error| error.kind().to_string());
+                [members].into_iter().chain(damage).collect::<Vec<_>>().join("; ")
+            }
+            Err(error) => error.kind().to_string(),
+        };
+        let heading = if archives == 0 { "\nArchives:\n" } else { "" };
+        writeln!(out, "{heading}  {}: {state}", figures::path(input.path()))?;
+        archives += 1;
+    }
+    match archives {
+        0 => writeln!(out, "\nArchives: none")?,
+        _ if console.is_quiet() => {}
+        _ if image.disk_number().is_some() => console.hint("give all images of the set to --disks"),
+        _ => console.hint(hints::IMAGES),
+    }
+    Ok(Exit::of(true, has_damage))
+}
+
+fn volume_line(volume: &Volume) -> String {
+    let Some(file_system) = volume.file_system() else {
+        return format!("not readable as FAT, {}", counted(volume.size(), "byte"));
+    };
+    let mut line = format!("{file_system}, {}", counted(volume.size(), "byte"));
+    if volume.partition().is_some() {
+        line += &format!(" from offset {}", grouped(volume.offset()));
+    }
+    line.extend(volume.label().map(|label| format!(", labelled {}", printable(label))));
+    line
+}
