@@ -98,6 +98,14 @@ pub enum ErrorKind {
         /// The stated offset.
         offset: u64,
     },
+    /// The member would lie before the start of the file, as when that is the last piece of an
+    /// archive that was cut up.
+    #[error("the first {bytes} bytes of the archive are missing")]
+    #[non_exhaustive]
+    StartMissing {
+        /// How many.
+        bytes: u64,
+    },
     /// The local header where the directory says is that of another file, which has this name.
     #[error("the local header in its place belongs to {}", printable(.0))]
     WrongLocalHeader(String),
@@ -220,6 +228,7 @@ impl ErrorKind {
                 | Self::IncompleteDirectory { .. }
                 | Self::UnlistedMembers
                 | Self::NoLocalHeader { .. }
+                | Self::StartMissing { .. }
                 | Self::WrongLocalHeader(_)
                 | Self::SizeMissing
                 | Self::Overlap

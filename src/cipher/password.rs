@@ -17,7 +17,7 @@ impl Password {
     }
 
     /// The password in each encoding that gives other bytes, starting with those given.
-    pub(crate) fn spellings(&self, chosen: Option<Encoding>) -> Vec<Vec<u8>> {
+    pub(crate) fn encodings(&self, chosen: Option<Encoding>) -> Vec<Vec<u8>> {
         let mut forms = vec![self.0.clone()];
         let Some(text) = str::from_utf8(&self.0).ok().filter(|text| !text.is_ascii()) else {
             return forms;

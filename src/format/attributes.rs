@@ -153,11 +153,6 @@ impl Attributes {
         Self { dos: DosAttributes(low), unix: has_mode.then_some(mode) }
     }
 
-    /// The external attributes of a central record.
-    pub(crate) fn serialize(self) -> u32 {
-        u32::from(self.unix.map_or(0, |mode| mode.0)) << 16 | u32::from(self.dos.0)
-    }
-
     /// The Unix file type and permissions, if the member was made on Unix and they make sense.
     pub fn unix_mode(self) -> Option<u32> {
         self.unix.map(|mode| mode.0.into())

@@ -28,7 +28,7 @@ pub enum EntryKind {
 }
 
 /// How a member's data is packed, according to one header.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Packing {
     pub format: StreamFormat,
     pub cipher: Option<Cipher>,

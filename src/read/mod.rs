@@ -33,13 +33,15 @@ pub(crate) mod source;
 pub use archive::Archive;
 pub(crate) use archive::Conversion;
 pub use directory::layout::Layout;
+pub(crate) use directory::wrapped;
 pub use disks::files::NamedSources;
 #[allow(unused_imports)]
 pub(crate) use disks::names::{Part, has_zip_extension};
+pub(crate) use disks::remains::Remains;
 pub use member::as_stored::{LocalHeader, RawReader};
 pub use member::reader::MemberReader;
 pub use member::verified::Verified;
-pub(crate) use member::{descriptor, digest, raw_member};
+pub(crate) use member::{descriptor, digest, hypothesis, raw_member, wrapped_size};
 pub use options::ReadOptions;
 pub use selection::Selection;
 pub(crate) use selection::Unmatched;

@@ -20,7 +20,6 @@ use crate::format::entry::Entry;
 use crate::format::foreign::ForeignFormat;
 use crate::format::safe_path::SafePath;
 use crate::read::Source;
-use crate::read::extents::{Extent, Extents};
 use crate::read::source::FileSource;
 use crate::report::{MemberReport, Outcome};
 use crate::workers::with_workers;
@@ -154,11 +153,7 @@ impl RecoverOptions {
     pub(crate) fn open_location(&self, location: &Location) -> Result<Recovery> {
         let path = location.path();
         let Some(disks) = location.sources(&self.read_options)? else { return self.open(path) };
-        let joined =
-            Extents::from_iter(disks.iter().map(|it| Extent::Range(it.clone(), 0..it.length())));
-        let mut recovery = self.open_source(joined).map_err(|error| error.in_file(path))?;
-        recovery.path = path.into();
-        Ok(recovery)
+        self.open_named_disks(disks, path)
     }
 
     /// `None` for a file that is no archive of its own, and need not be one.

@@ -39,6 +39,23 @@ pub(super) struct Trial {
     pub result: Result<Verified>,
 }
 
+impl Trial {
+    /// Decodes and keeps nothing. It fails only if the whole recovery is cancelled.
+    pub fn of(member: RawMember<'_>, options: &ReadOptions) -> Result<Self> {
+        let mut produced = 0;
+        let result = member.reader(&options.monitor.uncounted()).and_then(|reader| {
+            reader.for_each_chunk(|chunk| {
+                produced += chunk.len() as u64;
+                Ok(())
+            })
+        });
+        match result {
+            Err(error) if matches!(error.kind(), ErrorKind::Cancelled) => Err(error),
+            result => Ok(Self { produced, result }),
+        }
+    }
+}
+
 impl Hypothesis {
     pub fn new(entry: Entry, start: u64) -> Self {
         Self { entry, start, mended: None, changes: Vec::new(), notes: Vec::new(), has_sizes: true }
@@ -78,27 +95,27 @@ impl Hypothesis {
         options: &ReadOptions,
         accept: &mut dyn FnMut(&[u8]) -> io::Result<()>,
     ) -> Result<Verified> {
+        self.raw_member(input, options).reader(&options.monitor.uncounted())?.for_each_chunk(accept)
+    }
+
+    pub fn raw_member<'a>(
+        &'a self,
+        input: &'a dyn Source,
+        options: &'a ReadOptions,
+    ) -> RawMember<'a> {
         let (source, start) = self.data(input);
-        let member = RawMember::new(source, &self.entry, start, options);
-        member.reader(&options.monitor.uncounted())?.for_each_chunk(accept)
+        RawMember::new(source, &self.entry, start, options)
     }
 
     /// Decodes and keeps nothing. It fails only if the whole recovery is cancelled.
     pub fn attempt(&self, input: &dyn Source, options: &ReadOptions) -> Result<Trial> {
-        let mut produced = 0;
-        let result = self.decode(input, options, &mut |chunk| {
-            produced += chunk.len() as u64;
-            Ok(())
-        });
-        match result {
-            Err(error) if matches!(error.kind(), ErrorKind::Cancelled) => Err(error),
-            result => Ok(Trial { produced, result }),
-        }
+        Trial::of(self.raw_member(input, options), options)
     }
 
-    /// The hypothesis with the true length of its stream, which may be less than stated.
+    /// The hypothesis as it checked out, with the true length of its stream.
     pub fn confirmed(mut self, verified: Verified) -> Self {
-        for note in verified.notes {
+        self.entry = verified.corrected(&self.entry);
+        for note in verified.detailed_notes() {
             if let Note::SpareBytes(spare) = note {
                 self.entry.sums.compressed_size =
                     self.entry.compressed_size().saturating_sub(spare);

@@ -2,15 +2,16 @@
 
 use std::io::{Read, Seek};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::input::medium::Medium;
 use super::input::transfer::{self, lossy};
 use super::{RecoverOptions, Recovery, find, repair};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::format::end::EndRecord;
-use crate::read::source::{Bytes, SeekingSource, Source};
+use crate::read::source::{Bytes, SeekingSource, Source, open_disk};
+use crate::read::{NamedSources, Remains};
 
 impl RecoverOptions {
     /// Scans, checks and repairs the file at `path`, which is only read. The parts of a split
@@ -20,16 +21,57 @@ impl RecoverOptions {
     /// If the file cannot be opened, holds no sign of a member, or passes
     /// [`Limit::Members`](crate::Limit::Members).
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Recovery> {
-        self.open_path(path.as_ref())
+        let path = path.as_ref();
+        self.open_remains(self.read_options.finder().remains(path), path)
     }
 
-    fn open_path(&self, path: &Path) -> Result<Recovery> {
-        let source = self.read_options.joined_source(path);
-        let recovery = source.and_then(|source| self.recover(source, Vec::new()));
-        let recovery = recovery.map_err(|error| error.in_file(path))?;
-        let is_split = !recovery.input.parts().is_empty();
-        let missing_disks =
-            if is_split { self.read_options.missing_parts(path) } else { Vec::new() };
+    /// Like [`open`](Self::open), for the one of `sources` that is called `name`.
+    ///
+    /// # Errors
+    /// Also if there is none.
+    pub fn open_among(&self, sources: &NamedSources, name: impl AsRef<Path>) -> Result<Recovery> {
+        let name = name.as_ref();
+        self.open_remains(sources.finder(&self.read_options).remains(name), name)
+    }
+
+    /// Like [`open`](Self::open), for floppies or pieces given in order. Some may be left out.
+    ///
+    /// # Errors
+    /// As for [`open`](Self::open).
+    pub fn open_disks(
+        &self,
+        disks: impl IntoIterator<Item = impl AsRef<Path>>,
+    ) -> Result<Recovery> {
+        let paths: Vec<PathBuf> = disks.into_iter().map(|path| path.as_ref().into()).collect();
+        let disks = paths.iter().map(|path| open_disk(path)).collect::<Result<_>>()?;
+        self.open_named_disks(disks, &paths.last().cloned().unwrap_or_default())
+    }
+
+    /// Like [`open_disks`](Self::open_disks), for disks that are no files.
+    ///
+    /// # Errors
+    /// As for [`open_bytes`](Self::open_bytes).
+    pub fn open_disk_sources(
+        &self,
+        disks: impl IntoIterator<Item = impl Source + 'static>,
+    ) -> Result<Recovery> {
+        let disks = disks.into_iter().map(|disk| Arc::new(disk) as Arc<dyn Source>);
+        self.open_named_disks(disks.collect(), Path::new(""))
+    }
+
+    pub(super) fn open_named_disks(
+        &self,
+        disks: Vec<Arc<dyn Source>>,
+        name: &Path,
+    ) -> Result<Recovery> {
+        self.open_remains(Ok(Remains::of_disks(disks, &self.read_options)), name)
+    }
+
+    fn open_remains(&self, remains: Result<Remains>, path: &Path) -> Result<Recovery> {
+        let name = |error: Error| error.in_file(path);
+        let Remains { source, gaps, missing } = remains.map_err(name)?;
+        let recovery = self.recover(source, gaps).map_err(name)?;
+        let missing_disks = missing.into_iter().map(name).collect();
         Ok(Recovery { path: path.into(), missing_disks, ..recovery })
     }
 

@@ -1,6 +1,7 @@
 //! How an archive lies in its file: what comes before and after it, and what is odd about that.
 
 use std::io;
+use std::ops::Range;
 
 use super::end::{self, End};
 use super::records::Directory;
@@ -26,7 +27,8 @@ enum Gap {
 /// How an archive lies in its file, or in its set of disks.
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
-    file_size: u64,
+    /// The stretches of the source that are on disks at hand.
+    pub(crate) present: Vec<Range<u64>>,
     prefix_size: u64,
     directory_size: u64,
     trailing_size: u64,
@@ -41,7 +43,7 @@ pub struct Layout {
 impl Layout {
     /// The size of the file, or of all the disks at hand.
     pub fn file_size(&self) -> u64 {
-        self.file_size
+        self.present.iter().map(|stretch| stretch.end - stretch.start).sum()
     }
 
     /// The bytes before the first member, such as a self-extractor's program.
@@ -86,14 +88,12 @@ impl Layout {
     }
 
     fn of_disks(disks: &DiskMap) -> Self {
-        let file_size = disks.present().iter().map(|stretch| stretch.end - stretch.start).sum();
-        Self { file_size, disks: disks.count(), ..Self::default() }
+        Self { present: disks.present(), disks: disks.count(), ..Self::default() }
     }
 
     /// For an archive in pieces, which is measured as if it were one file.
     pub(crate) fn set_disks(&mut self, disks: &DiskMap, missing: Vec<MissingDisk>) {
-        let Self { file_size, disks, .. } = Self::of_disks(disks);
-        (self.file_size, self.disks, self.missing) = (file_size, disks, missing);
+        (self.present, self.disks, self.missing) = (disks.present(), disks.count(), missing);
     }
 
     pub(crate) fn without_directory(set: &DiskSet) -> Self {

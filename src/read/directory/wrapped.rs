@@ -39,28 +39,32 @@ pub(crate) fn restore(source: &dyn Source, directory: &mut Directory) -> bool {
     true
 }
 
-/// A member that leaves whole laps unused before the next one fills them.
 fn restore_sizes(entries: &mut [Entry], directory_offset: u64) {
-    /// For a local header and a descriptor.
-    const SLACK: u64 = 256 << 10;
     let mut in_order: Vec<&mut Entry> = entries.iter_mut().collect();
     in_order.sort_by_key(|entry| entry.place.offset);
     let mut next = directory_offset;
     for entry in in_order.into_iter().rev() {
-        let room = next.saturating_sub(entry.place.offset);
-        let unused = room.saturating_sub(entry.compressed_size());
-        if unused >= LAP && unused % LAP < SLACK {
-            let stated = entry.sums;
-            entry.sums.compressed_size += unused - unused % LAP;
-            // Stored content is as long as its data, less what a cipher adds. For any other
-            // method, only decoding tells.
-            if entry.method() == Method::STORE && stated.size < LAP {
-                let overhead = stated.compressed_size.wrapping_sub(stated.size) % LAP;
-                entry.sums.size = entry.sums.compressed_size - overhead;
-            }
-        }
+        restore_size(entry, next.saturating_sub(entry.place.offset));
         next = entry.place.offset;
     }
+}
+
+/// A member that leaves whole laps of its `room` unused fills them. Returns whether it does.
+pub(crate) fn restore_size(entry: &mut Entry, room: u64) -> bool {
+    /// For a local header and a descriptor.
+    const SLACK: u64 = 256 << 10;
+    let (stated, unused) = (entry.sums, room.saturating_sub(entry.compressed_size()));
+    if unused < LAP || unused % LAP >= SLACK {
+        return false;
+    }
+    entry.sums.compressed_size += unused - unused % LAP;
+    // Stored content is as long as its data, less what a cipher adds. For any other method, only
+    // decoding tells.
+    if entry.method() == Method::STORE && stated.size < LAP {
+        let overhead = stated.compressed_size.wrapping_sub(stated.size) % LAP;
+        entry.sums.size = entry.sums.compressed_size - overhead;
+    }
+    true
 }
 
 fn is_at(source: &dyn Source, entry: &Entry, position: u64) -> bool {

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use super::files::Files;
 use super::names::{DiskNames, Part};
+use super::remains::Remains;
 use super::set::{DiskSet, DiskSource, Ending};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::format::header::{Disk, SPANNING_MARKER};
 use crate::read::directory::end::{self, End};
 use crate::read::open::{end_of, named};
@@ -30,21 +31,6 @@ impl ReadOptions {
     /// without that its first part.
     pub(crate) fn set_of(&self, path: &Path) -> Option<PathBuf> {
         self.finder().set_of(path)
-    }
-
-    /// The bytes of the file at `path` or, if it is part of a set, of all parts at hand.
-    pub(crate) fn joined_source(&self, path: &Path) -> Result<Box<dyn Source>> {
-        self.finder().joined_source(path)
-    }
-
-    /// An [`ErrorKind::MissingDisk`] for each part that the set at `path` is known to lack.
-    pub(crate) fn missing_parts(&self, path: &Path) -> Vec<Error> {
-        let missing = match self.open(path) {
-            Ok(archive) => archive.layout.missing_disks(),
-            Err(error) => vec![error],
-        };
-        let is_missing_disk = |error: &Error| matches!(error.kind(), ErrorKind::MissingDisk { .. });
-        missing.into_iter().filter(is_missing_disk).map(|error| error.in_file(path)).collect()
     }
 }
 
@@ -84,7 +70,8 @@ impl Finder<'_> {
         }
     }
 
-    pub fn joined_source(&self, path: &Path) -> Result<Box<dyn Source>> {
+    /// The file at `path` or, if it is part of a set, all parts at hand.
+    pub fn remains(&self, path: &Path) -> Result<Remains> {
         let names = DiskNames::beside(path, &self.files);
         let is_split = Part::of(path).is_some_and(|part| match part {
             Part::Numbered(_) | Part::Piece(_) => self.set_of(path).is_some(),
@@ -94,18 +81,14 @@ impl Finder<'_> {
             }
         });
         if !is_split {
-            return Ok(Box::new(self.files.open(path)?));
+            return Ok(Remains::of_one(Box::new(self.files.open(path)?)));
         }
-        // A set that opens has had the padding of its parts cut off.
-        if let Ok(archive) = self.open(path)
-            && archive.layout.missing.is_empty()
-            && archive.layout.disks() == names.all().len()
-        {
-            return Ok(Box::new(archive.source));
+        let (mut disks, mut previous) = (Vec::new(), None);
+        for (part, file) in names.all().iter().filter(|(_, file)| !self.is_whole_zip(file)) {
+            disks.extend((!part.may_follow(previous.replace(*part))).then_some(None));
+            disks.push(Some(self.files.open_disk(file)?));
         }
-        let parts = names.all().values().filter(|file| !self.is_whole_zip(file));
-        let disks = parts.map(|file| self.files.open_disk(file).map(Some));
-        Ok(Box::new(DiskSet::new(disks.collect::<Result<_>>()?, Ending::Known)))
+        Ok(Remains::of_set(disks, self.open(path)))
     }
 
     /// Opens a file without looking for other parts.

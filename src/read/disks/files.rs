@@ -52,14 +52,14 @@ impl NamedSources {
         }
     }
 
-    /// The bytes of `name` or, if it is part of a set, of all parts at hand. This is what
-    /// [`recover`](crate::recover) needs of a set that does not open.
+    /// The bytes of `name` or, if it is part of a set, of all parts at hand.
     ///
     /// # Errors
     /// If no source has that name.
     pub fn joined(&self, name: impl AsRef<Path>) -> Result<Box<dyn Source>> {
         let name = name.as_ref();
-        self.finder(&ReadOptions::new()).joined_source(name).map_err(|error| error.in_file(name))
+        let remains = self.finder(&ReadOptions::new()).remains(name);
+        remains.map(|remains| remains.source).map_err(|error| error.in_file(name))
     }
 
     pub(crate) fn finder<'a>(&self, options: &'a ReadOptions) -> Finder<'a> {

@@ -8,4 +8,5 @@ pub(super) mod joined;
 pub(super) mod names;
 mod open;
 mod padding;
+pub(super) mod remains;
 pub(super) mod set;

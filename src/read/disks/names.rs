@@ -21,6 +21,17 @@ pub(crate) enum Part {
 impl Part {
     pub const FIRST: Self = Self::Numbered(Disk(0));
 
+    /// Whether, going by their numbers, no part need be missing between `previous` and this one.
+    pub fn may_follow(self, previous: Option<Self>) -> bool {
+        match (previous, self) {
+            (None, Self::Numbered(disk)) => disk == Disk(0),
+            (None, Self::Piece(number)) => number <= 1,
+            (Some(Self::Numbered(last)), Self::Numbered(disk)) => disk.0 == last.0 + 1,
+            (Some(Self::Piece(last)), Self::Piece(number)) => number - 1 == last,
+            _ => true,
+        }
+    }
+
     /// What its extension would make of a file: `.z01`, `.zip`, `.zip.001`, or WinZip's `.zx01`
     /// and `.zipx`.
     pub fn of(path: &Path) -> Option<Self> {

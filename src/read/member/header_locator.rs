@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::header::{Disk, LocalRecord};
+use crate::read::directory::end::first_header;
 use crate::read::disks::set::{DiskMap, MissingDisk};
 use crate::read::source::Source;
 use crate::read::source::read_ahead::ReadAhead;
@@ -84,6 +85,11 @@ impl HeaderLocator {
             // The last disk of a set, opened without a way to look for the others.
             disk if disk < self.last_disk && self.disks.count() == 1 => {
                 MissingDisk { disk: Some(disk), path: None }.into()
+            }
+            _ if self.is_before_start(source, entry)
+                && matches!(first_header(source), Ok(None)) =>
+            {
+                ErrorKind::StartMissing { bytes: self.shift.unsigned_abs() }.into()
             }
             _ => ErrorKind::NoLocalHeader { offset: entry.place.offset }.into(),
         };

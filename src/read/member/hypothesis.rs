@@ -77,7 +77,7 @@ impl LocalClaims {
 }
 
 /// One choice of method, cipher and sizes. The content may have the CRC of either header.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Hypothesis {
     pub packing: Packing,
     pub compressed_size: u64,

@@ -9,4 +9,4 @@ mod local_header;
 pub(crate) mod raw_member;
 pub(super) mod reader;
 pub(super) mod verified;
-pub(super) mod wrapped_size;
+pub(crate) mod wrapped_size;

@@ -3,8 +3,7 @@
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-pub(crate) use super::hypothesis::LocalClaims;
-use super::hypothesis::{Hypothesis, is_empty_folder};
+use super::hypothesis::{Hypothesis, LocalClaims, is_empty_folder};
 use super::reader::{Expected, MemberReader, Stream};
 use super::wrapped_size::WrappedSizes;
 use crate::cipher::{Cipher, Key};
@@ -49,6 +48,7 @@ pub(crate) struct RawMember<'a> {
     pub before_directory: u64,
     pub notes: Vec<Note>,
     /// All members of its archive, which share the output limit, and their account of it.
+    /// Without these, the stated size is never taken to have wrapped.
     pub archive: Option<(&'a [Entry], &'a WrappedSizes)>,
 }
 
@@ -178,7 +178,7 @@ impl<'a> RawMember<'a> {
         check_bytes.extend(uses_descriptor.then_some(self.entry.sums.crc.0.to_be_bytes()[0]));
         let passwords = self.options.passwords.iter();
         let keys: Vec<Key> = passwords
-            .flat_map(|password| password.spellings(self.options.encoding))
+            .flat_map(|password| password.encodings(self.options.encoding))
             .filter_map(|password| cipher.unlock(&password, &header, &check_bytes))
             .collect();
         match keys.is_empty() {
@@ -201,7 +201,7 @@ impl<'a> RawMember<'a> {
         }
         let stream = self.stream(attempt, expected.size, first_bytes);
         let reader = MemberReader::new(stream, expected, self.path, name, monitor);
-        if !attempt.hypothesis.may_have_wrapped() {
+        if self.archive.is_none() || !attempt.hypothesis.may_have_wrapped() {
             return reader;
         }
         let (member, attempt) = (self.clone(), attempt.clone());
@@ -214,9 +214,8 @@ impl<'a> RawMember<'a> {
         attempt: &Attempt,
         monitor: Monitor,
     ) -> Result<Option<(Stream<'a>, u64)>> {
-        let alone = (std::slice::from_ref(self.entry), &WrappedSizes::default());
-        let (entries, sizes) = self.archive.unwrap_or(alone);
-        let key = (self.entry.index, attempt.hypothesis.size);
+        let Some((entries, sizes)) = self.archive else { return Ok(None) };
+        let key = (self.start, attempt.hypothesis);
         let size = sizes.measure(key, (entries, self.options.limits), |budget| {
             // With a size that it cannot reach, a stream runs to its own end.
             let endless = self.stream(attempt, u64::MAX, Vec::new());

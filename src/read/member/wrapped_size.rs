@@ -35,8 +35,8 @@ impl Hypothesis {
 #[derive(Default)]
 pub(crate) struct WrappedSizes {
     budget: OnceLock<Arc<Budget>>,
-    /// By the entry's index and the size that was assumed. `None` if it had not wrapped.
-    measured: Mutex<HashMap<(usize, u64), Option<u64>>>,
+    /// By where the data starts and how it was decoded. `None` if it had not wrapped.
+    measured: Mutex<HashMap<(u64, Hypothesis), Option<u64>>>,
 }
 
 impl WrappedSizes {
@@ -48,7 +48,7 @@ impl WrappedSizes {
     /// What `measure` finds, or found before. `stated` is all that the limit has to cover besides.
     pub fn measure(
         &self,
-        key: (usize, u64),
+        key: (u64, Hypothesis),
         (stated, limits): (&[Entry], Limits),
         measure: impl FnOnce(&Budget) -> Result<Option<u64>>,
     ) -> Result<Option<u64>> {

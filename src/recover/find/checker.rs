@@ -8,9 +8,14 @@ use super::signatures::SignatureIndex;
 use crate::codec::fault::Fault;
 use crate::error::{ErrorKind, Result};
 use crate::format::flags::Flags;
-use crate::format::header::CrcAndSizes;
+use crate::format::header::{CrcAndSizes, LocalRecord};
 use crate::limits::Limit;
-use crate::recover::found::{FoundMember, State};
+use crate::note::Note;
+use crate::read::hypothesis::{self, LocalClaims};
+use crate::read::raw_member::RawMember;
+use crate::read::wrapped;
+use crate::read::wrapped_size::WrappedSizes;
+use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::hypothesis::{ATTEMPT_COST, Hypothesis, Trial};
 
 /// The most places in one member's data that are tried as its descriptor.
@@ -22,6 +27,7 @@ pub(super) struct Checker<'a> {
     /// attempt, which may not pass another record.
     spare_work: u64,
     output_left: u64,
+    wrapped_sizes: WrappedSizes,
 }
 
 impl<'a> Checker<'a> {
@@ -30,12 +36,57 @@ impl<'a> Checker<'a> {
             signatures,
             spare_work: signatures.source.length().saturating_mul(8).saturating_add(256 << 20),
             output_left: signatures.options.read_options.limits.get(Limit::Output),
+            wrapped_sizes: WrappedSizes::default(),
         }
     }
 
     pub fn try_hypotheses(&mut self, member: &mut FoundMember) -> Result<()> {
         for hypothesis in [slice::from_ref(&member.hypothesis), &member.alternatives].concat() {
             self.try_hypothesis(member, hypothesis)?;
+        }
+        Ok(())
+    }
+
+    /// Reads the member as extraction would: by every mix of the fields of its central record and
+    /// of the local header at `at`, and with no data past `room_end`. This does nothing unless it
+    /// adds to what the central record allows alone.
+    pub fn try_mixes(&mut self, member: &mut FoundMember, at: u64, room_end: u64) -> Result<()> {
+        if member.state == State::Sound || self.spare_work == 0 || !member.hypothesis.has_sizes {
+            return Ok(());
+        }
+        let source = self.signatures.source;
+        let fixed = LocalRecord::parse_header(&source.bytes(at, LocalRecord::FIXED_LENGTH)?);
+        let bytes = source.bytes(at, fixed.as_ref().map_or(0, LocalRecord::length))?;
+        let is_its_own = |local: &LocalRecord<'_>| {
+            member.records == Records::Both || local.name == member.hypothesis.entry.raw_name()
+        };
+        let Some(local) = LocalRecord::parse(&bytes).filter(is_its_own) else { return Ok(()) };
+        let mut mixed = Hypothesis { start: at + bytes.len() as u64, ..member.hypothesis.clone() };
+        let room = room_end.saturating_sub(mixed.start);
+        let has_wrapped = wrapped::restore_size(&mut mixed.entry, room);
+        let claims = LocalClaims::from(&local).unwrapped(&mixed.entry);
+        let is_odd = has_wrapped || mixed.entry.compressed_size() > room;
+        if !is_odd && claims.disagreements(&mixed.entry).is_empty() {
+            return Ok(());
+        }
+        let mixes = hypothesis::Hypothesis::all(&mixed.entry, Some(&claims));
+        if mixes.iter().all(|mix| mix.size > self.output_left) {
+            return Ok(());
+        }
+        let mut raw = self.raw_member(&mixed);
+        (raw.local, raw.room) = (Some(claims), room);
+        let Trial { produced, result } = Trial::of(raw, &self.signatures.options.read_options)?;
+        match result {
+            Ok(verified) if produced <= self.output_left => {
+                self.output_left -= produced;
+                // The note on which header was right comes anew with the result.
+                mixed.notes.retain(|note| matches!(note, Note::LocalName(_)));
+                member.accept(mixed.confirmed(verified));
+                member.end = member.hypothesis.end();
+            }
+            _ => mixes.iter().for_each(|mix| {
+                self.waste(mix.compressed_size.min(room).saturating_add(produced + ATTEMPT_COST));
+            }),
         }
         Ok(())
     }
@@ -63,7 +114,8 @@ impl<'a> Checker<'a> {
         for _ in 0..MOST_DESCRIPTORS {
             let found =
                 descriptor::next(*source, open.start, from..end, &options.read_options.monitor)?;
-            let (hypotheses, next) = found.unwrap_or((Vec::new(), end));
+            let (hypotheses, next) =
+                found.map_or((Vec::new(), end), |it| (it.sums, it.position + 1));
             self.waste(next.saturating_sub(from.max(next_record)));
             likeliest = hypotheses.iter().copied().find(|sums| sums.size > 0).or(likeliest);
             for sums in hypotheses {
@@ -115,6 +167,15 @@ impl<'a> Checker<'a> {
             return Ok(());
         }
         let Trial { produced, result } = self.attempt(&hypothesis)?;
+        // A size that has wrapped at 4 GiB shows only in decoding.
+        let is_over = |kind: &ErrorKind| {
+            matches!(kind, ErrorKind::LimitExceeded { limit: Limit::Output, .. })
+        };
+        if produced > self.output_left || result.as_ref().is_err_and(|error| is_over(error.kind()))
+        {
+            member.state = State::OverLimit;
+            return Ok(());
+        }
         if member.tried == 0 || result.is_ok() {
             self.output_left -= produced;
         }
@@ -136,7 +197,14 @@ impl<'a> Checker<'a> {
     }
 
     fn attempt(&self, hypothesis: &Hypothesis) -> Result<Trial> {
-        hypothesis.attempt(self.signatures.source, &self.signatures.options.read_options)
+        Trial::of(self.raw_member(hypothesis), &self.signatures.options.read_options)
+    }
+
+    fn raw_member<'b>(&'b self, hypothesis: &'b Hypothesis) -> RawMember<'b> {
+        let options = &self.signatures.options.read_options;
+        let mut member = hypothesis.raw_member(self.signatures.source, options);
+        member.archive = Some((&[], &self.wrapped_sizes));
+        member
     }
 
     fn waste(&mut self, work: u64) {

@@ -1,56 +1,13 @@
-//! Finds the data descriptor of a member that no directory describes.
+//! Finds a data descriptor (APPNOTE 4.3.9) that damage has moved or changed. The search for a sound
+//! one is `read`'s.
 
 use std::ops::Range;
 
 use super::variants;
 use crate::error::Result;
 use crate::format::header::{CrcAndSizes, Descriptor};
-use crate::monitor::Monitor;
+pub(in crate::recover) use crate::read::descriptor::{LENGTHS, LONGEST, next};
 use crate::read::source::Source;
-
-const CHUNK: u64 = 64 << 10;
-/// With a signature and 64-bit sizes.
-pub(in crate::recover) const LONGEST: usize = 24;
-/// All that a descriptor's length can be.
-pub(in crate::recover) const LENGTHS: [u64; 4] = [16, 12, 24, 20];
-
-/// The hypotheses of the first bytes in `within` that state their own distance from `start`, as a
-/// descriptor does, and the place from which to look for more.
-pub(super) fn next(
-    source: &dyn Source,
-    start: u64,
-    within: Range<u64>,
-    monitor: &Monitor,
-) -> Result<Option<(Vec<CrcAndSizes>, u64)>> {
-    for from in within.clone().step_by(CHUNK as usize) {
-        monitor.check()?;
-        let count = CHUNK.min(within.end - from) as usize;
-        let bytes = source.bytes(from, count + LONGEST)?;
-        for index in 0..count.min(bytes.len()) {
-            let distance = from - start + index as u64;
-            let rest = &bytes[index..];
-            let fields = rest.strip_prefix(Descriptor::SIGNATURE).unwrap_or(rest);
-            if fields.get(4..8) != Some(&(distance as u32).to_le_bytes()) {
-                continue;
-            }
-            // Twelve zeros at the start of the data are not enough.
-            let is_marked = fields.len() < rest.len()
-                || fields
-                    .get(12..)
-                    .is_some_and(|after| after.is_empty() || after.starts_with(b"PK"));
-            let mut sums: Vec<CrcAndSizes> = [Descriptor::Narrow, Descriptor::Zip64]
-                .into_iter()
-                .filter_map(|layout| layout.parse(fields))
-                .filter(|sums| sums.compressed_size == distance && (distance > 0 || is_marked))
-                .collect();
-            sums.dedup();
-            if !sums.is_empty() {
-                return Ok(Some((sums, from + index as u64 + 1)));
-            }
-        }
-    }
-    Ok(None)
-}
 
 /// The descriptor that ends `room`, perhaps after a transfer in text mode. One without a signature
 /// counts only if the data before it is about as long as it says.

@@ -10,7 +10,7 @@ use crate::format::entry::{Entry, Packing};
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, Header, LocalRecord};
 use crate::note::Note;
-use crate::read::raw_member::LocalClaims;
+use crate::read::hypothesis::LocalClaims;
 use crate::recover::RecoverOptions;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::report::change::{Change, Part};
@@ -44,7 +44,8 @@ pub(super) fn of_central(listed: &CentralEntry, options: &RecoverOptions) -> Opt
     Some(Hypothesis { changes: listed.variant.changes.clone(), ..Hypothesis::new(entry, 0) })
 }
 
-/// The central record's hypothesis and, if the two disagree, the local header's.
+/// The central record's hypothesis and, if the two disagree, the local header's. These are what a
+/// repair starts from. Mixes of the two are left to `Checker::try_mixes`.
 pub(super) fn of_pair(
     at: u64,
     variant: &RecordVariant,
@@ -55,12 +56,15 @@ pub(super) fn of_pair(
         return Vec::new();
     };
     let (record, name_change) = merged(&local, central, listed);
-    let entry = Entry::new(&record, 0, options.read_options.encoding).with_local_extra(local.extra);
+    let entry = Entry::new(&record, 0, options.read_options.encoding).with_local(&local);
     let mut first = Hypothesis::new(entry, at + variant.length);
     first.changes = [&variant.changes[..], &listed.variant.changes].concat();
     first.changes.extend(name_change.filter(|_| options.repair));
     let local_entry = of_header(local, 0, options).entry;
-    if local_entry.name() != first.entry.name() && is_sane_name(local.name) {
+    if local.name != first.entry.raw_name()
+        && local_entry.name() != first.entry.name()
+        && is_sane_name(local.name)
+    {
         first.notes.push(Note::LocalName(local_entry.name().into()));
     }
 
@@ -80,9 +84,13 @@ pub(super) fn of_pair(
         _ => {
             first.notes.push(Note::CentralRecordUsed);
             second.notes.push(Note::LocalHeaderUsed);
+            let details = LocalClaims::from(&local).disagreements(&first.entry);
+            for hypothesis in [&mut first, &mut second] {
+                hypothesis.notes.extend(details.iter().copied().map(Note::Disagreement));
+            }
         }
     }
-    // CrcAndSizes that were never filled in would check out at once, as an empty member.
+    // Sizes that were never filled in would check out at once, as an empty member.
     let has_content =
         |hypothesis: &Hypothesis| hypothesis.entry.size() > 0 && hypothesis.entry.sums.crc.0 != 0;
     let mut both = vec![first, second];

@@ -131,10 +131,16 @@ impl Walk<'_> {
         if at < self.cursor {
             return Ok(Some(FoundMember { state: State::Overlapping, ..member }));
         }
-        if member.alternatives.is_empty() {
+        let headers_agree = member.alternatives.is_empty();
+        if headers_agree {
             self.look_for_sizes(&mut member)?;
+            // A compressed size that is too large may check out, and would swallow the next header.
+            self.checker.try_mixes(&mut member, at, listed.room_end)?;
         }
         self.checker.try_hypotheses(&mut member)?;
+        if !headers_agree {
+            self.checker.try_mixes(&mut member, at, listed.room_end)?;
+        }
         let local = variants.first().and_then(|variant| LocalRecord::parse_header(&variant.bytes));
         self.usual_extra = local.map_or(0, |header| header.extra_length);
         if member.state == State::Failed {
@@ -174,6 +180,10 @@ impl Walk<'_> {
         possible.sort_by_key(|start| Some(*start) != agreed);
         possible.extend(is_empty.then_some(self.cursor));
         self.checker.try_starts(&mut member, possible)?;
+        // The scan passes over a local header with a field that no program writes.
+        if at >= self.cursor {
+            self.checker.try_mixes(&mut member, at, listed.room_end)?;
+        }
         match (member.state, agreed) {
             (State::Sound, _) => member.at = at.min(member.hypothesis.start),
             (State::Failed, Some(start)) => member.hypothesis.start = start,

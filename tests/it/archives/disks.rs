@@ -259,3 +259,11 @@ fn a_missing_piece_is_named_and_the_rest_is_read() {
         );
     }
 }
+
+#[test]
+fn the_last_piece_alone_tells_that_its_start_is_missing() {
+    let (_folder, paths) = pieces(1);
+    let archive = Archive::from_bytes(fs::read(&paths[3]).unwrap()).unwrap();
+    assert_eq!(sound(&archive), "7");
+    assert!(matches!(failure(&archive, 0).kind(), ErrorKind::StartMissing { bytes: 3000, .. }));
+}

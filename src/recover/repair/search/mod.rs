@@ -59,7 +59,7 @@ impl Case<'_> {
         // The cipher's header ends in the top byte of the CRC or of the time (APPNOTE 6.1.6).
         let checks =
             [entry.sums.crc.0.to_be_bytes()[0], entry.header.modified.time.to_be_bytes()[0]];
-        let passwords = options.passwords.iter().flat_map(|it| it.spellings(options.encoding));
+        let passwords = options.passwords.iter().flat_map(|it| it.encodings(options.encoding));
         let ciphers: Vec<_> = match entry.cipher() {
             Some(_) => passwords.map(|password| Some((Keys::new(&password), checks))).collect(),
             None => vec![None],
