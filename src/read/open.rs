@@ -113,7 +113,8 @@ impl ReadOptions {
         let has_wrapped =
             disks.count() == 1 && !end.is_zip64 && wrapped::restore(&*source, &mut directory);
         let (last_disk, shift) = (end.record.this_disk, directory.shift);
-        let locator = HeaderLocator::new(disks, last_disk, shift, directory.start);
+        let mut locator = HeaderLocator::new(disks, last_disk, shift, directory.start);
+        locator.check_start(&*source, &directory.entries);
         let mut layout = Layout::measure(&*source, &locator, end, &directory)?;
         layout.notes.extend(has_wrapped.then_some(Note::WrappedOffsets));
         // A ZIP that another archiver has stored is not the file's own format.

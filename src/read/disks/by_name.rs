@@ -200,14 +200,8 @@ fn numbered(count: u32) -> impl Iterator<Item = Part> {
 fn is_whole(opened: &Result<Archive>) -> bool {
     opened.as_ref().is_ok_and(|archive| {
         let starts_at_once = archive.layout.prefix_size() <= SPANNING_MARKER.len() as u64;
-        archive.damage().is_empty() && starts_at_once && !lacks_start(archive)
+        archive.damage().is_empty() && starts_at_once && !archive.locator.lacks_start
     })
-}
-
-/// The last piece of an archive has a sound directory, of members that are not there.
-fn lacks_start(archive: &Archive) -> bool {
-    let first = archive.entries.iter().min_by_key(|entry| entry.place);
-    first.is_some_and(|first| archive.locator.is_before_start(&*archive.source, first))
 }
 
 fn has_spanning_marker(source: &dyn Source) -> bool {

@@ -9,7 +9,6 @@ use std::sync::OnceLock;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::header::{Disk, LocalRecord};
-use crate::read::directory::end::first_header;
 use crate::read::disks::set::{DiskMap, MissingDisk};
 use crate::read::source::Source;
 use crate::read::source::read_ahead::ReadAhead;
@@ -35,6 +34,8 @@ pub(crate) struct HeaderLocator {
     shift: i64,
     /// Where the directory really starts.
     pub directory_start: u64,
+    /// The source starts in the middle of the archive, as its last piece does.
+    pub lacks_start: bool,
     /// Each member's stated position and index, sorted.
     by_position: OnceLock<Vec<(u64, usize)>>,
     read_ahead: ReadAhead,
@@ -47,6 +48,7 @@ impl HeaderLocator {
             last_disk,
             shift,
             directory_start,
+            lacks_start: false,
             by_position: OnceLock::new(),
             read_ahead: ReadAhead::new(),
         }
@@ -57,10 +59,20 @@ impl HeaderLocator {
     }
 
     /// Whether the directory is so early that the entry would lie before the start of the source.
-    pub fn is_before_start(&self, source: &dyn Source, entry: &Entry) -> bool {
-        self.shift < 0
-            && self.stated(entry) < self.shift.unsigned_abs()
-            && !matches!(self.read_header(source, entry.place.offset, entry), Ok(Some((_, true))))
+    fn is_before_start(&self, entry: &Entry) -> bool {
+        self.shift < 0 && self.stated(entry) < self.shift.unsigned_abs()
+    }
+
+    /// Bytes that are lost further on also make the directory early, but leave the first member.
+    pub fn check_start(&mut self, source: &dyn Source, entries: &[Entry]) {
+        let first = entries.iter().min_by_key(|entry| entry.place);
+        self.lacks_start = first.is_some_and(|first| {
+            self.is_before_start(first)
+                && !matches!(
+                    self.read_header(source, self.stated(first), first),
+                    Ok(Some((_, true)))
+                )
+        });
     }
 
     /// The header with the entry's name, or else any header, at a place that its offset can mean.
@@ -74,7 +86,7 @@ impl HeaderLocator {
         for start in [shifted, Some(stated), on_last_disk].into_iter().flatten() {
             match self.read_header(source, start, entry) {
                 Ok(Some((found, true))) => return Ok(found),
-                Ok(Some((found, false))) if Some(start) != on_last_disk => {
+                Ok(Some((found, false))) if Some(start) != on_last_disk && !self.lacks_start => {
                     other_name = other_name.or(Some(found))
                 }
                 Ok(_) => {}
@@ -86,9 +98,7 @@ impl HeaderLocator {
             disk if disk < self.last_disk && self.disks.count() == 1 => {
                 MissingDisk { disk: Some(disk), path: None }.into()
             }
-            _ if self.is_before_start(source, entry)
-                && matches!(first_header(source), Ok(None)) =>
-            {
+            _ if self.lacks_start && self.is_before_start(entry) => {
                 ErrorKind::StartMissing { bytes: self.shift.unsigned_abs() }.into()
             }
             _ => ErrorKind::NoLocalHeader { offset: entry.place.offset }.into(),
