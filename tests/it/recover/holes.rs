@@ -1,0 +1,216 @@
+//! Lost sectors: how they are located, and what is known of a member around them.
+
+use std::io;
+use std::ops::Range;
+
+use oldzip::recover::Condition::{Intact, Partial};
+use oldzip::recover::{Member, Problem, RecoverOptions, Recovery};
+use oldzip::write::WriteOptions;
+use oldzip::{ErrorKind, Method, ReadOptions, Source};
+use proptest::prelude::*;
+
+use super::sample::*;
+use crate::support::content;
+use crate::support::streams::seeded;
+
+const SECTOR: usize = 512;
+const RESYNCHRONISING: [Method; 3] = [Method::REDUCE4, Method::IMPLODE, Method::DEFLATE];
+const FILLERS: [&[u8]; 4] = [b"\0", b"\xf6", b"\xe5", b"-=[BAD SECTOR]=-"];
+
+fn one(method: Method) -> Sample {
+    Sample::new(vec![file("A.EXE", method, content::executable(1, 20_000))])
+}
+
+fn sector(number: usize) -> Range<usize> {
+    number * SECTOR..(number + 1) * SECTOR
+}
+
+fn filled(bytes: &[u8], range: Range<usize>, filler: &[u8]) -> Vec<u8> {
+    spliced(bytes, range.clone(), &filler.repeat(range.len())[..range.len()])
+}
+
+fn quickly() -> RecoverOptions {
+    RecoverOptions::new().budget(0)
+}
+
+fn mapped(hole: &Range<usize>) -> RecoverOptions {
+    quickly().unreadable(Some(hole.start as u64..hole.end as u64))
+}
+
+/// How many bytes are known, after checking that they are right and that all others are zeros.
+#[track_caller]
+fn known_in(recovery: &Recovery, member: &Member, original: &[u8]) -> usize {
+    let mut output = content_of(recovery, member);
+    assert_eq!(output.len() as u64, member.recovered_size());
+    let slack = member.slack() as isize;
+    let as_indexes = |range: &Range<u64>| range.start as usize..range.end as usize;
+    for range in member.known().iter().map(as_indexes) {
+        let shifted =
+            |shift| original.get(range.start.checked_add_signed(shift)?..)?.get(..range.len());
+        let is_right = (-slack..=slack).any(|shift| shifted(shift) == Some(&output[range.clone()]));
+        assert!(is_right, "{range:?} of {member:?}");
+    }
+    for range in member.known().iter().chain(member.unplaced()).map(as_indexes) {
+        output[range].fill(0);
+    }
+    assert!(member.known().is_empty() || output.iter().all(|byte| *byte == 0));
+    member.known().iter().map(|range| as_indexes(range).len()).sum()
+}
+
+#[test]
+fn every_filler_marks_a_hole_and_the_content_goes_on_after_it() {
+    for method in RESYNCHRONISING {
+        let sample = one(method);
+        for filler in FILLERS {
+            let recovery = quickly().open_bytes(filled(&sample.bytes, sector(6), filler)).unwrap();
+            let member = nth(&recovery, 0);
+            assert_eq!((member.condition(), member.recovered_size()), (Partial, 20_000));
+            assert!(matches!(member.problem(), Some(Problem::Holes(512..520))), "{member:?}");
+            assert!(known_in(&recovery, member, &sample.files[0].content) > 10_000, "{method}");
+        }
+    }
+}
+
+#[test]
+fn noise_is_a_hole_only_with_a_map() {
+    for method in OLD_METHODS {
+        let sample = one(method);
+        let damaged = spliced(&sample.bytes, sector(9), &content::random(1, SECTOR));
+        assert_eq!(nth(&quickly().open_bytes(damaged.clone()).unwrap(), 0).known(), []);
+
+        let recovery = mapped(&sector(9)).open_bytes(damaged).unwrap();
+        let known = known_in(&recovery, nth(&recovery, 0), &sample.files[0].content);
+        match method {
+            Method::STORE => assert_eq!(known, 20_000 - SECTOR),
+            Method::SHRINK => assert_eq!(known as u64, nth(&recovery, 0).recovered_size()),
+            _ => assert!(known > 10_000, "{method}: {known}"),
+        }
+    }
+}
+
+#[test]
+fn a_map_does_not_spoil_a_member_that_checks_out() {
+    let recovery = mapped(&sector(3)).open_bytes(one(Method::IMPLODE).bytes).unwrap();
+    assert_eq!(conditions(&recovery), [Intact]);
+    assert_eq!(nth(&recovery, 0).known().first(), Some(&(0..20_000)));
+}
+
+#[test]
+fn a_run_in_stored_data_is_a_hole_only_if_it_fills_sectors() {
+    let text = content::text(1, 6000);
+    let sample = Sample::new(vec![file("A.TXT", Method::STORE, text.clone())]);
+    for filler in FILLERS {
+        let recovery = quickly().open_bytes(filled(&sample.bytes, sector(4), filler)).unwrap();
+        assert_eq!(known_in(&recovery, nth(&recovery, 0), &text), 6000 - SECTOR);
+    }
+    let sample = Sample::new(vec![file("A.BIN", Method::STORE, zeroed(&text, 1000..2500))]);
+    let recovery = quickly().open_bytes(spliced(&sample.bytes, 4000..4005, b"noise")).unwrap();
+    assert_eq!(nth(&recovery, 0).known(), []);
+}
+
+#[test]
+fn content_between_two_holes_is_kept_but_not_vouched_for() {
+    let sample = one(Method::IMPLODE);
+    let recovery =
+        quickly().open_bytes(zeroed(&zeroed(&sample.bytes, sector(3)), sector(12))).unwrap();
+    let member = nth(&recovery, 0);
+    assert!(known_in(&recovery, member, &sample.files[0].content) > 3000);
+    let [between] = member.unplaced() else { panic!("{:?}", member.unplaced()) };
+    assert!(between.end - between.start > 3000);
+    assert!(member.known().iter().all(|it| it.end <= between.start || it.start >= between.end));
+}
+
+#[test]
+fn a_hole_across_two_members_leaves_the_start_of_one_and_the_end_of_the_other() {
+    let one = |seed| file(&format!("{seed}.TXT"), Method::STORE, content::text(seed, 2200));
+    let sample = Sample::new(vec![one(1), one(2)]);
+    let recovery = quickly().open_bytes(zeroed(&sample.bytes, sector(4))).unwrap();
+    let known = [0, 1].map(|it| known_in(&recovery, nth(&recovery, it), &sample.files[it].content));
+    assert_eq!(known, [2048 - sample.parts[0].data.start, sample.parts[1].data.end - 2560]);
+}
+
+#[test]
+fn the_start_of_a_cut_member_is_known_but_not_the_padding_after_it() {
+    for method in OLD_METHODS {
+        let sample = one(method);
+        let recovery = quickly().open_bytes([&sample.bytes[..4000], &[0x1a; 96]].concat()).unwrap();
+        assert!(
+            known_in(&recovery, nth(&recovery, 0), &sample.files[0].content) > 2000,
+            "{method}"
+        );
+    }
+}
+
+#[test]
+fn nothing_is_known_where_bytes_were_also_lost_or_added() {
+    for method in OLD_METHODS {
+        let holed = zeroed(&one(method).bytes, sector(9));
+        for damaged in [spliced(&holed, 2000..2005, b""), spliced(&holed, 2000..2000, b"noise")] {
+            assert_eq!(nth(&mapped(&sector(9)).open_bytes(damaged).unwrap(), 0).known(), []);
+        }
+    }
+}
+
+#[test]
+fn under_a_password_only_the_start_is_known() {
+    let sample = Sample::with(one(Method::DEFLATE).files, &WriteOptions::new().password("sesame"));
+    let options = quickly().read_options(ReadOptions::new().password("sesame"));
+    let recovery = options.open_bytes(zeroed(&sample.bytes, sector(9))).unwrap();
+    let known = known_in(&recovery, nth(&recovery, 0), &sample.files[0].content);
+    assert!(known > 3000 && known as u64 == nth(&recovery, 0).recovered_size());
+}
+
+/// Fails every read that touches its bad range.
+struct FailingDisk(Vec<u8>, Range<u64>);
+
+impl Source for FailingDisk {
+    fn length(&self) -> u64 {
+        self.0.length()
+    }
+
+    fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        match position < self.1.end && position + buffer.len() as u64 > self.1.start {
+            true => Err(io::Error::from_raw_os_error(5)),
+            false => self.0.read_at(position, buffer),
+        }
+    }
+}
+
+#[test]
+fn a_read_error_is_a_hole_and_the_other_members_go_on() {
+    let sample = Sample::mixed(1, 4000);
+    let recovery = quickly().open_source(FailingDisk(sample.bytes.clone(), 1100..1600)).unwrap();
+    assert_eq!(recovery.read_errors().first(), Some(&(1024..2048)));
+    assert_eq!(sample.sound_in(&recovery).len(), 4);
+    assert_eq!(known_in(&recovery, nth(&recovery, 0), &sample.files[0].content), 4000 - 1024);
+
+    let error = quickly().open_source(FailingDisk(sample.bytes, 0..u64::MAX)).unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::Read(_)), "{error}");
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+
+    #[test]
+    fn wherever_the_holes_are_what_is_known_is_right(
+        holes in prop::collection::vec((any::<prop::sample::Index>(), 1..900usize), 1..4),
+        has_directory: bool,
+        has_descriptors: bool,
+    ) {
+        let plain = Sample::mixed(2, 3000);
+        let sample = if has_descriptors { plain.with_descriptors(b"PK\x07\x08") } else { plain };
+        let mut damaged = if has_directory { sample.bytes.clone() } else { sample.without_directory() };
+        let mut options = quickly();
+        for (place, length) in holes {
+            let start = place.index(damaged.len());
+            let hole = start..damaged.len().min(start + length);
+            damaged = spliced(&damaged, hole.clone(), &content::random(1, hole.len()));
+            options = options.unreadable(Some(hole.start as u64..hole.end as u64));
+        }
+        let recovery = options.open_bytes(damaged).unwrap();
+        for member in recovery.members().filter(|member| !member.known().is_empty()) {
+            let index = sample.parts.iter().position(|it| it.header as u64 == member.offset());
+            known_in(&recovery, member, &sample.files[index.unwrap()].content);
+        }
+    }
+}

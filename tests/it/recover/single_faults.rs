@@ -1,0 +1,101 @@
+//! One thing wrong with a member: a byte of its data, a size, or a flag.
+
+use oldzip::recover::Condition::Partial;
+use oldzip::recover::{Damage, GaveUp, RecoverOptions, Recovery};
+use oldzip::{Archive, Method, Monitor};
+
+use super::sample::*;
+use crate::support::content::{self, Rng};
+
+fn damage_in(recovery: &Recovery, index: usize) -> Vec<Damage> {
+    nth(recovery, index).repair().unwrap().changes().iter().map(|it| it.damage()).collect()
+}
+
+#[test]
+fn a_wrong_lost_or_added_byte_is_undone_in_each_method() {
+    let (sample, mut rng) = (Sample::mixed(1, 300), Rng(1));
+    for (index, parts) in sample.parts.iter().enumerate() {
+        let at = parts.data.end - 10 - rng.below(60);
+        let other = [sample.bytes[at] ^ 0x5a];
+        for (damage, place, new) in [
+            (Damage::WrongByte, at..at + 1, &other[..]),
+            (Damage::LostByte, at..at + 1, &[]),
+            (Damage::AddedByte, at..at, &other),
+        ] {
+            let recovery = sample.comes_back_from(spliced(&sample.bytes, place.clone(), new));
+            assert_eq!(damage_in(&recovery, index), [damage]);
+            sample.comes_back_from(spliced(&sample.without_directory(), place, new));
+        }
+    }
+}
+
+#[test]
+fn every_flip_among_the_tokens_is_found_however_its_copies_spread() {
+    for method in [Method::REDUCE4, Method::IMPLODE, Method::DEFLATE] {
+        let sample = Sample::new(vec![file("A.TXT", method, content::text(1, 2500))]);
+        let (data, mut rng) = (&sample.parts[0].data, Rng(2));
+        for _ in 0..12 {
+            let at = data.end - 2 - rng.below(data.len() / 2);
+            sample.comes_back_from(flipped(&sample.bytes, at, rng.below(8) as u8));
+        }
+    }
+}
+
+#[test]
+fn noise_in_a_large_member_costs_a_small_part_of_the_budget() {
+    let sample = Sample::new(vec![file("A.EXE", Method::IMPLODE, content::executable(1, 40_000))]);
+    let search = Monitor::new();
+    let options = RecoverOptions::new().search_monitor(search.clone());
+    let recovery = options.open_bytes(spliced(&sample.bytes, 9000..9005, b"noise")).unwrap();
+    assert_eq!(nth(&recovery, 0).gave_up(), Some(GaveUp::Odds));
+    assert!(search.bytes_done() < RecoverOptions::DEFAULT_BUDGET / 50);
+}
+
+#[test]
+fn a_size_that_is_wrong_in_both_records_is_corrected_by_the_crc() {
+    let sample = Sample::mixed(2, 700);
+    for (index, parts) in sample.parts.iter().enumerate() {
+        for size in [1, 690, 699, 710, 70_000] {
+            let mut damaged = sample.bytes.clone();
+            set_field(&mut damaged, parts.header + 22, size);
+            set_field(&mut damaged, parts.central + 24, size);
+            let recovery = sample.comes_back_from(damaged);
+            assert_eq!(damage_in(&recovery, index), [Damage::WrongSize]);
+            assert_eq!(recovery.rebuild_to(Vec::new()).unwrap(), sample.bytes);
+        }
+    }
+}
+
+#[test]
+fn a_false_encryption_flag_is_cleared() {
+    let sample = Sample::mixed(3, 700);
+    for (index, parts) in sample.parts.iter().enumerate() {
+        let damaged = flipped(&flipped(&sample.bytes, parts.header + 6, 0), parts.central + 8, 0);
+        let recovery = sample.comes_back_from(damaged);
+        assert_eq!(damage_in(&recovery, index), [Damage::FalseEncryptionFlag]);
+        let rebuilt = Archive::from_bytes(recovery.rebuild_to(Vec::new()).unwrap()).unwrap();
+        assert_eq!(rebuilt.read(&rebuilt.entries()[index]).unwrap(), sample.files[index].content);
+    }
+}
+
+#[test]
+fn streams_with_no_sizes_anywhere_are_kept_as_partial() {
+    let one = |(seed, method)| file(&format!("{seed}.TXT"), method, content::text(seed, 900));
+    let sample = Sample::new(
+        [(1, Method::DEFLATE), (2, Method::STORE), (3, Method::SHRINK)].map(one).into(),
+    );
+    let mut blank = sample.bytes.clone();
+    for parts in &sample.parts {
+        for flags in [parts.header + 6, parts.central + 8] {
+            blank[flags] |= 8;
+            blank[flags + 8..flags + 20].fill(0);
+        }
+    }
+    for bytes in [blank[..sample.directory()].to_vec(), blank] {
+        let recovery = recover(bytes);
+        assert_eq!((conditions(&recovery), recovery.archives().len()), (vec![Partial; 3], 1));
+        for (member, file) in recovery.members().zip(&sample.files) {
+            assert_eq!(content_of(&recovery, member), file.content);
+        }
+    }
+}
