@@ -2,9 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::crc_math::after_bytes;
 use super::run::{Run, Stream};
-use crate::codec::{Method, StreamFormat};
+use crate::codec::Method;
 use crate::format::header::CrcAndSizes;
 use crate::recover::repair::budget::SearchBudget;
 
@@ -14,8 +13,6 @@ const MOST_CHECKPOINTS: usize = 256;
 /// A changed stream is taken to be back in step after so many steps with the same drift.
 const STEADY_STEPS: usize = 3;
 const MOST_STEPS: usize = 32;
-/// The steps between two looks at whether a change has died out.
-const STRIDE_OF_LOOKS: usize = 16;
 
 pub(super) struct Baseline<'a> {
     pub stream: Stream<'a>,
@@ -24,8 +21,6 @@ pub(super) struct Baseline<'a> {
     stride: usize,
     /// The first damage is before this byte, since decoding gets no further.
     pub broke_at: usize,
-    /// How the CRC is wrong, if nothing else is.
-    pub crc_error: Option<u32>,
     /// What it costs to take on its state and decode as far as it does.
     pub work: u64,
 }
@@ -55,11 +50,11 @@ impl<'a> Baseline<'a> {
             run.finish();
         }
         let work = fed as u64 + run.produced() + run.take_work() + stream.restore_cost();
-        let crc_error = run.crc_error().filter(|_| fed == length);
+
         if checkpoints.is_empty() {
             checkpoints.push(run);
         }
-        Some(Self { stream, checkpoints, stride, broke_at: fed, crc_error, work })
+        Some(Self { stream, checkpoints, stride, broke_at: fed, work })
     }
 
     /// Sets `run` to where it would be after `position` bytes, which is not past the break.
@@ -76,9 +71,8 @@ impl<'a> Baseline<'a> {
 pub(super) struct Lengths<'a> {
     /// The stream, with a size so large that decoding goes on to the end of the data.
     pub unbounded: Stream<'a>,
-    size: u64,
-    /// The output's length and CRC after each step.
-    marks: Vec<(u64, u32)>,
+    /// The output's length after each step.
+    marks: Vec<u64>,
     /// The drift that would give the stated size. The last byte's spare bits make it a range.
     pub wanted: RangeInclusive<i64>,
 }
@@ -104,25 +98,25 @@ impl<'a> Lengths<'a> {
             run.feed(step);
             budget.spend(run.take_work());
             (run.is_running() && budget.affords(0)).then_some(())?;
-            marks.extend((step.len() == STEP).then(|| (run.produced(), run.crc())));
+            marks.extend((step.len() == STEP).then(|| run.produced()));
         }
         let least = run.produced() as i64;
         run.feed(&[*last]);
         let wanted = size - run.produced() as i64..=size - least;
-        Some(Self { unbounded, size: stream.sums.size, marks, wanted })
+        Some(Self { unbounded, marks, wanted })
     }
 
     /// Feeds `run` the data from `position` on until its drift is steady. Gives the position
     /// reached, and the drift if it got steady.
     pub fn follow(&self, run: &mut Run<'_>, mut position: usize) -> (usize, Option<i64>) {
         // A decoder reads its tables afresh each time until they are whole, so they go in at once.
-        let tables_end = self.marks.partition_point(|(produced, _)| *produced == 0) * STEP;
+        let tables_end = self.marks.partition_point(|produced| *produced == 0) * STEP;
         if position < tables_end {
             run.feed(&self.unbounded.data[position..tables_end]);
             position = tables_end;
         }
         let (mut drift, mut steady) = (None, 0);
-        for (index, (produced, _)) in
+        for (index, produced) in
             self.marks.iter().enumerate().skip(position / STEP).take(MOST_STEPS)
         {
             run.feed(&self.unbounded.data[position..(index + 1) * STEP]);
@@ -138,40 +132,5 @@ impl<'a> Lengths<'a> {
             }
         }
         (position, None)
-    }
-
-    /// Feeds a `run` without drift the data from `position` on, until its output has been that of
-    /// the unchanged stream for as far as a copy can reach. The rest will be too. Gives the
-    /// position reached and, if it came to that, what the change does to the final CRC.
-    pub fn follow_until_faded(
-        &self,
-        run: &mut Run<'_>,
-        mut position: usize,
-    ) -> (usize, Option<u32>) {
-        let reach = reach_of_copies(self.unbounded.format);
-        let (mut effect, mut since) = (None, 0);
-        let marks = self.marks.iter().enumerate().skip(position / STEP).step_by(STRIDE_OF_LOOKS);
-        for (index, &(produced, crc)) in marks {
-            run.feed(&self.unbounded.data[position..(index + 1) * STEP]);
-            position = (index + 1) * STEP;
-            if !run.is_running() || run.produced() != produced {
-                break;
-            }
-            let now = Some(after_bytes(run.crc() ^ crc, self.size - produced));
-            if now != effect {
-                (effect, since) = (now, produced);
-            } else if produced - since >= reach {
-                return (position, effect);
-            }
-        }
-        (position, None)
-    }
-}
-
-fn reach_of_copies(format: StreamFormat) -> u64 {
-    match format.implode_variant() {
-        Some(variant) if variant.has_8k_window() => 8 << 10,
-        _ if format.method() == Method::DEFLATE => 32 << 10,
-        _ => 4 << 10,
     }
 }

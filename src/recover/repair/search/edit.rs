@@ -33,6 +33,11 @@ impl EditKind {
         }
     }
 
+    /// Whether it stops short of trying every value of a byte.
+    pub fn has_few_choices(self) -> bool {
+        matches!(self, Self::Flip | Self::Delete)
+    }
+
     /// Whether it can put `new` in the place of `old`.
     pub(super) fn allows(self, old: Option<u8>, new: Option<u8>) -> bool {
         match (self, old, new) {

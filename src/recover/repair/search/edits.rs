@@ -5,9 +5,9 @@
 //! the stream. All others are decoded from a checkpoint.
 
 use std::ops::Range;
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-use super::baseline::{Baseline, Lengths};
+use super::baseline::Baseline;
 use super::edit::{Edit, EditKind};
 use super::parse::{Outcome, Parse};
 use super::run::{Run, Stream};
@@ -23,12 +23,13 @@ const TASK: usize = 256;
 /// What it is taken to cost, in bytes, to read one token and to weigh one finalist.
 const TOKEN_COST: u64 = 8;
 const FINALIST_COST: u64 = 128;
-/// A sweep that costs no more than this needs no filter.
-const CHEAP_SWEEP: u64 = 256 << 20;
-/// A sweep that would cost more than this is unlikely to get to the damage in the default budget.
-const LONGEST_SWEEP: u64 = 2 * RecoverOptions::DEFAULT_BUDGET;
-/// The candidates before a break that are tried in any case.
-const NEAR_BREAK: usize = 64 << 10;
+/// Data of up to this length is always searched in full.
+const SMALL: usize = 2560;
+/// Where the default budget does not cover a search, it gets this much for the bytes just before
+/// the break. Further back, each byte costs more and is less likely to be the damaged one.
+const NEAR_BREAK_WORK: u64 = RecoverOptions::DEFAULT_BUDGET / 32;
+/// And this many bytes, where the odds do not cover it.
+const NEAR_BREAK: usize = 256;
 /// A stream that stops within so many bytes of its end has only come out too long.
 const NEAR_END: usize = 256;
 
@@ -44,7 +45,7 @@ pub(in crate::recover::repair) fn search(
     }
     case.with_streams(data, |stream| {
         let baseline = Baseline::new(stream, budget)?;
-        Search { baseline, kind, budget, lengths: OnceLock::new() }.run(memory)
+        Search { baseline, kind, budget }.run(memory)
     })
 }
 
@@ -52,16 +53,6 @@ struct Search<'a> {
     baseline: Baseline<'a>,
     kind: EditKind,
     budget: &'a SearchBudget<'a>,
-    lengths: OnceLock<Option<Lengths<'a>>>,
-}
-
-/// How a candidate that has to be decoded is dropped early.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Filter {
-    /// Once its drift is steady and wrong. Damage in a stream's tables can fool that.
-    Drift,
-    /// Only when it breaks.
-    None,
 }
 
 /// One thread's decoders: `walker` goes through the unedited stream, and `trial` branches off.
@@ -72,6 +63,12 @@ struct Runs<'a> {
     trial: Run<'a>,
 }
 
+impl<'a> Runs<'a> {
+    fn new(stream: Stream<'a>) -> Self {
+        Self { walker: Run::new(stream), walked: None, trial: Run::new(stream) }
+    }
+}
+
 impl<'a> Search<'a> {
     fn run(&self, memory: u64) -> Option<Edit> {
         let stream = self.baseline.stream;
@@ -79,63 +76,44 @@ impl<'a> Search<'a> {
         let end = self.baseline.broke_at + usize::from(self.kind == EditKind::Insert);
         let parse = Parse::new(stream, memory);
         self.budget.spend(parse.as_ref().map_or(0, |it| it.content.len() as u64));
-        let Some(parse) = parse else {
-            let by_drift = self.lengths().and_then(|_| self.sweep(0..end, Filter::Drift));
-            return by_drift.or_else(|| self.sweep(self.worth_decoding(0..end), Filter::None));
-        };
+        let Some(parse) = parse else { return self.sweep_decoding(0..end) };
         let header = 0..parse.header_length().min(end);
-        self.sweep_tokens(&parse, self.worth_parsing(header.end..end)).or_else(|| {
-            let quickly = self.lengths().filter(|_| !self.is_cheap(header.len()));
-            let header = if quickly.is_some() { self.worth_parsing(header) } else { header };
-            let by_drift = quickly.and_then(|_| self.sweep(header.clone(), Filter::Drift));
-            by_drift.or_else(|| self.sweep(self.worth_decoding(header), Filter::None))
-        })
-    }
-
-    fn lengths(&self) -> Option<&Lengths<'a>> {
-        self.lengths.get_or_init(|| Lengths::new(self.baseline.stream, self.budget)).as_ref()
+        let tokens = self.within_odds(header.end..end);
+        self.sweep_tokens(&parse, tokens).or_else(|| self.sweep_decoding(header))
     }
 
     fn candidates(&self, places: usize) -> u64 {
         (places as u64).saturating_mul(self.kind.choices() as u64)
     }
 
-    /// Whether every edit at so many places can be decoded as far as the unedited stream is.
-    fn is_cheap(&self, places: usize) -> bool {
-        self.candidates(places).saturating_mul(self.baseline.work) <= CHEAP_SWEEP
+    fn has_broken(&self) -> bool {
+        self.baseline.broke_at + NEAR_END < self.baseline.stream.data.len()
     }
 
-    /// What to search of `places`, where only a part can be. A stream that broke did so soon after
-    /// its damage. In any other, the damage may be anywhere, and a part is a poor bet.
-    fn part_of(&self, places: Range<usize>, reason: GaveUp) -> Range<usize> {
-        if self.budget.is_raised() {
-            return places;
-        }
-        self.budget.give_up(reason);
-        let has_broken = self.baseline.broke_at + NEAR_END < self.baseline.stream.data.len();
-        let reach = if has_broken { NEAR_BREAK / self.kind.choices() } else { 0 };
-        places.start.max(self.baseline.broke_at.saturating_sub(reach)).min(places.end)..places.end
-    }
-
-    fn worth_parsing(&self, places: Range<usize>) -> Range<usize> {
+    /// What to search of `places`. Where the odds allow every value at only a few of them, the bet
+    /// is a poor one, unless a break tells which.
+    fn within_odds(&self, places: Range<usize>) -> Range<usize> {
         let odds_left = Repair::MOST_CANDIDATES.saturating_sub(self.budget.tried());
         let is_covered = self.candidates(places.len()) <= odds_left;
-        match is_covered || matches!(self.kind, EditKind::Flip | EditKind::Delete) {
-            true => places,
-            false => self.part_of(places, GaveUp::Odds),
+        if is_covered || self.kind.has_few_choices() || self.budget.is_raised() {
+            return places;
         }
+        self.budget.give_up(GaveUp::Odds);
+        let reach = if self.has_broken() { NEAR_BREAK } else { 0 };
+        places.end.saturating_sub(reach).max(places.start)..places.end
     }
 
-    fn worth_decoding(&self, places: Range<usize>) -> Range<usize> {
-        // On average a candidate is decoded half way. Many break sooner, but not in a table.
-        let each = if places.end < self.baseline.broke_at {
-            4 * self.baseline.work
-        } else {
-            self.baseline.work / 2
-        };
-        match self.candidates(places.len()).saturating_mul(each) <= LONGEST_SWEEP {
-            true => places,
-            false => self.part_of(places, GaveUp::Unpromising),
+    /// The work that decoding every edit at so many `places` is worth: all that it takes, or little.
+    fn worth(&self, places: usize) -> u64 {
+        let Baseline { stream, broke_at, work, .. } = self.baseline;
+        // The chance that the damage is at one of them is their share of all that was decoded.
+        let share = |whole: u64| whole / broke_at.max(places).max(1) as u64 * places as u64;
+        let cost = self.candidates(places).saturating_mul(work / 2);
+        let is_covered = cost <= share(RecoverOptions::DEFAULT_BUDGET)
+            && (self.kind.has_few_choices() || !self.has_broken());
+        match is_covered || stream.data.len() <= SMALL || self.budget.is_raised() {
+            true => u64::MAX,
+            false => share(NEAR_BREAK_WORK),
         }
     }
 
@@ -145,21 +123,27 @@ impl<'a> Search<'a> {
         places: Range<usize>,
         task: impl Fn(&mut Runs<'a>, Range<usize>) -> Option<Edit> + Sync,
     ) -> Option<Edit> {
-        let (stream, share) =
-            (self.baseline.stream, TASK.div_ceil(self.kind.choices()).clamp(4, 32));
-        let new_runs = || Runs { walker: Run::new(stream), walked: None, trial: Run::new(stream) };
+        let share = TASK.div_ceil(self.kind.choices()).clamp(4, 32);
+        let new_runs = || Runs::new(self.baseline.stream);
         self.budget.race(places.len().div_ceil(share), new_runs, |runs, index| {
             let end = places.end - index * share;
             task(runs, end.saturating_sub(share).max(places.start)..end)
         })
     }
 
-    /// Decodes every edit at `places`.
-    fn sweep(&self, places: Range<usize>, filter: Filter) -> Option<Edit> {
+    /// Decodes the edits at `places`, as far back as that is worth.
+    fn sweep_decoding(&self, places: Range<usize>) -> Option<Edit> {
+        let limit = self.budget.spent().saturating_add(self.worth(places.len()));
+        let goes_on = || {
+            let is_worth_it = self.budget.spent() <= limit;
+            if !is_worth_it {
+                self.budget.give_up(GaveUp::Unpromising);
+            }
+            is_worth_it && self.budget.admit(1).is_some()
+        };
         self.race(places, |runs, places| {
             let edits = places.flat_map(|at| self.kind.edits(self.baseline.stream.data, at));
-            let mut admitted = edits.take_while(|_| self.budget.admit(1).is_some());
-            admitted.find(|edit| self.decodes_right(runs, *edit, filter))
+            edits.take_while(|_| goes_on()).find(|edit| self.decodes_right(runs, *edit))
         })
     }
 
@@ -181,7 +165,7 @@ impl<'a> Search<'a> {
                             finalists.extend(end.map(|end| Finalist { edit, steps, end }));
                         }
                         Outcome::Undecided if !self.budget.affords(0) => break,
-                        Outcome::Undecided if self.decodes_right(runs, edit, Filter::Drift) => {
+                        Outcome::Undecided if self.decodes_right(runs, edit) => {
                             return Some(edit);
                         }
                         Outcome::Undecided => {}
@@ -195,14 +179,13 @@ impl<'a> Search<'a> {
         decoded.or_else(|| {
             let finalists = all_finalists.into_inner().unwrap_or_else(PoisonError::into_inner);
             self.budget.spend(FINALIST_COST * finalists.len() as u64);
-            let stream = self.baseline.stream;
-            let mut runs = Runs { walker: Run::new(stream), walked: None, trial: Run::new(stream) };
+            let mut runs = Runs::new(self.baseline.stream);
             let mut winners = weights::winners(parse, self.kind, finalists, sums);
-            winners.find(|edit| self.decodes_right(&mut runs, *edit, Filter::None))
+            winners.find(|edit| self.decodes_right(&mut runs, *edit))
         })
     }
 
-    fn decodes_right(&self, runs: &mut Runs<'a>, edit: Edit, filter: Filter) -> bool {
+    fn decodes_right(&self, runs: &mut Runs<'a>, edit: Edit) -> bool {
         let Runs { walker, walked, trial } = runs;
         let data = self.baseline.stream.data;
         match walked.replace(edit.at).filter(|walked| *walked <= edit.at) {
@@ -211,34 +194,9 @@ impl<'a> Search<'a> {
         }
         trial.restore(walker);
         trial.feed(edit.byte.as_slice());
-        let lengths = (filter == Filter::Drift).then(|| self.lengths()).flatten();
-        let is_right = self.ends_right(trial, edit.at + self.kind.removed(), lengths);
+        trial.feed(&data[edit.at + self.kind.removed()..]);
+        let is_right = trial.finish();
         self.budget.spend(trial.take_work() + walker.take_work());
         is_right
-    }
-
-    /// Whether `run` comes out right on the data from `position` on.
-    fn ends_right(
-        &self,
-        run: &mut Run<'_>,
-        mut position: usize,
-        lengths: Option<&Lengths<'_>>,
-    ) -> bool {
-        if let Some(lengths) = lengths {
-            let drift;
-            (position, drift) = lengths.follow(run, position);
-            if drift.is_some_and(|drift| !lengths.wanted.contains(&drift)) {
-                return false;
-            }
-            if let (Some(0), Some(error)) = (drift, self.baseline.crc_error) {
-                let effect;
-                (position, effect) = lengths.follow_until_faded(run, position);
-                if effect.is_some_and(|effect| effect != error) {
-                    return false;
-                }
-            }
-        }
-        run.feed(&self.baseline.stream.data[position..]);
-        run.finish()
     }
 }

@@ -231,7 +231,7 @@ impl<'a> Parse<'a> {
         let (mut next, mut end) = (first, i64::from(start));
         for _ in 0..MOST_APART {
             if !is_past && cursor.bit >= edit_end {
-                cursor.bit += 8 * (self.data.len() - rest.len()) as u64 - edit_end;
+                cursor.bit = cursor.bit - edit_end + 8 * (self.data.len() - rest.len()) as u64;
                 (bytes, is_past) = (self.data, true);
             }
             while is_past && u64::from(self.steps[next].bit) < cursor.bit {

@@ -110,11 +110,6 @@ impl<'a> Run<'a> {
         self.place.produced
     }
 
-    /// The CRC of the output so far.
-    pub fn crc(&self) -> u32 {
-        self.hasher.clone().finalize()
-    }
-
     /// The work done since the last call.
     pub fn take_work(&mut self) -> u64 {
         std::mem::take(&mut self.work)
@@ -145,13 +140,10 @@ impl<'a> Run<'a> {
         if self.is_running() {
             self.decode(InputState::Last);
         }
-        self.crc_error() == Some(0)
-    }
-
-    /// How the CRC differs from the stated one, if the stream has ended just where it should.
-    pub fn crc_error(&self) -> Option<u32> {
         let CrcAndSizes { crc, size, .. } = self.stream.sums;
-        (self.place.state == State::Ended && self.produced() == size).then(|| self.crc() ^ crc.0)
+        self.place.state == State::Ended
+            && self.produced() == size
+            && self.hasher.clone().finalize() == crc.0
     }
 
     /// Decrypts what is pending from `start` on, and takes the cipher's header out of it.
