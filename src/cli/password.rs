@@ -31,6 +31,7 @@ impl<'a> Prompt<'a> {
             return;
         }
         self.known.iter().for_each(|password| archive.add_password(password.as_str()));
+        let selection = selection.among(archive.entries().iter().map(Entry::name));
         for index in 0..archive.entries().len() {
             let entry = &archive.entries()[index];
             if selection.includes(entry.name())
