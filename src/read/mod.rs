@@ -35,7 +35,6 @@ pub(crate) use archive::Conversion;
 pub use directory::layout::Layout;
 pub(crate) use directory::wrapped;
 pub use disks::files::NamedSources;
-#[allow(unused_imports)]
 pub(crate) use disks::names::{Part, has_zip_extension};
 pub(crate) use disks::remains::Remains;
 pub use member::as_stored::{LocalHeader, RawReader};

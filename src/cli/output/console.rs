@@ -8,7 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use crate::text::printable;
-use crate::{Error, Monitor, Note};
+use crate::{Error, ErrorKind, Monitor, Note};
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::MultiProgress;
 
@@ -33,6 +33,8 @@ pub struct Console {
     stop: Arc<AtomicBool>,
     monitor: Monitor,
     latest_hint: RefCell<String>,
+    /// The last message that an archive lacks its start.
+    latest_lost_start: RefCell<String>,
     has_accented_password: Cell<bool>,
     /// Takes the place of both streams when the command runs inside another program.
     transcript: Option<RefCell<Transcript>>,
@@ -69,6 +71,7 @@ impl Console {
             stop,
             monitor,
             latest_hint: RefCell::default(),
+            latest_lost_start: RefCell::default(),
             has_accented_password: Cell::default(),
             transcript,
         }
@@ -136,7 +139,16 @@ impl Console {
 
     /// Prints an error, and the next step if there is one and it has not just been given.
     pub fn error(&self, error: &Error) {
-        self.problem(error);
+        if let (&ErrorKind::StartMissing { bytes }, Some(path)) = (error.kind(), error.path()) {
+            // It is the same for every member that is lost, so it is told of the archive, once.
+            let message = Error::from(ErrorKind::StartMissing { bytes }).in_file(path).to_string();
+            if self.latest_lost_start.replace(message.clone()) == message {
+                return;
+            }
+            self.problem(message);
+        } else {
+            self.problem(error);
+        }
         self.transcript.iter().for_each(|it| it.borrow_mut().note_error(error));
         if let Some(hint) = hints::for_error(error, self.has_accented_password.get()) {
             self.hint(hint);

@@ -32,6 +32,9 @@ pub fn for_error(error: &Error, has_accented_password: bool) -> Option<String> {
     }
     let hint = match error.kind() {
         ErrorKind::ForeignImage(format) => return Some(conversion(*format)),
+        ErrorKind::StartMissing { .. } => {
+            "if this is the last piece of a cut-up archive, give them all in order with --disks"
+        }
         ErrorKind::NoDirectory => {
             let pieces = "if it is one piece of a cut-up archive, give them all with --disks";
             return Some(format!("{}; {pieces}", recover(error.path()?)));

@@ -12,6 +12,10 @@ mod limits;
 mod metadata;
 mod names;
 mod no_crc;
+#[cfg(feature = "cli")]
+mod program;
+mod recovered_sets;
+mod recovery_agrees;
 mod selection;
 mod wrapped;
 
