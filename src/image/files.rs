@@ -11,7 +11,7 @@ use super::iso::IsoTree;
 use super::volume::{Format, Volume};
 use super::walk::{Node, Walk};
 use crate::Source;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::format::date::DosDateTime;
 use crate::read::extents::{Extent, Extents};
 
@@ -65,8 +65,8 @@ impl fmt::Debug for ImageFile {
 
 /// The iterator of [`Image::files`]. It does not borrow the image.
 ///
-/// An error's kind is [`ErrorKind::DamagedImage`], and its [`member`](Error::member) is the path of
-/// the file, folder or partition affected.
+/// An error's kind is [`DamagedImage`](crate::ErrorKind::DamagedImage), and its
+/// [`member`](crate::Error::member) is the path of the file, folder or partition affected.
 pub struct Files {
     nodes: Nodes,
     disk: Arc<dyn Source>,
@@ -113,11 +113,11 @@ impl Iterator for Files {
     type Item = Result<ImageFile>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let Node { path, modified, runs, fault, .. } = self.nodes.next()?;
-        if let Some(fault) = fault {
-            let error = Error::from(ErrorKind::DamagedImage(fault)).in_file(&self.image_path);
-            return Some(Err(if path.is_empty() { error } else { error.in_member(&path) }));
+        let node = self.nodes.next()?;
+        if let Some(error) = node.error() {
+            return Some(Err(error.in_file(&self.image_path)));
         }
+        let Node { path, modified, runs, .. } = node;
         let content = runs.into_iter().map(|run| Extent::Range(Arc::clone(&self.disk), run));
         Some(Ok(ImageFile { path, modified, content: content.collect() }))
     }

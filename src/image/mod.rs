@@ -26,6 +26,7 @@ mod layout;
 mod partitions;
 mod raw_sectors;
 mod reads;
+mod survey;
 mod volume;
 mod walk;
 
@@ -37,7 +38,11 @@ pub use fault::ImageFault;
 pub use files::{Files, ImageFile};
 pub use foreign::ForeignImage;
 pub use layout::ImageKind;
+pub(crate) use raw_sectors::UserData;
+pub(crate) use reads::is_filler;
+pub(crate) use survey::Survey;
 pub use volume::{FileSystem, Volume};
+pub(crate) use walk::Node;
 
 use self::layout::Layout;
 use self::reads::Reads;

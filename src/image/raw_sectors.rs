@@ -4,7 +4,6 @@
 //! 2,048 of user data, and codes for error correction (ECMA-130, 14).
 
 use std::io;
-use std::ops::Deref;
 
 use super::iso;
 use crate::Source;
@@ -16,7 +15,7 @@ const BATCH: u64 = 32;
 
 /// Where the user data is in the sectors of an image.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct RawSectors {
+pub(crate) struct RawSectors {
     size: u64,
     data_offset: u64,
 }
@@ -42,21 +41,25 @@ impl RawSectors {
         position / DATA * self.size + self.data_offset + position % DATA
     }
 
+    /// How much user data comes before `offset` in the image.
+    pub fn data_before(self, offset: u64) -> u64 {
+        offset / self.size * DATA + (offset % self.size).saturating_sub(self.data_offset).min(DATA)
+    }
+
     pub fn user_data<S>(self, image: S) -> UserData<S> {
         UserData { image, sectors: self }
     }
 }
 
 /// The user data of all sectors, as an .iso file would have it.
-pub(super) struct UserData<S> {
-    image: S,
-    sectors: RawSectors,
+pub(crate) struct UserData<S> {
+    pub image: S,
+    pub sectors: RawSectors,
 }
 
-impl<'a, S: Deref<Target = dyn Source + 'a> + Send + Sync> Source for UserData<S> {
+impl<S: Source> Source for UserData<S> {
     fn length(&self) -> u64 {
-        let (length, RawSectors { size, data_offset }) = (self.image.length(), self.sectors);
-        length / size * DATA + (length % size).saturating_sub(data_offset).min(DATA)
+        self.sectors.data_before(self.image.length())
     }
 
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
@@ -66,7 +69,8 @@ impl<'a, S: Deref<Target = dyn Source + 'a> + Send + Sync> Source for UserData<S
             _ => (self.sectors.position_of(position), wanted.min(DATA - position % DATA)),
         };
         let end = self.sectors.position_of(position + wanted.min(BATCH * DATA) - 1) + 1;
-        let batch = (wanted > in_first).then(|| self.image.bytes(start, (end - start) as usize));
+        let image: &dyn Source = &self.image;
+        let batch = (wanted > in_first).then(|| image.bytes(start, (end - start) as usize));
         // A failure may lie in a later sector, and must not cost the first.
         let Some(Ok(raw)) = batch else {
             return self.image.read_at(start, &mut buffer[..in_first as usize]);

@@ -14,6 +14,12 @@ pub(super) fn block<const N: usize>(source: &dyn Source, position: u64) -> Optio
     (source.fill(position, &mut bytes).ok()?.len() == N).then_some(bytes)
 }
 
+/// Whether `sector` repeats a short pattern, as a formatter leaves it or an imager marks a bad one.
+pub(crate) fn is_filler(sector: &[u8]) -> bool {
+    const PERIOD: usize = 16;
+    sector.get(PERIOD..).is_some_and(|later| sector.starts_with(later))
+}
+
 /// One or more reads of the same disk. Those of a raw CD give only each sector's user data.
 #[derive(Clone)]
 pub(super) struct Reads(Arc<[Arc<dyn Source>]>);

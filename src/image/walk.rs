@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::fault::ImageFault;
+use crate::error::{Error, ErrorKind};
 use crate::format::date::DosDateTime;
 
 /// In bytes. It bounds the depth, and so the memory for the folders that are open.
@@ -10,19 +11,28 @@ const LONGEST_PATH: usize = 4096;
 
 /// A file, or damage in the place of files.
 #[derive(Debug, Default)]
-pub(super) struct Node {
+pub(crate) struct Node {
     /// Its name as a [`Tree`] gives it, and its whole path as a [`Walk`] does.
     pub path: String,
     pub size: u64,
     pub modified: Option<DosDateTime>,
     /// Where its bytes are on the disk. With a `fault`, they are only its first bytes.
     pub runs: Vec<Range<u64>>,
+    /// The rest of its last cluster.
+    pub slack: Range<u64>,
     pub fault: Option<ImageFault>,
+    /// Of a deleted file, only the first cluster is known.
+    pub is_deleted: bool,
 }
 
 impl Node {
     pub fn damage(path: String, fault: ImageFault) -> Self {
         Self { path, fault: Some(fault), ..Self::default() }
+    }
+
+    pub fn error(&self) -> Option<Error> {
+        let error = Error::from(ErrorKind::DamagedImage(self.fault?));
+        Some(if self.path.is_empty() { error } else { error.in_member(&self.path) })
     }
 }
 

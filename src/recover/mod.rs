@@ -39,6 +39,7 @@ mod collection;
 mod find;
 mod found;
 mod hypothesis;
+mod image;
 mod input;
 mod open;
 mod options;
@@ -52,6 +53,7 @@ mod text_mode;
 #[cfg(any(unix, windows))]
 pub use collection::{Collection, Event};
 pub use found::Records;
+pub use image::remnant::Remnant;
 pub use options::RecoverOptions;
 pub use report::change::{Change, Damage, GaveUp, Part, Repair};
 pub use report::grouping::Loss;

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::input::medium::Medium;
 use super::input::transfer::{self, lossy};
-use super::{RecoverOptions, Recovery, find, repair};
+use super::{RecoverOptions, Recovery, image, repair};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::end::EndRecord;
 use crate::read::source::{Bytes, SeekingSource, Source, open_disk};
@@ -103,7 +103,7 @@ impl RecoverOptions {
     fn recover(&self, source: Box<dyn Source>, gaps: Vec<u64>) -> Result<Recovery> {
         let gaps = gaps.into_iter().map(|at| Range { start: at, end: at });
         let medium = Arc::new(Medium::new(source, self.unreadable.iter().cloned().chain(gaps)));
-        let mut found = find::find(medium.clone(), self)?;
+        let (mut found, image_damage) = image::find(medium.clone(), &[], self)?;
         if self.repair {
             found = transfer::best_view(found, self)?;
         }
@@ -117,7 +117,12 @@ impl RecoverOptions {
             return Err(cause.unwrap_or(ErrorKind::NotZip).into());
         }
         let recovery = Recovery::new(found, lossy_transfer, self)?;
-        Ok(Recovery { unreadable: medium.settle(), ..recovery })
+        Ok(Recovery {
+            file_size: medium.length(),
+            image_damage,
+            unreadable: medium.settle(),
+            ..recovery
+        })
     }
 }
 

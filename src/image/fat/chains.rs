@@ -62,7 +62,7 @@ pub(super) struct Chain {
 }
 
 impl Chain {
-    fn push(&mut self, cluster: u32) {
+    pub fn push(&mut self, cluster: u32) {
         match self.runs.last_mut() {
             Some(run) if run.end == cluster => run.end += 1,
             _ => self.runs.push(cluster..cluster + 1),
@@ -96,8 +96,8 @@ pub(super) enum Content {
 }
 
 pub(super) struct Chains {
-    table: Table,
-    geometry: Geometry,
+    pub table: Table,
+    pub geometry: Geometry,
     marks: Marks,
 }
 
@@ -106,6 +106,20 @@ impl Chains {
         let present = reads.length().saturating_sub(geometry.data).div_ceil(geometry.cluster_size);
         let end = (present + u64::from(FIRST_CLUSTER)).min(geometry.end_cluster.into());
         Self { table: Table::new(reads, geometry), geometry, marks: Marks(vec![0; end as usize]) }
+    }
+
+    /// One more than the last cluster that the image holds.
+    pub fn end_cluster(&self) -> u32 {
+        self.marks.0.len() as u32
+    }
+
+    pub fn is_unowned(&self, cluster: u32) -> bool {
+        (FIRST_CLUSTER..self.end_cluster()).contains(&cluster) && self.marks.owners(cluster) == 0
+    }
+
+    /// Gives an owner to a cluster that [`is_unowned`](Self::is_unowned).
+    pub fn own(&mut self, cluster: u32) {
+        self.marks.0[cluster as usize] += Marks::OWNER;
     }
 
     /// The chain from `first`, by the version of the table that gives the soundest.

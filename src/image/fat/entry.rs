@@ -147,7 +147,8 @@ pub(super) struct LongName(Vec<[u8; LENGTH]>);
 impl LongName {
     pub fn push(&mut self, part: Entry<'_>) {
         let is_last_part = part.0[0] != DELETED && part.0[0] & 0x40 != 0;
-        if is_last_part || self.0.len() == MOST_PARTS {
+        let is_of_another = self.0.last().is_some_and(|last| last[13] != part.0[13]);
+        if is_last_part || is_of_another || self.0.len() == MOST_PARTS {
             self.0.clear();
         }
         self.0.push(*part.0);

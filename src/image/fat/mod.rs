@@ -8,14 +8,16 @@ mod chains;
 mod entry;
 mod geometry;
 mod table;
+mod unowned;
 
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::ops::Range;
 
 pub(super) use geometry::Geometry;
 
 use self::chains::{Chains, Content};
 use self::entry::{Entry, Kind, LongName};
+use self::unowned::Unowned;
 use super::fault::ImageFault;
 use super::reads::{Reads, SECTOR, likeliest};
 use super::walk::{Child, Node, Tree};
@@ -26,6 +28,8 @@ pub(super) struct FatTree {
     geometry: Geometry,
     chains: Chains,
     encoding: Encoding,
+    /// If deleted entries are wanted, the first clusters of those that were met.
+    deleted: Option<HashSet<u32>>,
 }
 
 /// A folder that is being read.
@@ -40,11 +44,57 @@ pub(super) struct Folder {
     has_ended: bool,
     /// Whether the next sector must hold an entry, as a subfolder's first does.
     expects_entry: bool,
+    is_deleted: bool,
 }
 
 impl FatTree {
     pub fn new(reads: Reads, geometry: Geometry, encoding: Encoding) -> Self {
-        Self { chains: Chains::new(reads.clone(), geometry), reads, geometry, encoding }
+        Self {
+            chains: Chains::new(reads.clone(), geometry),
+            reads,
+            geometry,
+            encoding,
+            deleted: None,
+        }
+    }
+
+    /// Also gives the deleted files whose first cluster has not been used again.
+    pub fn with_deleted(self) -> Self {
+        Self { deleted: Some(HashSet::new()), ..self }
+    }
+
+    pub fn has_marked_table(&mut self) -> bool {
+        self.chains.has_marked_table()
+    }
+
+    /// The space that is left when the walk has ended.
+    pub fn unowned(&mut self) -> Unowned {
+        self.chains.unowned()
+    }
+
+    /// Deleting frees the chain, so only the first cluster is known, even of a folder.
+    fn deleted_child(&mut self, path: String, entry: Entry<'_>) -> Option<Child<Folder>> {
+        let (kind, cluster) = (entry.kind_in_life(&self.geometry), entry.cluster(&self.geometry));
+        let is_there = matches!(kind, Kind::File | Kind::Folder) && self.chains.is_free(cluster);
+        if !is_there || !self.deleted.as_mut()?.insert(cluster) {
+            return None;
+        }
+        let start = self.geometry.position_of(cluster);
+        let runs = Vec::from_iter(Some(start..start + self.geometry.cluster_size));
+        if kind == Kind::File {
+            let size = entry.size().into();
+            return Some(Child::File(Node {
+                path,
+                size,
+                runs,
+                is_deleted: true,
+                ..Node::default()
+            }));
+        }
+        let is_folder =
+            self.reads.versions(start, entry::LENGTH).any(|it| it.starts_with(b".    "));
+        let folder = Folder { runs: runs.into(), is_deleted: true, ..Folder::default() };
+        is_folder.then_some(Child::Folder(path, folder))
     }
 
     fn open(&mut self, cluster: u32) -> Folder {
@@ -104,6 +154,8 @@ impl FatTree {
         if size > 0 {
             let chain = self.chains.claim(entry.cluster(&self.geometry), Content::File(size));
             node.runs = chain.bytes(&self.geometry, size);
+            let end = node.runs.last().map_or(0, |run| run.end);
+            node.slack = end..end + (size.next_multiple_of(self.geometry.cluster_size) - size);
             let is_cut = node.runs.iter().any(|run| run.end > self.reads.length());
             node.fault = chain.fault.or(is_cut.then_some(ImageFault::PastEnd));
         }
@@ -126,13 +178,18 @@ impl Tree for FatTree {
         while let Some(bytes) = self.next_entry(folder) {
             let entry = Entry(&bytes);
             let kind = entry.kind(&self.geometry);
-            if kind == Kind::LongName {
+            if entry.kind_in_life(&self.geometry) == Kind::LongName {
                 folder.long_name.push(entry);
                 continue;
             }
             let long_name = folder.long_name.take(entry);
             let name = || long_name.unwrap_or_else(|| entry.short_name(self.encoding));
             match kind {
+                _ if kind == Kind::Deleted || folder.is_deleted => {
+                    if let Some(child) = self.deleted_child(name(), entry) {
+                        return Some(child);
+                    }
+                }
                 Kind::File => return Some(Child::File(self.file(name(), entry))),
                 Kind::Folder => {
                     let (name, inner) = (name(), self.open(entry.cluster(&self.geometry)));
@@ -142,7 +199,7 @@ impl Tree for FatTree {
                 _ => {}
             }
         }
-        folder.fault.take().map(Child::Damage)
+        folder.fault.take().filter(|_| !folder.is_deleted).map(Child::Damage)
     }
 }
 

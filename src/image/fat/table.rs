@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use super::geometry::Geometry;
-use crate::image::reads::{Reads, SECTOR, likeliest};
+use crate::image::reads::{Reads, SECTOR, is_filler, likeliest};
 
 /// The most sectors that are kept in memory. All of a FAT16 table fits.
 const CACHED_SECTORS: usize = 1024;
@@ -74,6 +74,8 @@ impl Table {
             let length = geometry.table_size.saturating_sub(offset).min(SECTOR as u64) as usize;
             let versions =
                 copies.flat_map(|it| reads.versions(geometry.table(it) + offset, length));
+            // The filler of a bad sector would read as links, all to the same few clusters.
+            let versions = versions.filter(|it| !is_filler(it) || matches!(it[..], [0 | 0xff, ..]));
             likeliest(versions, |sector| score(geometry, offset, sector))
         };
         self.sectors.entry((version, number)).or_insert_with(read).as_deref()
@@ -101,8 +103,7 @@ fn decode(geometry: &Geometry, cluster: u32, bytes: &[u8]) -> Link {
 /// How much `sector` looks like the part of a table at `offset`. Most links lead to the very next
 /// cluster, which neither noise nor the filler of a bad sector does.
 fn score(geometry: &Geometry, offset: u64, sector: &[u8]) -> i32 {
-    const LONGEST_FILLER: usize = 16;
-    if sector.iter().skip(LONGEST_FILLER).zip(sector).all(|(later, earlier)| later == earlier) {
+    if is_filler(sector) {
         return if sector.iter().all(|byte| *byte == 0) { 0 } else { i32::MIN };
     }
     let first = (offset * 8).div_ceil(geometry.width as u64) as u32;

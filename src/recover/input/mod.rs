@@ -10,11 +10,26 @@ pub(super) mod transfer;
 
 use std::ops::Range;
 
+use super::image::Place;
 use super::report::change::{Change, Part};
 use crate::read::source::Source;
 
 /// Disks are read, and fail, in units of this many bytes. A file in an image starts at a multiple.
 pub(super) const SECTOR: u64 = 512;
+
+/// How far from one fragment of a file the next is looked for.
+const REACH: u64 = 4 << 20;
+
+/// Whether `source` can be the image of a disk, with or without a file system.
+pub(super) fn is_in_sectors(source: &dyn Source) -> bool {
+    source.length().is_multiple_of(SECTOR)
+}
+
+/// The sectors of `source` that are within reach of `position`.
+pub(super) fn neighbourhood(source: &dyn Source, position: u64) -> Range<u64> {
+    let sector = position.min(source.length()) / SECTOR * SECTOR;
+    sector.saturating_sub(REACH)..sector.saturating_add(REACH).min(source.length())
+}
 
 /// A source that reads on through its holes, so that the scan need not know of them.
 pub(super) trait Input: Source {
@@ -28,6 +43,11 @@ pub(super) trait Input: Source {
     /// The damage that this view has undone within `range`, which is `part` of a member.
     fn undone(&self, _range: Range<u64>, _part: Part) -> Option<Change> {
         None
+    }
+
+    /// What the file system of a disk image says of `position`.
+    fn place(&self, _position: u64) -> Place {
+        Place::default()
     }
 }
 

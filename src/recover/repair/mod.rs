@@ -25,10 +25,18 @@ const SHORT_SHARE: u64 = 64;
 /// And whatever is left, this many times the member's own length, so that each gets a look.
 const FREE_PASSES: u64 = 8;
 
+/// The work that the strategies which are always run may do in one file.
+const OWN_BUDGET: u64 = 4 * RecoverOptions::DEFAULT_BUDGET;
+
 /// The way to undo one kind of damage.
 trait Strategy: Sync {
     /// Whether it has anything to say about a member whose data was not found.
     fn needs_no_data(&self) -> bool {
+        false
+    }
+
+    /// Whether it is tried first, and on a budget of its own that the user does not set.
+    fn is_always_run(&self) -> bool {
         false
     }
 
@@ -79,6 +87,7 @@ pub(super) fn repair(found: &mut Found, options: &RecoverOptions) -> Result<()> 
     let mut repairer =
         Repairer { found, options, threads, budget_left: options.budget, circumstances };
 
+    repairer.run_always(&mut tasks)?;
     for task in &mut tasks {
         let member = &repairer.found.members[task.index];
         repairer.mend(task, repairer.short_allowance(member.end.saturating_sub(member.at)))?;
@@ -117,6 +126,19 @@ impl Repairer<'_> {
             Case::new(self.found, member, (rank, hypothesis), budget, self.circumstances)
         };
         hypotheses.enumerate().map(case).collect()
+    }
+
+    /// Tries the strategies that are always run, and takes them out of the `tasks`.
+    fn run_always(&mut self, tasks: &mut Vec<Task>) -> Result<()> {
+        let budget = std::mem::replace(&mut self.budget_left, OWN_BUDGET);
+        for task in &mut *tasks {
+            let strategies =
+                Vec::from_iter(task.strategies.extract_if(.., |it| it.is_always_run()));
+            self.mend(&mut Task { index: task.index, strategies }, self.budget_left / 2)?;
+        }
+        self.budget_left = budget;
+        tasks.retain(|task| self.found.members[task.index].state != State::Sound);
+        Ok(())
     }
 
     /// Leaves in `task` the strategies that ran out of `allowance`.

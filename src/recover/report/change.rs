@@ -37,6 +37,8 @@ pub enum Damage {
     WrongSize,
     /// The records call a member encrypted that is not.
     FalseEncryptionFlag,
+    /// It lay in several places on a disk, and no allocation table told which.
+    Fragmented,
 }
 
 impl fmt::Display for Damage {
@@ -56,6 +58,7 @@ impl fmt::Display for Damage {
             Self::AddedByte => "added byte",
             Self::WrongSize => "wrong size",
             Self::FalseEncryptionFlag => "false encryption flag",
+            Self::Fragmented => "in fragments",
         })
     }
 }
@@ -142,6 +145,16 @@ impl fmt::Display for Change {
             Damage::WrongByte => bytes("corrected", "byte"),
             Damage::LostByte => bytes("put back", "byte"),
             Damage::AddedByte => bytes("took out", "byte"),
+            Damage::Fragmented if self.part == Part::LocalHeader => {
+                return write!(f, "found its data at offset {offset}, apart from its header");
+            }
+            Damage::Fragmented => {
+                return write!(
+                    f,
+                    "joined {} fragments, the first ending at offset {offset}",
+                    count + 1
+                );
+            }
             Damage::WrongSize => return f.write_str("corrected the stated size"),
             Damage::FalseEncryptionFlag => return f.write_str("cleared a false encryption flag"),
         }?;

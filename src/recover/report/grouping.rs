@@ -53,7 +53,7 @@ impl fmt::Display for Loss {
 }
 
 /// The members of one archive, in the order of the file.
-pub(super) struct Group<'a> {
+pub(in crate::recover) struct Group<'a> {
     pub directory: Option<&'a Directory>,
     pub members: Vec<FoundMember>,
 }

@@ -96,6 +96,7 @@ pub struct Member {
     offset: u64,
     data_range: Option<Range<u64>>,
     holes: Vec<Range<u64>>,
+    is_deleted: bool,
     records: Records,
     condition: Condition,
     recovered: u64,
@@ -128,6 +129,7 @@ impl Assessor<'_> {
             offset: self.input.file_offset(found.at),
             data_range: has_data.then(|| self.input.file_range(data)),
             holes: Vec::new(),
+            is_deleted: self.input.place(found.at).is_deleted,
             records: found.records,
             condition: Condition::Lost,
             recovered: 0,
@@ -301,6 +303,11 @@ impl Member {
     /// no room in the file, and so is not among them.
     pub fn holes(&self) -> &[Range<u64>] {
         &self.holes
+    }
+
+    /// Whether it comes from a deleted file on a disk image, or from a sound disk's free space.
+    pub fn is_deleted(&self) -> bool {
+        self.is_deleted
     }
 
     /// Which of its descriptions were found.

@@ -15,6 +15,8 @@ use crate::limits::Limit;
 use crate::read::ReadOptions;
 use crate::recover::RecoverOptions;
 use crate::recover::found::{Found, FoundMember, State};
+use crate::recover::image::remnant::Remnant;
+use crate::recover::image::{self, Space};
 use crate::recover::input::Input;
 use crate::text::Encoding;
 
@@ -23,6 +25,7 @@ use crate::text::Encoding;
 pub struct FoundArchive {
     offset: u64,
     folder: Option<String>,
+    disk_path: Option<Arc<str>>,
     has_directory: bool,
     is_of_a_set: bool,
     is_cut_off: bool,
@@ -42,6 +45,12 @@ impl FoundArchive {
     /// The folder that its members go into, if the file holds several archives.
     pub fn folder(&self) -> Option<&str> {
         self.folder.as_deref()
+    }
+
+    /// Its path on the disk, if the file is an image and an entry of that tells it. A deleted short
+    /// name has `?` for its first letter. It may hold any character.
+    pub fn disk_path(&self) -> Option<&str> {
+        self.disk_path.as_deref()
     }
 
     /// Whether its directory is whole. If not, there may have been more members than is known.
@@ -96,12 +105,16 @@ pub struct Recovery {
     pub(in crate::recover) archives: Vec<FoundArchive>,
     pub(in crate::recover) missing_disks: Vec<Error>,
     pub(in crate::recover) unreadable: Vec<Range<u64>>,
+    pub(in crate::recover) file_size: u64,
+    pub(in crate::recover) image_damage: Vec<Error>,
+    pub(in crate::recover) remnants: Vec<Remnant>,
 }
 
 impl FoundArchive {
     fn new(group: Group<'_>, folder: Option<String>, assessor: &mut Assessor<'_>) -> Result<Self> {
         let input = &**assessor.input;
-        let losses = group.losses(input)?;
+        let place = image::place_of_group(input, &group);
+        let losses = if place.space == Space::Free { Vec::new() } else { group.losses(input)? };
         let Group { directory, members } = group;
         let has_directory = directory.is_some_and(|directory| directory.is_whole());
         let is_cut_off = |last: &FoundMember| {
@@ -111,6 +124,7 @@ impl FoundArchive {
         Ok(Self {
             offset: input.file_offset(members.first().map_or(0, |first| first.at)),
             folder,
+            disk_path: place.path,
             has_directory,
             is_of_a_set: directory.and_then(|it| it.end).is_some_and(|end| end.this_disk.0 > 0),
             is_cut_off: !has_directory && members.last().is_some_and(is_cut_off),
@@ -134,22 +148,30 @@ impl Recovery {
         let mut assessor =
             Assessor { input: &input, options: &options.read_options, lossy_transfer, output_left };
         let mut groups = grouping::group(members, &directories);
+        groups.sort_by_cached_key(|group| image::order_of(&*input, group));
+        let remnants =
+            Vec::from_iter(groups.iter_mut().filter_map(|it| Remnant::take(&*input, it)));
         for (index, member) in groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {
             member.hypothesis.entry.index = index;
         }
         let (count, width) = (groups.len(), groups.len().to_string().len());
+        // An archive that has only left a remnant keeps its number.
+        let groups = (1..).zip(groups).filter(|(_, group)| !group.members.is_empty());
         let archive = |(number, group)| {
             let folder = (count > 1).then(|| format!("archive-{number:0width$}"));
             FoundArchive::new(group, folder, &mut assessor)
         };
         Ok(Self {
             path: PathBuf::new(),
-            archives: (1..).zip(groups).map(archive).collect::<Result<_>>()?,
+            archives: groups.map(archive).collect::<Result<_>>()?,
             input,
             options: options.read_options.clone(),
             jobs: options.jobs,
             missing_disks: Vec::new(),
             unreadable: Vec::new(),
+            file_size: 0,
+            image_damage: Vec::new(),
+            remnants,
         })
     }
 
@@ -178,7 +200,7 @@ impl Recovery {
 
     /// The length of the file, or of all the parts of a set that are at hand.
     pub fn file_size(&self) -> u64 {
-        self.input.file_range(0..self.input.length()).end
+        self.file_size
     }
 
     /// The archives, in the order of the file.
@@ -194,6 +216,16 @@ impl Recovery {
     /// The ranges of the file that failed to be read, and were taken as holes.
     pub fn read_errors(&self) -> &[Range<u64>] {
         &self.unreadable
+    }
+
+    /// What is wrong with the file system, if the file is a disk image: the first 100 errors.
+    pub fn image_damage(&self) -> &[Error] {
+        &self.image_damage
+    }
+
+    /// The old records in the free space of a sound disk. They do not count as members.
+    pub fn remnants(&self) -> &[Remnant] {
+        &self.remnants
     }
 
     /// The members of all archives.

@@ -1,5 +1,8 @@
 //! Archives among other bytes: in disk images, beside false signatures, and inside each other.
 
+mod file_systems;
+mod fragments;
+
 use oldzip::recover::Condition::{Intact, Partial};
 use oldzip::recover::{FoundArchive, RecoverOptions};
 use oldzip::{ErrorKind, Method};

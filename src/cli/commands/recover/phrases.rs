@@ -25,6 +25,7 @@ pub fn detail(archive: &FoundArchive, member: &Member, written: Option<&MemberRe
     let entry_notes = member.entry().notes();
     let notes = member.notes().iter().chain(written.map_or(&entry_notes[..], MemberReport::notes));
     let phrases = [
+        member.is_deleted().then(|| "deleted".into()),
         member.repair().map(Repair::to_string),
         member.problem().map(Problem::to_string),
         share(member),
@@ -99,6 +100,7 @@ pub fn damage_to_file(recovery: &Recovery) -> impl Iterator<Item = &'static str>
     let kinds = [
         ("directory missing or damaged", archives().any(|archive| !archive.has_directory())),
         ("members gone without trace", archives().any(|archive| !archive.losses().is_empty())),
+        ("file system damaged", !recovery.image_damage().is_empty()),
         ("read errors", !recovery.read_errors().is_empty()),
         ("disk missing", !recovery.missing_disks().is_empty()),
     ];

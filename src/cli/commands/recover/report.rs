@@ -13,7 +13,7 @@ use super::tally::Tally;
 use crate::cli::output::records::{MEMBER_COLUMNS, Records, Syntax, Value, member_fields};
 use crate::cli::output::{Console, figures};
 
-const COLUMNS: [&str; 13] = [
+const COLUMNS: [&str; 15] = [
     "status",
     "detail",
     "condition",
@@ -27,6 +27,8 @@ const COLUMNS: [&str; 13] = [
     "known",
     "unplaced",
     "slack",
+    "disk_path",
+    "deleted",
 ];
 
 /// How much of a table each file gets.
@@ -94,7 +96,9 @@ impl<'a> Report<'a> {
             self.console.error(error);
             self.nameless_record(file, error.kind().to_string(), None)?;
         }
-        if let Some(phrase) = phrases::read_errors(recovery) {
+        let damage = recovery.image_damage().iter().map(ToString::to_string);
+        let remnants = recovery.remnants().iter().map(ToString::to_string);
+        for phrase in phrases::read_errors(recovery).into_iter().chain(damage).chain(remnants) {
             self.console.remark(format_args!("{}: {phrase}", figures::path(file)));
         }
         phrases::hints(recovery).into_iter().for_each(|hint| self.console.hint(hint));
@@ -122,9 +126,10 @@ impl<'a> Report<'a> {
         let mut out = self.console.out();
         let has_rows =
             self.layout == Layout::One || archive.members().iter().any(|it| self.has_row(it));
-        if let Some(folder) = archive.folder().filter(|_| has_rows) {
-            let (indent, folder) = (self.indent(), printable(folder));
-            writeln!(out, "{indent}{folder}, at offset {}:", archive.offset())?;
+        let names = archive.folder().into_iter().chain(archive.disk_path());
+        let names = Vec::from_iter(names.map(printable)).join(", ");
+        if has_rows && !names.is_empty() {
+            writeln!(out, "{}{names}, at offset {}:", self.indent(), archive.offset())?;
         }
         match self.layout {
             Layout::One => writeln!(out, "{:<10} {:>13}  Name", "Condition", "Bytes"),
@@ -179,6 +184,8 @@ impl<'a> Report<'a> {
             ranges(member.known()),
             ranges(member.unplaced()),
             member.slack().into(),
+            archive.disk_path().into(),
+            member.is_deleted().into(),
         ];
         records.write(member_fields(Some(file), Some(entry)).into_iter().chain(own))
     }
@@ -211,6 +218,7 @@ impl<'a> Report<'a> {
             "detail" => detail.as_str().into(),
             "condition" => archive.map(|_| Value::shown(Condition::Lost)).into(),
             "folder" => archive.and_then(FoundArchive::folder).into(),
+            "disk_path" => archive.and_then(FoundArchive::disk_path).into(),
             _ => Value::Absent,
         });
         records.write(member_fields(Some(file), None).into_iter().chain(own))

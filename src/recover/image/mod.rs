@@ -1,0 +1,92 @@
+//! Finds the members on a disk image with the help of its file system.
+//!
+//! The file system gives a *view* of the image: each live file in one piece, then the free clusters
+//! in order, then all the rest. The ordinary scan runs over that, so it need not know of disks. A
+//! deleted file lies in the free clusters, which closes the gaps that live files leave in it.
+
+mod arrangement;
+mod places;
+mod reads;
+pub(super) mod remnant;
+mod split_records;
+mod view;
+
+use std::sync::Arc;
+
+pub(super) use places::{Place, Space};
+
+use self::arrangement::arrange;
+use super::RecoverOptions;
+use super::find::{self, directory::Directory};
+use super::found::{Found, FoundMember, Records, State};
+use super::input::Input;
+use super::report::grouping::Group;
+use crate::error::{Error, Result};
+
+/// Like [`find::find`], for an input that may be a disk image. Any of the `others` that is another
+/// read of the same disk stands in for its bad tables and folders.
+///
+/// It also gives the damage to the file system.
+pub(super) fn find(
+    medium: Arc<dyn Input>,
+    others: &[Arc<dyn Input>],
+    options: &RecoverOptions,
+) -> Result<(Found, Vec<Error>)> {
+    let Some(mut survey) = reads::survey(&medium, others, &options.read_options) else {
+        return Ok((split_records::join(find::find(medium, options)?, options)?, Vec::new()));
+    };
+    let (is_sound, errors) = (survey.is_sound(), std::mem::take(&mut survey.errors));
+    let disk: Arc<dyn Input> = match survey.raw_sectors {
+        Some(sectors) => Arc::new(sectors.user_data(medium)),
+        None => medium,
+    };
+    let view = arrange(Arc::clone(&disk), survey, is_sound);
+    let mut found = split_records::join(find::find(Arc::new(view), options)?, options)?;
+    // A table can be wrong without showing it, such as that of another disk.
+    if found
+        .members
+        .iter()
+        .any(|it| it.state != State::Sound && found.place_of(it).space != Space::Free)
+    {
+        let as_it_lies = find::find(disk, &options.uncounted())?;
+        if as_it_lies.sound().count() > found.sound().count() {
+            return Ok((split_records::join(as_it_lies, options)?, errors));
+        }
+    }
+    for member in found.members.iter_mut().filter(|member| member.state == State::Failed) {
+        if let Space::File { end } = found.input.place(member.at).space {
+            member.end = member.end.min(end.max(member.hypothesis.start));
+        }
+    }
+    Ok((found, errors))
+}
+
+/// Where on the disk `member` is, or else the record in `directory` that tells of it.
+fn position_of(member: &FoundMember, directory: Option<&Directory>) -> u64 {
+    let is_placed = member.records != Records::CentralOnly
+        || (member.state == State::Sound && member.hypothesis.entry.size() > 0);
+    directory.filter(|_| !is_placed).map_or(member.at, |it| it.until.saturating_sub(1))
+}
+
+impl Found {
+    pub(super) fn place_of(&self, member: &FoundMember) -> Place {
+        self.input.place(position_of(member, member.directory.map(|it| &self.directories[it])))
+    }
+}
+
+/// That of an archive's first member that is in a file with a name, or else of its very first.
+pub(super) fn place_of_group(input: &dyn Input, group: &Group<'_>) -> Place {
+    let places = || group.members.iter().map(|it| input.place(position_of(it, group.directory)));
+    places().find(|place| place.path.is_some()).or_else(|| places().next()).unwrap_or_default()
+}
+
+/// Sorts archives as they lie in the file, by their first members and then their directories.
+pub(super) fn order_of(input: &dyn Input, group: &Group<'_>) -> (Option<u64>, Option<u64>) {
+    let directory = group.directory.map(|it| it.at);
+    let offset = |member: &FoundMember| match directory.filter(|_| member.state == State::Absent) {
+        // A member that is gone was as far before its directory as it is said to be.
+        Some(at) => input.file_offset(at).saturating_sub(at.saturating_sub(member.at)),
+        None => input.file_offset(member.at),
+    };
+    (group.members.iter().map(offset).min(), directory.map(|at| input.file_offset(at)))
+}

@@ -1,0 +1,68 @@
+//! What is left of deleted archives in the free space of a sound disk.
+
+use std::fmt;
+
+use super::{Space, position_of};
+use crate::recover::found::{FoundMember, Records, State};
+use crate::recover::input::Input;
+use crate::recover::report::grouping::Group;
+use crate::text::printable;
+
+/// The names that the phrase gives.
+const MOST_SHOWN: usize = 5;
+
+/// The old records of an archive's deleted members, whose content did not check out.
+///
+/// A disk that has been in use has these as a matter of course, so they are no loss. It displays
+/// as a phrase that is safe to print to a terminal.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Remnant {
+    offset: u64,
+    names: Vec<String>,
+    has_encrypted_data: bool,
+}
+
+impl Remnant {
+    /// Takes the members out of `group` that are in free space and have not checked out.
+    pub(in crate::recover) fn take(input: &dyn Input, group: &mut Group<'_>) -> Option<Self> {
+        let position = |member: &FoundMember| position_of(member, group.directory);
+        let is_old = |it: &mut FoundMember| {
+            it.state != State::Sound && input.place(position(it)).space == Space::Free
+        };
+        let members = Vec::from_iter(group.members.extract_if(.., is_old));
+        let is_encrypted = |member: &FoundMember| {
+            member.records != Records::CentralOnly && member.hypothesis.entry.cipher().is_some()
+        };
+        Some(Self {
+            offset: input.file_offset(position(members.first()?)),
+            names: members.iter().map(|member| member.hypothesis.entry.name().into()).collect(),
+            has_encrypted_data: members.iter().any(is_encrypted),
+        })
+    }
+
+    /// Where in the image the first member is, or else the end of their directory.
+    pub fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    /// The names of the members.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+}
+
+impl fmt::Display for Remnant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the free space at offset {} has old records of ", self.offset)?;
+        for (index, name) in self.names.iter().take(MOST_SHOWN).enumerate() {
+            write!(f, "{}{}", if index == 0 { "" } else { ", " }, printable(name))?;
+        }
+        if self.names.len() > MOST_SHOWN {
+            write!(f, " and {} more", self.names.len() - MOST_SHOWN)?;
+        }
+        f.write_str(match self.has_encrypted_data {
+            true => ", deleted; the right password may open some",
+            false => ", deleted and not whole",
+        })
+    }
+}

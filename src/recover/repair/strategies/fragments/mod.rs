@@ -1,0 +1,215 @@
+//! A member that a file system has put in several places, where no table tells which.
+//!
+//! A file is broken only between sectors. So a member's data falls into *slots*, one for each
+//! sector that it touches, and a *fragment* is a run of slots that lie in a row on the disk. The
+//! *head* lies just behind the member's header, and the *tail* just before the next record.
+
+mod ends;
+mod sectors;
+
+use std::ops::Range;
+
+use self::ends::Ends;
+use self::sectors::Sectors;
+use crate::error::Result;
+use crate::recover::found::State;
+use crate::recover::image::Space;
+use crate::recover::input::{SECTOR, is_in_sectors};
+use crate::recover::repair::Strategy;
+use crate::recover::repair::case::{Case, Confirmed};
+use crate::recover::repair::search::splice::{Slots, Splice};
+
+/// The most breaks that are tried at any sector. Each multiplies the candidates by thousands.
+const MOST_BREAKS: usize = 3;
+/// The most fragments between head and tail that are tried where the disk's content changes.
+const MOST_ISLANDS: usize = 8;
+const MOST_ISLAND_STEPS: u32 = 200_000;
+/// What such a step is taken to cost, in bytes.
+const STEP_COST: u64 = 16;
+
+pub(super) enum Fragments {
+    /// A head and a tail.
+    OneBreak,
+    /// Further fragments between the two.
+    MoreBreaks,
+    /// A head, and a tail that no record follows.
+    OpenEnd,
+}
+
+/// A member's head and tail, and the sectors around them.
+struct Puzzle<'a> {
+    case: &'a Case<'a>,
+    sectors: &'a Sectors<'a>,
+    slots: Slots,
+    /// Where the data starts.
+    start: u64,
+}
+
+impl Fragments {
+    fn ends(&self, case: &Case<'_>) -> Result<Option<Ends>> {
+        let is_in_whole_file = matches!(case.found.place_of(case.member).space, Space::File { .. });
+        let entry = &case.hypothesis.entry;
+        if !is_in_sectors(&*case.found.input)
+            || is_in_whole_file
+            || !case.can_be_judged()
+            || !(1..=case.circumstances.memory_left / 2).contains(&entry.compressed_size())
+            || entry.compressed_size() > case.found.input.length()
+        {
+            return Ok(None);
+        }
+        Ends::find(case)
+    }
+}
+
+impl Strategy for Fragments {
+    fn needs_no_data(&self) -> bool {
+        true
+    }
+
+    fn is_always_run(&self) -> bool {
+        matches!(self, Self::OneBreak)
+    }
+
+    fn search(&self, case: &Case<'_>) -> Result<Option<Confirmed>> {
+        let Some(ends) = self.ends(case)? else { return Ok(None) };
+        let has_evidence =
+            if matches!(self, Self::OpenEnd) { ends.may_be_open } else { !ends.tails.is_empty() };
+        if !has_evidence || case.budget.set_up().is_none() {
+            return Ok(None);
+        }
+        let sectors = Sectors::new(case);
+        for start in ends.heads {
+            let slots = Slots::new(start, case.hypothesis.entry.compressed_size());
+            let puzzle = Puzzle { case, sectors: &sectors, slots, start };
+            let mut tails = ends.tails.iter().copied();
+            let found = match self {
+                Self::OneBreak => tails.find_map(|end| puzzle.one_break(end).transpose()),
+                Self::MoreBreaks => puzzle.more_breaks(&ends.tails).transpose(),
+                Self::OpenEnd => puzzle.open_end().transpose(),
+            };
+            if found.is_some() {
+                return found.transpose();
+            }
+        }
+        Ok(None)
+    }
+
+    /// On a sound disk, a deleted member that fails has most likely been overwritten.
+    fn is_promising(&self, case: &Case<'_>) -> Result<bool> {
+        let is_deleted = case.found.place_of(case.member).space == Space::Free;
+        Ok(!is_deleted && !matches!(self, Self::OpenEnd) && case.member.state == State::Failed)
+    }
+}
+
+impl Puzzle<'_> {
+    /// The splice of the head with the tail that ends at `end`.
+    fn splice(&self, end: u64) -> Result<Splice<'_>> {
+        let (slots, sectors) = (self.slots, self.sectors);
+        let in_head =
+            (1..slots.count()).take_while(|it| !sectors.is_owned(self.start + slots.offset(*it)));
+        let tail_start = |slot| end.checked_sub(slots.length() - slots.offset(slot));
+        let is_open = |slot: &usize| {
+            tail_start(*slot)
+                .is_some_and(|at| *slot == 0 || *slot + 1 == slots.count() || !sectors.is_owned(at))
+        };
+        let in_tail = (0..slots.count()).rev().take_while(is_open);
+        Splice::new(self.case, slots, (self.start, 1 + in_head.count()), (end, in_tail.count()))
+    }
+
+    fn one_break(&self, end: u64) -> Result<Option<Confirmed>> {
+        self.splice(end)?.one_break()
+    }
+
+    fn more_breaks(&self, tails: &[u64]) -> Result<Option<Confirmed>> {
+        let Some(free) = self.sectors.free_near(self.start)? else { return Ok(None) };
+        for end in tails {
+            let splice = self.splice(*end)?;
+            let mut islands =
+                Islands { splice: &splice, free: &free, steps_left: MOST_ISLAND_STEPS };
+            if let Some(confirmed) = islands.search()? {
+                return Ok(Some(confirmed));
+            }
+        }
+        for breaks in 2..=MOST_BREAKS {
+            for end in tails {
+                if let Some(confirmed) = self.splice(*end)?.with_middles(breaks - 1, &free.all)? {
+                    return Ok(Some(confirmed));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn open_end(&self) -> Result<Option<Confirmed>> {
+        let Some(free) = self.sectors.free_near(self.start)? else { return Ok(None) };
+        if free.all.len() < self.slots.count() {
+            return Ok(None);
+        }
+        // A file's last sector is likeliest at the end of an island, or just before that.
+        let last_slot = self.slots.length() - self.slots.offset(self.slots.count() - 1);
+        let likeliest = free.islands.iter().map(|island| island.end - SECTOR);
+        for sector in likeliest.chain(free.all.iter().copied()) {
+            if self.case.budget.is_over() {
+                break;
+            }
+            if let Some(confirmed) = self.splice(sector + last_slot)?.quick_break()? {
+                return Ok(Some(confirmed));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// The search for fragments that each fill an island, which needs no decoder until the lengths fit.
+struct Islands<'a> {
+    splice: &'a Splice<'a>,
+    free: &'a sectors::Free,
+    steps_left: u32,
+}
+
+impl Islands<'_> {
+    fn search(&mut self) -> Result<Option<Confirmed>> {
+        let heads = self.splice.heads().filter(|head| self.free.is_edge(head.end));
+        let heads = Vec::from_iter(heads);
+        for count in 1..=MOST_ISLANDS {
+            for head in &heads {
+                if let Some(confirmed) = self.extend(&mut vec![head.clone()], count)? {
+                    return Ok(Some(confirmed));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Adds `count` islands to `fragments`, and then the tail.
+    fn extend(
+        &mut self,
+        fragments: &mut Vec<Range<u64>>,
+        count: usize,
+    ) -> Result<Option<Confirmed>> {
+        let placed = fragments.iter().map(|it| it.end - it.start).sum();
+        if count == 0 {
+            let tail = self.splice.tail_after(placed).filter(|it| self.free.is_edge(it.start));
+            return tail
+                .map_or(Ok(None), |tail| self.splice.check(&[&fragments[..], &[tail]].concat()));
+        }
+        for island in &self.free.islands {
+            let budget = self.splice.budget();
+            if self.steps_left == 0 || budget.is_over() {
+                break;
+            }
+            self.steps_left -= 1;
+            budget.spend(STEP_COST);
+            let is_used = fragments.iter().any(|it| it.start < island.end && island.start < it.end);
+            if is_used || placed + (island.end - island.start) >= self.splice.length() {
+                continue;
+            }
+            fragments.push(island.clone());
+            if let Some(confirmed) = self.extend(fragments, count - 1)? {
+                return Ok(Some(confirmed));
+            }
+            fragments.pop();
+        }
+        Ok(None)
+    }
+}
