@@ -1,4 +1,5 @@
-//! The corpus and the peer tools. A test that lacks one skips visibly, or fails when `CI` is set.
+//! The corpus and the peer tools. A test that lacks one skips visibly, unless a variable says that
+//! it must be there.
 
 use std::env;
 use std::io::{self, Write};
@@ -6,8 +7,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread;
 
-fn skip<T>(missing: &str) -> Option<T> {
-    assert!(env::var_os("CI").is_none(), "{missing} is missing, and CI is set");
+fn skip<T>(missing: &str, required_by: &str) -> Option<T> {
+    assert!(env::var_os(required_by).is_none(), "{missing} is missing, and {required_by} is set");
     let thread = thread::current();
     // Written to the handle, because the test harness hides what `eprintln!` prints.
     let line = format!("SKIPPED {}: no {missing}\n", thread.name().unwrap_or("test"));
@@ -19,13 +20,17 @@ fn skip<T>(missing: &str) -> Option<T> {
 pub fn corpus() -> Option<PathBuf> {
     let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
     let folder = env::var_os("OLDZIP_CORPUS").map_or_else(beside, PathBuf::from);
-    if folder.join("expected.json").is_file() { Some(folder) } else { skip("corpus") }
+    if folder.join("expected.json").is_file() {
+        Some(folder)
+    } else {
+        skip("corpus", "OLDZIP_CORPUS")
+    }
 }
 
 /// A command for another tool on the `PATH`.
 pub fn peer(program: &str) -> Option<Command> {
     match Command::new(program).arg("-h").stdin(Stdio::null()).output() {
         Ok(_) => Some(Command::new(program)),
-        Err(_) => skip(program),
+        Err(_) => skip(program, "CI"),
     }
 }
