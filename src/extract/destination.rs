@@ -132,11 +132,18 @@ impl Destination {
         SafePath::on(Platform::Windows, &String::from_iter(path.as_str().chars().map(spell))).0
     }
 
-    /// Keeps the file at `input`, or any below that folder, from being replaced, even under `Existing::Overwrite`.
+    /// Keeps the file at `input`, or any below that folder, from being replaced even under
+    /// `Existing::Overwrite`. A folder that holds this destination was searched without it.
     #[must_use]
     pub fn protecting(mut self, input: &Path) -> Self {
         let is_at_risk = self.existing == Existing::Overwrite;
-        self.protected.extend(is_at_risk.then(|| fs::canonicalize(input).ok()).flatten());
+        let holds_this = |input: &PathBuf| {
+            let own = fs::canonicalize(Path::new(".").join(&self.path));
+            own.is_ok_and(|own| own != *input && own.starts_with(input))
+        };
+        let real = is_at_risk.then(|| fs::canonicalize(input).ok()).flatten();
+        let real = real.filter(|real| !(real.is_dir() && holds_this(real)));
+        self.protected.extend(real);
         self
     }
 

@@ -6,6 +6,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use super::rebuild::is_within;
 use super::{Member, Problem, RecoverOptions, Recovery};
 use crate::cipher::Password;
 use crate::collection::Inputs;
@@ -113,16 +114,25 @@ impl<'a> Collection<'a> {
     /// be, an archive.
     ///
     /// # Errors
-    /// If the run is cancelled through its [`Monitor`](crate::Monitor), or an output folder cannot
-    /// be created. Every other failure is an event.
+    /// If the run is cancelled through its [`Monitor`](crate::Monitor), a copy is not there, or an
+    /// output folder cannot be created. Every other failure is an event.
     pub fn run(self, inputs: Inputs<'_>, mut observe: impl FnMut(Event<'_>)) -> Result<()> {
         let Self { options, extract_to, rebuild_in, existing, ask } = self;
-        let create = |folder: &Option<PathBuf>| {
-            folder.as_deref().map(|folder| Destination::create(folder, existing)).transpose()
+        options.copies.check_paths()?;
+        let (inputs, replay) = inputs.with_replay()?;
+        let create = |folder: &PathBuf| {
+            let tree = Destination::create(folder, existing)?;
+            let at_risk = (existing == Existing::Overwrite).then(|| replay.inputs().flatten());
+            // An input that is the tree's own top holds the output of earlier runs, too.
+            let is_below = |path: &Path| is_within(path, folder) && !is_within(folder, path);
+            let below = at_risk.into_iter().flatten().filter(|input| is_below(&input.path));
+            Ok::<_, Error>(below.fold(tree, |tree, input| tree.protecting(&input.path)))
         };
-        let trees = &Trees { files: create(&extract_to)?, archives: create(&rebuild_in)? };
-        let outputs = Vec::from_iter(extract_to.iter().chain(&rebuild_in).cloned());
-        let options = &options;
+        let [files, archives] =
+            [&extract_to, &rebuild_in].map(|it| it.as_ref().map(create).transpose());
+        let trees = &Trees { files: files?, archives: archives? };
+        let outputs = Vec::from_iter(extract_to.into_iter().chain(rebuild_in));
+        let options = &options.with_collection(replay).not_searching(outputs.clone());
         let monitor = &options.read_options.monitor;
         let (mut keyring, mut names) = (Keyring { ask, answers: Vec::new() }, ZipNames::default());
         with_workers(options.jobs, |workers| {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::find::directory::Directory;
 use super::hypothesis::Hypothesis;
 use super::input::Input;
+use super::matching::Matcher;
 use super::report::change::GaveUp;
 
 /// The result of the first stage, which the later ones improve.
@@ -14,6 +15,8 @@ pub(super) struct Found {
     /// In the order of the input.
     pub members: Vec<FoundMember>,
     pub directories: Vec<Directory>,
+    /// What copies have for the members, once the second stage has found any in need.
+    pub matcher: Option<Matcher>,
 }
 
 /// Which of a member's two descriptions were found.
@@ -42,6 +45,7 @@ pub(super) enum State {
     OverLimit,
 }
 
+#[derive(Clone)]
 pub(super) struct FoundMember {
     /// Where its local header is or was.
     pub at: u64,
@@ -54,6 +58,8 @@ pub(super) struct FoundMember {
     pub directory: Option<usize>,
     pub records: Records,
     pub state: State,
+    /// Whether it is sound only by a copy, and has no known data in the input.
+    pub was_absent: bool,
     /// The one that checked out, or else the likeliest.
     pub hypothesis: Hypothesis,
     /// Others that a repair should try.
@@ -72,6 +78,7 @@ impl FoundMember {
             directory: None,
             records,
             state,
+            was_absent: false,
             hypothesis,
             alternatives: Vec::new(),
             tried: 0,
@@ -80,6 +87,7 @@ impl FoundMember {
     }
 
     pub fn accept(&mut self, hypothesis: Hypothesis) {
+        self.was_absent = self.state == State::Absent && !hypothesis.patches.is_empty();
         (self.state, self.hypothesis, self.gave_up) = (State::Sound, hypothesis, None);
         self.alternatives = Vec::new();
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::input::Input;
 use super::report::change::Change;
+use super::report::patch::Patch;
 use crate::error::{ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::note::Note;
@@ -28,6 +29,10 @@ pub(super) struct Hypothesis {
     pub mended: Option<Arc<Extents>>,
     /// The damage that it takes to have happened.
     pub changes: Vec<Change>,
+    /// The stretches of `mended` that come from copies.
+    pub patches: Vec<Patch>,
+    /// What the records say, if `mended` is packed in another way and `entry` describes that.
+    pub stated: Option<Box<Entry>>,
     pub notes: Vec<Note>,
     /// False if the CRC and sizes were left to a data descriptor that is gone.
     pub has_sizes: bool,
@@ -58,7 +63,16 @@ impl Trial {
 
 impl Hypothesis {
     pub fn new(entry: Entry, start: u64) -> Self {
-        Self { entry, start, mended: None, changes: Vec::new(), notes: Vec::new(), has_sizes: true }
+        Self {
+            entry,
+            start,
+            mended: None,
+            changes: Vec::new(),
+            patches: Vec::new(),
+            stated: None,
+            notes: Vec::new(),
+            has_sizes: true,
+        }
     }
 
     /// The same member with other `data`, which `changes` explain.
@@ -68,9 +82,14 @@ impl Hypothesis {
         mended
     }
 
+    /// The member as the input's records describe it.
+    pub fn stated_entry(&self) -> &Entry {
+        self.stated.as_deref().unwrap_or(&self.entry)
+    }
+
     /// Where the data is said to end.
     pub fn end(&self) -> u64 {
-        self.start.saturating_add(self.entry.compressed_size())
+        self.start.saturating_add(self.stated_entry().compressed_size())
     }
 
     /// Where the data ends in the input, with the bytes that damage has added to it.

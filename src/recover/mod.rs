@@ -41,9 +41,10 @@ mod found;
 mod hypothesis;
 mod image;
 mod input;
+mod matching;
 mod open;
 mod options;
-mod rebuild;
+pub(crate) mod rebuild;
 mod repair;
 mod report;
 #[cfg(any(unix, windows))]
@@ -58,4 +59,5 @@ pub use options::RecoverOptions;
 pub use report::change::{Change, Damage, GaveUp, Part, Repair};
 pub use report::grouping::Loss;
 pub use report::member::{Condition, Member, Problem};
+pub use report::patch::Patch;
 pub use report::recovery::{FoundArchive, Recovery};

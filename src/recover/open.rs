@@ -5,9 +5,10 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::found::Found;
 use super::input::medium::Medium;
 use super::input::transfer::{self, lossy};
-use super::{RecoverOptions, Recovery, image, repair};
+use super::{RecoverOptions, Recovery, image, matching, repair};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::end::EndRecord;
 use crate::read::source::{Bytes, SeekingSource, Source, open_disk};
@@ -103,12 +104,11 @@ impl RecoverOptions {
     fn recover(&self, source: Box<dyn Source>, gaps: Vec<u64>) -> Result<Recovery> {
         let gaps = gaps.into_iter().map(|at| Range { start: at, end: at });
         let medium = Arc::new(Medium::new(source, self.unreadable.iter().cloned().chain(gaps)));
-        let (mut found, image_damage) = image::find(medium.clone(), &[], self)?;
-        if self.repair {
-            found = transfer::best_view(found, self)?;
-        }
+        self.copies.check_paths()?;
+        let (mut found, image_damage) = self.find_through_views(medium.clone())?;
         let lossy_transfer = lossy::diagnose(&found)?;
         if self.repair && lossy_transfer.is_none() {
+            matching::match_copies(&mut found, self)?;
             repair::repair(&mut found, self)?;
         }
         if found.members.is_empty() && !is_empty_archive(&*medium)? {
@@ -123,6 +123,19 @@ impl RecoverOptions {
             unreadable: medium.settle(),
             ..recovery
         })
+    }
+
+    /// The first stage, for a copy.
+    pub(super) fn find_in(&self, source: Arc<dyn Source>) -> Result<Found> {
+        self.find_through_views(Arc::new(Medium::new(Box::new(source), []))).map(|(found, _)| found)
+    }
+
+    /// The first stage, on the view of `medium` that shows most. It also gives the damage to a disk
+    /// image's file system.
+    fn find_through_views(&self, medium: Arc<Medium>) -> Result<(Found, Vec<Error>)> {
+        let other_reads = self.copies.like_disks(&*medium, self);
+        let (found, image_damage) = image::find(medium, &other_reads, self)?;
+        Ok((if self.repair { transfer::best_view(found, self)? } else { found }, image_damage))
     }
 }
 

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
+use super::matching::copies::Copies;
 use crate::monitor::Monitor;
 use crate::read::ReadOptions;
 
@@ -15,6 +16,7 @@ pub struct RecoverOptions {
     pub(super) search_monitor: Monitor,
     pub(super) jobs: Option<NonZeroUsize>,
     pub(super) unreadable: Vec<Range<u64>>,
+    pub(super) copies: Copies,
 }
 
 impl RecoverOptions {
@@ -30,6 +32,7 @@ impl RecoverOptions {
             search_monitor: Monitor::new(),
             jobs: None,
             unreadable: Vec::new(),
+            copies: Copies::default(),
         }
     }
 
@@ -40,7 +43,8 @@ impl RecoverOptions {
         Self { read_options, ..self }
     }
 
-    /// Whether to repair. Without it, only members that check out as they lie are sound.
+    /// Whether to repair. Without it, only members that check out as they lie are sound, and
+    /// copies are not looked at.
     #[must_use]
     pub fn repair(self, repair: bool) -> Self {
         Self { repair, ..self }
@@ -78,6 +82,11 @@ impl RecoverOptions {
     pub(super) fn uncounted(&self) -> Self {
         let monitor = self.read_options.monitor.uncounted();
         self.clone().read_options(self.read_options.clone().monitor(monitor))
+    }
+
+    /// The options for searching a copy, which has neither the input's holes nor copies of its own.
+    pub(super) fn for_copies(&self) -> Self {
+        Self { unreadable: Vec::new(), copies: Copies::default(), ..self.uncounted() }
     }
 }
 

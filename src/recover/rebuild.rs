@@ -11,9 +11,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::read::MemberReader;
 use crate::read::raw_member::RawMember;
-use crate::write::{RawCopy, WriteNote, WriteOptions, Writer};
 #[cfg(any(unix, windows))]
-use crate::write::{StagedFile, is_same_file};
+use crate::write::StagedFile;
+use crate::write::{RawCopy, WriteNote, WriteOptions, Writer};
 
 impl Recovery {
     /// Writes an archive of the sound members to `output`, and returns that. Their data is copied
@@ -44,11 +44,11 @@ impl Recovery {
     /// complete.
     ///
     /// # Errors
-    /// Also if `path` is the input, or exists and `overwrite` is false.
+    /// Also if `path` is the input or a copy, or exists and `overwrite` is false.
     #[cfg(any(unix, windows))]
     pub fn rebuild(&self, path: impl AsRef<Path>, overwrite: bool) -> Result<()> {
         let path = path.as_ref();
-        if self.files().any(|file| is_same_file(path, file)) {
+        if self.files().any(|file| is_within(path, file)) {
             return Err(Error::from(ErrorKind::OutputIsInput).in_file(path));
         }
         self.rebuild_to(StagedFile::new(path, overwrite)?)?.commit()
@@ -85,6 +85,12 @@ impl Recovery {
         let all = self.archives().iter().flat_map(|it| it.members().iter().map(move |m| (it, m)));
         all.filter(|(_, member)| member.condition().is_sound())
     }
+}
+
+/// Whether `path` exists, and is `place` or lies below it.
+#[cfg(any(unix, windows))]
+pub(crate) fn is_within(path: &Path, place: &Path) -> bool {
+    path.canonicalize().is_ok_and(|path| place.canonicalize().is_ok_and(|it| path.starts_with(it)))
 }
 
 /// What goes before the names of an archive's members.

@@ -1,6 +1,7 @@
 //! Strings central records together into directories, across any holes in them.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
 
 use super::scan::{Hit, Kind};
 use super::signatures::{SignatureIndex, is_sane_name};
@@ -66,9 +67,22 @@ pub(in crate::recover) struct Directory {
     pub comment: Vec<u8>,
     /// Whether it is part of a member's content.
     pub is_nested: bool,
+    pub informant: Option<Informant>,
+}
+
+/// A copy that has added members or records to what is left of a directory.
+pub(in crate::recover) struct Informant {
+    pub name: PathBuf,
+    /// Whether the archive's members are now all known.
+    pub is_whole: bool,
 }
 
 impl Directory {
+    /// One of which nothing is left, and that claims no member by where it lies.
+    pub fn empty_at(at: u64) -> Self {
+        Self { at, until: at, base: i128::MAX, ..Self::default() }
+    }
+
     fn size(&self) -> u64 {
         self.entries.iter().map(|listed| listed.variant.bytes.len() as u64).sum()
     }

@@ -31,5 +31,5 @@ pub(super) fn find(input: Arc<dyn Input>, options: &RecoverOptions) -> Result<Fo
     let mut directories = directory::gather(&signatures)?;
     let leads = pairing::pair(&signatures, &mut directories)?;
     let members = walk::walk(&signatures, &mut directories, &leads)?;
-    Ok(Found { input, members, directories })
+    Ok(Found { input, members, directories, matcher: None })
 }

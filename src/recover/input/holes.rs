@@ -110,7 +110,7 @@ fn after_missing_disk(input: &Arc<dyn Input>, member: &FoundMember) -> Result<Op
     }
 }
 
-fn missing_disks(input: &dyn Input, range: Range<u64>) -> Vec<u64> {
+pub(in crate::recover) fn missing_disks(input: &dyn Input, range: Range<u64>) -> Vec<u64> {
     let marks = input.holes(range).into_iter().filter(Range::is_empty);
     marks.map(|mark| mark.start).collect()
 }
@@ -178,9 +178,7 @@ fn holes_in(input: &dyn Input, member: &FoundMember, piece: Range<u64>) -> Resul
     let overlaps = |hole: &Range<u64>| hole.start.max(piece.start) < hole.end.min(piece.end);
     let mut holes = input.holes(piece.clone());
     holes.retain(overlaps);
-    let around = piece.start.saturating_sub(SECTOR)..piece.end.saturating_add(SECTOR);
-    let mut fillers = fillers(input, around)?;
-    fillers.retain(overlaps);
+    let mut fillers = fillers_around(input, piece.clone())?;
     // Once one run is a hole, any other could hide one. But a mapfile names all that there are.
     let is_hole = |run| is_no_content(input, member, run);
     if fillers.iter().any(is_hole) || (!holes.is_empty() && !is_stored(member)) {
@@ -217,6 +215,17 @@ fn is_no_content(input: &dyn Input, member: &FoundMember, run: &Range<u64>) -> b
     let names_itself = (run.start.saturating_sub(hypothesis.start)) % SECTOR != 0
         && input.source().bytes(run.start, 2).is_ok_and(|it| it.first() != it.last());
     fills_sectors || covers_a_record || names_itself
+}
+
+/// The runs of filler that overlap `range`, though less than a sector of one may lie within it.
+pub(in crate::recover) fn fillers_around(
+    source: &dyn Source,
+    range: Range<u64>,
+) -> Result<Vec<Range<u64>>> {
+    let mut runs =
+        fillers(source, range.start.saturating_sub(SECTOR)..range.end.saturating_add(SECTOR))?;
+    runs.retain(|run| run.start.max(range.start) < run.end.min(range.end));
+    Ok(runs)
 }
 
 /// The runs of filler in `range` that are at least a sector long, by their starts.

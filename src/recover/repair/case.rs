@@ -11,6 +11,7 @@ use crate::read::source::Source;
 use crate::recover::find::descriptor;
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::hypothesis::{ATTEMPT_COST, Hypothesis};
+use crate::recover::matching::{Matcher, is_wanted};
 use crate::recover::report::change::GaveUp;
 
 /// A run of one byte this long is taken for a sector that could not be read.
@@ -114,6 +115,12 @@ impl<'a> Case<'a> {
 
     pub(super) fn into_suggestion(self) -> Option<Hypothesis> {
         self.suggestion.into_inner()
+    }
+
+    /// What the copies have, if there are any and the member can use them.
+    pub fn matcher(&self) -> Option<&'a Matcher> {
+        let can_use = self.hypothesis.has_sizes && is_wanted(self.member, self.budget.options);
+        self.found.matcher.as_ref().filter(|_| can_use)
     }
 
     /// The bytes of the input from the start of the data to the next thing.

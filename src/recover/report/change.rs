@@ -37,6 +37,10 @@ pub enum Damage {
     WrongSize,
     /// The records call a member encrypted that is not.
     FalseEncryptionFlag,
+    /// Some bytes were wrong, and a copy had the right ones.
+    WrongBytes,
+    /// Some bytes were missing, and a copy had them.
+    MissingBytes,
     /// It lay in several places on a disk, and no allocation table told which.
     Fragmented,
 }
@@ -58,6 +62,8 @@ impl fmt::Display for Damage {
             Self::AddedByte => "added byte",
             Self::WrongSize => "wrong size",
             Self::FalseEncryptionFlag => "false encryption flag",
+            Self::WrongBytes => "wrong bytes",
+            Self::MissingBytes => "bytes missing",
             Self::Fragmented => "in fragments",
         })
     }
@@ -143,7 +149,8 @@ impl fmt::Display for Change {
             Damage::Utf8FromWindows1252 => bytes("recoded from UTF-8", "Windows-1252 byte"),
             Damage::Utf8FromCp437 => bytes("recoded from UTF-8", "CP437 byte"),
             Damage::WrongByte => bytes("corrected", "byte"),
-            Damage::LostByte => bytes("put back", "byte"),
+            Damage::WrongBytes => bytes("replaced", "byte"),
+            Damage::LostByte | Damage::MissingBytes => bytes("put back", "byte"),
             Damage::AddedByte => bytes("took out", "byte"),
             Damage::Fragmented if self.part == Part::LocalHeader => {
                 return write!(f, "found its data at offset {offset}, apart from its header");

@@ -58,7 +58,10 @@ pub(in crate::recover) struct Group<'a> {
     pub members: Vec<FoundMember>,
 }
 
-pub(super) fn group(members: Vec<FoundMember>, directories: &[Directory]) -> Vec<Group<'_>> {
+pub(in crate::recover) fn group(
+    members: Vec<FoundMember>,
+    directories: &[Directory],
+) -> Vec<Group<'_>> {
     let (mut groups, mut places) = (Vec::new(), HashMap::new());
     for mut run in runs(members, directories) {
         let listed = run.iter().find_map(|member| member.directory);
@@ -125,6 +128,9 @@ fn spanning(directories: &[Directory], at: u64) -> Option<usize> {
 
 impl Group<'_> {
     pub fn losses(&self, input: &dyn Input) -> Result<Vec<Loss>> {
+        if self.directory.and_then(|it| it.informant.as_ref()).is_some_and(|it| it.is_whole) {
+            return Ok(Vec::new());
+        }
         let found = self.members.len() as u64;
         if let Some((directory, end)) = self.directory.and_then(|it| Some((it, it.end?))) {
             let missing = end.entries.saturating_sub(found);

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::change::{GaveUp, Part, Repair};
 use super::partial::{Knowledge, PartialContent};
+use super::patch::Patch;
 use crate::error::{Error, ErrorKind, LossyTransfer, Result};
 
 use crate::format::entry::Entry;
@@ -116,11 +117,12 @@ pub(super) struct Assessor<'a> {
 
 impl Assessor<'_> {
     pub fn assess(&mut self, found: FoundMember) -> Result<Member> {
-        let Hypothesis { entry, start, .. } = &found.hypothesis;
+        let (entry, start) = (found.hypothesis.stated_entry(), &found.hypothesis.start);
         let end =
             if found.hypothesis.has_sizes { found.hypothesis.damaged_end() } else { u64::MAX };
         let data = *start..end.min(found.end).max(*start);
-        let has_data = matches!(found.state, State::Sound | State::Failed | State::OverLimit);
+        let has_data = matches!(found.state, State::Sound | State::Failed | State::OverLimit)
+            && !found.was_absent;
         let mut member = Member {
             entry: entry.clone(),
             hypothesis: found.hypothesis.clone(),
@@ -137,15 +139,16 @@ impl Assessor<'_> {
             problem: None,
             gave_up: found.gave_up,
         };
+        member.entry.index = found.hypothesis.entry.index;
         match found.state {
             State::Sound => self.approve(&mut member, &found),
             State::Overlapping => member.problem = Some(Problem::Failed(ErrorKind::Overlap.into())),
             State::OverLimit => self.refuse(&mut member),
-            State::Absent => {
+            State::Absent if found.hypothesis.mended.is_none() => {
                 member.problem = Some(Problem::DataGone);
                 self.read_around_holes(&mut member, &found)?;
             }
-            State::Failed => {
+            State::Failed | State::Absent => {
                 self.decode_as_it_lies(&mut member, &found)?;
                 if matches!(member.condition, Condition::Partial | Condition::Lost) {
                     self.read_around_holes(&mut member, &found)?;
@@ -347,6 +350,11 @@ impl Member {
     /// What was changed, if it is [`Condition::Repaired`].
     pub fn repair(&self) -> Option<&Repair> {
         self.repair.as_ref()
+    }
+
+    /// The stretches of its data that come from copies, in ascending order.
+    pub fn patches(&self) -> &[Patch] {
+        &self.hypothesis.patches
     }
 
     /// What is wrong, unless it is sound.

@@ -4,4 +4,5 @@ pub(super) mod change;
 pub(super) mod grouping;
 pub(super) mod member;
 mod partial;
+pub(super) mod patch;
 pub(super) mod recovery;

@@ -1,6 +1,7 @@
 //! All that was found in one file.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::fmt;
 use std::io::Write;
 use std::num::NonZeroUsize;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 
 use super::grouping::{self, Group, Loss};
 use super::member::{Assessor, Member};
+use super::patch::Patch;
 use crate::error::{Error, LossyTransfer, Result};
 use crate::limits::Limit;
 use crate::read::ReadOptions;
@@ -30,6 +32,7 @@ pub struct FoundArchive {
     is_of_a_set: bool,
     is_cut_off: bool,
     directory_range: Option<Range<u64>>,
+    completed_from: Option<PathBuf>,
     encoding: Option<Encoding>,
     pub(in crate::recover) comment: Vec<u8>,
     members: Vec<Member>,
@@ -53,9 +56,15 @@ impl FoundArchive {
         self.disk_path.as_deref()
     }
 
-    /// Whether its directory is whole. If not, there may have been more members than is known.
+    /// Whether its directory is whole. If not, there may have been more members than is known,
+    /// unless it was [completed from](Self::completed_from) a copy.
     pub fn has_directory(&self) -> bool {
         self.has_directory
+    }
+
+    /// The copy whose whole directory has told all its members, if its own is not whole.
+    pub fn completed_from(&self) -> Option<&Path> {
+        self.completed_from.as_deref()
     }
 
     /// Whether it is the last part of a set of disks. Members on the other parts are found only
@@ -105,6 +114,8 @@ pub struct Recovery {
     pub(in crate::recover) archives: Vec<FoundArchive>,
     pub(in crate::recover) missing_disks: Vec<Error>,
     pub(in crate::recover) unreadable: Vec<Range<u64>>,
+    /// The files and folders that were named as copies.
+    pub(in crate::recover) copies: Vec<PathBuf>,
     pub(in crate::recover) file_size: u64,
     pub(in crate::recover) image_damage: Vec<Error>,
     pub(in crate::recover) remnants: Vec<Remnant>,
@@ -117,6 +128,7 @@ impl FoundArchive {
         let losses = if place.space == Space::Free { Vec::new() } else { group.losses(input)? };
         let Group { directory, members } = group;
         let has_directory = directory.is_some_and(|directory| directory.is_whole());
+        let informant = directory.and_then(|directory| directory.informant.as_ref());
         let is_cut_off = |last: &FoundMember| {
             last.state != State::Sound
                 && (last.hypothesis.end() > input.length() || !last.hypothesis.has_sizes)
@@ -128,7 +140,10 @@ impl FoundArchive {
             has_directory,
             is_of_a_set: directory.and_then(|it| it.end).is_some_and(|end| end.this_disk.0 > 0),
             is_cut_off: !has_directory && members.last().is_some_and(is_cut_off),
-            directory_range: directory.map(|it| input.file_range(it.at..it.until)),
+            directory_range: directory
+                .filter(|it| it.at < it.until)
+                .map(|it| input.file_range(it.at..it.until)),
+            completed_from: informant.filter(|it| it.is_whole).map(|it| it.name.clone()),
             encoding: assessor.options.encoding,
             comment: directory.map(|directory| directory.comment.clone()).unwrap_or_default(),
             members: members.into_iter().map(|it| assessor.assess(it)).collect::<Result<_>>()?,
@@ -144,7 +159,7 @@ impl Recovery {
         options: &RecoverOptions,
     ) -> Result<Self> {
         let output_left = found.output_left(options.read_options.limits.get(Limit::Output));
-        let Found { input, members, directories } = found;
+        let Found { input, members, directories, .. } = found;
         let mut assessor =
             Assessor { input: &input, options: &options.read_options, lossy_transfer, output_left };
         let mut groups = grouping::group(members, &directories);
@@ -169,6 +184,7 @@ impl Recovery {
             jobs: options.jobs,
             missing_disks: Vec::new(),
             unreadable: Vec::new(),
+            copies: options.copies.paths().map(PathBuf::from).collect(),
             file_size: 0,
             image_damage: Vec::new(),
             remnants,
@@ -183,10 +199,12 @@ impl Recovery {
         RecoverOptions::new().open(path)
     }
 
-    /// The input, with all its parts.
+    /// What no output may replace: the input with all its parts, and the copies or their folders.
     #[cfg(any(unix, windows))]
     pub(in crate::recover) fn files(&self) -> impl Iterator<Item = &Path> {
-        self.input.parts().into_iter().chain([&*self.path])
+        let used = BTreeSet::from_iter(self.members().flat_map(Member::patches).map(Patch::file));
+        let copies = self.copies.iter().map(PathBuf::as_path).chain(used);
+        self.input.parts().into_iter().chain([&*self.path]).chain(copies)
     }
 
     /// Decodes the names and comments again, without a new search. `None` stands for the encoding

@@ -5,12 +5,14 @@ mod bounds;
 mod collections;
 #[cfg(feature = "cli")]
 mod command;
+mod copies;
 mod corpus;
 mod flips;
 mod holes;
 mod images;
 mod output;
 mod salvage;
+mod same_content;
 mod sample;
 mod single_faults;
 mod text_mode;

@@ -3,9 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::Args;
 use super::report::{Layout, Report};
 use super::summary::Summary;
+use super::{Args, phrases};
 use crate::cli::batch::none_found;
 use crate::cli::exit::{CommandResult, Failure};
 use crate::cli::inputs::Given;
@@ -74,8 +74,10 @@ fn show(event: &Event<'_>, report: &mut Report<'_>, console: &Console) -> io::Re
     match *event {
         Event::Recovered { path, recovery, written, rebuilt } => {
             report.recovery(path, recovery, written)?;
-            if let Some(Err(error)) = rebuilt {
-                report.failure(path, error)?;
+            match rebuilt {
+                Some(Ok(output)) => phrases::remark_on_rebuilt(recovery, output, console),
+                Some(Err(error)) => report.failure(path, error)?,
+                None => {}
             }
         }
         Event::Failed(error) => report.failure(error.path().unwrap_or(Path::new("")), error)?,

@@ -12,9 +12,10 @@ use std::path::PathBuf;
 use crate::Error;
 use crate::cli::batch::none_found;
 use crate::cli::exit::{CommandResult, Failure};
-use crate::cli::inputs::InputArgs;
+use crate::cli::inputs::{InputArgs, named};
 use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, open_list, parse_size};
 use crate::cli::output::Console;
+use crate::collection::location::Named;
 use crate::lists::Mapfile;
 use crate::recover::RecoverOptions;
 
@@ -32,9 +33,14 @@ transfers in text mode; and recoding to UTF-8. After a hole, such as a bad
 sector, decoding goes on: NAME.partial has zeros for the unknown bytes, and the
 report tells which are known.
 
+--with takes what is lost from other copies of the archive or image, and finds a
+member's content in any other archive or as a loose file. Several inputs serve
+each other in that way unasked.
+
 Examples:
   oldzip recover BROKEN.ZIP -d saved
   oldzip recover BROKEN.ZIP --rebuild SOUND.ZIP
+  oldzip recover BROKEN.ZIP --with OTHER.ZIP --with /media/cdrom -d saved
   oldzip recover /media/cdrom -d saved
   oldzip recover floppy.img --map floppy.map -d saved
   oldzip recover disk1/BACKUP.ZIP --disks disk2/BACKUP.ZIP -d saved
@@ -57,6 +63,10 @@ pub struct Args {
 
     #[command(flatten)]
     existing: ExistingArgs,
+
+    /// File or folder that may hold lost bytes: other copies, other archives, loose files; may be repeated
+    #[arg(long, value_name = "PATH", conflicts_with = "no_repair")]
+    with: Vec<PathBuf>,
 
     /// GNU ddrescue mapfile of the input; what it does not mark as read is a hole
     #[arg(long, value_name = "FILE", conflicts_with_all = ["disks", "files_from"])]
@@ -93,6 +103,13 @@ impl Args {
         let options = RecoverOptions::new().repair(!self.no_repair).budget(self.budget());
         let options =
             self.mapfile()?.iter().fold(options, |it, map| it.unreadable(map.unreadable()));
+        let mut options = options.not_searching(self.directory.clone());
+        for path in &self.with {
+            options = match named(path)? {
+                Named { path, source: Some(source) } => options.with_source(path, source),
+                Named { path, source: None } => options.with(path),
+            };
+        }
         Ok(self.jobs.jobs.into_iter().fold(options, RecoverOptions::jobs))
     }
 }

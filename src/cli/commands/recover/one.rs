@@ -5,14 +5,15 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use super::Args;
 use super::report::{Layout, Report};
 use super::tally::Tally;
+use super::{Args, phrases};
 use crate::cli::exit::{CommandResult, Exit, Failure};
 use crate::cli::output::{Console, Progress, Share, figures};
 use crate::cli::password::{ATTEMPTS, Prompt};
 use crate::collection::location::Location;
 use crate::extract::Existing;
+use crate::recover::rebuild::is_within;
 use crate::recover::{RecoverOptions, Recovery};
 use crate::write::is_same_file;
 use crate::{Error, ErrorKind, MemberReport, Monitor, ReadOptions};
@@ -38,6 +39,9 @@ pub fn run(args: &Args, input: &Location, console: &Console) -> CommandResult {
     drop(progress);
 
     report.recovery(input.path(), &recovery, &written)?;
+    if args.with.is_empty() && !args.no_repair && phrases::could_use_copies(&recovery) {
+        console.hint("if there is another copy of it, or of these files, give that with --with");
+    }
     if let Some(path) = clash.map(figures::path) {
         console
             .problem(format_args!("{path} is a recovered member, so no archive was rebuilt there"));
@@ -110,7 +114,9 @@ fn showing_budget<T>(
 /// A search can take long, so an output that will be refused is refused before it.
 fn refuse_early(output: &Path, input: &Location, args: &Args) -> Result<(), Error> {
     match args.existing.existing() {
-        _ if is_same_file(output, input.path()) => {
+        _ if is_same_file(output, input.path())
+            || args.with.iter().any(|it| is_within(output, it)) =>
+        {
             Err(Error::from(ErrorKind::OutputIsInput).in_file(output))
         }
         Existing::Keep if output.symlink_metadata().is_ok() => {
@@ -134,6 +140,6 @@ fn rebuild(recovery: &Recovery, path: &Path, args: &Args, console: &Console) -> 
             console.remark(format_args!("{shown} already exists and was kept"));
             Ok(())
         }
-        rebuilt => rebuilt,
+        rebuilt => rebuilt.map(|()| phrases::remark_on_rebuilt(recovery, path, console)),
     }
 }

@@ -1,18 +1,20 @@
 //! What is said of a member or a file: its details, the kinds of its damage, and the next step.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+use std::path::Path;
 
-use crate::cli::output::figures;
-use crate::recover::{Condition, FoundArchive, GaveUp, Member, Problem, Records, Recovery, Repair};
+use crate::cli::output::{Console, figures};
+use crate::recover::{
+    Condition, FoundArchive, GaveUp, Member, Patch, Problem, Records, Recovery, Repair,
+};
+use crate::text::printable;
 use crate::{ErrorKind, MemberReport, Note, Outcome};
 
 /// All that there is to say of a member beside its condition.
 pub fn detail(archive: &FoundArchive, member: &Member, written: Option<&MemberReport>) -> String {
     let header = match member.records() {
-        Records::CentralOnly if member.condition().is_sound() => {
-            Some("its local header is unusable")
-        }
+        Records::CentralOnly if lacks_only_header(member) => Some("its local header is unusable"),
         Records::LocalOnly if archive.has_directory() => Some("the directory does not list it"),
         _ => None,
     };
@@ -27,6 +29,7 @@ pub fn detail(archive: &FoundArchive, member: &Member, written: Option<&MemberRe
     let phrases = [
         member.is_deleted().then(|| "deleted".into()),
         member.repair().map(Repair::to_string),
+        sources(member),
         member.problem().map(Problem::to_string),
         share(member),
         member.gave_up().as_ref().map(GaveUp::to_string),
@@ -35,6 +38,52 @@ pub fn detail(archive: &FoundArchive, member: &Member, written: Option<&MemberRe
     ];
     let notes = notes.filter(|note| !note.is_routine()).map(Note::to_string);
     Vec::from_iter(phrases.into_iter().flatten().chain(notes)).join("; ")
+}
+
+fn lacks_only_header(member: &Member) -> bool {
+    member.condition().is_sound() && member.data_range().is_some()
+}
+
+/// The copies that a member has taken data from, and what it took from each.
+pub fn sources(member: &Member) -> Option<String> {
+    /// Beyond this, the stretches from one copy are only counted. Records have them all.
+    const MOST_LISTED: usize = 4;
+    let mut by_file: BTreeMap<&Path, Vec<&Patch>> = BTreeMap::new();
+    member.patches().iter().for_each(|patch| by_file.entry(patch.file()).or_default().push(patch));
+    let phrase = |(file, patches): (&Path, Vec<&Patch>)| {
+        let (file, ranges) =
+            (figures::path(file), Vec::from_iter(patches.iter().map(|it| it.range())));
+        let shown = |range: &Range<u64>| format!("{}-{}", range.start, range.end - 1);
+        match (total(&ranges), patches[0].member()) {
+            (_, Some(name)) => format!("taken from {} in {file}", printable(name)),
+            (0, _) => format!("compared with {file}"),
+            (bytes, _) if bytes == member.entry().compressed_size() => format!("taken from {file}"),
+            (bytes, _) if ranges.len() > MOST_LISTED => {
+                let (bytes, count) = (figures::counted(bytes, "byte"), ranges.len());
+                format!("{bytes} of its data, in {count} places, from {file}")
+            }
+            _ => {
+                let listed = Vec::from_iter(ranges.iter().filter(|it| !it.is_empty()).map(shown));
+                format!("bytes {} of its data from {file}", listed.join(", "))
+            }
+        }
+    };
+    (!by_file.is_empty()).then(|| Vec::from_iter(by_file.into_iter().map(phrase)).join("; "))
+}
+
+pub fn could_use_copies(recovery: &Recovery) -> bool {
+    let is_damaged = |member: &Member| {
+        matches!(member.condition(), Condition::Partial | Condition::Lost)
+            && !member.problem().is_some_and(is_irreversible)
+    };
+    recovery.members().any(is_damaged)
+}
+
+/// Tells what the archive that was rebuilt at `path` lacks.
+pub fn remark_on_rebuilt(recovery: &Recovery, path: &Path, console: &Console) {
+    for (name, note) in recovery.rebuild_notes() {
+        console.remark(format_args!("{}: {}: {note}", figures::path(path), printable(&name)));
+    }
 }
 
 /// How much of a partial member can be relied on.
@@ -83,10 +132,10 @@ pub fn damage_to_member(archive: &FoundArchive, member: &Member) -> BTreeSet<Str
         Problem::BytesMissing(_) | Problem::CrcGone => Some("bytes missing"),
         Problem::Holes(_) => Some("holes"),
         _ if is_irreversible(problem) => Some("saved as text, beyond repair"),
-        _ => Some("wrong bytes of unknown cause"),
+        _ => Some("wrong bytes"),
     });
     let header = match member.records() {
-        Records::CentralOnly if member.condition().is_sound() => Some("local header unusable"),
+        Records::CentralOnly if lacks_only_header(member) => Some("local header unusable"),
         Records::LocalOnly if archive.has_directory() => Some("not in the directory"),
         _ => None,
     };

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use crate::recover::{Condition, FoundArchive, Member, Recovery, Repair};
+use crate::recover::{Condition, FoundArchive, Member, Patch, Recovery, Repair};
 use crate::text::printable;
 use crate::{Error, ErrorKind, MemberReport, Outcome};
 
@@ -13,7 +13,7 @@ use super::tally::Tally;
 use crate::cli::output::records::{MEMBER_COLUMNS, Records, Syntax, Value, member_fields};
 use crate::cli::output::{Console, figures};
 
-const COLUMNS: [&str; 15] = [
+const COLUMNS: [&str; 16] = [
     "status",
     "detail",
     "condition",
@@ -29,6 +29,7 @@ const COLUMNS: [&str; 15] = [
     "slack",
     "disk_path",
     "deleted",
+    "patches",
 ];
 
 /// How much of a table each file gets.
@@ -168,7 +169,8 @@ impl<'a> Report<'a> {
             _ => "ok",
         };
         let changes = |repair: &Repair| {
-            Vec::from_iter(repair.changes().iter().map(ToString::to_string)).join(", ")
+            let changes = repair.changes().iter().map(ToString::to_string);
+            Vec::from_iter(changes.chain(phrases::sources(member))).join(", ")
         };
         let own = [
             status.into(),
@@ -186,6 +188,7 @@ impl<'a> Report<'a> {
             member.slack().into(),
             archive.disk_path().into(),
             member.is_deleted().into(),
+            Value::List(member.patches().iter().map(patch).collect()),
         ];
         records.write(member_fields(Some(file), Some(entry)).into_iter().chain(own))
     }
@@ -197,7 +200,11 @@ impl<'a> Report<'a> {
             self.console.problem(format_args!("{place}{loss}"));
             self.nameless_record(file, loss.to_string(), Some(archive))?;
         }
-        if !archive.has_directory() && archive.losses().is_empty() {
+        if let Some(copy) = archive.completed_from().map(figures::path) {
+            self.console.remark(format_args!(
+                "{place}the directory is missing or damaged, so that of {copy} was used"
+            ));
+        } else if !archive.has_directory() && archive.losses().is_empty() {
             self.console.remark(format_args!(
                 "{place}the directory is missing or damaged, so there may have been more members"
             ));
@@ -229,4 +236,10 @@ impl<'a> Report<'a> {
 fn ranges(ranges: &[Range<u64>]) -> Value<'static> {
     let pair = |range: &Range<u64>| Value::List(vec![range.start.into(), range.end.into()]);
     Value::List(ranges.iter().map(pair).collect())
+}
+
+/// `[start, end, copy, offset in the copy]`.
+fn patch(patch: &Patch) -> Value<'_> {
+    let Range { start, end } = patch.range();
+    Value::List(vec![start.into(), end.into(), patch.file().into(), patch.offset().into()])
 }

@@ -4,6 +4,8 @@ mod false_encryption;
 mod fragments;
 pub(super) mod header_bit;
 mod one_byte;
+mod other_copies;
+mod same_content;
 mod text_mode;
 mod wrong_size;
 
@@ -18,6 +20,8 @@ pub(super) const STRATEGIES: &[&dyn Strategy] = &[
     &header_bit::HeaderBit,
     &false_encryption::FalseEncryption,
     &wrong_size::WrongSize,
+    &same_content::SameContent,
+    &other_copies::OtherCopies,
     &Fragments::MoreBreaks,
     &text_mode::TextMode,
     &one_byte::OneByte(EditKind::Delete),

@@ -1,0 +1,185 @@
+//! Completes an archive whose directory is not whole, from what its kin show.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::kinship::{Mapping, Side};
+use super::outline::{DirectoryOutline, Label, Outline, Slot};
+use super::{Kin, Matcher};
+use crate::error::Result;
+use crate::limits::Limit;
+use crate::read::ReadOptions;
+use crate::read::source::Source;
+use crate::recover::RecoverOptions;
+use crate::recover::find::directory::{Directory, Informant};
+use crate::recover::found::{Found, FoundMember, Records, State};
+
+/// An archive in many pieces is followed from one to the next for this many steps.
+const MOST_STEPS: usize = 64;
+
+/// Adds to `outline` what its kin know, and gives the last that had anything to add.
+pub(super) fn complete(
+    outline: &mut Outline,
+    source: &dyn Source,
+    matcher: &Matcher,
+    options: &RecoverOptions,
+) -> Result<Option<PathBuf>> {
+    let mut informant = None;
+    for _ in 0..MOST_STEPS {
+        if outline.is_whole() {
+            break;
+        }
+        let own = Side { outline, source };
+        let kin = matcher.kin_of(own, options)?;
+        let Some((better, from)) = kin.iter().find_map(|it| Some((adopt(own, it, &kin)?, it)))
+        else {
+            break;
+        };
+        (*outline, informant) = (better, Some(from.file.name.clone()));
+    }
+    Ok(informant)
+}
+
+/// `own` with what `kin` adds to it, if anything.
+fn adopt(own: Side<'_>, kin: &Kin, all: &[Kin]) -> Option<Outline> {
+    let theirs = kin.side();
+    let mapping = Mapping::new(theirs, own)?;
+    // Two versions of a program can start alike, and the input may end before they part. Then it is
+    // not known which of them it was, and only what they have in common is taken.
+    let rivals = all.iter().filter(|other| Mapping::new(theirs, other.side()).is_none());
+    let in_rivals = Vec::from_iter(rivals.map(|it| theirs.outline.shared_with(it.side().outline)));
+    let is_agreed =
+        |index| in_rivals.iter().all(|it| it.binary_search_by_key(&index, |it| it[0]).is_ok());
+
+    let (mut outline, mut has_news) = (own.outline.clone(), false);
+    let mut added = Vec::new();
+    for (index, slot) in theirs.outline.slots.iter().enumerate() {
+        match mapping.counterpart(index) {
+            Some(known) if in_rivals.is_empty() => {
+                has_news |= learn(&mut outline.slots[known], slot)
+            }
+            None if is_agreed(index) => {
+                let place = mapping.next_counterpart(index).unwrap_or(usize::MAX);
+                added.push((place, moved(slot, mapping.shifts(index).next()?)));
+            }
+            _ => {}
+        }
+    }
+    has_news |= !added.is_empty();
+    outline.slots = in_order(outline.slots, added);
+    if let Some(directory) =
+        theirs.outline.directory.as_ref().filter(|it| it.is_whole && in_rivals.is_empty())
+    {
+        let at = directory.at + mapping.shifts(usize::MAX).next()?;
+        (outline.directory, has_news) = (Some(DirectoryOutline { at, ..directory.clone() }), true);
+    }
+    has_news.then_some(outline)
+}
+
+/// Each of `added` comes with the index of the known slot that it must precede.
+fn in_order(known: Vec<Slot>, added: Vec<(usize, Slot)>) -> Vec<Slot> {
+    let (mut slots, mut added) = (Vec::new(), added.into_iter().peekable());
+    for (index, slot) in known.into_iter().enumerate() {
+        while let Some((_, earlier)) =
+            added.next_if(|(next, it)| *next <= index || it.extent().end <= slot.header)
+        {
+            slots.push(earlier);
+        }
+        slots.push(slot);
+    }
+    slots.extend(added.map(|(_, slot)| slot));
+    slots
+}
+
+/// Gives `slot` the central record or the sizes that only `theirs` has, and tells whether it did.
+fn learn(slot: &mut Slot, theirs: &Slot) -> bool {
+    let gains_record = theirs.is_listed() && !slot.is_listed();
+    let gains_sizes = theirs.hypothesis.has_sizes && !slot.hypothesis.has_sizes;
+    if !theirs.hypothesis.has_sizes || !(gains_record || gains_sizes) {
+        return false;
+    }
+    slot.hypothesis.entry = theirs.entry().clone().with_local_extra(slot.entry().local_extra());
+    slot.hypothesis.has_sizes = true;
+    if gains_record {
+        slot.records = if slot.member.is_some() { Records::Both } else { Records::CentralOnly };
+    }
+    true
+}
+
+/// A copy's member, at the place where the input would have it.
+fn moved(slot: &Slot, shift: i128) -> Slot {
+    let mut slot = Slot {
+        records: if slot.is_listed() { Records::CentralOnly } else { Records::LocalOnly },
+        state: State::Absent,
+        header: slot.header + shift,
+        data: slot.data + shift,
+        room_end: None,
+        member: None,
+        ..slot.clone()
+    };
+    slot.hypothesis.start = position(slot.data);
+    (slot.hypothesis.mended, slot.hypothesis.changes) = (None, Vec::new());
+    slot
+}
+
+fn position(place: i128) -> u64 {
+    place.clamp(0, u64::MAX.into()) as u64
+}
+
+/// Puts the members of a completed `outline` into `found`, all under one directory. New ones go at
+/// the end of its list, so that the indexes of the others hold.
+pub(super) fn install(
+    outline: &Outline,
+    informant: PathBuf,
+    found: &mut Found,
+    options: &ReadOptions,
+) -> Result<()> {
+    let own = outline.slots.iter().find_map(|slot| found.members[slot.member?].directory);
+    let number = own.unwrap_or_else(|| {
+        let end = found.input.length();
+        found.directories.push(Directory::empty_at(end));
+        found.directories.len() - 1
+    });
+    let directory = &mut found.directories[number];
+    directory.informant = Some(Informant { name: informant, is_whole: outline.is_whole() });
+    if let Some(theirs) = outline.directory.as_ref().filter(|it| it.is_whole) {
+        directory.comment.clone_from(&theirs.comment);
+    }
+
+    // A wide gap can make the parts of one archive look like two.
+    let place = |member: &FoundMember| (i128::from(member.at), Label::of(&member.hypothesis.entry));
+    let strays = found.members.iter().enumerate().filter(|(_, it)| it.directory.is_none());
+    let strays: HashMap<_, _> = strays.map(|(index, member)| (place(member), index)).collect();
+    let (input, mut output_left) =
+        (Arc::clone(&found.input), found.output_left(options.limits.get(Limit::Output)));
+    for slot in &outline.slots {
+        let stray = strays.get(&(slot.header, Label::of(slot.entry()))).copied();
+        let index = slot.member.or(stray).unwrap_or_else(|| {
+            let (at, hypothesis) = (position(slot.header), slot.hypothesis.clone());
+            let member = FoundMember::new(at, slot.records, State::Absent, hypothesis);
+            found.members.push(FoundMember { end: position(slot.extent().end), ..member });
+            found.members.len() - 1
+        });
+        options.limits.check(Limit::Members, found.members.len() as u64)?;
+        let member = &mut found.members[index];
+        let is_untried = !member.hypothesis.has_sizes || slot.member.or(stray).is_none();
+        member.directory = Some(number);
+        if member.records == Records::LocalOnly && slot.is_listed() {
+            member.records = Records::Both;
+        }
+        (member.hypothesis.entry, member.hypothesis.has_sizes) =
+            (slot.entry().clone(), slot.hypothesis.has_sizes);
+        // The input may hold the data, and have lacked only the record.
+        let size = slot.entry().size();
+        if is_untried && slot.hypothesis.has_sizes && size <= output_left {
+            let trial = member.hypothesis.attempt(input.source(), options)?;
+            output_left -= trial.produced.min(size);
+            if let Ok(verified) = trial.result {
+                member.end = member.end.min(member.hypothesis.end());
+                member.accept(member.hypothesis.clone().confirmed(verified));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,173 @@
+//! The places that the user names as copies, and the files in them.
+
+use std::fmt;
+use std::panic::AssertUnwindSafe;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::index::Index;
+#[cfg(any(unix, windows))]
+use crate::collection::{Inputs, location::Named, replay::Replay};
+use crate::error::Result;
+use crate::read::ReadOptions;
+use crate::read::source::{Source, open_disk};
+use crate::recover::RecoverOptions;
+use crate::recover::input::medium::Medium;
+use crate::recover::input::{Input, is_in_sectors};
+
+/// One side of a 5.25-inch floppy.
+const SMALLEST_DISK: u64 = 160 << 10;
+/// The most images that are compared with the input, to find other reads of its disk.
+const MOST_DISKS: usize = 256;
+
+/// One file that may hold lost bytes.
+#[derive(Clone)]
+pub(super) struct CopyFile {
+    /// What reports call it.
+    pub name: PathBuf,
+    /// Its bytes, unless `name` is the path to open for them.
+    pub source: Option<Arc<dyn Source>>,
+}
+
+impl CopyFile {
+    /// A split archive comes with its other parts. No file is held open, as there may be thousands.
+    pub fn open(&self, options: &ReadOptions) -> Result<Arc<dyn Source>> {
+        if let Some(source) = &self.source {
+            return Ok(Arc::clone(source));
+        }
+        let joined = options.finder().remains(&self.name)?.source;
+        if joined.parts().is_empty() { open_disk(&self.name) } else { Ok(joined.into()) }
+    }
+}
+
+#[derive(Clone, Default)]
+struct Places {
+    /// Sources, and the paths of files and folders.
+    named: Vec<CopyFile>,
+    /// The inputs of the collection that is being recovered.
+    #[cfg(any(unix, windows))]
+    collection: Option<Replay>,
+    /// The folders that the run writes to, which are not searched.
+    outputs: Vec<PathBuf>,
+}
+
+#[derive(Clone, Default)]
+pub(in crate::recover) struct Copies {
+    places: Arc<Unwinding<Places>>,
+    /// Made when the first damaged input needs it, and shared by all clones.
+    index: Arc<Mutex<Option<Arc<Index>>>>,
+}
+
+/// Places are only ever read, so a panic cannot leave them half changed.
+type Unwinding<T> = AssertUnwindSafe<T>;
+
+impl RecoverOptions {
+    /// Adds a file, or a folder of files, in which lost bytes may be found: other copies of the
+    /// archive or image, other archives that hold the same content, or that content as loose files.
+    ///
+    /// They are looked at only if something is damaged, and then once for these options and all
+    /// their clones. A file in a folder that cannot be read is passed over. Extraction and
+    /// rebuilding never replace them.
+    #[cfg(any(unix, windows))]
+    #[must_use]
+    pub fn with(self, path: impl Into<PathBuf>) -> Self {
+        self.changing_copies(|it| it.named.push(CopyFile { name: path.into(), source: None }))
+    }
+
+    /// Like `with`, for the bytes of one file. Reports call it `name`.
+    #[must_use]
+    pub fn with_source(self, name: impl Into<PathBuf>, source: impl Source + 'static) -> Self {
+        let file = CopyFile { name: name.into(), source: Some(Arc::new(source)) };
+        self.changing_copies(|places| places.named.push(file))
+    }
+
+    #[cfg(any(unix, windows))]
+    pub(in crate::recover) fn with_collection(self, inputs: Replay) -> Self {
+        self.changing_copies(|places| places.collection = Some(inputs))
+    }
+
+    /// Leaves these folders out of the search for copies, wherever a folder holds them.
+    pub(crate) fn not_searching(self, outputs: impl IntoIterator<Item = PathBuf>) -> Self {
+        self.changing_copies(|places| places.outputs.extend(outputs))
+    }
+
+    fn changing_copies(self, change: impl FnOnce(&mut Places)) -> Self {
+        let mut places = Places::clone(&self.copies.places);
+        change(&mut places);
+        let copies = Copies { places: Arc::new(AssertUnwindSafe(places)), index: Arc::default() };
+        Self { copies, ..self }
+    }
+}
+
+impl Copies {
+    pub fn is_empty(&self) -> bool {
+        #[cfg(any(unix, windows))]
+        if self.places.collection.is_some() {
+            return false;
+        }
+        self.places.named.is_empty()
+    }
+
+    /// The files and folders that were named.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.places.named.iter().filter(|file| file.source.is_none()).map(|file| &*file.name)
+    }
+
+    /// Fails if one of them is not there. A misspelled copy must not pass for a useless one.
+    pub fn check_paths(&self) -> Result<()> {
+        let missing = |path: &Path| Some(crate::Error::from(path.metadata().err()?).in_file(path));
+        self.paths().find_map(missing).map_or(Ok(()), Err)
+    }
+
+    /// If `input` may be a disk image, the named copies that may be other reads of that disk.
+    pub fn like_disks(&self, input: &dyn Source, options: &RecoverOptions) -> Vec<Arc<dyn Input>> {
+        let may_be_disk = |it: &dyn Source| is_in_sectors(it) && it.length() >= SMALLEST_DISK;
+        if !options.repair || !may_be_disk(input) {
+            return Vec::new();
+        }
+        let [named, _] = self.places.files(&options.read_options);
+        let disks =
+            named.flat_map(|file| file.open(&options.read_options)).filter(|it| may_be_disk(it));
+        disks.take(MOST_DISKS).map(|disk| Arc::new(Medium::new(Box::new(disk), [])) as _).collect()
+    }
+
+    pub(super) fn index(&self, options: &RecoverOptions) -> Result<Arc<Index>> {
+        let mut made = self.index.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(index) = &*made {
+            return Ok(Arc::clone(index));
+        }
+        let [named, collection] = self.places.files(&options.read_options);
+        Ok(Arc::clone(made.insert(Arc::new(Index::new(named, collection, options)?))))
+    }
+}
+
+type Files<'a> = Box<dyn Iterator<Item = CopyFile> + 'a>;
+
+impl Places {
+    /// The files of the named places, and those of the collection.
+    #[cfg(any(unix, windows))]
+    fn files<'a>(&'a self, options: &'a ReadOptions) -> [Files<'a>; 2] {
+        let files_in = move |place: Named| -> Files<'a> {
+            let Named { path, source: None } = place else {
+                return Box::new([CopyFile { name: place.path, source: place.source }].into_iter());
+            };
+            let files = Inputs::paths([path]).files_outside(&self.outputs).flatten();
+            let files = files.filter(|file| !file.is_part_of_set(options));
+            Box::new(files.map(|file| CopyFile { name: file.path().into(), source: None }))
+        };
+        let named = self.named.iter().cloned().map(|it| Named { path: it.name, source: it.source });
+        let collection = self.collection.iter().flat_map(Replay::inputs).flatten();
+        [Box::new(named.flat_map(files_in)), Box::new(collection.flat_map(files_in))]
+    }
+
+    #[cfg(not(any(unix, windows)))]
+    fn files<'a>(&'a self, _options: &'a ReadOptions) -> [Files<'a>; 2] {
+        [Box::new(self.named.iter().cloned()), Box::new(std::iter::empty())]
+    }
+}
+
+impl fmt::Debug for Copies {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.places.named.iter().map(|file| &file.name)).finish()
+    }
+}

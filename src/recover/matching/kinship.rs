@@ -1,0 +1,158 @@
+//! Tells another copy of an archive from an archive that merely shares some members with it.
+//!
+//! Two outlines are *kin* if they share a member, and each member that only one has falls in a place
+//! where the other is cut or damaged. Where the other shows something else, they are unrelated.
+
+use super::outline::{Outline, Slot, data_end};
+use crate::format::header::{CentralRecord, LocalRecord};
+use crate::read::source::Source;
+use crate::recover::found::State;
+
+/// How many bytes are compared where the shared members begin and end.
+const BORDER: usize = 32;
+
+/// An outline, and the file that its positions count in.
+#[derive(Clone, Copy)]
+pub(super) struct Side<'a> {
+    pub outline: &'a Outline,
+    pub source: &'a dyn Source,
+}
+
+/// How the members of one outline lie in the file of another.
+pub(super) struct Mapping<'a> {
+    from: Side<'a>,
+    to: Side<'a>,
+    /// The indexes of each shared member in `from` and in `to`. There is at least one.
+    shared: Vec<[usize; 2]>,
+}
+
+impl<'a> Mapping<'a> {
+    /// `None` unless the two are kin.
+    pub fn new(from: Side<'a>, to: Side<'a>) -> Option<Self> {
+        let mapping = Self { from, to, shared: from.outline.shared_with(to.outline) };
+        let offset_difference = |[a, b]: &[usize; 2]| {
+            let (a, b) = (&from.outline.slots[*a], &to.outline.slots[*b]);
+            let is_stated = |slot: &Slot| slot.is_listed() && slot.entry().place.disk.0 == 0;
+            // A self-extractor's stub adds the same to every offset.
+            (is_stated(a) && is_stated(b))
+                .then(|| i128::from(a.entry().place.offset) - i128::from(b.entry().place.offset))
+        };
+        let mut differences = mapping.shared.iter().filter_map(offset_difference);
+        let first = differences.next();
+        let has_content = |[index, _]: &[usize; 2]| {
+            let slot = &from.outline.slots[*index];
+            slot.entry().size() > 0 || !slot.hypothesis.has_sizes
+        };
+        let is_kin = mapping.shared.iter().any(has_content)
+            && differences.all(|difference| Some(difference) == first)
+            && mapping.has_room_for_the_rest()
+            && mapping.reversed().has_room_for_the_rest();
+        is_kin.then_some(mapping)
+    }
+
+    fn reversed(&self) -> Self {
+        let shared = self.shared.iter().map(|[from, to]| [*to, *from]).collect();
+        Self { from: self.to, to: self.from, shared }
+    }
+
+    /// The index in `to` of the member that has `index` in `from`.
+    pub fn counterpart(&self, index: usize) -> Option<usize> {
+        self.shared.binary_search_by_key(&index, |pair| pair[0]).ok().map(|at| self.shared[at][1])
+    }
+
+    /// The index in `to` of the first shared member after the one that has `index` in `from`.
+    pub fn next_counterpart(&self, index: usize) -> Option<usize> {
+        self.neighbours(index)[1].map(|pair| pair[1])
+    }
+
+    /// The shared members before and after the one at `index`, which is not shared.
+    fn neighbours(&self, index: usize) -> [Option<[usize; 2]>; 2] {
+        let after = self.shared.partition_point(|pair| pair[0] < index);
+        [after.checked_sub(1), Some(after)].map(|at| self.shared.get(at?).copied())
+    }
+
+    fn shift(&self, [from, to]: [usize; 2]) -> i128 {
+        self.to.outline.slots[to].data - self.from.outline.slots[from].data
+    }
+
+    /// What to add to the positions of an unshared member, going by the shared one before it and by
+    /// the one after. There is at least one of the two.
+    pub fn shifts(&self, index: usize) -> impl DoubleEndedIterator<Item = i128> {
+        self.neighbours(index).into_iter().flatten().map(|pair| self.shift(pair))
+    }
+
+    fn has_room_for_the_rest(&self) -> bool {
+        let mut rest =
+            (0..self.from.outline.slots.len()).filter(|it| self.counterpart(*it).is_none());
+        rest.all(|index| !self.to.outline.is_whole() && self.has_room_for(index))
+    }
+
+    /// Whether `to` can have lost the member that has `index` in `from`.
+    fn has_room_for(&self, index: usize) -> bool {
+        let (slots, [before, after]) = (&self.to.outline.slots, self.neighbours(index));
+        let unshared =
+            &slots[before.map_or(0, |it| it[1] + 1)..after.map_or(slots.len(), |it| it[1])];
+        let extent = self.from.outline.slots[index].extent();
+        let is_free = |shift: i128| {
+            let next = unshared.partition_point(|slot| slot.extent().end <= extent.start + shift);
+            unshared.get(next).is_none_or(|slot| extent.end + shift <= slot.header)
+        };
+        self.shifts(index).any(is_free)
+            && match (before, after) {
+                (Some(before), _) => self.is_open_after(before),
+                (None, Some(after)) => self.is_open_before(after, extent.start),
+                (None, None) => false,
+            }
+    }
+
+    /// Whether `to` is cut or damaged after a shared member, where `from` has one more.
+    fn is_open_after(&self, pair: [usize; 2]) -> bool {
+        let (outline, slot) = (self.to.outline, &self.to.outline.slots[pair[1]]);
+        let end = slot.extent().end;
+        let next = outline.slots.get(pair[1] + 1).map(|next| next.header);
+        if let Some(next) = next.or(outline.directory.as_ref().map(|directory| directory.at)) {
+            // Bytes that were lost from within the member on can have taken others with them.
+            let spare = data_end(slot.entry(), next, self.to.source) - end;
+            return spare > LocalRecord::FIXED_LENGTH as i128
+                || (spare < 0 && slot.state != State::Sound);
+        }
+        let [theirs, own] = self.borders(pair, end);
+        let starts_directory = own.starts_with(&CentralRecord::SIGNATURE[..3]);
+        !starts_directory && (slot.state != State::Sound || may_be_alike(&theirs, &own))
+    }
+
+    /// Whether `to` is cut or damaged before its first shared member, where `from` has one more
+    /// that starts at `header`.
+    fn is_open_before(&self, pair: [usize; 2], header: i128) -> bool {
+        let (slot, theirs) = (&self.to.outline.slots[pair[1]], &self.from.outline.slots[pair[0]]);
+        if slot.is_listed() {
+            return i128::from(slot.entry().place.offset) >= theirs.header - header;
+        }
+        let is_within = header + self.shift(pair) >= 0;
+        let [theirs, own] = self.borders(pair, (slot.header - BORDER as i128).max(0));
+        let own = &own[..own.len().min(slot.header.clamp(0, BORDER as i128) as usize)];
+        let is_confirmed = !own.is_empty() && !is_blank(own) && theirs.starts_with(own);
+        is_confirmed || (is_within && may_be_alike(&theirs, own))
+    }
+
+    /// What `from` and `to` have at `position` of the latter, going by a shared member.
+    fn borders(&self, pair: [usize; 2], position: i128) -> [Vec<u8>; 2] {
+        [(self.from, position - self.shift(pair)), (self.to, position)].map(|(side, at)| {
+            let bytes = u64::try_from(at).ok().and_then(|at| side.source.bytes(at, BORDER).ok());
+            bytes.unwrap_or_default()
+        })
+    }
+}
+
+/// Whether they agree as far as both go, leaving aside a filler or padding at the end of either.
+fn may_be_alike(a: &[u8], b: &[u8]) -> bool {
+    let shared = a.iter().zip(b).take_while(|(a, b)| a == b).count();
+    let length = a.len().min(b.len());
+    is_blank(&a[shared..length]) || is_blank(&b[shared..length])
+}
+
+/// Every filler and padding repeats after 16 bytes, if not after one.
+fn is_blank(bytes: &[u8]) -> bool {
+    let repeats = |period: usize| bytes.iter().zip(bytes.iter().skip(period)).all(|(a, b)| a == b);
+    repeats(1) || (bytes.len() > 20 && repeats(16))
+}

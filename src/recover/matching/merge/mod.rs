@@ -1,0 +1,232 @@
+//! Puts a member's data together from the pieces that several files have of it.
+//!
+//! Where pieces differ, each has its *version* of that stretch. A `plan` lists the choices of
+//! versions from the likeliest on, for the CRC to judge. `vote` makes plans from pieces that are in
+//! their places, and `align` from two that have shifted against each other.
+
+mod align;
+mod piece;
+mod plan;
+mod vote;
+
+use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
+
+use crate::read::extents::{Extent, Extents};
+use crate::read::source::Source;
+use crate::recover::hypothesis::Hypothesis;
+use crate::recover::input::SECTOR;
+use crate::recover::report::change::{Change, Damage, Part};
+use crate::recover::report::patch::Patch;
+pub(super) use piece::{Piece, Trust};
+use plan::{Plan, Slice};
+use vote::Comparison;
+
+/// The most pieces that are aligned, each with every other.
+const MOST_ALIGNED: usize = 6;
+
+pub(in crate::recover) struct Merge {
+    /// That of the whole data.
+    length: usize,
+    /// The pieces that are in their places. The input's come first.
+    placed: Vec<Piece>,
+    /// Those that start with the data, but have lost or gained bytes somewhere.
+    unaligned: Vec<Piece>,
+}
+
+/// A stretch that no piece has.
+pub(super) struct Gap {
+    pub range: Range<usize>,
+    /// The bytes just before it and just after, each with their place in the data.
+    pub borders: Vec<(usize, Vec<u8>)>,
+}
+
+/// One stretch of an assembly.
+enum Stretch<'a> {
+    /// Some of the bytes of a piece.
+    Of(&'a Piece, Range<usize>),
+    Unknown(usize),
+}
+
+/// One way to put the data together.
+pub(in crate::recover) struct Assembly<'a> {
+    merge: &'a Merge,
+    stretches: Vec<Stretch<'a>>,
+}
+
+/// The plans, each with the pieces that its slices refer to.
+pub(in crate::recover) struct Choices<'a> {
+    merge: &'a Merge,
+    plans: Vec<(Plan, Vec<&'a Piece>)>,
+}
+
+impl Merge {
+    pub(super) fn new(length: usize) -> Self {
+        Self { length, placed: Vec::new(), unaligned: Vec::new() }
+    }
+
+    pub(super) fn add(&mut self, piece: Piece) {
+        let is_new = !self.placed.iter().any(|known| known.repeats(&piece));
+        self.placed.extend(is_new.then_some(piece));
+    }
+
+    pub(super) fn add_unaligned(&mut self, piece: Piece) {
+        let is_new = !self.unaligned.iter().any(|known| known.repeats(&piece));
+        self.unaligned.extend(is_new.then_some(piece));
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.placed.len()
+    }
+
+    /// Whether any copy has something else than the input has.
+    pub fn has_news(&self) -> bool {
+        self.placed.iter().chain(&self.unaligned).any(|piece| piece.file.is_some())
+    }
+
+    /// With borders of `width`, where the pieces beside them are that long.
+    pub(super) fn gaps(&self, width: usize) -> Vec<Gap> {
+        let border = |range: Range<usize>| {
+            let has = |piece: &&Piece| piece.start <= range.start && range.end <= piece.range().end;
+            let bytes =
+                self.placed.iter().filter(has).find(|it| !it.is_filler(range.start))?.part(&range);
+            Some((range.start, bytes.to_vec()))
+        };
+        let gap = |range: Range<usize>| {
+            let before = range.start.checked_sub(width).map(|start| start..range.start);
+            let sides = before.into_iter().chain(Some(range.end..range.end.saturating_add(width)));
+            Gap { borders: sides.filter_map(border).collect(), range }
+        };
+        Comparison::new(&self.placed, self.length).gaps().map(gap).collect()
+    }
+
+    pub fn choices(&self) -> Choices<'_> {
+        // Bad sectors of two copies may be neighbours, and so look like one dispute.
+        let phase = |piece: &Piece| {
+            (piece.start as u64 + SECTOR - piece.input.file_offset(piece.position) % SECTOR)
+                % SECTOR
+        };
+        let phases = Vec::from_iter(self.placed.iter().map(phase));
+        let comparison = Comparison::new(&self.placed, self.length);
+        let by_sector = comparison.plan(|at| phases.contains(&(at as u64 % SECTOR)));
+        let mut voted = Vec::from_iter(comparison.plan(|_| false).into_iter().chain(by_sector));
+        voted.dedup_by_key(|plan| plan.dispute_count());
+        let mut plans =
+            Vec::from_iter(voted.into_iter().map(|it| (it, self.placed.iter().collect())));
+
+        let pieces = Vec::from_iter(self.unaligned.iter().chain(&self.placed).take(MOST_ALIGNED));
+        for (index, piece) in pieces.iter().enumerate().take(self.unaligned.len()) {
+            for other in pieces[index + 1..].iter().filter(|it| it.file != piece.file) {
+                let pair = if other.file.is_none() { [*other, *piece] } else { [*piece, *other] };
+                plans.push((align::plan(pair, self.length), pair.into()));
+            }
+        }
+        Choices { merge: self, plans }
+    }
+
+    /// What can be said of the data with no CRC to confirm it: unknown where no trusted piece has
+    /// it, or where they disagree and there is no majority. `None` if the copies add nothing.
+    pub fn consensus(&mut self) -> Option<Assembly<'_>> {
+        let own = self.placed.first().filter(|piece| piece.file.is_none()).cloned();
+        let contradicts_input =
+            |piece: &Piece| own.as_ref().is_some_and(|it| it.contradicts(piece));
+        self.placed.retain(|piece| piece.trust == Trust::Full && !contradicts_input(piece));
+        self.placed.iter().find(|piece| piece.file.is_some())?;
+        let mut stretches = Vec::new();
+        for (range, slices) in Comparison::new(&self.placed, self.length).consensus() {
+            let known = |slice: Slice| Stretch::Of(&self.placed[slice.piece], slice.range);
+            match slices {
+                Some(slices) => stretches.extend(slices.into_iter().map(known)),
+                None => stretches.push(Stretch::Unknown(range.len())),
+            }
+        }
+        Some(Assembly { merge: self, stretches })
+    }
+}
+
+impl<'a> Choices<'a> {
+    /// The fewest disputes that any plan has to settle.
+    pub fn fewest_disputes(&self) -> Option<usize> {
+        self.plans.iter().map(|(plan, _)| plan.dispute_count()).min()
+    }
+
+    /// Gives `visit` every assembly, from the likeliest on. Some have a wrong length.
+    pub fn each<T>(&self, visit: &mut dyn FnMut(Assembly<'a>) -> ControlFlow<T>) -> ControlFlow<T> {
+        let limits = Vec::from_iter(self.plans.iter().map(|(plan, _)| plan.greatest_doubt()));
+        for doubt in 0..=limits.iter().copied().max().unwrap_or(0) {
+            for ((plan, pieces), _) in
+                self.plans.iter().zip(&limits).filter(|(_, it)| doubt <= **it)
+            {
+                plan.each_choice(doubt, &mut |slices| {
+                    let stretches =
+                        slices.map(|it| Stretch::Of(pieces[it.piece], it.range.clone()));
+                    visit(Assembly { merge: self.merge, stretches: stretches.collect() })
+                })?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+impl Assembly<'_> {
+    /// The number of its stretches, as a measure of the work that it took.
+    pub fn stretch_count(&self) -> u64 {
+        self.stretches.len() as u64
+    }
+
+    /// The data as it is held in memory, for a quick check.
+    pub fn in_memory(&self) -> Extents {
+        let extent = |stretch: &Stretch<'_>| match stretch {
+            Stretch::Of(piece, range) => Extent::Literal(Arc::clone(&piece.bytes), range.clone()),
+            Stretch::Unknown(length) => Extent::Unknown(*length as u64),
+        };
+        self.stretches.iter().map(extent).collect()
+    }
+
+    /// `wanted` with this data, read from where it lies so that it holds no memory.
+    pub fn give_to(&self, wanted: &Hypothesis) -> Hypothesis {
+        let (mut data, mut patches) = (Extents::default(), Vec::<Patch>::new());
+        for stretch in &self.stretches {
+            let at = data.length();
+            let (piece, range) = match stretch {
+                Stretch::Of(piece, range) => (piece, range),
+                Stretch::Unknown(length) => {
+                    data.push(Extent::Unknown(*length as u64));
+                    continue;
+                }
+            };
+            let (start, length) = (piece.position + range.start as u64, range.len() as u64);
+            data.push(Extent::Range(piece.input.clone(), start..start + length));
+            match (&piece.file, patches.last_mut()) {
+                (Some(file), Some(last)) if last.file == *file && last.range.end == at => {
+                    last.range.end += length;
+                }
+                (Some(file), _) => patches.push(Patch {
+                    range: at..at + length,
+                    file: file.clone(),
+                    member: None,
+                    offset: piece.input.file_offset(start),
+                }),
+                (None, _) => {}
+            }
+        }
+        let change = self.merge.change(&patches, wanted.start);
+        Hypothesis { patches, ..wanted.with_data(data, change) }
+    }
+}
+
+impl Merge {
+    /// The damage that `patches` undo in data that starts at `start`.
+    fn change(&self, patches: &[Patch], start: u64) -> Option<Change> {
+        let own = self.unaligned.iter().chain(&self.placed).find(|piece| piece.file.is_none());
+        let own_length = own.map_or(0, |piece| piece.bytes.len());
+        let taken: u64 = patches.iter().map(|patch| patch.range.end - patch.range.start).sum();
+        let (damage, count) = match taken {
+            _ if own_length < self.length => (Damage::MissingBytes, taken),
+            0 => (Damage::AddedByte, (own_length - self.length) as u64),
+            _ => (Damage::WrongBytes, taken),
+        };
+        let offset = start.saturating_add(patches.first()?.range.start);
+        Some(Change { count, ..Change::new(damage, Part::Data, offset) })
+    }
+}

@@ -1,0 +1,183 @@
+//! What one file shows of one archive: its members in order, and where each is or would be.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
+
+use crate::format::entry::Entry;
+use crate::format::flags::Flags;
+use crate::format::header::LocalRecord;
+use crate::read::source::Source;
+use crate::recover::find::descriptor;
+use crate::recover::found::{Found, FoundMember, Records, State};
+use crate::recover::hypothesis::Hypothesis;
+use crate::recover::report::grouping::{self, Group};
+
+/// No writer puts more extra data in a local header, so a greater distance hides another member.
+const LONGEST_EXTRA: i128 = 1024;
+
+/// A hash of a member's name and date. Both its records have those, even before a descriptor.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Label(u32);
+
+impl Label {
+    pub fn of(entry: &Entry) -> Self {
+        let mut hasher = DefaultHasher::new();
+        (entry.raw_name(), entry.modified().date, entry.modified().time).hash(&mut hasher);
+        Self(hasher.finish() as u32)
+    }
+}
+
+/// One member of an outline. Its positions may lie before the file's start or past its end.
+#[derive(Clone)]
+pub(super) struct Slot {
+    pub hypothesis: Hypothesis,
+    pub records: Records,
+    pub state: State,
+    /// Where its local header starts.
+    pub header: i128,
+    /// Where its data starts.
+    pub data: i128,
+    /// Where the next thing in the file starts, if its data was found.
+    pub room_end: Option<u64>,
+    /// Its index among the members found in the file, unless only a copy tells of it.
+    pub member: Option<usize>,
+}
+
+impl Slot {
+    fn new(member: FoundMember) -> Self {
+        let is_found = !matches!(member.state, State::Absent | State::Overlapping);
+        Self {
+            records: member.records,
+            state: member.state,
+            header: member.at.into(),
+            data: member.hypothesis.start.into(),
+            room_end: is_found.then_some(member.end),
+            member: Some(member.hypothesis.entry.index),
+            hypothesis: member.hypothesis,
+        }
+    }
+
+    pub fn entry(&self) -> &Entry {
+        &self.hypothesis.entry
+    }
+
+    /// Whether its central record is known.
+    pub fn is_listed(&self) -> bool {
+        self.records != Records::LocalOnly
+    }
+
+    /// From its header to the stated end of its data.
+    pub fn extent(&self) -> Range<i128> {
+        self.header..self.data + i128::from(self.entry().compressed_size())
+    }
+
+    /// Whether both describe one member, as two copies of an archive would.
+    pub fn is_same_member(&self, other: &Self) -> bool {
+        let (a, b) = (self.entry(), other.entry());
+        let lacks_sizes = !self.hypothesis.has_sizes || !other.hypothesis.has_sizes;
+        (a.raw_name(), a.modified(), a.packing) == (b.raw_name(), b.modified(), b.packing)
+            && (lacks_sizes || a.sums == b.sums)
+    }
+
+    /// Places it by its stated offset, and counts its data back from `next`, which follows it.
+    fn estimate(&mut self, shift: i128, next: Option<i128>, source: &dyn Source) {
+        let entry = self.entry();
+        let header = i128::from(entry.place.offset) + shift;
+        let least = header + (LocalRecord::FIXED_LENGTH + entry.raw_name().len()) as i128;
+        let end = next.map(|next| data_end(entry, next, source));
+        let counted_back = end.map(|end| end - i128::from(entry.compressed_size()));
+        let data = counted_back.filter(|data| (least..least + LONGEST_EXTRA).contains(data));
+        (self.data, self.header) =
+            (data.unwrap_or(least + entry.raw_extra().len() as i128), header);
+    }
+}
+
+/// Where a member's data ends if the next record is at `next`, with any descriptor between them
+/// (APPNOTE 4.3.9).
+pub(super) fn data_end(entry: &Entry, next: i128, source: &dyn Source) -> i128 {
+    let from = u64::try_from(next - descriptor::LONGEST as i128).ok();
+    let from = from.filter(|_| entry.header.flags.has(Flags::DESCRIPTOR));
+    let tail = from.and_then(|from| source.bytes(from, descriptor::LONGEST).ok());
+    next - tail.map_or(0, |tail| tail.len().saturating_sub(descriptor::start_in(&tail))) as i128
+}
+
+/// What an outline knows of its archive's directory.
+#[derive(Clone)]
+pub(super) struct DirectoryOutline {
+    pub at: i128,
+    pub is_whole: bool,
+    pub comment: Vec<u8>,
+}
+
+#[derive(Clone)]
+pub(super) struct Outline {
+    /// In the order of the file.
+    pub slots: Vec<Slot>,
+    pub directory: Option<DirectoryOutline>,
+}
+
+impl Outline {
+    /// One for each archive in `found`.
+    pub fn all_in(found: &Found) -> Vec<Self> {
+        let numbered = |(index, member): (usize, &FoundMember)| {
+            let mut member = member.clone();
+            member.hypothesis.entry.index = index;
+            member
+        };
+        let members = found.members.iter().enumerate().map(numbered).collect();
+        let groups = grouping::group(members, &found.directories);
+        groups.into_iter().map(|group| Self::new(group, found.input.source())).collect()
+    }
+
+    fn new(Group { directory, members }: Group<'_>, source: &dyn Source) -> Self {
+        let mut slots = Vec::from_iter(members.into_iter().map(Slot::new));
+        // Lost bytes move all that follows them, so an absent member has moved as far as the next
+        // one that was found, or else as far as the directory.
+        let mut shift = directory.map_or(0, |it| {
+            it.end.map_or(it.base, |end| i128::from(it.at) - i128::from(end.directory.offset))
+        });
+        let mut next = directory.map(|it| i128::from(it.at));
+        for slot in slots.iter_mut().rev() {
+            match (slot.room_end, slot.records) {
+                (None, _) => slot.estimate(shift, next, source),
+                (_, Records::Both) => shift = slot.header - i128::from(slot.entry().place.offset),
+                _ => {}
+            }
+            next = Some(slot.header);
+        }
+        let directory = directory.map(|it| DirectoryOutline {
+            at: it.at.into(),
+            is_whole: it.is_whole(),
+            comment: it.comment.clone(),
+        });
+        Self { slots, directory }
+    }
+
+    /// Whether it is known to have every member of its archive.
+    pub fn is_whole(&self) -> bool {
+        self.directory.as_ref().is_some_and(|directory| directory.is_whole)
+    }
+
+    pub fn labels(&self) -> impl Iterator<Item = Label> {
+        self.slots.iter().map(|slot| Label::of(slot.entry()))
+    }
+
+    /// The members that both have, as pairs of indexes that ascend on both sides.
+    pub fn shared_with(&self, other: &Self) -> Vec<[usize; 2]> {
+        let mut places: HashMap<Label, Vec<usize>> = HashMap::new();
+        other
+            .labels()
+            .enumerate()
+            .for_each(|(at, label)| places.entry(label).or_default().push(at));
+        let mut from = 0;
+        let pair = |(index, label)| {
+            let places = places.get(&label)?;
+            let next = *places.get(places.partition_point(|at| *at < from))?;
+            let slot: &Slot = &self.slots[index];
+            slot.is_same_member(&other.slots[next]).then(|| from = next + 1)?;
+            Some([index, next])
+        };
+        self.labels().enumerate().filter_map(pair).collect()
+    }
+}

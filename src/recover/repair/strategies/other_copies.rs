@@ -1,0 +1,64 @@
+//! A member that no file has whole, but whose copies are cut or damaged in different places.
+
+use std::ops::ControlFlow;
+
+use crate::error::Result;
+use crate::read::source::Source;
+use crate::recover::matching::merge::{Assembly, Merge};
+use crate::recover::repair::Strategy;
+use crate::recover::repair::case::{Case, Confirmed};
+use crate::recover::report::change::{GaveUp, Repair};
+
+/// What it is taken to cost, in bytes, to put one stretch of a candidate in its place.
+const STRETCH_COST: u64 = 64;
+
+pub(super) struct OtherCopies;
+
+impl Strategy for OtherCopies {
+    fn needs_no_data(&self) -> bool {
+        true
+    }
+
+    fn search(&self, case: &Case<'_>) -> Result<Option<Confirmed>> {
+        let Some(mut merge) = pieces(case)? else { return Ok(None) };
+        let visit = &mut |assembly: Assembly<'_>| match check(case, &assembly).transpose() {
+            None if !case.budget.is_over() => ControlFlow::Continue(()),
+            outcome => ControlFlow::Break(outcome),
+        };
+        if case.can_be_judged()
+            && let ControlFlow::Break(Some(outcome)) = merge.choices().each(visit)
+        {
+            return outcome.map(Some);
+        }
+        if let Some(agreed) = merge.consensus() {
+            case.suggest(agreed.give_to(&case.hypothesis));
+        }
+        Ok(None)
+    }
+
+    /// Each dispute doubles the choices, and the short search has tried the likely ones.
+    fn is_promising(&self, case: &Case<'_>) -> Result<bool> {
+        let disputes = pieces(case)?.and_then(|merge| merge.choices().fewest_disputes());
+        Ok(disputes.is_some_and(|count| count <= Repair::MOST_CANDIDATES.ilog2() as usize))
+    }
+}
+
+/// `None` if no copy has anything that the input has not.
+fn pieces(case: &Case<'_>) -> Result<Option<Merge>> {
+    let Some(matcher) = case.matcher().filter(|_| case.is_likeliest) else { return Ok(None) };
+    let memory_left = case.circumstances.memory_left;
+    let merge = matcher.pieces((case.found, case.member), memory_left, case.budget.options)?;
+    Ok(merge.inspect_err(|_| case.budget.give_up(GaveUp::Memory)).ok().filter(Merge::has_news))
+}
+
+fn check(case: &Case<'_>, assembly: &Assembly<'_>) -> Result<Option<Confirmed>> {
+    let (wanted, data) = (&case.hypothesis, assembly.in_memory());
+    case.budget.spend(STRETCH_COST * assembly.stretch_count());
+    if data.length() != wanted.entry.compressed_size() {
+        return Ok(None);
+    }
+    match case.check(wanted.with_data(data, []))? {
+        Some(_) => case.confirm(assembly.give_to(wanted)),
+        None => Ok(None),
+    }
+}

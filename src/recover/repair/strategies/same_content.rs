@@ -1,0 +1,114 @@
+//! A member whose content is whole somewhere else: in another archive under any name and method,
+//! or as a loose file. Its size and CRC say which content that is.
+
+use std::ops::ControlFlow;
+
+use crate::cipher::{Cipher, Password};
+use crate::error::Result;
+use crate::read::raw_member::RawMember;
+use crate::read::source::Source;
+use crate::recover::found::State;
+use crate::recover::hypothesis::Hypothesis;
+use crate::recover::input::holes;
+use crate::recover::matching::donors::Donor;
+use crate::recover::repair::Strategy;
+use crate::recover::repair::case::{Case, Confirmed};
+use crate::recover::report::change::{Damage, GaveUp};
+
+/// The sound members that are asked which password is the archive's.
+const MOST_WITNESSES: usize = 8;
+
+pub(super) struct SameContent;
+
+impl Strategy for SameContent {
+    fn needs_no_data(&self) -> bool {
+        true
+    }
+
+    fn search(&self, case: &Case<'_>) -> Result<Option<Confirmed>> {
+        let (wanted, budget) = (&case.hypothesis.entry, case.budget);
+        let Some(matcher) = case.matcher().filter(|_| wanted.size() > 0) else { return Ok(None) };
+        // Any content of the same size could have had the CRC by chance, so each is a candidate.
+        let members = matcher.members_of_size(wanted);
+        if members > 0 && budget.admit(members).is_some() {
+            let found = matcher.each_member(wanted, budget.options, &mut |donor| {
+                let confirmed = take(case, donor)?;
+                let goes_on = confirmed.is_none() && budget.affords(0);
+                Ok(if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(confirmed) })
+            })?;
+            if let Some(confirmed) = found {
+                return Ok(confirmed);
+            }
+        }
+        for donor in matcher.loose_files(wanted, &budget.options.read_options) {
+            if budget.admit(1).is_none() {
+                break;
+            }
+            budget.spend(wanted.size());
+            if let Some(confirmed) = donor.map(|donor| take(case, donor)).transpose()?.flatten() {
+                return Ok(Some(confirmed));
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// A rebuilt archive gets the donor's data, so that must be as secret as the member was: neither
+/// in the clear where it was encrypted, nor under a password that it never had.
+fn take(case: &Case<'_>, donor: Donor) -> Result<Option<Confirmed>> {
+    let wanted = &case.hypothesis;
+    let password = match (wanted.entry.cipher(), donor.entry.cipher()) {
+        (None, None) => return case.confirm(donor.give_to(wanted, damage(case))),
+        _ if donor.is_twin_of(&wanted.entry) => {
+            return case.confirm(donor.give_to(wanted, damage(case)));
+        }
+        (None, Some(_)) => None,
+        (Some(Cipher::ZipCrypto), _) => match password(case)? {
+            None => return Ok(None),
+            password => password,
+        },
+        // We write no other cipher, and ZipCrypto would be a weaker one.
+        (Some(_), _) => return Ok(None),
+    };
+    if wanted.entry.size().saturating_mul(2) > case.circumstances.memory_left {
+        case.budget.give_up(GaveUp::Memory);
+        return Ok(None);
+    }
+    case.budget.spend(wanted.entry.size());
+    let repacked = donor.repacked(password, &case.budget.options.read_options)?;
+    repacked.map_or(Ok(None), |donor| case.confirm(donor.give_to(wanted, damage(case))))
+}
+
+fn damage(case: &Case<'_>) -> Damage {
+    let is_short = case.room() < case.hypothesis.entry.compressed_size();
+    if case.member.state == State::Absent || is_short {
+        Damage::MissingBytes
+    } else {
+        Damage::WrongBytes
+    }
+}
+
+/// The password that fits the member's cipher header or a sound neighbour's, or else the first if
+/// that header is gone.
+fn password<'a>(case: &Case<'a>) -> Result<Option<&'a Password>> {
+    let (options, input) = (&case.budget.options.read_options, &case.found.input);
+    let fits = |password: &Password, hypothesis: &Hypothesis| {
+        let mut alone = options.clone();
+        alone.passwords = vec![password.clone()];
+        let member = RawMember::new(input.source(), &hypothesis.entry, hypothesis.start, &alone);
+        member.keys(Cipher::ZipCrypto).is_ok()
+    };
+    let header = case.hypothesis.start
+        ..case.hypothesis.start.saturating_add(Cipher::ZipCrypto.header_length() as u64);
+    let is_gone = case.member.state == State::Absent
+        || header.end > input.length()
+        || !input.holes(header.clone()).is_empty()
+        || !holes::fillers_around(input.source(), header)?.is_empty();
+    let is_witness = |it: &&Hypothesis| it.entry.cipher().is_some() && it.mended.is_none();
+    let sound = case.found.sound().map(|member| &member.hypothesis).filter(is_witness);
+    let mut witnesses =
+        (!is_gone).then_some(&case.hypothesis).into_iter().chain(sound.take(MOST_WITNESSES));
+    let fitting =
+        witnesses.find_map(|it| options.passwords.iter().find(|password| fits(password, it)));
+    Ok(fitting.or(options.passwords.first().filter(|_| is_gone)))
+}
