@@ -110,6 +110,11 @@ impl<'a> Run<'a> {
         self.place.produced
     }
 
+    /// The CRC of the output so far.
+    pub fn crc(&self) -> u32 {
+        self.hasher.clone().finalize()
+    }
+
     /// The work done since the last call.
     pub fn take_work(&mut self) -> u64 {
         std::mem::take(&mut self.work)
@@ -143,7 +148,7 @@ impl<'a> Run<'a> {
         let CrcAndSizes { crc, size, .. } = self.stream.sums;
         self.place.state == State::Ended
             && self.produced() == size
-            && self.hasher.clone().finalize() == crc.0
+            && self.crc() == crc.0
     }
 
     /// Decrypts what is pending from `start` on, and takes the cipher's header out of it.
