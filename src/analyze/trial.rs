@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::time::{Duration, Instant};
 
 use super::metered::Metered;
-use crate::codec::encoder::encode;
+use crate::codec::encode;
 use crate::codec::{Compression, Decompressor, EncodeError, StreamFormat};
 use crate::error::{Error, ErrorKind, Result};
 use crate::monitor::Monitor;

@@ -1,8 +1,8 @@
 //! Takes bits from a slice, least significant first.
 //!
-//! A decoder refills, looks ahead over a whole unit (a literal, a match, a code), and only then
+//! A decoder refills, looks ahead over a whole *unit* (a literal, a match, a code), and only then
 //! consumes it. So a unit that the slice cuts short changes nothing and can be read again from a
-//! longer slice, and one loop serves both the middle and the end of a stream.
+//! longer slice. Hot loops stay clear of the slice's end, where a full refill covers all they take.
 
 /// The fewest bits available after a refill, unless the input ends first: seven whole bytes.
 pub(super) const REFILL: u32 = 56;
@@ -92,12 +92,6 @@ impl<'a> BitReader<'a> {
         true
     }
 
-    /// Whether a refill has nothing left to add.
-    #[inline(always)]
-    pub fn is_drained(&self) -> bool {
-        self.rest.is_empty()
-    }
-
     /// The available bits. Past the end of the input they read as zeros.
     #[inline(always)]
     pub fn peek(&self) -> u64 {
@@ -110,6 +104,21 @@ impl<'a> BitReader<'a> {
         self.count = self.count.checked_sub(count).ok_or(Starved)?;
         self.bits >>= count;
         Ok(())
+    }
+
+    /// Drops `count` bits that a full refill has covered.
+    #[inline(always)]
+    pub fn consume_covered(&mut self, count: u32) {
+        self.count -= count;
+        self.bits >>= count;
+    }
+
+    /// Like `consume_covered`, with the count as in [`Lookahead::skip_field`].
+    #[inline(always)]
+    pub fn consume_field(&mut self, entry: u32) {
+        let mut ahead = self.look_ahead();
+        ahead.skip_field(entry);
+        self.accept_covered(ahead);
     }
 
     /// Reads a number of up to eight bits.
@@ -130,6 +139,15 @@ impl<'a> BitReader<'a> {
         self.rest = self.rest.get(bytes..).ok_or(Starved)?;
         (self.bits, self.count) = (0, 0);
         self.read(beyond as u32 % 8).map(drop)
+    }
+
+    /// The input from the current byte on, and how many bits of that byte are consumed. `None`
+    /// while bits of the carry are left.
+    #[inline]
+    pub fn unread(&self) -> Option<(&'a [u8], u64)> {
+        let start =
+            self.input.len().checked_sub(self.rest.len() + self.count.div_ceil(8) as usize)?;
+        Some((&self.input[start..], (self.count.wrapping_neg() % 8).into()))
     }
 
     /// The bits consumed from the input, for a reader that began with no carry.
@@ -200,5 +218,13 @@ impl Lookahead {
     pub fn skip(&mut self, count: u32) {
         self.bits >>= count;
         self.count -= count.cast_signed();
+    }
+
+    /// Like `skip`, for a count below 32 in the low six bits of a table's `entry`.
+    #[inline(always)]
+    pub fn skip_field(&mut self, entry: u32) {
+        // A shift looks at six bits anyway. With a mask of its own, it need not wait for the other.
+        self.bits >>= entry % 64;
+        self.count -= (entry % 32).cast_signed();
     }
 }

@@ -12,7 +12,7 @@ const WIDEST: usize = 16;
 /// The largest alphabet: Deflate's literals and lengths.
 const MOST_SYMBOLS: usize = 288;
 /// The most bits that index a table.
-const MIRROR_WIDTH: usize = 11;
+const MIRROR_WIDTH: usize = 12;
 
 /// Each number of `MIRROR_WIDTH` bits, backwards. x86 has no instruction for that.
 static MIRRORED: [u16; 1 << MIRROR_WIDTH] = {
@@ -137,12 +137,24 @@ impl Canonical {
         for width in 1..=SLOTS.ilog2() as usize {
             let half = 1 << (width - 1);
             table.copy_within(..half, half);
-            for (code, &symbol) in (self.first_code[width]..).zip(self.symbols(width)) {
-                let code = (polarity.apply(code) as usize) << (MIRROR_WIDTH - width);
-                let slot = usize::from(MIRRORED[code % MIRRORED.len()]);
-                table[slot % SLOTS] = entry(symbol.into(), width as u32);
+            for (bits, symbol) in self.codes(width, polarity) {
+                table[bits % SLOTS] = entry(symbol, width as u32);
             }
         }
+    }
+
+    /// The codes of `width` bits, as a reader would take them, with their symbols in rising order.
+    #[inline]
+    pub fn codes(
+        &self,
+        width: usize,
+        polarity: Polarity,
+    ) -> impl DoubleEndedIterator<Item = (usize, usize)> {
+        let first = self.first_code[width];
+        self.symbols(width).iter().enumerate().map(move |(rank, &symbol)| {
+            let code = (polarity.apply(first + rank as u32) as usize) << (MIRROR_WIDTH - width);
+            (MIRRORED[code % MIRRORED.len()].into(), symbol.into())
+        })
     }
 
     /// The symbol and width of the code that `bits` start with, if it is wider than `narrower`.

@@ -1,13 +1,23 @@
-//! Method 10: the implode of PKWARE's Data Compression Library. Its codes are fixed, and it has an
-//! end marker.
+//! Method 10 (APPNOTE 4.4.5): the implode of PKWARE's Data Compression Library, which APPNOTE names
+//! but does not describe. It is LZ77 with fixed prefix codes, and unrelated to method 6.
+//!
+//! Two bytes tell whether literals are coded, and how many low bits of a distance are raw. Then each
+//! token starts with a flag bit:
+//!
+//! | Flag | Token | Fields |
+//! |---|---|---|
+//! | 0 | Literal | A literal code, or 8 raw bits |
+//! | 1 | Match | A length code and its extra bits, a code for the distance's high bits, and its low bits |
+//!
+//! A length of 519 ends the stream. No match may reach before the start of the content.
 
 use std::sync::LazyLock;
 
-use super::StreamFormat;
 use super::bit_reader::BitReader;
 use super::decoder::DecoderKind;
 use super::fault::Fault;
 use super::prefix_code::PrefixCode;
+use super::settings::StreamFormat;
 use super::token::{Grammar, Stop, Token};
 use super::window::{Syntax, WindowDecoder, Writer};
 

@@ -3,8 +3,8 @@
 use std::any::Any;
 use std::io::{BufRead, Read};
 
-use super::StreamFormat;
 use super::fault::Fault;
+use super::settings::StreamFormat;
 
 /// A decoder may wait for this much input before it moves, so that a table or a symbol is never
 /// split between two calls. The longest such unit is Reduce's follower sets, at 8,384 bytes.
@@ -53,7 +53,7 @@ pub(crate) trait Decoder: Send + Sync {
 
     /// Decodes from the start of `input` until that runs low, the decoder's own output buffer is
     /// full, or the stream ends or fails. After an end or a failure only `reset` may follow.
-    fn decode(&mut self, input: &[u8], supply: InputState) -> Step;
+    fn decode(&mut self, input: &[u8], input_state: InputState) -> Step;
 
     /// What the last `decode` produced, a failed one included. Nothing in it comes from bits
     /// past the end of the input.

@@ -4,10 +4,10 @@ use std::fmt;
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
-use super::StreamFormat;
 use super::decoder::{MemoryLimit, Progress, StreamSpec};
 use super::engine::Engine;
 use super::fault::Fault;
+use super::settings::StreamFormat;
 
 /// Why and where decoding stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]

@@ -1,8 +1,9 @@
-//! The interface that every encoder offers, and compression of a slice.
+//! The interface that every encoder offers.
 
-use std::io::{self, Cursor, Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 
-use super::{Compression, Method, StreamFormat};
+use super::method::Method;
+use super::settings::{Compression, StreamFormat};
 
 /// Input that can be read again from its start. Encoders that need statistics of the whole input
 /// make several passes over it, which keeps their memory bounded.
@@ -53,52 +54,4 @@ pub enum EncodeError {
     /// Reading the input or writing the output failed.
     #[error(transparent)]
     Io(#[from] io::Error),
-}
-
-pub(crate) fn encode(
-    input: &mut dyn Rewind,
-    output: &mut dyn Write,
-    compression: Compression,
-) -> Result<StreamFormat, EncodeError> {
-    match compression.method.encoder() {
-        EncoderKind::With(encode) => encode(input, output, compression),
-        EncoderKind::Unsupported => Err(EncodeError::Unsupported(compression.method)),
-    }
-}
-
-/// A compressed stream and its format.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Compressed {
-    format: StreamFormat,
-    bytes: Vec<u8>,
-}
-
-impl Compressed {
-    /// What [`decompress`](super::decompress) must be told.
-    pub fn format(&self) -> StreamFormat {
-        self.format
-    }
-
-    /// The stream.
-    pub fn bytes(&self) -> &[u8] {
-        &self.bytes
-    }
-
-    /// The stream, without a copy.
-    pub fn into_bytes(self) -> Vec<u8> {
-        self.bytes
-    }
-}
-
-/// Compresses `data` with a [`Method`] or a [`Compression`].
-///
-/// # Errors
-/// If the method has no encoder, or cannot hold the data.
-pub fn compress(
-    compression: impl Into<Compression>,
-    data: &[u8],
-) -> Result<Compressed, EncodeError> {
-    let mut bytes = Vec::new();
-    let format = encode(&mut Cursor::new(data), &mut bytes, compression.into())?;
-    Ok(Compressed { format, bytes })
 }

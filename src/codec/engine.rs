@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::decoder::{Decoder, DecoderKind, InputState, MemoryLimit, Output, Progress, StreamSpec};
 use super::fault::Fault;
-use super::{Method, pool};
+use super::method::Method;
+use super::pool;
 
 type Compressed<'a> = Box<dyn Read + Send + 'a>;
 
@@ -20,7 +21,7 @@ enum Drive<'a> {
         input: Compressed<'a>,
         decoder: Box<dyn Decoder>,
         pending: Range<usize>,
-        supply: InputState,
+        input_state: InputState,
     },
     Pulled {
         tap: Tap<'a>,
@@ -54,7 +55,7 @@ impl<'a> Engine<'a> {
             DecoderKind::Resumable(new) => {
                 let mut decoder = pool::take_decoder(method).unwrap_or_else(|| new());
                 decoder.reset(spec);
-                Drive::Pushed { input, decoder, pending: 0..0, supply: InputState::More }
+                Drive::Pushed { input, decoder, pending: 0..0, input_state: InputState::More }
             }
             DecoderKind::Reader(open) => {
                 let tap = Tap(Arc::new(Mutex::new(Tapped { input, read: 0, error: None })));
@@ -75,16 +76,16 @@ impl<'a> Engine<'a> {
                 self.consumed += *length as u64;
                 Ok(if *length == 0 { Progress::Finished } else { Progress::Running })
             }
-            Drive::Pushed { input, decoder, pending, supply } => loop {
-                if pending.start < pending.end || *supply == InputState::Last {
-                    let step = decoder.decode(&buffer[pending.clone()], *supply);
+            Drive::Pushed { input, decoder, pending, input_state } => loop {
+                if pending.start < pending.end || *input_state == InputState::Last {
+                    let step = decoder.decode(&buffer[pending.clone()], *input_state);
                     pending.start += step.consumed;
                     self.consumed += step.consumed as u64;
                     let moved = step.consumed > 0 || !decoder.output().is_empty();
                     if moved || step.progress != Progress::Running {
                         return Ok(step.progress);
                     }
-                    if *supply == InputState::Last {
+                    if *input_state == InputState::Last {
                         return Ok(Progress::Failed(Fault::Truncated));
                     }
                 }
@@ -93,18 +94,19 @@ impl<'a> Engine<'a> {
                 let count = read_some(input, &mut buffer[pending.end..])?;
                 pending.end += count;
                 if count == 0 || self.length == Some(self.consumed + pending.end as u64) {
-                    *supply = InputState::Last;
+                    *input_state = InputState::Last;
                 }
             },
             Drive::Pulled { tap, reader, length } => {
                 let read = match reader {
-                    Ok(reader) => reader.read(buffer).map_err(|error| fault_of(&error)),
+                    Ok(reader) => reader.read(buffer).map_err(|error| Fault::behind(&error)),
                     Err(fault) => Err(*fault),
                 };
                 let mut tapped = tap.lock();
                 self.consumed = tapped.read;
                 *length = read.unwrap_or(0);
-                match (read, tapped.error.take()) {
+                // What was decoded before the input failed comes first.
+                match (read, tapped.error.take_if(|_| *length == 0)) {
                     (_, Some(error)) => Err(error),
                     (Ok(0), None) => Ok(Progress::Finished),
                     (Ok(_), None) => Ok(Progress::Running),
@@ -137,7 +139,7 @@ impl<'a> Engine<'a> {
     /// Reads the rest of the input, so that a cipher beneath gets to check its last block.
     pub fn drain(&mut self) -> io::Result<()> {
         match &mut self.drive {
-            Drive::Pushed { input, supply: InputState::More, .. } => {
+            Drive::Pushed { input, input_state: InputState::More, .. } => {
                 io::copy(input, &mut io::sink())
             }
             Drive::Pulled { tap, .. } => io::copy(&mut tap.lock().input, &mut io::sink()),
@@ -163,15 +165,6 @@ fn read_some(input: &mut dyn Read, buffer: &mut [u8]) -> io::Result<usize> {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             result => return result,
         }
-    }
-}
-
-/// The fault behind an error from another crate's decoder.
-pub(super) fn fault_of(error: &io::Error) -> Fault {
-    match error.get_ref().and_then(|inner| inner.downcast_ref()) {
-        Some(fault) => *fault,
-        None if error.kind() == io::ErrorKind::UnexpectedEof => Fault::Truncated,
-        None => Fault::Invalid,
     }
 }
 

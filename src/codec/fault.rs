@@ -1,6 +1,8 @@
 //! The ways in which a compressed stream can be wrong.
 
-use super::{Method, experimental};
+use std::io;
+
+use super::method::Method;
 
 /// Why a decoder stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -52,5 +54,35 @@ pub(crate) enum Fault {
     #[error("a copy reaches back before the start of the data")]
     CopyBeforeStart,
     #[error(transparent)]
-    Experimental(#[from] experimental::Flaw),
+    Experimental(#[from] Flaw),
+}
+
+impl Fault {
+    /// The fault behind an error from another crate's decoder.
+    pub(super) fn behind(error: &io::Error) -> Self {
+        match error.get_ref().and_then(|inner| inner.downcast_ref()) {
+            Some(fault) => *fault,
+            None if error.kind() == io::ErrorKind::UnexpectedEof => Self::Truncated,
+            None => Self::Invalid,
+        }
+    }
+}
+
+/// What is wrong with a stream of an experimental method.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Flaw {
+    #[error("bits that should be padding are not zero")]
+    Padding,
+    #[error("a bitmap has no byte before it")]
+    StrayBitmap,
+    #[error("the block size is not 1, 2, 4, 8 or 16 bits")]
+    BlockSize,
+    #[error("the table of code lengths is not that of a complete code")]
+    CodeTable,
+    #[error("a code is not in the table")]
+    UnknownCode,
+    #[error("a phrase refers to one that does not exist")]
+    UnknownPhrase,
+    #[error("a phrase is defined twice")]
+    RepeatedPhrase,
 }

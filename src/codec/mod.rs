@@ -13,10 +13,23 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// Each layer imports only from those above it here.
+//
+// | Layer | Modules |
+// |---|---|
+// | Names | `method`, `settings`, `fault` |
+// | Bits | `bit_reader`, `bit_writer` |
+// | Interfaces | `decoder`, `encoder`, and `token` for the LZ77 methods |
+// | Shared parts | `window`, `canonical`, `prefix_code`, `code_lengths`, `match_finder` |
+// | Codecs | `store`, `shrink`, `reduce`, `implode`, `dcl`, `deflate`, `later`, `experimental` |
+// | By method | `registry` for decoders and encoders, `tables` for reading tokens |
+// | Whole streams | `pool`, `engine`, `decompressor`, `compressor`, `resync` |
+
 mod bit_reader;
 mod bit_writer;
 mod canonical;
 mod code_lengths;
+mod compressor;
 mod dcl;
 pub(crate) mod decoder;
 mod decompressor;
@@ -32,17 +45,19 @@ mod method;
 mod pool;
 mod prefix_code;
 mod reduce;
+mod registry;
 #[allow(dead_code, reason = "recovery is about to call it")]
 pub(crate) mod resync;
 mod settings;
 mod shrink;
 mod store;
-mod table;
 pub(crate) mod tables;
 pub(crate) mod token;
 mod window;
 
+pub(crate) use compressor::encode;
+pub use compressor::{Compressed, compress};
 pub use decompressor::{DecodeError, Decompressor, decompress};
-pub use encoder::{Compressed, EncodeError, compress};
+pub use encoder::EncodeError;
 pub use method::Method;
 pub use settings::{BlockBits, Compression, ImplodeVariant, ShrinkWidth, StreamFormat};

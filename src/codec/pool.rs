@@ -3,8 +3,8 @@
 
 use std::cell::RefCell;
 
-use super::Method;
 use super::decoder::{Decoder, MAX_LOOKAHEAD};
+use super::method::Method;
 
 const BUFFER_SIZE: usize = 8 * MAX_LOOKAHEAD;
 

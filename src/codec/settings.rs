@@ -1,8 +1,9 @@
 //! The choices that a method leaves open: those a decoder must be told, and those of an encoder.
 
-use super::Method;
+use super::method::Method;
 
-/// The window size and literal coding of an Implode stream. A ZIP keeps them in header flags.
+/// The window size and literal coding of an Implode stream. A ZIP keeps them in header flags
+/// (APPNOTE 4.4.4).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ImplodeVariant {

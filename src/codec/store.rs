@@ -1,4 +1,4 @@
-//! Method 0: the data as it is.
+//! Method 0 (APPNOTE 4.4.5): the data as it is.
 
 use std::io;
 

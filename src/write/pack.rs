@@ -9,7 +9,8 @@ use crc32fast::Hasher;
 
 use super::spool::Spool;
 use super::{NewMember, WriteNote, WriteOptions};
-use crate::codec::encoder::{Rewind, encode};
+use crate::codec::encode;
+use crate::codec::encoder::Rewind;
 use crate::codec::{Compression, EncodeError, Method, StreamFormat};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::crc::Crc32;

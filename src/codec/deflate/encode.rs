@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 use flate2::write::DeflateEncoder;
 
 use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
-use crate::codec::{Compression, StreamFormat};
+use crate::codec::settings::{Compression, StreamFormat};
 
 pub(crate) const ENCODER: EncoderKind = EncoderKind::With(encode);
 

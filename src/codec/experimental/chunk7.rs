@@ -1,16 +1,18 @@
-//! `chunk7`: 7-bit bytes, as blocks of seven runs or packed without their top bits.
+//! `chunk7`: bytes below 0x80, in two kinds of block that the top bit of the first byte tells apart.
+//!
+//! A *run block* is a byte of flags and seven runs, each a value and, if flagged, a length. A *packed
+//! block* is 7, 11, 19 or 27 values without their top bits.
 
 use std::io::{self, Write};
 
-use super::Flaw;
 use super::shared::chunks::{BufferedOutput, buffered, with_lookahead};
 use super::shared::expander::{Expand, Pause, Sink, decoder};
 use super::shared::runs::leading;
 use super::shared::top_first::padded;
 use crate::codec::decoder::{DecoderKind, InputState};
-use crate::codec::encoder::EncoderKind;
-use crate::codec::fault::Fault;
-use crate::codec::{EncodeError, Method};
+use crate::codec::encoder::{EncodeError, EncoderKind};
+use crate::codec::fault::{Fault, Flaw};
+use crate::codec::method::Method;
 
 const RUNS_IN_BLOCK: usize = 7;
 const LONGEST_RUN: usize = 257;
@@ -21,15 +23,16 @@ const TOP_BIT: u8 = 0x80;
 const PACKED_SIZES: [(usize, usize); 4] = [(7, 7), (11, 10), (19, 17), (27, 24)];
 const MOST_PACKED: usize = 27;
 
-pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
-    buffered(output, compression, |outlet| {
+pub(crate) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
+    buffered(output, compression, |output| {
         let mut offset = 0;
-        with_lookahead(input, |chunk, supply| {
+        with_lookahead(input, |chunk, input_state| {
             check_seven_bit(chunk, offset)?;
-            let reserve = if supply == InputState::More { RUNS_IN_BLOCK * LONGEST_RUN } else { 0 };
+            let reserve =
+                if input_state == InputState::More { RUNS_IN_BLOCK * LONGEST_RUN } else { 0 };
             let mut used = 0;
             while chunk.len() - used > reserve {
-                used += write_block(&chunk[used..], outlet)?;
+                used += write_block(&chunk[used..], output)?;
             }
             offset += used as u64;
             Ok(used)
@@ -50,13 +53,13 @@ fn check_seven_bit(chunk: &[u8], start: u64) -> Result<(), EncodeError> {
 }
 
 /// Writes the block that `ahead` starts with, and returns how many bytes it holds.
-fn write_block(ahead: &[u8], outlet: &mut BufferedOutput) -> io::Result<usize> {
+fn write_block(ahead: &[u8], output: &mut BufferedOutput) -> io::Result<usize> {
     let packable = before_triple(ahead);
     // Fourteen bytes without a triple are at least seven runs.
     if packable < 2 * RUNS_IN_BLOCK {
         let block = RunBlock::gather(ahead);
         if block.runs < RUNS_IN_BLOCK || block.covered > packable {
-            outlet.write_all(&block.bytes[..block.length])?;
+            output.write_all(&block.bytes[..block.length])?;
             return Ok(block.covered);
         }
     }
@@ -66,7 +69,7 @@ fn write_block(ahead: &[u8], outlet: &mut BufferedOutput) -> io::Result<usize> {
     if code == 0 {
         block[length - 1] &= 0xf0;
     }
-    outlet.write_all(&block[..length])?;
+    output.write_all(&block[..length])?;
     Ok(values)
 }
 
@@ -144,7 +147,7 @@ fn unpack(block: &[u8; 25]) -> [u8; MOST_PACKED] {
     values
 }
 
-pub(super) const DECODER: DecoderKind = decoder::<Chunk7>();
+pub(crate) const DECODER: DecoderKind = decoder::<Chunk7>();
 
 #[derive(Clone, Default)]
 struct Chunk7 {

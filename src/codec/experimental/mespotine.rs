@@ -1,13 +1,15 @@
 //! `mespotine`: run lengths follow only those byte values for which they pay.
+//!
+//! A list of 256 bits *marks* those values. After it an unmarked byte stands for itself, and a marked
+//! one is followed by its run's length less one, in bytes of which 255 calls for another.
 
 use std::io::{self, Read, Write};
 
 use super::shared::chunks::{BufferedOutput, buffered, each_chunk};
 use super::shared::expander::{Expand, Pause, Sink, decoder};
 use super::shared::runs::{Piece, each_piece};
-use crate::codec::EncodeError;
 use crate::codec::decoder::DecoderKind;
-use crate::codec::encoder::{EncoderKind, Rewind};
+use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
 use crate::codec::fault::Fault;
 
 /// As a length byte: this many, and another length byte follows.
@@ -50,20 +52,20 @@ impl Marks {
     }
 }
 
-pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
+pub(crate) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
     let marks = Marks::choose(input)?;
     input.restart()?;
-    buffered(output, compression, |outlet| {
-        outlet.write_all(&marks.to_list())?;
+    buffered(output, compression, |output| {
+        output.write_all(&marks.to_list())?;
         if marks.0.contains(&true) {
-            each_piece(input, |piece| write_piece(piece, &marks, outlet))
+            each_piece(input, |piece| write_piece(piece, &marks, output))
         } else {
-            each_chunk(input, |chunk| Ok(outlet.write_all(chunk)?))
+            each_chunk(input, |chunk| Ok(output.write_all(chunk)?))
         }
     })
 });
 
-fn write_piece(piece: Piece, marks: &Marks, outlet: &mut BufferedOutput) -> io::Result<()> {
+fn write_piece(piece: Piece, marks: &Marks, output: &mut BufferedOutput) -> io::Result<()> {
     match piece {
         Piece::Singles(singles) => singles.chunks(64).try_for_each(|group| {
             // A marked value steps over a zero, which is its length byte.
@@ -72,23 +74,23 @@ fn write_piece(piece: Piece, marks: &Marks, outlet: &mut BufferedOutput) -> io::
                 coded[end % 128] = value;
                 end += 1 + usize::from(marks.has(value));
             }
-            outlet.write_all(&coded[..end])
+            output.write_all(&coded[..end])
         }),
         Piece::Run { value, length } if marks.has(value) => {
-            outlet.write_all(&[value])?;
+            output.write_all(&[value])?;
             for _ in 0..(length - 1) / u64::from(CONTINUED) {
-                outlet.write_all(&[CONTINUED])?;
+                output.write_all(&[CONTINUED])?;
             }
-            outlet.write_all(&[((length - 1) % u64::from(CONTINUED)) as u8])
+            output.write_all(&[((length - 1) % u64::from(CONTINUED)) as u8])
         }
-        Piece::Run { value, length: 2 } => outlet.write_all(&[value; 2]),
+        Piece::Run { value, length: 2 } => output.write_all(&[value; 2]),
         Piece::Run { value, length } => {
-            io::copy(&mut io::repeat(value).take(length), outlet).map(drop)
+            io::copy(&mut io::repeat(value).take(length), output).map(drop)
         }
     }
 }
 
-pub(super) const DECODER: DecoderKind = decoder::<Mespotine>();
+pub(crate) const DECODER: DecoderKind = decoder::<Mespotine>();
 
 #[derive(Clone, Default)]
 struct Mespotine {

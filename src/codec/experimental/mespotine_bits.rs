@@ -6,11 +6,10 @@ use super::shared::chunks::each_chunk;
 use super::shared::expander::{Expand, Pause, Sink, decoder};
 use super::shared::low_first::{Halt, read_bits};
 use super::shared::top_first::{Packer, WIDEST, padded};
-use crate::codec::EncodeError;
 use crate::codec::bit_reader::{BitReader, Carry};
 use crate::codec::bit_writer::BitWriter;
 use crate::codec::decoder::DecoderKind;
-use crate::codec::encoder::{EncoderKind, Rewind};
+use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
 use crate::codec::fault::Fault;
 
 const FIELD_BITS: u32 = 7;
@@ -80,7 +79,7 @@ fn each_run(
     Ok(())
 }
 
-pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
+pub(crate) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
     let marks = Marks::choose(input)?;
     input.restart()?;
     let mut writer = BitWriter::new(output);
@@ -113,7 +112,7 @@ fn write_run(bit: bool, mut length: u64, marks: Marks, writer: &mut BitWriter) -
     Ok(())
 }
 
-pub(super) const DECODER: DecoderKind = decoder::<MespotineBits>();
+pub(crate) const DECODER: DecoderKind = decoder::<MespotineBits>();
 
 #[derive(Clone, Default)]
 struct MespotineBits {

@@ -1,5 +1,9 @@
 //! `recurrence`: a byte, then a bitmap of where it recurs among the bytes not yet claimed.
 //!
+//! The *queue* holds the positions that no token has claimed yet. A literal claims the first. A zero,
+//! a length and so many bytes are a bitmap over the next ones, which claims those with a 1 for the
+//! same value. Two zeros are the literal 0.
+//!
 //! Both sides keep their queue in one piece, and close the gaps that a bitmap leaves by moving the
 //! entries before them towards the back. That costs eight moves for each byte of bitmap, and the
 //! encoder's bitmaps claim more bytes than they take, so time is linear.
@@ -8,14 +12,13 @@ use std::io::{self, Write};
 
 use memchr::memrchr;
 
-use super::Flaw;
 use super::shared::chunks::{BufferedOutput, buffered, with_lookahead};
 use super::shared::expander::{Expand, Pause, Sink, decoder};
 use super::shared::runs::zero_bytes;
 use super::shared::top_first::padded;
 use crate::codec::decoder::{DecoderKind, InputState};
 use crate::codec::encoder::EncoderKind;
-use crate::codec::fault::Fault;
+use crate::codec::fault::{Fault, Flaw};
 
 const LONGEST_BITMAP: usize = 255;
 const WINDOW: usize = 8 * LONGEST_BITMAP;
@@ -47,19 +50,19 @@ fn remove_marked<T: Copy>(queue: &mut [T], bitmap: &[u8], mut claim: impl FnMut(
     back
 }
 
-pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
-    buffered(output, compression, |outlet| {
-        with_lookahead(input, |queue, supply| Ok(encode_chunk(queue, supply, outlet)?))
+pub(crate) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
+    buffered(output, compression, |output| {
+        with_lookahead(input, |queue, input_state| Ok(encode_chunk(queue, input_state, output)?))
     })
 });
 
 /// Codes heads while their whole window is at hand. Returns where the queue then starts.
 fn encode_chunk(
     queue: &mut [u8],
-    supply: InputState,
-    outlet: &mut BufferedOutput,
+    input_state: InputState,
+    output: &mut BufferedOutput,
 ) -> io::Result<usize> {
-    let reserve = if supply == InputState::More { WINDOW } else { 0 };
+    let reserve = if input_state == InputState::More { WINDOW } else { 0 };
     // How often each value occurs in `queue[head..counted]`.
     let mut counts = [0_u16; 256];
     let (mut head, mut counted) = (0, 0);
@@ -71,12 +74,12 @@ fn encode_chunk(
         head += 1;
         let count = &mut counts[usize::from(value)];
         *count -= 1;
-        outlet.write_all(&[value])?;
+        output.write_all(&[value])?;
         if value == ESCAPE {
-            outlet.write_all(&[0])?;
+            output.write_all(&[0])?;
         }
         if let Some(span) = paying_span(&queue[head..end], value, usize::from(*count)) {
-            head += write_bitmap(&mut queue[head..head + span], value, outlet)?;
+            head += write_bitmap(&mut queue[head..head + span], value, output)?;
             *count = 0;
         }
     }
@@ -95,7 +98,7 @@ fn paying_span(window: &[u8], value: u8, count: usize) -> Option<usize> {
 }
 
 /// Writes where `value` stands in `span` and removes it from there. Returns how often that was.
-fn write_bitmap(span: &mut [u8], value: u8, outlet: &mut BufferedOutput) -> io::Result<usize> {
+fn write_bitmap(span: &mut [u8], value: u8, output: &mut BufferedOutput) -> io::Result<usize> {
     /// Multiplies the low bit of each byte into the top byte, the first byte's highest.
     const GATHER: u64 = 0x8040_2010_0804_0201;
     let mut bitmap = [0; LONGEST_BITMAP];
@@ -104,12 +107,12 @@ fn write_bitmap(span: &mut [u8], value: u8, outlet: &mut BufferedOutput) -> io::
         let equal = zero_bytes(u64::from_le_bytes(padded(group)) ^ u64::from_le_bytes([value; 8]));
         *marks = ((equal >> 7).wrapping_mul(GATHER) >> 56) as u8 & (u8::MAX << (8 - group.len()));
     }
-    outlet.write_all(&[ESCAPE, bitmap.len() as u8])?;
-    outlet.write_all(bitmap)?;
+    output.write_all(&[ESCAPE, bitmap.len() as u8])?;
+    output.write_all(bitmap)?;
     Ok(remove_marked(span, bitmap, drop))
 }
 
-pub(super) const DECODER: DecoderKind = decoder::<Recurrence>();
+pub(crate) const DECODER: DecoderKind = decoder::<Recurrence>();
 
 /// The output from its first undelivered byte to the last that a bitmap has reached.
 ///

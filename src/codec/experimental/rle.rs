@@ -11,29 +11,29 @@ use crate::codec::fault::Fault;
 
 const LONGEST_RUN: u64 = 256;
 
-pub(super) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
-    buffered(output, compression, |outlet| each_piece(input, |piece| write_piece(piece, outlet)))
+pub(crate) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
+    buffered(output, compression, |output| each_piece(input, |piece| write_piece(piece, output)))
 });
 
-fn write_piece(piece: Piece, outlet: &mut BufferedOutput) -> io::Result<()> {
+fn write_piece(piece: Piece, output: &mut BufferedOutput) -> io::Result<()> {
     match piece {
         Piece::Singles(singles) => singles.chunks(64).try_for_each(|group| {
             let mut pairs = [[0; 2]; 64];
             for (pair, &byte) in pairs.iter_mut().zip(group) {
                 *pair = (u16::from(byte) << 8).to_le_bytes();
             }
-            outlet.write_all(pairs[..group.len()].as_flattened())
+            output.write_all(pairs[..group.len()].as_flattened())
         }),
         Piece::Run { value, length } => {
             for _ in 0..(length - 1) / LONGEST_RUN {
-                outlet.write_all(&[u8::MAX, value])?;
+                output.write_all(&[u8::MAX, value])?;
             }
-            outlet.write_all(&[((length - 1) % LONGEST_RUN) as u8, value])
+            output.write_all(&[((length - 1) % LONGEST_RUN) as u8, value])
         }
     }
 }
 
-pub(super) const DECODER: DecoderKind = decoder::<Rle>();
+pub(crate) const DECODER: DecoderKind = decoder::<Rle>();
 
 #[derive(Clone, Default)]
 struct Rle;

@@ -1,4 +1,4 @@
-//! Method 14: a short header of ZIP's own, then a raw LZMA stream.
+//! Method 14 (APPNOTE 5.8): a short header of ZIP's own, then a raw LZMA stream.
 
 use std::io::{self, Read};
 
@@ -6,7 +6,6 @@ use byteorder::{LE, ReadBytesExt};
 use lzma_rust2::LzmaReader;
 
 use crate::codec::decoder::{DecoderKind, Input, MemoryLimit, Output, StreamSpec};
-use crate::codec::engine::fault_of;
 use crate::codec::fault::Fault;
 
 pub(crate) const DECODER: DecoderKind = DecoderKind::Reader(open);
@@ -15,7 +14,7 @@ const PROPERTIES_LENGTH: u16 = 5;
 const SMALLEST_DICTIONARY: u64 = 4096;
 
 fn open(mut input: Input<'_>, spec: StreamSpec, memory: MemoryLimit) -> Result<Output<'_>, Fault> {
-    let (properties, dictionary) = read_header(&mut input).map_err(|error| fault_of(&error))?;
+    let (properties, dictionary) = read_header(&mut input).map_err(|error| Fault::behind(&error))?;
     // No match can reach further back than the output is long.
     let needed = u64::from(dictionary).min(spec.size).max(SMALLEST_DICTIONARY);
     if needed > memory.0 {
@@ -23,7 +22,7 @@ fn open(mut input: Input<'_>, spec: StreamSpec, memory: MemoryLimit) -> Result<O
     }
     let dictionary = u32::try_from(needed).unwrap_or(dictionary);
     let mut reader = LzmaReader::new_with_props(input, spec.size, properties, dictionary, None)
-        .map_err(|error| fault_of(&error))?;
+        .map_err(|error| Fault::behind(&error))?;
     // An end marker may or may not follow the last byte, but no more content may.
     reader.set_relaxed_end_condition(false);
     reader.set_defer_errors(true);

@@ -1,5 +1,8 @@
 //! Methods from after PKZIP 2, each through a crate behind a Cargo feature.
 
+#[cfg(any(feature = "bzip2", feature = "deflate64", feature = "lzma"))]
+mod pump;
+
 /// Declares a module whose `DECODER` is `Unsupported` when its feature is off.
 macro_rules! optional {
     ($($module:ident if $feature:literal;)*) => {$(

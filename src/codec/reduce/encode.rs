@@ -10,7 +10,8 @@ use std::io::{self, Write};
 use crate::codec::bit_writer::BitWriter;
 use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
 use crate::codec::match_finder::{FirstPass, Rules, Token};
-use crate::codec::{Compression, Method, StreamFormat};
+use crate::codec::method::Method;
+use crate::codec::settings::{Compression, StreamFormat};
 
 pub(crate) const ENCODER: EncoderKind = EncoderKind::With(encode);
 

@@ -1,8 +1,6 @@
 //! The Shrink encoder (APPNOTE 5.1).
 //!
-//! Shrink is LZW with codes of 9 to 13 bits. Code 256 is an escape, after which 1 widens the codes
-//! and 2 is a partial clear: it frees every string that no longer string is built on. This encoder
-//! is greedy, and clears when, and only when, the table is full.
+//! It is greedy, and clears when, and only when, the table is full.
 //!
 //! Two rules keep its streams clear of the places where decoders disagree:
 //! - The top code is allocated but never sent. So every clear frees it and it is always the last
@@ -14,7 +12,7 @@ use std::io::{self, BufRead, BufReader, Write};
 
 use crate::codec::bit_writer::BitWriter;
 use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
-use crate::codec::{Compression, ShrinkWidth, StreamFormat};
+use crate::codec::settings::{Compression, ShrinkWidth, StreamFormat};
 
 pub(crate) const ENCODER: EncoderKind = EncoderKind::With(encode);
 

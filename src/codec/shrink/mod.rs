@@ -1,4 +1,14 @@
-//! Method 1: LZW with partial clearing.
+//! Method 1, Shrink (APPNOTE 5.1): LZW with partial clearing.
+//!
+//! The stream is a series of codes of 9 to 13 bits. Those below 256 are bytes. Those from 257 up are
+//! the *slots* of a table, each an earlier code, its *parent*, and one more byte. After each code
+//! the lowest free slot gets the code before as its parent, and the first byte of this one's string.
+//!
+//! A code may name the very slot that it is about to fill. That is LZW's *KwKwK* case: the string is
+//! the last one with its own first byte added.
+//!
+//! Code 256 is an escape. A 1 after it widens the codes by a bit, and a 2 is a *partial clear*, which
+//! frees every slot that is no slot's parent. There is no end marker.
 
 mod decode;
 mod encode;

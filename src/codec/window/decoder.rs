@@ -75,19 +75,19 @@ impl<S: Syntax> Decoder for WindowDecoder<S> {
         self.place = Place { remaining, ..Place::default() };
     }
 
-    fn decode(&mut self, input: &[u8], supply: InputState) -> Step {
+    fn decode(&mut self, input: &[u8], input_state: InputState) -> Step {
         let mut reader = BitReader::new(input, self.place.carry);
         if !self.place.past_header {
             match self.syntax.read_header(&mut reader) {
                 Ok(()) => self.place.past_header = true,
-                Err(Stop::Starved) if supply == InputState::More => {
+                Err(Stop::Starved) if input_state == InputState::More => {
                     return Step { consumed: 0, progress: Progress::Running };
                 }
                 // Empty content needs no header.
                 Err(_) if self.place.remaining == 0 => {
                     return Step { consumed: 0, progress: Progress::Finished };
                 }
-                Err(stop) => return stop.step(input.len() - reader.finish().0, input, supply),
+                Err(stop) => return stop.step(input.len() - reader.finish().0, input, input_state),
             }
         }
         let result = self.read_data(&mut reader);
@@ -96,7 +96,7 @@ impl<S: Syntax> Decoder for WindowDecoder<S> {
         self.place.carry = carry;
         match result {
             Ok(progress) => Step { consumed, progress },
-            Err(stop) => stop.step(consumed, input, supply),
+            Err(stop) => stop.step(consumed, input, input_state),
         }
     }
 
@@ -106,8 +106,8 @@ impl<S: Syntax> Decoder for WindowDecoder<S> {
 }
 
 impl Stop {
-    fn step(self, consumed: usize, input: &[u8], supply: InputState) -> Step {
-        let (consumed, progress) = match (self, supply) {
+    fn step(self, consumed: usize, input: &[u8], input_state: InputState) -> Step {
+        let (consumed, progress) = match (self, input_state) {
             (Self::Starved, InputState::More) => (consumed, Progress::Running),
             (Self::Starved, InputState::Last) => (input.len(), Progress::Failed(Fault::Truncated)),
             (Self::EndMarker, _) => (consumed, Progress::Finished),

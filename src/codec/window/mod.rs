@@ -123,22 +123,27 @@ impl Writer<'_> {
         input.locally(|input| self.locally(|output| action(input, output)))
     }
 
-    /// How far back the stream's own output goes.
+    /// Whether the stream's own output goes back so far.
     #[inline(always)]
-    pub fn reach(&self) -> usize {
-        self.position - self.origin
+    pub fn reaches(&self, distance: usize) -> bool {
+        self.position.wrapping_sub(distance).cast_signed() >= self.origin.cast_signed()
     }
 
-    /// Appends `token`, for a method in which no match may reach back before the start.
     #[inline(always)]
-    pub fn write_within_reach(&mut self, token: Token) -> Result<(), Fault> {
+    pub fn write(&mut self, token: Token) {
         match token {
             Token::Literal(byte) => self.push(byte),
-            Token::Match { distance, .. } if distance > self.reach() => {
-                return Err(Fault::CopyBeforeStart);
-            }
             Token::Match { distance, length } => self.copy(distance, length),
         }
+    }
+
+    /// Like `write`, for a method in which no match may reach back before the start.
+    #[inline(always)]
+    pub fn write_within_reach(&mut self, token: Token) -> Result<(), Fault> {
+        if matches!(token, Token::Match { distance, .. } if !self.reaches(distance)) {
+            return Err(Fault::CopyBeforeStart);
+        }
+        self.write(token);
         Ok(())
     }
 
@@ -158,7 +163,7 @@ impl Writer<'_> {
     /// Whether there is room even after `count` more bytes.
     #[inline(always)]
     pub fn has_room_after(&self, count: usize) -> bool {
-        self.position + count < self.limit
+        self.position < self.limit.saturating_sub(count).min(FULL)
     }
 
     #[inline(always)]
@@ -185,6 +190,17 @@ impl Writer<'_> {
         self.buffer[self.position..][..count].copy_from_slice(&bytes[..count]);
         self.position += count;
         count
+    }
+
+    /// Like `copy`, for a length of at most `N`. It refuses a match that overlaps itself, and so
+    /// has no loop to take up a caller's registers.
+    #[inline(always)]
+    pub fn try_copy<const N: usize>(&mut self, distance: usize, length: usize) -> Option<()> {
+        let (from, to) = (self.position.wrapping_sub(distance), self.position);
+        (length <= distance && from < FULL).then(|| {
+            self.buffer.copy_within(from..from + N, to);
+            self.position += length;
+        })
     }
 
     /// Repeats `length` bytes from `distance` back, which is from 1 to the window's history.

@@ -25,8 +25,8 @@ fn decode_with_detours(format: StreamFormat, stream: &[u8], size: usize) -> Vec<
         std::mem::swap(&mut decoder, &mut spare);
         decoder.restore(&*checkpoint);
         offered = stream.len().min(offered + 1 + offered % 701);
-        let supply = if offered == stream.len() { InputState::Last } else { InputState::More };
-        let step = decoder.decode(&stream[consumed..offered], supply);
+        let input_state = if offered == stream.len() { InputState::Last } else { InputState::More };
+        let step = decoder.decode(&stream[consumed..offered], input_state);
         consumed += step.consumed;
         content.extend(decoder.output());
         if step.progress != Progress::Running {

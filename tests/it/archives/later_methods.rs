@@ -1,10 +1,14 @@
 //! The methods after PKZIP 2, in archives that other tools made of our own text.
 
+use std::io::Read;
+
+use oldzip::codec::Decompressor;
 use oldzip::{Archive, ErrorKind, Limit, Method, ReadOptions};
 
 use super::failure;
 use super::limits::assert_passes;
 use crate::support::content::text;
+use crate::support::streams::hex;
 
 const METHODS: [Method; 6] =
     [Method::DEFLATE64, Method::BZIP2, Method::LZMA, Method::XZ, Method::ZSTD, Method::PPMD];
@@ -52,5 +56,50 @@ fn what_a_header_asks_of_memory_is_capped() {
         let archive =
             ReadOptions::new().limit(Limit::Memory, 2000).open_bytes(bytes(method)).unwrap();
         assert_passes(&failure(&archive, 0), Limit::Memory);
+    }
+}
+
+/// What a stream gives before it fails.
+fn before_failure(method: Method, stream: &[u8], size: u64) -> Vec<u8> {
+    let mut content = Vec::new();
+    Decompressor::new(method, stream, size).read_to_end(&mut content).unwrap_err();
+    content
+}
+
+fn stream(method: Method) -> Vec<u8> {
+    let archive = Archive::from_bytes(bytes(method)).unwrap();
+    let mut stream = Vec::new();
+    archive.raw_reader(&archive.entries()[0]).unwrap().read_to_end(&mut stream).unwrap();
+    stream
+}
+
+#[test]
+fn a_cut_stream_gives_all_that_it_holds_and_no_wrong_byte() {
+    // A block of bzip2 or Zstandard can only be decoded whole.
+    for method in readable().filter(|method| !matches!(*method, Method::BZIP2 | Method::ZSTD)) {
+        let (stream, content) = (stream(method), text(7, 6000));
+        for cut in (stream.len() / 2..stream.len() - 60).step_by(13) {
+            let partial = before_failure(method, &stream[..cut], 6000);
+            assert!(content.starts_with(&partial), "{method} cut at {cut}");
+            assert!(partial.len() > 6000 * cut / stream.len() - 1200, "{method} cut at {cut}");
+        }
+    }
+}
+
+#[test]
+fn whole_blocks_are_kept_when_the_next_is_bad() {
+    if Method::BZIP2.can_decompress() {
+        // The last ten bytes or so are the end marker and a CRC.
+        let mut stream = stream(Method::BZIP2);
+        let marker = stream.len() - 8;
+        stream[marker] ^= 1;
+        assert!(before_failure(Method::BZIP2, &stream, 6000) == text(7, 6000));
+    }
+    if Method::ZSTD.can_decompress() {
+        // A frame with a window of 1 MB, and a raw block of two bytes that is not the last.
+        for rest in ["", "25 00 00 61", "07 00 00"] {
+            let stream = hex(&format!("28 b5 2f fd 00 50 10 00 00 61 62 {rest}"));
+            assert_eq!(before_failure(Method::ZSTD, &stream, 9), b"ab");
+        }
     }
 }

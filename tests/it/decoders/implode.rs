@@ -25,51 +25,51 @@ fn three_trees(data: &str) -> Vec<u8> {
 }
 
 #[test]
-fn i1_raw_literals_4k() {
+fn raw_literals_4k() {
     decodes(format(Raw4k), &two_trees("c3 8a 09 fe 1b"), b"abababab");
 }
 
 #[test]
-fn i2_raw_literals_8k() {
+fn raw_literals_8k() {
     decodes(format(Raw8k), &two_trees("c3 8a 09 fc 37"), b"abababab");
 }
 
 #[test]
-fn i3_coded_literals_4k() {
+fn coded_literals_4k() {
     decodes(format(Coded4k), &three_trees("f3 e6 0a fe 07"), b"abababab");
 }
 
 #[test]
-fn i4_coded_literals_8k() {
+fn coded_literals_8k() {
     decodes(format(Coded8k), &three_trees("f3 e6 0a fc 0f"), b"abababab");
 }
 
 #[test]
-fn i5_pkzip_101_minimum_match_with_raw_literals() {
+fn pkzip_101_minimum_match_with_raw_literals() {
     let stream = two_trees("c3 8a 09 fc cf 31");
     decodes(format(Raw8kPkzip101), &stream, b"ababababc");
     assert_eq!(agreed(format(Raw8k), &stream, 9).consumed, None);
 }
 
 #[test]
-fn i6_pkzip_101_minimum_match_with_coded_literals() {
+fn pkzip_101_minimum_match_with_coded_literals() {
     let stream = three_trees("f3 e6 0a fe 7b ce 1c");
     decodes(format(Coded4kPkzip101), &stream, b"ababababcc");
     assert_ne!(agreed(format(Coded4k), &stream, 10).content, b"ababababcc");
 }
 
 #[test]
-fn i7_positions_before_the_start_are_zero() {
+fn positions_before_the_start_are_zero() {
     decodes(format(Raw4k), &two_trees("c3 08 ff 05"), b"a\0\0a\0\0a\0");
 }
 
 #[test]
-fn i8_incomplete_tree() {
+fn incomplete_tree() {
     fails(format(Raw4k), &hex(&format!("03 f6 f6 f6 f6 {T} c3 8a 09 fe 37")), b"", "unused");
 }
 
 #[test]
-fn i9_last_code_shorter_than_a_look_up() {
+fn last_code_shorter_than_a_look_up() {
     let stream = [hex("11 00 07"), vec![0xf8; 15], hex("d8"), two_trees("03")].concat();
     decodes(format(Coded8k), &stream, &[0]);
 }

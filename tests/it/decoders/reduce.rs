@@ -27,7 +27,7 @@ fn plain(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
-fn r1_set_of_one_overlap_and_escaped_144() {
+fn set_of_one_overlap_and_escaped_dle() {
     let mut stream = [0; 200];
     stream[118..121].copy_from_slice(&[0x10, 0x88, 0x01]);
     stream[193..199].copy_from_slice(&[0x61, 0x40, 0x0e, 0x04, 0x40, 0x02]);

@@ -23,42 +23,42 @@ fn literals(bytes: &[u8]) -> impl Iterator<Item = Shrink> {
 }
 
 #[test]
-fn s1_code_used_as_it_is_created() {
+fn kwkwk_code_used_as_it_is_created() {
     decodes(SHRINK, &hex("61 02 0a 04"), b"aaaaaa");
 }
 
 #[test]
-fn s2_partial_clear() {
+fn partial_clear() {
     decodes(SHRINK, &hex("61 c4 04 1c 03 50 00 99 80 02 01"), b"ababcdabcd");
 }
 
 #[test]
-fn s3_adopted_orphan() {
+fn adopted_orphan() {
     decodes(SHRINK, &hex("61 c4 8c 11 08 50 00 99 32 01 01"), b"abcbcdeded");
 }
 
 #[test]
-fn s4_orphan_whose_parent_is_being_created() {
+fn orphan_whose_parent_is_being_created() {
     decodes(SHRINK, &hex("61 c4 8c 11 08 50 00 99 80"), b"abcbcdddd");
 }
 
 #[test]
-fn s5_self_reference_survives_clears() {
+fn self_reference_survives_clears() {
     decodes(SHRINK, &hex("61 c4 04 04 28 60 0c 19 80 02 ca 84 11 08"), b"ababcdeade");
 }
 
 #[test]
-fn s6_self_reference_used() {
+fn self_reference_used() {
     fails(SHRINK, &hex("61 c4 04 04 28 60 4c 40"), b"ababc", "code 257");
 }
 
 #[test]
-fn s7_double_clear() {
+fn double_clear() {
     decodes(SHRINK, &hex("61 c4 8c 11 48 06 a0 00 80 02 ca 84 11 23 10"), b"abcbcdeabea");
 }
 
 #[test]
-fn s8_leading_widen() {
+fn leading_widen() {
     decodes(SHRINK, &hex("00 03 84 21 06"), b"ab");
 }
 

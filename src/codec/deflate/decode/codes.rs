@@ -1,7 +1,7 @@
 //! The two prefix codes of a Deflate block, and what their symbols mean (RFC 1951 3.2.5).
 //!
 //! A length or distance symbol stands for a *base*, to which some *extra bits* after its code are
-//! added. A table entry holds all of that, so one look-up and one shift take the whole field.
+//! added. The tables hold all of that, so that one look-up and one shift take most fields whole.
 
 use std::sync::LazyLock;
 
@@ -24,27 +24,65 @@ pub(in crate::codec) static FIXED: LazyLock<Codes> = LazyLock::new(|| {
     codes
 });
 
-/// From the lowest byte up: the width of the code with its extra bits; that of the code alone,
-/// under two flags; and in two bytes, the literal or the base.
+/// The bits that index each table. Wider codes are rare by their nature, and take a search.
+const LITERAL_BITS: u32 = 11;
+const DISTANCE_BITS: u32 = 8;
+const FIRST_LENGTH: usize = END_OF_BLOCK + 1;
+
+/// The base and the number of extra bits of each length symbol. The last stands alone for 258.
+const LENGTHS: [(u16, u8); 29] = {
+    let mut lengths = ranges(3, 4);
+    lengths[28] = (258, 0);
+    lengths
+};
+const DISTANCES: [(u16, u8); 30] = ranges(1, 2);
+
+/// Adjoining ranges from `base` up. After the first two, each `group` has one more extra bit.
+const fn ranges<const N: usize>(mut base: u16, group: usize) -> [(u16, u8); N] {
+    let mut ranges = [(0, 0); N];
+    let mut symbol = 0;
+    while symbol < N {
+        let extra_width = (symbol / group).saturating_sub(1);
+        ranges[symbol] = (base, extra_width as u8);
+        base += 1 << extra_width;
+        symbol += 1;
+    }
+    ranges
+}
+
+/// A literal, a length or the end of the block. From the lowest byte up: the width of the code;
+/// the number of extra bits still to take, under three flags; and in two bytes, the value.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Entry(u32);
 
 impl Entry {
     const LITERAL: u32 = 1 << 15;
-    /// Neither a literal nor a base.
-    const SPECIAL: u32 = 1 << 14;
-    /// No code that fits the table.
-    const ABSENT: Self = Self(Self::SPECIAL);
-    const UNUSABLE: Self = Self(Self::SPECIAL);
-    const END: Self = Self(Self::SPECIAL | 1 << 16);
-
-    const fn number(base: usize, extra_width: usize) -> Self {
-        Self((base << 16 | extra_width) as u32)
-    }
+    const END: u32 = 1 << 14;
+    /// A code that is not in the table, or has no use.
+    const UNKNOWN: u32 = 1 << 13;
+    const EXTRA_WIDTH: u32 = 7 << 8;
+    const ABSENT: Self = Self(Self::UNKNOWN);
 
     #[inline(always)]
-    fn with_code_width(self, width: u32) -> Self {
-        Self(self.0 + width * 0x101)
+    fn new(symbol: usize, width: u32) -> Self {
+        /// Each symbol's entry, but for its width.
+        static MEANINGS: [u32; LITERAL_SYMBOLS] = {
+            let mut meanings = [Entry::UNKNOWN; LITERAL_SYMBOLS];
+            let mut symbol = 0;
+            while symbol < FIRST_LENGTH + LENGTHS.len() {
+                meanings[symbol] = match symbol {
+                    ..END_OF_BLOCK => Entry::LITERAL | (symbol as u32) << 16,
+                    END_OF_BLOCK => Entry::END,
+                    _ => {
+                        let (base, extra_width) = LENGTHS[symbol - FIRST_LENGTH];
+                        (base as u32) << 16 | (extra_width as u32) << 8
+                    }
+                };
+                symbol += 1;
+            }
+            meanings
+        };
+        Self(MEANINGS[symbol] | width)
     }
 
     #[inline(always)]
@@ -53,138 +91,172 @@ impl Entry {
     }
 
     #[inline(always)]
-    pub fn is_special(self) -> bool {
-        self.0 & Self::SPECIAL != 0
-    }
-
-    #[inline(always)]
     pub fn is_end(self) -> bool {
-        self.0 & !0x3fff == Self::END.0
-    }
-
-    /// The bits that the code and its extra bits take. A shift looks at six bits anyway, so it
-    /// need not wait for this mask.
-    #[inline(always)]
-    pub fn width(self) -> u32 {
-        self.0 % 64
+        self.0 & Self::END != 0
     }
 
     #[inline(always)]
-    pub fn literal(self) -> u8 {
-        (self.0 >> 16) as u8
+    pub fn is_length(self) -> bool {
+        self.0 & (Self::LITERAL | Self::END | Self::UNKNOWN) == 0
     }
 
-    /// Takes the code and its extra bits, and returns the length or distance.
+    /// Whether it is a length with no extra bits still to take.
     #[inline(always)]
-    pub fn take_number(self, ahead: &mut Lookahead) -> usize {
-        let field = low_bits(ahead.peek(), self.width());
-        ahead.skip(self.width());
-        (self.0 >> 16) as usize + (field >> ((self.0 >> 8) % 64))
+    pub fn is_whole_length(self) -> bool {
+        self.0 & 0xff00 == 0
+    }
+
+    /// The width of the code, in the low six bits.
+    #[inline(always)]
+    pub fn field(self) -> u32 {
+        self.0
+    }
+
+    #[inline(always)]
+    pub fn extra_width(self) -> u32 {
+        (self.0 & Self::EXTRA_WIDTH) >> 8
+    }
+
+    /// The literal, or the length before its extra bits.
+    #[inline(always)]
+    pub fn value(self) -> usize {
+        (self.0 >> 16) as usize
     }
 }
 
-/// After the first eight, each four length symbols have one more extra bit.
-static LITERAL_MEANINGS: [Entry; LITERAL_SYMBOLS] = {
-    let mut meanings = [Entry::UNUSABLE; LITERAL_SYMBOLS];
-    let mut symbol = 0;
-    while symbol < END_OF_BLOCK {
-        meanings[symbol] = Entry(Entry::LITERAL | (symbol as u32) << 16);
-        symbol += 1;
-    }
-    meanings[END_OF_BLOCK] = Entry::END;
-    count_up(meanings.split_at_mut(285).0.split_at_mut(END_OF_BLOCK + 1).1, 3, 4);
-    meanings[285] = Entry::number(258, 0);
-    meanings
-};
-
-/// After the first four, each two distance symbols have one more extra bit.
-static DISTANCE_MEANINGS: [Entry; DISTANCE_SYMBOLS] = {
-    let mut meanings = [Entry::UNUSABLE; DISTANCE_SYMBOLS];
-    count_up(meanings.split_at_mut(30).0, 1, 2);
-    meanings
-};
-
-/// Gives `meanings` adjoining ranges from `base` up, which double in size with each `group`.
-const fn count_up(meanings: &mut [Entry], mut base: usize, group: usize) {
-    let mut index = 0;
-    while index < meanings.len() {
-        let extra_width = (index / group).saturating_sub(1);
-        meanings[index] = Entry::number(base, extra_width);
-        base += 1 << extra_width;
-        index += 1;
-    }
+/// A distance symbol. The table is small, so each field can have the form in which it is used.
+#[derive(Clone, Copy)]
+pub(super) struct Distance {
+    base: u32,
+    extra_mask: u16,
+    code_width: u8,
+    /// Of the code with its extra bits.
+    width: u8,
 }
 
-/// One prefix code. Codes too wide for the table are rare by their nature, and take a search.
-#[derive(Clone)]
-pub(super) struct Code<const SLOTS: usize> {
-    table: [Entry; SLOTS],
-    code: Canonical,
-    meanings: &'static [Entry],
-}
+impl Distance {
+    /// What a code gives that is not in the table, or has no use: more than any window holds.
+    pub const UNKNOWN: usize = 1 << 30;
+    const ABSENT: Self =
+        Self { base: Self::UNKNOWN as u32, extra_mask: 0, code_width: 0, width: 0 };
 
-impl<const SLOTS: usize> Code<SLOTS> {
-    fn new(meanings: &'static [Entry]) -> Self {
-        Self { table: [Entry::ABSENT; SLOTS], code: Canonical::default(), meanings }
-    }
-
-    fn fill_table(&mut self) {
-        let meanings = self.meanings;
-        let entry = |symbol: usize, width| meanings[symbol].with_code_width(width);
-        self.code.fill(&mut self.table, Polarity::Plain, Entry::ABSENT, entry);
-    }
-
-    /// The entry for the code that `bits` start with. If it is special, ask `search`.
-    #[inline(always)]
-    pub fn look_up(&self, bits: u64) -> Entry {
-        self.table[bits as usize % SLOTS]
-    }
-
-    /// Like `look_up`, for a code of any width.
-    #[cold]
-    pub fn search(&self, bits: u64) -> Entry {
-        match self.look_up(bits) {
-            Entry::ABSENT => match self.code.search(bits, Polarity::Plain, SLOTS.ilog2()) {
-                Some((symbol, width)) => self.meanings[symbol].with_code_width(width),
-                None => Entry::ABSENT,
-            },
-            entry => entry,
+    #[inline]
+    fn new(symbol: usize, width: u32) -> Self {
+        let code_width = width as u8;
+        match DISTANCES.get(symbol) {
+            Some(&(base, extra)) => {
+                let extra_mask = (1 << extra) - 1;
+                Self { base: base.into(), extra_mask, code_width, width: code_width + extra }
+            }
+            None => Self { width: code_width, ..Self::ABSENT },
         }
+    }
+
+    /// Takes the code and its extra bits, and returns the distance.
+    #[inline(always)]
+    pub fn take(&self, ahead: &mut Lookahead) -> usize {
+        let extra = (ahead.peek() >> self.code_width) as u32 & u32::from(self.extra_mask);
+        ahead.skip(self.width.into());
+        (self.base + extra) as usize
     }
 }
 
 #[derive(Clone)]
 pub(crate) struct Codes {
     /// Literals, lengths and the end of the block.
-    pub(super) literals: Code<2048>,
-    pub(super) distances: Code<256>,
+    literals: Canonical,
+    distances: Canonical,
+    literal_table: [Entry; 1 << LITERAL_BITS],
+    distance_table: [Distance; 1 << DISTANCE_BITS],
 }
 
 impl Default for Codes {
     fn default() -> Self {
-        Self { literals: Code::new(&LITERAL_MEANINGS), distances: Code::new(&DISTANCE_MEANINGS) }
+        Self {
+            literals: Canonical::default(),
+            distances: Canonical::default(),
+            literal_table: [Entry::ABSENT; _],
+            distance_table: [Distance::ABSENT; _],
+        }
     }
 }
 
 impl Codes {
-    /// The widths that `assign` took.
-    pub fn widths(&self) -> ([u8; LITERAL_SYMBOLS], [u8; DISTANCE_SYMBOLS]) {
-        (self.literals.code.widths(), self.distances.code.widths())
-    }
-
     /// Takes the widths of each symbol's code. The distance code may be incomplete, as PKZIP 1.93a
     /// wrote it; only the use of a missing code is then a fault.
     pub(super) fn assign(&mut self, literals: &[u8], distances: &[u8]) -> Result<(), Fault> {
         if literals[END_OF_BLOCK] == 0 {
             return Err(Fault::NoEndOfBlock);
         }
-        assign_complete(&mut self.literals.code, literals)?;
-        if self.distances.code.assign(distances) == Coverage::Overfull {
+        assign_complete(&mut self.literals, literals)?;
+        if self.distances.assign(distances) == Coverage::Overfull {
             return Err(Fault::OverfullTree);
         }
-        self.literals.fill_table();
-        self.distances.fill_table();
+        self.literals.fill(&mut self.literal_table, Polarity::Plain, Entry::ABSENT, Entry::new);
+        self.distances.fill(
+            &mut self.distance_table,
+            Polarity::Plain,
+            Distance::ABSENT,
+            Distance::new,
+        );
+        self.fold_extra_bits();
         Ok(())
+    }
+
+    /// Where a length's extra bits are within the table's index too, makes its entries whole.
+    fn fold_extra_bits(&mut self) {
+        for width in 1..LITERAL_BITS {
+            let codes = self.literals.codes(width as usize, Polarity::Plain).rev();
+            for (code, symbol) in codes.take_while(|&(_, symbol)| symbol >= FIRST_LENGTH) {
+                let entry = Entry::new(symbol, width);
+                let extra_width = entry.extra_width();
+                if extra_width == 0 || width + extra_width > LITERAL_BITS {
+                    continue;
+                }
+                for rest in 0..1 << (LITERAL_BITS - width) {
+                    let length = entry.value() + low_bits(rest, extra_width);
+                    let slot = code | (rest as usize) << width;
+                    self.literal_table[slot] = Entry((length as u32) << 16 | (width + extra_width));
+                }
+            }
+        }
+    }
+
+    /// The widths that `assign` took.
+    pub fn widths(&self) -> ([u8; LITERAL_SYMBOLS], [u8; DISTANCE_SYMBOLS]) {
+        (self.literals.widths(), self.distances.widths())
+    }
+
+    /// The entry for the code that `bits` start with, if that takes one look-up.
+    #[inline(always)]
+    pub(super) fn quick_entry(&self, bits: u64) -> Entry {
+        self.literal_table[low_bits(bits, LITERAL_BITS)]
+    }
+
+    #[inline(always)]
+    pub(super) fn quick_distance(&self, bits: u64) -> &Distance {
+        &self.distance_table[low_bits(bits, DISTANCE_BITS)]
+    }
+
+    /// The entry for the code that `bits` start with, however wide.
+    #[inline]
+    pub(super) fn entry(&self, bits: u64) -> Entry {
+        match self.quick_entry(bits) {
+            Entry::ABSENT => (self.literals.search(bits, Polarity::Plain, LITERAL_BITS))
+                .map_or(Entry::ABSENT, |(symbol, width)| Entry::new(symbol, width)),
+            entry => entry,
+        }
+    }
+
+    #[inline]
+    pub(super) fn distance(&self, bits: u64) -> Distance {
+        match *self.quick_distance(bits) {
+            Distance { width: 0, .. } => {
+                (self.distances.search(bits, Polarity::Plain, DISTANCE_BITS))
+                    .map_or(Distance::ABSENT, |(symbol, width)| Distance::new(symbol, width))
+            }
+            distance => distance,
+        }
     }
 }
 

@@ -3,9 +3,9 @@
 pub(in crate::codec) mod codes;
 pub(in crate::codec) mod header;
 
-use self::codes::Codes;
+use self::codes::{Codes, Distance, Entry};
 use self::header::{Block, BlockKind};
-use crate::codec::bit_reader::{BitReader, Lookahead};
+use crate::codec::bit_reader::{BitReader, Lookahead, rarely};
 use crate::codec::decoder::DecoderKind;
 use crate::codec::fault::Fault;
 use crate::codec::settings::StreamFormat;
@@ -92,37 +92,52 @@ fn read_coded(
 fn read_common_tokens(codes: &Codes, input: &mut BitReader<'_>, output: &mut Writer<'_>) {
     output.with_reader(input, |input, output| {
         input.refill();
-        let mut entry = codes.literals.look_up(input.peek());
+        let mut entry = codes.quick_entry(input.peek());
         // A round takes at most 48 bits, and looks at 11 more.
         while output.has_room() && input.refill_fully() {
-            let mut ahead = input.look_ahead();
             if entry.is_literal() {
-                ahead.skip(entry.width());
-                output.push(entry.literal());
-                entry = codes.literals.look_up(ahead.peek());
+                entry = take_literal(entry, codes, input, output);
                 if entry.is_literal() {
-                    ahead.skip(entry.width());
-                    output.push(entry.literal());
-                    entry = codes.literals.look_up(ahead.peek());
-                    input.accept_covered(ahead);
+                    entry = take_literal(entry, codes, input, output);
+                    if entry.is_literal() {
+                        entry = take_literal(entry, codes, input, output);
+                    }
                     continue;
                 }
-                input.accept_covered(ahead);
             }
-            if entry.is_special() {
+            let mut ahead = input.look_ahead();
+            ahead.skip_field(entry.field());
+            let mut length = entry.value();
+            if !entry.is_whole_length() {
+                rarely();
+                if !entry.is_length() {
+                    return;
+                }
+                length += ahead.take(entry.extra_width());
+            }
+            let distance = codes.quick_distance(ahead.peek()).take(&mut ahead);
+            if !output.reaches(distance) {
                 return;
             }
-            let length = entry.take_number(&mut ahead);
-            let second = codes.distances.look_up(ahead.peek());
-            let distance = second.take_number(&mut ahead);
-            if second.is_special() || distance > output.reach() {
-                return;
-            }
-            entry = codes.literals.look_up(ahead.peek());
             input.accept_covered(ahead);
+            entry = codes.quick_entry(input.peek());
             output.copy(distance, length);
         }
     });
+}
+
+/// Writes the literal of `entry`, and returns the next entry.
+#[inline(always)]
+fn take_literal(
+    entry: Entry,
+    codes: &Codes,
+    input: &mut BitReader<'_>,
+    output: &mut Writer<'_>,
+) -> Entry {
+    input.consume_field(entry.field());
+    let next = codes.quick_entry(input.peek());
+    output.push(entry.value() as u8);
+    next
 }
 
 impl Grammar for Codes {
@@ -144,23 +159,22 @@ impl Grammar for Codes {
 impl Codes {
     #[inline]
     fn take_token(&self, ahead: &mut Lookahead) -> Result<Token, Stop> {
-        let first = self.literals.search(ahead.peek());
-        let length = first.take_number(ahead);
-        if first.is_literal() {
-            return Ok(Token::Literal(first.literal()));
+        let entry = self.entry(ahead.peek());
+        ahead.skip_field(entry.field());
+        if entry.is_literal() {
+            return Ok(Token::Literal(entry.value() as u8));
         }
-        if first.is_special() {
-            return Err(if first.is_end() {
+        if !entry.is_length() {
+            return Err(if entry.is_end() {
                 Stop::EndMarker
             } else {
                 Fault::UnassignedCode.into()
             });
         }
-        let second = self.distances.search(ahead.peek());
-        let distance = second.take_number(ahead);
-        if second.is_special() {
-            return Err(Fault::UnassignedCode.into());
+        let length = entry.value() + ahead.take(entry.extra_width());
+        match self.distance(ahead.peek()).take(ahead) {
+            Distance::UNKNOWN => Err(Fault::UnassignedCode.into()),
+            distance => Ok(Token::Match { distance, length }),
         }
-        Ok(Token::Match { distance, length })
     }
 }

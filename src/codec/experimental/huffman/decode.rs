@@ -6,10 +6,9 @@ use std::sync::Arc;
 use super::table::{Codeword, Table};
 use crate::codec::bit_reader::{BitReader, Carry};
 use crate::codec::decoder::DecoderKind;
-use crate::codec::experimental::Flaw;
 use crate::codec::experimental::shared::expander::{Expand, Pause, Sink, decoder};
 use crate::codec::experimental::shared::low_first::{Halt, read_bits};
-use crate::codec::fault::Fault;
+use crate::codec::fault::{Fault, Flaw};
 
 pub(crate) const DECODER: DecoderKind = decoder::<Huffman>();
 

@@ -5,9 +5,9 @@ use std::io::Write;
 use super::table::{LONGEST_CODE, Table};
 use crate::codec::bit_writer::BitWriter;
 use crate::codec::code_lengths::code_lengths;
-use crate::codec::encoder::{EncoderKind, Rewind};
+use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
 use crate::codec::experimental::shared::chunks::each_chunk;
-use crate::codec::{BlockBits, EncodeError};
+use crate::codec::settings::BlockBits;
 
 pub(crate) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compression| {
     let census = Census::take(input)?;

@@ -1,9 +1,9 @@
 //! The table of code lengths at the start of a stream, and the code that it stands for.
 
-use crate::codec::BlockBits;
 use crate::codec::bit_reader::{BitReader, low_bits};
-use crate::codec::experimental::Flaw;
 use crate::codec::experimental::shared::low_first::Halt;
+use crate::codec::fault::Flaw;
+use crate::codec::settings::BlockBits;
 
 pub const LONGEST_CODE: u8 = 32;
 const SIZE_FIELD_BITS: u32 = 3;

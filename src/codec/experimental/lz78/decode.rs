@@ -4,10 +4,9 @@ use std::sync::Arc;
 
 use super::{PHRASE_LIMIT, ROOT, code_width, mirror};
 use crate::codec::decoder::DecoderKind;
-use crate::codec::experimental::Flaw;
 use crate::codec::experimental::shared::expander::{Expand, Pause, Sink, decoder};
 use crate::codec::experimental::shared::top_first::{Packer, peek};
-use crate::codec::fault::Fault;
+use crate::codec::fault::{Fault, Flaw};
 
 /// A phrase as a link to an ancestor and the bits after it, so that spelling it takes one step
 /// for each `TAIL_BITS`. The ancestor's node is in the top bits, and a 1 stands before the tail.

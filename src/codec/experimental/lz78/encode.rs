@@ -9,9 +9,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Write};
 
 use super::{PHRASE_LIMIT, ROOT, code_width, mirror};
-use crate::codec::EncodeError;
 use crate::codec::decoder::InputState;
-use crate::codec::encoder::EncoderKind;
+use crate::codec::encoder::{EncodeError, EncoderKind};
 use crate::codec::experimental::shared::chunks::{BufferedOutput, buffered, with_lookahead};
 use crate::codec::experimental::shared::top_first::{Packer, peek};
 
@@ -19,9 +18,9 @@ pub(crate) const ENCODER: EncoderKind = EncoderKind::With(|input, output, compre
     // The length, as far as it bears on the size of the table.
     let length = io::copy(&mut io::Read::take(&mut *input, MOST_SLOTS as u64), &mut io::sink())?;
     input.restart()?;
-    buffered(output, compression, |outlet| {
-        let mut parser = Parser::new(length as usize, outlet);
-        with_lookahead(input, |chunk, supply| parser.parse(chunk, supply))?;
+    buffered(output, compression, |output| {
+        let mut parser = Parser::new(length as usize, output);
+        with_lookahead(input, |chunk, input_state| parser.parse(chunk, input_state))?;
         Ok(parser.finish()?)
     })
 });
@@ -79,11 +78,11 @@ struct Parser<'a, 'b> {
     /// The bits of the chunk's first byte that are used.
     skip: usize,
     packer: Packer,
-    outlet: &'a mut BufferedOutput<'b>,
+    output: &'a mut BufferedOutput<'b>,
 }
 
 impl<'a, 'b> Parser<'a, 'b> {
-    fn new(length: usize, outlet: &'a mut BufferedOutput<'b>) -> Self {
+    fn new(length: usize, output: &'a mut BufferedOutput<'b>) -> Self {
         let seed = RandomState::new().hash_one(length);
         Self {
             twigs: vec![Twig::default(); length.max(16).next_power_of_two()],
@@ -93,14 +92,14 @@ impl<'a, 'b> Parser<'a, 'b> {
             seed,
             skip: 0,
             packer: Packer::default(),
-            outlet,
+            output,
         }
     }
 
     /// Returns the bytes used.
-    fn parse(&mut self, chunk: &[u8], supply: InputState) -> Result<usize, EncodeError> {
+    fn parse(&mut self, chunk: &[u8], input_state: InputState) -> Result<usize, EncodeError> {
         let (mut position, end) = (self.skip, 8 * chunk.len());
-        let reserve = if supply == InputState::More { TWIG_DEPTH - 1 } else { 0 };
+        let reserve = if input_state == InputState::More { TWIG_DEPTH - 1 } else { 0 };
         let (mut node, mut hash) = self.prefix;
         while end - position > reserve {
             let depth = TWIG_DEPTH.min(end - position);
@@ -163,7 +162,7 @@ impl<'a, 'b> Parser<'a, 'b> {
             for (phrase, parent) in batch.iter().zip(parents) {
                 let code = mirror(number, parent) << 1 | (phrase.path() % 2);
                 let (bytes, complete) = self.packer.push(code.into(), code_width(number));
-                self.outlet.write_all(&bytes[..complete])?;
+                self.output.write_all(&bytes[..complete])?;
                 number += 1;
             }
         }
@@ -181,7 +180,7 @@ impl<'a, 'b> Parser<'a, 'b> {
             self.phrases.push(self.prefix.0);
         }
         self.write_phrases()?;
-        self.outlet.write_all(self.packer.finish().as_slice())
+        self.output.write_all(self.packer.finish().as_slice())
     }
 }
 

@@ -1,12 +1,14 @@
 //! `lz78`: the input's bits cut into phrases, each an earlier phrase and one more bit.
 //!
+//! Each is written as how many phrases back the earlier one is, and then the bit.
+//!
 //! Phrases form a tree. Its node 0 is the empty phrase, and phrase number `i` is node `i + 1`.
 
 mod decode;
 mod encode;
 
-pub(super) use decode::DECODER;
-pub(super) use encode::ENCODER;
+pub(crate) use decode::DECODER;
+pub(crate) use encode::ENCODER;
 
 /// After this many phrases, both sides forget them all.
 const PHRASE_LIMIT: u32 = 1 << 20;

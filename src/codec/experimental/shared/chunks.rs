@@ -3,8 +3,8 @@
 use std::io::{BufWriter, Read, Write};
 
 use crate::codec::decoder::InputState;
-use crate::codec::encoder::Rewind;
-use crate::codec::{Compression, EncodeError, StreamFormat};
+use crate::codec::encoder::{EncodeError, Rewind};
+use crate::codec::settings::{Compression, StreamFormat};
 
 /// The length of every chunk but the last.
 const CHUNK_SIZE: usize = 64 * 1024;
@@ -18,9 +18,9 @@ pub fn buffered(
     compression: Compression,
     encode: impl FnOnce(&mut BufferedOutput) -> Result<(), EncodeError>,
 ) -> Result<StreamFormat, EncodeError> {
-    let mut outlet = BufWriter::with_capacity(CHUNK_SIZE, output as &mut dyn Write);
-    encode(&mut outlet)?;
-    outlet.into_inner().map_err(|error| error.into_error())?;
+    let mut output = BufWriter::with_capacity(CHUNK_SIZE, output as &mut dyn Write);
+    encode(&mut output)?;
+    output.into_inner().map_err(|error| error.into_error())?;
     Ok(compression.method().into())
 }
 

@@ -118,12 +118,14 @@ impl<E: Expand> Decoder for Expander<E> {
         self.owe(spec.size);
     }
 
-    fn decode(&mut self, input: &[u8], supply: InputState) -> Step {
+    fn decode(&mut self, input: &[u8], input_state: InputState) -> Step {
         self.owe(self.sink.missing());
         let mut rest = input;
         let progress = match self.state.expand(&mut rest, &mut self.sink) {
             Ok(Pause::Done) => Progress::Finished,
-            Ok(Pause::Starved) if supply == InputState::Last => Progress::Failed(Fault::Truncated),
+            Ok(Pause::Starved) if input_state == InputState::Last => {
+                Progress::Failed(Fault::Truncated)
+            }
             Ok(Pause::Starved | Pause::Full) => Progress::Running,
             Err(fault) => Progress::Failed(fault),
         };

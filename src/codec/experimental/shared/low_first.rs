@@ -2,8 +2,7 @@
 
 use super::expander::Pause;
 use crate::codec::bit_reader::{BitReader, Carry, Starved};
-use crate::codec::experimental::Flaw;
-use crate::codec::fault::Fault;
+use crate::codec::fault::{Fault, Flaw};
 
 /// Why a decoder cannot go on. As an error, both causes travel by `?`.
 pub enum Halt {

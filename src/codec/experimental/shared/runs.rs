@@ -3,8 +3,7 @@
 use std::io;
 
 use super::chunks::each_chunk;
-use crate::codec::EncodeError;
-use crate::codec::encoder::Rewind;
+use crate::codec::encoder::{EncodeError, Rewind};
 
 /// A stretch of the input that holds whole runs.
 pub enum Piece<'a> {

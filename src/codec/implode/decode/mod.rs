@@ -1,9 +1,11 @@
-//! Decodes Implode: two or three trees, then literals and matches.
+//! Decodes Implode. `read_token` reads any token, and `read_common` the usual ones much faster.
 
+mod codes;
 mod trees;
 
-use self::trees::{RecentTrees, Trees};
-use crate::codec::bit_reader::{BitReader, Lookahead, Starved, rarely};
+use self::codes::Codes;
+use self::trees::RecentTrees;
+use crate::codec::bit_reader::BitReader;
 use crate::codec::decoder::DecoderKind;
 use crate::codec::settings::{ImplodeVariant, StreamFormat};
 use crate::codec::token::{Grammar, Stop, Token};
@@ -13,10 +15,6 @@ pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<I
 
 /// The length symbol that eight more bits follow.
 const LONG_MATCH: usize = 63;
-/// A flag of 1 and a byte.
-const RAW_LITERAL_WIDTH: usize = 9;
-/// The most raw literals taken at once. Longer runs are rare.
-const RUN: usize = 4;
 
 #[derive(Clone, Default)]
 pub(crate) struct Implode {
@@ -32,7 +30,7 @@ impl Syntax for Implode {
     }
 
     fn read_header(&mut self, input: &mut BitReader<'_>) -> Result<(), Stop> {
-        self.trees.read(self.variant.has_literal_tree(), input.aligned())
+        self.trees.read(self.variant, input.aligned())
     }
 
     fn read_data(
@@ -40,13 +38,19 @@ impl Syntax for Implode {
         input: &mut BitReader<'_>,
         output: &mut Writer<'_>,
     ) -> Result<(), Stop> {
-        let read_units = match (self.variant.has_literal_tree(), self.variant.has_8k_window()) {
-            (false, false) => Units::<false, 6>::read_all,
-            (false, true) => Units::<false, 7>::read_all,
-            (true, false) => Units::<true, 6>::read_all,
-            (true, true) => Units::<true, 7>::read_all,
+        let read_common = match (self.variant.has_literal_tree(), self.variant.has_8k_window()) {
+            (false, false) => Codes::read_common::<false, 6>,
+            (false, true) => Codes::read_common::<false, 7>,
+            (true, false) => Codes::read_common::<true, 6>,
+            (true, true) => Codes::read_common::<true, 7>,
         };
-        Ok(read_units(self.trees.current(), self.variant.minimum_match(), input, output)?)
+        loop {
+            read_common(self.trees.current(), input, output);
+            if !output.has_room() {
+                return Ok(());
+            }
+            output.write(self.read_token(&mut 0, input)?);
+        }
     }
 }
 
@@ -56,108 +60,23 @@ impl Grammar for Implode {
         48
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_token(&self, _: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
+        let codes = self.trees.current();
         input.refill();
         let mut ahead = input.look_ahead();
-        let token = take_token(self.trees.current(), self.variant, &mut ahead);
+        let token = if ahead.take(1) == 1 {
+            let is_coded = self.variant.has_literal_tree();
+            let byte = if is_coded { codes.literals.read(&mut ahead) } else { ahead.take(8) };
+            Token::Literal(byte as u8)
+        } else {
+            let low = ahead.take(codes.low_width);
+            let distance = (codes.distances.read(&mut ahead) << codes.low_width) + low + 1;
+            let symbol = codes.lengths.read(&mut ahead);
+            let extra = if symbol == LONG_MATCH { ahead.take(8) } else { 0 };
+            Token::Match { distance, length: symbol + extra + codes.minimum_match }
+        };
         input.accept(ahead)?;
         Ok(token)
-    }
-}
-
-#[inline(always)]
-fn take_token(trees: &Trees, variant: ImplodeVariant, ahead: &mut Lookahead) -> Token {
-    if ahead.take(1) == 1 {
-        let is_coded = variant.has_literal_tree();
-        return Token::Literal(
-            if is_coded { trees.literals.read(ahead) } else { ahead.take(8) } as u8
-        );
-    }
-    let raw_width = if variant.has_8k_window() { 7 } else { 6 };
-    let low = ahead.take(raw_width);
-    let distance = (trees.distances.read(ahead) << raw_width) + low + 1;
-    let symbol = trees.lengths.read(ahead);
-    let extra = if symbol == LONG_MATCH { ahead.take(8) } else { 0 };
-    Token::Match { distance, length: symbol + extra + variant.minimum_match() }
-}
-
-/// Reads literals, `CODED` or raw, and matches whose distances have `LOW` raw bits.
-#[derive(Clone, Copy)]
-struct Units<'a, const CODED: bool, const LOW: u32> {
-    trees: &'a Trees,
-    minimum_match: usize,
-}
-
-impl<const CODED: bool, const LOW: u32> Units<'_, CODED, LOW> {
-    /// The hot loop. A unit takes at most 48 bits, so the first after a refill always fits. What
-    /// follows it nearly always does, and is otherwise read again after the next refill.
-    fn read_all(
-        trees: &Trees,
-        minimum_match: usize,
-        input: &mut BitReader<'_>,
-        output: &mut Writer<'_>,
-    ) -> Result<(), Starved> {
-        let units = Units::<CODED, LOW> { trees, minimum_match };
-        output.with_reader(input, |input, output| {
-            while output.has_room() {
-                input.refill();
-                if units.read_some(input, output).is_err() && input.is_drained() {
-                    return Err(Starved);
-                }
-            }
-            Ok(())
-        })
-    }
-
-    #[inline(always)]
-    fn read_some(self, input: &mut BitReader<'_>, output: &mut Writer<'_>) -> Result<(), Starved> {
-        if CODED {
-            self.read_one(input, output)?;
-        } else {
-            read_raw_run(input, output);
-        }
-        if output.has_room() { self.read_one(input, output) } else { Ok(()) }
-    }
-
-    #[inline(always)]
-    fn read_one(self, input: &mut BitReader<'_>, output: &mut Writer<'_>) -> Result<(), Starved> {
-        let mut ahead = input.look_ahead();
-        if ahead.take(1) == 1 {
-            let byte = if CODED { self.trees.literals.read(&mut ahead) } else { ahead.take(8) };
-            input.accept(ahead)?;
-            output.push(byte as u8);
-            return Ok(());
-        }
-        let low = ahead.take(LOW);
-        let high = self.trees.distances.read(&mut ahead);
-        let mut length = self.trees.lengths.read(&mut ahead);
-        if length == LONG_MATCH {
-            rarely();
-            length += ahead.take(8);
-        }
-        input.accept(ahead)?;
-        output.copy((high << LOW) + low + 1, length + self.minimum_match);
-        Ok(())
-    }
-}
-
-/// Takes the raw literals that come next, up to `RUN` and perhaps none. Literals and matches
-/// alternate at random, so it counts the flags instead of branching on each, and writes `RUN` bytes
-/// whatever the count. It takes nothing if the run would exhaust the input or the output.
-#[inline(always)]
-fn read_raw_run(input: &mut BitReader<'_>, output: &mut Writer<'_>) {
-    let bits = input.peek();
-    let flags = (0..RUN).fold(0, |flags, index| flags | 1 << (index * RAW_LITERAL_WIDTH));
-    let width = (!bits & flags | 1 << (RUN * RAW_LITERAL_WIDTH)).trailing_zeros();
-    // For so few literals, dividing by eight gives the same as dividing by nine.
-    let count = width as usize / 8;
-    for index in 0..RUN {
-        output.place(index, [(bits >> (index * RAW_LITERAL_WIDTH + 1)) as u8]);
-    }
-    if output.has_room_after(count) && input.consume(width).is_ok() {
-        output.advance(count);
-    } else {
-        rarely();
     }
 }

@@ -1,19 +1,18 @@
-//! Reads the trees at the start of an Implode stream.
+//! Reads the trees at the start of an Implode stream (APPNOTE 5.3.7).
 
 use std::sync::Arc;
 
+use super::codes::Codes;
 use crate::codec::fault::Fault;
-use crate::codec::prefix_code::PrefixCode;
+use crate::codec::settings::ImplodeVariant;
 use crate::codec::token::Stop;
 
 #[derive(Clone, Default)]
-pub(super) struct Trees {
-    pub literals: PrefixCode<2048>,
-    pub lengths: PrefixCode<1024>,
-    pub distances: PrefixCode<256>,
+struct Trees {
+    codes: Codes,
     /// The bytes that these were built from, or none if that failed.
     header: Vec<u8>,
-    has_literal_tree: bool,
+    variant: ImplodeVariant,
 }
 
 /// The trees of the last few streams, the current one first. PKZIP does not fit its trees to the
@@ -23,17 +22,18 @@ pub(super) struct Trees {
 pub(super) struct RecentTrees([Arc<Trees>; 3]);
 
 impl RecentTrees {
-    pub fn current(&self) -> &Trees {
-        &self.0[0]
+    #[inline]
+    pub fn current(&self) -> &Codes {
+        &self.0[0].codes
     }
 
     /// Makes the trees at the start of `input` the current ones, and moves `input` past them.
-    pub fn read(&mut self, has_literal_tree: bool, input: &mut &[u8]) -> Result<(), Stop> {
-        let known = self.0.iter().position(|trees| trees.are_described(has_literal_tree, input));
+    pub fn read(&mut self, variant: ImplodeVariant, input: &mut &[u8]) -> Result<(), Stop> {
+        let known = self.0.iter().position(|trees| trees.are_described(variant, input));
         let index = known.unwrap_or(self.0.len() - 1);
         match known {
             Some(_) => *input = &input[self.0[index].header.len()..],
-            None => Arc::make_mut(&mut self.0[index]).read(has_literal_tree, input)?,
+            None => Arc::make_mut(&mut self.0[index]).read(variant, input)?,
         }
         self.0[..=index].rotate_right(1);
         Ok(())
@@ -41,27 +41,30 @@ impl RecentTrees {
 }
 
 impl Trees {
-    fn are_described(&self, has_literal_tree: bool, input: &[u8]) -> bool {
-        self.has_literal_tree == has_literal_tree
-            && !self.header.is_empty()
-            && input.starts_with(&self.header)
+    fn are_described(&self, variant: ImplodeVariant, input: &[u8]) -> bool {
+        self.variant == variant && !self.header.is_empty() && input.starts_with(&self.header)
     }
 
-    fn read(&mut self, has_literal_tree: bool, input: &mut &[u8]) -> Result<(), Stop> {
+    fn read(&mut self, variant: ImplodeVariant, input: &mut &[u8]) -> Result<(), Stop> {
         let start = *input;
         self.header.clear();
-        if has_literal_tree {
-            self.literals.assign(&read_widths::<256>(input)?)?;
+        let codes = &mut self.codes;
+        if variant.has_literal_tree() {
+            codes.literals.assign(&read_widths::<256>(input)?)?;
         }
-        self.lengths.assign(&read_widths::<64>(input)?)?;
-        self.distances.assign(&read_widths::<64>(input)?)?;
+        codes.lengths.assign(&read_widths::<64>(input)?)?;
+        codes.distances.assign(&read_widths::<64>(input)?)?;
+        codes.low_width = if variant.has_8k_window() { 7 } else { 6 };
+        codes.minimum_match = variant.minimum_match();
+        codes.combine();
         start[..start.len() - input.len()].clone_into(&mut self.header);
-        self.has_literal_tree = has_literal_tree;
+        self.variant = variant;
         Ok(())
     }
 }
 
-/// Reads the description of a tree: runs of symbols whose codes are equally long.
+/// Reads the description of a tree: the number of its bytes less one, and then in each byte the
+/// length of a run of symbols and the width of their codes, both less one.
 fn read_widths<const SYMBOLS: usize>(input: &mut &[u8]) -> Result<[u8; SYMBOLS], Stop> {
     let mut next = || input.split_off_first().copied().ok_or(Stop::Starved);
     let mut widths = [0; SYMBOLS];

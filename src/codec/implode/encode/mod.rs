@@ -1,9 +1,5 @@
 //! The Implode encoder (APPNOTE 5.3).
 //!
-//! A stream is two or three trees, then literals and copies. A 1 bit opens a literal, which is
-//! coded by the literal tree or is 8 raw bits. A 0 bit opens a copy: the low bits of its distance,
-//! the code of the high bits, and the code of its length.
-//!
 //! The real PKUNZIP reads less than the format allows. So the [`trees`] are PKZIP's own, and no
 //! copy has distance 1. The first pass only finds which window and trees make the stream smallest.
 
@@ -15,7 +11,7 @@ use self::trees::{Tree, TreeSet};
 use crate::codec::bit_writer::BitWriter;
 use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
 use crate::codec::match_finder::{FirstPass, Rules, Token};
-use crate::codec::{Compression, ImplodeVariant, StreamFormat};
+use crate::codec::settings::{Compression, ImplodeVariant, StreamFormat};
 
 pub(crate) const ENCODER: EncoderKind = EncoderKind::With(encode);
 

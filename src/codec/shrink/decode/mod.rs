@@ -5,10 +5,10 @@ mod table;
 
 use self::slots::Code;
 use self::table::Table;
-use crate::codec::StreamFormat;
 use crate::codec::bit_reader::{BitReader, low_bits};
 use crate::codec::decoder::DecoderKind;
 use crate::codec::fault::Fault;
+use crate::codec::settings::StreamFormat;
 use crate::codec::token::Stop;
 use crate::codec::window::{Syntax, WindowDecoder, Writer};
 

@@ -140,8 +140,8 @@ impl Table {
             self.add(first);
             first
         } else {
-            // Only the slot about to be filled can give the code a meaning. Then its string starts
-            // with the last one, and so with the same byte.
+            // KwKwK: only the slot about to be filled can give the code a meaning. Then its string
+            // starts with the last one, and so with the same byte.
             self.add(self.previous.map_or(0, |(_, first)| first));
             if !self.resolve(code) {
                 return Err(Fault::UndefinedCode(code.number()));
