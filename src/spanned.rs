@@ -17,7 +17,7 @@ use crate::read::{Part, ReadOptions, Source};
 use crate::text::path_text;
 
 /// One of the files given as disks.
-enum Given {
+enum GivenDisk {
     /// A part of the archive as it is.
     Plain(Arc<dyn Source>),
     Image {
@@ -53,8 +53,8 @@ impl ReadOptions {
         let mut parts = Vec::new();
         for (path, disk) in given {
             match disk {
-                Given::Plain(source) => parts.push((path, source)),
-                Given::Image { disk, mut files, .. } => {
+                GivenDisk::Plain(source) => parts.push((path, source)),
+                GivenDisk::Image { disk, mut files, .. } => {
                     files.retain(|file| Some(set_name(file)) == name);
                     files.sort_by_key(|file| Part::of(Path::new(file.path())));
                     parts.extend(files.into_iter().map(|file| {
@@ -78,9 +78,9 @@ fn look_at(
     disk: Arc<dyn Source>,
     damage: &mut Option<Error>,
     options: &ReadOptions,
-) -> Result<Given> {
+) -> Result<GivenDisk> {
     if Image::detect(&disk).is_none() {
-        return Ok(Given::Plain(disk));
+        return Ok(GivenDisk::Plain(disk));
     }
     let (image, mut files) = (Image::open_source(Arc::clone(&disk), options)?, Vec::new());
     for (count, file) in (1..).zip(image.files()) {
@@ -91,14 +91,14 @@ fn look_at(
             Err(error) => *damage = damage.take().or(Some(error)),
         }
     }
-    Ok(Given::Image { disk, number: image.disk_number(), files })
+    Ok(GivenDisk::Image { disk, number: image.disk_number(), files })
 }
 
 /// Puts the labelled disks in order. The others stay where they were given.
-fn sort_by_label(given: &mut Vec<(PathBuf, Given)>) {
-    let number = |disk: &Given| match disk {
-        Given::Image { number, .. } => *number,
-        Given::Plain(_) => None,
+fn sort_by_label(given: &mut Vec<(PathBuf, GivenDisk)>) {
+    let number = |disk: &GivenDisk| match disk {
+        GivenDisk::Image { number, .. } => *number,
+        GivenDisk::Plain(_) => None,
     };
     let has_label: Vec<bool> = given.iter().map(|(_, disk)| number(disk).is_some()).collect();
     let (mut labelled, others): (Vec<_>, Vec<_>) =
@@ -126,10 +126,10 @@ struct Evidence {
     bytes: u64,
 }
 
-fn likeliest_name<'a>(given: impl Iterator<Item = &'a Given>) -> Option<String> {
+fn likeliest_name<'a>(given: impl Iterator<Item = &'a GivenDisk>) -> Option<String> {
     let mut names: BTreeMap<String, Evidence> = BTreeMap::new();
     for disk in given {
-        let Given::Image { files, .. } = disk else { continue };
+        let GivenDisk::Image { files, .. } = disk else { continue };
         for file in files {
             let (evidence, source) =
                 (names.entry(set_name(file)).or_default(), file as &dyn Source);

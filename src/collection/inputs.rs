@@ -19,14 +19,14 @@ pub(crate) const FOLDER_SUFFIX: &str = ".d";
 
 type Paths<'a> = Box<dyn Iterator<Item = Result<Named>> + 'a>;
 
-enum Given<'a> {
+enum InputKind<'a> {
     Paths(Vec<Named>),
     Listed(Paths<'a>),
     Disks(Vec<Named>),
 }
 
 /// The archives, and folders of archives, to work on.
-pub struct Inputs<'a>(Given<'a>);
+pub struct Inputs<'a>(InputKind<'a>);
 
 impl<'a> Inputs<'a> {
     /// Some paths. A mirror tree starts at the deepest folder that holds them all.
@@ -47,23 +47,23 @@ impl<'a> Inputs<'a> {
     }
 
     pub(crate) fn paths_named(paths: Vec<Named>) -> Self {
-        Self(Given::Paths(paths))
+        Self(InputKind::Paths(paths))
     }
 
     pub(crate) fn listed_named(paths: impl Iterator<Item = Result<Named>> + 'a) -> Self {
-        Self(Given::Listed(Box::new(paths)))
+        Self(InputKind::Listed(Box::new(paths)))
     }
 
     pub(crate) fn disks_named(disks: Vec<Named>) -> Self {
-        Self(Given::Disks(disks))
+        Self(InputKind::Disks(disks))
     }
 
     /// Whether this is one archive, and not a folder or a list.
     pub fn is_one_archive(&self) -> bool {
         match &self.0 {
-            Given::Paths(paths) => matches!(&paths[..], [only] if !only.is_folder()),
-            Given::Listed(_) => false,
-            Given::Disks(_) => true,
+            InputKind::Paths(paths) => matches!(&paths[..], [only] if !only.is_folder()),
+            InputKind::Listed(_) => false,
+            InputKind::Disks(_) => true,
         }
     }
 
@@ -77,11 +77,11 @@ impl<'a> Inputs<'a> {
     #[allow(dead_code)]
     pub(crate) fn with_replay(self) -> Result<(Self, Replay)> {
         let (list, mut errors) = match self.0 {
-            Given::Listed(list) => (list, Vec::new()),
-            Given::Paths(ref paths) => {
+            InputKind::Listed(list) => (list, Vec::new()),
+            InputKind::Paths(ref paths) => {
                 return Replay::of(paths.iter().cloned()).map(|it| (self, it));
             }
-            Given::Disks(_) => return Ok((self, Replay::of(iter::empty())?)),
+            InputKind::Disks(_) => return Ok((self, Replay::of(iter::empty())?)),
         };
         let replay = Replay::of(list.filter_map(|path| path.map_err(|it| errors.push(it)).ok()))?;
         Ok((Self::listed_named(errors.into_iter().map(Err).chain(replay.inputs())), replay))
@@ -103,12 +103,12 @@ impl<'a> Inputs<'a> {
         let outputs = Vec::from_iter(outputs.iter().flat_map(fs::canonicalize));
         let mut named = Origin::Named { others: Arc::default() };
         let (paths, base): (Paths<'a>, _) = match self.0 {
-            Given::Disks(disks) => {
+            InputKind::Disks(disks) => {
                 let input = InputFile::new(Location::Disks(disks), None, Origin::Alone);
                 return Box::new(iter::once(Ok(input)));
             }
-            Given::Listed(paths) => (paths, None),
-            Given::Paths(paths) => {
+            InputKind::Listed(paths) => (paths, None),
+            InputKind::Paths(paths) => {
                 let on_disk = paths.iter().filter(|input| input.source.is_none());
                 let others: Arc<[PathBuf]> = on_disk.map(|input| input.path.clone()).collect();
                 let base = common_folder(&others);

@@ -1,4 +1,4 @@
-//! The work on one archive, cut into batches that threads can share.
+//! The work on one archive, cut into work units that threads can share.
 
 use std::io;
 use std::ops::Range;
@@ -15,9 +15,9 @@ use crate::read::digest::copy_digested;
 use crate::read::{Archive, Conversion, ReadOptions, Selection};
 use crate::report::{MemberReport, Outcome};
 
-/// A batch is about a millisecond or two of work: long enough to hide the cost of handing it to a
+/// A unit is about a millisecond or two of work: long enough to hide the cost of handing it to a
 /// thread, and short enough to keep all threads busy to the end.
-const BATCH_BYTES: u64 = 512 << 10;
+const UNIT_BYTES: u64 = 512 << 10;
 /// What a member costs beside its content, in bytes of decoding.
 const MEMBER_BYTES: u64 = 1 << 10;
 
@@ -103,11 +103,11 @@ impl Context {
         Ok(Job { archive, chosen, extraction, uncounted, depth, budgets })
     }
 
-    /// The positions in `job.chosen` of the batch that starts at `start`.
-    pub fn batch(&self, job: &Job, start: usize) -> Range<usize> {
+    /// The positions in `job.chosen` of the unit that starts at `start`.
+    pub fn unit(&self, job: &Job, start: usize) -> Range<usize> {
         let mut bytes = 0u64;
         let fits = |index: &&usize| {
-            let had_room = bytes < BATCH_BYTES;
+            let had_room = bytes < UNIT_BYTES;
             let size = if self.decodes() { job.archive.entries()[**index].size() } else { 0 };
             bytes = bytes.saturating_add(size).saturating_add(MEMBER_BYTES);
             had_room
@@ -115,9 +115,9 @@ impl Context {
         start..start + job.chosen[start..].iter().take_while(fits).count()
     }
 
-    pub fn work(&self, job: &Job, batch: Range<usize>) -> Vec<MemberReport> {
+    pub fn work(&self, job: &Job, unit: Range<usize>) -> Vec<MemberReport> {
         let (archive, monitor) = (&job.archive, &self.settings.options.monitor);
-        let entries = job.chosen[batch].iter().map(|index| &archive.entries()[*index]);
+        let entries = job.chosen[unit].iter().map(|index| &archive.entries()[*index]);
         let report = |entry: &Entry| match &job.extraction {
             Some(extraction) => extraction.member(archive, entry.index),
             None if self.decodes() => Some(self.test(archive, entry)),

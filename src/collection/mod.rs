@@ -3,6 +3,13 @@
 //! Folders are searched by content, whatever the files are called. One bad archive stops nothing,
 //! and neither memory nor the number of open files grows with the collection.
 //!
+//! | Noun | Meaning |
+//! |---|---|
+//! | Input | A file, a set of disks or a member that may be an archive |
+//! | Mirror tree | Output folders that have the shape of the inputs' folders |
+//! | Job | The work on one open archive |
+//! | Work unit | Some members of a job, which one thread works on |
+//!
 //! ```
 //! use oldzip::collection::{Collection, Event, Inputs, Task};
 //!
@@ -31,7 +38,7 @@ pub(crate) mod zip_names;
 
 use std::fmt;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use crate::read::digest::Digest;
 use images::Images;
@@ -40,6 +47,7 @@ pub use inputs::Inputs;
 use crate::error::{Error, Result};
 use crate::extract::ExtractOptions;
 use crate::format::entry::Entry;
+use crate::image::Image;
 use crate::read::digest::NewDigest;
 use crate::read::{Archive, ReadOptions, Selection};
 use crate::report::MemberReport;
@@ -77,6 +85,15 @@ pub enum Event<'a> {
     },
     /// Work on an archive is over.
     Closed(&'a Archive),
+    /// Work on a disk image starts, in a run that treats [`images`](Collection::images) as folders.
+    /// The archives on it follow.
+    #[non_exhaustive]
+    Image {
+        /// What reports call it.
+        path: &'a Path,
+        /// Its description.
+        image: &'a Image,
+    },
     /// An archive could not be opened or lacks members, a folder or a file on an image could not be read, or a pattern
     /// matched nothing.
     Failed(&'a Error),

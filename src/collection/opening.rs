@@ -29,7 +29,7 @@ pub(super) enum Opened<A> {
 
 /// An image whose files are inputs, and what they inherit from it.
 pub(super) struct EnteredImage {
-    folder: ImageFolder,
+    pub folder: ImageFolder,
     pub options: ReadOptions,
     /// In an extraction, the top of the mirror tree that it is in.
     tree: Option<Destination>,

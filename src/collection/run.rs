@@ -1,4 +1,4 @@
-//! The pipeline of a run. Threads open archives and work on batches; the calling thread hands out
+//! The pipeline of a run. Threads open archives and work on units; the calling thread hands out
 //! the work, and turns the results into events in the order of the inputs.
 
 use std::cell::RefCell;
@@ -51,7 +51,7 @@ struct Pipeline<'run, 'work, 'hook> {
 }
 
 /// An archive's share of the work: positions in `Job::chosen`. Even an empty archive has one.
-type Batch = (Arc<Job>, Range<usize>);
+type WorkUnit = (Arc<Job>, Range<usize>);
 
 impl Pipeline<'_, '_, '_> {
     fn process(
@@ -64,9 +64,9 @@ impl Pipeline<'_, '_, '_> {
         let inputs = inputs.take_while(|_| !monitor.is_cancelled());
         let jobs =
             self.workers.map(inputs, |input| context.open(input?)).filter_map(Result::transpose);
-        let batches = jobs.flat_map(|job| self.batches(job));
-        let work = |batch: Result<Opened<Batch>>| {
-            batch.map(|batch| match batch {
+        let units = jobs.flat_map(|job| self.units(job));
+        let work = |unit: Result<Opened<WorkUnit>>| {
+            unit.map(|unit| match unit {
                 Opened::Archive((job, range)) => {
                     Opened::Archive((context.work(&job, range.clone()), job, range))
                 }
@@ -74,7 +74,7 @@ impl Pipeline<'_, '_, '_> {
             })
         };
         let mut failed = HashSet::new();
-        for finished in self.workers.map(batches, work) {
+        for finished in self.workers.map(units, work) {
             monitor.check()?;
             let (reports, job, range) = match finished {
                 Ok(Opened::Archive(finished)) => finished,
@@ -106,27 +106,28 @@ impl Pipeline<'_, '_, '_> {
         monitor.check()
     }
 
-    /// An archive's batches. An image goes along in their place, to be entered in its turn.
-    fn batches(self, opened: Result<Opened<Job>>) -> impl Iterator<Item = Result<Opened<Batch>>> {
+    /// An archive's units. An image goes along in their place, to be entered in its turn.
+    fn units(self, opened: Result<Opened<Job>>) -> impl Iterator<Item = Result<Opened<WorkUnit>>> {
         let first = opened.map(|opened| match opened {
             Opened::Archive(mut job) => {
                 if let Some(prepare) = &mut *self.on_open.borrow_mut() {
                     prepare(&mut job.archive);
                 }
-                let range = self.context.batch(&job, 0);
+                let range = self.context.unit(&job, 0);
                 Opened::Archive((Arc::new(job), range))
             }
             Opened::Image(image) => Opened::Image(image),
         });
         iter::successors(Some(first), move |previous| match previous {
             Ok(Opened::Archive((job, done))) if done.end < job.chosen.len() => {
-                Some(Ok(Opened::Archive((Arc::clone(job), self.context.batch(job, done.end)))))
+                Some(Ok(Opened::Archive((Arc::clone(job), self.context.unit(job, done.end)))))
             }
             _ => None,
         })
     }
 
     fn enter(self, image: &Arc<EnteredImage>, reporter: &mut Reporter<'_>) -> Result<()> {
+        (reporter.observe)(Event::Image { path: &image.folder.path, image: image.folder.image() });
         match image.inputs() {
             Ok((inputs, uncounted)) => {
                 self.process(Box::new(inputs), reporter)?;

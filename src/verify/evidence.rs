@@ -45,7 +45,8 @@ impl Fit {
     pub const ALL: [Self; 6] =
         [Self::Whole, Self::Filler, Self::WithinFiller, Self::Slack, Self::RunOn, Self::Searched];
 
-    /// Unrelated files often start alike, with a signature or a stock line.
+    /// The shortest content that may match without a name. Unrelated files often start alike, with
+    /// a signature or a stock line.
     pub fn fewest_bytes(self) -> u64 {
         match self {
             Self::Whole | Self::Filler | Self::WithinFiller => 4,
@@ -66,7 +67,8 @@ pub(super) struct Hit {
 }
 
 impl Hit {
-    /// Whether it is enough together with a name. Every file starts with an empty one.
+    /// Whether it is enough if the file also has the member's name. An empty member needs an empty
+    /// file, as every file starts with no bytes.
     pub fn confirms_name(&self) -> bool {
         match self.fit {
             Fit::Whole => true,

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::loose::{Loose, Place, folded, last_name};
+use super::loose::{Loose, Storage, folded, last_name};
 use super::member::Member;
 use crate::collection::images::ImageFolder;
 use crate::collection::location::Location;
@@ -35,10 +35,12 @@ impl<'a> ImageSearch<'a> {
 
     fn add_within(&mut self, file: Loose, is_top: bool, depth: u64, budget: &Budget) -> Result<()> {
         self.options.monitor.check()?;
-        let opened = match &file.place {
-            Place::Link(_) => Ok(None),
-            Place::Folder => Location::File(file.path.clone().into()).open_image(self.options),
-            Place::Image(own) => ImageFolder::open(&file.path, Arc::new(own.clone()), self.options),
+        let opened = match &file.storage {
+            Storage::Link(_) => Ok(None),
+            Storage::Folder => Location::File(file.path.clone().into()).open_image(self.options),
+            Storage::Image(own) => {
+                ImageFolder::open(&file.path, Arc::new(own.clone()), self.options)
+            }
         };
         let list = |image: ImageFolder| {
             let within_depth = self.options.limits.check(Limit::Depth, depth);
@@ -64,7 +66,7 @@ impl<'a> ImageSearch<'a> {
                 names: vec![format!("{folder}{}", inner.path())],
                 is_unicode: true,
                 size: inner.size(),
-                place: Place::Image(inner.clone()),
+                storage: Storage::Image(inner.clone()),
             };
             self.add_within(inner, false, depth + 1, budget)?;
         }

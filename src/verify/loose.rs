@@ -25,12 +25,12 @@ pub(super) struct Loose {
     pub names: Vec<String>,
     pub is_unicode: bool,
     pub size: u64,
-    pub place: Place,
+    pub storage: Storage,
 }
 
 /// Where a file's content is.
 #[derive(Debug)]
-pub(super) enum Place {
+pub(super) enum Storage {
     /// At its path.
     Folder,
     /// It is a link that stands for a member that is a link, so this target is its content.
@@ -40,20 +40,20 @@ pub(super) enum Place {
 
 impl Loose {
     pub fn is_link(&self) -> bool {
-        matches!(self.place, Place::Link(_))
+        matches!(self.storage, Storage::Link(_))
     }
 
     pub fn open(&self) -> Result<Box<dyn Read + '_>> {
-        Ok(match &self.place {
-            Place::Folder => Box::new(File::open(&self.path)?),
-            Place::Link(target) => Box::new(&target[..]),
-            Place::Image(file) => Box::new((file as &dyn Source).reader(0..self.size)),
+        Ok(match &self.storage {
+            Storage::Folder => Box::new(File::open(&self.path)?),
+            Storage::Link(target) => Box::new(&target[..]),
+            Storage::Image(file) => Box::new((file as &dyn Source).reader(0..self.size)),
         })
     }
 
     pub fn modified(&self) -> Option<SystemTime> {
-        match &self.place {
-            Place::Image(file) => file.modified().map(DosDateTime::to_system_time),
+        match &self.storage {
+            Storage::Image(file) => file.modified().map(DosDateTime::to_system_time),
             _ => self.path.metadata().and_then(|found| found.modified()).ok(),
         }
     }
@@ -132,7 +132,7 @@ impl Search<'_> {
             names: names.collect(),
             is_unicode: below.to_str().is_some(),
             size,
-            place: link_target.map_or(Place::Folder, Place::Link),
+            storage: link_target.map_or(Storage::Folder, Storage::Link),
             path,
         }
     }

@@ -29,7 +29,7 @@ pub(super) struct Matching<'a> {
     owners: Vec<Option<usize>>,
     /// The kinds of match that the odds allow without a name.
     trusted: HashSet<Fit>,
-    /// For each content, a file that has its CRC on evidence too thin.
+    /// For each content, a file that has its CRC but was refused, as that may be chance.
     doubts: HashMap<Fingerprint, Match>,
     /// For each content, a file that would be it with other line endings.
     rewritten: HashMap<Fingerprint, (usize, LineEnding)>,
@@ -95,7 +95,8 @@ impl<'a> Matching<'a> {
             .map(move |hit| Match { file, hit: *hit })
     }
 
-    /// A file that is one member is not also every shorter member that it starts with.
+    /// The matches that a file offers to members at other paths: its longest, and any that only
+    /// filler follows. A file that is one member is not also every shorter member that it starts with.
     fn offers(&self, file: usize) -> impl Iterator<Item = Match> + use<'a> {
         let longest = self.hits(file).next().map(|found| found.hit.length);
         self.hits(file).filter(move |Match { hit, .. }| {
@@ -128,7 +129,8 @@ impl<'a> Matching<'a> {
                 offers.entry(key(name, found.hit.content)).or_default().push_back(found);
             }
         }
-        // Files come in the order of their paths, so twins then pair off folder by folder.
+        // Files come in the order of their paths. With the members in that order too, those that
+        // have one name and content in several folders pair off folder by folder.
         let mut unmatched = self.unmatched();
         unmatched.sort_by(|a, b| {
             self.members[*a].name().split('/').cmp(self.members[*b].name().split('/'))
@@ -156,7 +158,8 @@ impl<'a> Matching<'a> {
             .collect()
     }
 
-    /// Counts the comparisons between the files and the members that are still unmatched.
+    /// Trusts each kind of match that is unlikely to be chance, given the number of comparisons
+    /// between the files and the members that are still unmatched.
     fn weigh_odds(&mut self, sought: usize) {
         let mut wanted = self.wanted();
         let share = wanted.len() as f64 / sought.max(1) as f64;
@@ -196,7 +199,7 @@ impl<'a> Matching<'a> {
         for index in self.unmatched() {
             let contents = || self.members[index].contents.iter();
             let free = contents().find_map(|content| self.take_free(queues.get_mut(content)?));
-            // A twin's sound file must not hide that this member's own is spoilt.
+            // Sharing another member's file must not hide that the one at this path is damaged.
             let is_spoilt = self.file_at(index).is_some_and(|file| self.owners[file].is_none());
             let shared = contents().find_map(|content| best.get(content)).filter(|_| !is_spoilt);
             if let Some(found) = free.or(shared.copied()) {

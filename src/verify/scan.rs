@@ -1,4 +1,8 @@
 //! Reads a file once, and finds every member that its first bytes could be.
+//!
+//! A recovery tool saves whole clusters, so a file often has *slack*: leftover bytes after its true
+//! end. XMODEM and CP/M add *filler*, a run of one value, instead. The running CRC is therefore
+//! compared at every size that some member has, and not only at the end of the file.
 
 use std::io::Read;
 use std::ops::Range;
@@ -50,7 +54,7 @@ impl Sought {
         self.contents.get(position(sizes.start)..position(sizes.end)).unwrap_or_default()
     }
 
-    /// The contents that bytes with these sums could be.
+    /// The sought contents that bytes with this size and CRC could be.
     fn matching(&self, sums: Fingerprint) -> impl Iterator<Item = Fingerprint> {
         let is_sought = |content: &Fingerprint| self.contents.binary_search(content).is_ok();
         [sums, Fingerprint { size: None, ..sums }].into_iter().filter(is_sought)
@@ -116,7 +120,8 @@ struct Scanner<'a> {
     first_run: Option<(u8, u64)>,
     last_run: Option<(u8, u64)>,
     rewriter: Option<Rewriter>,
-    /// A transfer in text mode also changes binaries, but only one under its own name is worth the time.
+    /// Whether other line endings are tried for a binary too. A transfer in text mode changes those as
+    /// well, but only a file at a member's path is worth the time.
     rewrites_binary: bool,
 }
 
@@ -213,7 +218,7 @@ impl<'a> Scanner<'a> {
         Hit { content, length, fit: fit.unwrap_or(Fit::Searched), is_blank }
     }
 
-    /// Where content of unknown size is likely to end.
+    /// Where content of unknown size is likely to end: at the start of the filler, or a little into it.
     fn likely_ends(&self) -> Range<u64> {
         self.filler_start()..(self.filler_start() + OWN_FILLER).min(self.size)
     }

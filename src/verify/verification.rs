@@ -24,8 +24,8 @@ use crate::read::Selection;
 use crate::workers::with_workers;
 
 /// Small files go to a thread this many at a time, as handing one over costs more than reading it.
-const FILES_A_BATCH: usize = 64;
-const BYTES_A_BATCH: u64 = 1 << 20;
+const FILES_A_UNIT: usize = 64;
+const BYTES_A_UNIT: u64 = 1 << 20;
 
 /// The choices for a [`Verification`].
 #[derive(Clone, Debug, Default)]
@@ -166,7 +166,8 @@ impl<'a> Verification<'a> {
         &self.reference.options.monitor
     }
 
-    /// Trying every length multiplies the comparisons, so it is done only while they stay few.
+    /// The contents to look for. One of unknown size is tried at every length of every file's last
+    /// cluster only if that leaves a match by chance unlikely.
     fn sought(&self) -> Sought {
         let mut sought = Sought::new(&self.members);
         let lengths = self.files.iter().map(|file| lengths_before_slack(file.size).count() as f64);
@@ -188,7 +189,8 @@ impl<'a> Verification<'a> {
         self.in_parallel(self.files.iter().map(|file| file.size), &scan_one)
     }
 
-    /// A file that has just one of its member's size and CRC may be right, and the directory wrong.
+    /// If a file has its member's size but not its CRC, or the reverse, the directory may be what is
+    /// wrong. Decoding the member, which also tries the local header's values, settles that.
     fn consult_local_headers(&mut self, scans: &mut [Option<Scan>], members_at: &[Vec<usize>]) {
         for (scan, expected) in scans.iter_mut().zip(members_at) {
             let (Some(scan), &[index]) = (scan, &expected[..]) else { continue };
@@ -232,17 +234,17 @@ impl<'a> Verification<'a> {
         work: &(impl Fn(usize) -> T + Sync),
     ) -> Vec<T> {
         let mut sizes = sizes.enumerate();
-        let batches = std::iter::from_fn(|| {
+        let units = std::iter::from_fn(|| {
             let (first, mut bytes) = sizes.next()?;
             let mut end = first + 1;
-            while end - first < FILES_A_BATCH && bytes < BYTES_A_BATCH {
+            while end - first < FILES_A_UNIT && bytes < BYTES_A_UNIT {
                 let Some((_, size)) = sizes.next() else { break };
                 (end, bytes) = (end + 1, bytes.saturating_add(size));
             }
             Some(first..end)
         });
         with_workers(self.options.jobs, |workers| {
-            workers.map(batches, |batch| batch.map(work).collect::<Vec<_>>()).flatten().collect()
+            workers.map(units, |unit| unit.map(work).collect::<Vec<_>>()).flatten().collect()
         })
     }
 }

@@ -1,4 +1,4 @@
-//! What `list`, `test` and `extract` share: one run over a batch of archives, with its messages
+//! What `list`, `test` and `extract` share: one run over all the archives given, with its messages
 //! and its exit code.
 
 mod args;
@@ -24,6 +24,7 @@ use crate::cli::output::{Console, figures};
 use crate::cli::password::Prompt;
 use crate::collection::location::{Location, Named};
 use crate::collection::{Event, Task};
+use crate::image::Volume;
 use crate::{Error, ErrorKind, ReadOptions, Selection};
 
 /// The archives and members that the arguments stand for.
@@ -42,7 +43,7 @@ impl<'a> Batch<'a> {
         args.select.selection()?;
         let options = args.read.options(console)?;
         let mut given = args.inputs.given()?;
-        let names = member_names::take(&mut given, &options, console);
+        let names = member_names::take(&mut given, args.images.images, &options, console);
         Ok(Self { args, console, given, options, selection: args.select.selection_with(&names)? })
     }
 
@@ -64,14 +65,14 @@ impl<'a> Batch<'a> {
         let progress = console.progress();
         progress.find_total(given.total_size());
 
-        let (mut tally, mut shown) = (Tally::default(), Ok(()));
+        let (mut facts, mut shown) = (ExitFacts::default(), Ok(()));
         let finished = collection.run(inputs, |event| {
             if let Event::Opened(archive) = event {
                 progress.set_message(figures::path(archive.path()));
             }
             if shown.is_ok() {
                 shown = show(&event).inspect_err(|_| console.monitor().cancel());
-                tally.add(&event);
+                facts.add(&event);
                 announce(&event, console);
                 if matches!(event, Event::Failed(error) if self.may_be_a_member(error)) {
                     console.hint(
@@ -83,7 +84,7 @@ impl<'a> Batch<'a> {
         });
         shown?;
         finished?;
-        let exit = if tally.is_empty() { none_found(given, console) } else { tally.exit() };
+        let exit = if facts.is_empty() { none_found(given, console) } else { facts.exit() };
         args.images.hint(exit, console);
         Ok(exit)
     }
@@ -146,13 +147,24 @@ fn announce(event: &Event<'_>, console: &Console) {
                 }
             }
         }
+        Event::Image { path, image } => {
+            let is_unread = |volume: &&Volume| volume.file_system().is_none();
+            let unread = image.volumes().iter().filter(is_unread).filter_map(Volume::partition);
+            for number in unread {
+                let path = figures::path(path);
+                console.remark(format_args!(
+                    "{path}: partition {number} is not searched, as it has no FAT file system"
+                ));
+            }
+        }
         Event::Failed(error) => console.error(error),
         _ => {}
     }
 }
 
+/// What the exit code depends on.
 #[derive(Default)]
-struct Tally {
+struct ExitFacts {
     has_opened: bool,
     has_failures: bool,
     has_write_failures: bool,
@@ -160,7 +172,7 @@ struct Tally {
     has_worked: bool,
 }
 
-impl Tally {
+impl ExitFacts {
     fn add(&mut self, event: &Event<'_>) {
         match event {
             Event::Opened(_) => self.has_opened = true,

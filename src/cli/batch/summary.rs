@@ -93,7 +93,7 @@ impl<'a> Summary<'a> {
                 self.methods.add(entry, report.size());
                 report.error().inspect(|error| self.failures.add(error));
             }
-            Event::Closed(_) => self.is_in_archive = false,
+            Event::Closed(_) | Event::Image { .. } => self.is_in_archive = false,
             Event::Failed(error) => {
                 self.current_is_damaged |= self.is_in_archive;
                 self.unopened += u64::from(!self.is_in_archive && error.path().is_some());

@@ -41,7 +41,7 @@ pub struct Args {
 }
 
 /// How a method fared.
-enum Outcome {
+enum TrialResult {
     Verified(Trial),
     /// The method cannot hold the file, which is a finding and not a failure.
     Unfit {
@@ -51,7 +51,7 @@ enum Outcome {
     Failed(String),
 }
 
-impl From<crate::Result<Trial>> for Outcome {
+impl From<crate::Result<Trial>> for TrialResult {
     fn from(trial: crate::Result<Trial>) -> Self {
         match trial {
             Ok(trial) if trial.is_verified() => Self::Verified(trial),
@@ -73,7 +73,7 @@ fn cannot_hold(byte: u8, offset: u64) -> String {
 /// A form of the report. It is written as the results come, since a large file takes minutes.
 trait Report {
     fn entropy(&mut self, entropy: &Entropy) -> io::Result<()>;
-    fn method(&mut self, method: Method, outcome: &Outcome, size: u64) -> io::Result<()>;
+    fn method(&mut self, method: Method, result: &TrialResult, size: u64) -> io::Result<()>;
 
     fn finish(&mut self) -> io::Result<()> {
         Ok(())
@@ -99,9 +99,9 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     for method in methods {
         console.flush_to_terminal()?;
         progress.set_message(method.to_string());
-        let outcome = Outcome::from(analyzer.trial(method));
-        report.method(method, &outcome, entropy.size())?;
-        if let Outcome::Failed(cause) = outcome {
+        let result = TrialResult::from(analyzer.trial(method));
+        report.method(method, &result, entropy.size())?;
+        if let TrialResult::Failed(cause) = result {
             console.problem(format_args!("{}: {method}: {cause}", figures::path(file)));
             has_failures = true;
         }

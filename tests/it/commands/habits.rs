@@ -59,6 +59,7 @@ fn a_dash_is_standard_input_for_every_command_that_reads_an_archive() {
     assert_eq!(piped(at, &["extract", "-", "-d", "out", "-qq"]), "");
     assert_eq!(tree::read(&at.join("out")).len(), 3);
     assert_eq!(piped(at, &["verify", "-", "out"]).matches("ok ").count(), 3);
+    assert!(piped(at, &["recover", "-"]).contains("3 intact"));
     piped(at, &["convert", "-", "new.zip"]);
     run(at, &["test", "new.zip"]).exits(0).prints("3 ok");
     piped(at, &["extract", "-", "A.ZIP", "--only", "A.TXT", "-d", "two"]);

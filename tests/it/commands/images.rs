@@ -8,7 +8,7 @@ use tempfile::TempDir;
 use crate::images::make::{Disk, TABLES, cd, floppy, link};
 use crate::support::content::random;
 use crate::support::program::{Run, oldzip, run};
-use crate::support::raw_zip::{Member, disks, zip};
+use crate::support::raw_zip::{Member, disks, longs, zip};
 use crate::support::tree::{self, assert_holds};
 
 fn holding(name: &str, content: &str) -> Vec<u8> {
@@ -49,6 +49,7 @@ fn a_named_image_is_a_folder() {
         &at.join("out"),
         &[("cd.iso.d/GAMES/A.ZIP.d/A", "a"), ("cd.iso.d/Z.EXE.d/Z", "z")],
     );
+    assert_eq!(run(at, &["list", "-1", "--images", "cd.iso", "a"]).exits(0).stdout, "A\n");
     run(at, &["convert", "--images", "cd.iso", "new"]).exits(0).prints("2 converted");
     let converted = run(at, &["list", "new", "--format", "jsonl"]).exits(0);
     let converted = archives(converted).join(" ").replace('\\', "/");
@@ -136,6 +137,22 @@ fn damage_to_an_image_costs_only_the_file_that_it_affects() {
 }
 
 #[test]
+fn a_partition_that_is_not_searched_gets_a_note() {
+    let Some(volume) = floppy(&files()) else { return };
+    let mut image = vec![0; 512];
+    let entries = [(0x01, 1, 720), (0x83, 721, 8)].map(|(kind, first, count)| {
+        [&[0, 0, 0, 0, kind, 0, 0, 0][..], &longs(&[first, count])].concat()
+    });
+    image[446..478].copy_from_slice(&entries.concat());
+    image[510..].copy_from_slice(b"\x55\xaa");
+    let folder = folder_with(&[("disk.img", &[image, volume, vec![0; 4096]].concat())]);
+    run(folder.path(), &["test", "--images", "disk.img"])
+        .exits(0)
+        .prints("disk.img!partition-1/GAMES/A.ZIP")
+        .says("partition 2 is not searched");
+}
+
+#[test]
 fn limits_bind_across_an_image() {
     let hundred = holding("A", &"a".repeat(100));
     let Some(disk) = floppy(&[("A.ZIP", hundred.clone()), ("B.ZIP", hundred)]) else { return };
@@ -177,6 +194,7 @@ fn the_images_of_a_spanned_set_go_by_their_labels() {
     with_set(&["info", "3.img"]).exits(0).prints("Disks:         3");
     with_set(&["verify", "3.img", "out"]).exits(0).says("3 ok");
     with_set(&["convert", "3.img", "new.zip"]).exits(0);
+    with_set(&["recover", "3.img"]).exits(0).prints("3 intact");
     // With no last disk, nothing but the labels tells the order.
     run(at, &["test", "--disks", "2.img", "1.img"]).exits(1).prints("ok  B").says("last disk");
 }

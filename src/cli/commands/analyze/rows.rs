@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::Method;
 use crate::analyze::{Entropy, Model, Trial};
 
-use super::{Outcome, Report, cannot_hold, ratio, speeds};
+use super::{Report, TrialResult, cannot_hold, ratio, speeds};
 use crate::cli::output::records::{Records, Syntax, Value};
 
 const COLUMNS: [&str; 12] = [
@@ -60,11 +60,13 @@ impl<W: Write> Report for Rows<'_, W> {
         })
     }
 
-    fn method(&mut self, method: Method, outcome: &Outcome, size: u64) -> io::Result<()> {
-        let (trial, status, detail) = match outcome {
-            Outcome::Verified(trial) => (Some(trial), "ok", None),
-            Outcome::Unfit { byte, offset } => (None, "unfit", Some(cannot_hold(*byte, *offset))),
-            Outcome::Failed(cause) => (None, "failed", Some(cause.clone())),
+    fn method(&mut self, method: Method, result: &TrialResult, size: u64) -> io::Result<()> {
+        let (trial, status, detail) = match result {
+            TrialResult::Verified(trial) => (Some(trial), "ok", None),
+            TrialResult::Unfit { byte, offset } => {
+                (None, "unfit", Some(cannot_hold(*byte, *offset)))
+            }
+            TrialResult::Failed(cause) => (None, "failed", Some(cause.clone())),
         };
         let ratio = trial.and_then(|trial| ratio(trial.compressed_size(), size));
         let speeds = trial.map(|trial| speeds(trial, size)).unwrap_or_default();

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::Method;
 use crate::analyze::{Entropy, Model};
 
-use super::{Outcome, Report, cannot_hold, ratio, speeds};
+use super::{Report, TrialResult, cannot_hold, ratio, speeds};
 use crate::cli::output::figures;
 
 /// The length of the bar for the file's own size.
@@ -65,20 +65,20 @@ impl<W: Write> Report for Table<'_, W> {
         self.line(["Method", "Size", "Ratio", "MB/s", "MB/s", ""])
     }
 
-    fn method(&mut self, method: Method, outcome: &Outcome, size: u64) -> io::Result<()> {
+    fn method(&mut self, method: Method, result: &TrialResult, size: u64) -> io::Result<()> {
         let name = format!("{method}{}", if method.is_experimental() { "*" } else { "" });
         self.has_experimental |= method.is_experimental();
-        match *outcome {
-            Outcome::Verified(trial) => {
+        match *result {
+            TrialResult::Verified(trial) => {
                 let result = (trial.compressed_size(), method);
                 self.smallest = self.smallest.into_iter().chain([result]).min();
                 let [pack, unpack] = speeds(&trial, size).map(megabytes);
                 self.row(&name, trial.compressed_size(), size, [&pack, &unpack])
             }
-            Outcome::Unfit { byte, offset } => {
+            TrialResult::Unfit { byte, offset } => {
                 writeln!(self.out, "{name:<15} {}", cannot_hold(byte, offset))
             }
-            Outcome::Failed(_) => writeln!(self.out, "{name:<15} failed"),
+            TrialResult::Failed(_) => writeln!(self.out, "{name:<15} failed"),
         }
     }
 
