@@ -123,6 +123,8 @@ struct Score {
     fitting: usize,
     /// The members that both records tell of, with nothing to mend in either.
     paired: usize,
+    /// The members whose data has exactly its stated length, though it may have other damage.
+    exact: usize,
 }
 
 fn score(found: &Found) -> Score {
@@ -133,5 +135,11 @@ fn score(found: &Found) -> Score {
     });
     let paired =
         present().filter(|it| it.records == Records::Both && it.hypothesis.changes.is_empty());
-    Score { sound: found.sound().count(), fitting: fitting.count(), paired: paired.count() }
+    let exact = present().filter(|member| member.end == member.hypothesis.end());
+    Score {
+        sound: found.sound().count(),
+        fitting: fitting.count(),
+        paired: paired.count(),
+        exact: exact.count(),
+    }
 }

@@ -146,9 +146,7 @@ impl<'a> Run<'a> {
             self.decode(InputState::Last);
         }
         let CrcAndSizes { crc, size, .. } = self.stream.sums;
-        self.place.state == State::Ended
-            && self.produced() == size
-            && self.crc() == crc.0
+        self.place.state == State::Ended && self.produced() == size && self.crc() == crc.0
     }
 
     /// Decrypts what is pending from `start` on, and takes the cipher's header out of it.
