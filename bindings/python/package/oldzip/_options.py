@@ -63,6 +63,7 @@ class ExtractOptions(TestOptions, _Writing, total=False):
 class RecoverOptions(_Inputs, _Reading, _Writing, _Repairing, total=False):
     rebuild: StrPath | None
     map: StrPath | None
+    with_: Paths | None
 
 
 class SurveyOptions(_Reading, _Choosing, _Descending, _Writing, _Repairing):
