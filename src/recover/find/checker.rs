@@ -1,14 +1,17 @@
 //! Decodes hypotheses to see whether they check out, and keeps the work linear in the file's length.
 
+use std::ops::RangeBounds;
 use std::slice;
 
 use super::descriptor;
+use super::directory::CentralEntry;
 use super::nesting::may_hold_archive;
 use super::signatures::SignatureIndex;
 use crate::codec::fault::Fault;
 use crate::error::{ErrorKind, Result};
+use crate::format::entry::Packing;
 use crate::format::flags::Flags;
-use crate::format::header::{CrcAndSizes, LocalRecord};
+use crate::format::header::{CrcAndSizes, Header, LocalRecord};
 use crate::limits::Limit;
 use crate::note::Note;
 use crate::read::hypothesis::{self, LocalClaims};
@@ -40,17 +43,29 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn try_hypotheses(&mut self, member: &mut FoundMember) -> Result<()> {
+    /// Tries those of the member's hypotheses whose data ends within `ends`.
+    pub fn try_hypotheses(
+        &mut self,
+        member: &mut FoundMember,
+        ends: impl RangeBounds<u64>,
+    ) -> Result<()> {
         for hypothesis in [slice::from_ref(&member.hypothesis), &member.alternatives].concat() {
-            self.try_hypothesis(member, hypothesis)?;
+            if ends.contains(&hypothesis.end()) {
+                self.try_hypothesis(member, hypothesis)?;
+            }
         }
         Ok(())
     }
 
     /// Reads the member as extraction would: by every mix of the fields of its central record and
-    /// of the local header at `at`, and with no data past `room_end`. This does nothing unless it
+    /// of the local header at `at`, and with no data past the next header. This does nothing unless it
     /// adds to what the central record allows alone.
-    pub fn try_mixes(&mut self, member: &mut FoundMember, at: u64, room_end: u64) -> Result<()> {
+    pub fn try_mixes(
+        &mut self,
+        member: &mut FoundMember,
+        at: u64,
+        listed: &CentralEntry,
+    ) -> Result<()> {
         if member.state == State::Sound || self.spare_work == 0 || !member.hypothesis.has_sizes {
             return Ok(());
         }
@@ -62,7 +77,13 @@ impl<'a> Checker<'a> {
         };
         let Some(local) = LocalRecord::parse(&bytes).filter(is_its_own) else { return Ok(()) };
         let mut mixed = Hypothesis { start: at + bytes.len() as u64, ..member.hypothesis.clone() };
-        let room = room_end.saturating_sub(mixed.start);
+        // The member's own hypothesis may be the local header's.
+        let Some(record) = listed.record() else { return Ok(()) };
+        let Header { flags, method, crc, .. } = record.header;
+        mixed.entry.header = Header { flags, method, crc, ..mixed.entry.header };
+        mixed.entry.packing = Packing::of(&record.header, record.extra);
+        mixed.entry.sums = record.sums_and_place().0;
+        let room = listed.room_end.saturating_sub(mixed.start);
         let has_wrapped = wrapped::restore_size(&mut mixed.entry, room);
         let claims = LocalClaims::from(&local).unwrapped(&mixed.entry);
         let is_odd = has_wrapped || mixed.entry.compressed_size() > room;

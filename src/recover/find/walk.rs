@@ -131,16 +131,13 @@ impl Walk<'_> {
         if at < self.cursor {
             return Ok(Some(FoundMember { state: State::Overlapping, ..member }));
         }
-        let headers_agree = member.alternatives.is_empty();
-        if headers_agree {
+        if member.alternatives.is_empty() {
             self.look_for_sizes(&mut member)?;
-            // A compressed size that is too large may check out, and would swallow the next header.
-            self.checker.try_mixes(&mut member, at, listed.room_end)?;
         }
-        self.checker.try_hypotheses(&mut member)?;
-        if !headers_agree {
-            self.checker.try_mixes(&mut member, at, listed.room_end)?;
-        }
+        // A compressed size that is too large may check out too, and would swallow the next header.
+        self.checker.try_hypotheses(&mut member, ..=listed.room_end)?;
+        self.checker.try_mixes(&mut member, at, listed)?;
+        self.checker.try_hypotheses(&mut member, listed.room_end + 1..)?;
         let local = variants.first().and_then(|variant| LocalRecord::parse_header(&variant.bytes));
         self.usual_extra = local.map_or(0, |header| header.extra_length);
         if member.state == State::Failed {
@@ -182,7 +179,7 @@ impl Walk<'_> {
         self.checker.try_starts(&mut member, possible)?;
         // The scan passes over a local header with a field that no program writes.
         if at >= self.cursor {
-            self.checker.try_mixes(&mut member, at, listed.room_end)?;
+            self.checker.try_mixes(&mut member, at, listed)?;
         }
         match (member.state, agreed) {
             (State::Sound, _) => member.at = at.min(member.hypothesis.start),
@@ -213,7 +210,7 @@ impl Walk<'_> {
             return Ok(None);
         };
         self.look_for_sizes(&mut member)?;
-        self.checker.try_hypotheses(&mut member)?;
+        self.checker.try_hypotheses(&mut member, ..)?;
         let is_proven = member.state == State::Sound && member.hypothesis.entry.size() > 0;
         Ok((is_proven || self.is_credible(&member)?).then_some(member))
     }
