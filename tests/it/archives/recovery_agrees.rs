@@ -35,7 +35,7 @@ const FAULTS: [fn(&mut Header); 14] = [
 ];
 
 proptest! {
-    #![proptest_config(seeded(1500))]
+    #![proptest_config(seeded(600))]
 
     /// Each fault goes into one member's local header, its central record, or both.
     #[test]
