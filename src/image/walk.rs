@@ -20,6 +20,8 @@ pub(crate) struct Node {
     pub runs: Vec<Range<u64>>,
     /// The rest of its last cluster.
     pub slack: Range<u64>,
+    /// 0 on a CD.
+    pub cluster_size: u64,
     pub fault: Option<ImageFault>,
     /// Of a deleted file, only the first cluster is known.
     pub is_deleted: bool,

@@ -150,12 +150,13 @@ impl FatTree {
 
     fn file(&mut self, path: String, entry: Entry<'_>) -> Node {
         let (size, modified) = (entry.size().into(), entry.modified());
-        let mut node = Node { path, size, modified, ..Node::default() };
+        let cluster_size = self.geometry.cluster_size;
+        let mut node = Node { path, size, modified, cluster_size, ..Node::default() };
         if size > 0 {
             let chain = self.chains.claim(entry.cluster(&self.geometry), Content::File(size));
             node.runs = chain.bytes(&self.geometry, size);
             let end = node.runs.last().map_or(0, |run| run.end);
-            node.slack = end..end + (size.next_multiple_of(self.geometry.cluster_size) - size);
+            node.slack = end..end + (size.next_multiple_of(cluster_size) - size);
             let is_cut = node.runs.iter().any(|run| run.end > self.reads.length());
             node.fault = chain.fault.or(is_cut.then_some(ImageFault::PastEnd));
         }

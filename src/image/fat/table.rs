@@ -10,6 +10,9 @@ use crate::image::reads::{Reads, SECTOR, is_filler, likeliest};
 /// The most sectors that are kept in memory. All of a FAT16 table fits.
 const CACHED_SECTORS: usize = 1024;
 
+/// A sector that scores less has too many impossible links for the others to be believed.
+const NOISE: i32 = -16;
+
 /// What the table says of a cluster.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Link {
@@ -76,7 +79,9 @@ impl Table {
                 copies.flat_map(|it| reads.versions(geometry.table(it) + offset, length));
             // The filler of a bad sector would read as links, all to the same few clusters.
             let versions = versions.filter(|it| !is_filler(it) || matches!(it[..], [0 | 0xff, ..]));
-            likeliest(versions, |sector| score(geometry, offset, sector))
+            let is_noise = |it: &[u8]| (i32::MIN + 1..NOISE).contains(&score(geometry, offset, it));
+            let best = likeliest(versions, |sector| score(geometry, offset, sector));
+            best.filter(|sector| version != Version::Merged || !is_noise(sector))
         };
         self.sectors.entry((version, number)).or_insert_with(read).as_deref()
     }
@@ -107,7 +112,8 @@ fn score(geometry: &Geometry, offset: u64, sector: &[u8]) -> i32 {
         return if sector.iter().all(|byte| *byte == 0) { 0 } else { i32::MIN };
     }
     let first = (offset * 8).div_ceil(geometry.width as u64) as u32;
-    let scores = (first..).map_while(|cluster| {
+    // Some disks have leftovers behind the last entry.
+    let scores = (first..geometry.end_cluster).map_while(|cluster| {
         let (at, length) = place(geometry, cluster);
         let bytes = sector.get((at - offset) as usize..)?.get(..length)?;
         Some(match decode(geometry, cluster, bytes) {

@@ -65,6 +65,7 @@ impl Chains {
                 _ => break Some(ImageFault::BrokenChain),
             }
         };
-        Some(Node { runs: chain.bytes(&self.geometry, u64::MAX), fault, ..Node::default() })
+        let (runs, cluster_size) = (chain.bytes(&self.geometry, u64::MAX), self.geometry.cluster_size);
+        Some(Node { runs, cluster_size, fault, ..Node::default() })
     }
 }

@@ -11,12 +11,10 @@ use super::view::View;
 use crate::format::header::LocalRecord;
 use crate::image::{Node, Survey};
 use crate::read::source::Source;
-use crate::recover::input::{Input, SECTOR};
+use crate::recover::input::Input;
 
 /// The largest cluster, and so the most that can lie behind the end of a file.
 const MOST_SLACK: u64 = 64 << 10;
-/// A damaged table's links are believed as far as they lead to runs of this many bytes.
-const TELLING_RUN: u64 = 2 * SECTOR;
 
 /// Runs of the disk that follow each other in a file, among the free clusters.
 struct Stretch {
@@ -34,7 +32,8 @@ impl Stretch {
     /// A chain that breaks off probably goes on behind its last run, and one that ends well but has
     /// no entry may have begun before its first.
     fn of_chain(chain: &Node) -> impl Iterator<Item = Self> {
-        let is_telling = |run: &Range<u64>| run.end - run.start >= TELLING_RUN;
+        // Links that damage has made up seldom lead to two clusters in a row.
+        let is_telling = |run: &Range<u64>| run.end - run.start > chain.cluster_size;
         let (believed, anchor) = match chain.fault {
             Some(_) => {
                 let last = chain.runs.iter().rposition(is_telling).unwrap_or(0);

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
+use super::Space;
 use super::view::View;
 use crate::error::Result;
 use crate::format::end::EndRecord;
@@ -66,10 +67,13 @@ fn split_directories(found: &Found) -> Result<Vec<Vec<u64>>> {
     let source = found.input.source();
     let is_unsure = |member: &&FoundMember| {
         member.records != Records::Both
-            && !matches!(found.place_of(member).space, super::Space::File { .. })
+            && !matches!(found.place_of(member).space, Space::File { .. })
     };
     let position = |it: &FoundMember| it.directory.map_or(it.at, |it| found.directories[it].at);
     let mut unsure = BTreeSet::from_iter(found.members.iter().filter(is_unsure).map(position));
+    let broken = found.directories.iter().filter(|it| !it.is_whole() && !it.is_nested);
+    let is_in_file = |at: &u64| matches!(found.input.place(*at).space, Space::File { .. });
+    unsure.extend(broken.map(|it| it.until.saturating_sub(1)).filter(|at| !is_in_file(at)));
     let (mut directories, mut steps_left) = (Vec::new(), MOST_STEPS);
     for _ in 0..MOST_NEIGHBOURHOODS {
         let Some(first) = unsure.first() else { break };

@@ -27,6 +27,9 @@ const MOST_ISLAND_STEPS: u32 = 200_000;
 /// What such a step is taken to cost, in bytes.
 const STEP_COST: u64 = 16;
 
+/// A member that was merely cut short also has an open end, so it gets this fraction of the budget.
+const OPEN_END_SHARE: u64 = 16;
+
 pub(super) enum Fragments {
     /// A head and a tail.
     OneBreak,
@@ -97,7 +100,7 @@ impl Strategy for Fragments {
     /// On a sound disk, a deleted member that fails has most likely been overwritten.
     fn is_promising(&self, case: &Case<'_>) -> Result<bool> {
         let is_deleted = case.found.place_of(case.member).space == Space::Free;
-        Ok(!is_deleted && !matches!(self, Self::OpenEnd) && case.member.state == State::Failed)
+        Ok(!is_deleted && case.member.state == State::Failed)
     }
 }
 
@@ -148,8 +151,10 @@ impl Puzzle<'_> {
         // A file's last sector is likeliest at the end of an island, or just before that.
         let last_slot = self.slots.length() - self.slots.offset(self.slots.count() - 1);
         let likeliest = free.islands.iter().map(|island| island.end - SECTOR);
+        let budget = self.case.budget;
+        let last_work = budget.spent().saturating_add(budget.options.budget / OPEN_END_SHARE);
         for sector in likeliest.chain(free.all.iter().copied()) {
-            if self.case.budget.is_over() {
+            if budget.is_over() || budget.spent() > last_work {
                 break;
             }
             if let Some(confirmed) = self.splice(sector + last_slot)?.quick_break()? {
