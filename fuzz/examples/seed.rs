@@ -50,6 +50,48 @@ fn save_member(entry: &Entry, content: &[u8]) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
+/// `length` zeros, with each of the `parts` at its offset.
+fn laid_out(length: usize, parts: &[(usize, &[u8])]) -> Vec<u8> {
+    let mut bytes = vec![0; length];
+    for (at, part) in parts {
+        bytes[*at..][..part.len()].copy_from_slice(part);
+    }
+    bytes
+}
+
+/// Tiny images that hold `archive`: a FAT volume, a hard disk, and a CD from its sector 16 on.
+fn save_images(archive: &[u8]) -> std::io::Result<()> {
+    let size = (archive.len() as u32).to_le_bytes();
+    // Cluster 2 is the folder. The archive has 3 to 10, with its two halves swapped.
+    let links = [0xff8u32, 0xfff, 0xfff, 4, 5, 6, 0xfff, 8, 9, 10, 3, 0];
+    let pairs = links.chunks(2).map(|pair| (pair[0] | pair[1] << 12).to_le_bytes());
+    let table = Vec::from_iter(pairs.flat_map(|bytes| [bytes[0], bytes[1], bytes[2]]));
+    let volume = laid_out(
+        16 * 512,
+        &[
+            (11, &[0, 2, 1, 1, 0, 2, 16, 0, 16, 0, 0xf8, 1, 0]),
+            (512, &table),
+            (1024, &table),
+            (1536, &laid_out(32, &[(0, b"SUB        \x10"), (26, &[2])])),
+            (2048, &laid_out(32, &[(0, b"A       ZIP"), (26, &[7]), (28, &size)])),
+            (2560, &archive[2048..]),
+            (4608, &archive[..2048]),
+        ],
+    );
+    let record = |slots: &[u8]| laid_out(512, &[(446, slots), (510, &[0x55, 0xaa])]);
+    let slot = |kind| [0, 0, 0, 0, kind, 0, 0, 0, 1, 0, 0, 0, 16, 0, 0, 0];
+    save("image", &[record(&slot(5)), record(&slot(1)), volume.clone()].concat())?;
+    save("image", &volume)?;
+
+    let root = laid_out(34, &[(0, &[34, 0, 18]), (11, &[8]), (25, &[2]), (32, &[1])]);
+    let with_rock_ridge = laid_out(42, &[(0, &root), (0, &[42]), (34, b"SP\x07\x01\xbe\xef")]);
+    let file = laid_out(44, &[(0, &[44, 0, 19]), (10, &size), (32, b"\x03A;1NM\x08\x01\0a.z")]);
+    let folder = [with_rock_ridge, file].concat();
+    let parts: [(usize, &[u8]); 4] =
+        [(0, b"\x01CD001"), (156, &root), (4096, &folder), (6144, archive)];
+    save("image", &laid_out(10_240, &parts))
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     save("dcl", DCL_SEED)?;
     save("mapfile", b"# Mapfile\n0x400 + 1\n0 0x400 +\n1024 01000 -\n0x600 512 +\n")?;
@@ -59,6 +101,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         let bytes = fs::read(&path)?;
         save("archive", &bytes)?;
         save("recover", &bytes)?;
+        if (2049..=4096).contains(&bytes.len()) {
+            save_images(&bytes)?;
+        }
         for entry in archive.entries() {
             if let Ok(content) = archive.read(entry) {
                 save_member(entry, &content)?;

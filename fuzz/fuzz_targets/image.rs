@@ -16,7 +16,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Ok(image) = Image::open_bytes(bytes.clone(), &read_options()) else { return };
     let (mut total, mut buffer) = (0, [0; 4096]);
     for file in image.files() {
-        let Ok(file) = file.inspect_err(|error| assert!(!error.to_string().contains(char::is_control))) else {
+        let Ok(file) =
+            file.inspect_err(|error| assert!(!error.to_string().contains(char::is_control)))
+        else {
             continue;
         };
         assert!(file.path().split('/').all(|step| !matches!(step, "" | "." | "..")));

@@ -65,7 +65,8 @@ impl Chains {
                 _ => break Some(ImageFault::BrokenChain),
             }
         };
-        let (runs, cluster_size) = (chain.bytes(&self.geometry, u64::MAX), self.geometry.cluster_size);
+        let (runs, cluster_size) =
+            (chain.bytes(&self.geometry, u64::MAX), self.geometry.cluster_size);
         Some(Node { runs, cluster_size, fault, ..Node::default() })
     }
 }

@@ -45,6 +45,8 @@ class RecoverRecord(_Record):
     known: list[list[int]] | None
     unplaced: list[list[int]] | None
     slack: int | None
+    disk_path: str | None
+    deleted: bool | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
