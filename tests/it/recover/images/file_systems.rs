@@ -143,3 +143,63 @@ fn a_mapfiles_holes_reach_the_member_through_the_file_system() {
         assert!(bytes[first.offset() as usize..].starts_with(b"PK\x03\x04"));
     }
 }
+
+#[test]
+fn two_poor_reads_give_one_good_result() {
+    let sample = Sample::mixed(11, 3000);
+    let Some(disk) = fragmented("GAMES/A.ZIP", &sample.bytes) else { return };
+    let bytes = disk.bytes();
+    let sector_of = |part: &[u8]| position(&bytes, part) / 512 * 512;
+    let data = |sector: usize| sector_of(&sample.bytes[sector * 512..][..32]);
+    let first = [0, TABLES[0], TABLES[1], sector_of(b"A       ZIP"), data(0), data(2), data(9)];
+    let second = [ROOT, data(1), data(4), data(sample.directory() / 512)];
+    for filler in [vec![0; 512], b"-=[BAD SECTOR]=-".repeat(32), content::random(1, 512)] {
+        let read =
+            |bad: &[usize]| bad.iter().fold(bytes.clone(), |it, at| patched(&it, *at, &filler));
+        for (own, other) in [(&first[..], &second[..]), (&second, &first)] {
+            let options = RecoverOptions::new().with_source("other.img", read(other));
+            let options = options.unreadable(own.iter().map(|at| *at as u64..*at as u64 + 512));
+            let recovery = options.open_bytes(read(own)).unwrap();
+            sample.is_all_in(&recovery);
+            assert_eq!(paths(&recovery), [Some("GAMES/A.ZIP")]);
+            assert!(recovery.image_damage().is_empty());
+        }
+    }
+}
+
+#[test]
+fn an_archive_past_the_end_of_the_image_is_a_loss() {
+    let files = [
+        ("A.ZIP", Sample::mixed(12, 100).bytes),
+        ("FILL", vec![1; 9000]),
+        ("B.ZIP", vec![2; 9000]),
+    ];
+    let Some(bytes) = floppy(&files) else { return };
+    let recovery = recover(bytes[..position(&bytes, &[2; 512])].into());
+    assert_eq!(conditions(&recovery), [Intact; 5]);
+    assert_eq!(recovery.image_damage()[0].member(), Some("B.ZIP"));
+    assert!(!recovery.is_complete());
+}
+
+#[cfg(feature = "cli")]
+#[test]
+fn the_report_gives_the_path_on_the_disk_and_tells_what_is_deleted() {
+    use crate::support::program::run;
+
+    let old = Sample::mixed(13, 3000);
+    let files = [("NEW.ZIP", Sample::mixed(14, 100).bytes), ("OLD.ZIP", old.bytes.clone())];
+    let Some(disk) = Disk::floppy(360, None).and_then(|it| it.with(&files)) else { return };
+    disk.mtools("mdel", &["::OLD.ZIP"]);
+    let (bytes, folder) = (disk.bytes(), tempfile::tempdir().unwrap());
+    let overwritten = patched(&bytes, position(&bytes, &old.bytes[512..600]), &[7; 512]);
+    std::fs::write(folder.path().join("disk.img"), overwritten).unwrap();
+
+    let done = run(folder.path(), &["recover", "disk.img", "-d", "out", "--format", "jsonl"]);
+    let records = done.exits(0).says("old records of FILE0.EXE").records();
+    assert_eq!(records.len(), 9);
+    for (record, path, deleted) in [(&records[0], "NEW.ZIP", false), (&records[8], "?LD.ZIP", true)]
+    {
+        assert_eq!((&record["disk_path"], &record["deleted"]), (&path.into(), &deleted.into()));
+    }
+    assert!(folder.path().join("out/archive-2/FILE4.EXE").is_file());
+}
