@@ -108,8 +108,9 @@ impl RecoverOptions {
         let (mut found, image_damage) = self.find_through_views(medium.clone())?;
         let lossy_transfer = lossy::diagnose(&found)?;
         if self.repair && lossy_transfer.is_none() {
-            matching::match_copies(&mut found, self)?;
-            repair::repair(&mut found, self)?;
+            let options = self.for_copies_of(medium.clone());
+            matching::match_copies(&mut found, &options)?;
+            repair::repair(&mut found, &options)?;
         }
         if found.members.is_empty() && !is_empty_archive(&*medium)? {
             let cause = lossy_transfer.map(ErrorKind::Irreversible);

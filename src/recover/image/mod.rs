@@ -11,6 +11,7 @@ pub(super) mod remnant;
 mod split_records;
 mod view;
 
+use std::path::Path;
 use std::sync::Arc;
 
 pub(super) use places::{Place, Space};
@@ -21,7 +22,9 @@ use super::find::{self, directory::Directory};
 use super::found::{Found, FoundMember, Records, State};
 use super::input::Input;
 use super::report::grouping::Group;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
+use crate::image::ImageFault;
+use crate::read::has_zip_extension;
 
 /// Like [`find::find`], for an input that may be a disk image. Any of the `others` that is another
 /// read of the same disk stands in for its bad tables and folders.
@@ -59,6 +62,12 @@ pub(super) fn find(
         }
     }
     Ok((found, errors))
+}
+
+/// Whether `damage` tells of an archive that the image lacks. With any other, the scan still sees all.
+pub(super) fn is_archive_cut_off(damage: &Error) -> bool {
+    matches!(damage.kind(), ErrorKind::DamagedImage(ImageFault::PastEnd))
+        && damage.member().is_some_and(|path| has_zip_extension(Path::new(path)))
 }
 
 /// Where on the disk `member` is, or else the record in `directory` that tells of it.

@@ -56,6 +56,8 @@ pub(in crate::recover) struct Copies {
     places: Arc<Unwinding<Places>>,
     /// Made when the first damaged input needs it, and shared by all clones.
     index: Arc<Mutex<Option<Arc<Index>>>>,
+    /// The input that is being recovered, whose tables and folders a copy of its disk may lack.
+    input: Option<Arc<Unwinding<Arc<dyn Input>>>>,
 }
 
 /// Places are only ever read, so a panic cannot leave them half changed.
@@ -91,10 +93,16 @@ impl RecoverOptions {
         self.changing_copies(|places| places.outputs.extend(outputs))
     }
 
+    /// The options for the copies of `input`.
+    pub(in crate::recover) fn for_copies_of(&self, input: Arc<dyn Input>) -> Self {
+        let input = Some(Arc::new(AssertUnwindSafe(input)));
+        Self { copies: Copies { input, ..self.copies.clone() }, ..self.clone() }
+    }
+
     fn changing_copies(self, change: impl FnOnce(&mut Places)) -> Self {
         let mut places = Places::clone(&self.copies.places);
         change(&mut places);
-        let copies = Copies { places: Arc::new(AssertUnwindSafe(places)), index: Arc::default() };
+        let copies = Copies { places: Arc::new(AssertUnwindSafe(places)), ..Copies::default() };
         Self { copies, ..self }
     }
 }
@@ -128,7 +136,9 @@ impl Copies {
         let [named, _] = self.places.files(&options.read_options);
         let disks =
             named.flat_map(|file| file.open(&options.read_options)).filter(|it| may_be_disk(it));
-        disks.take(MOST_DISKS).map(|disk| Arc::new(Medium::new(Box::new(disk), [])) as _).collect()
+        let disks =
+            disks.take(MOST_DISKS).map(|disk| Arc::new(Medium::new(Box::new(disk), [])) as _);
+        self.input.iter().map(|input| Arc::clone(&input.0)).chain(disks).collect()
     }
 
     pub(super) fn index(&self, options: &RecoverOptions) -> Result<Arc<Index>> {

@@ -256,6 +256,7 @@ impl Recovery {
         self.members().all(|member| member.condition().is_sound())
             && self.archives.iter().all(|archive| archive.losses.is_empty())
             && self.missing_disks.is_empty()
+            && !self.image_damage.iter().any(image::is_archive_cut_off)
     }
 
     /// Writes the [`recovered_size`](Member::recovered_size) bytes of one of this recovery's

@@ -26,7 +26,7 @@ pub(super) const STRATEGIES: &[&dyn Strategy] = &[
     &text_mode::TextMode,
     &one_byte::OneByte(EditKind::Delete),
     &one_byte::OneByte(EditKind::Flip),
+    &Fragments::OpenEnd,
     &one_byte::OneByte(EditKind::Insert),
     &one_byte::OneByte(EditKind::Replace),
-    &Fragments::OpenEnd,
 ];
