@@ -17,7 +17,7 @@ use crate::format::end::EndRecord;
 use crate::format::header::{CentralRecord, LocalRecord};
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
-use crate::recover::find::{self, is_sane_name};
+use crate::recover::find::{self, directory::Directory, is_sane_name};
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::input::{SECTOR, is_in_sectors, neighbourhood};
 
@@ -71,7 +71,11 @@ fn split_directories(found: &Found) -> Result<Vec<Vec<u64>>> {
     };
     let position = |it: &FoundMember| it.directory.map_or(it.at, |it| found.directories[it].at);
     let mut unsure = BTreeSet::from_iter(found.members.iter().filter(is_unsure).map(position));
-    let broken = found.directories.iter().filter(|it| !it.is_whole() && !it.is_nested);
+    let is_in_one_piece = |it: &Directory| {
+        let length = it.until.saturating_sub(it.at).saturating_sub(EndRecord::LENGTH as u64);
+        it.is_whole() && it.end.is_some_and(|end| end.directory_size == length)
+    };
+    let broken = found.directories.iter().filter(|it| !is_in_one_piece(it) && !it.is_nested);
     let is_in_file = |at: &u64| matches!(found.input.place(*at).space, Space::File { .. });
     unsure.extend(broken.map(|it| it.until.saturating_sub(1)).filter(|at| !is_in_file(at)));
     let (mut directories, mut steps_left) = (Vec::new(), MOST_STEPS);
