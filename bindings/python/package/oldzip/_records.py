@@ -47,6 +47,7 @@ class RecoverRecord(_Record):
     slack: int | None
     disk_path: str | None
     deleted: bool | None
+    patches: list[list[int | str]] | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
