@@ -1,7 +1,9 @@
 //! Which of Shrink's slots are free, and which a partial clear frees.
 //!
-//! A stream may clear after every code, so a clear must not cost a pass over the table. Each slot
-//! counts its children, and a clear looks only at the groups of slots in which something changed.
+//! A clear frees the *leaves*, the slots with no child. After many codes, as in real streams, one
+//! pass over the table finds them most cheaply. But a stream may clear after every code, and then
+//! a clear must not cost such a pass. For that case each slot counts its children, and a clear
+//! looks only at the groups of slots in which something changed.
 
 use std::iter;
 
@@ -11,6 +13,8 @@ const WORD: usize = 64;
 const WORDS: usize = CODES / WORD;
 /// The words that one bit of `Slots::changed` covers.
 const GROUP: usize = WORDS / 64;
+/// So many codes pay for a pass over the table.
+const MANY_CODES: u32 = 256;
 
 /// A byte below 256, the escape, or a slot of the table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,9 +63,12 @@ impl Vacancies {
 
 pub(super) struct Slots {
     parents: [Code; CODES],
-    /// How many slots name each code as their parent. A byte's count means nothing, and may wrap.
+    /// How many of the `counted` slots name each code as their parent.
     children: [u16; CODES],
+    counted: [u64; WORDS],
     free: [u64; WORDS],
+    /// How many slots were filled since the last clear.
+    filled: u32,
     /// No word before this one has a free slot.
     cursor: usize,
     /// The groups in which a slot was filled or lost a child since the last clear.
@@ -74,7 +81,9 @@ impl Slots {
     pub const UNUSED: Self = Self {
         parents: [Code(0); CODES],
         children: [0; CODES],
+        counted: [0; WORDS],
         free: [0; WORDS],
+        filled: 0,
         cursor: 0,
         changed: 0,
         top: 0,
@@ -82,14 +91,19 @@ impl Slots {
 
     pub fn reset(&mut self) {
         let first = Code::FIRST_SLOT.index();
-        let used = self.used();
-        self.children[..used].fill(0);
-        // The escape shares a word with slots, and must never pass for a leaf.
-        self.children[Code::ESCAPE.index()] = 1;
+        self.forget_counts();
         self.cursor = first / WORD;
         self.free[self.cursor..].fill(u64::MAX);
         self.free[self.cursor] <<= first % WORD;
-        (self.changed, self.top) = (0, self.cursor + 1);
+        (self.filled, self.changed, self.top) = (0, 0, self.cursor + 1);
+    }
+
+    fn forget_counts(&mut self) {
+        let used = self.used();
+        self.children[..used].fill(0);
+        self.counted[..self.top].fill(0);
+        // The escape shares a word with slots, and must never pass for a leaf.
+        self.children[Code::ESCAPE.index()] = 1;
     }
 
     /// All codes from this one on are as a reset leaves them.
@@ -101,7 +115,7 @@ impl Slots {
         let used = self.used().max(source.used());
         self.parents[..used].copy_from_slice(&source.parents[..used]);
         self.children[..used].copy_from_slice(&source.children[..used]);
-        self.free = source.free;
+        (self.counted, self.free, self.filled) = (source.counted, source.free, source.filled);
         (self.cursor, self.changed, self.top) = (source.cursor, source.changed, source.top);
     }
 
@@ -125,36 +139,70 @@ impl Slots {
     #[inline(always)]
     pub fn link(&mut self, slot: Code, parent: Code) {
         self.parents[slot.index()] = parent;
-        self.children[parent.index()] = self.children[parent.index()].wrapping_add(1);
     }
 
     #[inline(always)]
     pub fn leave(&mut self, vacancies: Vacancies) {
-        self.free[vacancies.word % WORDS] = vacancies.bits;
+        let free = &mut self.free[vacancies.word % WORDS];
+        self.filled += (*free ^ vacancies.bits).count_ones();
+        *free = vacancies.bits;
     }
 
-    /// Frees every slot that has no child, and tells `on_free`.
-    pub fn free_leaves(&mut self, mut on_free: impl FnMut(Code)) {
+    /// Frees every slot that has no child, and sets its entry in `lengths` to 0.
+    pub fn free_leaves(&mut self, lengths: &mut [u16; CODES]) {
+        if std::mem::take(&mut self.filled) >= MANY_CODES {
+            self.free_by_pass(lengths);
+        } else {
+            self.free_by_counts(lengths);
+        }
+    }
+
+    /// It only marks the parents: counting makes each step wait for the one before.
+    fn free_by_pass(&mut self, lengths: &mut [u16; CODES]) {
+        self.forget_counts();
+        let (first, used) = (Code::ESCAPE.index(), self.used());
+        for word in first / WORD..self.top {
+            ones(self.free[word]).for_each(|bit| self.parents[word * WORD + bit] = Code(0));
+        }
+        for parent in &self.parents[first..used] {
+            self.children[parent.index()] = u16::MAX;
+        }
+        for (length, mark) in lengths[first..used].iter_mut().zip(&self.children[first..used]) {
+            *length &= mark;
+        }
+        for word in first / WORD..self.top {
+            self.free[word] |= zeros(&self.children.as_chunks().0[word]);
+        }
+        self.forget_counts();
+        (self.cursor, self.changed) = (first / WORD, u64::MAX);
+    }
+
+    fn free_by_counts(&mut self, lengths: &mut [u16; CODES]) {
         // The bytes come before the escape, in groups of their own.
         let groups = self.changed & u64::MAX << (Code::ESCAPE.index() / WORD / GROUP);
         let words = ones(groups).flat_map(|group| group * GROUP..(group + 1) * GROUP);
+        for word in words.clone() {
+            for bit in ones(!self.free[word] & !self.counted[word]) {
+                self.children[self.parents[word * WORD + bit].index()] += 1;
+            }
+        }
         // All leaves are found first: a slot whose last child goes now stays until the next clear.
         let mut leaves = [0; WORDS];
         for word in words.clone() {
             leaves[word] = zeros(&self.children.as_chunks().0[word]) & !self.free[word];
+            self.counted[word] = !self.free[word] & !leaves[word];
         }
-        let mut changed = 0;
+        self.changed = 0;
         for word in words.filter(|&word| leaves[word] != 0) {
             self.free[word] |= leaves[word];
             self.cursor = self.cursor.min(word);
-            for slot in ones(leaves[word]).map(|bit| Code::new(word * WORD + bit)) {
-                on_free(slot);
-                let parent = self.parents[slot.index()].index();
-                self.children[parent] = self.children[parent].wrapping_sub(1);
-                changed |= 1 << (parent / WORD / GROUP);
+            for slot in ones(leaves[word]).map(|bit| word * WORD + bit) {
+                lengths[slot] = 0;
+                let parent = self.parents[slot].index();
+                self.children[parent] -= 1;
+                self.changed |= 1 << (parent / WORD / GROUP);
             }
         }
-        self.changed = changed;
     }
 }
 

@@ -70,7 +70,7 @@ impl Table {
     }
 
     pub fn free_leaves(&mut self) {
-        self.slots.free_leaves(|slot| self.lengths[slot.index()] = 0);
+        self.slots.free_leaves(&mut self.lengths);
     }
 
     #[inline(always)]
