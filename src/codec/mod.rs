@@ -46,7 +46,6 @@ mod pool;
 mod prefix_code;
 mod reduce;
 mod registry;
-#[allow(dead_code, reason = "recovery is about to call it")]
 pub(crate) mod resync;
 mod settings;
 mod shrink;

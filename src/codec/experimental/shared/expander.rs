@@ -141,7 +141,6 @@ impl<E: Expand> Decoder for Expander<E> {
 mod tests {
     use super::*;
     use crate::codec::decoder::Resumable;
-    use crate::codec::experimental::ROWS;
     use crate::codec::{Method, compress};
 
     /// Offers `step` more bytes whenever the decoder stalls. Returns what it consumed and produced.
@@ -183,6 +182,8 @@ mod tests {
         let run =
             |index: usize| vec![(index * index % 1009 % 23) as u8; 1 + index * 7 % 31 / 26 * 9];
         let data: Vec<u8> = (0..30_000).flat_map(run).collect();
-        ROWS.iter().for_each(|row| check_resuming(row.method, &data));
+        for method in Method::known().filter(|method| method.is_experimental()) {
+            check_resuming(method, &data);
+        }
     }
 }

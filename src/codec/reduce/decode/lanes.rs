@@ -38,8 +38,9 @@ pub(super) struct Lane {
 pub(super) struct Lanes(pub [Lane; LANES]);
 
 impl Lanes {
-    pub const EMPTY: Self =
-        Self([const { Lane { bytes: [0; _], marks: [0; _], context: 0, groups: 0 } }; LANES]);
+    pub fn new() -> Self {
+        Self([const { Lane { bytes: [0; _], marks: [0; _], context: 0, groups: 0 } }; LANES])
+    }
 
     /// The spacing for `stream`, unless it is too short for lanes.
     pub fn spacing(stream: &[u8]) -> Option<usize> {

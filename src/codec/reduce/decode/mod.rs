@@ -59,7 +59,7 @@ impl Syntax for Reduce {
             if let Some((stream, bit)) = input.unread()
                 && let Some(spacing) = Lanes::spacing(stream)
             {
-                let lanes = lanes.get_or_insert_with(|| Lanes::EMPTY);
+                let lanes = lanes.get_or_insert_with(Lanes::new);
                 let start = Cursor { bit, context: last };
                 lanes.fill(&self.sets, stream, start, spacing);
                 let end = self.expand_lanes(lanes, stream, start, output);
