@@ -55,7 +55,9 @@ mod platform {
     }
 
     pub fn die_if_received() {
-        RECEIVED.get().copied().map(die);
+        if let Some(signal) = RECEIVED.get() {
+            die(*signal);
+        }
     }
 
     /// For a command that was cancelled. With no signal, that was by Ctrl-C at a password prompt.

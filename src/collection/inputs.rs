@@ -74,7 +74,6 @@ impl<'a> Inputs<'a> {
 
     /// The same inputs, and their paths for going over them again. A list is read to its end for
     /// that, and its errors then come first. The disks of a set are left out.
-    #[allow(dead_code)]
     pub(crate) fn with_replay(self) -> Result<(Self, Replay)> {
         let (list, mut errors) = match self.0 {
             InputKind::Listed(list) => (list, Vec::new()),

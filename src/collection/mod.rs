@@ -30,7 +30,6 @@ mod job;
 pub(crate) mod location;
 mod nested;
 mod opening;
-#[allow(dead_code)]
 pub(crate) mod replay;
 mod run;
 pub(crate) mod walk;
