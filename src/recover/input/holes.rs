@@ -86,7 +86,7 @@ fn as_it_lies(input: &Arc<dyn Input>, member: &FoundMember) -> Result<Option<Hol
         (Some(gap), None) => vec![start..*gap, *gap..*gap],
         // Bytes were lost or added, and nothing tells where.
         (None, Some(end)) if end != hypothesis.end() => return Ok(None),
-        (None, _) if hypothesis.end() <= room.end => Vec::from_iter([start..hypothesis.end()]),
+        (None, _) if hypothesis.end() <= room.end => Vec::from_iter(Some(start..hypothesis.end())),
         (None, _) if room.end == input.length() => {
             vec![start..before_padding(input.source(), room.clone())?, room.end..room.end]
         }

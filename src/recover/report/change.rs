@@ -221,6 +221,9 @@ pub enum GaveUp {
     Memory,
     /// The damage looks like a blank sector or a lost run of bytes, so the search was a short one.
     Unpromising,
+    /// The default budget covers too little of the search, so only the likeliest places were
+    /// tried. Any larger budget goes on from there.
+    LongShot,
 }
 
 impl fmt::Display for GaveUp {
@@ -230,6 +233,7 @@ impl fmt::Display for GaveUp {
             Self::Odds => "the search gave up: too many candidates for a CRC to judge",
             Self::Memory => "the search gave up: the member is over the memory limit",
             Self::Unpromising => "the search gave up early: too much seems to be gone",
+            Self::LongShot => "the search gave up early: the budget covers too little of it",
         })
     }
 }

@@ -159,7 +159,7 @@ pub fn damage_to_file(recovery: &Recovery) -> impl Iterator<Item = &'static str>
 pub fn hints(recovery: &Recovery) -> BTreeSet<&'static str> {
     let hint = |member: &Member| match (member.gave_up(), member.problem()?) {
         (_, problem) if is_irreversible(problem) => None,
-        (Some(GaveUp::Budget), _) => Some("a larger --budget searches further"),
+        (Some(GaveUp::Budget | GaveUp::LongShot), _) => Some("a larger --budget searches further"),
         (Some(GaveUp::Memory), _) => Some("--max-memory raises the memory limit"),
         (_, Problem::Failed(error)) => match error.kind() {
             ErrorKind::PasswordNeeded => Some("give the password with -P or --password-file"),

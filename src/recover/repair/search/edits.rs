@@ -137,7 +137,7 @@ impl<'a> Search<'a> {
         let goes_on = || {
             let is_worth_it = self.budget.spent() <= limit;
             if !is_worth_it {
-                self.budget.give_up(GaveUp::Unpromising);
+                self.budget.give_up(GaveUp::LongShot);
             }
             is_worth_it && self.budget.admit(1).is_some()
         };
