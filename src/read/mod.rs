@@ -22,7 +22,6 @@
 mod archive;
 mod directory;
 mod disks;
-#[allow(dead_code)]
 pub(crate) mod extents;
 mod member;
 mod open;

@@ -14,8 +14,6 @@ mod names;
 mod no_crc;
 #[cfg(feature = "cli")]
 mod program;
-mod recovered_sets;
-mod recovery_agrees;
 mod selection;
 mod wrapped;
 

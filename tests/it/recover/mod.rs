@@ -1,5 +1,6 @@
 //! Salvage and repair, on archives of our own content that are damaged here.
 
+mod agreement;
 mod bounds;
 #[cfg(feature = "cli")]
 mod collections;
@@ -14,6 +15,7 @@ mod output;
 mod salvage;
 mod same_content;
 mod sample;
+mod sets;
 mod single_faults;
 mod text_mode;
 mod transfers;
