@@ -3,6 +3,7 @@
 #[allow(dead_code, reason = "shared with the tests")]
 #[path = "../tests/it/support/content.rs"]
 mod content;
+#[allow(dead_code, reason = "shared with the tests")]
 #[path = "../tests/it/decoders/packing.rs"]
 mod packing;
 
