@@ -46,7 +46,7 @@ pub(crate) use walk::Node;
 
 use self::layout::Layout;
 use self::reads::Reads;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{ErrorKind, Result};
 use crate::read::source::{Bytes, open_disk};
 use crate::text::Encoding;
 use crate::{ReadOptions, Source};
@@ -75,7 +75,7 @@ impl Image {
     /// If the file cannot be read, is no image, or is a [`ForeignImage`].
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
         let path = path.as_ref();
-        let source = open_disk(path).map_err(Error::from);
+        let source = open_disk(path);
         let image = source.and_then(|source| Self::open_shared(source, options));
         Ok(image.map_err(|error| error.in_file(path))?.named(path))
     }

@@ -86,7 +86,7 @@ impl RecoverOptions {
 
     /// The options for searching a copy, which has neither the input's holes nor copies of its own.
     pub(super) fn for_copies(&self) -> Self {
-        Self { unreadable: Vec::new(), copies: Copies::default(), ..self.uncounted() }
+        Self { unreadable: Vec::new(), copies: self.copies.for_copy(), ..self.uncounted() }
     }
 }
 

@@ -108,6 +108,11 @@ impl RecoverOptions {
 }
 
 impl Copies {
+    /// No copies, but still the input, which may be another read of the copy's disk.
+    pub fn for_copy(&self) -> Self {
+        Self { input: self.input.clone(), ..Self::default() }
+    }
+
     pub fn is_empty(&self) -> bool {
         #[cfg(any(unix, windows))]
         if self.places.collection.is_some() {

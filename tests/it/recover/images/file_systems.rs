@@ -168,6 +168,16 @@ fn two_poor_reads_give_one_good_result() {
 }
 
 #[test]
+fn the_second_read_is_put_in_order_by_the_tables_of_the_first() {
+    let sample = Sample::mixed(15, 9000);
+    let Some(disk) = fragmented("A.ZIP", &sample.bytes) else { return };
+    let bytes = disk.bytes();
+    let first = patched(&bytes, position(&bytes, &sample.bytes[3072..3136]), &[0; 512]);
+    let options = RecoverOptions::new().with_source("other.img", patched(&bytes, 0, &[0; DATA]));
+    sample.is_all_in(&options.open_bytes(first).unwrap());
+}
+
+#[test]
 fn an_archive_past_the_end_of_the_image_is_a_loss() {
     let files = [
         ("A.ZIP", Sample::mixed(12, 100).bytes),
