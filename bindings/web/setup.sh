@@ -1,0 +1,65 @@
+# Sourced by the scripts beside it: installs what is missing, and finds a way to compile for wasm.
+
+TARGET=wasm32-unknown-unknown
+
+# need [COMMAND:]PACKAGE ... installs each Debian package, unless it or the command is there.
+need() {
+    local it missing=() as_root=
+    for it; do
+        command -v "${it%:*}" >/dev/null ||
+            [ "$(dpkg-query -Wf '${db:Status-Status}' "${it#*:}" 2>/dev/null)" = installed ] ||
+            missing+=("${it#*:}")
+    done
+    [ ${#missing[@]} != 0 ] || return 0
+    if ! command -v apt-get >/dev/null; then
+        echo "Please install what Debian calls: ${missing[*]}" >&2
+        return 1
+    fi
+    echo "Installing ${missing[*]}" >&2
+    [ "$(id -u)" = 0 ] || as_root=sudo
+    $as_root apt-get update -qq
+    $as_root env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+need_node_modules() {
+    if ! command -v npm >/dev/null; then
+        echo "Please install Node.js 20.19 or later, with npm." >&2
+        return 1
+    fi
+    [ node_modules/.package-lock.json -nt package-lock.json ] || npm ci --ignore-scripts
+}
+
+need_browser() {
+    [ -n "${CHROMIUM:-}" ] || need chromium
+    CHROMIUM=${CHROMIUM:-$(command -v chromium)}
+    export CHROMIUM
+}
+
+# The program that the page is compared with. A relative $OLDZIP is taken from the caller's folder.
+need_program() {
+    if [ -z "${OLDZIP:-}" ]; then
+        (cd ../.. && cargo build --locked --release --target-dir target)
+        OLDZIP=$PWD/../../target/release/oldzip
+    elif [[ $OLDZIP == [!/]*/* ]]; then
+        OLDZIP=$caller/$OLDZIP
+    fi
+    export OLDZIP
+}
+
+has_target() {
+    [ -d "$(rustc --print target-libdir --target $TARGET 2>/dev/null)" ]
+}
+
+# cargo_for_wasm ARGUMENTS... is `cargo build` for wasm, with the output in target/wasm.
+cargo_for_wasm() {
+    local common=(build --target $TARGET --target-dir target/wasm "$@")
+    if has_target || { timeout 120 rustup target add $TARGET 2>/dev/null && has_target; }; then
+        cargo "${common[@]}"
+        return
+    fi
+    # Debian's compiler comes with the standard library's source, which it can build for wasm.
+    need rustc-web cargo-web rust-web-src lld-22
+    RUSTC_BOOTSTRAP=1 RUSTC=/usr/bin/rustc CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22 \
+        /usr/bin/cargo "${common[@]}" -Zbuild-std=std,panic_abort
+}

@@ -1,0 +1,23 @@
+//! The oldzip library as the web page calls it.
+//!
+//! An [`Opening`] names some files and how to read them. It gives a [`Listing`]: the rows of the
+//! page's table, and the ways to check and save them. There is one kind of listing each for an
+//! archive, a recovery, and plain files, whether dropped together or on a disk image. Only
+//! `browser` knows of JavaScript, so the rest is tested on the host.
+
+mod archive;
+mod browser;
+mod failure;
+mod files;
+mod listing;
+mod map;
+mod named_file;
+mod opening;
+mod recovery;
+mod story;
+
+pub use failure::{Cause, Failure};
+pub use listing::{Check, Kind, Listing, Partial, Repacked, Report, Row, Summary, Verdict};
+pub use map::{Cell, Region};
+pub use named_file::File;
+pub use opening::{Mode, Opening, is_archive};

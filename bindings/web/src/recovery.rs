@@ -1,0 +1,143 @@
+//! The listing of a recovery.
+
+use std::io::Write;
+
+use oldzip::recover::{Condition, FoundArchive, Member, Problem, Recovery};
+use oldzip::text::{Encoding, printable};
+
+use crate::archive::joined;
+use crate::failure::{Failure, Result};
+use crate::listing::{
+    Check, Kind, Listing, Partial, Repacked, Report, Row, Summary, Verdict, counted,
+};
+use crate::opening::Opening;
+use crate::{map, story};
+
+/// A disk image may hold thousands of archives, each with the same advertisement.
+const MOST_COMMENTS: usize = 16;
+
+pub(crate) struct RecoveryListing {
+    opening: Opening,
+    recovery: Recovery,
+    /// For each row, the index of its archive and its index in that.
+    rows: Vec<(usize, usize)>,
+}
+
+impl RecoveryListing {
+    pub fn open(opening: Opening) -> Result<Self> {
+        let recovery = opening.recovery()?;
+        let archives = recovery.archives().iter().enumerate();
+        let rows =
+            archives.flat_map(|(at, it)| (0..it.members().len()).map(move |i| (at, i))).collect();
+        Ok(Self { opening, recovery, rows })
+    }
+
+    fn member(&self, index: usize) -> Result<(&FoundArchive, &Member)> {
+        let (archive, member) = *self.rows.get(index).ok_or_else(|| Failure::no_such_row(index))?;
+        let archive = &self.recovery.archives()[archive];
+        Ok((archive, &archive.members()[member]))
+    }
+}
+
+pub(crate) fn check(member: &Member) -> Check {
+    let verdict = match (member.condition(), member.problem()) {
+        (Condition::Intact, _) => Verdict::Ok,
+        (Condition::Repaired, _) => Verdict::Repaired,
+        (Condition::Partial, _) => Verdict::Partial,
+        (Condition::Lost, _) => Verdict::Lost,
+        (_, Some(Problem::Failed(error))) => Check::from(error).verdict,
+        _ => Verdict::Unchecked,
+    };
+    let known: u64 = member.known().iter().map(|range| range.end - range.start).sum();
+    let is_partial = verdict == Verdict::Partial;
+    let phrases = [
+        member.is_deleted().then(|| "it had been deleted from the disk".into()),
+        member.repair().map(ToString::to_string),
+        member.problem().map(ToString::to_string),
+        member.gave_up().map(|reason| reason.to_string()),
+        (is_partial && known == 0).then(|| "no byte of it is certain".into()),
+        (member.slack() > 0).then(|| {
+            format!(
+                "its last stretch may be up to {} off its place",
+                counted(member.slack(), "byte")
+            )
+        }),
+    ];
+    let notes = member.notes().iter().map(ToString::to_string);
+    // A partial member never shows as 100%, which would pass for whole.
+    let percent = (u128::from(known) * 100 / u128::from(map::content_size(member).max(1))).min(99);
+    Check {
+        verdict,
+        detail: joined(phrases.into_iter().flatten().chain(notes)),
+        known_percent: (is_partial && known > 0).then_some(percent as u8),
+    }
+}
+
+impl Listing for RecoveryListing {
+    fn summary(&self) -> Summary {
+        let recovery = &self.recovery;
+        let (archives, size) = (recovery.archives(), recovery.file_size());
+        let comments = archives.iter().map(FoundArchive::comment).filter(|it| !it.is_empty());
+        Summary {
+            kind: Kind::Recovery,
+            name: self.opening.name(),
+            size,
+            count: self.rows.len(),
+            facts: vec![
+                ("Size", counted(size, "byte")),
+                ("Archives found", archives.len().to_string()),
+            ],
+            comment: comments.take(MOST_COMMENTS).collect::<Vec<_>>().join("\r\n\r\n"),
+            problems: Vec::new(),
+            lacks_disks: !recovery.missing_disks().is_empty()
+                || archives.iter().any(story::lacks_disks),
+            report: Some(Report {
+                is_complete: recovery.is_complete(),
+                headline: story::headline(recovery),
+                story: story::tell(recovery),
+                map: map::of_file(recovery, size),
+            }),
+        }
+    }
+
+    fn row(&self, index: usize) -> Option<Row> {
+        let (archive, member) = self.member(index).ok()?;
+        let mut row = Row { check: Some(check(member)), ..member.entry().into() };
+        row.size = map::content_size(member);
+        row.origin = printable(archive.disk_path().unwrap_or_default()).into();
+        if let Some(folder) = archive.folder() {
+            row.name = format!("{}/{}", printable(folder), row.name);
+        }
+        Some(row)
+    }
+
+    fn check(&self, index: usize) -> Result<Check> {
+        Ok(check(self.member(index)?.1))
+    }
+
+    fn copy(&self, index: usize, mut output: &mut dyn Write) -> Result<()> {
+        Ok(self.recovery.copy(self.member(index)?.1, &mut output)?)
+    }
+
+    fn repack(&self, output: &mut dyn Write) -> Result<Repacked> {
+        let mut repacked = Repacked::by(|options| self.recovery.convert_to(output, options))?;
+        let unsound = self.recovery.members().filter(|member| !member.condition().is_sound());
+        repacked.failures.extend(unsound.map(|member| {
+            format!("{}: {}", printable(member.entry().name()), check(member).detail)
+        }));
+        Ok(repacked)
+    }
+
+    fn set_encoding(&mut self, encoding: Option<Encoding>) -> Result<()> {
+        self.recovery.set_encoding(encoding);
+        Ok(())
+    }
+
+    fn partial(&self, index: usize) -> Option<Partial> {
+        let (_, member) = self.member(index).ok()?;
+        (member.condition() == Condition::Partial).then(|| Partial {
+            known: member.known().iter().map(|range| (range.start, range.end)).collect(),
+            map: map::of_member(member),
+        })
+    }
+}

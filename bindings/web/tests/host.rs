@@ -1,0 +1,192 @@
+//! The crate's logic, and the library with the page's features, on the host.
+
+use std::io::Cursor;
+use std::sync::Arc;
+
+use oldzip::write::{NewMember, WriteOptions, Writer};
+use oldzip::{Archive, Crc32, Method};
+use oldzip_web::{
+    Cause, Cell, File, Kind, Listing, Mode, Opening, Region, Row, Verdict, is_archive,
+};
+
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn file(name: &str, bytes: impl Into<Vec<u8>>) -> File {
+    File { name: name.into(), source: Arc::new(bytes.into()) }
+}
+
+fn reading(bytes: Vec<u8>) -> Opening {
+    Opening { files: vec![file("A.ZIP", bytes)], ..Opening::default() }
+}
+
+fn repairing(bytes: Vec<u8>) -> Opening {
+    Opening { mode: Mode::Repair, ..reading(bytes) }
+}
+
+fn rows(listing: &dyn Listing) -> Vec<Row> {
+    (0..).map_while(|index| listing.row(index)).collect()
+}
+
+fn verdicts(listing: &dyn Listing) -> Vec<Verdict> {
+    (0..listing.summary().count).map(|index| listing.check(index).unwrap().verdict).collect()
+}
+
+fn regions(map: &[Cell]) -> Vec<Region> {
+    let mut regions: Vec<_> = map.iter().map(|cell| cell.region).collect();
+    regions.dedup();
+    regions
+}
+
+fn stored(members: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut writer = Writer::new(Vec::new(), WriteOptions::new().compression(Method::STORE));
+    for (name, content) in members {
+        writer.add(&NewMember::file(*name), Cursor::new(content)).unwrap();
+    }
+    writer.finish().unwrap()
+}
+
+/// The sample with a bit flipped in its first member, and cut short within its last.
+fn damaged_sample() -> Vec<u8> {
+    let mut bytes = fixture("sample.zip");
+    bytes[200] ^= 4;
+    bytes.truncate(1400);
+    bytes
+}
+
+#[test]
+fn every_method_and_cipher_of_the_page_gives_its_content() {
+    let later = ["aes256", "bzip2", "deflate64", "lzma", "ppmd", "xz", "zipcrypto", "zstd"];
+    let contents = later.map(|name| {
+        let opening = reading(fixture(&format!("foreign/{name}.zip")));
+        let listing = Opening { passwords: vec!["sesame".into()], ..opening }.open().unwrap();
+        assert_eq!(verdicts(&*listing), [Verdict::Ok], "{name}");
+        listing.head(0, 1 << 20).unwrap()
+    });
+    assert!(contents.iter().all(|content| content.len() == 6000 && *content == contents[0]));
+}
+
+#[test]
+fn a_repacked_archive_has_the_same_content_in_common_methods() {
+    let listing = reading(fixture("sample.zip")).open().unwrap();
+    let mut output = Vec::new();
+    assert_eq!(listing.repack(&mut output).unwrap().written, 5);
+    let new = Archive::from_bytes(output).unwrap();
+    for (entry, row) in new.entries().iter().zip(rows(&*listing)) {
+        assert!([Method::STORE, Method::DEFLATE].contains(&entry.method()));
+        assert_eq!(Crc32::of(&new.read(entry).unwrap()).to_string(), row.crc);
+    }
+}
+
+#[test]
+fn a_head_stops_early_but_a_whole_member_is_checked() {
+    let mut bytes = stored(&[("A", b"0123456789")]);
+    assert_eq!(reading(bytes.clone()).open().unwrap().head(0, 4).unwrap(), b"0123");
+    let at = bytes.windows(3).position(|it| it == b"789").unwrap();
+    bytes[at] = b'x';
+    let listing = reading(bytes).open().unwrap();
+    assert_eq!(listing.head(0, 11).unwrap_err().cause, Cause::Damage);
+    assert_eq!(verdicts(&*listing), [Verdict::Damaged]);
+    assert_eq!(listing.head(1, 4).unwrap_err().message, "there is no row 1");
+}
+
+#[test]
+fn failures_say_what_to_do_next() {
+    let cause = |opening: Opening| opening.open().err().unwrap().cause;
+    assert_eq!(cause(reading(damaged_sample())), Cause::Damage);
+    assert_eq!(cause(repairing(b"Dear Sir".to_vec())), Cause::NotArchive);
+    assert_eq!(cause(reading([&b"Rar!\x1a\x07\0"[..], &[0; 99]].concat())), Cause::Foreign);
+    let mapfile = Some(file("A.MAP", "0 +\nnonsense\n"));
+    assert_eq!(cause(Opening { mapfile, ..repairing(damaged_sample()) }), Cause::Mapfile);
+}
+
+#[test]
+fn several_files_each_get_their_worst_verdict() {
+    let files = vec![
+        file("A.ZIP", fixture("sample.zip")),
+        file("A.ZIP", damaged_sample()),
+        file("LOCKED.ZIP", fixture("zipcrypto.zip")),
+        file("NOTES.TXT", "notes"),
+    ];
+    let opening = Opening { files, ..Opening::default() };
+    let listing = opening.clone().open().unwrap();
+    assert_eq!(listing.summary().kind, Kind::Files);
+    assert_eq!(
+        verdicts(&*listing),
+        [Verdict::Ok, Verdict::Damaged, Verdict::Locked, Verdict::Plain]
+    );
+    // Files of one name, as from two folders, stay apart.
+    let open = |row| Opening { chosen: listing.file_of(row), ..opening.clone() }.open();
+    assert_eq!(open(0).unwrap().summary().count, 5);
+    assert_eq!(open(1).err().unwrap().cause, Cause::Damage);
+}
+
+#[test]
+fn siblings_are_the_parts_of_a_set_in_one_folder() {
+    let names = ["X/SET.Z01", "X/SET.TXT", "Y/SET.Z02", "X/set.zip"];
+    let listing = reading(stored(&names.map(|name| (name, &b""[..])))).open().unwrap();
+    assert_eq!(listing.siblings(0), [3]);
+    assert!(listing.siblings(1).is_empty());
+}
+
+#[test]
+fn the_start_of_an_archive_is_enough_to_know_it() {
+    assert!(is_archive(fixture("sample.zip")[..600].to_vec()));
+    assert!(!is_archive(b"PK is short for Phil Katz".to_vec()));
+}
+
+#[test]
+fn a_recovery_is_mapped_and_explained() {
+    use Region::{Intact, Lost, Partial, Repaired};
+    let listing = repairing(damaged_sample()).open().unwrap();
+    let report = listing.summary().report.unwrap();
+    assert_eq!(report.headline, "4 of 5 members are sound.");
+    assert!(report.story[0].starts_with("The file was cut short"), "{:?}", report.story);
+    assert_eq!(regions(&report.map), [Repaired, Intact, Partial, Lost]);
+    // The sample's last member ended where its directory began.
+    let end = fixture("sample.zip").windows(4).position(|it| it == b"PK\x01\x02").unwrap() as u64;
+    assert_eq!(report.map.last().map(|cell| (cell.end, cell.member)), Some((end, Some(4))));
+
+    let partial = listing.partial(4).unwrap();
+    let [(0, known)] = partial.known[..] else { panic!("{:?}", partial.known) };
+    let whole = reading(fixture("sample.zip")).open().unwrap().head(4, known as usize).unwrap();
+    assert_eq!(listing.head(4, known as usize).unwrap(), whole);
+    assert_eq!(listing.check(4).unwrap().known_percent, Some((100 * known / 1225) as u8));
+    assert_eq!(partial.map.first().map(|cell| cell.region), Some(Intact));
+    assert_eq!(partial.map.last().map(|cell| cell.region), Some(Lost));
+    assert!(listing.partial(0).is_none());
+}
+
+#[test]
+fn salvage_makes_no_repair_and_vouches_for_nothing() {
+    let listing = Opening { mode: Mode::Salvage, ..reading(damaged_sample()) }.open().unwrap();
+    let check = listing.check(0).unwrap();
+    assert_eq!((check.verdict, check.known_percent), (Verdict::Partial, None));
+    assert!(!regions(&listing.partial(0).unwrap().map).contains(&Region::Intact));
+}
+
+#[test]
+fn a_hole_from_a_mapfile_shows_on_both_maps() {
+    let content: Vec<u8> = (0..4096_u32).map(|at| (at * at / 7) as u8).collect();
+    let mut bytes = stored(&[("A", &content)]);
+    bytes[1024..1536].reverse();
+    let mapfile =
+        Some(file("A.MAP", format!("0 +\n0 1024 +\n1024 512 -\n1536 {} +\n", bytes.len() - 1536)));
+    let listing = Opening { mapfile, ..repairing(bytes) }.open().unwrap();
+    let map = listing.summary().report.unwrap().map;
+    assert_eq!(regions(&map), [Region::Partial, Region::Lost, Region::Partial, Region::Other]);
+    assert_eq!(listing.check(0).unwrap().known_percent, Some(87));
+    let mut in_member = regions(&listing.partial(0).unwrap().map);
+    in_member.retain(|region| *region != Region::Partial);
+    assert_eq!(in_member, [Region::Intact, Region::Lost, Region::Intact]);
+}
+
+#[test]
+fn another_copy_completes_a_recovery() {
+    let copies = vec![file("COPY.ZIP", fixture("sample.zip"))];
+    let listing = Opening { copies, ..repairing(damaged_sample()) }.open().unwrap();
+    assert_eq!(listing.summary().report.unwrap().headline, "All 5 members are sound.");
+    let mut output = Vec::new();
+    assert_eq!(listing.repack(&mut output).unwrap().written, 5);
+}
