@@ -78,6 +78,9 @@ fn as_it_lies(input: &Arc<dyn Input>, member: &FoundMember) -> Result<Option<Hol
     let own_end = member.successor.filter(|at| *at == room.end);
     let own_end = own_end.map(|end| before_descriptor(input.source(), member, end)).transpose()?;
     let gaps = missing_disks(&**input, start..room.end.min(hypothesis.end().saturating_sub(1)));
+    if gaps.is_empty() && is_in_fragments(member) {
+        return Ok(None);
+    }
     let pieces = match (gaps.first(), own_end) {
         (Some(_), Some(end)) => {
             let edges = [&[start], &gaps[..], &[end]].concat();
@@ -97,6 +100,17 @@ fn as_it_lies(input: &Arc<dyn Input>, member: &FoundMember) -> Result<Option<Hol
     let is_headless = |it: &Holed| it.data.unknown().next().is_some_and(|hole| hole.start == 0);
     let is_anchored = member.records == Records::CentralOnly || hypothesis.end() == room.end;
     Ok(holed.filter(|holed| !is_headless(holed) || is_anchored || own_end.is_some()))
+}
+
+/// Whether the next member lies whole sectors away from its place. Other files' bytes may then come
+/// before a hole, so none is certain.
+fn is_in_fragments(member: &FoundMember) -> bool {
+    let has_descriptor = member.hypothesis.entry.header.flags.has(Flags::DESCRIPTOR);
+    let trailers = if has_descriptor { &descriptor::LENGTHS[..] } else { &[0] };
+    let shift = |trailer: &u64| {
+        Some(member.successor?.abs_diff(member.hypothesis.end().saturating_add(*trailer)))
+    };
+    trailers.iter().filter_map(shift).any(|shift| shift > 0 && shift.is_multiple_of(SECTOR))
 }
 
 /// The end of a member whose start is on a missing disk.

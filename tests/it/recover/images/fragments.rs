@@ -143,3 +143,13 @@ fn a_member_with_a_fragment_gone_is_never_called_sound() {
     assert_eq!(sample.sound_in(&recovery), ["C.TXT", "A.BIN"]);
     assert!(!recovery.is_complete());
 }
+
+#[test]
+fn another_files_bytes_before_a_blank_sector_are_not_called_known() {
+    let sample = around(Method::STORE, 700, 7000);
+    let between = |seed| [noise(seed), vec![0xf6; 16 * SECTOR]].concat();
+    let disk = scattered(&sample.bytes, &[5, 7], &[2, 0], between);
+    let recovery = RecoverOptions::new().budget(0).open_bytes(disk).unwrap();
+    let broken = recovery.members().find(|it| it.entry().name() == "BROKEN.EXE").unwrap();
+    assert!(!broken.condition().is_sound() && broken.known().is_empty(), "{:?}", broken.known());
+}
