@@ -13,6 +13,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::header::SPANNING_MARKER;
 use crate::image::{Image, ImageFile};
 use crate::limits::Limit;
+use crate::order::Order;
 use crate::read::{Part, ReadOptions, Source};
 use crate::text::path_text;
 
@@ -56,7 +57,7 @@ impl ReadOptions {
                 GivenDisk::Plain(source) => parts.push((path, source)),
                 GivenDisk::Image { disk, mut files, .. } => {
                     files.retain(|file| Some(set_name(file)) == name);
-                    files.sort_by_key(|file| Part::of(Path::new(file.path())));
+                    files.order_by_key(|file| Part::of(Path::new(file.path())));
                     parts.extend(files.into_iter().map(|file| {
                         let shown = format!("{}!{}", path_text(&path), file.path());
                         (shown.into(), Arc::new(PartOnImage { file, disk: Arc::clone(&disk) }) as _)
@@ -103,7 +104,7 @@ fn sort_by_label(given: &mut Vec<(PathBuf, GivenDisk)>) {
     let has_label: Vec<bool> = given.iter().map(|(_, disk)| number(disk).is_some()).collect();
     let (mut labelled, others): (Vec<_>, Vec<_>) =
         given.drain(..).partition(|(_, disk)| number(disk).is_some());
-    labelled.sort_by_key(|(_, disk)| number(disk));
+    labelled.order_by_key(|(_, disk)| number(disk));
     let (mut labelled, mut others) = (labelled.into_iter(), others.into_iter());
     let next = |has_label| if has_label { labelled.next() } else { others.next() };
     given.extend(has_label.into_iter().filter_map(next));

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::{iter, thread};
 
 use rayon::{ScopeFifo, ThreadPoolBuilder};
@@ -161,16 +161,23 @@ impl<'work> Workers<'_, 'work> {
         work: impl Fn(I) -> O + Copy + Send + 'work,
     ) -> impl Iterator<Item = O> {
         let mut items = items.fuse();
-        let mut pending: VecDeque<Receiver<O>> = VecDeque::new();
+        let mut pending: VecDeque<(Arc<Mutex<Option<O>>>, Receiver<()>)> = VecDeque::new();
         iter::from_fn(move || {
             let Some(scope) = self.scope else { return items.next().map(work) };
             for item in items.by_ref().take(self.in_flight - pending.len()) {
-                let (sender, receiver) = mpsc::sync_channel(1);
-                // Nobody listens if the run has stopped early.
-                scope.spawn_fifo(move |_| drop(sender.send(work(item))));
-                pending.push_back(receiver);
+                // The channel only tells that the work is over. One that carried the result would
+                // be compiled again for each type of result.
+                let (result, (working, is_over)) = (Arc::default(), mpsc::channel());
+                pending.push_back((Arc::clone(&result), is_over));
+                scope.spawn_fifo(move |_| {
+                    let _working: mpsc::Sender<()> = working;
+                    let output = work(item);
+                    *result.lock().unwrap_or_else(PoisonError::into_inner) = Some(output);
+                });
             }
-            pending.pop_front()?.recv().ok()
+            let (result, is_over) = pending.pop_front()?;
+            is_over.iter().for_each(drop);
+            result.lock().unwrap_or_else(PoisonError::into_inner).take()
         })
     }
 }

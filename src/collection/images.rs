@@ -11,6 +11,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::safe_path::SafePath;
 use crate::image::{Image, ImageFile};
 use crate::limits::{Budget, Limit};
+use crate::order::Order;
 use crate::read::{NamedSources, ReadOptions, Source};
 
 /// A smaller file is not looked at for the sake of a hint. The smallest PC floppy has 160 KB.
@@ -89,7 +90,7 @@ impl ImageFolder {
                 Err(error) => damage.push(self.renamed(error)),
             }
         }
-        files.sort_by(|a, b| a.path().split('/').cmp(b.path().split('/')));
+        files.order_by(|a, b| a.path().split('/').cmp(b.path().split('/')));
         Ok(ImageFiles { image: self.path.clone(), files, damage })
     }
 

@@ -11,6 +11,7 @@ use crate::format::entry::EntryKind;
 use crate::format::safe_path::{Rename, SafePath};
 use crate::format::unique_paths::plan;
 pub(crate) use crate::format::unique_paths::{Planned, Taken};
+use crate::order::Order;
 
 /// Marks a file whose content did not check out.
 pub(super) const PARTIAL_SUFFIX: &str = ".partial";
@@ -56,7 +57,7 @@ impl Plan {
         for (_, planned) in paths.iter_mut().filter(|(position, _)| is_partial(position)) {
             planned.path = taken.beside(&planned.path, PARTIAL_SUFFIX);
         }
-        paths.sort_unstable_by_key(|(position, _)| *position);
+        paths.order_by_key(|(position, _)| *position);
         Self { paths, taken }
     }
 

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use super::files::Files;
 use crate::format::header::Disk;
+use crate::order::Order;
 
 /// One file of a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -90,7 +91,7 @@ impl DiskNames {
             let mut siblings = self.files.beside(given);
             siblings.retain(|path| folded_stem(path) == stem && self.files.is_file(path));
             // Of two sets that differ only in case, the one spelled as given comes last and wins.
-            siblings.sort_by_key(|path| (path.file_stem() == given.file_stem(), path.clone()));
+            siblings.order_by_key(|path| (path.file_stem() == given.file_stem(), path.clone()));
             siblings.into_iter().filter_map(|path| Some((Part::of(&path)?, path))).collect()
         })
     }

@@ -15,6 +15,7 @@ use super::view::View;
 use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::header::{CentralRecord, LocalRecord};
+use crate::order::Order;
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
 use crate::recover::find::{self, directory::Directory, is_sane_name};
@@ -119,7 +120,7 @@ fn view_with(found: &Found, directories: &[Vec<u64>]) -> View {
             edits.extend(sectors[1..].iter().map(|sector| (*sector, &[][..])));
         }
     }
-    edits.sort_unstable();
+    edits.order();
     let (mut view, mut done) = (View::new(Arc::clone(&found.input)), 0);
     for (sector, replacement) in edits {
         view.push(done..sector);

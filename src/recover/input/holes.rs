@@ -12,6 +12,7 @@ use super::{Input, SECTOR};
 use crate::codec::Method;
 use crate::error::Result;
 use crate::format::flags::Flags;
+use crate::order::Order;
 use crate::read::extents::{Extent, Extents};
 use crate::read::source::Source;
 use crate::recover::find::descriptor;
@@ -47,7 +48,7 @@ impl Holed {
             _ => None,
         });
         let mut used: Vec<_> = used.chain(Some(room.end..room.end)).collect();
-        used.sort_by_key(|range| range.start);
+        used.order_by_key(|range| range.start);
         let (mut unused, mut done) = (Vec::new(), room.start);
         for range in used {
             unused.extend(Some(done..range.start.min(room.end)).filter(|it| !it.is_empty()));
@@ -198,7 +199,7 @@ fn holes_in(input: &dyn Input, member: &FoundMember, piece: Range<u64>) -> Resul
     if fillers.iter().any(is_hole) || (!holes.is_empty() && !is_stored(member)) {
         holes.append(&mut fillers);
     }
-    holes.sort_by_key(|hole| hole.start);
+    holes.order_by_key(|hole| hole.start);
     Ok(holes)
 }
 
@@ -253,7 +254,7 @@ pub(in crate::recover) fn fillers(
     for from in range.clone().step_by(CHUNK as usize) {
         let bytes = source.bytes(from, (CHUNK + 2 * SECTOR).min(range.end - from) as usize)?;
         let mut found = [byte_runs(&bytes), bad_sector_runs(&bytes)].concat();
-        found.sort_by_key(|run| run.start);
+        found.order_by_key(|run| run.start);
         for run in found.into_iter().map(|run| from + run.start as u64..from + run.end as u64) {
             match runs.last_mut() {
                 Some(last) if run.start <= last.end => {

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Input, SECTOR};
+use crate::order::Order;
 use crate::read::source::Source;
 
 /// Ranges that neither overlap nor touch, as a map from start to end.
@@ -124,7 +125,7 @@ impl Input for Medium {
     fn holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
         let mut holes = self.stated_holes.meeting(range.clone());
         holes.extend(self.failures().sectors.meeting(range));
-        holes.sort_by_key(|hole| hole.start);
+        holes.order_by_key(|hole| hole.start);
         holes
     }
 

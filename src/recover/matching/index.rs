@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
 use crate::image::Image;
+use crate::order::Order;
 use crate::read::Archive;
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
@@ -65,11 +66,11 @@ impl Index {
         { named }.try_for_each(|file| index.add(file, &options))?;
         index.named = index.files.len();
         { collection }.try_for_each(|file| index.add(file, &options))?;
-        index.contents.sort_unstable();
+        index.contents.order();
         index.contents.dedup();
-        index.labels.sort_unstable();
+        index.labels.order();
         index.labels.dedup();
-        index.sizes.sort_unstable();
+        index.sizes.order();
         Ok(index)
     }
 

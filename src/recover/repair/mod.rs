@@ -15,6 +15,7 @@ use super::hypothesis::Hypothesis;
 use super::report::change::{Change, GaveUp};
 use crate::error::Result;
 use crate::limits::Limit;
+use crate::order::Order;
 use crate::workers::Threads;
 use budget::SearchBudget;
 use case::{Case, Circumstances, Confirmed};
@@ -82,7 +83,7 @@ pub(super) fn repair(found: &mut Found, options: &RecoverOptions) -> Result<()> 
         (!strategies.is_empty()).then_some(Task { index, strategies })
     };
     let mut tasks = Vec::from_iter(found.members.iter().enumerate().filter_map(task));
-    tasks.sort_by_key(|task| found.members[task.index].hypothesis.entry.compressed_size());
+    tasks.order_by_key(|task| found.members[task.index].hypothesis.entry.compressed_size());
     let threads = Threads::new(options.jobs);
     let mut repairer =
         Repairer { found, options, threads, budget_left: options.budget, circumstances };
@@ -222,7 +223,7 @@ impl Repairer<'_> {
             }));
         }
         self.found.members.extend(unseen);
-        self.found.members.sort_by_key(|member| member.at);
+        self.found.members.order_by_key(|member| member.at);
         Ok(())
     }
 }

@@ -14,6 +14,7 @@ use super::member::{Assessor, Member};
 use super::patch::Patch;
 use crate::error::{Error, LossyTransfer, Result};
 use crate::limits::Limit;
+use crate::order::Order;
 use crate::read::ReadOptions;
 use crate::recover::RecoverOptions;
 use crate::recover::found::{Found, FoundMember, State};
@@ -163,7 +164,7 @@ impl Recovery {
         let mut assessor =
             Assessor { input: &input, options: &options.read_options, lossy_transfer, output_left };
         let mut groups = grouping::group(members, &directories);
-        groups.sort_by_cached_key(|group| image::order_of(&*input, group));
+        groups.order_by_key(|group| image::order_of(&*input, group));
         let remnants =
             Vec::from_iter(groups.iter_mut().filter_map(|it| Remnant::take(&*input, it)));
         for (index, member) in groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {

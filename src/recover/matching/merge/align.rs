@@ -6,6 +6,7 @@
 use super::Piece;
 use super::plan::{Plan, Version};
 use super::vote::FILLER_DOUBT;
+use crate::order::Order;
 
 /// Copies that agree on so many bytes in a row are taken to be in step.
 const PROBE: usize = 16;
@@ -53,7 +54,7 @@ impl<'a> Aligner<'a> {
         let mut probes = Vec::from_iter(b.chunks_exact(PROBE).zip((0..).step_by(PROBE)));
         // A run of one byte is found anywhere, and so tells nothing.
         probes.retain(|(probe, _)| probe.iter().any(|byte| *byte != probe[0]));
-        probes.sort_unstable();
+        probes.order();
         Self { a, b, probes }
     }
 

@@ -1,5 +1,6 @@
 //! The ways to put a member's data together from pieces, in the order of their likelihood.
 
+use crate::order::Order;
 use std::ops::{ControlFlow, Range};
 
 /// Some bytes of one piece.
@@ -39,13 +40,13 @@ impl Plan {
     /// Each stretch has at least one version. Of two with equal doubts, the earlier is preferred.
     pub fn new(mut stretches: Vec<Vec<Version>>) -> Self {
         for versions in &mut stretches {
-            versions.sort_by_key(|version| version.doubt);
+            versions.order_by_key(|version| version.doubt);
             let least = std::mem::take(&mut versions[0].doubt);
             versions[1..].iter_mut().for_each(|it| it.doubt = (it.doubt - least).max(1));
         }
         let mut disputes =
             Vec::from_iter((0..stretches.len()).filter(|it| stretches[*it].len() > 1));
-        disputes.sort_by_key(|index| stretches[*index][1].doubt);
+        disputes.order_by_key(|index| stretches[*index][1].doubt);
         Self { stretches, disputes }
     }
 
