@@ -22,6 +22,8 @@ use crate::recover::input::SECTOR;
 const SHORTEST_SAMPLE: u64 = 64;
 /// Bytes that are no stream fail to decode well before this.
 const LONGEST_SAMPLE: u64 = 1024;
+/// Reduce gives nothing before the end of its follower sets, which can take this (APPNOTE 5.2).
+const LONGEST_FOLLOWER_SETS: u64 = 256 * (6 + 32 * 8) / 8;
 
 struct Walk<'a> {
     signatures: &'a SignatureIndex<'a>,
@@ -256,7 +258,9 @@ impl Walk<'_> {
             (signatures.next_from(hypothesis.start), signatures.source.length());
         let room = next_record.saturating_sub(hypothesis.start);
         if entry.method() != Method::STORE && entry.cipher().is_none() && room >= SHORTEST_SAMPLE {
-            return self.checker.starts_well(hypothesis, room.min(LONGEST_SAMPLE));
+            let is_reduce = (Method::REDUCE1..=Method::REDUCE4).contains(&entry.method());
+            let sample = LONGEST_SAMPLE + if is_reduce { LONGEST_FOLLOWER_SETS } else { 0 };
+            return self.checker.starts_well(hypothesis, room.min(sample));
         }
         // Decoding tells nothing here, so it has to be where an archive's first member would be.
         let is_first = *at == 0

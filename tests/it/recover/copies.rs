@@ -124,6 +124,19 @@ fn a_head_and_a_tail_make_the_whole_in_either_order() {
 }
 
 #[test]
+fn a_head_counts_even_if_it_ends_in_a_first_member_with_long_follower_sets() {
+    // Each byte has the same 8 followers throughout, so all 256 get a set.
+    let (mut rng, mut last) = (Rng(1), 0_u8);
+    let mut next = |_| {
+        last = last.wrapping_mul(5).wrapping_add(rng.below(8) as u8);
+        last
+    };
+    let sample =
+        Sample::new(vec![file("A", Method::REDUCE4, (0..20_000).map(&mut next).collect())]);
+    sample.is_all_in(&merged(sample.bytes[..6000].into(), &[sample.bytes[5000..].into()]));
+}
+
+#[test]
 fn a_piece_with_no_record_is_placed_by_its_overlap_or_its_length() {
     let sample = around(Method::SHRINK);
     let piece = |range: std::ops::Range<usize>| sample.bytes[range].to_vec();
