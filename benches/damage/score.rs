@@ -65,6 +65,9 @@ impl Score {
 /// The originals that `member` stands for, and how many bytes it gives of each. `None` if it
 /// vouches for a byte that is wrong.
 fn judge(specimen: &Specimen, recovery: &Recovery, member: &Member) -> Option<Vec<(usize, usize)>> {
+    if !member.condition().is_sound() && member.known().is_empty() {
+        return Some(Vec::new());
+    }
     let mut output = Vec::new();
     recovery.copy(member, &mut output).ok()?;
     let is_sound = member.condition().is_sound();
