@@ -54,6 +54,7 @@ impl Specimen {
         };
         let entries = archive.entries().iter().filter(|entry| entry.size() > 0);
         let mut members: Vec<Original> = entries.map(original).collect::<Option<_>>()?;
+        members.retain(|member| !member.content.is_empty());
         members.sort_by_key(|member| member.header);
         // Recovery may rightly bring out the members of a stored ZIP, which would count as false.
         let holds_a_zip =
