@@ -7,6 +7,7 @@ use super::descriptor;
 use super::directory::CentralEntry;
 use super::nesting::may_hold_archive;
 use super::signatures::SignatureIndex;
+use crate::codec::Method;
 use crate::codec::fault::Fault;
 use crate::error::{ErrorKind, Result};
 use crate::format::entry::Packing;
@@ -171,7 +172,10 @@ impl<'a> Checker<'a> {
             ErrorKind::Decode(stop) => matches!(stop.fault, Fault::Truncated | Fault::TooShort),
             _ => false,
         };
-        Ok(produced > 0 && result.is_err_and(|error| ran_out(error.kind())))
+        // These decode whole blocks, but open with a magic number that other bytes would fail on.
+        let has_magic = [Method::BZIP2, Method::XZ, Method::ZSTD, Method::ZSTD_OLD]
+            .contains(&hypothesis.entry.method());
+        Ok((produced > 0 || has_magic) && result.is_err_and(|error| ran_out(error.kind())))
     }
 
     fn try_hypothesis(&mut self, member: &mut FoundMember, hypothesis: Hypothesis) -> Result<()> {

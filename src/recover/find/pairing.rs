@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use super::directory::{CentralEntry, Directory, Estimate};
 use super::scan::Kind;
-use super::signatures::SignatureIndex;
+use super::signatures::{SignatureIndex, is_sane_name};
 use crate::error::Result;
 use crate::format::header::{Header, LocalRecord};
 use crate::order::Order;
@@ -88,9 +88,11 @@ impl Unpaired {
         if directories.iter().flat_map(|it| &it.entries).all(|it| it.local.is_some()) {
             return;
         }
-        let mut index: BTreeSet<(u32, u64)> = self.headers.iter().filter_map(key).collect();
+        let mut index = BTreeSet::new();
+        index.extend(self.headers.iter().filter_map(key));
         for directory in directories {
-            let mut shift = shift_of(directory);
+            let directory_shift = shift_of(directory);
+            let mut shift = directory_shift;
             let paired = directory.entries.iter().filter(|listed| listed.local.is_some());
             let paired =
                 paired.map(|it| self.hashes_of(it)[Likeness::NameAndDate as usize]).collect();
@@ -98,13 +100,22 @@ impl Unpaired {
                 let listed = &mut directory.entries[position];
                 let expected = i128::from(listed.offset) + shift;
                 let hash = self.hashes_of(listed)[likeness as usize];
+                // A blank sector that starts within a record takes its offset along with its name.
+                let is_blanked = listed.record().is_some_and(|it| {
+                    it.name.iter().all(|byte| *byte == it.name[0]) && !is_sane_name(it.name)
+                });
                 if listed.local.is_none()
                     && let Some(at) = nearest(&index, hash, expected)
-                    && (expected.abs_diff(at.into()) <= NEAR || likeness == Likeness::NameAndDate)
+                    && (expected.abs_diff(at.into()) <= NEAR
+                        || likeness == Likeness::NameAndDate
+                        || is_blanked)
                     && (expected == at.into() || !self.is_in_twin(at, &paired))
                 {
                     index.remove(&(hash, at));
                     listed.local = self.claim(at.into(), listed, likeness);
+                    if is_blanked {
+                        listed.offset = self::position(i128::from(at) - directory_shift);
+                    }
                 }
                 shift = listed.shift().unwrap_or(shift);
             }

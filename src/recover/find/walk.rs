@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::format::flags::Flags;
 use crate::format::header::{CrcAndSizes, LocalRecord};
 use crate::limits::Limit;
+use crate::order::Order;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::input::SECTOR;
@@ -72,7 +73,7 @@ pub(super) fn walk(
         limits.check(Limit::Members, walk.found.len() as u64)?;
     }
     let Walk { mut found, mut contents, .. } = walk;
-    contents.sort_by_key(|content| content.start);
+    contents.order_by_key(|content| content.start);
     for directory in &mut *directories {
         let before = contents.partition_point(|content| content.start < directory.until);
         directory.is_nested = before > 0 && contents[before - 1].end >= directory.until;
@@ -96,7 +97,7 @@ fn set_ends(found: &mut [FoundMember], directories: &[Directory], file_length: u
     };
     let members = found.iter().filter(is_placed);
     let mut starts: Vec<u64> = members.map(|it| it.at).chain(outer.map(|it| it.at)).collect();
-    starts.sort_unstable();
+    starts.order();
     for member in found.iter_mut().filter(|it| it.state != State::Sound) {
         let next = starts.get(starts.partition_point(|start| *start <= member.at));
         member.end = next.copied().unwrap_or(file_length);
@@ -176,7 +177,7 @@ impl Walk<'_> {
         let is_in_place = listed.header.by_next == listed.header.by_previous;
         let agreed = possible.iter().copied().find(|start| is_in_place && starts.agree_on(*start));
         let is_empty = member.hypothesis.entry.compressed_size() == 0;
-        possible.sort_by_key(|start| Some(*start) != agreed);
+        possible.order_by_key(|start| Some(*start) != agreed);
         possible.extend(is_empty.then_some(self.cursor));
         self.checker.try_starts(&mut member, possible)?;
         // The scan passes over a local header with a field that no program writes.

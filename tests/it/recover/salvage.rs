@@ -101,6 +101,26 @@ fn a_hole_anywhere_in_the_directory_costs_nothing() {
 }
 
 #[test]
+fn a_central_record_that_has_lost_its_name_and_offset_is_no_further_member() {
+    let sample = Sample::mixed(5, 4000);
+    for blank_from in 30..46 {
+        let start = sample.parts[3].central + blank_from;
+        sample.comes_back_from(zeroed(&sample.bytes, start..sample.parts[4].central + 10));
+    }
+}
+
+#[test]
+#[cfg(all(feature = "bzip2", feature = "zstd"))]
+fn a_member_cut_within_its_first_block_is_named() {
+    for name in ["bzip2", "zstd"] {
+        let bytes = fs::read(format!("fixtures/foreign/{name}.zip")).unwrap();
+        let start = 30 + field(&bytes, 26, 2) + field(&bytes, 28, 2);
+        let recovery = recover(bytes[..start + field(&bytes, 18, 4) / 2].into());
+        assert_eq!(conditions(&recovery), [Lost], "{name}");
+    }
+}
+
+#[test]
 fn a_wiped_header_is_found_from_its_central_record_even_after_a_shift() {
     let plain = Sample::mixed(6, 2000);
     for sample in [plain.with_descriptors(SIGNATURES[0]), plain] {
