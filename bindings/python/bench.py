@@ -21,7 +21,8 @@ LARGE_MEMBER = 2048 * MEGABYTE
 def read_all(opener: Callable[[Path], zipfile.ZipFile], path: Path, threads: int) -> None:
     with opener(path) as archive, ThreadPoolExecutor(threads) as pool:
         members = archive.infolist()
-        shares = [members[start::threads] for start in range(threads)]
+        # The threads take turns at one iterator, so that none is left with all the large members.
+        shares = [iter(members)] * threads
         total = sum(pool.map(lambda share: sum(len(archive.read(it)) for it in share), shares))
         assert total == sum(member.file_size for member in members)
 
