@@ -47,7 +47,14 @@ impl From<&Entry> for NewMember {
             internal_attributes: entry.internal_attributes() & OF_THE_CONTENT,
             ..member
         };
-        member.correct_file_type();
+        let stated_mode = entry.external_attributes() >> 16;
+        let is_mode_ignored = entry.made_by.host.is_unix_like()
+            && !entry.has_verification
+            && stated_mode != 0
+            && entry.attributes().unix.is_none();
+        if member.correct_file_type() || is_mode_ignored {
+            member.notes.push(WriteNote::FileTypeCorrected);
+        }
         member
     }
 }
@@ -102,8 +109,8 @@ impl NewMember {
     }
 
     /// Makes the attributes agree with the member's kind. Other tools believe them, and would drop
-    /// the content of a file that they call a folder.
-    fn correct_file_type(&mut self) {
+    /// the content of a file that they call a folder. Returns whether they disagreed.
+    fn correct_file_type(&mut self) -> bool {
         let before = (self.dos, self.mode());
         if self.kind == EntryKind::File {
             self.dos.0 &= !(DosAttributes::FOLDER.0 | DosAttributes::VOLUME_LABEL.0);
@@ -112,13 +119,9 @@ impl NewMember {
         // Under other hosts the same bits are a mode only by custom, so only a folder's is judged.
         let is_judged = self.host == Host::UNIX || mode.is(UnixMode::FOLDER);
         if is_judged && mode.0 & FILE_TYPE != 0 && !mode.is(right) {
-            // Whoever may read a folder must also be let into it.
-            let enter = if self.kind == EntryKind::Folder { (mode.0 & 0o444) >> 2 } else { 0 };
-            self.set_mode(UnixMode(right.0 | mode.0 & !FILE_TYPE | enter));
+            self.set_mode(UnixMode(right.0 | mode.0 & !FILE_TYPE));
         }
-        if (self.dos, self.mode()) != before {
-            self.notes.push(WriteNote::FileTypeCorrected);
-        }
+        (self.dos, self.mode()) != before
     }
 }
 

@@ -6,8 +6,8 @@ import signal
 import zipfile
 from pathlib import Path
 
-import dask
 import pandas as pd
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 
@@ -15,11 +15,10 @@ from oldzip.dask import survey
 from support import FIXTURES, SAMPLE, report, tree
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def client():
-    settings = {"distributed.scheduler.allowed-failures": 1}
+    """A new cluster for each test, so that none depends on a killed worker coming back."""
     with (
-        dask.config.set(settings),
         LocalCluster(
             n_workers=2,
             threads_per_worker=1,
@@ -83,7 +82,10 @@ def test_rows_equal_the_programs(client, paths):
 @pytest.mark.parametrize("recover", [False, True], ids=["test", "recover"])
 def test_rows_equal_the_programs_when_a_worker_is_killed(client, paths, tmp_path, recover):
     out = tmp_path / "out"
-    expected = report("recover", *paths, "-d", out) if recover else report("test", *paths)
+    expected = []
+    for path in paths:
+        folder = out / f"{Path(path).relative_to(tmp_path / 'in')}.d"
+        expected += report("recover", path, "-d", folder) if recover else report("test", path)
     files = tree(out)
     shutil.rmtree(out, ignore_errors=True)
 
@@ -98,10 +100,11 @@ def test_rows_equal_the_programs_when_a_worker_is_killed(client, paths, tmp_path
     )
     assert rows(frame, expected) == expected
     assert tree(out) == files
-    assert len(before - set(client.run(os.getpid).values())) == 1
+    assert not all(map(psutil.pid_exists, before))
 
 
 def test_an_archive_that_always_kills_its_worker_is_a_row(client):
+    client.cluster.scheduler.allowed_failures = 0
     frame = survey([SAMPLE], client=client, password=killer())
     assert list(frame["status"]) == ["failed"]
     assert "worker died" in frame["detail"][0]

@@ -118,13 +118,14 @@ fn a_links_target_is_recoded_with_the_names() {
 }
 
 #[test]
-fn a_mode_gets_the_type_that_the_member_really_has() {
+fn a_mode_of_the_wrong_type_is_not_passed_on() {
     let (new, converted) = converted(&open(&[
         Member::new("file", "text").mode(0o040_755),
         Member::new("folder/", "").mode(0o100_640),
     ]));
     let modes: Vec<_> = new.entries().iter().map(|it| it.external_attributes() >> 16).collect();
-    assert_eq!(modes, [0o100_755, 0o040_750]);
+    // A file's mode would shut its owner out of a folder, so that gets none.
+    assert_eq!(modes, [0o100_755, 0]);
     assert!(converted.members().iter().all(|it| it.notes()[0] == WriteNote::FileTypeCorrected));
 }
 

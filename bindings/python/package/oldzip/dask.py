@@ -11,7 +11,8 @@ import re
 import shutil
 import tempfile
 import typing
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import uuid
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -52,8 +53,8 @@ class _Work:
 
     command: str
     record: type[_Record]
-    options: Mapping[str, object]
-    storage_options: Mapping[str, Any]
+    options: Mapping[str, object] = dataclasses.field(repr=False)
+    storage_options: Mapping[str, Any] = dataclasses.field(repr=False)
 
     def __call__(self, batch: Sequence[_Input]) -> list[list[_Record]]:
         return [self._rows(each) for each in batch]
@@ -122,16 +123,23 @@ def _current_client() -> Client | None:
         return None
 
 
+def _key() -> str:
+    """A name by which a task is known in the cluster's logs."""
+    return f"oldzip-survey-{uuid.uuid4()}"
+
+
 def _on_threads(work: _Work, batches: list[list[_Input]]) -> Sequence[list[list[_Record]]]:
-    tasks = [delayed(functools.partial(work, batch), pure=False)() for batch in batches]
+    tasks = [delayed(functools.partial(work, it))(dask_key_name=_key()) for it in batches]
     return list(dask.base.compute(*tasks))  # type: ignore[no-untyped-call]
 
 
 def _on_cluster(
     client: Client, work: _Work, batches: list[list[_Input]]
 ) -> Sequence[list[list[_Record]]]:
-    submit: Callable[..., Any] = functools.partial(client.submit, pure=False)
-    numbers = {submit(functools.partial(work, it)): number for number, it in enumerate(batches)}
+    def submit(batch: list[_Input]) -> Any:
+        return client.submit(functools.partial(work, batch), key=_key())
+
+    numbers = {submit(batch): number for number, batch in enumerate(batches)}
     # Each result is fetched at once, as it would be lost with its worker.
     done: dict[int, list[list[_Record]]] = {}
     for future in as_completed(numbers, loop=client.loop):  # type: ignore[no-untyped-call]
@@ -141,7 +149,7 @@ def _on_cluster(
     # Dask blames every task that a dying worker had. Running alone shows which was the cause.
     def alone(each: _Input) -> list[_Record]:
         try:
-            rows: list[_Record] = submit(functools.partial(work, [each])).result()[0]
+            rows: list[_Record] = submit([each]).result()[0]
         except KilledWorker:
             return [work.failure(each.name, "its worker died each time that it was tried")]
         return rows
