@@ -153,6 +153,9 @@ fn open_file_limit() -> Option<usize> {
     None
 }
 
+/// Where a worker leaves its result.
+type Slot<T> = Arc<Mutex<Option<T>>>;
+
 impl<'work> Workers<'_, 'work> {
     /// `work` on each of `items`, of which only a bounded number are taken ahead of the results.
     pub fn map<I: Send + 'work, O: Send + 'work>(
@@ -161,7 +164,7 @@ impl<'work> Workers<'_, 'work> {
         work: impl Fn(I) -> O + Copy + Send + 'work,
     ) -> impl Iterator<Item = O> {
         let mut items = items.fuse();
-        let mut pending: VecDeque<(Arc<Mutex<Option<O>>>, Receiver<()>)> = VecDeque::new();
+        let mut pending: VecDeque<(Slot<O>, Receiver<()>)> = VecDeque::new();
         iter::from_fn(move || {
             let Some(scope) = self.scope else { return items.next().map(work) };
             for item in items.by_ref().take(self.in_flight - pending.len()) {

@@ -12,6 +12,7 @@ pub(crate) mod flags;
 pub(crate) mod foreign;
 pub(crate) mod header;
 mod name_encoding;
+#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "`info` alone shows some of it"))]
 pub(crate) mod platform;
 pub(crate) mod safe_path;
 pub(crate) mod unique_paths;
