@@ -260,8 +260,11 @@ impl Walk<'_> {
         let room = next_record.saturating_sub(hypothesis.start);
         if entry.method() != Method::STORE && entry.cipher().is_none() && room >= SHORTEST_SAMPLE {
             let is_reduce = (Method::REDUCE1..=Method::REDUCE4).contains(&entry.method());
-            let sample = LONGEST_SAMPLE + if is_reduce { LONGEST_FOLLOWER_SETS } else { 0 };
-            return self.checker.starts_well(hypothesis, room.min(sample));
+            let mut starts_well =
+                |sample: u64| self.checker.starts_well(hypothesis, room.min(sample));
+            // The longer sample comes second, as it is likelier to reach the member's damage.
+            return Ok(starts_well(LONGEST_SAMPLE)?
+                || (is_reduce && starts_well(LONGEST_SAMPLE + LONGEST_FOLLOWER_SETS)?));
         }
         // Decoding tells nothing here, so it has to be where an archive's first member would be.
         let is_first = *at == 0

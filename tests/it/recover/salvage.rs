@@ -115,8 +115,8 @@ fn a_member_cut_within_its_first_block_is_named() {
     for name in ["bzip2", "zstd"] {
         let bytes = fs::read(format!("fixtures/foreign/{name}.zip")).unwrap();
         let start = 30 + field(&bytes, 26, 2) + field(&bytes, 28, 2);
-        let recovery = recover(bytes[..start + field(&bytes, 18, 4) / 2].into());
-        assert_eq!(conditions(&recovery), [Lost], "{name}");
+        let recovery = recover(bytes[..start + 100].into());
+        assert!(matches!(nth(&recovery, 0).problem(), Some(Problem::BytesMissing(_))), "{name}");
     }
 }
 

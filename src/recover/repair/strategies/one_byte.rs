@@ -3,12 +3,13 @@
 use crate::error::Result;
 use crate::read::extents::Extent;
 use crate::recover::found::Records;
+use crate::recover::input::holes;
 use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed, DamagedData};
 use crate::recover::repair::search::edit::Edit;
 pub(super) use crate::recover::repair::search::edit::EditKind;
 use crate::recover::repair::search::edits;
-use crate::recover::report::change::{Change, Damage, Part};
+use crate::recover::report::change::{Change, Damage, GaveUp, Part};
 
 /// It holds the kind of edit that undoes the damage.
 pub(super) struct OneByte(pub EditKind);
@@ -34,11 +35,23 @@ impl OneByte {
     }
 }
 
+/// Whether filler stands where data belongs. A sector that is only mapped as bad may be nearly right.
+fn has_lost_a_sector(case: &Case<'_>) -> Result<bool> {
+    let (input, data) = (&case.found.input, case.hypothesis.start..case.hypothesis.end());
+    Ok(case.data()?.is_some_and(|data| data.has_blank_run)
+        && !holes::fillers_around(input.source(), data)?.is_empty()
+        && holes::locate(input, case.member)?.is_some())
+}
+
 impl Strategy for OneByte {
     fn search(&self, case: &Case<'_>) -> Result<Option<Confirmed>> {
         let Some(bytes) = case.data()?.and_then(|data| self.fitting(case, data)) else {
             return Ok(None);
         };
+        if !case.budget.is_raised() && has_lost_a_sector(case)? {
+            case.budget.give_up(GaveUp::Unpromising);
+            return Ok(None);
+        }
         let Some(Edit { at, byte, .. }) = edits::search(case, bytes, self.0) else {
             return Ok(None);
         };
