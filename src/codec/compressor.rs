@@ -41,7 +41,7 @@ impl Compressed {
     }
 }
 
-/// Compresses `data` with a [`Method`] or a [`Compression`].
+/// Compresses `data` with a [`Method`](super::Method) or a [`Compression`].
 ///
 /// # Errors
 /// If the method has no encoder, or cannot hold the data.
