@@ -95,6 +95,15 @@ fn the_crc_overrules_a_majority() {
 }
 
 #[test]
+fn copies_that_have_lost_neighbouring_sectors_are_joined_in_either_order() {
+    let sample = around(Method::IMPLODE);
+    let without = |at| spliced(&sample.bytes, at..at + 512, &[]);
+    for (first, second) in [(1536, 2048), (2048, 1536)] {
+        sample.is_all_in(&merged(without(first), &[without(second)]));
+    }
+}
+
+#[test]
 fn copies_that_have_lost_or_gained_bytes_are_aligned() {
     let sample = around(Method::IMPLODE);
     let without = |bytes: &[u8], at, count| spliced(bytes, at..at + count, &[]);

@@ -36,7 +36,16 @@ pub(super) fn plan(pieces: [&Piece; 2], length: usize) -> Plan {
                 u32::from(explains_length) * LENGTH_DOUBT + u32::from(is_filler) * FILLER_DOUBT;
             Version::of(side, range, doubt)
         };
-        stretches.push(vec![version(0), version(1)]);
+        let mut versions = vec![version(0), version(1)];
+        // Copies that have lost neighbouring runs differ in one place, and each has half of it.
+        if a.len() < length && b.len() < length && at[0] > from[0] && at[1] > from[1] {
+            let both = |first: usize| Version {
+                slices: [version(first).slices, version(1 - first).slices].concat(),
+                doubt: LENGTH_DOUBT,
+            };
+            versions.extend([both(0), both(1)]);
+        }
+        stretches.push(versions);
     }
     stretches.push(vec![Version::of(0, a.len() - tail..a.len(), 0)]);
     Plan::new(stretches)

@@ -1,7 +1,8 @@
 //! The ways to put a member's data together from pieces, in the order of their likelihood.
 
-use crate::order::Order;
 use std::ops::{ControlFlow, Range};
+
+use crate::order::Order;
 
 /// Some bytes of one piece.
 #[derive(Clone, Debug, PartialEq, Eq)]
