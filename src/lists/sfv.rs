@@ -46,7 +46,7 @@ impl Details {
         let (time, rest) = rest.trim_start().split_once(' ')?;
         let (date, name) = rest.trim_start().split_once(' ')?;
         let numbers = |text: &str| -> Option<[u16; 3]> {
-            let numbers = text.split([':', '.', '-']).map(|number| number.parse().ok());
+            let numbers = text.split([':', '.', '-']).map(|number| number.parse::<u16>().ok());
             numbers.collect::<Option<Vec<u16>>>()?.try_into().ok()
         };
         let ([year, month, day], [hour, minute, second]) = (numbers(date)?, numbers(time)?);
