@@ -116,7 +116,7 @@ impl Archive {
 
     /// Its own file, and every disk at hand if it is a set.
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
-        self.source.parts().into_iter().chain([self.path()])
+        self.source.parts().into_iter().chain(with_containers(self.path()))
     }
 
     /// The members, in the directory's order.
@@ -286,6 +286,13 @@ impl Archive {
     pub(crate) fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
         self.raw_member(entry)?.reader(&self.options.monitor.uncounted())
     }
+}
+
+/// `path` and, if it stands for a file within others as `cd.iso!A.ZIP` does, those others.
+pub(crate) fn with_containers(path: &Path) -> impl Iterator<Item = &Path> {
+    let nested = path.to_str().filter(|text| text.contains('!') && !path.exists());
+    let text = nested.unwrap_or_default();
+    text.match_indices('!').map(|(at, _)| Path::new(&text[..at])).chain([path])
 }
 
 impl fmt::Debug for Archive {

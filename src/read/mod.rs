@@ -30,7 +30,7 @@ mod selection;
 pub(crate) mod source;
 
 pub use archive::Archive;
-pub(crate) use archive::Conversion;
+pub(crate) use archive::{Conversion, with_containers};
 pub use directory::layout::Layout;
 pub(crate) use directory::wrapped;
 pub use disks::files::NamedSources;

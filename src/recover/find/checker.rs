@@ -7,6 +7,7 @@ use super::descriptor;
 use super::directory::CentralEntry;
 use super::nesting::may_hold_archive;
 use super::signatures::SignatureIndex;
+use crate::cipher::Cipher;
 use crate::codec::Method;
 use crate::codec::fault::Fault;
 use crate::error::{ErrorKind, Result};
@@ -103,8 +104,7 @@ impl<'a> Checker<'a> {
                 self.output_left -= produced;
                 // The note on which header was right comes anew with the result.
                 mixed.notes.retain(|note| matches!(note, Note::LocalName(_)));
-                member.accept(mixed.confirmed(verified));
-                member.end = member.hypothesis.end();
+                self.accept(member, mixed.confirmed(verified), Some(local.header))?;
             }
             _ => mixes.iter().for_each(|mix| {
                 self.waste(mix.compressed_size.min(room).saturating_add(produced + ATTEMPT_COST));
@@ -206,10 +206,7 @@ impl<'a> Checker<'a> {
         }
         member.tried += 1;
         match result {
-            Ok(verified) => {
-                member.accept(hypothesis.confirmed(verified));
-                member.end = member.hypothesis.end();
-            }
+            Ok(verified) => self.accept(member, hypothesis.confirmed(verified), None)?,
             Err(error) => {
                 let read = match error.kind() {
                     ErrorKind::Decode(stop) => stop.consumed(),
@@ -218,6 +215,33 @@ impl<'a> Checker<'a> {
                 self.waste(read.saturating_add(produced).saturating_add(ATTEMPT_COST));
             }
         }
+        Ok(())
+    }
+
+    /// Makes `member` sound, provided that `confirmed` can be read again from its one record.
+    /// ZipCrypto's check byte (APPNOTE 6.1.6) may have matched only the `local` header's time.
+    fn accept(
+        &self,
+        member: &mut FoundMember,
+        mut confirmed: Hypothesis,
+        local: Option<Header>,
+    ) -> Result<()> {
+        let entry = &mut confirmed.entry;
+        let is_mixed = local.is_some() || entry.header.crc != entry.sums.crc;
+        if is_mixed && entry.cipher() == Some(Cipher::ZipCrypto) {
+            entry.header.crc = entry.sums.crc;
+            if self.attempt(&confirmed)?.result.is_err() {
+                let Some(Header { flags, modified, .. }) = local else { return Ok(()) };
+                let header = &mut confirmed.entry.header;
+                header.flags = header.flags.with(Flags::DESCRIPTOR, flags.has(Flags::DESCRIPTOR));
+                header.modified = modified;
+                if self.attempt(&confirmed)?.result.is_err() {
+                    return Ok(());
+                }
+            }
+        }
+        member.accept(confirmed);
+        member.end = member.hypothesis.end();
         Ok(())
     }
 

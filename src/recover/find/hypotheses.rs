@@ -49,13 +49,21 @@ pub(super) fn of_central(listed: &CentralEntry, options: &RecoverOptions) -> Opt
 pub(super) fn of_pair(
     at: u64,
     variant: &RecordVariant,
-    listed: &CentralEntry,
+    (listed, is_name_lost): (&CentralEntry, bool),
     options: &RecoverOptions,
 ) -> Vec<Hypothesis> {
     let Some((local, central)) = LocalRecord::parse(&variant.bytes).zip(listed.record()) else {
         return Vec::new();
     };
-    let (record, name_change) = merged(&local, central, listed);
+    let (record, name_change) = match is_name_lost {
+        // The attributes just before the name, and all after it, may be in the hole as well.
+        true => {
+            let Header { name_length, extra_length, .. } = local.header;
+            let header = Header { name_length, extra_length, ..central.header };
+            (CentralRecord { header, ..local.into() }, None)
+        }
+        false => merged(&local, central, listed),
+    };
     let entry = Entry::new(&record, 0, options.read_options.encoding).with_local(&local);
     let mut first = Hypothesis::new(entry, at + variant.length);
     first.changes = [&variant.changes[..], &listed.variant.changes].concat();

@@ -27,7 +27,8 @@ pub(super) use signatures::is_sane_name;
 
 pub(super) fn find(input: Arc<dyn Input>, options: &RecoverOptions) -> Result<Found> {
     let source = input.source();
-    let signatures = SignatureIndex { source, options, hits: scan::scan(source, options)? };
+    let signatures =
+        SignatureIndex { input: &*input, source, options, hits: scan::scan(source, options)? };
     let mut directories = directory::gather(&signatures)?;
     let leads = pairing::pair(&signatures, &mut directories)?;
     let members = walk::walk(&signatures, &mut directories, &leads)?;

@@ -1,5 +1,7 @@
 //! The signatures of a file, and the records that stand behind them.
 
+use std::ops::Range;
+
 use super::scan::{Hit, continues_directory, is_credible};
 use super::variants::{self, RecordVariant, Shape};
 use crate::error::Result;
@@ -9,6 +11,7 @@ use crate::format::header::{CentralRecord, CrcAndSizes, Header, LocalRecord};
 use crate::order::Order;
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
+use crate::recover::input::{Input, holes};
 use crate::recover::report::change::Part;
 
 /// A record longer than this is only read as it lies.
@@ -48,6 +51,7 @@ struct EndVariant {
 
 /// An input, and the places in it where a record may start.
 pub(super) struct SignatureIndex<'a> {
+    pub input: &'a dyn Input,
     pub source: &'a dyn Source,
     pub options: &'a RecoverOptions,
     pub hits: Vec<Hit>,
@@ -63,6 +67,13 @@ impl SignatureIndex<'_> {
     /// Whether a record, or the end of the file, is at `position`.
     pub fn is_boundary(&self, position: u64) -> bool {
         self.next_from(position) == position
+    }
+
+    /// Whether a hole or a sector of filler covers any of `range`.
+    pub fn is_in_hole(&self, range: Range<u64>) -> Result<bool> {
+        let overlaps = |hole: &Range<u64>| hole.start.max(range.start) < hole.end.min(range.end);
+        Ok(self.input.holes(range.clone()).iter().any(overlaps)
+            || !holes::fillers_around(self.source, range)?.is_empty())
     }
 
     /// Whether data of `length` from `start` ends about where the next record is.

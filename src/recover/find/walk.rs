@@ -9,10 +9,11 @@ use super::hypotheses::{self, Starts};
 use super::nesting::{inner_archive, may_hold_archive};
 use super::pairing::{EntryIndex, Lead};
 use super::signatures::{SignatureIndex, is_sane_name};
+use super::variants::RecordVariant;
 use crate::codec::Method;
 use crate::error::Result;
 use crate::format::flags::Flags;
-use crate::format::header::{CrcAndSizes, LocalRecord};
+use crate::format::header::{CentralRecord, CrcAndSizes, LocalRecord};
 use crate::limits::Limit;
 use crate::order::Order;
 use crate::recover::found::{FoundMember, Records, State};
@@ -128,8 +129,9 @@ impl Walk<'_> {
 
     fn examine_pair(&mut self, at: u64, listed: &CentralEntry) -> Result<Option<FoundMember>> {
         let (variants, options) = (self.signatures.locals(at)?, self.signatures.options);
-        let hypotheses =
-            variants.iter().flat_map(|variant| hypotheses::of_pair(at, variant, listed, options));
+        let is_name_lost = self.is_central_name_lost(at, variants.first(), listed)?;
+        let of_pair = |variant| hypotheses::of_pair(at, variant, (listed, is_name_lost), options);
+        let hypotheses = variants.iter().flat_map(of_pair);
         let Some(mut member) = unchecked(at, Records::Both, hypotheses) else { return Ok(None) };
         if at < self.cursor {
             return Ok(Some(FoundMember { state: State::Overlapping, ..member }));
@@ -153,6 +155,22 @@ impl Walk<'_> {
             self.checker.try_starts(&mut member, others)?;
         }
         Ok(Some(member))
+    }
+
+    /// Whether the two records differ in the name, and only the central one has that in a hole.
+    fn is_central_name_lost(
+        &self,
+        at: u64,
+        variant: Option<&RecordVariant>,
+        listed: &CentralEntry,
+    ) -> Result<bool> {
+        let local = variant.and_then(|variant| LocalRecord::parse(&variant.bytes));
+        let Some((local, central)) = local.zip(listed.record()) else { return Ok(false) };
+        let is_lost =
+            |start: u64, name: &[u8]| self.signatures.is_in_hole(start..start + name.len() as u64);
+        Ok(local.name != central.name
+            && is_lost(listed.at + CentralRecord::FIXED_LENGTH as u64, central.name)?
+            && !is_lost(at + LocalRecord::FIXED_LENGTH as u64, local.name)?)
     }
 
     /// A member that only its central record tells of.

@@ -175,6 +175,16 @@ impl Group<'_> {
             None if source.has(end, LocalRecord::SIGNATURE)? && source.length() - end < SECTOR => {
                 return Ok(Some(gap(input, end..source.length())));
             }
+            // A hole has taken the next record, and what follows it is no directory.
+            None if self.directory.is_none() => {
+                let is_followed = |hole: &Range<u64>| {
+                    !hole.is_empty() && hole.end.saturating_add(SECTOR) <= source.length()
+                };
+                match input.holes(end..end.saturating_add(slack)).into_iter().find(is_followed) {
+                    Some(hole) if hole.end > end => hole.end,
+                    _ => return Ok(None),
+                }
+            }
             None => return Ok(None),
         };
         let length = until.saturating_sub(end);

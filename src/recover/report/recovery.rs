@@ -15,7 +15,7 @@ use super::patch::Patch;
 use crate::error::{Error, LossyTransfer, Result};
 use crate::limits::Limit;
 use crate::order::Order;
-use crate::read::ReadOptions;
+use crate::read::{ReadOptions, with_containers};
 use crate::recover::RecoverOptions;
 use crate::recover::found::{Found, FoundMember, State};
 use crate::recover::image::remnant::Remnant;
@@ -205,7 +205,7 @@ impl Recovery {
     pub(in crate::recover) fn files(&self) -> impl Iterator<Item = &Path> {
         let used = BTreeSet::from_iter(self.members().flat_map(Member::patches).map(Patch::file));
         let copies = self.copies.iter().map(PathBuf::as_path).chain(used);
-        self.input.parts().into_iter().chain([&*self.path]).chain(copies)
+        self.input.parts().into_iter().chain(copies.chain([&*self.path]).flat_map(with_containers))
     }
 
     /// Decodes the names and comments again, without a new search. `None` stands for the encoding

@@ -232,3 +232,19 @@ fn the_library_enters_images_and_counts_their_bytes_once() {
     assert_eq!(names, ["A", "Z"]);
     assert_eq!(monitor.bytes_done(), image.len() as u64);
 }
+
+#[test]
+fn no_output_replaces_the_image_that_its_archive_is_on() {
+    let Some(image) = floppy(&[("A.ZIP", holding("disk.img", "a"))]) else { return };
+    let folder = folder_with(&[("disk.img", &image)]);
+    for command in [
+        &["convert", "disk.img!A.ZIP", "disk.img", "-o"][..],
+        &["recover", "disk.img!A.ZIP", "--rebuild", "disk.img", "-o"],
+        &["extract", "disk.img!A.ZIP", "-o"],
+        &["recover", "disk.img!A.ZIP", "-d", ".", "-o"],
+    ] {
+        run(folder.path(), command);
+        assert!(fs::read(folder.path().join("disk.img")).unwrap() == image, "{command:?}");
+    }
+    assert_eq!(fs::read(folder.path().join("disk~alt.img")).unwrap(), b"a");
+}

@@ -160,6 +160,23 @@ fn under_a_password_only_the_start_is_known() {
     assert!(known > 3000 && known as u64 == nth(&recovery, 0).recovered_size());
 }
 
+#[test]
+fn a_name_in_a_hole_gives_way_to_the_other_records() {
+    let sample = Sample::mixed(1, 300);
+    let hole = sample.parts[4].central + 38..sample.bytes.len();
+    let recovery = mapped(&hole).open_bytes(filled(&sample.bytes, hole.clone(), b"\xe5")).unwrap();
+    assert_eq!(sample.sound_in(&recovery).len(), 5);
+}
+
+#[test]
+fn a_hole_over_the_last_header_is_a_loss_where_no_directory_follows() {
+    let sample = Sample::mixed(1, 4000);
+    let hole = sample.parts[4].header..sample.parts[4].header + SECTOR;
+    let recovery =
+        mapped(&hole).open_bytes(zeroed(&sample.without_directory(), hole.clone())).unwrap();
+    assert_eq!((sample.sound_in(&recovery).len(), recovery.is_complete()), (4, false));
+}
+
 /// Fails every read that touches its bad range.
 struct FailingDisk(Vec<u8>, Range<u64>);
 

@@ -2,7 +2,8 @@
 
 use oldzip::recover::Condition::Partial;
 use oldzip::recover::{Damage, GaveUp, RecoverOptions, Recovery};
-use oldzip::{Archive, Method, Monitor};
+use oldzip::write::WriteOptions;
+use oldzip::{Archive, Method, Monitor, ReadOptions};
 
 use super::sample::*;
 use crate::support::content::{self, Rng};
@@ -97,5 +98,28 @@ fn streams_with_no_sizes_anywhere_are_kept_as_partial() {
         for (member, file) in recovery.members().zip(&sample.files) {
             assert_eq!(content_of(&recovery, member), file.content);
         }
+    }
+}
+
+#[test]
+fn an_encrypted_member_is_sound_only_if_it_can_be_rebuilt() {
+    let files = vec![file("A.TXT", Method::STORE, content::text(1, 900))];
+    let sample = Sample::with(files.clone(), &WriteOptions::new().password("sesame"));
+    let Parts { header, central, .. } = sample.parts[0];
+    let read_options = ReadOptions::new().password("sesame");
+    let options = RecoverOptions::new().read_options(read_options.clone()).repair(false);
+
+    // The cipher's check byte goes with the central CRC, and the local header is of a shorter file.
+    let mut crossed = sample.bytes.clone();
+    set_field(&mut crossed, header + 14, crc32fast::hash(&files[0].content[..500]) as usize);
+    set_field(&mut crossed, header + 22, 500);
+    set_field(&mut crossed, central + 24, 901);
+    // The check byte goes with the local CRC, and the central one is wrong.
+    let wrong_central = flipped(&sample.bytes, central + 19, 3);
+    for (bytes, sound) in [(crossed, 0), (wrong_central, 1)] {
+        let recovery = options.open_bytes(bytes).unwrap();
+        assert_eq!(sample.sound_in(&recovery).len(), sound);
+        let rebuilt = read_options.open_bytes(recovery.rebuild_to(Vec::new()).unwrap()).unwrap();
+        assert!(rebuilt.entries().iter().all(|entry| rebuilt.test(entry).is_ok()));
     }
 }

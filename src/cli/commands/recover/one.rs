@@ -13,6 +13,7 @@ use crate::cli::output::{Console, Progress, Share, figures};
 use crate::cli::password::{ATTEMPTS, Prompt};
 use crate::collection::location::Location;
 use crate::extract::Existing;
+use crate::read::with_containers;
 use crate::recover::rebuild::is_within;
 use crate::recover::{RecoverOptions, Recovery};
 use crate::write::is_same_file;
@@ -114,7 +115,9 @@ fn showing_budget<T>(
 /// A search can take long, so an output that will be refused is refused before it.
 fn refuse_early(output: &Path, input: &Location, args: &Args) -> Result<(), Error> {
     match args.existing.existing() {
-        _ if is_same_file(output, input.path())
+        _ if with_containers(input.path())
+            .chain(args.map.as_deref())
+            .any(|it| is_same_file(output, it))
             || args.with.iter().any(|it| is_within(output, it)) =>
         {
             Err(Error::from(ErrorKind::OutputIsInput).in_file(output))
