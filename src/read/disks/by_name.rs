@@ -75,9 +75,10 @@ impl Finder<'_> {
         let names = DiskNames::beside(path, &self.files);
         let is_split = Part::of(path).is_some_and(|part| match part {
             Part::Numbered(_) | Part::Piece(_) => self.set_of(path).is_some(),
+            // Looking for a first part lists the folder, which is too slow for each archive of a CD.
             Part::Last => {
-                names.find(Part::FIRST).is_some_and(|first| self.is_first_disk(&first))
-                    && !self.is_whole_zip(path)
+                !(self.files.is_file(path) && self.is_whole_zip(path))
+                    && names.find(Part::FIRST).is_some_and(|first| self.is_first_disk(&first))
             }
         });
         if !is_split {

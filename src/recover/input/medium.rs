@@ -11,6 +11,9 @@ use super::{Input, SECTOR};
 use crate::order::Order;
 use crate::read::source::Source;
 
+/// Recovery makes many small reads, so a file of up to this size is read once and held.
+const MOST_HELD: u64 = 64 << 10;
+
 /// Ranges that neither overlap nor touch, as a map from start to end.
 #[derive(Clone, Default)]
 struct RangeSet(BTreeMap<u64, u64>);
@@ -41,6 +44,8 @@ struct Failures {
 
 pub(in crate::recover) struct Medium {
     source: Box<dyn Source>,
+    /// All its bytes, if they are few and could be read.
+    whole: Option<Vec<u8>>,
     /// The holes known beforehand. Whatever the file has there is still read, as it may be right.
     stated_holes: RangeSet,
     failures: Mutex<Failures>,
@@ -56,7 +61,10 @@ impl Medium {
                 stated_holes.insert(hole.start..hole.end.min(length));
             }
         }
-        Self { source, stated_holes, failures: Mutex::default(), is_settled: false.into() }
+        let whole = (length <= MOST_HELD)
+            .then(|| (&*source as &dyn Source).bytes(0, length as usize).ok())
+            .flatten();
+        Self { source, whole, stated_holes, failures: Mutex::default(), is_settled: false.into() }
     }
 
     /// From now on a new read error is an error, as the verdicts rest on what was read before.
@@ -100,6 +108,9 @@ impl Source for Medium {
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
         if position >= self.length() {
             return Ok(0);
+        }
+        if let Some(whole) = &self.whole {
+            return whole.read_at(position, buffer);
         }
         // A bad sector can take seconds to fail, so none is asked for twice.
         let end = position.saturating_add(buffer.len() as u64);

@@ -9,6 +9,8 @@ pub(super) mod case;
 mod search;
 mod strategies;
 
+use std::num::NonZeroUsize;
+
 use super::RecoverOptions;
 use super::found::{Found, FoundMember, Records, State};
 use super::hypothesis::Hypothesis;
@@ -84,7 +86,8 @@ pub(super) fn repair(found: &mut Found, options: &RecoverOptions) -> Result<()> 
     };
     let mut tasks = Vec::from_iter(found.members.iter().enumerate().filter_map(task));
     tasks.order_by_key(|task| found.members[task.index].hypothesis.entry.compressed_size());
-    let threads = Threads::new(options.jobs);
+    let threads =
+        Threads::new(if tasks.is_empty() { Some(NonZeroUsize::MIN) } else { options.jobs });
     let mut repairer =
         Repairer { found, options, threads, budget_left: options.budget, circumstances };
 
