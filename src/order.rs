@@ -1,8 +1,8 @@
 //! Stable sorting that is compiled once.
 //!
 //! The standard sorts are compiled afresh for each call, at about 10 KB of machine code apiece, and
-//! the crate sorts in some sixty places. These sort indexes instead, which is a little slower. A hot
-//! path should use the standard ones.
+//! the crate sorts in some sixty places. These sort indexes instead, which is a little slower. A
+//! `BTreeMap` costs as much again for each type, so the crate prefers a `HashMap` and these.
 
 use std::cmp::Ordering;
 

@@ -4,8 +4,7 @@
 //! (APPNOTE 8.3.1). Later programs number the files instead. The disks may hold other files too.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
-use std::io;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -22,7 +21,6 @@ enum GivenDisk {
     /// A part of the archive as it is.
     Plain(Arc<dyn Source>),
     Image {
-        disk: Arc<dyn Source>,
         number: Option<u32>,
         files: Vec<ImageFile>,
     },
@@ -55,12 +53,12 @@ impl ReadOptions {
         for (path, disk) in given {
             match disk {
                 GivenDisk::Plain(source) => parts.push((path, source)),
-                GivenDisk::Image { disk, mut files, .. } => {
+                GivenDisk::Image { mut files, .. } => {
                     files.retain(|file| Some(set_name(file)) == name);
                     files.order_by_key(|file| Part::of(Path::new(file.path())));
                     parts.extend(files.into_iter().map(|file| {
                         let shown = format!("{}!{}", path_text(&path), file.path());
-                        (shown.into(), Arc::new(PartOnImage { file, disk: Arc::clone(&disk) }) as _)
+                        (shown.into(), Arc::new(file) as _)
                     }));
                 }
             }
@@ -83,7 +81,7 @@ fn look_at(
     if Image::detect(&disk).is_none() {
         return Ok(GivenDisk::Plain(disk));
     }
-    let (image, mut files) = (Image::open_source(Arc::clone(&disk), options)?, Vec::new());
+    let (image, mut files) = (Image::open_source(disk, options)?, Vec::new());
     for (count, file) in (1..).zip(image.files()) {
         options.monitor.check()?;
         options.limits.check(Limit::Members, count)?;
@@ -92,7 +90,7 @@ fn look_at(
             Err(error) => *damage = damage.take().or(Some(error)),
         }
     }
-    Ok(GivenDisk::Image { disk, number: image.disk_number(), files })
+    Ok(GivenDisk::Image { number: image.disk_number(), files })
 }
 
 /// Puts the labelled disks in order. The others stay where they were given.
@@ -128,7 +126,7 @@ struct Evidence {
 }
 
 fn likeliest_name<'a>(given: impl Iterator<Item = &'a GivenDisk>) -> Option<String> {
-    let mut names: BTreeMap<String, Evidence> = BTreeMap::new();
+    let mut names: HashMap<String, Evidence> = HashMap::new();
     for disk in given {
         let GivenDisk::Image { files, .. } = disk else { continue };
         for file in files {
@@ -139,27 +137,7 @@ fn likeliest_name<'a>(given: impl Iterator<Item = &'a GivenDisk>) -> Option<Stri
         }
     }
     let weight = |(name, evidence): &(String, Evidence)| {
-        Reverse((evidence.starts_a_set, name.ends_with(".zip"), evidence.bytes))
+        (evidence.starts_a_set, name.ends_with(".zip"), evidence.bytes, Reverse(name.clone()))
     };
-    names.into_iter().min_by_key(weight).map(|(name, _)| name)
-}
-
-/// It names its image as the file behind it, so that extraction never replaces that.
-struct PartOnImage {
-    file: ImageFile,
-    disk: Arc<dyn Source>,
-}
-
-impl Source for PartOnImage {
-    fn length(&self) -> u64 {
-        self.file.length()
-    }
-
-    fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        self.file.read_at(position, buffer)
-    }
-
-    fn parts(&self) -> Vec<&Path> {
-        self.disk.parts()
-    }
+    names.into_iter().max_by_key(weight).map(|(name, _)| name)
 }

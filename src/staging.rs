@@ -1,7 +1,6 @@
 //! What all that writes a file under a temporary name needs: a close that reports its error, and a
 //! record of the temporary names, so that the program can remove them before a signal ends it.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::fs::File;
 use std::io;
@@ -22,10 +21,11 @@ pub(crate) fn close(file: File) -> io::Result<()> {
     Ok(())
 }
 
-type Removals = BTreeMap<u64, Box<dyn FnOnce() + Send>>;
+/// There are at most as many as open files.
+type Removals = Vec<(u64, Box<dyn FnOnce() + Send>)>;
 
 fn removals() -> MutexGuard<'static, Removals> {
-    static REMOVALS: Mutex<Removals> = Mutex::new(BTreeMap::new());
+    static REMOVALS: Mutex<Removals> = Mutex::new(Vec::new());
     REMOVALS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -37,7 +37,7 @@ impl Unfinished {
     pub fn new(remove: impl FnOnce() + Send + 'static) -> Self {
         static COUNTER: AtomicU64 = AtomicU64::new(0);
         let number = COUNTER.fetch_add(1, Relaxed);
-        removals().insert(number, Box::new(remove));
+        removals().push((number, Box::new(remove)));
         Self(number)
     }
 
@@ -45,14 +45,14 @@ impl Unfinished {
     #[cfg(all(unix, feature = "cli"))]
     pub fn remove_all(then: impl FnOnce()) {
         let mut removals = removals();
-        std::mem::take(&mut *removals).into_values().for_each(|remove| remove());
+        removals.drain(..).for_each(|(_, remove)| remove());
         then();
     }
 }
 
 impl Drop for Unfinished {
     fn drop(&mut self) {
-        removals().remove(&self.0);
+        removals().retain(|(number, _)| *number != self.0);
     }
 }
 

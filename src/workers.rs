@@ -12,7 +12,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{iter, thread};
 
-use rayon::{ScopeFifo, ThreadPoolBuilder};
+use rayon_core::{ScopeFifo, ThreadPoolBuilder};
 
 /// Work in flight holds files open, so there is a ceiling however many cores there are.
 const MOST_THREADS: usize = 64;
@@ -86,10 +86,11 @@ impl Threads {
 
 /// Calls `work` on this thread and, at the same time, on up to `threads - 1` others.
 fn run_on(threads: usize, work: &(dyn Fn() + Sync)) {
-    if threads > 1 && rayon::current_thread_index().is_some() {
+    if threads > 1 && rayon_core::current_thread_index().is_some() {
         // This thread belongs to a pool, whose idle threads join in.
-        return rayon::scope(|scope| {
-            (1..threads.min(rayon::current_num_threads())).for_each(|_| scope.spawn(|_| work()));
+        return rayon_core::scope(|scope| {
+            (1..threads.min(rayon_core::current_num_threads()))
+                .for_each(|_| scope.spawn(|_| work()));
             work();
         });
     }

@@ -14,6 +14,7 @@ mod platform {
     use crate::extract::folders::Folder;
     use crate::extract::metadata::Metadata;
     use crate::format::safe_path::SafePath;
+    use crate::order::Order;
 
     const OWNER_MAY_ALL: u32 = 0o700;
 
@@ -35,7 +36,7 @@ mod platform {
                 })
                 .filter(|(_, mode)| mode & OWNER_MAY_ALL != OWNER_MAY_ALL)
                 .collect();
-            locked.sort_unstable();
+            locked.order();
             let unlock = |(path, mode): (&SafePath, u32)| {
                 let found = root.dir.symlink_metadata(path.as_str()).ok()?;
                 let before = found.permissions();

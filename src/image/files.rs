@@ -1,6 +1,6 @@
 //! The files of an image, each readable where it lies.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, io, iter};
 
@@ -23,6 +23,7 @@ pub struct ImageFile {
     path: String,
     modified: Option<DosDateTime>,
     content: Extents,
+    disk: Arc<dyn Source>,
 }
 
 impl ImageFile {
@@ -53,6 +54,10 @@ impl Source for ImageFile {
 
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
         self.content.read_at(position, buffer)
+    }
+
+    fn parts(&self) -> Vec<&Path> {
+        self.disk.parts()
     }
 }
 
@@ -119,7 +124,12 @@ impl Iterator for Files {
         }
         let Node { path, modified, runs, .. } = node;
         let content = runs.into_iter().map(|run| Extent::Range(Arc::clone(&self.disk), run));
-        Some(Ok(ImageFile { path, modified, content: content.collect() }))
+        Some(Ok(ImageFile {
+            path,
+            modified,
+            content: content.collect(),
+            disk: Arc::clone(&self.disk),
+        }))
     }
 }
 

@@ -138,11 +138,7 @@ impl Archive {
     /// The archive's comment: in the chosen encoding, or else in UTF-8 if valid and CP437 if not.
     /// [`printable_block`](crate::text::printable_block) makes it fit for a terminal.
     pub fn comment(&self) -> Cow<'_, str> {
-        let raw = self.raw_comment();
-        match (self.options.encoding, str::from_utf8(raw)) {
-            (None, Ok(text)) => text.into(),
-            (chosen, _) => chosen.unwrap_or(Encoding::CP437).decode(raw),
-        }
+        Encoding::decode_comment(self.options.encoding, self.raw_comment())
     }
 
     /// The comment as stored.

@@ -92,6 +92,15 @@ impl Encoding {
         }
     }
 
+    /// An archive's comment, which states no encoding. Unless one is `chosen` it is UTF-8 if it can
+    /// be, and otherwise code page 437.
+    pub(crate) fn decode_comment(chosen: Option<Self>, bytes: &[u8]) -> Cow<'_, str> {
+        match (chosen, str::from_utf8(bytes)) {
+            (None, Ok(text)) => text.into(),
+            _ => chosen.unwrap_or(Self::CP437).decode(bytes),
+        }
+    }
+
     /// The bytes of `text`, if the encoding has all its characters.
     pub(crate) fn encode(self, text: &str) -> Option<Cow<'_, [u8]>> {
         match self.0 {

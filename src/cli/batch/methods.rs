@@ -1,14 +1,15 @@
 //! The table of methods that opens the summary of a collection.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::io;
 
 use crate::cli::output::figures::grouped;
+use crate::order::Order;
 use crate::{Entry, Method};
 
 /// For each method: its members, their bytes, and their compressed bytes.
 #[derive(Default)]
-pub struct Methods(BTreeMap<Method, [u64; 3]>);
+pub struct Methods(HashMap<Method, [u64; 3]>);
 
 impl Methods {
     /// `size` is that of the member's content.
@@ -27,7 +28,9 @@ impl Methods {
                 "Method", "Members", "Bytes", "Compressed"
             ))?;
         }
-        self.0.iter().try_for_each(|(method, sums)| {
+        let mut rows = Vec::from_iter(&self.0);
+        rows.order();
+        rows.into_iter().try_for_each(|(method, sums)| {
             let [members, size, compressed] = sums.map(grouped);
             say(&format!("{method:<14} {members:>12} {size:>18} {compressed:>18}"))
         })

@@ -147,13 +147,7 @@ impl<'a> Summary<'a> {
             return Ok(());
         }
         let console = self.console;
-        let say = |line: &str| {
-            if to_stdout {
-                return writeln!(console.out(), "{line}");
-            }
-            console.aside(line);
-            Ok(())
-        };
+        let say = |line: &str| console.summary_line(line, to_stdout);
         self.methods.print(say)?;
         let unopened = if self.unopened > 0 {
             format!(" ({} more could not be read)", grouped(self.unopened))

@@ -2,7 +2,6 @@
 
 mod image;
 
-use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -103,14 +102,9 @@ fn write_contents(archive: &Archive, size: u64, out: &mut impl Write) -> io::Res
 }
 
 /// `shrink (3), implode (12)`.
-fn tally<T: Ord + Display>(values: impl Iterator<Item = T>) -> String {
-    let mut counts = BTreeMap::new();
-    values.for_each(|value| *counts.entry(value).or_insert(0) += 1);
-    counts
-        .iter()
-        .map(|(value, count)| format!("{value} ({})", grouped(*count)))
-        .collect::<Vec<_>>()
-        .join(", ")
+fn tally<T: Ord + Clone + Display>(values: impl Iterator<Item = T>) -> String {
+    let counts = figures::frequencies(values.collect());
+    Vec::from_iter(counts.iter().map(|(value, count)| format!("{value} ({count})"))).join(", ")
 }
 
 fn write_encodings(archive: &Archive, out: &mut impl Write) -> io::Result<()> {

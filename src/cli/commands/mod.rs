@@ -46,7 +46,9 @@ pub struct Cli {
     verbose: bool,
 }
 
+// Only the options of the command that runs are built.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// List the members of archives
     #[command(visible_alias = "l")]

@@ -195,6 +195,15 @@ impl Console {
         }
     }
 
+    /// A line of a closing summary. It is an aside if records have standard output.
+    pub fn summary_line(&self, line: &str, to_stdout: bool) -> io::Result<()> {
+        if to_stdout {
+            return writeln!(self.out(), "{line}");
+        }
+        self.aside(line);
+        Ok(())
+    }
+
     fn labelled(&self, style: Style, label: &str, message: impl Display) {
         self.write_to_stderr(&format!("{style}{label}:{style:#} {message}\n"));
     }

@@ -2,6 +2,8 @@
 
 use std::fmt::Write;
 
+use crate::order::Order;
+
 pub(crate) use crate::text::printable_path as path;
 
 /// `1,234,567`.
@@ -15,6 +17,12 @@ pub fn grouped(number: u64) -> String {
         text.push(digit);
     }
     text
+}
+
+/// Each of `values` once, in order, with how often it occurs.
+pub fn frequencies<T: Ord + Clone>(mut values: Vec<T>) -> Vec<(T, String)> {
+    values.order();
+    values.chunk_by(T::eq).map(|same| (same[0].clone(), grouped(same.len() as u64))).collect()
 }
 
 /// `1 member`, `1,000 members`.

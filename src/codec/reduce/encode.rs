@@ -12,6 +12,7 @@ use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
 use crate::codec::match_finder::{FirstPass, Rules, Token};
 use crate::codec::method::Method;
 use crate::codec::settings::{Compression, StreamFormat};
+use crate::order::Order;
 
 pub(crate) const ENCODER: EncoderKind = EncoderKind::With(encode);
 
@@ -120,7 +121,7 @@ impl PairCounts {
         let count = |byte: u8| row[usize::from(byte)];
         // A follower saves at most 7 bits each time, and takes 8 to list.
         let mut followers: Vec<u8> = (0..=255).filter(|&byte| count(byte) > 1).collect();
-        followers.sort_by_key(|&byte| Reverse(count(byte)));
+        followers.order_by_key(|&byte| Reverse(count(byte)));
 
         let total: u64 = row.iter().sum();
         let (mut best_size, mut best_bits, mut hits) = (0, 8 * total, 0);

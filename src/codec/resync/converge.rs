@@ -1,6 +1,7 @@
 //! Finds where a parse is certain again after a hole.
 
-use std::collections::BTreeSet;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::budget::Budget;
 use crate::codec::token::{Cursor, Grammar};
@@ -25,17 +26,22 @@ pub(super) fn converge(
     step: &mut dyn FnMut(&mut Cursor, &mut Budget<'_>) -> Fate,
 ) -> Option<Cursor> {
     budget.step()?;
-    let contexts =
-        |bit| (0..=grammar.highest_context()).map(move |context| Cursor { bit, context });
-    let mut parses: BTreeSet<Cursor> = (0..grammar.widest_token()).flat_map(contexts).collect();
+    let mut parses = BinaryHeap::new();
+    for bit in 0..grammar.widest_token() {
+        (0..=grammar.highest_context())
+            .for_each(|context| parses.push(Reverse(Cursor { bit, context })));
+    }
     loop {
-        let mut hindmost = parses.pop_first()?;
+        let Reverse(mut hindmost) = parses.pop()?;
+        while parses.peek() == Some(&Reverse(hindmost)) {
+            parses.pop();
+        }
         if parses.is_empty() {
             return Some(hindmost);
         }
         budget.step()?;
         match step(&mut hindmost, budget) {
-            Fate::Moved => drop(parses.insert(hindmost)),
+            Fate::Moved => parses.push(Reverse(hindmost)),
             Fate::Refuted => {}
             Fate::Lost => return None,
         }

@@ -123,7 +123,7 @@ impl Finder<'_> {
                 self.open_split(names, self.files.open_disk(&last)?, end)
             }
             Some(Membership::Started { .. }) => {
-                let numbers = names.all().keys().filter_map(|part| match part {
+                let numbers = names.all().iter().filter_map(|(part, _)| match part {
                     Part::Numbered(disk) => Some(disk.0 + 1),
                     _ => None,
                 });

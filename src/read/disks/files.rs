@@ -1,6 +1,6 @@
 //! Where files are looked for: in the file system, or among sources that were given names.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, fs, io};
@@ -9,6 +9,7 @@ use super::by_name::Finder;
 use super::names::{DiskNames, Part};
 use super::set::DiskSource;
 use crate::error::{Error, Result};
+use crate::order::Order;
 use crate::read::source::{FileSource, Source, open_disk};
 use crate::read::{Archive, ReadOptions};
 
@@ -27,7 +28,7 @@ use crate::read::{Archive, ReadOptions};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Default)]
-pub struct NamedSources(Arc<BTreeMap<PathBuf, DiskSource>>);
+pub struct NamedSources(Arc<HashMap<PathBuf, DiskSource>>);
 
 impl NamedSources {
     /// Whether one of them has exactly this name.
@@ -47,7 +48,7 @@ impl NamedSources {
         let name = name.as_ref();
         let names = DiskNames::beside(name, &Files::Named(self.clone()));
         match Part::of(name) {
-            Some(_) => names.all().values().cloned().collect(),
+            Some(_) => names.all().iter().map(|(_, path)| path.clone()).collect(),
             None => vec![name.into()],
         }
     }
@@ -87,7 +88,9 @@ impl<N: Into<PathBuf>, S: Source + 'static> FromIterator<(N, S)> for NamedSource
 
 impl fmt::Debug for NamedSources {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.0.keys()).finish()
+        let mut names = Vec::from_iter(self.0.keys());
+        names.order();
+        f.debug_list().entries(names).finish()
     }
 }
 

@@ -1,7 +1,5 @@
 //! Works out which disk of its set each of some files is, when their names do not tell.
 
-use std::collections::BTreeMap;
-
 use super::set::DiskSource;
 use crate::format::entry::Entry;
 use crate::format::header::LocalRecord;
@@ -16,21 +14,20 @@ pub(crate) fn arrange(
     count: usize,
     entries: &[Entry],
 ) -> Vec<Option<DiskSource>> {
-    let mut landmarks = BTreeMap::new();
+    let mut landmarks = vec![None; count];
     for entry in entries.iter().filter(|entry| entry.place.disk.index() < count) {
-        landmarks.entry(entry.place.disk.index()).or_insert(entry);
+        landmarks[entry.place.disk.index()].get_or_insert(entry);
     }
     let mut disks = vec![None; count];
     let mut next = 0;
     for file in given {
         let known = identify(file, &landmarks, next);
-        let unmarked = || {
-            (next..count).find(|index| !landmarks.contains_key(index) && disks[*index].is_none())
-        };
+        let unmarked =
+            || (next..count).find(|index| landmarks[*index].is_none() && disks[*index].is_none());
         // A disk whose landmark is damaged is still where the user put it.
         let as_given = (given.len() == count && next < count).then_some(next);
         if let Some(index) = known.or(as_given).or_else(unmarked) {
-            landmarks.remove(&index);
+            landmarks[index] = None;
             disks[index] = Some(file.clone());
             next = index + 1;
         }
@@ -38,16 +35,13 @@ pub(crate) fn arrange(
     disks
 }
 
-fn identify(
-    file: &dyn Source,
-    landmarks: &BTreeMap<usize, &Entry>,
-    likeliest: usize,
-) -> Option<usize> {
+fn identify(file: &dyn Source, landmarks: &[Option<&Entry>], likeliest: usize) -> Option<usize> {
     let is_here = |entry: &Entry| {
         let bytes =
             file.bytes(entry.place.offset, LocalRecord::FIXED_LENGTH + entry.raw_name().len());
         bytes.is_ok_and(|bytes| LocalRecord::has_name(&bytes, entry.raw_name()))
     };
-    let mut candidates = landmarks.range(likeliest..).chain(landmarks.range(..likeliest));
-    candidates.find(|(_, entry)| is_here(entry)).map(|(index, _)| *index)
+    (likeliest..landmarks.len())
+        .chain(0..likeliest)
+        .find(|index| landmarks[*index].is_some_and(is_here))
 }

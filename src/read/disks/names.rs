@@ -2,7 +2,7 @@
 //! last (APPNOTE 8.3.3). The pieces of one that was cut up are `NAME.zip.001`, `NAME.zip.002` and
 //! so on.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -66,7 +66,7 @@ pub(crate) struct DiskNames {
     files: Files,
     given: PathBuf,
     /// Read only if a part is not spelled like the given one, as a folder can hold many sets.
-    listing: OnceLock<BTreeMap<Part, PathBuf>>,
+    listing: OnceLock<Vec<(Part, PathBuf)>>,
 }
 
 impl DiskNames {
@@ -79,10 +79,12 @@ impl DiskNames {
         if self.listing.get().is_none() && self.files.is_file(&expected) {
             return Some(expected);
         }
-        self.all().get(&part).cloned()
+        let index = self.all().binary_search_by_key(&part, |(part, _)| *part).ok()?;
+        Some(self.all()[index].1.clone())
     }
 
-    pub fn all(&self) -> &BTreeMap<Part, PathBuf> {
+    /// In the order of the parts.
+    pub fn all(&self) -> &[(Part, PathBuf)] {
         self.listing.get_or_init(|| {
             let given = &self.given;
             let folded_stem =
@@ -90,15 +92,21 @@ impl DiskNames {
             let stem = folded_stem(given);
             let mut siblings = self.files.beside(given);
             siblings.retain(|path| folded_stem(path) == stem && self.files.is_file(path));
-            // Of two sets that differ only in case, the one spelled as given comes last and wins.
-            siblings.order_by_key(|path| (path.file_stem() == given.file_stem(), path.clone()));
-            siblings.into_iter().filter_map(|path| Some((Part::of(&path)?, path))).collect()
+            let mut parts = Vec::from_iter(
+                siblings.into_iter().filter_map(|path| Some((Part::of(&path)?, path))),
+            );
+            // Of two sets that differ only in case, the one spelled as given wins.
+            parts.order_by_key(|(part, path)| {
+                (*part, Reverse((path.file_stem() == given.file_stem(), path.clone())))
+            });
+            parts.dedup_by_key(|(part, _)| *part);
+            parts
         })
     }
 
     /// The numbers of the pieces at hand, in order.
     pub fn pieces(&self) -> impl DoubleEndedIterator<Item = u16> {
-        self.all().keys().filter_map(|part| match part {
+        self.all().iter().filter_map(|(part, _)| match part {
             Part::Piece(number) => Some(*number),
             _ => None,
         })

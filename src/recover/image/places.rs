@@ -24,25 +24,32 @@ pub(in crate::recover) struct Place {
 }
 
 /// Values for ranges of positions. Where ranges overlap, the one that starts later holds.
-pub(super) struct RangeMap<T>(BTreeMap<u64, (u64, T)>);
+pub(super) struct RangeMap<T> {
+    /// By its start, the place of each range in `values`.
+    starts: BTreeMap<u64, u64>,
+    /// With the end of each range.
+    values: Vec<(u64, T)>,
+}
 
 impl<T> RangeMap<T> {
     pub fn insert(&mut self, range: Range<u64>, value: T) {
-        if !range.is_empty() {
-            self.0.entry(range.start).or_insert((range.end, value));
+        if !range.is_empty() && !self.starts.contains_key(&range.start) {
+            self.starts.insert(range.start, self.values.len() as u64);
+            self.values.push((range.end, value));
         }
     }
 
     /// The value at `position`, and where its range starts.
     pub fn get(&self, position: u64) -> Option<(u64, &T)> {
-        let (start, (end, value)) = self.0.range(..=position).next_back()?;
+        let (start, place) = self.starts.range(..=position).next_back()?;
+        let (end, value) = &self.values[*place as usize];
         (position < *end).then_some((*start, value))
     }
 }
 
 impl<T> Default for RangeMap<T> {
     fn default() -> Self {
-        Self(BTreeMap::new())
+        Self { starts: BTreeMap::new(), values: Vec::new() }
     }
 }
 

@@ -4,7 +4,7 @@
 //! the end record must agree with their count and size. The input is then searched again with those
 //! sectors in a row.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -71,7 +71,7 @@ fn split_directories(found: &Found) -> Result<Vec<Vec<u64>>> {
             && !matches!(found.place_of(member).space, Space::File { .. })
     };
     let position = |it: &FoundMember| it.directory.map_or(it.at, |it| found.directories[it].at);
-    let mut unsure = BTreeSet::from_iter(found.members.iter().filter(is_unsure).map(position));
+    let mut unsure = Vec::from_iter(found.members.iter().filter(is_unsure).map(position));
     let is_in_one_piece = |it: &Directory| {
         let length = it.until.saturating_sub(it.at).saturating_sub(EndRecord::LENGTH as u64);
         it.is_whole() && it.end.is_some_and(|end| end.directory_size == length)
@@ -79,11 +79,12 @@ fn split_directories(found: &Found) -> Result<Vec<Vec<u64>>> {
     let broken = found.directories.iter().filter(|it| !is_in_one_piece(it) && !it.is_nested);
     let is_in_file = |at: &u64| matches!(found.input.place(*at).space, Space::File { .. });
     unsure.extend(broken.map(|it| it.until.saturating_sub(1)).filter(|at| !is_in_file(at)));
-    let (mut directories, mut steps_left) = (Vec::new(), MOST_STEPS);
+    unsure.order();
+    let (mut unsure, mut directories, mut steps_left) = (&unsure[..], Vec::new(), MOST_STEPS);
     for _ in 0..MOST_NEIGHBOURHOODS {
         let Some(first) = unsure.first() else { break };
         let range = neighbourhood(source, *first);
-        unsure = unsure.split_off(&range.end.max(first + 1));
+        unsure = &unsure[unsure.partition_point(|at| at <= first || *at < range.end)..];
         let bytes = source.bytes(range.start, (range.end - range.start) as usize)?;
         let mut search =
             Search { sectors: bytes.as_chunks().0, steps_left, passed: HashSet::new() };

@@ -1,7 +1,7 @@
 //! All that was found in one file.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::fmt;
 use std::io::Write;
 use std::num::NonZeroUsize;
@@ -86,10 +86,7 @@ impl FoundArchive {
 
     /// Its comment, decoded as [`Archive::comment`](crate::Archive::comment) does.
     pub fn comment(&self) -> Cow<'_, str> {
-        match (self.encoding, str::from_utf8(&self.comment)) {
-            (None, Ok(text)) => text.into(),
-            (chosen, _) => chosen.unwrap_or(Encoding::CP437).decode(&self.comment),
-        }
+        Encoding::decode_comment(self.encoding, &self.comment)
     }
 
     /// Its members, in the order of the file.
@@ -203,7 +200,8 @@ impl Recovery {
     /// What no output may replace: the input with all its parts, and the copies or their folders.
     #[cfg(any(unix, windows))]
     pub(in crate::recover) fn files(&self) -> impl Iterator<Item = &Path> {
-        let used = BTreeSet::from_iter(self.members().flat_map(Member::patches).map(Patch::file));
+        let used: HashSet<&Path> =
+            self.members().flat_map(Member::patches).map(Patch::file).collect();
         let copies = self.copies.iter().map(PathBuf::as_path).chain(used);
         self.input.parts().into_iter().chain(copies.chain([&*self.path]).flat_map(with_containers))
     }

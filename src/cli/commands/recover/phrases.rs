@@ -1,10 +1,11 @@
 //! What is said of a member or a file: its details, the kinds of its damage, and the next step.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::HashSet;
 use std::ops::Range;
 use std::path::Path;
 
 use crate::cli::output::{Console, figures};
+use crate::order::Order;
 use crate::recover::{
     Condition, FoundArchive, GaveUp, Member, Patch, Problem, Records, Recovery, Repair,
 };
@@ -48,11 +49,11 @@ fn lacks_only_header(member: &Member) -> bool {
 pub fn sources(member: &Member) -> Option<String> {
     /// Beyond this, the stretches from one copy are only counted. Records have them all.
     const MOST_LISTED: usize = 4;
-    let mut by_file: BTreeMap<&Path, Vec<&Patch>> = BTreeMap::new();
-    member.patches().iter().for_each(|patch| by_file.entry(patch.file()).or_default().push(patch));
-    let phrase = |(file, patches): (&Path, Vec<&Patch>)| {
-        let (file, ranges) =
-            (figures::path(file), Vec::from_iter(patches.iter().map(|it| it.range())));
+    let mut patches = Vec::from_iter(member.patches());
+    patches.order_by_key(|patch| patch.file());
+    let phrase = |patches: &[&Patch]| {
+        let file = figures::path(patches[0].file());
+        let ranges = Vec::from_iter(patches.iter().map(|it| it.range()));
         let shown = |range: &Range<u64>| format!("{}-{}", range.start, range.end - 1);
         match (total(&ranges), patches[0].member()) {
             (_, Some(name)) => format!("taken from {} in {file}", printable(name)),
@@ -68,7 +69,8 @@ pub fn sources(member: &Member) -> Option<String> {
             }
         }
     };
-    (!by_file.is_empty()).then(|| Vec::from_iter(by_file.into_iter().map(phrase)).join("; "))
+    let by_file = patches.chunk_by(|a, b| a.file() == b.file());
+    (!patches.is_empty()).then(|| Vec::from_iter(by_file.map(phrase)).join("; "))
 }
 
 pub fn could_use_copies(recovery: &Recovery) -> bool {
@@ -124,7 +126,7 @@ fn is_irreversible(problem: &Problem) -> bool {
 }
 
 /// The kinds of damage that show in a member, whether or not they were undone.
-pub fn damage_to_member(archive: &FoundArchive, member: &Member) -> BTreeSet<String> {
+pub fn damage_to_member(archive: &FoundArchive, member: &Member) -> HashSet<String> {
     let changes = member.repair().into_iter().flat_map(Repair::changes);
     let problem = member.problem().and_then(|problem| match problem {
         _ if member.condition() == Condition::Unverified => None,
@@ -156,7 +158,7 @@ pub fn damage_to_file(recovery: &Recovery) -> impl Iterator<Item = &'static str>
     kinds.into_iter().filter_map(|(kind, is_there)| is_there.then_some(kind))
 }
 
-pub fn hints(recovery: &Recovery) -> BTreeSet<&'static str> {
+pub fn hints(recovery: &Recovery) -> Vec<&'static str> {
     let hint = |member: &Member| match (member.gave_up(), member.problem()?) {
         (_, problem) if is_irreversible(problem) => None,
         (Some(GaveUp::Budget | GaveUp::LongShot), _) => Some("a larger --budget searches further"),
@@ -170,10 +172,12 @@ pub fn hints(recovery: &Recovery) -> BTreeSet<&'static str> {
         },
         _ => None,
     };
-    let mut hints: BTreeSet<&str> = recovery.members().filter_map(hint).collect();
+    let mut hints: Vec<&str> = recovery.members().filter_map(hint).collect();
     let is_of_a_set = recovery.archives().iter().any(FoundArchive::is_of_a_set);
     if is_of_a_set && !recovery.is_complete() && recovery.missing_disks().is_empty() {
-        hints.insert("if this is one floppy of several, give them all in order with --disks");
+        hints.push("if this is one floppy of several, give them all in order with --disks");
     }
+    hints.order();
+    hints.dedup();
     hints
 }

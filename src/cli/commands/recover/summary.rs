@@ -1,8 +1,8 @@
 //! The closing summary of a collection: methods, totals, failures, and the kinds of damage.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, Write};
+use std::collections::{HashMap, HashSet};
+use std::io;
 use std::path::Path;
 
 use super::phrases;
@@ -32,7 +32,7 @@ pub struct Summary {
     unread_files: u64,
     tally: Tally,
     methods: Methods,
-    damage: BTreeMap<String, Spread>,
+    damage: HashMap<String, Spread>,
     failures: Failures,
 }
 
@@ -59,7 +59,7 @@ impl Summary {
     }
 
     fn add_damage(&mut self, recovery: &Recovery) {
-        let mut in_file = BTreeSet::from_iter(phrases::damage_to_file(recovery).map(String::from));
+        let mut in_file: HashSet<_> = phrases::damage_to_file(recovery).map(String::from).collect();
         for archive in recovery.archives() {
             for member in archive.members() {
                 for kind in phrases::damage_to_member(archive, member) {
@@ -99,13 +99,7 @@ impl Summary {
         if console.is_quiet() {
             return Ok(());
         }
-        let say = |line: &str| {
-            if to_stdout {
-                return writeln!(console.out(), "{line}");
-            }
-            console.aside(line);
-            Ok(())
-        };
+        let say = |line: &str| console.summary_line(line, to_stdout);
         self.methods.print(say)?;
         self.failures.print(say)?;
         let unread = match self.unread_files {
@@ -122,7 +116,7 @@ impl Summary {
             say(&format!("\n{}", row("Damage", ["Files", "Members", "Back"])))?;
         }
         let mut kinds = Vec::from_iter(self.damage);
-        kinds.order_by_key(|(_, spread)| Reverse(spread.files));
+        kinds.order_by_key(|(kind, spread)| (Reverse(spread.files), kind.clone()));
         kinds.into_iter().try_for_each(|(kind, Spread { files, members, back })| {
             let of_members = |count| if members > 0 { grouped(count) } else { "-".into() };
             say(&row(&kind, [&grouped(files), &of_members(members), &of_members(back)]))

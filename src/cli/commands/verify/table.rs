@@ -1,6 +1,5 @@
 //! The table and the summary of `oldzip verify`.
 
-use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
@@ -80,12 +79,8 @@ fn wrapped(text: &str, indent: usize) -> String {
 }
 
 pub fn summary(report: &Report) -> String {
-    let mut counts = BTreeMap::<Verdict, u64>::new();
-    report.findings().iter().for_each(|finding| *counts.entry(finding.verdict()).or_default() += 1);
-    let counts: Vec<_> = counts
-        .iter()
-        .map(|(verdict, count)| format!("{} {verdict}", figures::grouped(*count)))
-        .collect();
+    let counts = figures::frequencies(report.findings().iter().map(Finding::verdict).collect());
+    let counts = Vec::from_iter(counts.iter().map(|(verdict, count)| format!("{count} {verdict}")));
     let mut text = figures::counted(report.findings().len() as u64, "member");
     if !counts.is_empty() {
         text += &format!(": {}", counts.join(", "));

@@ -1,6 +1,6 @@
 //! The ways to find where a piece of a Deflate stream can be read from, and the proof for each.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use super::fit::has_improved;
 use super::walk::{Outcome, Walk};
@@ -110,7 +110,7 @@ pub(super) fn assume_fixed(piece: &Piece<'_>, budget: &mut Budget<'_>) -> Option
 pub(super) fn search(piece: &Piece<'_>, budget: &mut Budget<'_>) -> Option<Walk> {
     let mut walk = Walk::default();
     // A header that a failed walk went through fails as well.
-    let mut failed = BTreeSet::new();
+    let mut failed = HashSet::new();
     for bit in 0..piece.bits() {
         budget.step()?;
         if !may_start_header(piece, bit) || failed.contains(&bit) {

@@ -1,9 +1,9 @@
 //! The file read as text in a one-byte code page, and saved as UTF-8.
 
-use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use super::{LONGEST_UNIT, Transfer};
+use crate::order::Order;
 use crate::recover::report::change::Damage;
 use crate::text::Encoding;
 
@@ -16,8 +16,8 @@ pub(super) struct Recoded {
     damage: Damage,
     /// `None` for Latin-1, in which each byte is the character of that number.
     page: Option<Encoding>,
-    /// The byte for each character beyond ASCII.
-    bytes: OnceLock<BTreeMap<char, u8>>,
+    /// The byte for each character beyond ASCII, in the order of the characters.
+    bytes: OnceLock<Vec<(char, u8)>>,
 }
 
 impl Recoded {
@@ -30,8 +30,13 @@ impl Recoded {
             Some(page) => page.decode(&[byte]).chars().next(),
             None => Some(byte.into()),
         };
-        let table = || (0x80..=0xff).filter_map(|it| Some((character_of(it)?, it))).collect();
-        self.bytes.get_or_init(table).get(&character).copied()
+        let table = self.bytes.get_or_init(|| {
+            let mut table =
+                Vec::from_iter((0x80..=0xff).filter_map(|it| Some((character_of(it)?, it))));
+            table.order();
+            table
+        });
+        table.binary_search_by_key(&character, |(it, _)| *it).ok().map(|index| table[index].1)
     }
 }
 
