@@ -11,6 +11,7 @@
 use std::io::{self, Read};
 
 use super::encoder::Rewind;
+use super::fixed;
 
 /// The largest window of either format.
 const HISTORY: usize = 8 * 1024;
@@ -274,9 +275,7 @@ impl Block {
 
     #[inline(always)]
     fn word(&self, position: usize) -> u64 {
-        let mut word = [0; 8];
-        word.copy_from_slice(&self.bytes[position..position + 8]);
-        u64::from_le_bytes(word)
+        u64::from_le_bytes(fixed::load(&self.bytes, position))
     }
 }
 

@@ -1,7 +1,5 @@
 //! Little-endian fields, taken from and added to bytes (APPNOTE 4.4.1.1).
 
-use byteorder::{LE, ReadBytesExt};
-
 /// Takes fields from the front of a slice. Each gives `None` if the slice is too short.
 pub(super) struct Fields<'a>(pub &'a [u8]);
 
@@ -11,22 +9,34 @@ impl<'a> Fields<'a> {
         bytes.strip_prefix(signature).map(Self)
     }
 
+    #[inline]
     pub fn u8(&mut self) -> Option<u8> {
-        self.0.read_u8().ok()
+        self.array().map(u8::from_le_bytes)
     }
 
+    #[inline]
     pub fn u16(&mut self) -> Option<u16> {
-        self.0.read_u16::<LE>().ok()
+        self.array().map(u16::from_le_bytes)
     }
 
+    #[inline]
     pub fn u32(&mut self) -> Option<u32> {
-        self.0.read_u32::<LE>().ok()
+        self.array().map(u32::from_le_bytes)
     }
 
+    #[inline]
     pub fn u64(&mut self) -> Option<u64> {
-        self.0.read_u64::<LE>().ok()
+        self.array().map(u64::from_le_bytes)
     }
 
+    #[inline]
+    fn array<const N: usize>(&mut self) -> Option<[u8; N]> {
+        let (field, rest) = self.0.split_first_chunk()?;
+        self.0 = rest;
+        Some(*field)
+    }
+
+    #[inline]
     pub fn bytes(&mut self, length: u16) -> Option<&'a [u8]> {
         self.0.split_off(..usize::from(length))
     }

@@ -9,6 +9,7 @@ mod tests;
 
 use super::bit_reader::{BitReader, rarely};
 use super::fault::Fault;
+use super::fixed;
 use super::token::Token;
 pub(super) use decoder::{Syntax, WindowDecoder};
 
@@ -156,8 +157,7 @@ impl Writer<'_> {
     /// Writes `bytes` at `offset` past the position, which stays.
     #[inline(always)]
     pub fn place<const N: usize>(&mut self, offset: usize, bytes: [u8; N]) {
-        let at = self.position + offset;
-        self.buffer[at..at + N].copy_from_slice(&bytes);
+        fixed::store(self.buffer, self.position + offset, bytes);
     }
 
     /// Whether there is room even after `count` more bytes.
@@ -175,7 +175,7 @@ impl Writer<'_> {
     #[inline(always)]
     pub fn extend<const N: usize>(&mut self, bytes: &[u8], count: usize) {
         if count <= N {
-            self.buffer[self.position..][..N].copy_from_slice(&bytes[..N]);
+            self.place::<N>(0, fixed::load(bytes, 0));
             self.position += count;
         } else {
             rarely();
@@ -198,7 +198,7 @@ impl Writer<'_> {
     pub fn try_copy<const N: usize>(&mut self, distance: usize, length: usize) -> Option<()> {
         let (from, to) = (self.position.wrapping_sub(distance), self.position);
         (length <= distance && from < FULL).then(|| {
-            self.buffer.copy_within(from..from + N, to);
+            fixed::shift::<N>(self.buffer, from, to);
             self.position += length;
         })
     }
@@ -210,7 +210,7 @@ impl Writer<'_> {
         // One comparison that spares the compiler several.
         assert!(from < FULL);
         if length <= 2 * BLOCK && length <= distance {
-            self.buffer.copy_within(from..from + 2 * BLOCK, to);
+            fixed::shift::<{ 2 * BLOCK }>(self.buffer, from, to);
         } else {
             rarely();
             copy_long(self.buffer, from, to, to + length);
@@ -224,11 +224,11 @@ impl Writer<'_> {
 fn copy_long(buffer: &mut [u8; CAPACITY], mut from: usize, mut to: usize, end: usize) {
     // Each round doubles a short pattern, until a block no longer overlaps its source.
     while to - from < BLOCK && to < end {
-        buffer.copy_within(from..from + BLOCK, to);
+        fixed::shift::<BLOCK>(buffer, from, to);
         to += to - from;
     }
     while to < end {
-        buffer.copy_within(from..from + BLOCK, to);
+        fixed::shift::<BLOCK>(buffer, from, to);
         from += BLOCK;
         to += BLOCK;
     }

@@ -9,6 +9,7 @@ use crate::codec::decoder::DecoderKind;
 use crate::codec::experimental::shared::expander::{Expand, Pause, Sink, decoder};
 use crate::codec::experimental::shared::low_first::{Halt, read_bits};
 use crate::codec::fault::{Fault, Flaw};
+use crate::codec::fixed;
 
 pub(crate) const DECODER: DecoderKind = decoder::<Huffman>();
 
@@ -76,8 +77,9 @@ impl Slot {
         self.0 % 64
     }
 
+    #[inline(always)]
     fn unit<const BYTES: usize>(self) -> [u8; BYTES] {
-        std::array::from_fn(|index| self.0.to_be_bytes()[2 - BYTES + index])
+        fixed::load(&self.0.to_be_bytes(), 2 - BYTES)
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::lanes::{MOST_BYTES, PADDED};
 use crate::codec::bit_reader::rarely;
+use crate::codec::fixed;
 use crate::codec::token::Token;
 use crate::codec::window::Writer;
 
@@ -103,10 +104,10 @@ fn find_dles<'a>(
         let others = u64::from_le_bytes(*eight) ^ (ONES * u64::from(DLE));
         let is_dle = !(((others & (ONES * 0x7f)) + ONES * 0x7f) | others) & (ONES * 0x80);
         let (offsets, found) = &SET_FLAGS[(is_dle.wrapping_mul(GATHER) >> 56) as usize];
-        let found_places: [u16; 8] = std::array::from_fn(|index| at[index] + offsets[index]);
-        places[count % SPAN..][..8].copy_from_slice(&found_places);
+        let found_places: [u16; 8] = fixed::array(|index| at[index] + offsets[index]);
+        fixed::store(places, count % SPAN, found_places);
         count += usize::from(*found);
-        at = at.map(|at| at + 8);
+        at = fixed::array(|index| at[index] + 8);
     }
     places[count] = range.end as u16;
     &places[..=count]

@@ -4,9 +4,12 @@ use std::hint::select_unpredictable;
 
 use crate::codec::bit_reader::{BitReader, REFILL};
 use crate::codec::fault::Fault;
+use crate::codec::fixed;
 use crate::codec::token::Stop;
 
 const LARGEST_SET: usize = 32;
+/// A row of the table has an entry for each last byte.
+const ROW: usize = 256;
 /// The bits that a byte takes after an empty set, and after a flag of 1. A flag and an index
 /// always take fewer.
 const BARE_WIDTH: u16 = 8;
@@ -19,11 +22,11 @@ pub(super) const NO_FOLLOWER: u16 = 63;
 /// wait for the width of the index.
 #[derive(Clone)]
 #[repr(align(64))]
-pub(super) struct FollowerSets([[u16; 256]; 2 * LARGEST_SET]);
+pub(super) struct FollowerSets([u16; 2 * LARGEST_SET * ROW]);
 
 impl Default for FollowerSets {
     fn default() -> Self {
-        Self([[BARE_WIDTH; _]; _])
+        Self([BARE_WIDTH; _])
     }
 }
 
@@ -35,7 +38,7 @@ impl FollowerSets {
         // The bytes whose sets have an index of more bits than are done.
         let mut unfinished = Vec::with_capacity(sets.len());
         for (last, set) in sets.iter().enumerate() {
-            (self.0[0][last], self.0[1][last]) = match set.count {
+            (self.0[last], self.0[ROW + last]) = match set.count {
                 0 => (BARE_WIDTH, BARE_WIDTH),
                 _ => (set.entry(0), FLAGGED_WIDTH),
             };
@@ -43,11 +46,11 @@ impl FollowerSets {
         }
         // The table grows a bit at a time: doubling it repeats all the smaller sets in one copy.
         for done in (0..LARGEST_SET.ilog2()).map(|bits| 1 << bits) {
-            self.0.copy_within(..2 * done, 2 * done);
+            self.0.copy_within(..2 * done * ROW, 2 * done * ROW);
             for index in done..2 * done {
                 unfinished
                     .iter()
-                    .for_each(|&last| self.0[2 * index][last] = sets[last].entry(index));
+                    .for_each(|&last| self.0[2 * index * ROW + last] = sets[last].entry(index));
             }
             unfinished.retain(|&last| usize::from(sets[last].count) > 2 * done);
         }
@@ -58,7 +61,7 @@ impl FollowerSets {
     /// width. Whether it is a follower is close to random, so no branch depends on that.
     #[inline(always)]
     pub fn take(&self, last: u8, bits: &mut u64) -> (u8, u32) {
-        let entry = u32::from(self.0.as_flattened()[*bits as usize & 0x3f00 | usize::from(last)]);
+        let entry = u32::from(self.0[*bits as usize & 0x3f00 | usize::from(last)]);
         // A shift looks at six bits anyway, so it need not wait for this mask.
         let width = entry % 64;
         *bits >>= width;
@@ -103,7 +106,7 @@ impl Set {
         let per_refill = REFILL as usize / 8;
         for start in (0..count).step_by(per_refill) {
             input.refill();
-            self.followers[start..][..8].copy_from_slice(&input.peek().to_le_bytes());
+            fixed::store(&mut self.followers, start, input.peek().to_le_bytes());
             input.consume(8 * per_refill.min(count - start) as u32)?;
         }
         Ok(())
