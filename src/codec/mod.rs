@@ -49,7 +49,7 @@ mod reduce;
 mod registry;
 pub(crate) mod resync;
 mod settings;
-mod shrink;
+pub(crate) mod shrink;
 mod store;
 pub(crate) mod tables;
 pub(crate) mod token;

@@ -66,7 +66,7 @@ pub(crate) trait Grammar {
         let mut input = cursor.reader(stream)?;
         let mut context = cursor.context;
         let token = self.read_token(&mut context, &mut input);
-        if token != Err(Stop::Starved) {
+        if !matches!(token, Err(Stop::Starved)) {
             *cursor = Cursor { bit: input.position(), context };
         }
         token

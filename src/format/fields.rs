@@ -5,8 +5,10 @@ pub(super) struct Fields<'a>(pub &'a [u8]);
 
 impl<'a> Fields<'a> {
     /// The fields that follow `signature`, if `bytes` start with it.
+    #[inline]
     pub fn after(signature: &[u8], bytes: &'a [u8]) -> Option<Self> {
-        bytes.strip_prefix(signature).map(Self)
+        let (start, rest) = bytes.split_at_checked(signature.len())?;
+        (start == signature).then_some(Self(rest))
     }
 
     #[inline]

@@ -10,6 +10,7 @@
 
 use std::io::{self, BufRead, BufReader, Write};
 
+use super::{ESCAPE, FIRST_SLOT, NARROWEST, PARTIAL_CLEAR, WIDEN, WIDEST};
 use crate::codec::bit_writer::BitWriter;
 use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
 use crate::codec::settings::{Compression, ShrinkWidth, StreamFormat};
@@ -18,12 +19,7 @@ pub(crate) const ENCODER: EncoderKind = EncoderKind::With(encode);
 
 type Code = u16;
 
-const ESCAPE: Code = 256;
-const WIDEN: Code = 1;
-const CLEAR: Code = 2;
-const FIRST_SLOT: Code = 257;
-const FIRST_WIDTH: u32 = 9;
-const CODE_COUNT: usize = 1 << 13;
+const CODE_COUNT: usize = 1 << WIDEST;
 /// Four buckets for each code keep the probe sequences short.
 const BUCKET_BITS: u32 = 15;
 
@@ -36,7 +32,7 @@ fn encode(
     let mut shrinker = Shrinker {
         table: Table::new(compression.shrink_width),
         bits: BitWriter::new(output),
-        width: FIRST_WIDTH,
+        width: NARROWEST,
     };
     let mut current = None;
     loop {
@@ -91,7 +87,7 @@ impl Shrinker<'_> {
         // Stopping one byte short sends the doomed code's parent, which survives.
         let entry = if is_doomed { self.table.entry(wanted.parent()) } else { wanted };
         self.send(entry.parent())?;
-        self.escape(CLEAR)?;
+        self.escape(PARTIAL_CLEAR)?;
         self.table.keep_only(&parents);
         if let Lookup::Vacant(bucket) = self.table.find(entry) {
             self.table.add(entry, bucket);

@@ -10,8 +10,18 @@
 //! Code 256 is an escape. A 1 after it widens the codes by a bit, and a 2 is a *partial clear*, which
 //! frees every slot that is no slot's parent. There is no end marker.
 
+pub(crate) mod codes;
 mod decode;
 mod encode;
 
 pub(super) use decode::DECODER;
 pub(super) use encode::ENCODER;
+
+pub(crate) const ESCAPE: u16 = 256;
+pub(crate) const FIRST_SLOT: u16 = 257;
+/// What may follow an escape.
+const WIDEN: u16 = 1;
+const PARTIAL_CLEAR: u16 = 2;
+/// The widths of a code.
+const NARROWEST: u32 = 9;
+const WIDEST: u32 = 13;

@@ -236,8 +236,8 @@ impl Entry {
         let has_no_crc = self.sums.crc == Crc32::default();
         // A folder may state a size or a CRC, but not both with data to bear them out.
         let is_empty = self.sums.size == 0 || (has_no_crc && self.packing.has_crc);
-        let is_named_folder =
-            self.name.ends_with('/') && (is_empty || self.has_no_room_for_content());
+        let is_named_folder = self.name.as_bytes().last() == Some(&b'/')
+            && (is_empty || self.has_no_room_for_content());
         if is_named_folder || (is_marked_folder && has_no_crc && is_empty) {
             EntryKind::Folder
         } else if is_unix(UnixMode::LINK) && (self.sums.size > 0 || self.link_in_field().is_some())

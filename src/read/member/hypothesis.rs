@@ -113,13 +113,20 @@ impl Hypothesis {
     pub fn all(entry: &Entry, local: Option<&LocalClaims>) -> Vec<Self> {
         let (central, mut all) = (entry.packing, Vec::new());
         let other = local.map_or(central, |local| local.packing);
+        let local_sums = local.and_then(|local| local.sums);
+        if other == central
+            && local_sums.is_none_or(|it| it == entry.sums)
+            && !is_empty_folder(entry)
+        {
+            return vec![Self::of(entry)];
+        }
         let packings = [
             central,
             other,
             Packing { format: other.format, ..central },
             Packing { format: central.format, ..other },
         ];
-        for (compressed_size, size) in sizes(entry, local.and_then(|local| local.sums)) {
+        for (compressed_size, size) in sizes(entry, local_sums) {
             for packing in packings {
                 let hypothesis = Self { packing, compressed_size, size };
                 if !all.contains(&hypothesis) {

@@ -53,6 +53,19 @@ fn noise_in_a_large_member_costs_a_small_part_of_the_budget() {
 }
 
 #[test]
+fn noise_in_a_small_shrink_member_costs_a_small_part_of_the_budget() {
+    let sample = Sample::new(vec![file("A.TXT", Method::SHRINK, content::text(1, 1500))]);
+    let data = &sample.parts[0].data;
+    for at in [data.start + 20, data.start + data.len() / 2, data.end - 20] {
+        let search = Monitor::new();
+        let options = RecoverOptions::new().search_monitor(search.clone());
+        let recovery = options.open_bytes(spliced(&sample.bytes, at..at + 5, b"noise")).unwrap();
+        assert_eq!(nth(&recovery, 0).condition(), Partial);
+        assert!(search.bytes_done() < RecoverOptions::DEFAULT_BUDGET / 100);
+    }
+}
+
+#[test]
 fn a_size_that_is_wrong_in_both_records_is_corrected_by_the_crc() {
     let sample = Sample::mixed(2, 700);
     for (index, parts) in sample.parts.iter().enumerate() {

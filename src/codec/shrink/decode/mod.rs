@@ -5,6 +5,7 @@ mod table;
 
 use self::slots::Code;
 use self::table::Table;
+use super::{NARROWEST, PARTIAL_CLEAR, WIDEN, WIDEST};
 use crate::codec::bit_reader::{BitReader, low_bits};
 use crate::codec::decoder::DecoderKind;
 use crate::codec::fault::Fault;
@@ -13,12 +14,6 @@ use crate::codec::token::Stop;
 use crate::codec::window::{Syntax, WindowDecoder, Writer};
 
 pub(crate) const DECODER: DecoderKind = DecoderKind::Resumable(WindowDecoder::<Shrink>::boxed);
-
-const NARROWEST: u32 = 9;
-const WIDEST: u32 = 13;
-/// What may follow an escape.
-const WIDEN: usize = 1;
-const PARTIAL_CLEAR: usize = 2;
 
 struct Shrink {
     width: u32,
@@ -61,7 +56,7 @@ impl Syntax for Shrink {
             let code = Code::new(low_bits(bits, self.width));
             if code == Code::ESCAPE {
                 input.consume(2 * self.width)?;
-                self.escape(low_bits(bits >> self.width, self.width))?;
+                self.escape(low_bits(bits >> self.width, self.width) as u16)?;
                 continue;
             }
             input.consume(self.width)?;
@@ -73,12 +68,12 @@ impl Syntax for Shrink {
 
 impl Shrink {
     #[cold]
-    fn escape(&mut self, action: usize) -> Result<(), Fault> {
+    fn escape(&mut self, action: u16) -> Result<(), Fault> {
         match action {
             WIDEN if self.width == WIDEST => return Err(Fault::CodesTooWide),
             WIDEN => self.width += 1,
             PARTIAL_CLEAR => self.table.free_leaves(),
-            _ => return Err(Fault::UnknownEscape(action as u16)),
+            _ => return Err(Fault::UnknownEscape(action)),
         }
         Ok(())
     }

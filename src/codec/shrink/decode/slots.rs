@@ -7,6 +7,8 @@
 
 use std::iter;
 
+use crate::codec::shrink;
+
 pub(super) const CODES: usize = 8192;
 /// The slots that one word of a bit set covers.
 const WORD: usize = 64;
@@ -21,8 +23,8 @@ const MANY_CODES: u32 = 256;
 pub(super) struct Code(u16);
 
 impl Code {
-    pub const ESCAPE: Self = Self(256);
-    pub const FIRST_SLOT: Self = Self(257);
+    pub const ESCAPE: Self = Self(shrink::ESCAPE);
+    pub const FIRST_SLOT: Self = Self(shrink::FIRST_SLOT);
 
     #[inline(always)]
     pub fn new(number: usize) -> Self {

@@ -2,7 +2,7 @@
 //! broke.
 //!
 //! Edits among LZ77 tokens are judged by the `parse` and its `weights`, in time that is linear in
-//! the stream. All others are decoded from a checkpoint.
+//! the stream. All others are decoded from a checkpoint, unless the `sieve` rules them out.
 
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
@@ -11,6 +11,7 @@ use super::baseline::Baseline;
 use super::edit::{Edit, EditKind};
 use super::parse::{Outcome, Parse};
 use super::run::{Run, Stream};
+use super::sieve::Sieve;
 use super::stored;
 use super::weights::{self, Finalist};
 use crate::recover::RecoverOptions;
@@ -141,9 +142,17 @@ impl<'a> Search<'a> {
             }
             is_worth_it && self.budget.admit(1).is_some()
         };
+        let sieve = Sieve::new(self.baseline.stream, self.kind);
         self.race(places, |runs, places| {
-            let edits = places.flat_map(|at| self.kind.edits(self.baseline.stream.data, at));
-            edits.take_while(|_| goes_on()).find(|edit| self.decodes_right(runs, *edit))
+            let mut edits = Vec::new();
+            for at in places.clone() {
+                match &sieve {
+                    Some(sieve) => sieve.edits(at, self.kind).for_each(|edit| edits.push(edit)),
+                    None => edits.extend(self.kind.edits(self.baseline.stream.data, at)),
+                }
+            }
+            self.budget.spend(TOKEN_COST * self.candidates(places.len()));
+            edits.into_iter().take_while(|_| goes_on()).find(|edit| self.decodes_right(runs, *edit))
         })
     }
 

@@ -11,6 +11,7 @@ pub(super) mod edits;
 pub(super) mod gaps;
 mod parse;
 pub(super) mod run;
+mod sieve;
 pub(super) mod splice;
 pub(super) mod stored;
 mod weights;
