@@ -34,6 +34,13 @@ pub(super) fn low_bits(bits: u64, count: u32) -> usize {
     (bits & ((1 << count) - 1)) as usize
 }
 
+/// The 57 or more bits from `bit` on, unless `input` ends within the eight bytes that hold them.
+#[inline(always)]
+pub(super) fn bits_at(input: &[u8], bit: usize) -> Option<u64> {
+    let word = input.get(bit / 8..bit / 8 + 8)?.first_chunk()?;
+    Some(u64::from_le_bytes(*word) >> (bit % 8))
+}
+
 /// Marks the branch that calls it as unlikely.
 #[cold]
 #[inline]

@@ -42,7 +42,9 @@ impl FollowerSets {
                 0 => (BARE_WIDTH, BARE_WIDTH),
                 _ => (set.entry(0), FLAGGED_WIDTH),
             };
-            unfinished.extend((set.count > 0).then_some(last));
+            if set.count > 0 {
+                unfinished.push(last);
+            }
         }
         // The table grows a bit at a time: doubling it repeats all the smaller sets in one copy.
         for done in (0..LARGEST_SET.ilog2()).map(|bits| 1 << bits) {

@@ -9,6 +9,7 @@
 use std::ops::Range;
 
 use super::followers::{FLAGGED_WIDTH, FollowerSets};
+use crate::codec::bit_reader::bits_at;
 use crate::codec::fixed;
 use crate::codec::token::Cursor;
 
@@ -88,9 +89,7 @@ impl Lanes {
 /// how far they have been shifted.
 #[inline(always)]
 fn load(stream: &[u8], bit: u32) -> Option<u64> {
-    let at = bit as usize / 8;
-    let word = u64::from_le_bytes(*stream.get(at..at + 8)?.first_chunk()?);
-    Some(word >> (bit % 8) << 8 | 1 << 63)
+    Some(bits_at(stream, bit as usize)? << 8 | 1 << 63)
 }
 
 /// How many of the groups between `marks` come before the first with a fault. An index with no

@@ -41,12 +41,16 @@ impl Syntax for Shrink {
         output: &mut Writer<'_>,
     ) -> Result<(), Stop> {
         while output.has_room() {
-            match self.width {
-                9 => self.table.take_short_codes::<9>(input, output),
-                10 => self.table.take_short_codes::<10>(input, output),
-                11 => self.table.take_short_codes::<11>(input, output),
-                12 => self.table.take_short_codes::<12>(input, output),
-                _ => self.table.take_short_codes::<WIDEST>(input, output),
+            if let Some((stream, bit)) = input.unread() {
+                let take_short_codes = match self.width {
+                    9 => Table::take_short_codes::<9>,
+                    10 => Table::take_short_codes::<10>,
+                    11 => Table::take_short_codes::<11>,
+                    12 => Table::take_short_codes::<12>,
+                    _ => Table::take_short_codes::<13>,
+                };
+                let taken = take_short_codes(&mut self.table, stream, bit as usize, output);
+                input.skip(taken as u64 * u64::from(self.width))?;
             }
             if !output.has_room() {
                 break;

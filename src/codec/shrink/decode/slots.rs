@@ -7,7 +7,7 @@
 
 use std::iter;
 
-use crate::codec::shrink;
+use crate::codec::{fixed, shrink};
 
 pub(super) const CODES: usize = 8192;
 /// The slots that one word of a bit set covers.
@@ -51,15 +51,14 @@ pub(super) struct Vacancies {
 
 impl Vacancies {
     #[inline(always)]
-    pub fn is_empty(self) -> bool {
-        self.bits == 0
+    pub fn lowest(self) -> Option<Code> {
+        let slot = || self.word % WORDS * WORD + self.bits.trailing_zeros() as usize % WORD;
+        (self.bits != 0).then(|| Code::new(slot()))
     }
 
     #[inline(always)]
-    pub fn pop(&mut self) -> Code {
-        let slot = self.word % WORDS * WORD + self.bits.trailing_zeros() as usize % WORD;
+    pub fn drop_lowest(&mut self) {
         self.bits &= self.bits.wrapping_sub(1);
-        Code::new(slot)
     }
 }
 
@@ -68,6 +67,8 @@ pub(super) struct Slots {
     /// How many of the `counted` slots name each code as their parent.
     children: [u16; CODES],
     counted: [u64; WORDS],
+    /// Whether any slot is counted, which in real streams none is.
+    has_counts: bool,
     free: [u64; WORDS],
     /// How many slots were filled since the last clear.
     filled: u32,
@@ -84,6 +85,7 @@ impl Slots {
         parents: [Code(0); CODES],
         children: [0; CODES],
         counted: [0; WORDS],
+        has_counts: false,
         free: [0; WORDS],
         filled: 0,
         cursor: 0,
@@ -101,9 +103,11 @@ impl Slots {
     }
 
     fn forget_counts(&mut self) {
-        let used = self.used();
-        self.children[..used].fill(0);
-        self.counted[..self.top].fill(0);
+        if std::mem::take(&mut self.has_counts) {
+            let used = self.used();
+            self.children[..used].fill(0);
+            self.counted[..self.top].fill(0);
+        }
         // The escape shares a word with slots, and must never pass for a leaf.
         self.children[Code::ESCAPE.index()] = 1;
     }
@@ -118,6 +122,7 @@ impl Slots {
         self.parents[..used].copy_from_slice(&source.parents[..used]);
         self.children[..used].copy_from_slice(&source.children[..used]);
         (self.counted, self.free, self.filled) = (source.counted, source.free, source.filled);
+        self.has_counts = source.has_counts;
         (self.cursor, self.changed, self.top) = (source.cursor, source.changed, source.top);
     }
 
@@ -143,11 +148,14 @@ impl Slots {
         self.parents[slot.index()] = parent;
     }
 
+    /// Returns how many were filled.
     #[inline(always)]
-    pub fn leave(&mut self, vacancies: Vacancies) {
+    pub fn leave(&mut self, vacancies: Vacancies) -> u32 {
         let free = &mut self.free[vacancies.word % WORDS];
-        self.filled += (*free ^ vacancies.bits).count_ones();
+        let filled = (*free ^ vacancies.bits).count_ones();
         *free = vacancies.bits;
+        self.filled += filled;
+        filled
     }
 
     /// Frees every slot that has no child, and sets its entry in `lengths` to 0.
@@ -166,20 +174,22 @@ impl Slots {
         for word in first / WORD..self.top {
             ones(self.free[word]).for_each(|bit| self.parents[word * WORD + bit] = Code(0));
         }
+        let mut is_leaf = [1; CODES];
+        is_leaf[first] = 0;
         for parent in &self.parents[first..used] {
-            self.children[parent.index()] = u16::MAX;
+            is_leaf[parent.index()] = 0;
         }
-        for (length, mark) in lengths[first..used].iter_mut().zip(&self.children[first..used]) {
-            *length &= mark;
+        for (length, is_leaf) in lengths[first..used].iter_mut().zip(&is_leaf[first..used]) {
+            *length &= u16::from(*is_leaf).wrapping_sub(1);
         }
         for word in first / WORD..self.top {
-            self.free[word] |= zeros(&self.children.as_chunks().0[word]);
+            self.free[word] |= gather(&is_leaf.as_chunks().0[word]);
         }
-        self.forget_counts();
         (self.cursor, self.changed) = (first / WORD, u64::MAX);
     }
 
     fn free_by_counts(&mut self, lengths: &mut [u16; CODES]) {
+        self.has_counts = true;
         // The bytes come before the escape, in groups of their own.
         let groups = self.changed & u64::MAX << (Code::ESCAPE.index() / WORD / GROUP);
         let words = ones(groups).flat_map(|group| group * GROUP..(group + 1) * GROUP);
@@ -221,12 +231,14 @@ fn ones(mut bits: u64) -> impl Iterator<Item = usize> + Clone {
 /// A bit for each count that is zero.
 #[inline(always)]
 fn zeros(counts: &[u16; WORD]) -> u64 {
+    gather(&fixed::array(|index| u8::from(counts[index] == 0)))
+}
+
+/// A bit for each flag, which is 0 or 1.
+#[inline(always)]
+fn gather(flags: &[u8; WORD]) -> u64 {
     /// Multiplying by this gathers the lowest bit of each byte in the top byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;
-    let mut flags = [0; WORD];
-    for (flag, &count) in flags.iter_mut().zip(counts) {
-        *flag = u8::from(count == 0);
-    }
     let eights = flags.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight));
     eights.rfold(0, |bits, eight| bits << 8 | eight.wrapping_mul(GATHER) >> 56)
 }

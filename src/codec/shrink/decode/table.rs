@@ -10,7 +10,7 @@
 //! only its last byte, and is spelled out when first used, from what its parent means by then.
 
 use super::slots::{CODES, Code, Slots, Vacancies};
-use crate::codec::bit_reader::{BitReader, REFILL, low_bits};
+use crate::codec::bit_reader::{REFILL, bits_at, low_bits};
 use crate::codec::fault::Fault;
 use crate::codec::window::Writer;
 
@@ -80,53 +80,60 @@ impl Table {
     }
 
     /// The hot loop. It does what `take` does for as long as this code and the last are short and
-    /// a slot is free, and leaves the first code of any other kind unread.
+    /// a slot is free, and returns how many codes it took. The first is at `bit` of `stream`.
     #[inline(never)]
-    pub fn take_short_codes<const WIDTH: u32>(
+    pub fn take_short_codes<const WIDTH: usize>(
         &mut self,
-        input: &mut BitReader<'_>,
+        stream: &[u8],
+        bit: usize,
         output: &mut Writer<'_>,
-    ) {
-        let Some(mut last) = self.previous.and_then(|(code, _)| self.short(code)) else { return };
-        output.with_reader(input, |input, output| {
+    ) -> usize {
+        let Some(mut last) = self.previous.and_then(|(code, _)| self.short(code)) else { return 0 };
+        let mut taken = 0;
+        output.locally(|output| {
             while let Some(mut vacancies) = self.slots.vacancies() {
-                let filled = self.fill::<WIDTH>(&mut vacancies, &mut last, input, output);
-                self.slots.leave(vacancies);
+                let start = bit + taken * WIDTH;
+                let filled = self.fill::<WIDTH>(&mut vacancies, &mut last, stream, start, output);
+                taken += self.slots.leave(vacancies) as usize;
                 if filled.is_none() {
                     break;
                 }
             }
         });
         self.previous = Some((last.code, self.tails[last.code.index()][0]));
+        taken
     }
 
     /// Takes a short code for each of `vacancies`, or stops early with `None`.
     #[inline(always)]
-    fn fill<const WIDTH: u32>(
+    fn fill<const WIDTH: usize>(
         &mut self,
         vacancies: &mut Vacancies,
         last: &mut Short,
-        input: &mut BitReader<'_>,
+        stream: &[u8],
+        mut bit: usize,
         output: &mut Writer<'_>,
     ) -> Option<()> {
+        let group = REFILL as usize / WIDTH;
         loop {
-            input.refill();
-            for _ in 0..REFILL / WIDTH {
-                let code = Code::new(low_bits(input.peek(), WIDTH));
-                let next = self.short(code).filter(|_| output.has_room())?;
-                input.consume(WIDTH).ok()?;
-                let first = self.tails[code.index()][0];
-                output.place(0, self.tails[code.index()]);
-                output.advance(next.length);
-                let slot = vacancies.pop();
+            let bits = bits_at(stream, bit)?;
+            bit += group * WIDTH;
+            for index in 0..group {
+                let Some(slot) = vacancies.lowest() else { return Some(()) };
+                // The slot gets all but its last byte first, so that the code may name it.
                 self.slots.link(slot, last.code);
                 self.tails[slot.index()] = self.tails[last.code.index()];
-                self.tails[slot.index()][last.length % PIECE] = first;
                 self.lengths[slot.index()] = last.length as u16 + 1;
+                let code = Code::new(low_bits(bits >> (index * WIDTH), WIDTH as u32));
+                let Some(next) = self.short(code).filter(|_| output.has_room()) else {
+                    self.lengths[slot.index()] = 0;
+                    return None;
+                };
+                self.tails[slot.index()][last.length % PIECE] = self.tails[code.index()][0];
+                output.place(0, self.tails[code.index()]);
+                output.advance(next.length);
+                vacancies.drop_lowest();
                 *last = next;
-                if vacancies.is_empty() {
-                    return Some(());
-                }
             }
         }
     }
@@ -167,7 +174,8 @@ impl Table {
     fn add(&mut self, byte: u8) {
         let Some((parent, _)) = self.previous else { return };
         let Some(mut vacancies) = self.slots.vacancies() else { return };
-        let slot = vacancies.pop();
+        let Some(slot) = vacancies.lowest() else { return };
+        vacancies.drop_lowest();
         self.slots.leave(vacancies);
         self.slots.link(slot, parent);
         self.define(slot, parent, byte);
