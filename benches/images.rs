@@ -6,12 +6,15 @@
 #[allow(dead_code)]
 #[path = "../tests/it/support/content.rs"]
 mod content;
+#[path = "support/cost.rs"]
+mod cost;
 
 use std::io::Cursor;
 use std::path::Path;
 use std::process::{Command, ExitCode};
 use std::{env, fs};
 
+use cost::Cost;
 use oldzip::Method;
 use oldzip::write::{NewMember, WriteOptions, Writer};
 
@@ -51,25 +54,10 @@ fn fill(folder: &Path) -> usize {
     count
 }
 
-#[derive(Clone, Copy)]
-struct Cost {
-    /// User and system time together, which other load disturbs less than the clock.
-    processor_seconds: f64,
-    wall_seconds: f64,
-    megabytes: f64,
-}
-
 fn measure(folder: &Path, arguments: &[&str], archives: usize) -> Cost {
-    let program = env::var_os("OLDZIP").unwrap_or_else(|| env!("CARGO_BIN_EXE_oldzip").into());
-    let mut command = Command::new("time");
-    command.args(["-f", "%U %S %e %M"]).arg(fs::canonicalize(program).unwrap()).args(arguments);
-    let output = command.current_dir(folder).output().expect("GNU time is needed");
-    let [report, times] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-    assert!(output.status.success(), "{times}");
+    let (cost, report) = cost::of_program(folder, arguments);
     assert_eq!(report.matches(": 9 ok").count(), archives);
-    let figures: Vec<f64> = times.split_whitespace().map(|it| it.parse().unwrap()).collect();
-    let [user, system, wall_seconds, kilobytes] = figures[..] else { panic!("{times}") };
-    Cost { processor_seconds: user + system, wall_seconds, megabytes: kilobytes / 1024.0 }
+    cost
 }
 
 /// The median times, and the most memory.

@@ -130,7 +130,7 @@ impl Outline {
         groups.into_iter().map(|group| Self::new(group, found.input.source())).collect()
     }
 
-    fn new(Group { directory, members }: Group<'_>, source: &dyn Source) -> Self {
+    fn new(Group { directory, members, .. }: Group<'_>, source: &dyn Source) -> Self {
         let mut slots = Vec::from_iter(members.into_iter().map(Slot::new));
         // Lost bytes move all that follows them, so an absent member has moved as far as the next
         // one that was found, or else as far as the directory.

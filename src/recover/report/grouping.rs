@@ -56,6 +56,8 @@ impl fmt::Display for Loss {
 pub(in crate::recover) struct Group<'a> {
     pub directory: Option<&'a Directory>,
     pub members: Vec<FoundMember>,
+    /// Whether no other archive comes before it.
+    pub opens_input: bool,
 }
 
 pub(in crate::recover) fn group(
@@ -71,8 +73,8 @@ pub(in crate::recover) fn group(
             run.retain(|member| member.state == State::Sound);
         }
         let mut new = || {
-            groups
-                .push(Group { directory: number.map(|it| &directories[it]), members: Vec::new() });
+            let directory = number.map(|it| &directories[it]);
+            groups.push(Group { directory, members: Vec::new(), opens_input: groups.is_empty() });
             groups.len() - 1
         };
         let place = match number {
@@ -138,7 +140,7 @@ impl Group<'_> {
                 (missing > 0 && !directory.is_whole()).then_some(Loss::Members(missing)),
             ));
         }
-        let mut losses = Vec::new();
+        let mut losses = Vec::from_iter(self.gap_before(input));
         for (index, member) in self.members.iter().enumerate() {
             let next = self.members.get(index + 1);
             // What is unaccounted for between two listed members was never one.
@@ -149,6 +151,17 @@ impl Group<'_> {
             losses.extend(self.gap_after(member, next, input)?);
         }
         Ok(losses)
+    }
+
+    /// A hole at the start of the file has taken the first record. A member that starts a sector
+    /// is rather the first of an archive on a disk.
+    fn gap_before(&self, input: &dyn Input) -> Option<Loss> {
+        let first =
+            self.members.first().filter(|_| self.opens_input && self.directory.is_none())?;
+        let could_hold_member = first.at > LocalRecord::FIXED_LENGTH as u64;
+        let has_hole = input.holes(0..0).iter().any(|hole| !hole.is_empty());
+        (could_hold_member && has_hole && !first.at.is_multiple_of(SECTOR))
+            .then(|| gap(input, 0..first.at))
     }
 
     fn gap_after(

@@ -124,7 +124,7 @@ impl FoundArchive {
         let input = &**assessor.input;
         let place = image::place_of_group(input, &group);
         let losses = if place.space == Space::Free { Vec::new() } else { group.losses(input)? };
-        let Group { directory, members } = group;
+        let Group { directory, members, .. } = group;
         let has_directory = directory.is_some_and(|directory| directory.is_whole());
         let informant = directory.and_then(|directory| directory.informant.as_ref());
         let is_cut_off = |last: &FoundMember| {

@@ -42,7 +42,7 @@ fn the_best_names_are_taken() {
 #[test]
 fn raw_sectors_are_read_in_both_modes() {
     let Some(bytes) = cd(&three_files(), &["-J"]) else { return };
-    for (mode, size) in [(1, 2352), (2, 2352), (1, 2448)] {
+    for (mode, size) in [(1, 2352), (2, 2352), (1, 2448), (2, 2448), (2, 2336)] {
         let raw = raw_sectors(&bytes, mode, size);
         assert_eq!(open(&raw).kind(), ImageKind::RawCd);
         holds(&raw, &three_files(), &[]);

@@ -84,11 +84,13 @@ pub fn cd(files: Files<'_>, options: &[&str]) -> Option<Vec<u8>> {
     Some(fs::read(folder.path().join("image")).unwrap())
 }
 
-/// A CD in raw sectors of `size` bytes, without their error correction.
+/// A CD in raw sectors of `size` bytes, without their error correction. Those of 2,336 bytes also
+/// lack the 16 of their header.
 pub fn raw_sectors(cd: &[u8], mode: u8, size: usize) -> Vec<u8> {
     let sectors = cd.chunks(2048).flat_map(|data| {
         let subheader = &[0, 0, 8, 0, 0, 0, 8, 0][..if mode == 2 { 8 } else { 0 }];
         let mut sector = [&[0][..], &[0xff; 10], &[0, 0, 2, 0, mode], subheader, data].concat();
+        sector.drain(..if size == 2336 { 16 } else { 0 });
         sector.resize(size, 0x55);
         sector
     });

@@ -177,6 +177,14 @@ fn a_hole_over_the_last_header_is_a_loss_where_no_directory_follows() {
     assert_eq!((sample.sound_in(&recovery).len(), recovery.is_complete()), (4, false));
 }
 
+#[test]
+fn a_hole_over_the_first_header_is_a_loss_where_no_directory_follows() {
+    let (sample, hole) = (Sample::mixed(1, 4000), 0..SECTOR);
+    let recovery =
+        mapped(&hole).open_bytes(zeroed(&sample.without_directory(), hole.clone())).unwrap();
+    assert_eq!((sample.sound_in(&recovery).len(), recovery.is_complete()), (4, false));
+}
+
 /// Fails every read that touches its bad range.
 struct FailingDisk(Vec<u8>, Range<u64>);
 

@@ -17,6 +17,9 @@ const BLOCK: usize = 32;
 /// Indexes are taken modulo this, which spares their bounds checks.
 const SPAN: usize = MOST_BYTES.next_power_of_two();
 
+/// Room for the places of the DLEs in one lane.
+pub(super) type Places = [u16; SPAN + 8];
+
 /// Reads a token from the bytes that `next` gives.
 #[inline(always)]
 pub(super) fn parse_token<E>(
@@ -41,10 +44,10 @@ pub(super) fn expand(
     bytes: &[u8; PADDED],
     range: Range<usize>,
     length_width: u32,
+    places: &mut Places,
     output: &mut Writer<'_>,
 ) -> usize {
-    let mut places = [0; SPAN + 8];
-    let places = find_dles(bytes, range.clone(), &mut places);
+    let places = find_dles(bytes, range.clone(), places);
     let mut used = range.start;
     output.locally(|output| {
         for dle in places.iter().map(|&at| usize::from(at) % SPAN) {
@@ -90,11 +93,7 @@ static SET_FLAGS: [([u16; 8], u8); 256] = {
 /// The places of the DLEs in `range`, and then one at or after its end. It takes eight bytes at a
 /// time, with no branch on what they hold.
 #[inline(always)]
-fn find_dles<'a>(
-    bytes: &[u8; PADDED],
-    range: Range<usize>,
-    places: &'a mut [u16; SPAN + 8],
-) -> &'a [u16] {
+fn find_dles<'a>(bytes: &[u8; PADDED], range: Range<usize>, places: &'a mut Places) -> &'a [u16] {
     const ONES: u64 = u64::MAX / 255;
     /// Multiplying by this gathers the highest bit of each byte in the top byte.
     const GATHER: u64 = 0x0002_0408_1020_4081;

@@ -80,9 +80,10 @@ impl Reduce {
         mut cursor: Cursor,
         output: &mut Writer<'_>,
     ) -> Cursor {
+        let mut places = [0; _];
         for lane in &lanes.0 {
             if let Some(range) = lane.after(cursor, &self.sets, stream) {
-                let end = expand(&lane.bytes, range, self.length_width, output);
+                let end = expand(&lane.bytes, range, self.length_width, &mut places, output);
                 cursor =
                     lane.cursor_at(end, &self.sets, stream).expect("a group has so many bytes");
             }
