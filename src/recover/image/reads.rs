@@ -6,11 +6,10 @@ use std::sync::Arc;
 use crate::image::{Survey, is_filler};
 use crate::read::ReadOptions;
 use crate::read::source::Source;
-use crate::recover::input::{Input, SECTOR};
+use crate::recover::input::{Input, SECTOR, SMALLEST_DISK};
 
 /// How many sectors are compared to tell whether two images are of one disk.
 const SAMPLES: u64 = 1024;
-const SMALLEST_DISK: u64 = 160 << 10;
 const MOST_READS: usize = 8;
 
 /// An input whose holes fail to read, so that what lies in them is not taken for a table.

@@ -8,15 +8,17 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::{Input, SECTOR};
+use super::{Input, SECTOR, may_be_disk};
 use crate::codec::Method;
 use crate::error::Result;
 use crate::format::flags::Flags;
+use crate::format::header::LocalRecord;
 use crate::order::Order;
 use crate::read::extents::{Extent, Extents};
 use crate::read::source::Source;
 use crate::recover::find::descriptor;
 use crate::recover::found::{FoundMember, Records, State};
+use crate::recover::image::Space;
 
 /// Zero from most imagers; F6 and E5 from formatting.
 const FILLER_BYTES: [u8; 3] = [0, 0xf6, 0xe5];
@@ -79,7 +81,7 @@ fn as_it_lies(input: &Arc<dyn Input>, member: &FoundMember) -> Result<Option<Hol
     let own_end = member.successor.filter(|at| *at == room.end);
     let own_end = own_end.map(|end| before_descriptor(input.source(), member, end)).transpose()?;
     let gaps = missing_disks(&**input, start..room.end.min(hypothesis.end().saturating_sub(1)));
-    if gaps.is_empty() && is_in_fragments(member) {
+    if gaps.is_empty() && (is_in_fragments(member) || may_be_in_fragments(&**input, member)?) {
         return Ok(None);
     }
     let pieces = match (gaps.first(), own_end) {
@@ -112,6 +114,19 @@ fn is_in_fragments(member: &FoundMember) -> bool {
         Some(member.successor?.abs_diff(member.hypothesis.end().saturating_add(*trailer)))
     };
     trailers.iter().filter_map(shift).any(|shift| shift > 0 && shift.is_multiple_of(SECTOR))
+}
+
+/// Whether it lies on what may be a disk, and neither a table nor a record at its end shows that
+/// it is in one piece.
+fn may_be_in_fragments(input: &dyn Input, member: &FoundMember) -> Result<bool> {
+    let (source, end) = (input.source(), member.hypothesis.end());
+    let is_followed = member.end < input.length()
+        && member.end.checked_sub(end).is_some_and(|gap| gap <= descriptor::LONGEST as u64);
+    Ok(member.successor.is_none()
+        && !is_followed
+        && may_be_disk(source)
+        && !matches!(input.place(member.at).space, Space::File { .. })
+        && !source.has(0, LocalRecord::SIGNATURE)?)
 }
 
 /// The end of a member whose start is on a missing disk.

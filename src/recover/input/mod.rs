@@ -17,12 +17,20 @@ use crate::read::source::Source;
 /// Disks are read, and fail, in units of this many bytes. A file in an image starts at a multiple.
 pub(super) const SECTOR: u64 = 512;
 
+/// One side of a 5.25-inch floppy.
+pub(super) const SMALLEST_DISK: u64 = 160 << 10;
+
 /// How far from one fragment of a file the next is looked for.
 const REACH: u64 = 4 << 20;
 
 /// Whether `source` can be the image of a disk, with or without a file system.
 pub(super) fn is_in_sectors(source: &dyn Source) -> bool {
     source.length().is_multiple_of(SECTOR)
+}
+
+/// Whether `source` can be the image of a whole disk.
+pub(super) fn may_be_disk(source: &dyn Source) -> bool {
+    is_in_sectors(source) && source.length() >= SMALLEST_DISK
 }
 
 /// The sectors of `source` that are within reach of `position`.

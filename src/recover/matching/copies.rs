@@ -13,10 +13,8 @@ use crate::read::ReadOptions;
 use crate::read::source::{Source, open_disk};
 use crate::recover::RecoverOptions;
 use crate::recover::input::medium::Medium;
-use crate::recover::input::{Input, is_in_sectors};
+use crate::recover::input::{Input, may_be_disk};
 
-/// One side of a 5.25-inch floppy.
-const SMALLEST_DISK: u64 = 160 << 10;
 /// The most images that are compared with the input, to find other reads of its disk.
 const MOST_DISKS: usize = 256;
 
@@ -134,7 +132,6 @@ impl Copies {
 
     /// If `input` may be a disk image, the named copies that may be other reads of that disk.
     pub fn like_disks(&self, input: &dyn Source, options: &RecoverOptions) -> Vec<Arc<dyn Input>> {
-        let may_be_disk = |it: &dyn Source| is_in_sectors(it) && it.length() >= SMALLEST_DISK;
         if !options.repair || !may_be_disk(input) {
             return Vec::new();
         }

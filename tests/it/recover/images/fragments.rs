@@ -153,3 +153,16 @@ fn another_files_bytes_before_a_blank_sector_are_not_called_known() {
     let broken = recovery.members().find(|it| it.entry().name() == "BROKEN.EXE").unwrap();
     assert!(!broken.condition().is_sound() && broken.known().is_empty(), "{:?}", broken.known());
 }
+
+#[test]
+fn nor_are_they_where_no_directory_shows_the_break() {
+    let sample = around(Method::STORE, 700, 7000);
+    let head = &sample.bytes[..5 * SECTOR];
+    for filler in [0, 0xf6] {
+        let mut disk = [&noise(1), head, &noise(2)].concat();
+        disk.resize(360 << 10, filler);
+        let recovery = RecoverOptions::new().budget(0).open_bytes(disk).unwrap();
+        let broken = recovery.members().find(|it| it.entry().name() == "BROKEN.EXE").unwrap();
+        assert!(broken.recovered_size() > 1000 && broken.known().is_empty(), "{broken:?}");
+    }
+}
