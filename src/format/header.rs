@@ -108,6 +108,7 @@ pub(crate) struct LocalRecord<'a> {
 impl<'a> LocalRecord<'a> {
     pub const SIGNATURE: Signature = b"PK\x03\x04";
     pub const FIXED_LENGTH: usize = 30;
+    pub const CRC_OFFSET: u64 = 14;
 
     /// The fixed part alone.
     pub fn parse_header(bytes: &[u8]) -> Option<Header> {

@@ -78,6 +78,12 @@ impl RecoverOptions {
         self
     }
 
+    /// Where the last byte ends that a mapfile marks as read.
+    #[cfg(feature = "cli")]
+    pub(crate) fn mapped_length(&self) -> Option<u64> {
+        self.unreadable.iter().find(|range| range.end == u64::MAX).map(|range| range.start)
+    }
+
     /// The same options, for a further pass that does not count as progress.
     pub(super) fn uncounted(&self) -> Self {
         let monitor = self.read_options.monitor.uncounted();

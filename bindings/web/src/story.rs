@@ -104,6 +104,7 @@ fn about_the_file(recovery: &Recovery) -> Vec<String> {
         )),
     }
     story.extend(archives.iter().flat_map(FoundArchive::losses).take(MOST_LOSSES).map(sentence));
+    story.extend(recovery.remnants().iter().take(MOST_LOSSES).map(sentence));
     story
 }
 

@@ -27,7 +27,11 @@ impl Remnant {
     pub(in crate::recover) fn take(input: &dyn Input, group: &mut Group<'_>) -> Option<Self> {
         let position = |member: &FoundMember| position_of(member, group.directory);
         let is_old = |it: &mut FoundMember| {
-            it.state != State::Sound && input.place(position(it)).space == Space::Free
+            // What a bad sector has marred was whole until the disk was read.
+            let data = it.hypothesis.start..it.hypothesis.end().min(it.end);
+            let is_marred =
+                it.state == State::Failed && !data.is_empty() && !input.holes(data).is_empty();
+            it.state != State::Sound && input.place(position(it)).space == Space::Free && !is_marred
         };
         let members = Vec::from_iter(group.members.extract_if(.., is_old));
         let is_encrypted = |member: &FoundMember| {

@@ -122,11 +122,17 @@ fn may_be_in_fragments(input: &dyn Input, member: &FoundMember) -> Result<bool> 
     let (source, end) = (input.source(), member.hypothesis.end());
     let is_followed = member.end < input.length()
         && member.end.checked_sub(end).is_some_and(|gap| gap <= descriptor::LONGEST as u64);
-    Ok(member.successor.is_none()
-        && !is_followed
-        && may_be_disk(source)
-        && !matches!(input.place(member.at).space, Space::File { .. })
-        && !source.has(0, LocalRecord::SIGNATURE)?)
+    if is_followed || member.successor.is_some() {
+        return Ok(false);
+    }
+    Ok(match input.place(member.at).space {
+        Space::File { .. } => false,
+        Space::Free => true,
+        Space::Unknown => {
+            let is_archive = input.file_offset(0) == 0 && source.has(0, LocalRecord::SIGNATURE)?;
+            may_be_disk(source) && !is_archive
+        }
+    })
 }
 
 /// The end of a member whose start is on a missing disk.
@@ -138,6 +144,14 @@ fn after_missing_disk(input: &Arc<dyn Input>, member: &FoundMember) -> Result<Op
         Some(gap) => join(input, member, &[*gap..*gap, *gap..end], length),
         None => Ok(None),
     }
+}
+
+/// Whether a known hole, or a run of filler, has taken the bytes on both sides of `position`.
+pub(in crate::recover) fn spans(input: &dyn Input, position: u64) -> Result<bool> {
+    let around = position.saturating_sub(1)..position.saturating_add(1);
+    let mut holes = input.holes(around.clone());
+    holes.append(&mut fillers_around(input, around)?);
+    Ok(holes.iter().any(|hole| hole.start < position && position < hole.end))
 }
 
 pub(in crate::recover) fn missing_disks(input: &dyn Input, range: Range<u64>) -> Vec<u64> {

@@ -48,6 +48,11 @@ pub(super) trait Input: Source {
     /// Where the byte at `position` lies in the damaged file.
     fn file_offset(&self, position: u64) -> u64;
 
+    /// Whether it is a view with a transfer undone.
+    fn undoes_transfer(&self) -> bool {
+        false
+    }
+
     /// The damage that this view has undone within `range`, which is `part` of a member.
     fn undone(&self, _range: Range<u64>, _part: Part) -> Option<Change> {
         None

@@ -232,7 +232,9 @@ impl fmt::Display for GaveUp {
             Self::Budget => "the search gave up at the end of its budget",
             Self::Odds => "the search gave up: too many candidates for a CRC to judge",
             Self::Memory => "the search gave up: the member is over the memory limit",
-            Self::Unpromising => "the search gave up early: too much seems to be gone",
+            Self::Unpromising => {
+                "the search gave up early: more is gone than a search can put back"
+            }
             Self::LongShot => "the search gave up early: the budget covers too little of it",
         })
     }

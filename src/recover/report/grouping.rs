@@ -188,21 +188,34 @@ impl Group<'_> {
             None if source.has(end, LocalRecord::SIGNATURE)? && source.length() - end < SECTOR => {
                 return Ok(Some(gap(input, end..source.length())));
             }
-            // A hole has taken the next record, and what follows it is no directory.
-            None if self.directory.is_none() => {
-                let is_followed = |hole: &Range<u64>| {
-                    !hole.is_empty() && hole.end.saturating_add(SECTOR) <= source.length()
-                };
-                match input.holes(end..end.saturating_add(slack)).into_iter().find(is_followed) {
-                    Some(hole) if hole.end > end => hole.end,
-                    _ => return Ok(None),
-                }
-            }
+            None if self.directory.is_none() => match self.hole_over_members(end, slack, input)? {
+                Some(hole_end) => hole_end,
+                None => return Ok(None),
+            },
             None => return Ok(None),
         };
         let length = until.saturating_sub(end);
         let could_hold_member = length.saturating_sub(slack) > LocalRecord::FIXED_LENGTH as u64;
         Ok(could_hold_member.then(|| gap(input, end..until)))
+    }
+
+    /// The end of a hole that has taken the record after the last member, which ends at `end`,
+    /// unless that record can have been the directory's first.
+    fn hole_over_members(&self, end: u64, slack: u64, input: &dyn Input) -> Result<Option<u64>> {
+        let source = input.source();
+        let is_member_next = source.has(end, LocalRecord::SIGNATURE)?;
+        let reach =
+            if is_member_next { SECTOR } else { slack + LocalRecord::SIGNATURE.len() as u64 };
+        let holes = input.holes(end..end.saturating_add(reach));
+        let Some(hole) = holes.iter().find(|hole| !hole.is_empty() && hole.end > end) else {
+            return Ok(None);
+        };
+        // A central record repeats a header, and twice that leaves room for comments.
+        let header = |it: &FoundMember| it.hypothesis.start.saturating_sub(it.at);
+        let directory = 2 * self.members.iter().map(header).sum::<u64>() + SECTOR;
+        let is_followed = hole.end.saturating_add(SECTOR) <= source.length();
+        let is_too_long = input.file_offset(self.members[0].at) == 0 && hole.end - end > directory;
+        Ok((is_member_next || is_followed || is_too_long).then_some(hole.end))
     }
 }
 

@@ -111,6 +111,8 @@ pub(super) struct Assessor<'a> {
     pub input: &'a Arc<dyn Input>,
     pub options: &'a ReadOptions,
     pub lossy_transfer: Option<LossyTransfer>,
+    /// Whether the input is a view that no CRC has confirmed, so that any byte of it may be wrong.
+    pub is_guessed: bool,
     /// What partial members may still add to the output.
     pub output_left: u64,
 }
@@ -246,7 +248,7 @@ impl Assessor<'_> {
         member.recovered = content.length();
         member.condition = if member.recovered > 0 { Condition::Partial } else { Condition::Lost };
         (member.hypothesis, member.holed) = (hypothesis.clone(), Some(holed));
-        member.knowledge = content.knowledge;
+        member.knowledge = if self.is_guessed { Knowledge::default() } else { content.knowledge };
         Ok(())
     }
 }

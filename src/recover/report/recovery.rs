@@ -20,7 +20,7 @@ use crate::recover::RecoverOptions;
 use crate::recover::found::{Found, FoundMember, State};
 use crate::recover::image::remnant::Remnant;
 use crate::recover::image::{self, Space};
-use crate::recover::input::Input;
+use crate::recover::input::{Input, holes, transfer};
 use crate::text::Encoding;
 
 /// One archive in a damaged file. A disk image may hold many.
@@ -74,7 +74,7 @@ impl FoundArchive {
         self.is_of_a_set
     }
 
-    /// Whether the file ends within its last member, so that others may have followed.
+    /// Whether the file ends or goes blank within its last member, so that others may have followed.
     pub fn is_cut_off(&self) -> bool {
         self.is_cut_off
     }
@@ -127,9 +127,12 @@ impl FoundArchive {
         let Group { directory, members, .. } = group;
         let has_directory = directory.is_some_and(|directory| directory.is_whole());
         let informant = directory.and_then(|directory| directory.informant.as_ref());
-        let is_cut_off = |last: &FoundMember| {
-            last.state != State::Sound
-                && (last.hypothesis.end() > input.length() || !last.hypothesis.has_sizes)
+        let is_cut_off = match members.last().filter(|_| !has_directory) {
+            Some(last) if last.state != State::Sound => {
+                let end = last.hypothesis.end();
+                end > input.length() || !last.hypothesis.has_sizes || holes::spans(input, end)?
+            }
+            _ => false,
         };
         Ok(Self {
             offset: input.file_offset(members.first().map_or(0, |first| first.at)),
@@ -137,7 +140,7 @@ impl FoundArchive {
             disk_path: place.path,
             has_directory,
             is_of_a_set: directory.and_then(|it| it.end).is_some_and(|end| end.this_disk.0 > 0),
-            is_cut_off: !has_directory && members.last().is_some_and(is_cut_off),
+            is_cut_off,
             directory_range: directory
                 .filter(|it| it.at < it.until)
                 .map(|it| input.file_range(it.at..it.until)),
@@ -157,9 +160,15 @@ impl Recovery {
         options: &RecoverOptions,
     ) -> Result<Self> {
         let output_left = found.output_left(options.read_options.limits.get(Limit::Output));
+        let is_guessed = transfer::is_unconfirmed(&found);
         let Found { input, members, directories, .. } = found;
-        let mut assessor =
-            Assessor { input: &input, options: &options.read_options, lossy_transfer, output_left };
+        let mut assessor = Assessor {
+            input: &input,
+            options: &options.read_options,
+            lossy_transfer,
+            is_guessed,
+            output_left,
+        };
         let mut groups = grouping::group(members, &directories);
         groups.order_by_key(|group| image::order_of(&*input, group));
         let remnants =

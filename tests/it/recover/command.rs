@@ -147,7 +147,7 @@ fn a_mapfile_locates_a_hole_and_the_report_tells_what_is_known() {
     fs::write(folder.path().join("map"), "0 + 1\n0 1024 +\n1024 512 -\n1536 9999 +\n").unwrap();
     let start = sample.parts[0].data.start;
     let expected = format!("[[0,{}],[{},4000]]", 1024 - start, 1536 - start);
-    recover(&["--map", "map"]).exits(1).prints("87% known");
+    recover(&["--map", "map"]).exits(1).prints("87% known").says("mapfile is longer");
     assert_eq!(known(recover(&["--map", "map", "--format", "jsonl"])), expected);
     recover(&["--map", "map", "--format", "csv"]).prints(",path,known,").prints(&expected);
     recover(&["IN.ZIP", "--map", "map"]).exits(2).says("one input");

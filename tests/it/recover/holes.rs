@@ -185,6 +185,19 @@ fn a_hole_over_the_first_header_is_a_loss_where_no_directory_follows() {
     assert_eq!((sample.sound_in(&recovery).len(), recovery.is_complete()), (4, false));
 }
 
+#[test]
+fn a_hole_to_the_end_is_a_loss_only_if_it_took_more_than_the_directory() {
+    let sample = Sample::mixed(1, 4000);
+    let (third, directory) = (sample.parts[2].header, sample.directory());
+    for (start, is_complete) in
+        [(third, false), (third + 2, false), (third + 9, false), (directory, true)]
+    {
+        let hole = start..sample.bytes.len();
+        let recovery = mapped(&hole).open_bytes(zeroed(&sample.bytes, hole.clone())).unwrap();
+        assert_eq!(recovery.is_complete(), is_complete, "{start}: {recovery:#?}");
+    }
+}
+
 /// Fails every read that touches its bad range.
 struct FailingDisk(Vec<u8>, Range<u64>);
 

@@ -93,6 +93,13 @@ fn a_false_encryption_flag_is_cleared() {
 }
 
 #[test]
+fn an_empty_encrypted_member_has_no_false_flag() {
+    let recovery = Recovery::open("fixtures/pkzip/pkzip110-ex-password.zip").unwrap();
+    assert!(recovery.members().any(|member| member.entry().size() == 0));
+    assert!(recovery.members().all(|member| member.repair().is_none()), "{recovery:#?}");
+}
+
+#[test]
 fn streams_with_no_sizes_anywhere_are_kept_as_partial() {
     let one = |(seed, method)| file(&format!("{seed}.TXT"), method, content::text(seed, 900));
     let sample = Sample::new(

@@ -1,5 +1,6 @@
 //! Transfers that change the whole file byte by byte, whether or not that can be undone.
 
+use oldzip::recover::Condition::Partial;
 use oldzip::recover::{Damage, Part, Problem, RecoverOptions};
 use oldzip::text::Encoding;
 use oldzip::{ErrorKind, LossyTransfer, Method};
@@ -53,6 +54,37 @@ fn other_damage_under_a_transfer_is_repaired_too() {
     for (_, transfer) in REVERSIBLE {
         sample.comes_back_from(transfer(&flipped(&sample.bytes, sample.parts[3].data.end - 50, 2)));
     }
+}
+
+#[test]
+fn holes_beside_a_stored_archive_are_not_taken_for_a_transfer() {
+    // The stored archive's name is ten bytes long, so a swap of CR and LF breaks its header.
+    let (inner, content) = (Sample::mixed(3, 2000).bytes, content::executable(1, 20_000));
+    let sample = Sample::new(vec![
+        file("A.EXE", Method::IMPLODE, content.clone()),
+        file("SOURCE.ZIP", Method::STORE, inner),
+    ]);
+    for bytes in [sample.bytes.clone(), sample.without_directory()] {
+        let second = sample.parts[1].data.start.next_multiple_of(512) + 1024;
+        let recovery = recover(zeroed(&zeroed(&bytes, 4096..4608), second..second + 512));
+        assert_eq!(conditions(&recovery), [Partial, Partial]);
+        let (first, given) = (nth(&recovery, 0), content_of(&recovery, nth(&recovery, 0)));
+        let head = first.known()[0].end as usize;
+        assert!(head > 4096 && given[..head] == content[..head]);
+    }
+}
+
+#[test]
+fn no_byte_is_known_under_a_transfer_that_no_crc_confirms() {
+    let holed = |files| {
+        let damaged = zeroed(&Sample::new(files).bytes, 4096..4608);
+        recover(recoded(&damaged, "cp437"))
+    };
+    let first = || file("A.EXE", Method::IMPLODE, content::executable(1, 20_000));
+    let alone = holed(vec![first()]);
+    assert_eq!((conditions(&alone), nth(&alone, 0).known()), (vec![Partial], &[][..]));
+    let witnessed = holed(vec![first(), file("B.TXT", Method::DEFLATE, content::text(1, 2000))]);
+    assert!(!nth(&witnessed, 0).known().is_empty());
 }
 
 #[test]

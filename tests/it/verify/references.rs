@@ -91,6 +91,16 @@ fn an_archive_that_is_cut_off_may_have_had_more_members() {
 }
 
 #[test]
+fn so_may_one_that_goes_blank_within_a_member() {
+    let mut zip = sound();
+    zip.truncate(position(&zip, b"second", 0) + 3);
+    zip.resize(4000, 0);
+    with_reference(zip)
+        .finds("ref", 1, &["ok A A", "ok B B", "extra C", "failed"])
+        .says("there may be more members");
+}
+
+#[test]
 fn a_split_set_serves_and_its_parts_are_no_strays() {
     let Some(mut zip) = peer("zip") else { return };
     let scene = Scene::new(&[("A", &random(1, 100_000)), ("B", &random(2, 100_000))]);

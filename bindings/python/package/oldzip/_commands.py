@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 _R = TypeVar("_R", bound=_Record)
 
 _STANDARD_INPUT = "-"
+_ERROR_LABEL = "error: "
 _log = logging.getLogger("oldzip")
 
 
@@ -106,7 +107,8 @@ def run(
         if cause not in told:
             raise exception
     if not records and not transcript["succeeded"]:
-        raise OSError("; ".join(transcript["messages"]))
+        problems = [text for text in transcript["messages"] if text.startswith(_ERROR_LABEL)]
+        raise OSError("; ".join(text.removeprefix(_ERROR_LABEL) for text in problems))
     return records
 
 

@@ -30,6 +30,12 @@ pub fn run(args: &Args, input: &Location, console: &Console) -> CommandResult {
         }
         opened => opened?,
     };
+    if options.mapped_length().is_some_and(|length| length > recovery.file_size()) {
+        let input = figures::path(input.path());
+        console.remark(format_args!(
+            "{input}: the mapfile is longer than this file, so it may be another's"
+        ));
+    }
     progress.set_message("writing");
     let extract = |folder| recovery.extract(folder, args.existing.existing());
     let written = args.directory.as_ref().map(extract).transpose()?.unwrap_or_default();

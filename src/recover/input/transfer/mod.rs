@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::format::header::LocalRecord;
 use crate::read::source::{Direction, Source};
 use crate::recover::found::{Found, FoundMember, Records, State};
-use crate::recover::report::change::Damage;
+use crate::recover::report::change::{Damage, Part};
 use crate::recover::{RecoverOptions, find};
 use undone::Undone;
 
@@ -78,14 +78,32 @@ pub(in crate::recover) fn best_view(as_it_lies: Found, options: &RecoverOptions)
         }
         let view = Undone::new(as_it_lies.input.clone(), *transfer, &options.read_options.monitor)?;
         let found = find::find(Arc::new(view), &options)?;
-        if score(&found) > best_score {
-            best_score = score(&found);
+        let mut score = score(&found);
+        if is_unconfirmed(&found) {
+            // Its sound members would be so without it, and may only show because it breaks another.
+            score.sound = score.sound.min(as_it_lies.sound().count());
+        }
+        if score > best_score {
+            best_score = score;
             if is_faultless(best.insert(found)) {
                 break;
             }
         }
     }
     Ok(best.unwrap_or(as_it_lies))
+}
+
+/// Whether the input is a view with a transfer undone, and no member needed that to check out.
+pub(in crate::recover) fn is_unconfirmed(found: &Found) -> bool {
+    let is_witness = |member: &FoundMember| {
+        let crc = member.at + LocalRecord::CRC_OFFSET;
+        let is_undone = |range| found.input.undone(range, Part::Data).is_some();
+        // Content from a copy says nothing of this file.
+        member.hypothesis.patches.is_empty()
+            && member.hypothesis.entry.size() > 0
+            && (is_undone(crc..crc + 4) || is_undone(member.hypothesis.start..member.end))
+    };
+    found.input.undoes_transfer() && !found.sound().any(is_witness)
 }
 
 /// Whether there are members, all sound as they lie, and the records agree on them.
@@ -119,12 +137,13 @@ fn is_refuted(transfer: &dyn Transfer, found: &Found) -> Result<bool> {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Score {
     sound: usize,
-    /// The members whose data has about its stated length.
-    fitting: usize,
+    /// The bytes of the members whose data has about its stated length. Their number would favour a
+    /// view in which a stored archive falls apart.
+    fitting: u64,
     /// The members that both records tell of, with nothing to mend in either.
     paired: usize,
-    /// The members whose data has exactly its stated length, though it may have other damage.
-    exact: usize,
+    /// Likewise, of those whose data has exactly its stated length.
+    exact: u64,
 }
 
 fn score(found: &Found) -> Score {
@@ -133,13 +152,15 @@ fn score(found: &Found) -> Score {
         let (room, stated) = (member.end, &member.hypothesis);
         room.abs_diff(stated.end()) <= stated.entry.compressed_size() / 8 + 32
     });
+    let length =
+        |it: &FoundMember| it.end.min(it.hypothesis.end()).saturating_sub(it.hypothesis.start);
     let paired =
         present().filter(|it| it.records == Records::Both && it.hypothesis.changes.is_empty());
     let exact = present().filter(|member| member.end == member.hypothesis.end());
     Score {
         sound: found.sound().count(),
-        fitting: fitting.count(),
+        fitting: fitting.map(length).fold(0, u64::saturating_add),
         paired: paired.count(),
-        exact: exact.count(),
+        exact: exact.map(length).fold(0, u64::saturating_add),
     }
 }

@@ -128,6 +128,10 @@ impl Input for Undone {
         self.damaged.file_offset(self.damaged_position(position))
     }
 
+    fn undoes_transfer(&self) -> bool {
+        true
+    }
+
     fn undone(&self, range: Range<u64>, part: Part) -> Option<Change> {
         let mut series: Option<Change> = None;
         let visited = self.visit(range, &mut |unit| match &mut series {

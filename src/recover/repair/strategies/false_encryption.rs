@@ -1,6 +1,7 @@
 //! A member that is flagged as encrypted (APPNOTE 4.4.4, bit 0) and is not. Some programs set the
 //! flag to keep casual users out.
 
+use crate::cipher::zip_crypto::HEADER_LENGTH;
 use crate::error::Result;
 use crate::format::flags::Flags;
 use crate::recover::repair::Strategy;
@@ -15,7 +16,13 @@ impl Strategy for FalseEncryption {
         let entry = &mut plain.entry;
         // AES has an extra field and a method number of its own, which no accident makes.
         let has_flag_alone = entry.cipher().is_some() && entry.header.method == entry.method();
-        if !has_flag_alone || !plain.has_sizes || entry.compressed_size() > case.room() {
+        // The CRC of no content cannot tell a cipher's header from data.
+        let may_be_header = entry.size() == 0 && entry.compressed_size() >= HEADER_LENGTH as u64;
+        if !has_flag_alone
+            || may_be_header
+            || !plain.has_sizes
+            || entry.compressed_size() > case.room()
+        {
             return Ok(None);
         }
         entry.packing.cipher = None;

@@ -145,6 +145,18 @@ fn a_mapfiles_holes_reach_the_member_through_the_file_system() {
 }
 
 #[test]
+fn a_deleted_member_with_a_bad_sector_is_partial_and_no_remnant() {
+    let files = [("OLD.ZIP", Sample::mixed(10, 9000).bytes)];
+    let Some(disk) = Disk::floppy(360, None).and_then(|it| it.with(&files)) else { return };
+    disk.mtools("mdel", &["::OLD.ZIP"]);
+    let at = position(&disk.bytes(), &files[0].1[4096..4160]);
+    let options = RecoverOptions::new().budget(0).unreadable(Some(at as u64..at as u64 + 512));
+    let recovery = options.open_bytes(patched(&disk.bytes(), at, &[0; 512])).unwrap();
+    assert_eq!(conditions(&recovery), [Partial, Intact, Intact, Intact, Intact]);
+    assert_eq!(recovery.members().next().unwrap().known().len(), 2);
+}
+
+#[test]
 fn two_poor_reads_give_one_good_result() {
     let sample = Sample::mixed(11, 3000);
     let Some(disk) = fragmented("GAMES/A.ZIP", &sample.bytes) else { return };
