@@ -17,7 +17,7 @@ use crate::limits::Limit;
 use crate::order::Order;
 use crate::read::{ReadOptions, with_containers};
 use crate::recover::RecoverOptions;
-use crate::recover::found::{Found, FoundMember, State};
+use crate::recover::found::{Found, State};
 use crate::recover::image::remnant::Remnant;
 use crate::recover::image::{self, Space};
 use crate::recover::input::{Input, holes, transfer};
