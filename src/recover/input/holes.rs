@@ -148,10 +148,16 @@ fn after_missing_disk(input: &Arc<dyn Input>, member: &FoundMember) -> Result<Op
 
 /// Whether a known hole, or a run of filler, has taken the bytes on both sides of `position`.
 pub(in crate::recover) fn spans(input: &dyn Input, position: u64) -> Result<bool> {
-    let around = position.saturating_sub(1)..position.saturating_add(1);
-    let mut holes = input.holes(around.clone());
-    holes.append(&mut fillers_around(input, around)?);
+    let holes = with_fillers(input, position.saturating_sub(1)..position.saturating_add(1))?;
     Ok(holes.iter().any(|hole| hole.start < position && position < hole.end))
+}
+
+/// The known holes that meet `range`, and then the runs of filler, as far as a sector beyond it.
+pub(in crate::recover) fn with_fillers(
+    input: &dyn Input,
+    range: Range<u64>,
+) -> Result<Vec<Range<u64>>> {
+    Ok([input.holes(range.clone()), fillers_around(input, range)?].concat())
 }
 
 pub(in crate::recover) fn missing_disks(input: &dyn Input, range: Range<u64>) -> Vec<u64> {
@@ -204,7 +210,7 @@ fn join(
             estimated.end = data.length();
         }
         let mut done = piece.start;
-        for hole in holes_in(&**input, member, piece.clone())? {
+        for hole in holes_in(&**input, member, piece.clone(), pieces.len() > 1)? {
             let (start, end) = (hole.start.clamp(done, piece.end), hole.end.clamp(done, piece.end));
             data.extend([Extent::Range(input.clone(), done..start), Extent::Unknown(end - start)]);
             done = end;
@@ -217,8 +223,14 @@ fn join(
     Ok(Some(Holed { data, estimated }))
 }
 
-/// The holes that meet `piece` of a member's data, by their starts.
-fn holes_in(input: &dyn Input, member: &FoundMember, piece: Range<u64>) -> Result<Vec<Range<u64>>> {
+/// The holes that meet `piece` of a member's data, by their starts. If the data `is_short`, its CRC
+/// would fail without any.
+fn holes_in(
+    input: &dyn Input,
+    member: &FoundMember,
+    piece: Range<u64>,
+    is_short: bool,
+) -> Result<Vec<Range<u64>>> {
     let overlaps = |hole: &Range<u64>| hole.start.max(piece.start) < hole.end.min(piece.end);
     let mut holes = input.holes(piece.clone());
     holes.retain(overlaps);
@@ -227,6 +239,15 @@ fn holes_in(input: &dyn Input, member: &FoundMember, piece: Range<u64>) -> Resul
     let is_hole = |run| is_no_content(input, member, run);
     if fillers.iter().any(is_hole) || (!holes.is_empty() && !is_stored(member)) {
         holes.append(&mut fillers);
+    } else if is_short && holes.is_empty() {
+        // Nothing tells these from the member's own zeros. They are written as zeros either way.
+        let has_sector = |run: &Range<u64>| {
+            let start = input.file_offset(run.start);
+            start.next_multiple_of(SECTOR) + SECTOR <= start + (run.end - run.start)
+        };
+        let is_zeros =
+            |run: &Range<u64>| input.source().bytes(run.start, 1).is_ok_and(|it| it == [0]);
+        holes.extend(fillers.into_iter().filter(|run| has_sector(run) && is_zeros(run)));
     }
     holes.order_by_key(|hole| hole.start);
     Ok(holes)

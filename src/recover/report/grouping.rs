@@ -10,7 +10,7 @@ use crate::format::header::LocalRecord;
 use crate::recover::find::descriptor;
 use crate::recover::find::directory::Directory;
 use crate::recover::found::{FoundMember, Records, State};
-use crate::recover::input::{Input, SECTOR};
+use crate::recover::input::{Input, SECTOR, holes};
 
 /// Without a directory, members further apart than this are taken for different archives'.
 const WIDEST_GAP: u64 = 1 << 20;
@@ -140,7 +140,7 @@ impl Group<'_> {
                 (missing > 0 && !directory.is_whole()).then_some(Loss::Members(missing)),
             ));
         }
-        let mut losses = Vec::from_iter(self.gap_before(input));
+        let mut losses = Vec::from_iter(self.gap_before(input)?);
         for (index, member) in self.members.iter().enumerate() {
             let next = self.members.get(index + 1);
             // What is unaccounted for between two listed members was never one.
@@ -155,13 +155,16 @@ impl Group<'_> {
 
     /// A hole at the start of the file has taken the first record. A member that starts a sector
     /// is rather the first of an archive on a disk.
-    fn gap_before(&self, input: &dyn Input) -> Option<Loss> {
-        let first =
-            self.members.first().filter(|_| self.opens_input && self.directory.is_none())?;
-        let could_hold_member = first.at > LocalRecord::FIXED_LENGTH as u64;
-        let has_hole = input.holes(0..0).iter().any(|hole| !hole.is_empty());
-        (could_hold_member && has_hole && !first.at.is_multiple_of(SECTOR))
-            .then(|| gap(input, 0..first.at))
+    fn gap_before(&self, input: &dyn Input) -> Result<Option<Loss>> {
+        let first = self.members.first().map_or(0, |first| first.at);
+        let is_loss = self.opens_input
+            && self.directory.is_none()
+            && first > LocalRecord::FIXED_LENGTH as u64
+            && !first.is_multiple_of(SECTOR)
+            && holes::spans(input, 1)?
+            // Filler right up to the member may be mere padding.
+            && (!holes::spans(input, first - 1)? || !input.holes(0..1).is_empty());
+        Ok(is_loss.then(|| gap(input, 0..first)))
     }
 
     fn gap_after(
@@ -206,7 +209,10 @@ impl Group<'_> {
         let is_member_next = source.has(end, LocalRecord::SIGNATURE)?;
         let reach =
             if is_member_next { SECTOR } else { slack + LocalRecord::SIGNATURE.len() as u64 };
-        let holes = input.holes(end..end.saturating_add(reach));
+        let next = end..end.saturating_add(reach);
+        // Without a signature, filler may be no more than the padding of a cluster.
+        let holes =
+            if is_member_next { holes::with_fillers(input, next)? } else { input.holes(next) };
         let Some(hole) = holes.iter().find(|hole| !hole.is_empty() && hole.end > end) else {
             return Ok(None);
         };

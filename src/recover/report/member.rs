@@ -118,7 +118,8 @@ pub(super) struct Assessor<'a> {
 }
 
 impl Assessor<'_> {
-    pub fn assess(&mut self, found: FoundMember) -> Result<Member> {
+    /// Unless `is_base_sure`, the place that a central record gives is only an estimate.
+    pub fn assess(&mut self, found: FoundMember, is_base_sure: bool) -> Result<Member> {
         let (entry, start) = (found.hypothesis.stated_entry(), &found.hypothesis.start);
         let end =
             if found.hypothesis.has_sizes { found.hypothesis.damaged_end() } else { u64::MAX };
@@ -158,6 +159,9 @@ impl Assessor<'_> {
             }
         }
         if !member.condition.is_sound() {
+            if self.is_guessed || (found.records == Records::CentralOnly && !is_base_sure) {
+                member.knowledge = Knowledge::default();
+            }
             self.output_left = self.output_left.saturating_sub(member.recovered);
             if let Some(transfer) = self.lossy_transfer {
                 member.problem = Some(Problem::Failed(ErrorKind::Irreversible(transfer).into()));
@@ -248,7 +252,7 @@ impl Assessor<'_> {
         member.recovered = content.length();
         member.condition = if member.recovered > 0 { Condition::Partial } else { Condition::Lost };
         (member.hypothesis, member.holed) = (hypothesis.clone(), Some(holed));
-        member.knowledge = if self.is_guessed { Knowledge::default() } else { content.knowledge };
+        member.knowledge = content.knowledge;
         Ok(())
     }
 }

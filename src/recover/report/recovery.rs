@@ -17,7 +17,7 @@ use crate::limits::Limit;
 use crate::order::Order;
 use crate::read::{ReadOptions, with_containers};
 use crate::recover::RecoverOptions;
-use crate::recover::found::{Found, State};
+use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::image::remnant::Remnant;
 use crate::recover::image::{self, Space};
 use crate::recover::input::{Input, holes, transfer};
@@ -127,6 +127,13 @@ impl FoundArchive {
         let Group { directory, members, .. } = group;
         let has_directory = directory.is_some_and(|directory| directory.is_whole());
         let informant = directory.and_then(|directory| directory.informant.as_ref());
+        let shows_base = |it: &FoundMember| {
+            it.records == Records::Both
+                || (it.records == Records::CentralOnly
+                    && it.state == State::Sound
+                    && it.hypothesis.entry.size() > 0)
+        };
+        let is_base_sure = has_directory || informant.is_some() || members.iter().any(shows_base);
         let is_cut_off = match members.last().filter(|_| !has_directory) {
             Some(last) if last.state != State::Sound => {
                 let end = last.hypothesis.end();
@@ -147,7 +154,10 @@ impl FoundArchive {
             completed_from: informant.filter(|it| it.is_whole).map(|it| it.name.clone()),
             encoding: assessor.options.encoding,
             comment: directory.map(|directory| directory.comment.clone()).unwrap_or_default(),
-            members: members.into_iter().map(|it| assessor.assess(it)).collect::<Result<_>>()?,
+            members: members
+                .into_iter()
+                .map(|it| assessor.assess(it, is_base_sure))
+                .collect::<Result<_>>()?,
             losses,
         })
     }

@@ -180,9 +180,41 @@ fn a_hole_over_the_last_header_is_a_loss_where_no_directory_follows() {
 #[test]
 fn a_hole_over_the_first_header_is_a_loss_where_no_directory_follows() {
     let (sample, hole) = (Sample::mixed(1, 4000), 0..SECTOR);
-    let recovery =
-        mapped(&hole).open_bytes(zeroed(&sample.without_directory(), hole.clone())).unwrap();
-    assert_eq!((sample.sound_in(&recovery).len(), recovery.is_complete()), (4, false));
+    for options in [mapped(&hole), quickly()] {
+        let recovery =
+            options.open_bytes(zeroed(&sample.without_directory(), hole.clone())).unwrap();
+        assert_eq!((sample.sound_in(&recovery).len(), recovery.is_complete()), (4, false));
+    }
+}
+
+#[test]
+fn a_header_that_runs_into_a_blank_end_is_a_loss() {
+    let sample = Sample::mixed(1, 4000);
+    let blank = sample.parts[2].header + 20..sample.bytes.len();
+    assert!(!quickly().open_bytes(zeroed(&sample.bytes, blank)).unwrap().is_complete());
+}
+
+#[test]
+fn zeroed_sectors_in_a_stored_member_that_is_cut_short_are_not_known() {
+    // The content's own zeros hide where the hole ends.
+    let content = zeroed(&content::random(1, 6000), 2500..2700);
+    let sample = Sample::new(vec![file("A", Method::STORE, content)]);
+    let recovery = quickly().open_bytes(zeroed(&sample.bytes[..5000], 2048..2560)).unwrap();
+    let start = sample.parts[0].data.start as u64;
+    assert_eq!(nth(&recovery, 0).known(), [0..2048 - start, 2700..5000 - start]);
+}
+
+#[test]
+fn a_piece_of_a_directory_does_not_place_members_whose_headers_are_gone() {
+    let small = |number| file(&format!("{number}.BAT"), Method::STORE, content::text(number, 40));
+    let sample = Sample::new((1..40).map(small).collect());
+    let (first, directory) = (sample.parts[3].header, sample.directory());
+    for end in (directory + 600..directory + 700).step_by(7) {
+        let damaged = zeroed(&sample.bytes[..end + 400], first..end);
+        let recovery = quickly().open_bytes(damaged).unwrap();
+        let mut unsound = recovery.members().filter(|it| !it.condition().is_sound());
+        assert!(unsound.all(|it| it.known().is_empty()), "{end}");
+    }
 }
 
 #[test]
