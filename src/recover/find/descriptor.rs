@@ -5,12 +5,12 @@ use std::ops::Range;
 
 use super::variants;
 use crate::error::Result;
-use crate::format::header::{CrcAndSizes, Descriptor};
+use crate::format::header::{CrcAndSizes, Descriptor, LocalRecord};
 pub(in crate::recover) use crate::read::descriptor::{LENGTHS, LONGEST, next};
-use crate::read::source::Source;
+use crate::read::source::{Direction, Source};
 
-/// The descriptor that ends `room`, perhaps after a transfer in text mode. One without a signature
-/// counts only if the data before it is about as long as it says.
+/// The descriptor that ends `room`, perhaps after a transfer in text mode. It counts only if the data
+/// before it is about as long as it says, since damage can take all between two members' data.
 pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<CrcAndSizes>> {
     let available = room.end.saturating_sub(room.start);
     let length = available.min(2 * LONGEST as u64);
@@ -20,17 +20,25 @@ pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<Crc
         let at = bytes.len().checked_sub(layout.length())?;
         let (sums, data) =
             (layout.parse(&bytes[at..])?, available.saturating_sub(layout.length() as u64));
-        let is_one = match is_signed {
-            true => bytes[..at].ends_with(Descriptor::SIGNATURE),
-            false => sums.compressed_size.abs_diff(data) <= data / 8 + 8,
-        };
+        let is_one = (!is_signed || bytes[..at].ends_with(Descriptor::SIGNATURE))
+            && sums.compressed_size.abs_diff(data) <= data / 8 + 8;
         (is_one && sums.size > 0).then_some(sums)
     };
     let kinds =
         [true, false].map(|signed| [Descriptor::Narrow, Descriptor::Zip64].map(|it| (it, signed)));
     let in_any_form =
         |&(layout, signed)| variants.iter().find_map(|variant| read(variant, layout, signed));
-    Ok(kinds.as_flattened().iter().find_map(in_any_form))
+    let Some(sums) = kinds.as_flattened().iter().find_map(in_any_form) else { return Ok(None) };
+    // The data may be longer by the CRs that a transfer added, but not by enough to hold a header.
+    let mut unexplained = available.saturating_sub(sums.compressed_size);
+    let least_boundary = (2 * Descriptor::Narrow.length() + LocalRecord::FIXED_LENGTH) as u64;
+    if unexplained > least_boundary {
+        source.find(room, (b"\r\n", 0), Direction::Forward, |_, _| {
+            unexplained -= 1;
+            Ok((unexplained <= least_boundary).then_some(()))
+        })?;
+    }
+    Ok((unexplained <= least_boundary).then_some(sums))
 }
 
 /// Where the descriptor starts that ends `bytes`, even if damage has changed its length.

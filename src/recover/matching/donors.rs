@@ -2,7 +2,7 @@
 
 use std::io::{self, Cursor};
 use std::ops::ControlFlow;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::index::{FileId, Holds};
@@ -134,6 +134,11 @@ fn crc_of(source: &dyn Source) -> io::Result<Crc32> {
 }
 
 impl Donor {
+    /// Whether it has this name, in any folder and letter case.
+    pub fn is_named(&self, name: &str) -> bool {
+        let own = self.member.as_ref().map_or(&*self.file, Path::new).file_name();
+        own.zip(Path::new(name).file_name()).is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
+    }
     fn member(file: PathBuf, source: Arc<dyn Source>, entry: &Entry, start: u64) -> Self {
         let data =
             Extent::Range(source, start..start.saturating_add(entry.compressed_size())).into();

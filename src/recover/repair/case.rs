@@ -135,6 +135,16 @@ impl<'a> Case<'a> {
         self.member.records == Records::Both && self.room() > longest
     }
 
+    /// Whether the CRC is from a descriptor that is not where its length puts it, and so may be a
+    /// later member's.
+    pub fn has_stray_descriptor(&self) -> bool {
+        let entry = &self.hypothesis.entry;
+        let trailer = self.room().checked_sub(entry.compressed_size());
+        self.member.records == Records::LocalOnly
+            && entry.header.flags.has(Flags::DESCRIPTOR)
+            && !trailer.is_some_and(|length| descriptor::LENGTHS.contains(&length))
+    }
+
     /// Whether a candidate could be told right from wrong.
     pub fn can_be_judged(&self) -> bool {
         let (Hypothesis { entry, start, .. }, source) =

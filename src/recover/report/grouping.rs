@@ -206,7 +206,10 @@ impl Group<'_> {
     /// unless that record can have been the directory's first.
     fn hole_over_members(&self, end: u64, slack: u64, input: &dyn Input) -> Result<Option<u64>> {
         let source = input.source();
-        let is_member_next = source.has(end, LocalRecord::SIGNATURE)?;
+        let mut is_member_next = false;
+        for trailer in [0].into_iter().chain(descriptor::LENGTHS).filter(|it| *it <= slack) {
+            is_member_next |= source.has(end.saturating_add(trailer), LocalRecord::SIGNATURE)?;
+        }
         let reach =
             if is_member_next { SECTOR } else { slack + LocalRecord::SIGNATURE.len() as u64 };
         let next = end..end.saturating_add(reach);

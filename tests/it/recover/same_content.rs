@@ -176,3 +176,25 @@ mod program {
         );
     }
 }
+
+#[test]
+fn a_member_never_gets_the_content_of_the_next_by_its_descriptor() {
+    let first = file("FIRST", Method::DEFLATE, content::text(1, 150));
+    let second = file("SECOND", Method::DEFLATE, content::executable(2, 9000));
+    let sample = Sample::new(vec![first, second]).with_descriptors(b"PK\x07\x08");
+    let (whole, data) = (sample.without_directory(), &sample.parts[1].data);
+    let boundary = sample.parts[0].data.end - 20..data.start + 20;
+    let noise = content::random(3, boundary.len());
+    // The last loses so much that the two together are nearly as long as the second alone.
+    let all_first = sample.parts[0].data.len();
+    for damaged in [
+        zeroed(&whole, boundary.clone()),
+        spliced(&whole, boundary.clone(), &noise),
+        spliced(&whole, boundary.start..data.start + all_first, &[]),
+    ] {
+        let content = sample.files[1].content.clone();
+        let recovery = recover_with(RecoverOptions::new().budget(1 << 20), damaged, &[content]);
+        let first = nth(&recovery, 0);
+        assert_eq!((first.entry().name(), first.condition().is_sound()), ("FIRST", false));
+    }
+}

@@ -57,6 +57,9 @@ impl Strategy for SameContent {
 /// in the clear where it was encrypted, nor under a password that it never had.
 fn take(case: &Case<'_>, donor: Donor) -> Result<Option<Confirmed>> {
     let wanted = &case.hypothesis;
+    if case.has_stray_descriptor() && !donor.is_named(wanted.entry.name()) {
+        return Ok(None);
+    }
     let password = match (wanted.entry.cipher(), donor.entry.cipher()) {
         (None, None) => return case.confirm(donor.give_to(wanted, damage(case))),
         _ if donor.is_twin_of(&wanted.entry) => {
