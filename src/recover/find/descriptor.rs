@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::variants;
 use crate::error::Result;
 use crate::format::header::{CrcAndSizes, Descriptor, LocalRecord};
-pub(in crate::recover) use crate::read::descriptor::{LENGTHS, LONGEST, next};
+pub(in crate::recover) use crate::read::descriptor::{LENGTHS, LONGEST, length_before, next};
 use crate::read::source::{Direction, Source};
 
 /// The descriptor that ends `room`, perhaps after a transfer in text mode. It counts only if the data

@@ -12,6 +12,7 @@ use super::signatures::{SignatureIndex, is_sane_name};
 use super::variants::RecordVariant;
 use crate::codec::Method;
 use crate::error::Result;
+use crate::format::entry::Entry;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, CrcAndSizes, LocalRecord};
 use crate::limits::Limit;
@@ -193,7 +194,9 @@ impl Walk<'_> {
         let mut possible = starts.within(self.cursor..=listed.room_end);
         // Only if nothing has shifted around it can data that fails be taken for its own.
         let is_in_place = listed.header.by_next == listed.header.by_previous;
-        let agreed = possible.iter().copied().find(|start| is_in_place && starts.agree_on(*start));
+        let by_end = self.start_before(listed.end.both(), &member.hypothesis.entry)?;
+        let is_agreed = |start: &u64| starts.agree_on(*start) && by_end.contains(&(*start).into());
+        let agreed = possible.iter().copied().find(|start| is_in_place && is_agreed(start));
         let is_empty = member.hypothesis.entry.compressed_size() == 0;
         possible.order_by_key(|start| Some(*start) != agreed);
         possible.extend(is_empty.then_some(self.cursor));
@@ -212,6 +215,18 @@ impl Walk<'_> {
             _ => {}
         }
         Ok(Some(member))
+    }
+
+    /// Where the data starts if the member has one of these `ends`, by the descriptor that is there.
+    fn start_before(&self, ends: [i128; 2], entry: &Entry) -> Result<[i128; 2]> {
+        let mut starts = ends.map(|end| end - i128::from(entry.compressed_size()));
+        if entry.header.flags.has(Flags::DESCRIPTOR) {
+            for (start, end) in starts.iter_mut().zip(ends) {
+                let (source, end) = (self.signatures.source, end.try_into().unwrap_or(0));
+                *start -= i128::from(descriptor::length_before(source, end, entry.sums)?);
+            }
+        }
+        Ok(starts)
     }
 
     /// Whether the same directory lists the last member at the same offset.
@@ -285,12 +300,11 @@ impl Walk<'_> {
                 || (is_reduce && starts_well(LONGEST_SAMPLE + LONGEST_FOLLOWER_SETS)?));
         }
         // Decoding tells nothing here, so it has to be where an archive's first member would be.
-        let is_first = *at == 0
-            || (entry.modified().is_valid()
-                && (at.is_multiple_of(SECTOR)
-                    || (self.found.is_empty() && signatures.source.bytes(0, 2)? == b"MZ")));
+        let is_first = entry.modified().is_valid()
+            && (at.is_multiple_of(SECTOR)
+                || (self.found.is_empty() && signatures.source.bytes(0, 2)? == b"MZ"));
         let is_cut_off = next_record == length || may_hold_archive(signatures.source, hypothesis)?;
-        Ok(is_first && (hypothesis.end() <= length || is_cut_off))
+        Ok(*at == 0 || (is_first && (hypothesis.end() <= length || is_cut_off)))
     }
 }
 

@@ -11,6 +11,7 @@ use memchr::memmem;
 use super::{Input, SECTOR, may_be_disk};
 use crate::codec::Method;
 use crate::error::Result;
+use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
 use crate::format::header::LocalRecord;
 use crate::order::Order;
@@ -93,7 +94,7 @@ fn as_it_lies(input: &Arc<dyn Input>, member: &FoundMember) -> Result<Option<Hol
         // Bytes were lost or added, and nothing tells where.
         (None, Some(end)) if end != hypothesis.end() => return Ok(None),
         (None, _) if hypothesis.end() <= room.end => Vec::from_iter(Some(start..hypothesis.end())),
-        (None, _) if room.end == input.length() => {
+        (None, _) if room.end == input.length() && !has_end_record(input.source(), &room)? => {
             vec![start..before_padding(input.source(), room.clone())?, room.end..room.end]
         }
         (None, _) => return Ok(None),
@@ -181,6 +182,13 @@ fn before_descriptor(source: &dyn Source, member: &FoundMember, end: u64) -> Res
         }
     };
     Ok(end - length)
+}
+
+/// Whether `room` ends as an archive does. The file has then lost its middle, and not its end.
+fn has_end_record(source: &dyn Source, room: &Range<u64>) -> Result<bool> {
+    let from = room.start.max(room.end.saturating_sub(SECTOR));
+    let tail = source.bytes(from, (room.end - from) as usize)?;
+    Ok(memmem::find(&tail, EndRecord::SIGNATURE).is_some())
 }
 
 /// Where the bytes of a file that was cut short end, without what a transfer or a disk has added.

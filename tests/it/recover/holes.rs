@@ -11,6 +11,7 @@ use proptest::prelude::*;
 
 use super::sample::*;
 use crate::support::content;
+use crate::support::outside::peer;
 use crate::support::streams::seeded;
 
 const SECTOR: usize = 512;
@@ -202,6 +203,32 @@ fn zeroed_sectors_in_a_stored_member_that_is_cut_short_are_not_known() {
     let recovery = quickly().open_bytes(zeroed(&sample.bytes[..5000], 2048..2560)).unwrap();
     let start = sample.parts[0].data.start as u64;
     assert_eq!(nth(&recovery, 0).known(), [0..2048 - start, 2700..5000 - start]);
+}
+
+#[test]
+fn a_file_that_has_lost_its_middle_is_not_taken_for_one_cut_short() {
+    let sample = Sample::new(vec![file("A", Method::STORE, content::random(1, 6000))]);
+    let damaged = spliced(&sample.bytes, 2048..sample.directory() + 10, &[]);
+    assert_eq!(nth(&quickly().open_bytes(damaged).unwrap(), 0).known(), []);
+}
+
+#[test]
+fn the_descriptor_tells_where_stored_data_starts_whose_header_is_gone() {
+    let (Some(mut zip), folder) = (peer("zip"), tempfile::tempdir().unwrap()) else { return };
+    let content = content::random(1, 3000);
+    std::fs::write(folder.path().join("A"), content::random(2, 500)).unwrap();
+    std::fs::write(folder.path().join("B"), &content).unwrap();
+    // Info-ZIP's local extra field is four bytes longer than its central one.
+    zip.current_dir(folder.path()).args(["-q", "-0", "-fd", "a.zip", "A", "B"]);
+    assert!(zip.status().unwrap().success());
+    let bytes = std::fs::read(folder.path().join("a.zip")).unwrap();
+    let header = bytes.windows(4).rposition(|it| it == b"PK\x03\x04").unwrap();
+    let recovery = quickly().open_bytes(zeroed(&bytes, header..3 * SECTOR)).unwrap();
+    let [Range { start, end: 3000 }] = nth(&recovery, 1).known()[..] else {
+        panic!("{recovery:#?}")
+    };
+    let start = start as usize;
+    assert!(content_of(&recovery, nth(&recovery, 1))[start..] == content[start..]);
 }
 
 #[test]

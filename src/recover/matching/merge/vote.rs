@@ -172,9 +172,20 @@ impl<'a> Comparison<'a> {
     }
 
     /// What can be said with no CRC to confirm it: each stretch of the data in turn, and its
-    /// slices if the pieces that have no filler there agree, or most of them do.
+    /// slices if the pieces that have no filler there agree, or most of them do. Once a sector
+    /// of noise has shown, one piece alone is not believed.
     pub fn consensus(&self) -> impl Iterator<Item = (Range<usize>, Option<Vec<Slice>>)> {
-        let settle = |cell: &Cell| self.majority(&self.credible(cell), &cell.range);
+        let is_noise = |cell: &Cell| {
+            let voters = self.credible(cell);
+            cell.range.len() >= SMALLEST_SECTOR
+                && voters.len() > 1
+                && self.majority(&voters, &cell.range).is_none()
+        };
+        let fewest_voters = 1 + usize::from(self.cells.iter().any(is_noise));
+        let settle = move |cell: &Cell| {
+            let voters = Some(self.credible(cell)).filter(|it| it.len() >= fewest_voters)?;
+            self.majority(&voters, &cell.range)
+        };
         self.cells.iter().map(move |cell| (cell.range.clone(), settle(cell)))
     }
 }

@@ -45,7 +45,8 @@ impl Strategy for OtherCopies {
 
 /// `None` if no copy has anything that the input has not.
 fn pieces(case: &Case<'_>) -> Result<Option<Merge>> {
-    let Some(matcher) = case.matcher().filter(|_| case.is_likeliest) else { return Ok(None) };
+    let is_sure = case.is_likeliest && !case.has_stray_descriptor();
+    let Some(matcher) = case.matcher().filter(|_| is_sure) else { return Ok(None) };
     let memory_left = case.circumstances.memory_left;
     let merge = matcher.pieces((case.found, case.member), memory_left, case.budget.options)?;
     Ok(merge.inspect_err(|_| case.budget.give_up(GaveUp::Memory)).ok().filter(Merge::has_news))
