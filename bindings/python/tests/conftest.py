@@ -1,8 +1,15 @@
+import signal
 import zipfile
 
 import pytest
 
 from support import TEXT
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heard():
+    """A shell's background job ignores SIGINT, and then nothing would stop the endless reads."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
