@@ -52,6 +52,15 @@ impl<'a> BitReader<'a> {
         Self { input, rest: input, bits: carry.bits.into(), count: carry.count.into() }
     }
 
+    /// A reader that has consumed `input` up to `bit`.
+    #[inline(always)]
+    pub fn at(input: &'a [u8], bit: u64) -> Result<Self, Starved> {
+        let rest = usize::try_from(bit / 8).ok().and_then(|byte| input.get(byte..));
+        let mut reader = Self { input, rest: rest.ok_or(Starved)?, bits: 0, count: 0 };
+        reader.refill();
+        reader.consume(bit as u32 % 8).map(|()| reader)
+    }
+
     /// Runs `action` on a copy of the reader, which a loop can keep in registers.
     #[inline(always)]
     pub fn locally<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
@@ -158,7 +167,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// The bits consumed from the input, for a reader that began with no carry.
-    #[inline]
+    #[inline(always)]
     pub fn position(&self) -> u64 {
         8 * (self.input.len() - self.rest.len()) as u64 - u64::from(self.count)
     }

@@ -1,6 +1,6 @@
 //! What Reduce, Implode, DCL and Deflate share: each is LZ77, a series of literals and matches.
 
-use super::bit_reader::{BitReader, Carry, Starved};
+use super::bit_reader::{BitReader, Starved};
 use super::fault::Fault;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +61,7 @@ pub(crate) trait Grammar {
     fn read_token(&self, context: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop>;
 
     /// Reads the token at `cursor`, which moves past it or past an end marker.
-    #[inline]
+    #[inline(always)]
     fn token_at(&self, stream: &[u8], cursor: &mut Cursor) -> Result<Token, Stop> {
         let mut input = cursor.reader(stream)?;
         let mut context = cursor.context;
@@ -94,9 +94,8 @@ impl Cursor {
         read(&mut input).inspect(|_| self.bit = input.position())
     }
 
-    #[inline]
+    #[inline(always)]
     fn reader(self, stream: &[u8]) -> Result<BitReader<'_>, Starved> {
-        let mut input = BitReader::new(stream, Carry::default());
-        input.skip(self.bit).map(|()| input)
+        BitReader::at(stream, self.bit)
     }
 }

@@ -34,7 +34,7 @@ impl Section {
         matches!(self, Self::Block(Block { kind: BlockKind::Stored(_), .. }))
     }
 
-    #[inline]
+    #[inline(always)]
     fn token_at(&self, bytes: &[u8], cursor: &mut Cursor) -> Result<Token, Stop> {
         match self {
             Self::Whole(tables) => tables.token_at(bytes, cursor),
