@@ -285,8 +285,8 @@ fn link_prefixes<const LENGTH: u32>(bytes: &[u8], links: &mut Vec<u16>) {
     // The low 16 bits of the last position with each hash.
     let mut heads = [0_u16; 1 << HASH_BITS];
     links.resize(bytes.len() - 3, 0);
-    for (position, (link, word)) in links.iter_mut().zip(bytes.windows(4)).enumerate() {
-        let word = u32::from_le_bytes([word[0], word[1], word[2], word[3]]);
+    for (position, link) in links.iter_mut().enumerate() {
+        let word = u32::from_le_bytes(fixed::load(bytes, position));
         let prefix = word & u32::MAX >> (32 - 8 * LENGTH);
         let head = &mut heads[(prefix.wrapping_mul(0x9e37_79b1) >> (32 - HASH_BITS)) as usize];
         *link = (position as u16).wrapping_sub(*head);

@@ -120,7 +120,12 @@ impl PairCounts {
         let Some(row) = &self.rows[usize::from(last)] else { return Vec::new() };
         let count = |byte: u8| row[usize::from(byte)];
         // A follower saves at most 7 bits each time, and takes 8 to list.
-        let mut followers: Vec<u8> = (0..=255).filter(|&byte| count(byte) > 1).collect();
+        let mut followers = Vec::new();
+        for (byte, count) in row.iter().enumerate() {
+            if *count > 1 {
+                followers.push(byte as u8);
+            }
+        }
         followers.order_by_key(|&byte| Reverse(count(byte)));
 
         let total: u64 = row.iter().sum();
