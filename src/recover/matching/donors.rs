@@ -139,6 +139,7 @@ impl Donor {
         let own = self.member.as_ref().map_or(&*self.file, Path::new).file_name();
         own.zip(Path::new(name).file_name()).is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
     }
+
     fn member(file: PathBuf, source: Arc<dyn Source>, entry: &Entry, start: u64) -> Self {
         let data =
             Extent::Range(source, start..start.saturating_add(entry.compressed_size())).into();

@@ -107,7 +107,8 @@ def run(
         if cause not in told:
             raise exception
     if not records and not transcript["succeeded"]:
-        problems = [text for text in transcript["messages"] if text.startswith(_ERROR_LABEL)]
+        messages = transcript["messages"]
+        problems = [text for text in messages if text.startswith(_ERROR_LABEL)] or messages
         raise OSError("; ".join(text.removeprefix(_ERROR_LABEL) for text in problems))
     return records
 
