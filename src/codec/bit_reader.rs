@@ -47,18 +47,9 @@ pub(super) fn bits_at(input: &[u8], bit: usize) -> Option<u64> {
 pub(super) fn rarely() {}
 
 impl<'a> BitReader<'a> {
-    #[inline]
+    #[inline(always)]
     pub fn new(input: &'a [u8], carry: Carry) -> Self {
         Self { input, rest: input, bits: carry.bits.into(), count: carry.count.into() }
-    }
-
-    /// A reader that has consumed `input` up to `bit`.
-    #[inline(always)]
-    pub fn at(input: &'a [u8], bit: u64) -> Result<Self, Starved> {
-        let rest = usize::try_from(bit / 8).ok().and_then(|byte| input.get(byte..));
-        let mut reader = Self { input, rest: rest.ok_or(Starved)?, bits: 0, count: 0 };
-        reader.refill();
-        reader.consume(bit as u32 % 8).map(|()| reader)
     }
 
     /// Runs `action` on a copy of the reader, which a loop can keep in registers.
@@ -146,7 +137,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Drops any number of bits.
-    #[inline]
+    #[inline(always)]
     pub fn skip(&mut self, count: u64) -> Result<(), Starved> {
         let Some(beyond) = count.checked_sub(self.count.into()) else {
             return self.consume(count as u32);

@@ -1,6 +1,6 @@
 //! What Reduce, Implode, DCL and Deflate share: each is LZ77, a series of literals and matches.
 
-use super::bit_reader::{BitReader, Starved};
+use super::bit_reader::{BitReader, Carry, Starved};
 use super::fault::Fault;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,6 +96,7 @@ impl Cursor {
 
     #[inline(always)]
     fn reader(self, stream: &[u8]) -> Result<BitReader<'_>, Starved> {
-        BitReader::at(stream, self.bit)
+        let mut input = BitReader::new(stream, Carry::default());
+        input.skip(self.bit).map(|()| input)
     }
 }
