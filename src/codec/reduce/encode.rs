@@ -119,10 +119,11 @@ impl PairCounts {
     fn cheapest_set(&self, last: u8) -> Vec<u8> {
         let Some(row) = &self.rows[usize::from(last)] else { return Vec::new() };
         let count = |byte: u8| row[usize::from(byte)];
-        // A follower saves at most 7 bits each time, and takes 8 to list.
+        // A loop, since `filter` stays a call for each byte without link-time optimisation.
         let mut followers = Vec::new();
-        for (byte, count) in row.iter().enumerate() {
-            if *count > 1 {
+        for (byte, &times) in row.iter().enumerate() {
+            // A follower saves at most 7 bits each time, and takes 8 to list.
+            if times > 1 {
                 followers.push(byte as u8);
             }
         }
