@@ -48,7 +48,6 @@ mod limits;
 pub mod lists;
 mod monitor;
 mod note;
-mod order;
 mod read;
 pub mod recover;
 #[cfg(any(unix, windows))]

@@ -12,7 +12,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::header::SPANNING_MARKER;
 use crate::image::{Image, ImageFile};
 use crate::limits::Limit;
-use crate::order::Order;
 use crate::read::{Part, ReadOptions, Source};
 use crate::text::path_text;
 
@@ -55,7 +54,7 @@ impl ReadOptions {
                 GivenDisk::Plain(source) => parts.push((path, source)),
                 GivenDisk::Image { mut files, .. } => {
                     files.retain(|file| Some(set_name(file)) == name);
-                    files.order_by_key(|file| Part::of(Path::new(file.path())));
+                    files.sort_by_key(|file| Part::of(Path::new(file.path())));
                     parts.extend(files.into_iter().map(|file| {
                         let shown = format!("{}!{}", path_text(&path), file.path());
                         (shown.into(), Arc::new(file) as _)
@@ -102,7 +101,7 @@ fn sort_by_label(given: &mut Vec<(PathBuf, GivenDisk)>) {
     let has_label: Vec<bool> = given.iter().map(|(_, disk)| number(disk).is_some()).collect();
     let (mut labelled, others): (Vec<_>, Vec<_>) =
         given.drain(..).partition(|(_, disk)| number(disk).is_some());
-    labelled.order_by_key(|(_, disk)| number(disk));
+    labelled.sort_by_key(|(_, disk)| number(disk));
     let (mut labelled, mut others) = (labelled.into_iter(), others.into_iter());
     let next = |has_label| if has_label { labelled.next() } else { others.next() };
     given.extend(has_label.into_iter().filter_map(next));

@@ -1,7 +1,5 @@
 //! Optimal prefix-code lengths under a length limit, by Larmore and Hirschberg's package-merge.
 
-use crate::order::Order;
-
 /// The code length of each symbol that makes the coded data smallest, with none above `limit`.
 ///
 /// A symbol that never occurs gets 0, and a lone one gets 1. Any other code is complete. A `limit`
@@ -9,7 +7,7 @@ use crate::order::Order;
 /// on every run. Time and memory grow with the number of symbols times the limit.
 pub(super) fn code_lengths(counts: &[u64], limit: u8) -> Vec<u8> {
     let mut symbols: Vec<usize> = (0..counts.len()).filter(|&symbol| counts[symbol] > 0).collect();
-    symbols.order_by_key(|&symbol| counts[symbol]);
+    symbols.sort_by_key(|&symbol| counts[symbol]);
     let mut lengths = vec![0; counts.len()];
     if symbols.len() < 2 {
         symbols.iter().for_each(|&symbol| lengths[symbol] = 1);

@@ -11,7 +11,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::safe_path::SafePath;
 use crate::image::{Image, ImageFile};
 use crate::limits::{Budget, Limit};
-use crate::order::Order;
 use crate::read::{NamedSources, ReadOptions, Source};
 
 /// A smaller file is not looked at for the sake of a hint. The smallest PC floppy has 160 KB.
@@ -90,7 +89,7 @@ impl ImageFolder {
                 Err(error) => damage.push(self.renamed(error)),
             }
         }
-        files.order_by(|a, b| a.path().split('/').cmp(b.path().split('/')));
+        files.sort_by(|a, b| a.path().split('/').cmp(b.path().split('/')));
         Ok(ImageFiles { image: self.path.clone(), files, damage })
     }
 

@@ -17,7 +17,6 @@ use super::staged::Staged;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::safe_path::{Platform, Rename, SafePath};
 use crate::note::Note;
-use crate::order::Order;
 use crate::report::{MemberReport, Outcome};
 use crate::staging::close;
 
@@ -224,7 +223,7 @@ impl Destination {
     /// Gives folders their dates and permissions. Call this last: new content would change a date
     /// again, and the permissions may shut us out.
     pub fn finish_folders(&self, mut folders: Vec<(Metadata, &SafePath)>) {
-        folders.order_by_key(|(_, path)| Reverse(*path));
+        folders.sort_by_key(|(_, path)| Reverse(*path));
         for (metadata, path) in folders {
             // If the folder could not be made, its member has failed and said why. And a date is
             // not worth a failure.

@@ -11,7 +11,6 @@ use crate::error::{ErrorKind, Result};
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::safe_path::SafePath;
 use crate::note::Note;
-use crate::order::Order;
 use crate::read::Conversion;
 use crate::read::digest::NewDigest;
 use crate::report::{MemberReport, Outcome};
@@ -53,7 +52,7 @@ impl Extraction {
             threads.map(self.chosen.len(), || (), one).into_iter().flatten().collect();
         reports.extend(self.make_links(members));
         self.finish_folders(members);
-        reports.order_by_key(MemberReport::index);
+        reports.sort_by_key(MemberReport::index);
         reports
     }
 

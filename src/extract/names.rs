@@ -11,7 +11,6 @@ use crate::format::entry::EntryKind;
 use crate::format::safe_path::{Rename, SafePath};
 use crate::format::unique_paths::plan;
 pub(crate) use crate::format::unique_paths::{Planned, Taken};
-use crate::order::Order;
 
 /// Marks a file whose content did not check out.
 pub(super) const PARTIAL_SUFFIX: &str = ".partial";
@@ -57,7 +56,7 @@ impl Plan {
         for (_, planned) in paths.iter_mut().filter(|(position, _)| is_partial(position)) {
             planned.path = taken.beside(&planned.path, PARTIAL_SUFFIX);
         }
-        paths.order_by_key(|(position, _)| *position);
+        paths.sort_by_key(|(position, _)| *position);
         Self { paths, taken }
     }
 

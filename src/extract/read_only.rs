@@ -14,7 +14,6 @@ mod platform {
     use crate::extract::folders::Folder;
     use crate::extract::metadata::Metadata;
     use crate::format::safe_path::SafePath;
-    use crate::order::Order;
 
     const OWNER_MAY_ALL: u32 = 0o700;
 
@@ -36,7 +35,7 @@ mod platform {
                 })
                 .filter(|(_, mode)| mode & OWNER_MAY_ALL != OWNER_MAY_ALL)
                 .collect();
-            locked.order();
+            locked.sort();
             let unlock = |(path, mode): (&SafePath, u32)| {
                 let found = root.dir.symlink_metadata(path.as_str()).ok()?;
                 let before = found.permissions();

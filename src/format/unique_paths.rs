@@ -5,7 +5,6 @@ use std::hash::{BuildHasher, RandomState};
 
 use super::entry::EntryKind;
 use super::safe_path::{Platform, Rename, SafePath};
-use crate::order::Order;
 
 /// Whether names that differ only in letter case are different files. On a FAT drive they are not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,7 +71,7 @@ pub(crate) fn plan<N: AsRef<str>>(
         files.extend((kind != EntryKind::Folder).then_some(planned.len()));
         planned.push(Planned { path, rename });
     }
-    files.order_by_key(|index| planned[*index].rename.is_some());
+    files.sort_by_key(|index| planned[*index].rename.is_some());
     files.retain(|index| !taken.claim(planned[*index].path.as_str()));
 
     let mut last_numbers = HashMap::new();

@@ -16,7 +16,6 @@ use std::ops::Range;
 
 use super::error::{LineError, LineFault};
 use super::lines::{Layout, Lines};
-use crate::order::Order;
 
 const READ: &str = "+";
 /// Not tried, not trimmed, not scraped, and bad.
@@ -73,7 +72,7 @@ impl Mapfile {
     }
 
     fn of(mut blocks: Vec<Block>) -> Result<Self, LineError> {
-        blocks.order_by_key(|block| block.range.start);
+        blocks.sort_by_key(|block| block.range.start);
         if let Some([a, b]) = blocks.windows(2).find(|pair| pair[1].range.start < pair[0].range.end)
         {
             return Err(LineError { line: a.line.max(b.line), fault: LineFault::BlocksOverlap });

@@ -11,7 +11,6 @@ use crate::extract::names::wanted_name;
 use crate::extract::{Existing, ExtractOptions, Extraction};
 use crate::format::entry::Entry;
 use crate::format::safe_path::SafePath;
-use crate::order::Order;
 use crate::read::Conversion;
 use crate::read::digest::NewDigest;
 use crate::report::{MemberReport, Outcome};
@@ -55,7 +54,7 @@ impl Recovery {
             }
             self.options.monitor.check()?;
         }
-        reports.order_by_key(MemberReport::index);
+        reports.sort_by_key(MemberReport::index);
         Ok(reports)
     }
 }

@@ -8,7 +8,6 @@ use super::loose::{Loose, folded, last_name};
 use super::member::Member;
 use super::report::{Finding, LooseFile, Remark, Stray, Verdict};
 use super::scan::Scan;
-use crate::order::Order;
 
 /// A file, by its position, and the part of it that matches.
 #[derive(Clone, Copy)]
@@ -49,7 +48,7 @@ impl<'a> Matching<'a> {
             expected.iter().for_each(|member| files_at[*member].push(file));
         }
         for (member, at_path) in members.iter().zip(&mut files_at) {
-            at_path.order_by_key(|file| !files[*file].names.contains(&member.names[0]));
+            at_path.sort_by_key(|file| !files[*file].names.contains(&member.names[0]));
         }
         let mut matching = Self {
             members,
@@ -133,7 +132,7 @@ impl<'a> Matching<'a> {
         // Files come in the order of their paths. With the members in that order too, those that
         // have one name and content in several folders pair off folder by folder.
         let mut unmatched = self.unmatched();
-        unmatched.order_by(|a, b| {
+        unmatched.sort_by(|a, b| {
             self.members[*a].name().split('/').cmp(self.members[*b].name().split('/'))
         });
         for index in unmatched {
@@ -187,7 +186,7 @@ impl<'a> Matching<'a> {
     fn match_by_content(&mut self) {
         let mut offers: Vec<Match> =
             (0..self.files.len()).flat_map(|file| self.offers(file)).collect();
-        offers.order_by_key(|found| found.hit.fit);
+        offers.sort_by_key(|found| found.hit.fit);
         let (mut best, mut queues) = (HashMap::new(), HashMap::<_, VecDeque<_>>::new());
         for found in offers {
             if self.is_convincing(&found) {

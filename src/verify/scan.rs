@@ -15,7 +15,6 @@ use super::member::Member;
 use crate::error::Result;
 use crate::format::crc::Crc32;
 use crate::monitor::Monitor;
-use crate::order::Order;
 
 const CHUNK: u64 = 256 << 10;
 /// What disks and transfers pad with: zeros, Ctrl-Z, the marks of a fresh format, erased flash.
@@ -37,7 +36,7 @@ impl Sought {
     pub fn new(members: &[Member]) -> Self {
         let mut contents: Vec<_> =
             members.iter().flat_map(|member| &member.contents).copied().collect();
-        contents.order();
+        contents.sort();
         contents.dedup();
         Self { contents, searches_everywhere: false }
     }
@@ -286,7 +285,7 @@ impl<'a> Scanner<'a> {
             self.try_lengths(before_tail, tail);
         }
         let rewritten = if whole.is_empty() { self.rewritten(tail) } else { Vec::new() };
-        self.matched.order_by_key(|(_, length)| std::cmp::Reverse(*length));
+        self.matched.sort_by_key(|(_, length)| std::cmp::Reverse(*length));
         let kept = self.matched.iter().enumerate();
         let kept =
             kept.filter(|(rank, (content, _))| *rank < MOST_HITS || self.is_expected(content));

@@ -8,7 +8,6 @@ use super::WriteNote;
 use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
 use crate::format::extra::{Extra, Id};
-use crate::order::Order;
 
 /// A header's extra data has a 16-bit length, and must leave room for a Zip64 field.
 const ROOM: usize = u16::MAX as usize - 32;
@@ -52,7 +51,7 @@ impl ExtraFields {
             }
             new
         });
-        dropped.order();
+        dropped.sort();
         dropped.dedup();
         notes.extend(dropped.into_iter().map(WriteNote::FieldDropped));
         if entry.local_extra().is_malformed() || entry.extra().is_malformed() {

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::io;
 
 use crate::cli::output::figures::grouped;
-use crate::order::Order;
 use crate::{Entry, Method};
 
 /// For each method: its members, their bytes, and their compressed bytes.
@@ -29,7 +28,7 @@ impl Methods {
             ))?;
         }
         let mut rows = Vec::from_iter(&self.0);
-        rows.order();
+        rows.sort();
         rows.into_iter().try_for_each(|(method, sums)| {
             let [members, size, compressed] = sums.map(grouped);
             say(&format!("{method:<14} {members:>12} {size:>18} {compressed:>18}"))

@@ -2,8 +2,6 @@
 
 use std::fmt::Write;
 
-use crate::order::Order;
-
 pub(crate) use crate::text::printable_path as path;
 
 /// `1,234,567`.
@@ -21,7 +19,7 @@ pub fn grouped(number: u64) -> String {
 
 /// Each of `values` once, in order, with how often it occurs.
 pub fn frequencies<T: Ord + Clone>(mut values: Vec<T>) -> Vec<(T, String)> {
-    values.order();
+    values.sort();
     values.chunk_by(T::eq).map(|same| (same[0].clone(), grouped(same.len() as u64))).collect()
 }
 

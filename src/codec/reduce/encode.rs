@@ -12,7 +12,6 @@ use crate::codec::encoder::{EncodeError, EncoderKind, Rewind};
 use crate::codec::match_finder::{FirstPass, Rules, Token};
 use crate::codec::method::Method;
 use crate::codec::settings::{Compression, StreamFormat};
-use crate::order::Order;
 
 pub(crate) const ENCODER: EncoderKind = EncoderKind::With(encode);
 
@@ -127,7 +126,7 @@ impl PairCounts {
                 followers.push(byte as u8);
             }
         }
-        followers.order_by_key(|&byte| Reverse(count(byte)));
+        followers.sort_by_key(|&byte| Reverse(count(byte)));
 
         let total: u64 = row.iter().sum();
         let (mut best_size, mut best_bits, mut hits) = (0, 8 * total, 0);

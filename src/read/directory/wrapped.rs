@@ -8,7 +8,6 @@ use super::records::Directory;
 use crate::codec::Method;
 use crate::format::entry::Entry;
 use crate::format::header::{LAP, LocalRecord};
-use crate::order::Order;
 use crate::read::source::Source;
 
 /// Bounds the reads for one member. It allows for archives of 1 TiB.
@@ -42,7 +41,7 @@ pub(crate) fn restore(source: &dyn Source, directory: &mut Directory) -> bool {
 
 fn restore_sizes(entries: &mut [Entry], directory_offset: u64) {
     let mut in_order: Vec<&mut Entry> = entries.iter_mut().collect();
-    in_order.order_by_key(|entry| entry.place.offset);
+    in_order.sort_by_key(|entry| entry.place.offset);
     let mut next = directory_offset;
     for entry in in_order.into_iter().rev() {
         restore_size(entry, next.saturating_sub(entry.place.offset));

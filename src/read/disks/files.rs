@@ -9,7 +9,6 @@ use super::by_name::Finder;
 use super::names::{DiskNames, Part};
 use super::set::DiskSource;
 use crate::error::{Error, Result};
-use crate::order::Order;
 use crate::read::source::{FileSource, Source, open_disk};
 use crate::read::{Archive, ReadOptions};
 
@@ -89,7 +88,7 @@ impl<N: Into<PathBuf>, S: Source + 'static> FromIterator<(N, S)> for NamedSource
 impl fmt::Debug for NamedSources {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut names = Vec::from_iter(self.0.keys());
-        names.order();
+        names.sort();
         f.debug_list().entries(names).finish()
     }
 }

@@ -8,7 +8,6 @@ use std::io;
 use super::set::DiskMap;
 use crate::format::entry::Entry;
 use crate::format::header::LocalRecord;
-use crate::order::Order;
 use crate::read::directory::end::End;
 use crate::read::directory::records::Directory;
 use crate::read::source::{Direction, Source};
@@ -26,7 +25,7 @@ pub(crate) fn map(source: &dyn Source, end: &End, directory: &Directory) -> io::
     starts[0] = Some(0);
 
     let mut in_order: Vec<&Entry> = directory.entries.iter().collect();
-    in_order.order_by_key(|entry| entry.place);
+    in_order.sort_by_key(|entry| entry.place);
     // No later member can start before this.
     let mut reached = 0u64;
     for on_disk in in_order.chunk_by(|a, b| a.place.disk == b.place.disk) {

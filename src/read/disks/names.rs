@@ -8,7 +8,6 @@ use std::sync::OnceLock;
 
 use super::files::Files;
 use crate::format::header::Disk;
-use crate::order::Order;
 
 /// One file of a set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -96,7 +95,7 @@ impl DiskNames {
                 siblings.into_iter().filter_map(|path| Some((Part::of(&path)?, path))),
             );
             // Of two sets that differ only in case, the one spelled as given wins.
-            parts.order_by_key(|(part, path)| {
+            parts.sort_by_key(|(part, path)| {
                 (*part, Reverse((path.file_stem() == given.file_stem(), path.clone())))
             });
             parts.dedup_by_key(|(part, _)| *part);

@@ -12,7 +12,6 @@ use crate::format::end::is_padding;
 use crate::format::entry::Entry;
 use crate::format::flags::Flags;
 use crate::format::header::{LocalRecord, Place};
-use crate::order::Order;
 use crate::read::directory::end::{End, first_header};
 use crate::read::member::descriptor;
 use crate::read::source::Source;
@@ -50,7 +49,7 @@ pub(super) fn trim_within_members(
     directory: Place,
 ) -> io::Result<()> {
     let mut in_order: Vec<&Entry> = entries.iter().filter(|it| it.place < directory).collect();
-    in_order.order_by_key(|entry| entry.place);
+    in_order.sort_by_key(|entry| entry.place);
     let followers = in_order.iter().skip(1).map(|entry| entry.place).chain([directory]);
     let mut all = Vec::new();
     for (entry, next) in in_order.iter().zip(followers) {

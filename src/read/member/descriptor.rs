@@ -10,7 +10,6 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::format::header::{CrcAndSizes, Descriptor};
 use crate::monitor::Monitor;
-use crate::order::Order;
 use crate::read::source::Source;
 
 const CHUNK: u64 = 64 << 10;
@@ -74,7 +73,7 @@ fn parse(bytes: &[u8], position: u64, distance: u64) -> Option<Found> {
         .collect();
     sums.dedup();
     // 64-bit sizes also read as 32-bit ones, with the high half of the first for a size of 0.
-    sums.order_by_key(|sums| sums.size == 0 && distance > 0 && !is_followed(Descriptor::Narrow));
+    sums.sort_by_key(|sums| sums.size == 0 && distance > 0 && !is_followed(Descriptor::Narrow));
     // Twelve zeros at the start of the data are not enough.
     (!sums.is_empty() && (distance > 0 || is_marked)).then_some(Found { sums, position, is_marked })
 }

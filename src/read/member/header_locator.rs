@@ -9,7 +9,6 @@ use std::sync::OnceLock;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::header::{Disk, LocalRecord};
-use crate::order::Order;
 use crate::read::disks::set::{DiskMap, MissingDisk};
 use crate::read::source::Source;
 use crate::read::source::read_ahead::ReadAhead;
@@ -122,7 +121,7 @@ impl HeaderLocator {
         let sorted = self.by_position.get_or_init(|| {
             let mut sorted: Vec<_> =
                 entries.iter().map(|entry| (self.stated(entry), entry.index)).collect();
-            sorted.order();
+            sorted.sort();
             sorted
         });
         let start = self.stated(entry);

@@ -8,7 +8,6 @@ use super::scan::Kind;
 use super::signatures::{SignatureIndex, is_sane_name};
 use crate::error::Result;
 use crate::format::header::{Header, LocalRecord};
-use crate::order::Order;
 
 /// How far from its expected place a header may be if it only half resembles the record.
 const NEAR: u128 = 4096;
@@ -143,7 +142,7 @@ fn position(place: i128) -> u64 {
 
 fn by_offset(directory: &Directory) -> Vec<usize> {
     let mut order: Vec<usize> = (0..directory.entries.len()).collect();
-    order.order_by_key(|index| directory.entries[*index].offset);
+    order.sort_by_key(|index| directory.entries[*index].offset);
     order
 }
 
@@ -202,7 +201,7 @@ pub(super) fn pair(
     }
     let orphans = unpaired.headers.iter().filter(|(_, hashes)| hashes.is_some());
     leads.extend(orphans.map(|(at, _)| Lead { at: *at, listed: None }));
-    leads.order_by_key(|lead| lead.at);
+    leads.sort_by_key(|lead| lead.at);
     Ok(leads)
 }
 

@@ -8,7 +8,6 @@ use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, CrcAndSizes, Header, LocalRecord};
-use crate::order::Order;
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
 use crate::recover::input::{Input, holes};
@@ -115,7 +114,7 @@ impl SignatureIndex<'_> {
             LocalRecord::parse(&variant.bytes).is_some_and(|it| is_sane_name(it.name))
         };
         variants.extend(self.mended(&raw, at, LOCAL).into_iter().filter(is_sane));
-        variants.order_by_key(|variant| {
+        variants.sort_by_key(|variant| {
             let local = LocalRecord::parse(&variant.bytes)?;
             let (start, sums) = (at + variant.length, local.sums());
             let fits = local.header.flags.has(Flags::DESCRIPTOR)
@@ -161,7 +160,7 @@ impl SignatureIndex<'_> {
         let raw = self.window(at, 2 * EndRecord::LENGTH as u64)?;
         let plain = raw.get(..EndRecord::LENGTH).map(RecordVariant::as_it_lies);
         let mut variants = Vec::from_iter(plain.into_iter().chain(self.mended(&raw, at, END)));
-        variants.order_by_key(RecordVariant::guesses);
+        variants.sort_by_key(RecordVariant::guesses);
         let parse = |variant: &RecordVariant| {
             let (record, comment_length) = EndRecord::parse(&variant.bytes)?;
             Some(EndVariant { record, comment_at: at + variant.length, comment_length })

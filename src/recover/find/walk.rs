@@ -16,7 +16,6 @@ use crate::format::entry::Entry;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, CrcAndSizes, LocalRecord};
 use crate::limits::Limit;
-use crate::order::Order;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::input::SECTOR;
@@ -75,7 +74,7 @@ pub(super) fn walk(
         limits.check(Limit::Members, walk.found.len() as u64)?;
     }
     let Walk { mut found, mut contents, .. } = walk;
-    contents.order_by_key(|content| content.start);
+    contents.sort_by_key(|content| content.start);
     for directory in &mut *directories {
         let before = contents.partition_point(|content| content.start < directory.until);
         directory.is_nested = before > 0 && contents[before - 1].end >= directory.until;
@@ -99,7 +98,7 @@ fn set_ends(found: &mut [FoundMember], directories: &[Directory], file_length: u
     };
     let members = found.iter().filter(is_placed);
     let mut starts: Vec<u64> = members.map(|it| it.at).chain(outer.map(|it| it.at)).collect();
-    starts.order();
+    starts.sort();
     for member in found.iter_mut().filter(|it| it.state != State::Sound) {
         let next = starts.get(starts.partition_point(|start| *start <= member.at));
         member.end = next.copied().unwrap_or(file_length);
@@ -198,7 +197,7 @@ impl Walk<'_> {
         let is_agreed = |start: &u64| starts.agree_on(*start) && by_end.contains(&(*start).into());
         let agreed = possible.iter().copied().find(|start| is_in_place && is_agreed(start));
         let is_empty = member.hypothesis.entry.compressed_size() == 0;
-        possible.order_by_key(|start| Some(*start) != agreed);
+        possible.sort_by_key(|start| Some(*start) != agreed);
         possible.extend(is_empty.then_some(self.cursor));
         self.checker.try_starts(&mut member, possible)?;
         // The scan passes over a local header with a field that no program writes.

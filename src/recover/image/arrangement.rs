@@ -10,7 +10,6 @@ use super::places::{Name, Places, RangeMap, Space};
 use super::view::View;
 use crate::format::header::LocalRecord;
 use crate::image::{Node, Survey};
-use crate::order::Order;
 use crate::read::source::Source;
 use crate::recover::input::Input;
 
@@ -80,7 +79,7 @@ pub(super) fn arrange(disk: Arc<dyn Input>, survey: Survey, is_sound: bool) -> V
         }
     }
 
-    stretches.order_by_key(|stretch| stretch.anchor);
+    stretches.sort_by_key(|stretch| stretch.anchor);
     let mut positions = RangeMap::default();
     for Stretch { runs, space, .. } in stretches {
         for run in runs {
@@ -129,7 +128,7 @@ impl Arrangement {
 
     /// Tables, folders, bad clusters, and whatever lies outside the volumes.
     fn add_the_rest(&mut self, length: u64) {
-        self.used.order_by_key(|run| run.start);
+        self.used.sort_by_key(|run| run.start);
         let mut done = 0;
         for run in &self.used {
             self.view.push(done..run.start);

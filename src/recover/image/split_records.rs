@@ -15,7 +15,6 @@ use super::view::View;
 use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::header::{CentralRecord, LocalRecord};
-use crate::order::Order;
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
 use crate::recover::find::{self, directory::Directory, is_sane_name};
@@ -79,7 +78,7 @@ fn split_directories(found: &Found) -> Result<Vec<Vec<u64>>> {
     let broken = found.directories.iter().filter(|it| !is_in_one_piece(it) && !it.is_nested);
     let is_in_file = |at: &u64| matches!(found.input.place(*at).space, Space::File { .. });
     unsure.extend(broken.map(|it| it.until.saturating_sub(1)).filter(|at| !is_in_file(at)));
-    unsure.order();
+    unsure.sort();
     let (mut unsure, mut directories, mut steps_left) = (&unsure[..], Vec::new(), MOST_STEPS);
     for _ in 0..MOST_NEIGHBOURHOODS {
         let Some(first) = unsure.first() else { break };
@@ -121,7 +120,7 @@ fn view_with(found: &Found, directories: &[Vec<u64>]) -> View {
             edits.extend(sectors[1..].iter().map(|sector| (*sector, &[][..])));
         }
     }
-    edits.order();
+    edits.sort();
     let (mut view, mut done) = (View::new(Arc::clone(&found.input)), 0);
     for (sector, replacement) in edits {
         view.push(done..sector);

@@ -14,7 +14,6 @@ use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
 use crate::format::header::LocalRecord;
-use crate::order::Order;
 use crate::read::extents::{Extent, Extents};
 use crate::read::source::Source;
 use crate::recover::find::descriptor;
@@ -51,7 +50,7 @@ impl Holed {
             _ => None,
         });
         let mut used: Vec<_> = used.chain(Some(room.end..room.end)).collect();
-        used.order_by_key(|range| range.start);
+        used.sort_by_key(|range| range.start);
         let (mut unused, mut done) = (Vec::new(), room.start);
         for range in used {
             unused.extend(Some(done..range.start.min(room.end)).filter(|it| !it.is_empty()));
@@ -257,7 +256,7 @@ fn holes_in(
             |run: &Range<u64>| input.source().bytes(run.start, 1).is_ok_and(|it| it == [0]);
         holes.extend(fillers.into_iter().filter(|run| has_sector(run) && is_zeros(run)));
     }
-    holes.order_by_key(|hole| hole.start);
+    holes.sort_by_key(|hole| hole.start);
     Ok(holes)
 }
 
@@ -312,7 +311,7 @@ pub(in crate::recover) fn fillers(
     for from in range.clone().step_by(CHUNK as usize) {
         let bytes = source.bytes(from, (CHUNK + 2 * SECTOR).min(range.end - from) as usize)?;
         let mut found = [byte_runs(&bytes), bad_sector_runs(&bytes)].concat();
-        found.order_by_key(|run| run.start);
+        found.sort_by_key(|run| run.start);
         for run in found.into_iter().map(|run| from + run.start as u64..from + run.end as u64) {
             match runs.last_mut() {
                 Some(last) if run.start <= last.end => {

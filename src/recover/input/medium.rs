@@ -8,7 +8,6 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Input, SECTOR};
-use crate::order::Order;
 use crate::read::source::Source;
 
 /// Recovery makes many small reads, so a file of up to this size is read once and held.
@@ -136,7 +135,7 @@ impl Input for Medium {
     fn holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
         let mut holes = self.stated_holes.meeting(range.clone());
         holes.extend(self.failures().sectors.meeting(range));
-        holes.order_by_key(|hole| hole.start);
+        holes.sort_by_key(|hole| hole.start);
         holes
     }
 

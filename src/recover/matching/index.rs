@@ -15,7 +15,6 @@ use crate::error::Result;
 use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
 use crate::image::Image;
-use crate::order::Order;
 use crate::read::Archive;
 use crate::read::source::Source;
 use crate::recover::RecoverOptions;
@@ -66,11 +65,11 @@ impl Index {
         { named }.try_for_each(|file| index.add(file, &options))?;
         index.named = index.files.len();
         { collection }.try_for_each(|file| index.add(file, &options))?;
-        index.contents.order();
+        index.contents.sort();
         index.contents.dedup();
-        index.labels.order();
+        index.labels.sort();
         index.labels.dedup();
-        index.sizes.order();
+        index.sizes.sort();
         Ok(index)
     }
 

@@ -30,7 +30,6 @@ use super::RecoverOptions;
 use super::found::{Found, FoundMember, State};
 use super::input::Input;
 use crate::error::Result;
-use crate::order::Order;
 use index::{FileId, Holds, Index};
 use kinship::{Mapping, Side};
 use outline::{Label, Outline};
@@ -97,7 +96,7 @@ pub(super) fn match_copies(found: &mut Found, options: &RecoverOptions) -> Resul
         matcher.archives.push(OwnArchive { outline, kin: OnceLock::new() });
     }
     // Members from before the input's start all have position 0, and keep their outline's order.
-    found.members.order_by_key(|member| (member.at, matcher.slot_of(member)));
+    found.members.sort_by_key(|member| (member.at, matcher.slot_of(member)));
     found.matcher = Some(matcher);
     Ok(())
 }
@@ -142,14 +141,14 @@ impl Matcher {
     /// Those that share most members with `own` come first.
     fn kin_of(&self, own: Side<'_>, options: &RecoverOptions) -> Result<Vec<Kin>> {
         let mut labels = Vec::from_iter(own.outline.labels());
-        labels.order();
+        labels.sort();
         labels.dedup();
         let mut files = Vec::from_iter(self.index.sharing(labels.iter().copied()));
         // A whole directory that lacks a member is another archive's, and need not be opened.
         files.retain(|(id, shared)| {
             self.index.file(*id).holds != Holds::Archive || *shared == labels.len()
         });
-        files.order_by_key(|(id, shared)| (Reverse(*shared), *id));
+        files.sort_by_key(|(id, shared)| (Reverse(*shared), *id));
         let mut kin = Vec::new();
         for (id, _) in files.into_iter().take(MOST_COPIES) {
             let Some(file) = self.search(id, options)? else { continue };

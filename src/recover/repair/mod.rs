@@ -17,7 +17,6 @@ use super::hypothesis::Hypothesis;
 use super::report::change::{Change, GaveUp};
 use crate::error::Result;
 use crate::limits::Limit;
-use crate::order::Order;
 use crate::workers::Threads;
 use budget::SearchBudget;
 use case::{Case, Circumstances, Confirmed};
@@ -85,7 +84,7 @@ pub(super) fn repair(found: &mut Found, options: &RecoverOptions) -> Result<()> 
         (!strategies.is_empty()).then_some(Task { index, strategies })
     };
     let mut tasks = Vec::from_iter(found.members.iter().enumerate().filter_map(task));
-    tasks.order_by_key(|task| found.members[task.index].hypothesis.entry.compressed_size());
+    tasks.sort_by_key(|task| found.members[task.index].hypothesis.entry.compressed_size());
     let threads =
         Threads::new(if tasks.is_empty() { Some(NonZeroUsize::MIN) } else { options.jobs });
     let mut repairer =
@@ -226,7 +225,7 @@ impl Repairer<'_> {
             }));
         }
         self.found.members.extend(unseen);
-        self.found.members.order_by_key(|member| member.at);
+        self.found.members.sort_by_key(|member| member.at);
         Ok(())
     }
 }

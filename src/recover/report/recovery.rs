@@ -14,7 +14,6 @@ use super::member::{Assessor, Member};
 use super::patch::Patch;
 use crate::error::{Error, LossyTransfer, Result};
 use crate::limits::Limit;
-use crate::order::Order;
 use crate::read::{ReadOptions, with_containers};
 use crate::recover::RecoverOptions;
 use crate::recover::found::{Found, FoundMember, Records, State};
@@ -180,7 +179,7 @@ impl Recovery {
             output_left,
         };
         let mut groups = grouping::group(members, &directories);
-        groups.order_by_key(|group| image::order_of(&*input, group));
+        groups.sort_by_key(|group| image::order_of(&*input, group));
         let remnants =
             Vec::from_iter(groups.iter_mut().filter_map(|it| Remnant::take(&*input, it)));
         for (index, member) in groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {

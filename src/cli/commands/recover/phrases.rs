@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::path::Path;
 
 use crate::cli::output::{Console, figures};
-use crate::order::Order;
 use crate::recover::{
     Condition, FoundArchive, GaveUp, Member, Patch, Problem, Records, Recovery, Repair,
 };
@@ -50,7 +49,7 @@ pub fn sources(member: &Member) -> Option<String> {
     /// Beyond this, the stretches from one copy are only counted. Records have them all.
     const MOST_LISTED: usize = 4;
     let mut patches = Vec::from_iter(member.patches());
-    patches.order_by_key(|patch| patch.file());
+    patches.sort_by_key(|patch| patch.file());
     let phrase = |patches: &[&Patch]| {
         let file = figures::path(patches[0].file());
         let ranges = Vec::from_iter(patches.iter().map(|it| it.range()));
@@ -177,7 +176,7 @@ pub fn hints(recovery: &Recovery) -> Vec<&'static str> {
     if is_of_a_set && !recovery.is_complete() && recovery.missing_disks().is_empty() {
         hints.push("if this is one floppy of several, give them all in order with --disks");
     }
-    hints.order();
+    hints.sort();
     hints.dedup();
     hints
 }

@@ -12,7 +12,6 @@ use crate::cli::batch::{Failures, Methods};
 use crate::cli::exit::Exit;
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, grouped};
-use crate::order::Order;
 use crate::recover::{Event, Recovery};
 use crate::text::printable;
 
@@ -116,7 +115,7 @@ impl Summary {
             say(&format!("\n{}", row("Damage", ["Files", "Members", "Back"])))?;
         }
         let mut kinds = Vec::from_iter(self.damage);
-        kinds.order_by_key(|(kind, spread)| (Reverse(spread.files), kind.clone()));
+        kinds.sort_by_key(|(kind, spread)| (Reverse(spread.files), kind.clone()));
         kinds.into_iter().try_for_each(|(kind, Spread { files, members, back })| {
             let of_members = |count| if members > 0 { grouped(count) } else { "-".into() };
             say(&row(&kind, [&grouped(files), &of_members(members), &of_members(back)]))

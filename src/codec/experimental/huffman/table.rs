@@ -4,7 +4,6 @@ use crate::codec::bit_reader::{BitReader, low_bits};
 use crate::codec::experimental::shared::low_first::Halt;
 use crate::codec::fault::Flaw;
 use crate::codec::settings::BlockBits;
-use crate::order::Order;
 
 pub const LONGEST_CODE: u8 = 32;
 const SIZE_FIELD_BITS: u32 = 3;
@@ -101,7 +100,7 @@ impl Table {
     /// The canonical code: shorter codes come first, and equal ones go by their blocks.
     fn block_codewords(&self) -> Vec<Codeword> {
         let mut lengths = self.lengths.clone();
-        lengths.order_by_key(|&(_, length)| length);
+        lengths.sort_by_key(|&(_, length)| length);
         let mut next = 0_u32;
         let assign = |(value, width): (u16, u8)| {
             let code = next;

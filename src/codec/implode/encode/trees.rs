@@ -5,8 +5,6 @@
 //! two trees that start with enough zeros; 1.01 failed even some trees that meet those rules.
 //! PKZIP itself was seen to write only the three sets below, and every version reads them.
 
-use crate::order::Order;
-
 /// The code lengths of a stream's trees. Each hex digit is one symbol's length less one, which is
 /// how the stream stores it.
 #[derive(Clone, Copy)]
@@ -70,7 +68,7 @@ impl Tree {
         let mut codes: Vec<Code> =
             lengths.map(|less_one| Code { bits: 0, length: less_one as u8 + 1 }).collect();
         let mut by_length: Vec<&mut Code> = codes.iter_mut().collect();
-        by_length.order_by_key(|code| code.length);
+        by_length.sort_by_key(|code| code.length);
         let mut left_aligned = 0_u16;
         for code in by_length {
             let spare = MAX_CODE_LENGTH - code.length;

@@ -3,7 +3,6 @@
 use std::sync::OnceLock;
 
 use super::{LONGEST_UNIT, Transfer};
-use crate::order::Order;
 use crate::recover::report::change::Damage;
 use crate::text::Encoding;
 
@@ -33,7 +32,7 @@ impl Recoded {
         let table = self.bytes.get_or_init(|| {
             let mut table =
                 Vec::from_iter((0x80..=0xff).filter_map(|it| Some((character_of(it)?, it))));
-            table.order();
+            table.sort();
             table
         });
         table.binary_search_by_key(&character, |(it, _)| *it).ok().map(|index| table[index].1)

@@ -6,7 +6,6 @@
 use super::Piece;
 use super::plan::{Plan, Version};
 use super::vote::FILLER_DOUBT;
-use crate::order::Order;
 
 /// Copies that agree on so many bytes in a row are taken to be in step.
 const PROBE: usize = 16;
@@ -63,7 +62,7 @@ impl<'a> Aligner<'a> {
         let mut probes = Vec::from_iter(b.chunks_exact(PROBE).zip((0..).step_by(PROBE)));
         // A run of one byte is found anywhere, and so tells nothing.
         probes.retain(|(probe, _)| probe.iter().any(|byte| *byte != probe[0]));
-        probes.order();
+        probes.sort();
         Self { a, b, probes }
     }
 

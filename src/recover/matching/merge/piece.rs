@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::error::Result;
-use crate::order::Order;
 use crate::recover::input::{Input, holes};
 
 /// A run of one byte this long at the end of a file is taken for padding.
@@ -58,7 +57,7 @@ impl Piece {
             fillers.push(end - last_run as u64..end);
         }
         let in_data = |at: u64| start + (at.clamp(range.start, end) - range.start) as usize;
-        fillers.order_by_key(|filler| filler.start);
+        fillers.sort_by_key(|filler| filler.start);
         let mut done = 0;
         let fillers = fillers.iter().map(|filler| {
             let start = in_data(filler.start).max(done);

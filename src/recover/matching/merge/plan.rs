@@ -2,8 +2,6 @@
 
 use std::ops::{ControlFlow, Range};
 
-use crate::order::Order;
-
 /// Some bytes of one piece.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Slice {
@@ -41,13 +39,13 @@ impl Plan {
     /// Each stretch has at least one version. Of two with equal doubts, the earlier is preferred.
     pub fn new(mut stretches: Vec<Vec<Version>>) -> Self {
         for versions in &mut stretches {
-            versions.order_by_key(|version| version.doubt);
+            versions.sort_by_key(|version| version.doubt);
             let least = std::mem::take(&mut versions[0].doubt);
             versions[1..].iter_mut().for_each(|it| it.doubt = (it.doubt - least).max(1));
         }
         let mut disputes =
             Vec::from_iter((0..stretches.len()).filter(|it| stretches[*it].len() > 1));
-        disputes.order_by_key(|index| stretches[*index][1].doubt);
+        disputes.sort_by_key(|index| stretches[*index][1].doubt);
         Self { stretches, disputes }
     }
 

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::Piece;
 use super::plan::{Plan, Slice, Version};
-use crate::order::Order;
 
 /// A filler is doubted more than anything else, and each missing vote more than odd bytes can be.
 pub(super) const FILLER_DOUBT: u32 = 24;
@@ -37,7 +36,7 @@ impl<'a> Comparison<'a> {
         let ranges =
             pieces.iter().flat_map(|piece| piece.fillers.iter().cloned().chain([piece.range()]));
         let mut edges = Vec::from_iter(ranges.flat_map(|it| [it.start, it.end]).chain([0, length]));
-        edges.order();
+        edges.sort();
         edges.dedup();
         let mut comparison = Self { pieces, cells: Vec::new(), surprise: [0.0; 256] };
         edges.windows(2).for_each(|pair| comparison.add_cells(pair[0]..pair[1]));

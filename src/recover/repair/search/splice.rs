@@ -10,7 +10,6 @@ use super::crc_math::after_bytes;
 use super::run::{Run, Stream};
 use crate::codec::Method;
 use crate::error::Result;
-use crate::order::Order;
 use crate::read::extents::Extent;
 use crate::read::source::Source;
 use crate::recover::hypothesis::Hypothesis;
@@ -179,7 +178,7 @@ impl<'a> Splice<'a> {
             .map_or(0, |it| self.slots.offset(it.max(self.first_tail_slot).min(self.head_slots)));
         reference[..from_head as usize].copy_from_slice(&self.head[..from_head as usize]);
         let mut sorted = free.to_vec();
-        sorted.order();
+        sorted.sort();
         let fragments = self.case.with_streams(&reference, |stream| {
             let lengths = tables.and_then(|_| Lengths::new(stream, self.case.budget));
             let mut search = Search {

@@ -13,7 +13,6 @@ use super::edit::{Edit, EditKind};
 use super::parse::{Parse, expand};
 use crate::format::crc::Crc32;
 use crate::format::header::CrcAndSizes;
-use crate::order::Order;
 
 /// An edit after which the parse rejoins, and whose content has the stated size.
 pub(super) struct Finalist {
@@ -98,7 +97,7 @@ pub(super) fn winners(
     mut finalists: Vec<Finalist>,
     sums: CrcAndSizes,
 ) -> impl Iterator<Item = Edit> {
-    finalists.order_by_key(|it| Reverse((it.end, it.steps.end, it.edit.at)));
+    finalists.sort_by_key(|it| Reverse((it.end, it.steps.end, it.edit.at)));
     let (mut current, mut new): (Option<(usize, Weights<'_>)>, _) = (None, Vec::new());
     finalists.into_iter().filter_map(move |Finalist { edit, steps, end }| {
         current.take_if(|(weighed_end, _)| *weighed_end != end);

@@ -6,7 +6,6 @@ use crate::error::Result;
 use crate::format::entry::Packing;
 use crate::format::flags::Flags;
 use crate::format::header::LocalRecord;
-use crate::order::Order;
 use crate::read::source::Source;
 use crate::recover::find::{hypotheses, is_sane_name};
 use crate::recover::found::Records;
@@ -74,7 +73,7 @@ pub(in crate::recover::repair) fn search(
         bytes[bit / 8] ^= 1 << (bit % 8);
     }
     // The lengths of the name and of the extra data can make up for each other.
-    hypotheses.order_by_key(|hypothesis| {
+    hypotheses.sort_by_key(|hypothesis| {
         let entry = &hypothesis.entry;
         (
             hypothesis.end() != room.end,

@@ -7,7 +7,6 @@ use std::borrow::Cow;
 
 use crate::codec::Method;
 use crate::error::Result;
-use crate::order::Order;
 use crate::read::extents::Extent;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::repair::Strategy;
@@ -131,7 +130,7 @@ impl<'a> Transferred<'a> {
             Vec::from_iter(sites.iter().copied().filter(|it| it.is_certain(short)))
         };
         let single_kinds = lists.len().min(2);
-        lists[..single_kinds].order_by_key(|sites| sure(sites).len() > missing);
+        lists[..single_kinds].sort_by_key(|sites| sure(sites).len() > missing);
         if let Some(index) = lists[..single_kinds].iter().position(|it| self.suits_headers(it)) {
             lists.swap(0, index);
         }

@@ -6,7 +6,6 @@
 use crate::error::Result;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, Descriptor, LocalRecord};
-use crate::order::Order;
 use crate::read::source::Source;
 use crate::recover::find::descriptor;
 use crate::recover::found::{FoundMember, Records};
@@ -167,7 +166,7 @@ fn unlisted_tails<'a>(
     let records = members.iter().filter(|it| it.records != Records::CentralOnly).map(|it| it.at);
     let records = records.chain(case.found.directories.iter().map(|it| it.at));
     tails.extend(records.filter_map(|at| end_before(case, at, stated_end)));
-    tails.order_by_key(|end| (end.wrapping_sub(stated_end), *end));
+    tails.sort_by_key(|end| (end.wrapping_sub(stated_end), *end));
     tails.dedup();
     tails.retain(|end| *end != case.member.at && *end <= case.found.input.length());
     tails.truncate(MOST_ENDS);

@@ -8,7 +8,6 @@ use super::ends::LOOK_COST;
 use crate::codec::Method;
 use crate::error::Result;
 use crate::image::is_filler;
-use crate::order::Order;
 use crate::read::extents::Extent;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::image::Space;
@@ -78,7 +77,7 @@ impl<'a> Sectors<'a> {
         }
         case.budget.spend(LOOK_COST * case.found.members.len() as u64);
         ranges.retain(|range| !range.is_empty());
-        ranges.order_by_key(|range| range.start);
+        ranges.sort_by_key(|range| range.start);
         let mut owned: Vec<Range<u64>> = Vec::new();
         for range in ranges {
             match owned.last_mut() {
@@ -131,9 +130,9 @@ impl<'a> Sectors<'a> {
                 .is_some_and(|end| end.iter().all(|it| *it == end[0]));
             previous = Some(content).filter(|_| content != Content::Binary || !has_slack);
         }
-        free.islands.order_by_key(|island| island.start.wrapping_sub(position));
+        free.islands.sort_by_key(|island| island.start.wrapping_sub(position));
         free.all.extend(free.islands.iter().flat_map(|it| it.clone().step_by(SECTOR as usize)));
-        free.all.order_by_key(|sector| sector.wrapping_sub(position));
+        free.all.sort_by_key(|sector| sector.wrapping_sub(position));
         Ok(Some(free))
     }
 }
