@@ -42,6 +42,7 @@ pub mod convert;
 mod error;
 #[cfg(any(unix, windows))]
 pub mod extract;
+mod foreign;
 mod format;
 pub mod image;
 mod limits;
@@ -53,8 +54,7 @@ pub mod recover;
 #[cfg(any(unix, windows))]
 mod report;
 mod spanned;
-#[cfg(any(unix, windows))]
-mod staging;
+mod storage;
 pub mod text;
 #[cfg(any(unix, windows))]
 pub mod verify;
@@ -64,22 +64,23 @@ pub mod write;
 pub use cipher::{AesStrength, Cipher, Password};
 pub use codec::Method;
 pub use error::{Error, ErrorKind, LossyTransfer, Result};
+pub use foreign::ForeignFormat;
 pub use format::attributes::Attributes;
 pub use format::crc::Crc32;
 pub use format::date::DosDateTime;
 pub use format::disagreement::Disagreement;
 pub use format::entry::{Entry, EntryKind};
-pub use format::foreign::ForeignFormat;
 pub use format::safe_path::Rename;
 pub use limits::Limit;
 pub use monitor::Monitor;
 pub use note::Note;
 pub use read::{
     Archive, Layout, LocalHeader, MemberReader, NamedSources, RawReader, ReadOptions, Selection,
-    Source, Verified,
+    Verified,
 };
 #[cfg(any(unix, windows))]
 pub use report::{MemberReport, Outcome};
+pub use storage::source::{Flaw, FlawKind, Source};
 
 /// Runs the README's example as a doc test.
 #[cfg(doctest)]

@@ -12,7 +12,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::header::SPANNING_MARKER;
 use crate::image::{Image, ImageFile};
 use crate::limits::Limit;
-use crate::read::{Part, ReadOptions, Source};
+use crate::read::{Part, ReadOptions};
+use crate::storage::source::Source;
 use crate::text::path_text;
 
 /// One of the files given as disks.

@@ -14,7 +14,7 @@ use crate::cli::output::{Console, hints};
 use crate::collection::Inputs;
 use crate::collection::images::Images;
 use crate::collection::location::{Location, Named};
-use crate::read::source::FileSource;
+use crate::storage::source::FileSource;
 use crate::{Archive, Error, ReadOptions, Result, lists};
 
 pub const STANDARD_INPUT: &str = "-";

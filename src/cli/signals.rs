@@ -14,7 +14,7 @@ mod platform {
 
     use nix::sys::signal::{SigSet, Signal, raise};
 
-    use crate::staging::Unfinished;
+    use crate::storage::staging::Unfinished;
 
     /// How long the command has to wind up by itself. It cannot while it waits on a pipe.
     const GRACE: Duration = Duration::from_millis(700);

@@ -11,7 +11,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::safe_path::SafePath;
 use crate::image::{Image, ImageFile};
 use crate::limits::{Budget, Limit};
-use crate::read::{NamedSources, ReadOptions, Source};
+use crate::read::{NamedSources, ReadOptions};
+use crate::storage::source::Source;
 
 /// A smaller file is not looked at for the sake of a hint. The smallest PC floppy has 160 KB.
 pub(crate) const SMALLEST_WORTH_A_HINT: u64 = 128 << 10;

@@ -9,9 +9,10 @@ use super::location::{Location, Named};
 use super::replay::Replay;
 use super::walk;
 use crate::error::{Error, ErrorKind, Result};
-use crate::format::foreign::ForeignFormat;
+use crate::foreign::ForeignFormat;
 use crate::format::safe_path::SafePath;
-use crate::read::{Archive, ReadOptions, Source, has_zip_extension};
+use crate::read::{Archive, ReadOptions, has_zip_extension};
+use crate::storage::source::Source;
 
 /// An archive's own folder is its whole name and this. Unlike its stem, that cannot be the name
 /// of a neighbour's folder, so no run needs to know what other runs have made.

@@ -7,8 +7,9 @@ use std::sync::Arc;
 use super::images::{self, ImageFolder};
 use crate::error::{Error, Result};
 use crate::image::{Image, ImageFile};
-use crate::read::source::{FileSource, open_disk};
-use crate::read::{Archive, NamedSources, ReadOptions, Source};
+use crate::read::{Archive, NamedSources, ReadOptions};
+use crate::storage::source::Source;
+use crate::storage::source::{FileSource, open_disk};
 
 /// What reports call the member or file `name` of the archive or image at `outer`.
 pub(crate) fn inside(outer: &Path, name: &str) -> PathBuf {

@@ -13,8 +13,9 @@ use crate::format::end::EndRecord;
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::header::LocalRecord;
 use crate::image::Image;
-use crate::read::source::FileSource;
-use crate::read::{Archive, ReadOptions, Source, has_zip_extension};
+use crate::read::{Archive, ReadOptions, has_zip_extension};
+use crate::storage::source::FileSource;
+use crate::storage::source::Source;
 
 /// A larger one goes to a temporary file, since many may be open at once.
 const LARGEST_IN_MEMORY: u64 = 1 << 20;

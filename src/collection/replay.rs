@@ -8,8 +8,8 @@ use tempfile::SpooledTempFile;
 
 use super::location::Named;
 use crate::error::{Error, Result};
-use crate::read::Source;
-use crate::read::source::SeekingSource;
+use crate::storage::source::SeekingSource;
+use crate::storage::source::Source;
 
 /// Beyond this a list waits on disk, so that memory does not grow with it.
 const BYTES_IN_MEMORY: usize = 256 << 10;

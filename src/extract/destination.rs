@@ -18,7 +18,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::safe_path::{Platform, Rename, SafePath};
 use crate::note::Note;
 use crate::report::{MemberReport, Outcome};
-use crate::staging::close;
+use crate::storage::staging::close;
 
 /// Writes a file's content, and fails unless all of it was right. A failure of the writer must
 /// come back as `ErrorKind::Write`.

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use cap_std::fs::OpenOptions;
 
 use super::folders::Folder;
-use crate::staging::Unfinished;
+use crate::storage::staging::Unfinished;
 
 pub(super) struct Staged<'a> {
     folder: &'a Folder,

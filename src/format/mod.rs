@@ -9,7 +9,6 @@ pub(crate) mod entry;
 pub(crate) mod extra;
 mod fields;
 pub(crate) mod flags;
-pub(crate) mod foreign;
 pub(crate) mod header;
 mod name_encoding;
 #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "`info` alone shows some of it"))]

@@ -1,19 +1,20 @@
 //! The files of an image, each readable where it lies.
 
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, io, iter};
 
 use super::Image;
 use super::fat::FatTree;
-use super::fault::ImageFault;
 use super::iso::IsoTree;
 use super::volume::{Format, Volume};
 use super::walk::{Node, Walk};
-use crate::Source;
+use crate::error::ImageFault;
 use crate::error::Result;
 use crate::format::date::DosDateTime;
-use crate::read::extents::{Extent, Extents};
+use crate::storage::extents::{Extent, Extents};
+use crate::{Flaw, Source};
 
 type Nodes = Box<dyn Iterator<Item = Node> + Send + Sync>;
 
@@ -54,6 +55,10 @@ impl Source for ImageFile {
 
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
         self.content.read_at(position, buffer)
+    }
+
+    fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
+        self.content.flaws(range)
     }
 
     fn parts(&self) -> Vec<&Path> {

@@ -3,13 +3,13 @@
 use std::fmt;
 
 use super::fat::Geometry;
-use super::fault::ImageFault;
-use super::foreign::ForeignImage;
 use super::iso::{self, Descriptors};
 use super::partitions;
 use super::raw_sectors::RawSectors;
 use super::volume::{Format, Volume};
 use crate::Source;
+use crate::error::ImageFault;
+use crate::foreign::ForeignImage;
 
 /// How much of a file's start is looked at. It reaches FAT32's spare boot sector.
 pub(super) const HEAD: usize = 4096;

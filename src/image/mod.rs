@@ -18,9 +18,7 @@
 //! ```
 
 mod fat;
-mod fault;
 mod files;
-mod foreign;
 mod iso;
 mod layout;
 mod partitions;
@@ -34,9 +32,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-pub use fault::ImageFault;
+pub use crate::error::ImageFault;
+pub use crate::foreign::ForeignImage;
 pub use files::{Files, ImageFile};
-pub use foreign::ForeignImage;
 pub use layout::ImageKind;
 pub(crate) use raw_sectors::UserData;
 pub(crate) use reads::is_filler;
@@ -47,7 +45,7 @@ pub(crate) use walk::Node;
 use self::layout::Layout;
 use self::reads::Reads;
 use crate::error::{ErrorKind, Result};
-use crate::read::source::{Bytes, open_disk};
+use crate::storage::source::{Bytes, open_disk};
 use crate::text::Encoding;
 use crate::{ReadOptions, Source};
 

@@ -9,11 +9,11 @@ use std::collections::HashSet;
 use byteorder::{ByteOrder, LE};
 
 use super::fat::Geometry;
-use super::fault::ImageFault;
 use super::layout::{ImageKind, Layout, head};
 use super::reads::{SECTOR, block};
 use super::volume::{Format, Volume};
 use crate::Source;
+use crate::error::ImageFault;
 
 const BYTES: u64 = SECTOR as u64;
 const MOST_PARTITIONS: usize = 256;

@@ -4,9 +4,11 @@
 //! 2,048 of user data, and codes for error correction (ECMA-130, 14).
 
 use std::io;
+use std::ops::Range;
+use std::path::Path;
 
 use super::iso;
-use crate::Source;
+use crate::{Flaw, Source};
 
 const SYNC: &[u8] = b"\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0";
 const DATA: u64 = iso::SECTOR as u64;
@@ -84,5 +86,17 @@ impl<S: Source> Source for UserData<S> {
             step = iso::SECTOR;
         }
         Ok(filled)
+    }
+
+    fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
+        let sectors = self.sectors;
+        let [start, end] = [range.start, range.end].map(|at| at.min(self.length()));
+        let flaws = self.image.flaws(sectors.position_of(start)..sectors.position_of(end));
+        let flaws = flaws.into_iter().map(|flaw| flaw.moved(|at| sectors.data_before(at)));
+        flaws.filter(|flaw| !flaw.range.is_empty()).collect()
+    }
+
+    fn parts(&self) -> Vec<&Path> {
+        self.image.parts()
     }
 }

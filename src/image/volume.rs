@@ -4,9 +4,9 @@ use std::fmt;
 use std::ops::Range;
 
 use super::fat::{self, Geometry};
-use super::fault::ImageFault;
 use super::iso::Descriptors;
 use super::reads::Reads;
+use crate::error::ImageFault;
 use crate::text::Encoding;
 
 /// A file system that oldzip reads. It displays as its usual name.

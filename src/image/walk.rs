@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::fault::ImageFault;
+use crate::error::ImageFault;
 use crate::error::{Error, ErrorKind};
 use crate::format::date::DosDateTime;
 

@@ -9,7 +9,6 @@ use std::sync::Arc;
 use super::directory::name_index::NameIndex;
 use super::member::header_locator::HeaderLocator;
 use super::member::wrapped_size::WrappedSizes;
-use super::source::Source;
 use super::{Layout, MemberReader, ReadOptions, Verified};
 use crate::cipher::Password;
 use crate::error::{Error, ErrorKind, Result};
@@ -18,6 +17,7 @@ use crate::format::entry::Entry;
 use crate::format::platform;
 use crate::limits::Limit;
 use crate::note::Note;
+use crate::storage::source::Source;
 use crate::text::{Encoding, RecordReader, TextConverter, TextDetector};
 
 /// What is done to a member's content on its way out.

@@ -5,7 +5,7 @@
 //!
 //! | Noun | Meaning | In |
 //! |---|---|---|
-//! | Source | Bytes that can be read at any position: a file, memory, or several disks in a row | `source` |
+//! | Source | Bytes that can be read at any position: a file, memory, or several disks in a row | `crate::storage` |
 //! | Disk | One file of a split archive, or one floppy's share. Offsets count from its own start | `disks` |
 //! | Piece | One file of an archive that was cut up afterwards. Offsets take no notice of the cuts | `disks` |
 //! | End record | Says where the directory is, and how many members it lists | `directory` |
@@ -22,12 +22,10 @@
 mod archive;
 mod directory;
 mod disks;
-pub(crate) mod extents;
 mod member;
 mod open;
 mod options;
 mod selection;
-pub(crate) mod source;
 
 pub use archive::Archive;
 pub(crate) use archive::{Conversion, with_containers};
@@ -43,4 +41,3 @@ pub(crate) use member::{descriptor, digest, hypothesis, raw_member, wrapped_size
 pub use options::ReadOptions;
 pub use selection::Selection;
 pub(crate) use selection::Unmatched;
-pub use source::Source;

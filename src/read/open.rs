@@ -13,10 +13,10 @@ use super::directory::wrapped;
 use super::disks::joined;
 use super::disks::set::{DiskMap, DiskSource};
 use super::member::header_locator::HeaderLocator;
-use super::source::{Bytes, FileSource, SeekingSource, Source, open_disk};
 use super::{Archive, ReadOptions};
 use crate::error::{ErrorKind, Result};
 use crate::note::Note;
+use crate::storage::source::{Bytes, FileSource, SeekingSource, Source, open_disk};
 
 impl ReadOptions {
     /// Opens the archive at `path`, whatever its extension. If it is any part of a set (`.z01`,

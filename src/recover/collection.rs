@@ -17,12 +17,12 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::extract::Existing;
 use crate::extract::destination::Destination;
 use crate::extract::metadata::Metadata;
+use crate::foreign::ForeignFormat;
 use crate::format::entry::Entry;
-use crate::format::foreign::ForeignFormat;
 use crate::format::safe_path::SafePath;
-use crate::read::Source;
-use crate::read::source::FileSource;
 use crate::report::{MemberReport, Outcome};
+use crate::storage::source::FileSource;
+use crate::storage::source::Source;
 use crate::workers::with_workers;
 
 type AskForPassword<'a> = Box<dyn FnMut(&Path, &Entry) -> Option<Password> + 'a>;

@@ -9,10 +9,10 @@ use super::report::patch::Patch;
 use crate::error::{ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::note::Note;
-use crate::read::extents::{Extent, Extents};
 use crate::read::raw_member::RawMember;
-use crate::read::source::Source;
 use crate::read::{ReadOptions, Verified};
+use crate::storage::extents::{Extent, Extents};
+use crate::storage::source::Source;
 
 /// What any attempt to decode is taken to cost, in bytes.
 pub(super) const ATTEMPT_COST: u64 = 1024;

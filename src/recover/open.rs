@@ -11,8 +11,8 @@ use super::input::transfer::{self, lossy};
 use super::{RecoverOptions, Recovery, image, matching, repair};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::end::EndRecord;
-use crate::read::source::{Bytes, SeekingSource, Source, open_disk};
 use crate::read::{NamedSources, Remains};
+use crate::storage::source::{Bytes, SeekingSource, Source, open_disk};
 
 impl RecoverOptions {
     /// Scans, checks and repairs the file at `path`, which is only read. The parts of a split

@@ -13,7 +13,7 @@ use crate::format::date::DosDateTime;
 use crate::format::safe_path::SafePath;
 use crate::image::ImageFile;
 use crate::monitor::Monitor;
-use crate::read::Source;
+use crate::storage::source::Source;
 use crate::text::Encoding;
 
 /// A file that is to be checked.

@@ -8,7 +8,7 @@ use tempfile::TempPath;
 
 use super::WriteOptions;
 use crate::error::{Error, ErrorKind, Result};
-use crate::staging::{Unfinished, close};
+use crate::storage::staging::{Unfinished, close};
 
 /// A hidden file beside its destination. Dropping it without `commit` removes it.
 #[derive(Debug)]

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::geometry::{FIRST_CLUSTER, Geometry};
 use super::table::{Link, Table, Version};
-use crate::image::fault::ImageFault;
+use crate::error::ImageFault;
 use crate::image::reads::Reads;
 
 /// Enough for three files to try each version of the table.

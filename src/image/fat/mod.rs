@@ -18,9 +18,9 @@ pub(super) use geometry::Geometry;
 use self::chains::{Chains, Content};
 use self::entry::{Entry, Kind, LongName};
 use self::unowned::Unowned;
-use super::fault::ImageFault;
 use super::reads::{Reads, SECTOR, likeliest};
 use super::walk::{Child, Node, Tree};
+use crate::error::ImageFault;
 use crate::text::Encoding;
 
 pub(super) struct FatTree {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::chains::{Chain, Chains};
 use super::geometry::FIRST_CLUSTER;
 use super::table::{Link, Version};
-use crate::image::fault::ImageFault;
+use crate::error::ImageFault;
 use crate::image::walk::Node;
 
 /// The unowned clusters of a volume, as bytes of the disk.

@@ -15,9 +15,9 @@ pub(super) use descriptors::{Descriptors, Standard, standard};
 use self::descriptors::Names;
 use self::record::Record;
 use self::rock_ridge::Fields;
-use super::fault::ImageFault;
 use super::reads::{Reads, likeliest};
 use super::walk::{Child, Node, Tree};
+use crate::error::ImageFault;
 use crate::text::Encoding;
 
 pub(super) const SECTOR: usize = 2048;

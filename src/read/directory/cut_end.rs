@@ -9,7 +9,7 @@ use memchr::memmem;
 use super::end::End;
 use crate::format::end::EndRecord;
 use crate::format::header::{CentralRecord, Place};
-use crate::read::source::{Direction, Source};
+use crate::storage::source::{Direction, Source};
 
 /// The bytes of the record up to the end of its count of members.
 const WITH_COUNT: usize = 12;

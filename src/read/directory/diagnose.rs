@@ -7,11 +7,11 @@ use memchr::memmem;
 use super::end::first_header;
 use crate::cipher::Cipher;
 use crate::error::ErrorKind;
+use crate::foreign::ForeignFormat;
 use crate::format::flags::Flags;
-use crate::format::foreign::ForeignFormat;
 use crate::format::header::LocalRecord;
 use crate::read::Layout;
-use crate::read::source::Source;
+use crate::storage::source::Source;
 
 const LARGEST_STUB: usize = 256 << 10;
 

@@ -12,7 +12,7 @@ use crate::format::header::{
     CentralRecord, Disk, Header, LocalRecord, ONE_DISK_MARKER, Place, SEE_ZIP64, SPANNING_MARKER,
 };
 use crate::read::disks::set::MOST_DISKS;
-use crate::read::source::{Direction, Source};
+use crate::storage::source::{Direction, Source};
 
 /// The most padding that a transfer adds.
 const XMODEM_BLOCK: u64 = 1024;

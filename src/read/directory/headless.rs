@@ -11,7 +11,7 @@ use crate::limits::Limit;
 use crate::monitor::Monitor;
 use crate::read::ReadOptions;
 use crate::read::descriptor;
-use crate::read::source::{Direction, Source};
+use crate::storage::source::{Direction, Source};
 
 /// Each entry's offset counts from the start of the whole set.
 pub(crate) fn entries(

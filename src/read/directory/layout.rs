@@ -11,7 +11,7 @@ use crate::format::header::{CentralRecord, LocalRecord, ONE_DISK_MARKER, SPANNIN
 use crate::note::Note;
 use crate::read::disks::set::{DiskMap, DiskSet, MissingDisk};
 use crate::read::member::header_locator::HeaderLocator;
-use crate::read::source::Source;
+use crate::storage::source::Source;
 
 /// Trailing bytes are called padding by this many at their start.
 const PADDING_SAMPLE: usize = 1024;

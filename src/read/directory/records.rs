@@ -9,7 +9,7 @@ use crate::format::header::CentralRecord;
 use crate::limits::Limit;
 use crate::read::ReadOptions;
 use crate::read::disks::set::DiskMap;
-use crate::read::source::Source;
+use crate::storage::source::Source;
 
 const READ_AHEAD: usize = 256 << 10;
 

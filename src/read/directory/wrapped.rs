@@ -8,7 +8,7 @@ use super::records::Directory;
 use crate::codec::Method;
 use crate::format::entry::Entry;
 use crate::format::header::{LAP, LocalRecord};
-use crate::read::source::Source;
+use crate::storage::source::Source;
 
 /// Bounds the reads for one member. It allows for archives of 1 TiB.
 const MOST_LAPS: u64 = 256;

@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::format::header::{Disk, SPANNING_MARKER};
 use crate::read::directory::end::{self, End};
 use crate::read::open::{end_of, named};
-use crate::read::source::Source;
 use crate::read::{Archive, ReadOptions};
+use crate::storage::source::Source;
 
 /// What shows that a numbered file is part of a set. Its name does not: FidoNet's weekly
 /// `NODEDIFF.Z05` and `NODEDIFF.Z12` are whole archives.

@@ -9,8 +9,8 @@ use super::by_name::Finder;
 use super::names::{DiskNames, Part};
 use super::set::DiskSource;
 use crate::error::{Error, Result};
-use crate::read::source::{FileSource, Source, open_disk};
 use crate::read::{Archive, ReadOptions};
+use crate::storage::source::{FileSource, Source, open_disk};
 
 /// Sources that stand for files where there is no file system, such as those dropped on a web
 /// page. Their names tell which are parts of one set.

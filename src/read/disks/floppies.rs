@@ -3,7 +3,7 @@
 use super::set::DiskSource;
 use crate::format::entry::Entry;
 use crate::format::header::LocalRecord;
-use crate::read::source::Source;
+use crate::storage::source::Source;
 
 /// The `given` files in their places among `count` disks, not counting the one with the end record.
 ///

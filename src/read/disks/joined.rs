@@ -10,7 +10,7 @@ use crate::format::entry::Entry;
 use crate::format::header::LocalRecord;
 use crate::read::directory::end::End;
 use crate::read::directory::records::Directory;
-use crate::read::source::{Direction, Source};
+use crate::storage::source::{Direction, Source};
 
 /// Room for an extra field, a descriptor and padding between where a member's data should end and
 /// the next header.

@@ -10,8 +10,8 @@ use crate::read::directory::layout::Layout;
 use crate::read::directory::records::Directory;
 use crate::read::member::header_locator::HeaderLocator;
 use crate::read::open::end_of;
-use crate::read::source::Source;
 use crate::read::{Archive, ReadOptions};
+use crate::storage::source::Source;
 
 impl ReadOptions {
     /// Opens disks that have no names to tell their order.

@@ -14,7 +14,7 @@ use crate::format::flags::Flags;
 use crate::format::header::{LocalRecord, Place};
 use crate::read::directory::end::{End, first_header};
 use crate::read::member::descriptor;
-use crate::read::source::Source;
+use crate::storage::source::Source;
 
 /// The most padding looked for on one disk: a large cluster.
 const LONGEST: u64 = 64 << 10;

@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::set::{DiskSet, DiskSource, Ending};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::header::CentralRecord;
-use crate::read::extents::{Extent, Extents};
-use crate::read::source::{Direction, Source};
 use crate::read::{Archive, ReadOptions};
+use crate::storage::extents::{Extent, Extents};
+use crate::storage::source::{Direction, Source};
 
 pub(crate) struct Remains {
     /// The disks at hand, with no room left for the others.

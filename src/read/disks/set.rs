@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::names::{DiskNames, Part};
 use crate::error::{Error, ErrorKind};
 use crate::format::header::Disk;
-use crate::read::source::Source;
+use crate::storage::source::Source;
 
 /// A missing disk takes up more room than any offset into it, so reading there names it.
 const MISSING_LENGTH: u64 = 1 << 44;

@@ -10,7 +10,7 @@ use crate::format::entry::Entry;
 use crate::format::extra::Extra;
 use crate::format::header::{Header, LocalRecord};
 use crate::read::Archive;
-use crate::read::source::RangeReader;
+use crate::storage::source::RangeReader;
 
 /// The header in front of a member's data (APPNOTE 4.3.7). Its extra fields often hold more than
 /// those of the [`Entry`].

@@ -10,7 +10,7 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::format::header::{CrcAndSizes, Descriptor};
 use crate::monitor::Monitor;
-use crate::read::source::Source;
+use crate::storage::source::Source;
 
 const CHUNK: u64 = 64 << 10;
 /// With a signature and 64-bit sizes.

@@ -10,8 +10,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::header::{Disk, LocalRecord};
 use crate::read::disks::set::{DiskMap, MissingDisk};
-use crate::read::source::Source;
-use crate::read::source::read_ahead::ReadAhead;
+use crate::storage::source::Source;
+use crate::storage::source::read_ahead::ReadAhead;
 
 /// Data up to this size is read together with its header.
 const SMALL_DATA: u64 = 8 << 10;

@@ -18,7 +18,7 @@ use crate::limits::Limit;
 use crate::monitor::Monitor;
 use crate::note::Note;
 use crate::read::ReadOptions;
-use crate::read::source::{RangeReader, Source};
+use crate::storage::source::{RangeReader, Source};
 
 /// A hypothesis, with the choices that no header records.
 #[derive(Clone)]

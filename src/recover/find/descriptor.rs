@@ -7,7 +7,7 @@ use super::variants;
 use crate::error::Result;
 use crate::format::header::{CrcAndSizes, Descriptor, LocalRecord};
 pub(in crate::recover) use crate::read::descriptor::{LENGTHS, LONGEST, length_before, next};
-use crate::read::source::{Direction, Source};
+use crate::storage::source::{Direction, Source};
 
 /// The descriptor that ends `room`, perhaps after a transfer in text mode. It counts only if the data
 /// before it is about as long as it says, since damage can take all between two members' data.

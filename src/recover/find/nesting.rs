@@ -7,9 +7,9 @@ use super::signatures::SignatureIndex;
 use crate::codec::Method;
 use crate::error::Result;
 use crate::format::header::LocalRecord;
-use crate::read::source::Source;
 use crate::recover::found::FoundMember;
 use crate::recover::hypothesis::Hypothesis;
+use crate::storage::source::Source;
 
 /// An inner archive starts within so many bytes: Deflate puts five in front of what it stores.
 const LEAD_IN: u64 = 16;

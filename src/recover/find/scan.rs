@@ -10,8 +10,8 @@ use crate::format::end::EndRecord;
 use crate::format::header::{CentralRecord, LocalRecord};
 use crate::limits::{Exceeded, Limit};
 
-use crate::read::source::Source;
 use crate::recover::RecoverOptions;
+use crate::storage::source::Source;
 use crate::workers::Threads;
 
 /// Small enough to be searched while it is still in the cache.

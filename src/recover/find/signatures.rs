@@ -8,10 +8,10 @@ use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, CrcAndSizes, Header, LocalRecord};
-use crate::read::source::Source;
 use crate::recover::RecoverOptions;
 use crate::recover::input::{Input, holes};
 use crate::recover::report::change::Part;
+use crate::storage::source::Source;
 
 /// A record longer than this is only read as it lies.
 const LONGEST_MENDED: u64 = 1024;

@@ -10,8 +10,8 @@ use super::places::{Name, Places, RangeMap, Space};
 use super::view::View;
 use crate::format::header::LocalRecord;
 use crate::image::{Node, Survey};
-use crate::read::source::Source;
 use crate::recover::input::Input;
+use crate::storage::source::Source;
 
 /// The largest cluster, and so the most that can lie behind the end of a file.
 const MOST_SLACK: u64 = 64 << 10;

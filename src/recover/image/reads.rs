@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::image::{Survey, is_filler};
 use crate::read::ReadOptions;
-use crate::read::source::Source;
 use crate::recover::input::{Input, SECTOR, SMALLEST_DISK};
+use crate::storage::source::Source;
 
 /// How many sectors are compared to tell whether two images are of one disk.
 const SAMPLES: u64 = 1024;

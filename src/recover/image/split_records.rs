@@ -15,11 +15,11 @@ use super::view::View;
 use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::header::{CentralRecord, LocalRecord};
-use crate::read::source::Source;
 use crate::recover::RecoverOptions;
 use crate::recover::find::{self, directory::Directory, is_sane_name};
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::input::{SECTOR, is_in_sectors, neighbourhood};
+use crate::storage::source::Source;
 
 const BYTES: usize = SECTOR as usize;
 const MOST_NEIGHBOURHOODS: usize = 16;

@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use super::places::{Place, Places, Space};
 use crate::image::UserData;
-use crate::read::extents::{Extent, Extents};
-use crate::read::source::Source;
 use crate::recover::input::{Input, SECTOR};
+use crate::storage::extents::{Extent, Extents};
+use crate::storage::source::Source;
 
 pub(super) struct View {
     inner: Arc<dyn Input>,

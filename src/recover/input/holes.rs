@@ -14,11 +14,11 @@ use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
 use crate::format::header::LocalRecord;
-use crate::read::extents::{Extent, Extents};
-use crate::read::source::Source;
 use crate::recover::find::descriptor;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::image::Space;
+use crate::storage::extents::{Extent, Extents};
+use crate::storage::source::Source;
 
 /// Zero from most imagers; F6 and E5 from formatting.
 const FILLER_BYTES: [u8; 3] = [0, 0xf6, 0xe5];

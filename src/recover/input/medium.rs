@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Input, SECTOR};
-use crate::read::source::Source;
+use crate::storage::source::Source;
 
 /// Recovery makes many small reads, so a file of up to this size is read once and held.
 const MOST_HELD: u64 = 64 << 10;

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use super::image::Place;
 use super::report::change::{Change, Part};
-use crate::read::source::Source;
+use crate::storage::source::Source;
 
 /// Disks are read, and fail, in units of this many bytes. A file in an image starts at a multiple.
 pub(super) const SECTOR: u64 = 512;

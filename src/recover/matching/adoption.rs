@@ -10,10 +10,10 @@ use super::{Kin, Matcher};
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::read::ReadOptions;
-use crate::read::source::Source;
 use crate::recover::RecoverOptions;
 use crate::recover::find::directory::{Directory, Informant};
 use crate::recover::found::{Found, FoundMember, Records, State};
+use crate::storage::source::Source;
 
 /// An archive in many pieces is followed from one to the next for this many steps.
 const MOST_STEPS: usize = 64;

@@ -10,10 +10,10 @@ use super::index::Index;
 use crate::collection::{Inputs, location::Named, replay::Replay};
 use crate::error::Result;
 use crate::read::ReadOptions;
-use crate::read::source::{Source, open_disk};
 use crate::recover::RecoverOptions;
 use crate::recover::input::medium::Medium;
 use crate::recover::input::{Input, may_be_disk};
+use crate::storage::source::{Source, open_disk};
 
 /// The most images that are compared with the input, to find other reads of its disk.
 const MOST_DISKS: usize = 256;

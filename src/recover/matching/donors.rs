@@ -13,14 +13,14 @@ use crate::error::Result;
 use crate::format::crc::Crc32;
 use crate::format::entry::{Entry, Packing};
 use crate::format::flags::Flags;
-use crate::read::extents::{Extent, Extents};
-use crate::read::source::Source;
 use crate::read::{Archive, ReadOptions};
 use crate::recover::RecoverOptions;
 use crate::recover::found::State;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::report::change::{Change, Damage, Part};
 use crate::recover::report::patch::Patch;
+use crate::storage::extents::{Extent, Extents};
+use crate::storage::source::Source;
 use crate::write::{NewMember, WriteOptions, Writer};
 
 /// A member of another archive, or a loose file, that claims to have some content.

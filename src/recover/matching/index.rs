@@ -16,8 +16,8 @@ use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
 use crate::image::Image;
 use crate::read::Archive;
-use crate::read::source::Source;
 use crate::recover::RecoverOptions;
+use crate::storage::source::Source;
 
 /// A file's position in the index. Those that were named first come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -5,8 +5,8 @@
 
 use super::outline::{Outline, Slot, data_end};
 use crate::format::header::{CentralRecord, LocalRecord};
-use crate::read::source::Source;
 use crate::recover::found::State;
+use crate::storage::source::Source;
 
 /// How many bytes are compared where the shared members begin and end.
 const BORDER: usize = 32;

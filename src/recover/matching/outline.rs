@@ -7,11 +7,11 @@ use std::ops::Range;
 use crate::format::entry::Entry;
 use crate::format::flags::Flags;
 use crate::format::header::LocalRecord;
-use crate::read::source::Source;
 use crate::recover::find::descriptor;
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::report::grouping::{self, Group};
+use crate::storage::source::Source;
 
 /// No writer puts more extra data in a local header, so a greater distance hides another member.
 const LONGEST_EXTRA: i128 = 1024;

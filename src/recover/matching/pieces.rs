@@ -9,12 +9,12 @@ use super::merge::{Gap, Merge, Piece, Trust};
 use super::outline::{Slot, data_end};
 use super::{Kin, MOST_COPIES, Matcher};
 use crate::error::Result;
-use crate::read::source::{Direction, Source};
 use crate::recover::RecoverOptions;
 use crate::recover::found::{Found, FoundMember};
 use crate::recover::image::Space;
 use crate::recover::input::medium::Medium;
 use crate::recover::input::{Input, SECTOR, holes};
+use crate::storage::source::{Direction, Source};
 
 /// A file with no records is placed by so many bytes that it shares with a piece.
 const OVERLAP: usize = 16;

@@ -7,12 +7,12 @@ use crate::cipher::Cipher;
 use crate::error::Result;
 use crate::format::flags::Flags;
 use crate::read::raw_member::RawMember;
-use crate::read::source::Source;
 use crate::recover::find::descriptor;
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::hypothesis::{ATTEMPT_COST, Hypothesis};
 use crate::recover::matching::{Matcher, is_wanted};
 use crate::recover::report::change::GaveUp;
+use crate::storage::source::Source;
 
 /// A run of one byte this long is taken for a sector that could not be read.
 const BLANK_RUN: usize = 256;

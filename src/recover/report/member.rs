@@ -14,11 +14,11 @@ use crate::format::entry::Entry;
 use crate::limits::{Exceeded, Limit};
 use crate::note::Note;
 use crate::read::ReadOptions;
-use crate::read::source::Source;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::hypothesis::{GREATEST_RATIO, Hypothesis};
 use crate::recover::input::Input;
 use crate::recover::input::holes::{self, Holed};
+use crate::storage::source::Source;
 use crate::text::Encoding;
 
 /// How much of a member there is. It displays as one lower-case word.

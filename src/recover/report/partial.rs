@@ -11,10 +11,10 @@ use crate::codec::resync::{self, Bounds, Segment, Stretch};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limit;
 use crate::read::ReadOptions;
-use crate::read::extents::{Extent, Extents};
-use crate::read::source::Source;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::input::holes::Holed;
+use crate::storage::extents::{Extent, Extents};
+use crate::storage::source::Source;
 
 /// The memory that reading around holes takes, for each byte of content.
 const MEMORY_A_BYTE: u64 = 4;

@@ -14,10 +14,10 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::format::header::LocalRecord;
-use crate::read::source::{Direction, Source};
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::report::change::{Damage, Part};
 use crate::recover::{RecoverOptions, find};
+use crate::storage::source::{Direction, Source};
 use undone::Undone;
 
 static TRANSFERS: &[&dyn Transfer] = &[

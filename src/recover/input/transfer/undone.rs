@@ -8,9 +8,9 @@ use std::sync::Arc;
 use super::{LONGEST_UNIT, Transfer};
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::read::source::Source;
 use crate::recover::input::Input;
 use crate::recover::report::change::{Change, Part};
+use crate::storage::source::Source;
 
 /// The damaged bytes from one mark to the next. A read undoes at most this many in vain.
 const BLOCK: usize = 4096;

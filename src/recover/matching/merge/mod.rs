@@ -12,12 +12,12 @@ mod vote;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
-use crate::read::extents::{Extent, Extents};
-use crate::read::source::Source;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::input::SECTOR;
 use crate::recover::report::change::{Change, Damage, Part};
 use crate::recover::report::patch::Patch;
+use crate::storage::extents::{Extent, Extents};
+use crate::storage::source::Source;
 pub(super) use piece::{Piece, Trust};
 use plan::{Plan, Slice};
 use vote::Comparison;

@@ -20,8 +20,8 @@ use super::case::Case;
 use crate::cipher::Cipher;
 use crate::cipher::zip_crypto::Keys;
 use crate::codec::Method;
-use crate::read::extents::Extent;
-use crate::read::source::Bytes;
+use crate::storage::extents::Extent;
+use crate::storage::source::Bytes;
 use run::Stream;
 
 /// What it is taken to cost, in bytes, to start a decoder from another crate or an AES key.

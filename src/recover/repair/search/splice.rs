@@ -10,13 +10,13 @@ use super::crc_math::after_bytes;
 use super::run::{Run, Stream};
 use crate::codec::Method;
 use crate::error::Result;
-use crate::read::extents::Extent;
-use crate::read::source::Source;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::input::SECTOR;
 use crate::recover::repair::budget::SearchBudget;
 use crate::recover::repair::case::{Case, Confirmed};
 use crate::recover::report::change::{Change, Damage, Part};
+use crate::storage::extents::Extent;
+use crate::storage::source::Source;
 
 /// What it is taken to cost, in bytes, to join two CRCs.
 const JOIN_COST: u64 = 256;

@@ -6,13 +6,13 @@ use crate::error::Result;
 use crate::format::entry::Packing;
 use crate::format::flags::Flags;
 use crate::format::header::LocalRecord;
-use crate::read::source::Source;
 use crate::recover::find::{hypotheses, is_sane_name};
 use crate::recover::found::Records;
 use crate::recover::repair::Strategy;
 use crate::recover::repair::budget::SearchBudget;
 use crate::recover::repair::case::{self, Case, Confirmed};
 use crate::recover::report::change::{Change, Part};
+use crate::storage::source::Source;
 
 const LONGEST_HEADER: u64 = 4096;
 

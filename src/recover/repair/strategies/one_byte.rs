@@ -1,7 +1,6 @@
 //! One byte of the data that has a bit flipped, is wrong altogether, is lost, or does not belong.
 
 use crate::error::Result;
-use crate::read::extents::Extent;
 use crate::recover::found::Records;
 use crate::recover::input::holes;
 use crate::recover::repair::Strategy;
@@ -10,6 +9,7 @@ use crate::recover::repair::search::edit::Edit;
 pub(super) use crate::recover::repair::search::edit::EditKind;
 use crate::recover::repair::search::edits;
 use crate::recover::report::change::{Change, Damage, GaveUp, Part};
+use crate::storage::extents::Extent;
 
 /// It holds the kind of edit that undoes the damage.
 pub(super) struct OneByte(pub EditKind);

@@ -3,11 +3,11 @@
 use std::ops::ControlFlow;
 
 use crate::error::Result;
-use crate::read::source::Source;
 use crate::recover::matching::merge::{Assembly, Merge};
 use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed};
 use crate::recover::report::change::{GaveUp, Repair};
+use crate::storage::source::Source;
 
 /// What it is taken to cost, in bytes, to put one stretch of a candidate in its place.
 const STRETCH_COST: u64 = 64;

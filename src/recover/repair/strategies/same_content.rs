@@ -6,7 +6,6 @@ use std::ops::ControlFlow;
 use crate::cipher::{Cipher, Password};
 use crate::error::Result;
 use crate::read::raw_member::RawMember;
-use crate::read::source::Source;
 use crate::recover::found::State;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::input::holes;
@@ -14,6 +13,7 @@ use crate::recover::matching::donors::Donor;
 use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed};
 use crate::recover::report::change::{Damage, GaveUp};
+use crate::storage::source::Source;
 
 /// The sound members that are asked which password is the archive's.
 const MOST_WITNESSES: usize = 8;

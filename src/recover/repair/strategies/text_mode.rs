@@ -7,13 +7,13 @@ use std::borrow::Cow;
 
 use crate::codec::Method;
 use crate::error::Result;
-use crate::read::extents::Extent;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed, DamagedData};
 use crate::recover::repair::search::{gaps, stored};
 use crate::recover::report::change::{Change, Damage, Part};
 use crate::recover::text_mode::{self, Dropping, Site};
+use crate::storage::extents::Extent;
 
 /// More dropped bytes than this are reported as one series.
 const MOST_LISTED: usize = 8;

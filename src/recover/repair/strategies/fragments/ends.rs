@@ -6,11 +6,11 @@
 use crate::error::Result;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, Descriptor, LocalRecord};
-use crate::read::source::Source;
 use crate::recover::find::descriptor;
 use crate::recover::found::{FoundMember, Records};
 use crate::recover::input::{SECTOR, neighbourhood};
 use crate::recover::repair::case::Case;
+use crate::storage::source::Source;
 
 /// The most starts, and the most ends, that are tried.
 const MOST_ENDS: usize = 16;

@@ -8,11 +8,11 @@ use super::ends::LOOK_COST;
 use crate::codec::Method;
 use crate::error::Result;
 use crate::image::is_filler;
-use crate::read::extents::Extent;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::image::Space;
 use crate::recover::input::{SECTOR, neighbourhood};
 use crate::recover::repair::case::Case;
+use crate::storage::extents::Extent;
 
 /// A sector that ends in this many equal bytes is taken for the last of a file.
 const SLACK_RUN: usize = 16;

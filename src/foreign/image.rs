@@ -52,7 +52,7 @@ const SIGNATURES: [(&[u8], ForeignImage); 19] = [
 
 impl ForeignImage {
     /// The format of a file that starts with `head`.
-    pub(super) fn of(head: &[u8]) -> Option<Self> {
+    pub(crate) fn of(head: &[u8]) -> Option<Self> {
         Some(match head {
             // A version, as in "IMD 1.18: ", or the name of another program that wrote it.
             [b'I', b'M', b'D', b' ', b'0'..=b'9', b'.', ..] => Self::Imd,

@@ -1,7 +1,8 @@
 //! Bytes that can be read at any position, so that threads share an archive without a lock.
 
 mod file;
-pub(super) mod read_ahead;
+mod flaw;
+pub(crate) mod read_ahead;
 mod seeking;
 
 use std::io::{self, Read};
@@ -12,6 +13,8 @@ use std::sync::Arc;
 use memchr::memmem;
 
 pub(crate) use file::{FileSource, open_disk};
+pub(crate) use flaw::Mapped;
+pub use flaw::{Flaw, FlawKind};
 pub(crate) use seeking::SeekingSource;
 
 /// Bytes that can be read at any position, by several threads at once.
@@ -49,6 +52,14 @@ pub trait Source: Send + Sync {
     /// If those bytes cannot be read. Others may still be asked for afterwards.
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize>;
 
+    /// The stretches within `range` whose bytes cannot be trusted, cut to fit it and in ascending
+    /// order. A source that is made of parts of another passes on the flaws of those parts.
+    ///
+    /// It tells what is known without reading: a read may still fail elsewhere.
+    fn flaws(&self, _range: Range<u64>) -> Vec<Flaw> {
+        Vec::new()
+    }
+
     /// The files behind it, if there are several. Extraction never replaces them.
     fn parts(&self) -> Vec<&Path> {
         Vec::new()
@@ -64,6 +75,10 @@ macro_rules! source_behind_pointer {
 
             fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
                 S::read_at(self, position, buffer)
+            }
+
+            fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
+                S::flaws(self, range)
             }
 
             fn parts(&self) -> Vec<&Path> {

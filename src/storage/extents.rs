@@ -5,7 +5,7 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::source::Source;
+use super::source::{Flaw, FlawKind, Source};
 
 /// One stretch of a whole.
 #[derive(Clone)]
@@ -146,12 +146,26 @@ impl Source for Extents {
             Extent::Unknown(_) => Err(io::Error::other("these bytes are lost")),
         }
     }
+
+    fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
+        let flaws = self.within(range).flat_map(|(position, extent)| match extent {
+            Extent::Range(source, part) => {
+                let flaws = source.flaws(part.clone()).into_iter();
+                flaws.map(|flaw| flaw.moved(|at| position + (at - part.start))).collect()
+            }
+            Extent::Literal(..) => Vec::new(),
+            Extent::Unknown(length) => {
+                vec![Flaw::new(position..position + length, FlawKind::Unread)]
+            }
+        });
+        flaws.collect()
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::read::source::Bytes;
+    use crate::storage::source::Bytes;
 
     #[test]
     fn pieces_read_as_one_and_unknown_bytes_fail() {

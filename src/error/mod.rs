@@ -1,14 +1,17 @@
 //! What can go wrong, and with which archive and member.
 
+mod image_fault;
+
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
+
+pub use image_fault::ImageFault;
 
 use crate::cipher::Cipher;
 use crate::codec::fault::Fault;
 use crate::codec::{DecodeError, EncodeError, Method};
+use crate::foreign::{ForeignFormat, ForeignImage};
 use crate::format::crc::Crc32;
-use crate::format::foreign::ForeignFormat;
-use crate::image::{ForeignImage, ImageFault};
 use crate::limits::{Exceeded, Limit};
 use crate::lists::LineError;
 use crate::text::{printable, printable_path};
