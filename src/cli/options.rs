@@ -106,7 +106,7 @@ pub fn parse_size(text: &str) -> Result<u64, &'static str> {
     size.ok_or("give a whole number of bytes, or of K, M, G or T, such as 500M")
 }
 
-/// How archives are read.
+/// The options of every command that reads an archive.
 #[derive(Args)]
 pub struct ReadArgs {
     #[command(flatten)]
