@@ -8,6 +8,8 @@ mod encoders;
 mod experimental;
 mod images;
 mod recover;
+#[cfg(feature = "cli")]
+mod screens;
 mod support;
 mod verify;
 mod write;
