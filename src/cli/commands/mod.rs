@@ -49,7 +49,6 @@ pub struct Cli {
 /// Each variant's comment is its command's title. Clap applies that last, so it wins over the
 /// comments of the structs that hold the options; with `#[command(defer = true)]` it would lose.
 #[derive(Subcommand)]
-#[deny(clippy::missing_docs_in_private_items)]
 enum Command {
     /// List the members of archives
     #[command(visible_alias = "l")]

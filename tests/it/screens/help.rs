@@ -31,7 +31,10 @@ pub fn commands() -> Vec<(String, String)> {
 fn help_and_man_page_are_headed_by_the_commands_own_summary() {
     let terminal = Terminal::empty();
     terminal.screen("oldzip man -d .").unwrap();
+    let definitions = fs::read_to_string(checkout().join("src/cli/commands/mod.rs")).unwrap();
     for (name, summary) in commands() {
+        // A command without a comment would be listed under that of a struct with its options.
+        assert!(definitions.contains(&format!("/// {summary}")), "{name} borrows {summary:?}");
         for line in [format!("{name} -h"), format!("{name} --help"), format!("help {name}")] {
             let (help, _) = terminal.screen(&format!("oldzip {line}")).unwrap();
             assert!(help.starts_with(&format!("{summary}\n\nUsage: oldzip {name}")), "{help}");
