@@ -47,17 +47,19 @@ mod format;
 pub mod image;
 mod limits;
 pub mod lists;
+mod members;
 mod monitor;
 mod note;
 mod read;
 pub mod recover;
 #[cfg(any(unix, windows))]
 mod report;
-mod spanned;
 mod storage;
 pub mod text;
 #[cfg(any(unix, windows))]
 pub mod verify;
+#[doc(hidden)]
+pub mod walk;
 mod workers;
 pub mod write;
 

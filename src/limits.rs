@@ -81,6 +81,10 @@ impl Budget {
         Self { whole: Exceeded(limit, limits.get(limit)), spent: AtomicU64::new(0) }
     }
 
+    pub fn unlimited(limit: Limit) -> Self {
+        Self { whole: Exceeded(limit, u64::MAX), spent: AtomicU64::new(0) }
+    }
+
     /// Takes the sum of `amounts`. After one failure, every call fails.
     pub fn spend(&self, amounts: impl IntoIterator<Item = u64>) -> Result<(), Exceeded> {
         let total = amounts.into_iter().fold(0, u64::saturating_add);

@@ -55,11 +55,17 @@ impl Analyzer<File> {
             false => Err(io::Error::new(io::ErrorKind::InvalidInput, "not a regular file")),
         });
         let file = file.map_err(|error| Error::from(error).in_file(path))?;
-        Ok(Self { path: path.into(), ..Self::new(file) })
+        Ok(Self::new(file).named(path))
     }
 }
 
 impl<R: Read + Seek> Analyzer<R> {
+    /// Sets the path by which errors name the input.
+    #[must_use]
+    pub(crate) fn named(self, path: &Path) -> Self {
+        Self { path: path.into(), ..self }
+    }
+
     /// Measures all of `input`, wherever it stands now.
     pub fn new(input: R) -> Self {
         Self { input, path: PathBuf::new(), monitor: Monitor::new() }

@@ -1,7 +1,5 @@
 //! The arguments that name archives: paths, lists of paths, disks, and `-` for standard input.
 
-use std::fs::File;
-use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -9,41 +7,12 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use clap::Args;
 
 use crate::cli::exit::{Exit, Failure};
-use crate::cli::options::open_list;
 use crate::cli::output::{Console, hints};
-use crate::collection::Inputs;
-use crate::collection::images::Images;
-use crate::collection::location::{Location, Named};
-use crate::storage::source::FileSource;
-use crate::{Archive, Error, ReadOptions, Result, lists};
-
-pub const STANDARD_INPUT: &str = "-";
-
-/// The input at `path`. Standard input and pipes are read here, once, into a temporary file, so
-/// that they can be opened any number of times.
-pub fn named(path: &Path) -> Result<Named> {
-    let is_stream = || path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir());
-    let file = match path == Path::new(STANDARD_INPUT) {
-        true => standard_input(),
-        false if is_stream() => File::open(path),
-        false => return Ok(path.to_path_buf().into()),
-    };
-    let source =
-        file.and_then(FileSource::new).map_err(|error| Error::from(error).in_file(path))?;
-    Ok(Named { path: path.into(), source: Some(Arc::new(source)) })
-}
-
-fn standard_input() -> io::Result<File> {
-    let stdin = io::stdin();
-    if stdin.is_terminal() {
-        return Err(io::Error::other("standard input is a terminal, not a file or a pipe"));
-    }
-    #[cfg(unix)]
-    let handle = std::os::fd::AsFd::as_fd(&stdin);
-    #[cfg(windows)]
-    let handle = std::os::windows::io::AsHandle::as_handle(&stdin);
-    Ok(handle.try_clone_to_owned()?.into())
-}
+use crate::cli::streams::{self, is_standard_input, open_list};
+use crate::storage::address::Address;
+use crate::storage::guard::Guard;
+use crate::walk::{Images, Inputs, Locator, Node};
+use crate::{Error, ReadOptions, Result, lists};
 
 /// The other disks of the one archive that a command takes.
 #[derive(Args)]
@@ -54,17 +23,16 @@ pub struct DiskArgs {
 }
 
 impl DiskArgs {
-    /// Call this once, as it uses up a pipe.
-    pub fn location(&self, first: &Path) -> Result<Location> {
-        if self.further.is_empty() {
-            return named(first).map(Location::File);
-        }
-        let disks = [first].into_iter().chain(self.further.iter().map(PathBuf::as_path));
-        disks.map(named).collect::<Result<_>>().map(Location::Disks)
+    /// The archive that starts at `first`. Call this once, as it uses up a pipe.
+    pub fn given(&self, first: Address) -> Result<Given> {
+        let further = self.further.iter().map(|path| streams::address(path));
+        let paths = [Ok(first)].into_iter().chain(further).collect::<Result<_>>()?;
+        Ok(Given { paths, list: None, are_disks: !self.further.is_empty() })
     }
 
-    pub fn open(&self, first: &Path, options: &ReadOptions) -> Result<Archive> {
-        self.location(first)?.open(options)
+    /// Call this once, as it uses up a pipe.
+    pub fn node(&self, first: &Path, options: &ReadOptions) -> Result<Node> {
+        self.given(streams::address(first)?)?.node(options)
     }
 }
 
@@ -87,24 +55,24 @@ pub struct InputArgs {
 impl InputArgs {
     /// Call this once, as it uses up a pipe.
     pub fn given(&self) -> Result<Given, Failure> {
-        let stdin = Path::new(STANDARD_INPUT);
-        if self.paths.iter().chain(&self.files_from).filter(|path| *path == stdin).count() > 1 {
+        let all = self.paths.iter().chain(&self.files_from);
+        if all.filter(|path| streams::needs_standard_input(path)).count() > 1 {
             return Err(Failure::Usage("standard input can be read only once".into()));
         }
         // A pipe that cannot be read is reported in its turn, like any other input.
-        let name = |path: &PathBuf| match named(path) {
-            Err(_) if path != stdin => Ok(path.clone().into()),
-            named => named,
-        };
-        let paths = self.paths.iter().map(name).collect::<Result<_>>()?;
+        let paths = self.paths.iter().map(|path| match streams::address(path) {
+            Err(_) if !streams::needs_standard_input(path) => Ok(path.clone().into()),
+            address => address,
+        });
+        let paths = paths.collect::<Result<_>>()?;
         Ok(Given { paths, list: self.files_from.clone(), are_disks: self.disks })
     }
 }
 
-/// What `InputArgs` name, ready to be gone over any number of times.
+/// What the arguments name, ready to be gone over any number of times.
 #[derive(Clone)]
 pub struct Given {
-    pub paths: Vec<Named>,
+    pub paths: Vec<Address>,
     pub list: Option<PathBuf>,
     pub are_disks: bool,
 }
@@ -114,13 +82,27 @@ impl Given {
         let paths = self.paths.clone();
         let Some(list) = self.list.clone() else { return Ok(self.unlisted()) };
         let listed = lists::paths(open_list(&list)?, None)
-            .map(move |line| line.map(Named::from).map_err(|it| Error::from(it).in_file(&list)));
-        Ok(Inputs::listed_named(paths.into_iter().map(Ok).chain(listed)))
+            .map(move |line| line.map(Address::from).map_err(|it| Error::from(it).in_file(&list)));
+        Ok(Inputs::listed_at(paths.into_iter().map(Ok).chain(listed)))
     }
 
     fn unlisted(&self) -> Inputs<'static> {
         let paths = self.paths.clone();
-        if self.are_disks { Inputs::disks_named(paths) } else { Inputs::paths_named(paths) }
+        if self.are_disks { Inputs::disks_at(paths) } else { Inputs::at(paths) }
+    }
+
+    /// The first path, or the one archive on all if they are disks.
+    pub fn node(&self, options: &ReadOptions) -> Result<Node> {
+        let mut locator = Locator::new(options);
+        match &self.paths[..] {
+            [first, ..] if !self.are_disks => locator.node(first),
+            disks => locator.disks(disks),
+        }
+    }
+
+    /// Covers the list. The library guards the paths themselves.
+    pub fn guard(&self) -> Guard {
+        Guard::default().with(&self.list)
     }
 
     pub fn is_one_archive(&self) -> bool {
@@ -138,7 +120,7 @@ impl Given {
     pub fn total_size(&self) -> impl FnOnce() -> Option<u64> + Send + 'static {
         let given = self.clone();
         move || {
-            let can_repeat = |list: &Path| list != Path::new(STANDARD_INPUT) && list.is_file();
+            let can_repeat = |list: &Path| !is_standard_input(list) && list.is_file();
             let inputs = given.list.as_deref().is_none_or(can_repeat).then(|| given.inputs())?;
             Some(inputs.ok()?.sizes().fold(0, u64::saturating_add))
         }

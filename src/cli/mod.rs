@@ -12,6 +12,7 @@ mod output;
 mod packing;
 mod password;
 mod signals;
+mod streams;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

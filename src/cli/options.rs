@@ -1,21 +1,19 @@
 //! Groups of options that several commands share.
 
 use std::ffi::OsString;
-use std::fs::File;
-use std::io::{self, Read};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::extract::Existing;
-use crate::lists::{self, LineFault};
+use crate::lists;
 use crate::text::Encoding;
 use crate::{Error, Limit, Method, Password, ReadOptions, Selection};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use crate::cli::exit::Failure;
-pub use crate::cli::inputs::DiskArgs;
-use crate::cli::inputs::STANDARD_INPUT;
+use crate::cli::streams::open_list;
+use crate::storage::guard::Guard;
 use crate::cli::output::records::Syntax;
 use crate::cli::output::{Console, figures};
 
@@ -53,7 +51,7 @@ impl PasswordArgs {
         for line in lists::passwords(open_list(file)?, encoding) {
             match line {
                 Ok(password) => passwords.push(password),
-                Err(error) if matches!(error.fault(), LineFault::Read(_)) => {
+                Err(error) if error.fault().ends_the_list() => {
                     return Err(Error::from(error).in_file(file).into());
                 }
                 Err(error) => console.error(&Error::from(error).in_file(file)),
@@ -118,9 +116,11 @@ pub struct ReadArgs {
 }
 
 impl ReadArgs {
-    /// These options, with the console's monitor.
+    /// These options, with the console's monitor. They guard standard input and the password file.
     pub fn options(&self, console: &Console) -> Result<ReadOptions, Failure> {
         let options = self.limits.apply(ReadOptions::new().monitor(console.monitor()));
+        let guard = Guard::default().with_standard_input().with(&self.password.password_file);
+        let options = options.guarding(&guard);
         let options = self.encoding.encoding.into_iter().fold(options, ReadOptions::encoding);
         let passwords = self.password.passwords(self.encoding.encoding, console)?;
         passwords.iter().for_each(|password| console.note_password(password.as_bytes()));
@@ -231,12 +231,4 @@ pub fn writable_methods() -> impl Iterator<Item = Method> {
 pub fn method_parser() -> impl TypedValueParser<Value = Method> {
     PossibleValuesParser::new(writable_methods().filter_map(Method::name))
         .try_map(|name| Method::from_name(&name).ok_or("unknown method"))
-}
-
-/// Opens a list that an option names. `-` is standard input.
-pub fn open_list(path: &Path) -> Result<Box<dyn Read>, Failure> {
-    if path == Path::new(STANDARD_INPUT) {
-        return Ok(Box::new(io::stdin()));
-    }
-    Ok(Box::new(File::open(path).map_err(|error| Error::from(error).in_file(path))?))
 }

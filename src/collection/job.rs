@@ -5,14 +5,14 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Settings, Task};
-use crate::error::{Error, Result};
+use crate::walk::Scope;
+use super::task::{Settings, Task};
+use crate::error::{Error, Result, contained};
 use crate::extract::destination::Destination;
-use crate::extract::{Existing, Extraction};
+use crate::extract::Extraction;
 use crate::format::entry::{Entry, EntryKind};
-use crate::limits::{Budget, Limit};
 use crate::read::digest::copy_digested;
-use crate::read::{Archive, Conversion, ReadOptions, Selection};
+use crate::read::{Archive, Conversion, Selection};
 use crate::report::{MemberReport, Outcome};
 
 /// A unit is about a millisecond or two of work: long enough to hide the cost of handing it to a
@@ -21,34 +21,25 @@ const UNIT_BYTES: u64 = 512 << 10;
 /// What a member costs beside its content, in bytes of decoding.
 const MEMBER_BYTES: u64 = 1 << 10;
 
-/// What an archive or an image shares with all that is inside it.
-pub(super) struct Budgets {
-    pub output: Arc<Budget>,
-    pub members: Budget,
-}
-
-impl Budgets {
-    pub fn new(options: &ReadOptions) -> Arc<Self> {
-        let budget = |limit| Budget::new(options.limits, limit);
-        Arc::new(Self { output: budget(Limit::Output).into(), members: budget(Limit::Members) })
-    }
-
-    /// If so, whichever archive passed a limit has said so for all.
-    pub fn are_overspent(&self) -> bool {
-        self.output.is_overspent() || self.members.is_overspent()
-    }
-}
-
 pub(super) struct Job {
-    pub archive: Archive,
+    pub archive: Arc<Archive>,
     /// The indexes of the chosen members.
     pub chosen: Vec<usize>,
     pub extraction: Option<Extraction>,
     /// The input file's bytes that no member's reader will count as progress.
     pub uncounted: u64,
-    /// The number of archives that it is nested in.
-    pub depth: u64,
-    pub budgets: Arc<Budgets>,
+    /// That inside the archive.
+    pub scope: Scope,
+}
+
+impl Job {
+    /// Nested archives are read with the passwords that this one has by now, and only its own bytes
+    /// are the measure of progress.
+    pub fn scope_of_members(&self) -> Scope {
+        let mut scope = self.scope.clone();
+        scope.options = self.archive.options.clone().monitor(scope.options.monitor.uncounted());
+        scope
+    }
 }
 
 /// What the threads of a run share.
@@ -63,6 +54,12 @@ impl Context {
         !matches!(self.settings.task, Task::List) || self.settings.digest.is_some()
     }
 
+    /// The top folder of an extraction.
+    pub fn destination(&self, top: &Path) -> Result<Destination> {
+        let existing = self.settings.task.existing();
+        Destination::create(top, existing, self.settings.options.guard.clone())
+    }
+
     pub fn selection_in(&self, archive: &Archive) -> Selection {
         self.settings.selection.among(archive.entries().iter().map(Entry::name))
     }
@@ -71,20 +68,17 @@ impl Context {
     pub fn start(
         &self,
         archive: Archive,
-        depth: u64,
-        budgets: Arc<Budgets>,
-        destination: impl FnOnce(&Path, Existing) -> Result<Destination>,
+        scope: Scope,
+        destination: impl FnOnce(&Path) -> Result<Destination>,
     ) -> Result<Job> {
-        archive.wrapped_sizes.charge_to(&budgets.output);
         let selection = self.selection_in(&archive);
         let is_chosen = |entry: &&Entry| selection.includes(entry.name());
         let chosen: Vec<&Entry> = archive.entries().iter().filter(is_chosen).collect();
         let decoded = if self.decodes() { &chosen[..] } else { &[] };
         let prepare = || {
-            budgets.members.spend([archive.entries().len() as u64])?;
-            budgets.output.spend(decoded.iter().map(|entry| entry.size()))?;
+            scope.admit(&archive, decoded.iter().copied())?;
             let Task::Extract(folder, options) = &self.settings.task else { return Ok(None) };
-            let destination = destination(folder, options.existing)?;
+            let destination = destination(folder)?;
             let chosen = chosen.iter().map(|entry| entry.index).collect();
             Ok(Some(Extraction::plan(
                 &archive,
@@ -100,7 +94,7 @@ impl Context {
             .map(|entry| entry.compressed_size())
             .fold(archive.layout().file_size(), u64::saturating_sub);
         let chosen = chosen.iter().map(|entry| entry.index).collect();
-        Ok(Job { archive, chosen, extraction, uncounted, depth, budgets })
+        Ok(Job { archive: archive.into(), chosen, extraction, uncounted, scope })
     }
 
     /// The positions in `job.chosen` of the unit that starts at `start`.
@@ -116,14 +110,23 @@ impl Context {
     }
 
     pub fn work(&self, job: &Job, unit: Range<usize>) -> Vec<MemberReport> {
-        let (archive, monitor) = (&job.archive, &self.settings.options.monitor);
-        let entries = job.chosen[unit].iter().map(|index| &archive.entries()[*index]);
-        let report = |entry: &Entry| match &job.extraction {
-            Some(extraction) => extraction.member(archive, entry.index),
-            None if self.decodes() => Some(self.test(archive, entry)),
+        let entries = job.chosen[unit].iter().map(|index| &job.archive.entries()[*index]);
+        let entries = entries.take_while(|_| !self.settings.options.monitor.is_cancelled());
+        let reports = entries.filter_map(|entry| {
+            contained(job.archive.path(), || Ok(self.member(job, entry))).unwrap_or_else(|error| {
+                Some(MemberReport::new(entry, Outcome::Failed(error.in_member(entry.name()))))
+            })
+        });
+        reports.collect()
+    }
+
+    /// `None` for a link that is to be extracted, which waits until the rest is done.
+    fn member(&self, job: &Job, entry: &Entry) -> Option<MemberReport> {
+        match &job.extraction {
+            Some(extraction) => extraction.member(&*job.archive, entry.index),
+            None if self.decodes() => Some(self.test(&job.archive, entry)),
             None => Some(MemberReport::new(entry, Outcome::Listed)),
-        };
-        entries.take_while(|_| !monitor.is_cancelled()).filter_map(report).collect()
+        }
     }
 
     fn test(&self, archive: &Archive, entry: &Entry) -> MemberReport {

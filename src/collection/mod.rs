@@ -1,7 +1,7 @@
 //! Lists, tests or extracts any number of archives on all cores, and reports in a fixed order.
 //!
 //! Folders are searched by content, whatever the files are called. One bad archive stops nothing,
-//! and neither memory nor the number of open files grows with the collection.
+//! even if it sets off a panic. Neither memory nor the number of open files grows with the collection.
 //!
 //! | Noun | Meaning |
 //! |---|---|
@@ -23,99 +23,28 @@
 //! # Ok::<(), oldzip::Error>(())
 //! ```
 
-pub(crate) mod archives;
-pub(crate) mod images;
-pub(crate) mod inputs;
 mod job;
-pub(crate) mod location;
-mod nested;
 mod opening;
-pub(crate) mod replay;
 mod run;
-pub(crate) mod walk;
-pub(crate) mod zip_names;
+mod task;
 
 use std::fmt;
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
 
 pub use crate::read::digest::Digest;
-use images::Images;
-pub use inputs::Inputs;
+pub use crate::walk::Inputs;
+pub use task::{Event, Task};
 
-use crate::error::{Error, Result};
-use crate::extract::ExtractOptions;
-use crate::format::entry::Entry;
-use crate::image::Image;
-use crate::read::digest::NewDigest;
+use crate::error::Result;
 use crate::read::{Archive, ReadOptions, Selection};
-use crate::report::MemberReport;
-
-/// What to do with each member.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Task {
-    /// Only name it.
-    List,
-    /// Decode it and check it.
-    Test,
-    /// Put it below this folder. One archive given by itself goes straight there. Otherwise
-    /// `GAMES/CHESS.ZIP` goes into `GAMES/CHESS.ZIP.d`, and so does a nested archive.
-    Extract(PathBuf, ExtractOptions),
-}
-
-/// One step of a run. Each `Opened` is followed by that archive's other events and its `Closed`,
-/// and then come the archives nested in it.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum Event<'a> {
-    /// Work on an archive starts.
-    Opened(&'a Archive),
-    /// A member is done with. Members come in the directory's order, except that extracted links
-    /// come last.
-    #[non_exhaustive]
-    Member {
-        /// Its archive.
-        archive: &'a Archive,
-        /// Its description.
-        entry: &'a Entry,
-        /// What became of it.
-        report: &'a MemberReport,
-    },
-    /// Work on an archive is over.
-    Closed(&'a Archive),
-    /// Work on a disk image starts, in a run that treats [`images`](Collection::images) as folders.
-    /// The archives on it follow.
-    #[non_exhaustive]
-    Image {
-        /// What reports call it.
-        path: &'a Path,
-        /// Its description.
-        image: &'a Image,
-    },
-    /// An archive could not be opened or lacks members, a folder or a file on an image could not be read, or a pattern
-    /// matched nothing.
-    Failed(&'a Error),
-}
-
-type OnOpen<'a> = Box<dyn FnMut(&mut Archive) + 'a>;
+use crate::walk::Images;
+use task::{OnOpen, Settings};
 
 /// A task, and how to go about it.
 pub struct Collection<'a> {
     settings: Settings,
     jobs: Option<NonZeroUsize>,
     on_open: Option<OnOpen<'a>>,
-}
-
-/// The part of a `Collection` that its threads share.
-#[derive(Debug)]
-struct Settings {
-    task: Task,
-    options: ReadOptions,
-    selection: Selection,
-    nested: bool,
-    images: Images,
-    digest: Option<NewDigest>,
 }
 
 impl<'a> Collection<'a> {
@@ -205,7 +134,7 @@ impl<'a> Collection<'a> {
     /// If the run is cancelled through its [`Monitor`](crate::Monitor), or the folder for several
     /// archives cannot be created. Every other failure is an event.
     pub fn run(self, inputs: Inputs<'_>, mut observe: impl FnMut(Event<'_>)) -> Result<()> {
-        run::run(self, inputs, &mut observe)
+        run::run(self.settings, self.jobs, self.on_open, inputs, &mut observe)
     }
 }
 

@@ -1,148 +1,110 @@
-//! Turns each input into work: an archive into a job, and an image into further inputs.
+//! Turns each input into work: an archive into a job, and a disk into further inputs.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use super::images::ImageFolder;
-use super::inputs::{FOLDER_SUFFIX, InputFile};
-use super::job::{Budgets, Context, Job};
-use super::{Task, nested};
-use crate::error::{Error, Result};
+use super::job::{Context, Job};
+use super::task::Task;
+use crate::error::{Error, Result, contained};
 use crate::extract::destination::Destination;
-use crate::format::entry::Entry;
 use crate::format::safe_path::SafePath;
-use crate::limits::Limit;
-use crate::read::ReadOptions;
+use crate::walk::{Disk, FOLDER_SUFFIX, Input, Kind, Listing, zip};
 
-/// Something that may be an archive or an image.
-pub(super) enum Input {
-    /// A file, and the image that it is on, if any.
-    File(InputFile, Option<Arc<EnteredImage>>),
-    /// The member of an archive that has this index.
-    Member(Arc<Job>, usize),
+/// Something that may be an archive or a disk.
+pub(super) enum Candidate {
+    /// A file, and the disk that it is on, if any.
+    File(Input, Option<Arc<EnteredDisk>>),
+    /// The member at this position of an archive.
+    Member(Arc<Job>, Arc<Listing>, usize),
 }
 
 pub(super) enum Opened<A> {
     Archive(A),
-    Image(Arc<EnteredImage>),
+    Disk(Arc<EnteredDisk>),
 }
 
-/// An image whose files are inputs, and what they inherit from it.
-pub(super) struct EnteredImage {
-    pub folder: ImageFolder,
-    pub options: ReadOptions,
+/// A disk whose files are inputs.
+pub(super) struct EnteredDisk {
+    pub disk: Disk,
     /// In an extraction, the top of the mirror tree that it is in.
     tree: Option<Destination>,
-    /// Its own folder in that tree.
-    place: SafePath,
-    /// That of the archives on it. An image that is itself an input adds no level.
-    depth: u64,
-    budgets: Arc<Budgets>,
-}
-
-impl EnteredImage {
-    /// Its files, and the bytes of the image that are in none of them.
-    pub fn inputs(self: &Arc<Self>) -> Result<(impl Iterator<Item = Result<Input>>, u64)> {
-        let listed = self.folder.list(&self.budgets.members, &self.options)?;
-        let sizes = listed.files.iter().map(|file| file.size());
-        let rest = sizes.fold(self.folder.image().size(), u64::saturating_sub);
-        let input = |file: Result<InputFile>| Ok(Input::File(file?, Some(Arc::clone(self))));
-        Ok((listed.into_inputs_below(&self.place).map(input), rest))
-    }
 }
 
 impl Context {
     /// `None` if there is no archive there, and none was to be expected.
-    pub fn open(&self, input: Input) -> Result<Option<Opened<Job>>> {
+    pub fn open(&self, candidate: Candidate) -> Result<Option<Opened<Job>>> {
         self.settings.options.monitor.check()?;
-        match input {
-            Input::File(file, image) => {
-                let options = image.as_ref().map_or(&self.settings.options, |it| &it.options);
-                let opened = self.open_file(&file, image.as_deref(), options);
+        match candidate {
+            Candidate::File(input, disk) => {
+                let tree = disk.as_ref().map_or(self.mirror.as_ref(), |disk| disk.tree.as_ref());
+                let opened =
+                    contained(input.address(), || self.open_input(&input, tree, input.folder()));
                 if !matches!(opened, Ok(Some(_))) {
-                    options.monitor.advance(file.location.size());
+                    input.scope.options.monitor.advance(input.node.size());
                 }
                 opened
             }
-            Input::Member(outer, index) => {
-                self.open_member(&outer, &outer.archive.entries()[index])
+            Candidate::Member(outer, members, position) => {
+                let address = members.address_of(position);
+                let opened = contained(&address, || self.open_member(&outer, &members, position));
+                opened.map_err(|error| error.in_file(&address))
             }
         }
     }
 
-    fn open_file(
+    /// What is inside `input` is extracted into `folder` of the `tree`, or without one straight
+    /// into the task's folder.
+    fn open_input(
         &self,
-        file: &InputFile,
-        image: Option<&EnteredImage>,
-        options: &ReadOptions,
+        input: &Input,
+        tree: Option<&Destination>,
+        folder: SafePath,
     ) -> Result<Option<Opened<Job>>> {
-        let budgets = image.map_or_else(|| Budgets::new(options), |it| Arc::clone(&it.budgets));
-        if budgets.are_overspent() {
+        let in_input = |error: Error| error.in_file(input.address());
+        if input.scope.is_overspent() {
             return Ok(None);
         }
-        let tree = image.map_or(self.mirror.as_ref(), |image| image.tree.as_ref());
         if self.settings.images.are_entered()
-            && let Some(folder) = file.location.open_image(options)?
+            && let Some(disk) = input.enter(folder.clone())?
         {
-            let depth = image.map_or(0, |outer| outer.depth + 1);
-            let in_file = |error: Error| error.in_file(file.path());
-            options.limits.check(Limit::Depth, depth).map_err(|over| in_file(over.into()))?;
             let tree = match (tree, &self.settings.task) {
-                (Some(tree), _) => Some(tree.reopened()),
-                (None, Task::Extract(top, options)) => {
-                    Some(Destination::create(top, options.existing))
-                }
+                (Some(tree), _) => Some(Ok(tree.reopened())),
+                (None, Task::Extract(top, _)) => Some(self.destination(top)),
                 (None, _) => None,
             };
-            let (tree, options) = (tree.transpose().map_err(in_file)?, options.clone());
-            let place = file.mirror.suffixed(FOLDER_SUFFIX);
-            let image = EnteredImage { folder, options, tree, place, depth, budgets };
-            return Ok(Some(Opened::Image(Arc::new(image))));
+            let tree = tree.transpose().map_err(in_input)?;
+            return Ok(Some(Opened::Disk(Arc::new(EnteredDisk { disk, tree }))));
         }
-        let Some(archive) = file.open_noticing(options, &self.settings.images)? else {
-            return Ok(None);
-        };
-        let destination = |top: &Path, existing| match tree {
-            Some(tree) => tree.subfolder(&file.mirror.suffixed(FOLDER_SUFFIX)),
-            None => Destination::create(top, existing),
-        };
-        let job = self.start(archive, image.map_or(0, |it| it.depth), budgets, destination)?;
-        Ok(Some(Opened::Archive(job)))
+        let Some(archive) = input.open_archive(&self.settings.images)? else { return Ok(None) };
+        let scope = input.scope.inside(Kind::Archive).map_err(in_input)?;
+        let destination =
+            |top: &Path| tree.map_or_else(|| self.destination(top), |tree| tree.subfolder(&folder));
+        Ok(Some(Opened::Archive(self.start(archive, scope, destination)?)))
     }
 
-    fn open_member(&self, outer: &Job, entry: &Entry) -> Result<Option<Opened<Job>>> {
-        if outer.budgets.are_overspent() || !nested::could_hold_one(entry) {
+    /// Most members show in a quick look that they are not worth decoding whole and keeping.
+    fn open_member(
+        &self,
+        outer: &Job,
+        members: &Listing,
+        position: usize,
+    ) -> Result<Option<Opened<Job>>> {
+        let (archive, images) = (&*outer.archive, &self.settings.images);
+        let entry = &archive.entries()[position];
+        if outer.scope.is_overspent() {
             return Ok(None);
         }
-        let (archive, images) = (&outer.archive, &self.settings.images);
-        let (depth, budgets) = (outer.depth + 1, Arc::clone(&outer.budgets));
-        let in_inner = |over| Error::from(over).in_file(&nested::path_of(archive, entry));
-        let check_depth = || archive.options.limits.check(Limit::Depth, depth).map_err(in_inner);
-        let is_paid_for = self.decodes() && outer.chosen.binary_search(&entry.index).is_ok();
-        budgets.output.spend((!is_paid_for).then_some(entry.size())).map_err(in_inner)?;
+        let is_paid_for = self.decodes() && outer.chosen.binary_search(&position).is_ok();
+        outer.scope.pay_for((!is_paid_for).then_some(entry))?;
 
-        images.notice(|| entry.size(), || nested::may_be_image(archive, entry));
-        let may_be_image = images.are_entered() && nested::may_be_image(archive, entry);
-        if !may_be_image && !nested::may_be_archive(archive, entry) {
+        images.notice_if(|| entry.size(), || zip::may_be_image(archive, entry));
+        let may_be_image = images.are_entered() && zip::may_be_image(archive, entry);
+        if !may_be_image && !zip::may_be_archive(archive, entry) {
             return Ok(None);
         }
-        let content = nested::content(archive, entry)?;
+        let input = Input::member(members, position, &outer.scope_of_members())?;
         let beside = outer.extraction.as_ref().map(|it| it.place_beside(entry, FOLDER_SUFFIX));
-        let (path, options) = (nested::path_of(archive, entry), nested::options(archive));
-        if may_be_image && let Some(folder) = ImageFolder::open(&path, content.clone(), &options)? {
-            check_depth()?;
-            let (tree, place) = beside.unzip();
-            let tree = tree.map(Destination::reopened).transpose()?;
-            let place = place.unwrap_or_else(|| SafePath::new(entry.name()).0);
-            let image = EnteredImage { folder, options, tree, place, depth, budgets };
-            return Ok(Some(Opened::Image(Arc::new(image))));
-        }
-        let Some(inner) = nested::open(archive, entry, content)? else { return Ok(None) };
-        check_depth()?;
-        let destination = |top: &Path, existing| match &beside {
-            Some((tree, place)) => tree.subfolder(place),
-            None => Destination::create(top, existing),
-        };
-        Ok(Some(Opened::Archive(self.start(inner, depth, budgets, destination)?)))
+        let (tree, folder) = beside.unzip();
+        self.open_input(&input, tree, folder.unwrap_or_else(|| input.folder()))
     }
 }

@@ -1,6 +1,7 @@
 //! The pipeline of a run. Threads open archives and work on units; the calling thread hands out
 //! the work, and turns the results into events in the order of the inputs.
 
+use std::num::NonZeroUsize;
 use std::cell::RefCell;
 use std::collections::HashSet;
 use std::iter;
@@ -9,32 +10,41 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::job::{Context, Job};
-use super::opening::{EnteredImage, Input, Opened};
-use super::{Collection, Event, Inputs, OnOpen, Task};
-use crate::error::{Error, ErrorKind, Result};
-use crate::extract::destination::Destination;
+use super::opening::{Candidate, EnteredDisk, Opened};
+use super::task::{Event, OnOpen, Settings, Task};
+use crate::walk::{Inputs, Listing, zip};
+use crate::error::{Error, ErrorKind, Result, contained};
+use crate::extract::Existing;
 use crate::read::Unmatched;
 use crate::report::MemberReport;
 use crate::workers::{Workers, with_workers};
 
 pub(super) fn run(
-    collection: Collection<'_>,
-    inputs: Inputs<'_>,
+    mut settings: Settings,
+    jobs: Option<NonZeroUsize>,
+    on_open: Option<OnOpen<'_>>,
+    mut inputs: Inputs<'_>,
     observe: &mut dyn FnMut(Event<'_>),
 ) -> Result<()> {
-    let Collection { settings, jobs, on_open } = collection;
     let is_one_archive = inputs.is_one_archive();
-    let (mirror, output) = match &settings.task {
-        Task::Extract(folder, options) if !is_one_archive => {
-            (Some(Destination::create(folder, options.existing)?), Some(folder.clone()))
-        }
-        _ => (None, None),
+    let outputs = match &settings.task {
+        Task::Extract(folder, _) if !is_one_archive => vec![folder.clone()],
+        _ => Vec::new(),
     };
-    let context = Context { settings, mirror };
+    // One archive's members could land on another input, even on one that a list names later.
+    if !is_one_archive && settings.task.existing() == Existing::Overwrite {
+        let replay;
+        (inputs, replay) = inputs.with_replay()?;
+        let guard = replay.guard(&outputs, &settings.options);
+        settings.options = settings.options.guarding(&guard);
+    }
+    let mut context = Context { settings, mirror: None };
+    context.mirror = outputs.first().map(|top| context.destination(top)).transpose()?;
     let unmatched = context.settings.selection.unmatched();
     let on_open = RefCell::new(on_open);
     let mut reporter = Reporter { observe, unmatched, first: None };
-    let inputs = inputs.files(output.as_deref()).map(|input| Ok(Input::File(input?, None)));
+    let inputs = inputs.files(&outputs, &context.settings.options);
+    let inputs = inputs.map(|input| Ok(Candidate::File(input?, None)));
     with_workers(jobs, |workers| {
         Pipeline { context: &context, workers, on_open: &on_open }
             .process(Box::new(inputs), &mut reporter)
@@ -56,7 +66,7 @@ type WorkUnit = (Arc<Job>, Range<usize>);
 impl Pipeline<'_, '_, '_> {
     fn process(
         self,
-        inputs: Box<dyn Iterator<Item = Result<Input>> + '_>,
+        inputs: Box<dyn Iterator<Item = Result<Candidate>> + '_>,
         reporter: &mut Reporter<'_>,
     ) -> Result<()> {
         let context = self.context;
@@ -70,7 +80,7 @@ impl Pipeline<'_, '_, '_> {
                 Opened::Archive((job, range)) => {
                     Opened::Archive((context.work(&job, range.clone()), job, range))
                 }
-                Opened::Image(image) => Opened::Image(image),
+                Opened::Disk(disk) => Opened::Disk(disk),
             })
         };
         let mut failed = HashSet::new();
@@ -78,8 +88,8 @@ impl Pipeline<'_, '_, '_> {
             monitor.check()?;
             let (reports, job, range) = match finished {
                 Ok(Opened::Archive(finished)) => finished,
-                Ok(Opened::Image(image)) => {
-                    self.enter(&image, reporter)?;
+                Ok(Opened::Disk(disk)) => {
+                    self.enter(&disk, reporter)?;
                     continue;
                 }
                 Err(error) => {
@@ -106,17 +116,19 @@ impl Pipeline<'_, '_, '_> {
         monitor.check()
     }
 
-    /// An archive's units. An image goes along in their place, to be entered in its turn.
+    /// An archive's units. A disk goes along in their place, to be entered in its turn.
     fn units(self, opened: Result<Opened<Job>>) -> impl Iterator<Item = Result<Opened<WorkUnit>>> {
         let first = opened.map(|opened| match opened {
             Opened::Archive(mut job) => {
-                if let Some(prepare) = &mut *self.on_open.borrow_mut() {
-                    prepare(&mut job.archive);
+                // Nothing shares the archive yet.
+                let archive = Arc::get_mut(&mut job.archive);
+                if let Some((prepare, archive)) = self.on_open.borrow_mut().as_mut().zip(archive) {
+                    prepare(archive);
                 }
                 let range = self.context.unit(&job, 0);
                 Opened::Archive((Arc::new(job), range))
             }
-            Opened::Image(image) => Opened::Image(image),
+            Opened::Disk(disk) => Opened::Disk(disk),
         });
         iter::successors(Some(first), move |previous| match previous {
             Ok(Opened::Archive((job, done))) if done.end < job.chosen.len() => {
@@ -126,15 +138,23 @@ impl Pipeline<'_, '_, '_> {
         })
     }
 
-    fn enter(self, image: &Arc<EnteredImage>, reporter: &mut Reporter<'_>) -> Result<()> {
-        (reporter.observe)(Event::Image { path: &image.folder.path, image: image.folder.image() });
-        match image.inputs() {
-            Ok((inputs, uncounted)) => {
+    fn enter(self, entered: &Arc<EnteredDisk>, reporter: &mut Reporter<'_>) -> Result<()> {
+        let (disk, mut uncounted) = (&entered.disk, entered.disk.size);
+        if let Some(image) = disk.image() {
+            (reporter.observe)(Event::Image { path: &disk.address, image });
+        }
+        match contained(&disk.address, || disk.inputs()) {
+            Ok(inputs) => {
+                let inputs = inputs.map(|input| {
+                    let input = input?;
+                    uncounted = uncounted.saturating_sub(input.node.size());
+                    Ok(Candidate::File(input, Some(Arc::clone(entered))))
+                });
                 self.process(Box::new(inputs), reporter)?;
-                image.options.monitor.advance(uncounted);
+                disk.scope.options.monitor.advance(uncounted);
             }
             Err(error) => {
-                image.options.monitor.check()?;
+                disk.scope.options.monitor.check()?;
                 reporter.failed(&error);
             }
         }
@@ -148,7 +168,10 @@ impl Pipeline<'_, '_, '_> {
         reporter: &mut Reporter<'_>,
     ) -> Result<()> {
         if let Some(extraction) = &job.extraction {
-            reporter.members(job, &extraction.make_links(&job.archive));
+            match contained(job.archive.path(), || Ok(extraction.make_links(&*job.archive))) {
+                Ok(reports) => reporter.members(job, &reports),
+                Err(error) => reporter.failed(&error),
+            }
         }
         job.archive.options.monitor.advance(job.uncounted);
         for error in job.archive.damage() {
@@ -156,20 +179,31 @@ impl Pipeline<'_, '_, '_> {
         }
         (reporter.observe)(Event::Closed(&job.archive));
         if self.context.settings.nested {
-            let selection = self.context.selection_in(&job.archive);
-            let is_worth_a_look = |index: &usize| {
-                !failed.contains(index) && !selection.excludes(job.archive.entries()[*index].name())
-            };
-            let indexes = (0..job.archive.entries().len()).filter(is_worth_a_look);
-            self.process(
-                Box::new(indexes.map(|index| Ok(Input::Member(Arc::clone(job), index)))),
-                reporter,
-            )?;
+            self.go_into_members(job, failed, reporter)?;
         }
         if let Some(extraction) = &job.extraction {
-            extraction.finish_folders(&job.archive);
+            extraction.finish_folders(&*job.archive);
         }
         Ok(())
+    }
+
+    /// Works on the members that are archives or disks, but for those that have `failed`.
+    fn go_into_members(
+        self,
+        job: &Arc<Job>,
+        failed: &HashSet<usize>,
+        reporter: &mut Reporter<'_>,
+    ) -> Result<()> {
+        let selection = self.context.selection_in(&job.archive);
+        let members = Arc::new(Listing::of_archive(&job.archive)?);
+        let entries = job.archive.entries().iter().filter(|entry| {
+            zip::may_be_container(entry)
+                && !failed.contains(&entry.index)
+                && !selection.excludes(entry.name())
+        });
+        let candidates = entries
+            .map(|entry| Ok(Candidate::Member(Arc::clone(job), Arc::clone(&members), entry.index)));
+        self.process(Box::new(candidates), reporter)
     }
 }
 

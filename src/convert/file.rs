@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::reread::reread;
 use super::{ConvertOptions, Converted, convert_to};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::read::Archive;
-use crate::write::{StagedFile, is_same_file};
+use crate::write::StagedFile;
 
 /// Writes the members of `archive` to a new archive at `output`.
 ///
@@ -29,14 +29,12 @@ pub fn convert(
 ) -> Result<Converted> {
     let output = output.as_ref();
     let in_output = |error: Error| error.in_file(output);
-    if archive.files().any(|file| is_same_file(file, output)) {
-        return Err(in_output(ErrorKind::OutputIsInput.into()));
-    }
-    let mut staged = StagedFile::new(output, options.overwrite)?;
+    let mut staged = StagedFile::new(output, options.overwrite, &archive.guard())?;
     let options = ConvertOptions { write: staged.spooling_here(&options.write), ..options.clone() };
     let converted = convert_to(archive, &mut staged, &options).map_err(in_output)?;
     if converted.is_written() {
-        reread(staged.path(), converted.members(), &options, archive.options.monitor.uncounted())
+        let file = staged.reader().map_err(|cause| Error::writing(output, cause))?;
+        reread(file, converted.members(), &options, archive.options.monitor.uncounted())
             .map_err(in_output)?;
         staged.commit()?;
     }

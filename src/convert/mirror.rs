@@ -3,12 +3,9 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-use crate::collection::Inputs;
-use crate::collection::archives::Archives;
-use crate::collection::images::Images;
-use crate::collection::inputs::InputFile;
-use crate::collection::location::Named;
-use crate::collection::zip_names::ZipNames;
+use crate::storage::address::{self, Address};
+use crate::storage::guard::Guard;
+use crate::walk::{Images, Input, Inputs, Walk, ZipNames};
 use crate::error::{Error, ErrorKind, Result};
 use crate::extract::Existing;
 use crate::extract::destination::Destination;
@@ -32,12 +29,12 @@ use crate::read::{Archive, ReadOptions};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct Mirror {
-    archives: Archives,
+    walk: Walk<'static>,
     to: PathBuf,
     /// The folder `to`, which knows the names that its file system takes.
     destination: Destination,
-    /// The input folder, unless the output folder is inside it. No output may go there.
-    protected: Option<PathBuf>,
+    /// The input. No output may go into it, unless all of `to` is there and is not searched.
+    guard: Guard,
     names: ZipNames,
 }
 
@@ -48,20 +45,21 @@ impl Mirror {
     /// If `from` does not exist, `to` cannot be created, or the two are the same folder.
     pub fn new(from: impl AsRef<Path>, to: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
         let from = from.as_ref();
-        fs::metadata(from).map_err(|error| Error::from(error).in_file(from))?;
-        Self::of(from.to_path_buf().into(), to.as_ref(), options)
+        fs::metadata(address::outermost(from).as_deref().unwrap_or(from)).map_err(|error| Error::from(error).in_file(from))?;
+        Self::of(from.into(), to.as_ref(), options)
     }
 
-    pub(crate) fn of(from: Named, to: &Path, options: ReadOptions) -> Result<Self> {
-        let (real_from, real_to) = (fs::canonicalize(&from.path).ok(), make_folder(to)?);
-        if real_from.as_ref() == Some(&real_to) {
+    pub(crate) fn of(from: Address, to: &Path, options: ReadOptions) -> Result<Self> {
+        if Some(make_folder(to)?) == fs::canonicalize(&from.path).ok() {
             return Err(Error::from(ErrorKind::OutputIsInput).in_file(to));
         }
+        let guard = Guard::default().with([&from.path]);
+        let inputs = Inputs::at(vec![from]).files(&[to.into()], &options);
         Ok(Self {
-            archives: Archives::new(Inputs::paths_named(vec![from]).files(Some(to)), options),
+            walk: Walk::new(inputs, Images::Ignored),
             to: to.into(),
-            destination: Destination::create(to, Existing::Keep)?,
-            protected: real_from.filter(|from| !real_to.starts_with(from)),
+            destination: Destination::create(to, Existing::Keep, guard.clone())?,
+            guard,
             names: ZipNames::default(),
         })
     }
@@ -77,15 +75,15 @@ impl Mirror {
 
     #[must_use]
     pub(crate) fn treating_images(mut self, images: Images) -> Self {
-        self.archives.images = images;
+        self.walk.images = images;
         self
     }
 
-    fn place(&mut self, input: &InputFile) -> Result<PathBuf> {
+    fn place(&mut self, input: &Input) -> Result<PathBuf> {
         let place = self.destination.spelled_out(&self.names.give(input));
         let output = self.to.join(place.to_path_buf());
         let folder = make_folder(output.parent().unwrap_or(&self.to))?;
-        if self.protected.as_ref().is_some_and(|input| folder.starts_with(input)) {
+        if self.guard.covers_below(&self.to, &folder) {
             return Err(Error::from(ErrorKind::OutputIsInput).in_file(&output));
         }
         Ok(output)
@@ -97,7 +95,7 @@ impl Iterator for Mirror {
     type Item = Result<(Archive, PathBuf)>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let found = self.archives.next()?;
+        let found = self.walk.next_archive()?;
         Some(found.and_then(|(input, archive)| Ok((archive, self.place(&input)?))))
     }
 }

@@ -27,4 +27,4 @@ pub use file::convert;
 pub use mirror::Mirror;
 pub use options::ConvertOptions;
 pub use repack::{Converted, convert_to};
-pub(crate) use repack::{Original, repack};
+pub(crate) use repack::repack;

@@ -1,9 +1,8 @@
 //! Carries the members of one archive over into a new one.
 
-use std::borrow::Cow;
 use std::io::{self, Cursor, Read, Write};
-use std::path::Path;
 
+use crate::members::{Available, Members, Pass};
 use super::ConvertOptions;
 use crate::codec::encoder::Rewind;
 use crate::error::{Error, Result};
@@ -89,56 +88,12 @@ pub fn convert_to(
     repack(archive, output, options)
 }
 
-/// What is being converted: an archive, or what was recovered of one.
-pub(crate) trait Original: Sync {
-    fn path(&self) -> &Path;
-    fn comment(&self) -> Cow<'_, str>;
-    /// The reasons why some members are not among `members`.
-    fn failures(&self) -> Vec<Error>;
-    /// Each entry, and the folder that it is to go into, if any.
-    fn members(&self) -> Vec<(&Entry, Option<&str>)>;
-    fn with_local_fields<'a>(&'a self, entry: &'a Entry) -> Cow<'a, Entry>;
-    fn reader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>>;
-    /// A reader for a further pass, which does not count as progress.
-    fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>>;
-}
-
-impl Original for Archive {
-    fn path(&self) -> &Path {
-        self.path()
-    }
-
-    fn comment(&self) -> Cow<'_, str> {
-        self.comment()
-    }
-
-    fn failures(&self) -> Vec<Error> {
-        self.damage()
-    }
-
-    fn members(&self) -> Vec<(&Entry, Option<&str>)> {
-        self.entries().iter().map(|entry| (entry, None)).collect()
-    }
-
-    fn with_local_fields<'a>(&'a self, entry: &'a Entry) -> Cow<'a, Entry> {
-        self.with_local_fields(entry)
-    }
-
-    fn reader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
-        self.reader(entry)
-    }
-
-    fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
-        self.rereader(entry)
-    }
-}
-
 pub(crate) fn repack(
-    original: &dyn Original,
+    original: &dyn Members,
     output: &mut dyn Write,
     options: &ConvertOptions,
 ) -> Result<Converted> {
-    let mut converted = Converted { failures: original.failures(), ..Converted::default() };
+    let mut converted = Converted { failures: original.damage(), ..Converted::default() };
     let plan = plan(original, options, &mut converted.failures);
     let write = options.write.clone().monitor(options.write.monitor.uncounted());
     let mut writer = Writer::new(output, write.clone());
@@ -149,8 +104,9 @@ pub(crate) fn repack(
     with_workers(options.jobs, |workers| {
         let write = &write;
         let packed =
-            workers.map(plan.iter(), move |(entry, named)| pack(original, entry, named, write));
-        for ((entry, _), packed) in plan.iter().zip(packed) {
+            workers.map(plan.iter(), move |(position, named)| pack(original, *position, named, write));
+        for ((position, _), packed) in plan.iter().zip(packed) {
+            let entry = original.entry(*position);
             let added = packed.and_then(|(member, packed)| writer.add_packed(&member, packed));
             let failure = added.is_err().then_some(converted.failures.len());
             converted.attempts.push(Attempt { entry: entry.index, failure });
@@ -175,36 +131,38 @@ pub(crate) fn repack(
     Ok(converted)
 }
 
-/// The chosen entries, each with a member that has its new name.
-fn plan<'a>(
-    original: &'a dyn Original,
+/// The positions of the chosen members, each with a new member that has its new name.
+fn plan(
+    original: &dyn Members,
     options: &ConvertOptions,
     failures: &mut Vec<Error>,
-) -> Vec<(&'a Entry, NewMember)> {
-    let mut chosen = original.members();
-    let selection = options.selection.among(chosen.iter().map(|(entry, _)| entry.name()));
-    chosen.retain(|(entry, _)| selection.includes(entry.name()));
+) -> Vec<(usize, NewMember)> {
+    let name = |position: &usize| original.entry(*position).name();
+    let whole = (0..original.count()).filter(|it| original.available(*it) == Available::All);
+    let mut chosen = Vec::from_iter(whole);
+    let selection = options.selection.among(chosen.iter().map(name));
+    chosen.retain(|position| selection.includes(name(position)));
     let mut unmatched = selection.unmatched();
-    chosen.iter().for_each(|(entry, _)| unmatched.see(entry.name()));
+    chosen.iter().for_each(|position| unmatched.see(name(position)));
     failures.extend(unmatched.errors().map(|error| error.in_file(original.path())));
-    let named = |(entry, folder): (&'a Entry, Option<&str>)| {
-        let mut member = NewMember::from(entry);
-        folder.into_iter().for_each(|folder| member.name.insert_str(0, &format!("{folder}/")));
-        (entry, member)
-    };
-    with_safe_names(chosen.into_iter().map(named).collect())
+    let named = chosen.into_iter().map(|position| {
+        let mut member = NewMember::from(original.entry(position));
+        member.name.insert_str(0, &original.prefix(position));
+        (position, member)
+    });
+    with_safe_names(named.collect())
 }
 
 /// Compresses one member. Its local extra data is read only now, so that memory does not grow with
 /// that of the whole archive.
 fn pack(
-    original: &dyn Original,
-    entry: &Entry,
+    original: &dyn Members,
+    position: usize,
     named: &NewMember,
     options: &WriteOptions,
 ) -> Result<(NewMember, Packed)> {
-    let entry = &*original.with_local_fields(entry);
-    let mut content = Decoded { original, entry, reader: original.reader(entry)? };
+    let entry = &*original.full_entry(position);
+    let mut content = Decoded { original, position, reader: original.reader(position, Pass::First)? };
     if entry.kind() == EntryKind::Folder {
         io::copy(&mut content, &mut io::sink())?;
     }
@@ -227,8 +185,8 @@ fn pack(
 
 /// A member's checked content. A further pass decodes it again, which keeps memory bounded.
 struct Decoded<'a> {
-    original: &'a dyn Original,
-    entry: &'a Entry,
+    original: &'a dyn Members,
+    position: usize,
     reader: MemberReader<'a>,
 }
 
@@ -240,7 +198,7 @@ impl Read for Decoded<'_> {
 
 impl Rewind for Decoded<'_> {
     fn restart(&mut self) -> io::Result<()> {
-        self.reader = self.original.rereader(self.entry)?;
+        self.reader = self.original.reader(self.position, Pass::Again)?;
         Ok(())
     }
 }

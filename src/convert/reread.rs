@@ -2,7 +2,6 @@
 
 use std::fs::File;
 use std::io;
-use std::path::Path;
 
 use super::ConvertOptions;
 use crate::workers::with_workers;
@@ -14,9 +13,9 @@ use crate::monitor::Monitor;
 use crate::read::ReadOptions;
 use crate::write::Added;
 
-/// Checks that the archive at `path` lists exactly `members`, and that each decodes to its CRC.
+/// Checks that the archive in `file` lists exactly `members`, and that each decodes to its CRC.
 pub(super) fn reread(
-    path: &Path,
+    file: File,
     members: &[Added],
     convert: &ConvertOptions,
     monitor: Monitor,
@@ -28,7 +27,7 @@ pub(super) fn reread(
     options.passwords.extend(convert.write.password.clone());
 
     let check = || {
-        let archive = options.open_file(File::open(path)?)?;
+        let archive = options.open_file(file)?;
         let entries = archive.entries();
         let is_listed = |(entry, added): (&Entry, &Added)| {
             entry.raw_name() == added.name().as_bytes() && entry.sums == added.sums
@@ -63,11 +62,11 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
 
         fs::write(&file, &bytes).unwrap();
-        reread(file.path(), &members, &options, Monitor::new()).unwrap();
-        assert!(reread(file.path(), &[], &options, Monitor::new()).is_err());
+        reread(file.reopen().unwrap(), &members, &options, Monitor::new()).unwrap();
+        assert!(reread(file.reopen().unwrap(), &[], &options, Monitor::new()).is_err());
         bytes[32] ^= 1;
         fs::write(&file, &bytes).unwrap();
-        let error = reread(file.path(), &members, &options, Monitor::new()).unwrap_err();
+        let error = reread(file.reopen().unwrap(), &members, &options, Monitor::new()).unwrap_err();
         assert!(error.to_string().contains("did not read back: A: bad CRC"), "{error}");
     }
 }

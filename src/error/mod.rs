@@ -1,11 +1,13 @@
 //! What can go wrong, and with which archive and member.
 
 mod image_fault;
+mod panics;
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 pub use image_fault::ImageFault;
+pub(crate) use panics::contained;
 
 use crate::cipher::Cipher;
 use crate::codec::fault::Fault;
@@ -196,6 +198,9 @@ pub enum ErrorKind {
     /// The file went through a transfer that threw information away.
     #[error("{0}; that cannot be undone, so look for another copy")]
     Irreversible(LossyTransfer),
+    /// The work on one input of a collection panicked, with this message. The others went on.
+    #[error("given up after a bug in oldzip: {}", printable(.0))]
+    Panicked(String),
 }
 
 /// A way to treat a binary file as text from which it cannot be got back.
@@ -282,6 +287,10 @@ impl Error {
     pub(crate) fn in_member(mut self, name: &str) -> Self {
         self.0.member.get_or_insert_with(|| name.into());
         self
+    }
+
+    pub(crate) fn take_member(&mut self) -> Option<String> {
+        self.0.member.take()
     }
 
     #[must_use]

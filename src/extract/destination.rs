@@ -13,12 +13,12 @@ use super::file_system::{FileSystem, WINDOWS_MARKS};
 use super::folders::{Folder, Folders, alternatives};
 use super::metadata::Metadata;
 use super::nameless;
-use super::staged::Staged;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::safe_path::{Platform, Rename, SafePath};
 use crate::note::Note;
 use crate::report::{MemberReport, Outcome};
-use crate::storage::staging::close;
+use crate::storage::guard::Guard;
+use crate::storage::staging::{Occupant, Staged, close, is_temporary_name, remove_leftovers};
 
 /// Writes a file's content, and fails unless all of it was right. A failure of the writer must
 /// come back as `ErrorKind::Write`.
@@ -68,14 +68,14 @@ pub(crate) struct Destination {
     path: PathBuf,
     pub(super) folders: Folders,
     pub(super) existing: Existing,
-    /// The input's files, which no member may replace.
-    protected: Vec<PathBuf>,
+    guard: Guard,
     file_system: Arc<OnceLock<FileSystem>>,
 }
 
 impl Destination {
-    /// Creates the folder, and its parents, if need be.
-    pub fn create(path: &Path, existing: Existing) -> Result<Self> {
+    /// Creates the folder, and its parents, if need be. What `guard` covers is never replaced, even
+    /// under `Existing::Overwrite`: the new file gets another name.
+    pub fn create(path: &Path, existing: Existing, guard: Guard) -> Result<Self> {
         let named = if path.as_os_str().is_empty() { Path::new(".") } else { path };
         let dir = fs::create_dir_all(named)
             .and_then(|()| Dir::open_ambient_dir(named, cap_std::ambient_authority()))
@@ -83,9 +83,9 @@ impl Destination {
         let path = if named == Path::new(".") { PathBuf::new() } else { named.into() };
         Ok(Self {
             path,
-            folders: Folders::new(dir),
+            folders: Folders::new(dir.into()),
             existing,
-            protected: Vec::new(),
+            guard,
             file_system: Arc::default(),
         })
     }
@@ -94,26 +94,22 @@ impl Destination {
     pub fn subfolder(&self, path: &SafePath) -> Result<Self> {
         let path = &self.spelled_out(path);
         // Folders of its own, so that this one's memory does not grow with a collection.
-        let open = || {
-            let folder = Folders::new(self.folders.root.dir.try_clone()?).open(path)?;
-            Ok((folder.dir.try_clone()?, folder.path.clone()))
-        };
-        let (dir, actual) = open().map_err(|error| self.cannot_write(path, error))?;
-        Ok(self.at(self.shown(actual.as_ref().unwrap_or(path)), dir))
+        let folder = Folders::new(Arc::clone(&self.folders.root.dir)).open(path);
+        let folder = folder.map_err(|error| self.cannot_write(path, error))?;
+        Ok(self.at(self.shown(folder.path.as_ref().unwrap_or(path)), &folder))
     }
 
     /// The same folder, as a destination of its own.
-    pub fn reopened(&self) -> Result<Self> {
-        let dir = self.folders.root.dir.try_clone();
-        Ok(self.at(self.path.clone(), dir.map_err(|error| Error::writing(&self.path, error))?))
+    pub fn reopened(&self) -> Self {
+        self.at(self.path.clone(), &self.folders.root)
     }
 
-    fn at(&self, path: PathBuf, dir: Dir) -> Self {
+    fn at(&self, path: PathBuf, folder: &Folder) -> Self {
         Self {
             path,
-            folders: Folders::new(dir),
+            folders: Folders::new(Arc::clone(&folder.dir)),
             existing: self.existing,
-            protected: self.protected.clone(),
+            guard: self.guard.clone(),
             file_system: Arc::clone(&self.file_system),
         }
     }
@@ -132,19 +128,10 @@ impl Destination {
         SafePath::on(Platform::Windows, &String::from_iter(path.as_str().chars().map(spell))).0
     }
 
-    /// Keeps the file at `input`, or any below that folder, from being replaced even under
-    /// `Existing::Overwrite`. A folder that holds this destination was searched without it.
+    /// Also keeps what `guard` covers from being replaced.
     #[must_use]
-    pub fn protecting(mut self, input: &Path) -> Self {
-        let is_at_risk = self.existing == Existing::Overwrite;
-        let holds_this = |input: &PathBuf| {
-            let own = fs::canonicalize(Path::new(".").join(&self.path));
-            own.is_ok_and(|own| own != *input && own.starts_with(input))
-        };
-        let real = is_at_risk.then(|| fs::canonicalize(input).ok()).flatten();
-        let real = real.filter(|real| !(real.is_dir() && holds_this(real)));
-        self.protected.extend(real);
-        self
+    pub fn guarding(self, guard: &Guard) -> Self {
+        Self { guard: self.guard.and(guard), ..self }
     }
 
     pub(super) fn file_system(&self) -> FileSystem {
@@ -152,7 +139,22 @@ impl Destination {
     }
 
     /// The file gets its name only if `content` succeeds.
+    ///
+    /// If another run takes the name meanwhile, its file counts as one that was there before, and
+    /// `content` is called again.
     pub fn put_file(
+        &self,
+        path: &SafePath,
+        metadata: Metadata,
+        content: Content<'_>,
+    ) -> Result<Placed> {
+        match self.try_to_put_file(path, metadata, content) {
+            Err(error) if is_name_taken(&error) => self.try_to_put_file(path, metadata, content),
+            placed => placed,
+        }
+    }
+
+    fn try_to_put_file(
         &self,
         path: &SafePath,
         metadata: Metadata,
@@ -178,7 +180,7 @@ impl Destination {
         let can_be_nameless = slot.occupant.is_none() && self.file_system().has_nameless_files;
         let (staged, mut file) = match can_be_nameless.then(|| nameless::create(dir)) {
             Some(Ok(file)) => (None, file),
-            _ => Staged::file(&slot.folder)
+            _ => Staged::create(dir)
                 .map(|(staged, file)| (Some(staged), file))
                 .map_err(cannot_write)?,
         };
@@ -193,8 +195,10 @@ impl Destination {
             })
         })?;
         let has_date = metadata.set_file_date(&file).is_ok();
+        let occupant =
+            if self.existing == Existing::Overwrite { Occupant::Replace } else { Occupant::Keep };
         match staged {
-            Some(staged) => close(file).and_then(|()| staged.rename(name)),
+            Some(staged) => close(file).and_then(|()| staged.commit(name.as_ref(), occupant)),
             // A nameless file can be named only while it is open. The name was free, so nothing is
             // lost by taking it back.
             None => nameless::link(&file, dir, name)
@@ -248,7 +252,11 @@ impl Destination {
         let cannot_write = |error| self.cannot_write(path, error);
         let folder = self.folders.parent_of(path).map_err(cannot_write)?;
         let wanted = path.last();
-        for name in alternatives(&wanted) {
+        if self.folders.is_old_and_unseen(&folder) {
+            let place = folder.path.as_ref().map_or_else(|| self.path.clone(), |it| self.shown(it));
+            remove_leftovers(&folder.dir, &place, &self.guard);
+        }
+        for name in alternatives(&wanted).filter(|it| !is_temporary_name(it.as_str().as_ref())) {
             let occupant = match folder.dir.symlink_metadata(name.as_str()) {
                 Ok(found) => Some(found.file_type()),
                 Err(error) if error.kind() == io::ErrorKind::NotFound => None,
@@ -258,7 +266,7 @@ impl Destination {
                 |kind: FileType| self.existing == Existing::Overwrite && kind.is_symlink();
             let is_usable = |kind| {
                 (is_peer(kind) || is_replaceable(kind))
-                    && !self.is_protected(&folder.path_of(&name))
+                    && !self.is_guarded(&folder.path_of(&name))
             };
             if occupant.is_none_or(is_usable) {
                 let is_diverted = folder.is_diverted || name != wanted;
@@ -268,10 +276,8 @@ impl Destination {
         Err(cannot_write(io::ErrorKind::AlreadyExists.into()))
     }
 
-    fn is_protected(&self, path: &SafePath) -> bool {
-        !self.protected.is_empty()
-            && fs::canonicalize(self.shown(path))
-                .is_ok_and(|real| self.protected.iter().any(|it| real.starts_with(it)))
+    fn is_guarded(&self, path: &SafePath) -> bool {
+        self.existing == Existing::Overwrite && self.guard.covers_below(&self.path, &self.shown(path))
     }
 
     pub(super) fn placed(&self, slot: &Slot, outcome: Outcome) -> Placed {
@@ -293,6 +299,10 @@ impl Destination {
     pub(super) fn cannot_write(&self, path: &SafePath, error: io::Error) -> Error {
         Error::writing(self.shown(path), error)
     }
+}
+
+fn is_name_taken(error: &Error) -> bool {
+    matches!(error.kind(), ErrorKind::Write { cause, .. } if cause.kind() == io::ErrorKind::AlreadyExists)
 }
 
 /// Compares bytes, not checksums. A file that cannot be read counts as different.

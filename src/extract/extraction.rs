@@ -4,7 +4,8 @@ use std::io::Write;
 
 use super::ExtractOptions;
 use super::destination::{Destination, Placed};
-use super::members::Members;
+use super::metadata::Metadata;
+use crate::members::Members;
 use super::names::{PARTIAL_SUFFIX, Plan, Planned};
 use super::read_only::Unlocked;
 use crate::error::{ErrorKind, Result};
@@ -36,11 +37,11 @@ impl Extraction {
         options: ExtractOptions,
         digest: Option<NewDigest>,
     ) -> Self {
-        let destination = members.files().into_iter().fold(destination, Destination::protecting);
+        let destination = destination.guarding(&members.guard());
         let plan = Plan::new(members, &chosen, &destination, options);
         let folders = plan.of_kind(members, EntryKind::Folder);
         let folders =
-            folders.map(|(position, planned)| (members.metadata(position), &planned.path));
+            folders.map(|(position, planned)| (metadata(members, position), &planned.path));
         let _unlocked = Unlocked::new(&destination.folders.root, folders);
         Self { destination, options, digest, chosen, plan, _unlocked }
     }
@@ -68,7 +69,7 @@ impl Extraction {
             EntryKind::Folder => self.destination.put_folder(&planned.path),
             _ => self.destination.put_file(
                 &planned.path,
-                members.metadata(position),
+                metadata(members, position),
                 &mut |output| self.copy(members, position, output, &mut report),
             ),
         };
@@ -85,7 +86,6 @@ impl Extraction {
             |index: usize| MemberReport::new(members.entry(positions[index]), Outcome::Done);
         let mut reports: Vec<_> = (0..links.len()).map(new_report).collect();
         let placed = self.destination.put_links(&links, |index, output| {
-            reports[index] = new_report(index);
             self.copy(members, positions[index], output, &mut reports[index])
         });
         let conclude = |(index, (placed, report)): (usize, _)| {
@@ -97,7 +97,7 @@ impl Extraction {
     pub fn finish_folders(&self, members: &dyn Members) {
         let folders = self.chosen_of_kind(members, EntryKind::Folder);
         let folders =
-            folders.map(|(position, planned)| (members.metadata(position), &planned.path));
+            folders.map(|(position, planned)| (metadata(members, position), &planned.path));
         self.destination.finish_folders(folders.collect());
     }
 
@@ -127,7 +127,12 @@ impl Extraction {
     ) -> Result<()> {
         let is_text = self.options.text && members.entry(position).kind() == EntryKind::File;
         let conversion = if is_text { Conversion::Text } else { Conversion::None };
-        members.copy(position, (conversion, self.digest), output, report)
+        // It may be called again, and must not give its notes twice.
+        *report = MemberReport::new(members.entry(position), Outcome::Done);
+        if let Some((verified, digest)) = members.copy(position, (conversion, self.digest), output)? {
+            report.add(verified, digest);
+        }
+        Ok(())
     }
 
     fn conclude(
@@ -159,7 +164,7 @@ impl Extraction {
     ) {
         let path = self.plan.taken.beside(path, PARTIAL_SUFFIX);
         let mut content = |output: &mut dyn Write| members.copy_broken(position, output);
-        match self.destination.put_file(&path, members.metadata(position), &mut content) {
+        match self.destination.put_file(&path, metadata(members, position), &mut content) {
             Ok(Placed { outcome: Outcome::Skipped, path, .. }) => {
                 report.notes.push(Note::PartialNotKept(path))
             }
@@ -173,4 +178,8 @@ impl Extraction {
             }
         }
     }
+}
+
+fn metadata(members: &dyn Members, position: usize) -> Metadata {
+    (&*members.full_entry(position)).into()
 }

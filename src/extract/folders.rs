@@ -11,7 +11,7 @@ use crate::format::safe_path::SafePath;
 
 /// An open folder at or below the root.
 pub(super) struct Folder {
-    pub dir: Dir,
+    pub dir: Arc<Dir>,
     /// Where it really is. `None` for the root.
     pub path: Option<SafePath>,
     /// Something was in the way, so that it is not where it was asked for.
@@ -29,6 +29,8 @@ pub(super) struct Folders {
     /// Neighbouring members mostly share their folder.
     latest: Mutex<Option<(SafePath, Arc<Folder>)>>,
     created: Mutex<HashSet<SafePath>>,
+    /// Those that `is_old_and_unseen` has been asked about.
+    seen: Mutex<HashSet<Option<SafePath>>>,
 }
 
 /// `name`, and then the names to try when something on disk is in its way. They are the same on
@@ -46,9 +48,9 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Folders {
-    pub fn new(dir: Dir) -> Self {
+    pub fn new(dir: Arc<Dir>) -> Self {
         let root = Arc::new(Folder { dir, path: None, is_diverted: false });
-        Self { root, latest: Mutex::default(), created: Mutex::default() }
+        Self { root, latest: Mutex::default(), created: Mutex::default(), seen: Mutex::default() }
     }
 
     /// The folder that holds `path`.
@@ -73,6 +75,14 @@ impl Folders {
         lock(&self.created).contains(path)
     }
 
+    /// True once for each folder that was there before.
+    pub fn is_old_and_unseen(&self, folder: &Folder) -> bool {
+        let mut seen = lock(&self.seen);
+        !seen.contains(&folder.path)
+            && seen.insert(folder.path.clone())
+            && !folder.path.as_ref().is_some_and(|path| self.was_created(path))
+    }
+
     fn descend(&self, parent: &Folder, wanted: &SafePath) -> io::Result<Folder> {
         for name in alternatives(wanted) {
             let path = parent.path_of(&name);
@@ -92,7 +102,7 @@ impl Folders {
                 || parent.dir.symlink_metadata(name.as_str()).is_ok_and(|found| !found.is_dir());
             if opened.is_ok() || !is_obstacle() {
                 let is_diverted = parent.is_diverted || name != *wanted;
-                return opened.map(|dir| Folder { dir, path: Some(path), is_diverted });
+                return opened.map(|dir| Folder { dir: dir.into(), path: Some(path), is_diverted });
             }
         }
         Err(io::ErrorKind::AlreadyExists.into())

@@ -8,7 +8,6 @@ use cap_fs_ext::DirExt;
 use super::Existing;
 use super::destination::{Destination, Placed};
 use super::metadata::Metadata;
-use super::staged::Staged;
 use crate::error::{ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::safe_path::SafePath;
@@ -67,28 +66,30 @@ impl Destination {
         let slot = self.slot(path, |occupant| occupant.is_symlink() || occupant.is_file())?;
         let (dir, name) = (&slot.folder.dir, slot.name.as_str());
         let placed = |outcome| self.placed(&slot, outcome);
+        let has_target = || dir.read_link(name).is_ok_and(|found| found == Path::new(target));
         match (slot.occupant, self.existing) {
             (Some(_), Existing::Skip) => return Ok(Some(placed(Outcome::Skipped))),
             // It may be the file that stood in for this link on an earlier run.
             (Some(occupant), Existing::Keep) if occupant.is_file() => return Ok(None),
             (Some(_), Existing::Keep) => {
-                return match dir.read_link(name).is_ok_and(|found| found == Path::new(target)) {
+                return match has_target() {
                     true => Ok(Some(placed(Outcome::AlreadyThere))),
                     false => Err(ErrorKind::Exists(placed(Outcome::Skipped).path).into()),
                 };
             }
             _ => {}
         }
-        let Ok((staged, ())) =
-            Staged::new(&slot.folder, |temporary| DirExt::symlink(dir, target, temporary))
-        else {
-            return Ok(None);
-        };
-        let has_metadata = metadata.set_date_of(dir, staged.name()).is_ok();
-        // Some systems claim to have made a link and have not.
-        if staged.rename(name).is_err() {
+        // A link cannot be locked, so under a temporary name it could not be told from a leftover.
+        if slot.occupant.is_some() {
+            let _ = dir.remove_file_or_symlink(name);
+        }
+        // What counts is what is there. Another run may have made the link first, and some systems
+        // claim to have made one and have not.
+        let _ = DirExt::symlink(&**dir, target, name);
+        if !has_target() {
             return Ok(None);
         }
+        let has_metadata = metadata.set_date_of(dir, name).is_ok();
         let mut placed = placed(Outcome::Done);
         placed.has_metadata = has_metadata;
         Ok(Some(placed))

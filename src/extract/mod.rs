@@ -28,13 +28,11 @@ mod extraction;
 mod file_system;
 mod folders;
 mod links;
-pub(crate) mod members;
 pub(crate) mod metadata;
 mod nameless;
 pub(crate) mod names;
 mod options;
 mod read_only;
-mod staged;
 
 use std::num::NonZeroUsize;
 use std::path::Path;
@@ -87,7 +85,7 @@ impl Archive {
         let chosen: Vec<&Entry> =
             self.entries().iter().filter(|entry| selection.includes(entry.name())).collect();
         self.check_output(chosen.iter().copied())?;
-        let destination = Destination::create(folder.as_ref(), options.existing)
+        let destination = Destination::create(folder.as_ref(), options.existing, self.guard())
             .map_err(|error| error.in_file(self.path()))?;
         let chosen = chosen.iter().map(|entry| entry.index).collect();
         let extraction = Extraction::plan(self, chosen, destination, *options, None);

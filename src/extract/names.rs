@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::ExtractOptions;
 use super::destination::Destination;
-use super::members::{Available, Members};
+use crate::members::{Available, Members};
 use crate::format::attributes::Host;
 use crate::format::entry::EntryKind;
 use crate::format::safe_path::{Rename, SafePath};

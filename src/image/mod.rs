@@ -45,7 +45,7 @@ pub(crate) use walk::Node;
 use self::layout::Layout;
 use self::reads::Reads;
 use crate::error::{ErrorKind, Result};
-use crate::storage::source::{Bytes, open_disk};
+use crate::storage::source::Bytes;
 use crate::text::Encoding;
 use crate::{ReadOptions, Source};
 
@@ -64,18 +64,6 @@ impl Image {
     /// small reads.
     pub fn detect(source: &dyn Source) -> Option<ImageKind> {
         Layout::of(source).map(|layout| layout.kind)
-    }
-
-    /// Opens the image at `path`. Of the `options`, it uses the encoding, for names and labels that
-    /// are not Unicode.
-    ///
-    /// # Errors
-    /// If the file cannot be read, is no image, or is a [`ForeignImage`].
-    pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Self> {
-        let path = path.as_ref();
-        let source = open_disk(path);
-        let image = source.and_then(|source| Self::open_shared(source, options));
-        Ok(image.map_err(|error| error.in_file(path))?.named(path))
     }
 
     /// Opens an image in memory.

@@ -47,4 +47,17 @@ pub enum LineFault {
     /// A mapfile ends at this line, and has told nothing about any byte.
     #[error("the mapfile ends without having listed a block")]
     NoBlocks,
+    /// The list has more than this many bytes, so it ends here.
+    #[error("refused: the list is over the limit of {} MiB", .0 >> 20)]
+    TooManyBytes(u64),
+    /// The list has more than this many lines, so it ends here.
+    #[error("refused: the list is over the limit of {0} lines")]
+    TooManyLines(u64),
+}
+
+impl LineFault {
+    /// Whether the rest of the list goes unread.
+    pub(crate) fn ends_the_list(&self) -> bool {
+        matches!(self, Self::Read(_) | Self::TooManyBytes(_) | Self::TooManyLines(_))
+    }
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, BufReader, Chain, Cursor, Read};
 
+use super::size::MostSize;
 use super::error::{LineError, LineFault};
 use super::form::Form;
 use crate::text::Encoding;
@@ -67,17 +68,21 @@ pub(super) struct Lines<R> {
     input: BufReader<Chain<Cursor<Vec<u8>>, R>>,
     choose_layout: fn(&[u8]) -> Layout,
     layout: Option<Layout>,
+    most: MostSize,
+    bytes_read: u64,
     number: u64,
     follows_return: bool,
     has_ended: bool,
 }
 
 impl<R: Read> Lines<R> {
-    pub fn new(input: R, choose_layout: fn(&[u8]) -> Layout) -> Self {
+    pub fn new(input: R, choose_layout: fn(&[u8]) -> Layout, most: MostSize) -> Self {
         Self {
             input: BufReader::new(Cursor::default().chain(input)),
             choose_layout,
             layout: None,
+            most,
+            bytes_read: 0,
             number: 0,
             follows_return: false,
             has_ended: false,
@@ -117,9 +122,11 @@ impl<R: Read> Lines<R> {
     }
 
     /// The units up to the next ending. Of a line that is too long, one more than allowed are kept.
-    fn next_units(&mut self, layout: Layout) -> io::Result<Vec<u32>> {
+    fn next_units(&mut self, layout: Layout) -> Result<Vec<u32>, LineFault> {
         let mut units = Vec::new();
-        while let Some(unit) = self.next_unit(layout.form)? {
+        while let Some(unit) = self.next_unit(layout.form).map_err(LineFault::Read)? {
+            self.bytes_read += layout.form.width() as u64;
+            self.most.check(self.bytes_read, self.number)?;
             let followed_return = std::mem::replace(&mut self.follows_return, unit == RETURN);
             match (unit, layout.ends_at_nul) {
                 (LINE_FEED, false) if followed_return => {}
@@ -134,7 +141,7 @@ impl<R: Read> Lines<R> {
 
     fn next_bytes(&mut self) -> Result<Vec<u8>, LineFault> {
         let layout = self.layout().map_err(LineFault::Read)?;
-        let units = self.next_units(layout).map_err(LineFault::Read)?;
+        let units = self.next_units(layout)?;
         if units.len() > LONGEST_LINE {
             return Err(LineFault::TooLong);
         }
@@ -165,7 +172,7 @@ impl<R: Read> Iterator for Lines<R> {
                 Ok(bytes) if bytes.is_empty() => {}
                 Ok(bytes) => return Some(Ok(Line { number: self.number, bytes })),
                 Err(fault) => {
-                    self.has_ended |= matches!(fault, LineFault::Read(_));
+                    self.has_ended |= fault.ends_the_list();
                     return Some(Err(LineError { line: self.number, fault }));
                 }
             }

@@ -15,6 +15,7 @@ use std::io::Read;
 use std::ops::Range;
 
 use super::error::{LineError, LineFault};
+use super::size::MostSize;
 use super::lines::{Layout, Lines};
 
 const READ: &str = "+";
@@ -52,7 +53,7 @@ impl Mapfile {
     /// the other lists, a map is refused whole, since a part of one would mislead.
     pub fn read(input: impl Read) -> Result<Self, LineError> {
         let (mut blocks, mut is_first, mut last_line) = (Vec::new(), true, 1);
-        for line in Lines::new(input, Layout::of_text) {
+        for line in Lines::new(input, Layout::of_text, MostSize::HELD) {
             let line = line?;
             last_line = line.number;
             let text = line.readings(None).into_iter().next().unwrap_or_default();

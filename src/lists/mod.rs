@@ -4,6 +4,9 @@
 //! page. Lines end in CR LF, LF or CR. Blank lines and a closing Ctrl-Z are passed over. Each
 //! reader is an iterator that holds one line at a time. A line that cannot be read is a
 //! [`LineError`], and the lines after it still come. Only a [`Mapfile`] is read, or refused, whole.
+//!
+//! A list may never end, so each has a largest size. Passwords and mapfiles may have 64 MiB and two
+//! million lines, and paths and checksums 512 MiB and twenty million. Beyond that comes a last error.
 
 mod error;
 mod form;
@@ -12,9 +15,12 @@ mod mapfile;
 mod passwords;
 mod paths;
 mod sfv;
+mod size;
 
 pub use error::{LineError, LineFault};
 pub use mapfile::Mapfile;
 pub use passwords::passwords;
 pub use paths::paths;
 pub use sfv::{Checksum, checksums};
+#[cfg(feature = "cli")]
+pub(crate) use size::ArchiveOrList;

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use super::error::LineError;
+use super::size::MostSize;
 use super::lines::{Layout, Line, Lines};
 use crate::cipher::Password;
 use crate::text::Encoding;
@@ -24,7 +25,7 @@ pub fn passwords(
     input: impl Read,
     encoding: Option<Encoding>,
 ) -> impl Iterator<Item = Result<Password, LineError>> {
-    Lines::new(input, Layout::of_text).flat_map(move |line| match line {
+    Lines::new(input, Layout::of_text, MostSize::HELD).flat_map(move |line| match line {
         Ok(line) => {
             let bare = Line { bytes: line.bytes.trim_ascii().into(), ..line };
             let bare = (!bare.bytes.is_empty() && bare.bytes != line.bytes).then_some(bare);

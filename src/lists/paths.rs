@@ -5,16 +5,18 @@ use std::path::{Path, PathBuf};
 
 use super::error::LineError;
 use super::form::Form;
+use super::size::MostSize;
 use super::lines::{Layout, Line, Lines, unquoted};
+use crate::storage::address;
 use crate::text::Encoding;
 
 /// The paths in a list that has one on each line, or a NUL after each.
 ///
-/// A line that names an existing file is taken as it is. Any other is tried without spaces and
-/// quotes around it, with backslashes as slashes, and in `encoding` or else the widespread code
-/// pages. If none of those exists either, a line that starts with `#` or `;` is a comment, and
-/// any other is given as it stands, for the caller to report. Paths that end in NUL are always
-/// taken as they are.
+/// A line that names an existing file, or leads into one as `cd.iso!A.ZIP` does, is taken as it is.
+/// Any other is tried without spaces and quotes around it, with backslashes as slashes, and in
+/// `encoding` or else the widespread code pages. If none of those exists either, a line that starts
+/// with `#` or `;` is a comment, and any other is given as it stands, for the caller to report.
+/// Paths that end in NUL are always taken as they are.
 ///
 /// ```
 /// use std::path::PathBuf;
@@ -28,7 +30,7 @@ pub fn paths(
     input: impl Read,
     encoding: Option<Encoding>,
 ) -> impl Iterator<Item = Result<PathBuf, LineError>> {
-    let mut lines = Lines::new(input, layout);
+    let mut lines = Lines::new(input, layout, MostSize::STREAMED);
     std::iter::from_fn(move || {
         loop {
             match lines.next()? {
@@ -74,7 +76,7 @@ fn resolve(line: &Line, encoding: Option<Encoding>) -> Option<PathBuf> {
 }
 
 fn exists(path: &Path) -> bool {
-    path.symlink_metadata().is_ok()
+    path.symlink_metadata().is_ok() || address::outermost(path).is_some()
 }
 
 #[cfg(unix)]

@@ -5,6 +5,7 @@ use std::fmt;
 use std::io::Read;
 
 use super::error::{LineError, LineFault};
+use super::size::MostSize;
 use super::lines::{Layout, Line, Lines, unquoted};
 use crate::format::crc::Crc32;
 use crate::format::date::DosDateTime;
@@ -162,7 +163,7 @@ pub fn checksums(
     encoding: Option<Encoding>,
 ) -> impl Iterator<Item = Result<Checksum, LineError>> {
     let mut announced = HashMap::new();
-    Lines::new(input, Layout::of_text).filter_map(move |line| {
+    Lines::new(input, Layout::of_text, MostSize::STREAMED).filter_map(move |line| {
         line.and_then(|line| Checksum::parse(&line, encoding, &mut announced)).transpose()
     })
 }

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::storage::guard::Guard;
 use super::directory::name_index::NameIndex;
 use super::member::header_locator::HeaderLocator;
 use super::member::wrapped_size::WrappedSizes;
@@ -88,14 +89,6 @@ impl Archive {
         }
     }
 
-    /// Opens the archive at `path` with the default [`ReadOptions`].
-    ///
-    /// # Errors
-    /// If the file cannot be read, is no ZIP archive, or has no directory.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        ReadOptions::new().open(path)
-    }
-
     /// Opens an archive held in memory with the default [`ReadOptions`].
     ///
     /// # Errors
@@ -114,9 +107,14 @@ impl Archive {
         &self.path
     }
 
-    /// Its own file, and every disk at hand if it is a set.
-    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
-        self.source.parts().into_iter().chain(with_containers(self.path()))
+    /// The files behind it: its own or the one that it lies in, and every disk at hand of a set.
+    pub(crate) fn files(&self) -> Vec<&Path> {
+        self.source.parts()
+    }
+
+    /// What nothing that is made of it may replace.
+    pub(crate) fn guard(&self) -> Guard {
+        self.options.guard.clone().with(self.files())
     }
 
     /// The members, in the directory's order.
@@ -282,13 +280,6 @@ impl Archive {
     pub(crate) fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
         self.raw_member(entry)?.reader(&self.options.monitor.uncounted())
     }
-}
-
-/// `path` and, if it stands for a file within others as `cd.iso!A.ZIP` does, those others.
-pub(crate) fn with_containers(path: &Path) -> impl Iterator<Item = &Path> {
-    let nested = path.to_str().filter(|text| text.contains('!') && !path.exists());
-    let text = nested.unwrap_or_default();
-    text.match_indices('!').map(|(at, _)| Path::new(&text[..at])).chain([path])
 }
 
 impl fmt::Debug for Archive {

@@ -28,7 +28,7 @@ mod options;
 mod selection;
 
 pub use archive::Archive;
-pub(crate) use archive::{Conversion, with_containers};
+pub(crate) use archive::Conversion;
 pub use directory::layout::Layout;
 pub(crate) use directory::wrapped;
 pub use disks::files::NamedSources;

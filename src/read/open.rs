@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{Read, Seek};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use super::directory::diagnose::{diagnose, enclosing_format};
@@ -16,18 +16,9 @@ use super::member::header_locator::HeaderLocator;
 use super::{Archive, ReadOptions};
 use crate::error::{ErrorKind, Result};
 use crate::note::Note;
-use crate::storage::source::{Bytes, FileSource, SeekingSource, Source, open_disk};
+use crate::storage::source::{Bytes, FileSource, SeekingSource, Source};
 
 impl ReadOptions {
-    /// Opens the archive at `path`, whatever its extension. If it is any part of a set (`.z01`,
-    /// `.z02`, ... `.zip`, or `.zip.001`, `.zip.002`, ...), the others are looked for beside it.
-    ///
-    /// # Errors
-    /// If the file cannot be read, is no ZIP archive, or has no directory.
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Archive> {
-        self.finder().open(path.as_ref())
-    }
-
     /// Opens an archive held in memory.
     ///
     /// # Errors
@@ -59,18 +50,6 @@ impl ReadOptions {
     /// If the reader fails, or what it holds is no ZIP archive or has no directory.
     pub fn open_reader(&self, reader: impl Read + Seek + Send + 'static) -> Result<Archive> {
         self.open_source(SeekingSource::new(reader)?)
-    }
-
-    /// Opens a set of floppies, whose files may all have one name, given in order. Disks may be
-    /// left out: members that lie wholly on the others can still be read.
-    ///
-    /// # Errors
-    /// If a file cannot be read, or the files are no ZIP archive.
-    pub fn open_disks(&self, disks: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Archive> {
-        let disks: Vec<PathBuf> = disks.into_iter().map(|path| path.as_ref().into()).collect();
-        let name = disks.last().cloned().unwrap_or_default();
-        let disks = disks.iter().map(|path| open_disk(path)).collect::<Result<_>>()?;
-        named(self.open_floppies(disks), &name)
     }
 
     /// Like [`open_disks`](Self::open_disks), for disks that are no files. They may also be the

@@ -1,5 +1,6 @@
 //! The choices for opening and reading an archive.
 
+use crate::storage::guard::Guard;
 use crate::cipher::Password;
 use crate::limits::{Limit, Limits};
 use crate::monitor::Monitor;
@@ -24,6 +25,8 @@ pub struct ReadOptions {
     pub(crate) passwords: Vec<Password>,
     pub(crate) limits: Limits,
     pub(crate) monitor: Monitor,
+    /// The other files that the run reads, such as a list of passwords.
+    pub(crate) guard: Guard,
 }
 
 impl ReadOptions {
@@ -57,6 +60,13 @@ impl ReadOptions {
     #[must_use]
     pub fn monitor(mut self, monitor: Monitor) -> Self {
         self.monitor = monitor;
+        self
+    }
+
+    /// Keeps all that is made of the archives from replacing what `guard` covers.
+    #[must_use]
+    pub(crate) fn guarding(mut self, guard: &Guard) -> Self {
+        self.guard = self.guard.and(guard);
         self
     }
 }

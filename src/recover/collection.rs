@@ -6,23 +6,16 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::rebuild::is_within;
+use crate::walk::{Input, Inputs, Node, ZipNames, formats, is_other_file};
 use super::{Member, Problem, RecoverOptions, Recovery};
 use crate::cipher::Password;
-use crate::collection::Inputs;
-use crate::collection::inputs::{FOLDER_SUFFIX, InputFile, is_other_file};
-use crate::collection::location::Location;
-use crate::collection::zip_names::ZipNames;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result, contained};
 use crate::extract::Existing;
 use crate::extract::destination::Destination;
 use crate::extract::metadata::Metadata;
-use crate::foreign::ForeignFormat;
 use crate::format::entry::Entry;
 use crate::format::safe_path::SafePath;
 use crate::report::{MemberReport, Outcome};
-use crate::storage::source::FileSource;
-use crate::storage::source::Source;
 use crate::workers::with_workers;
 
 type AskForPassword<'a> = Box<dyn FnMut(&Path, &Entry) -> Option<Password> + 'a>;
@@ -117,30 +110,27 @@ impl<'a> Collection<'a> {
     /// If the run is cancelled through its [`Monitor`](crate::Monitor), a copy is not there, or an
     /// output folder cannot be created. Every other failure is an event.
     pub fn run(self, inputs: Inputs<'_>, mut observe: impl FnMut(Event<'_>)) -> Result<()> {
-        let Self { options, extract_to, rebuild_in, existing, ask } = self;
-        options.copies.check_paths()?;
+        let Self { mut options, extract_to, rebuild_in, existing, ask } = self;
+        options.copies.check(&options.read_options)?;
         let (inputs, replay) = inputs.with_replay()?;
-        let create = |folder: &PathBuf| {
-            let tree = Destination::create(folder, existing)?;
-            let at_risk = (existing == Existing::Overwrite).then(|| replay.inputs().flatten());
-            // An input that is the tree's own top holds the output of earlier runs, too.
-            let is_below = |path: &Path| is_within(path, folder) && !is_within(folder, path);
-            let below = at_risk.into_iter().flatten().filter(|input| is_below(&input.path));
-            Ok::<_, Error>(below.fold(tree, |tree, input| tree.protecting(&input.path)))
-        };
-        let [files, archives] =
-            [&extract_to, &rebuild_in].map(|it| it.as_ref().map(create).transpose());
-        let trees = &Trees { files: files?, archives: archives? };
-        let outputs = Vec::from_iter(extract_to.into_iter().chain(rebuild_in));
+        let outputs = Vec::from_iter(extract_to.iter().chain(&rebuild_in).cloned());
+        if existing == Existing::Overwrite {
+            let guard = replay.guard(&outputs, &options.read_options);
+            options.read_options = options.read_options.guarding(&guard);
+        }
+        let [files, archives] = [extract_to, rebuild_in]
+            .map(|top| top.map(|top| Destination::create(&top, existing, options.guard())));
+        let trees = &Trees { files: files.transpose()?, archives: archives.transpose()? };
         let options = &options.with_collection(replay).not_searching(outputs.clone());
         let monitor = &options.read_options.monitor;
         let (mut keyring, mut names) = (Keyring { ask, answers: Vec::new() }, ZipNames::default());
         with_workers(options.jobs, |workers| {
-            let files = inputs.files_outside(&outputs).take_while(|_| !monitor.is_cancelled());
+            let files = inputs.files(&outputs, &options.read_options);
+            let files = files.take_while(|_| !monitor.is_cancelled());
             let searched = workers.map(files, |input| options.search_input(input?));
             let found = searched.filter_map(Result::transpose).map(|found| {
                 let (input, recovery) = found?;
-                let recovery = keyring.unlock(&input.location, recovery, options)?;
+                let recovery = keyring.unlock(&input.node, recovery, options)?;
                 let has_archive = trees.archives.is_some() && recovery.can_be_rebuilt();
                 Ok(Found { zip_name: has_archive.then(|| names.give(&input)), input, recovery })
             });
@@ -160,32 +150,24 @@ impl fmt::Debug for Collection<'_> {
 }
 
 impl RecoverOptions {
-    pub(crate) fn open_location(&self, location: &Location) -> Result<Recovery> {
-        let path = location.path();
-        let Some(disks) = location.sources(&self.read_options)? else { return self.open(path) };
-        self.open_named_disks(disks, path)
-    }
-
     /// `None` for a file that is no archive of its own, and need not be one.
-    fn search_input(&self, input: InputFile) -> Result<Option<(InputFile, Recovery)>> {
-        if input.is_part_of_set(&self.read_options) {
-            return Ok(None);
-        }
-        if !input.should_be_archive() && is_foreign(input.path()) {
-            self.read_options.monitor.advance(input.location.size());
-            return Ok(None);
-        }
-        match self.open_location(&input.location) {
-            Err(error) if is_other_file(&error) && !input.should_be_archive() => Ok(None),
-            recovery => Ok(Some((input, recovery?))),
-        }
+    fn search_input(&self, input: Input) -> Result<Option<(Input, Recovery)>> {
+        let recovery = contained(input.address(), || {
+            if input.is_part_of_set() {
+                return Ok(None);
+            }
+            // A ZIP that another archiver has stored is that archiver's to get out.
+            if !input.should_be_archive() && formats::foreign(&input.node).is_some() {
+                self.read_options.monitor.advance(input.node.size());
+                return Ok(None);
+            }
+            match self.open_node(&input.node) {
+                Err(error) if is_other_file(&error) && !input.should_be_archive() => Ok(None),
+                recovery => recovery.map(Some),
+            }
+        });
+        Ok(recovery?.map(|recovery| (input, recovery)))
     }
-}
-
-/// Whether the file is another archiver's. A ZIP that is stored in it is that archiver's to get out.
-fn is_foreign(path: &Path) -> bool {
-    let format = |source: &dyn Source| ForeignFormat::of(&source.bytes(0, 512).ok()?);
-    FileSource::open(path).is_ok_and(|source| format(&source).is_some())
 }
 
 impl Recovery {
@@ -212,27 +194,27 @@ struct Keyring<'a> {
 impl Keyring<'_> {
     fn unlock(
         &mut self,
-        location: &Location,
+        file: &Node,
         mut recovery: Recovery,
         options: &RecoverOptions,
     ) -> Result<Recovery> {
         let mut tried = 0;
         while let Some((entry, ask)) = recovery.locked().zip(self.ask.as_mut()) {
             if tried == self.answers.len() {
-                let Some(answer) = ask(location.path(), entry) else { break };
+                let Some(answer) = ask(file.address(), entry) else { break };
                 self.answers.push(answer);
             }
             tried = self.answers.len();
             let mut options = options.uncounted();
             options.read_options.passwords.extend(self.answers.iter().cloned());
-            recovery = options.open_location(location)?;
+            recovery = contained(file.address(), || options.open_node(file))?;
         }
         Ok(recovery)
     }
 }
 
 struct Found {
-    input: InputFile,
+    input: Input,
     recovery: Recovery,
     /// Its place among the rebuilt archives, if it gets one.
     zip_name: Option<SafePath>,
@@ -247,7 +229,7 @@ struct Written {
 impl Written {
     fn event(&self) -> Event<'_> {
         Event::Recovered {
-            path: self.found.input.path(),
+            path: self.found.input.address(),
             recovery: &self.found.recovery,
             written: &self.reports,
             rebuilt: self.rebuilt.as_ref().map(|rebuilt| rebuilt.as_deref()),
@@ -265,18 +247,19 @@ impl Trees {
     fn write(&self, found: Found) -> Result<Written> {
         let Found { input, recovery, zip_name } = &found;
         let extract = |tree: &Destination| {
-            recovery.extract_into(tree.subfolder(&input.mirror.suffixed(FOLDER_SUFFIX))?)
+            recovery.extract_into(tree.subfolder(&input.folder())?)
         };
         let rebuild = |(tree, name): (&Destination, _)| {
             let content =
                 &mut |output: &mut dyn std::io::Write| recovery.rebuild_to(output).map(drop);
-            let tree = recovery.files().fold(tree.reopened()?, Destination::protecting);
+            let tree = tree.reopened().guarding(&recovery.options.guard);
             let placed = tree.put_file(name, Metadata::default(), content)?;
             Ok((!matches!(placed.outcome, Outcome::Skipped)).then_some(placed.path))
         };
-        let in_input = |error: Error| error.in_file(input.path());
-        let reports = self.files.as_ref().map(extract).transpose().map_err(in_input)?;
-        let rebuilt = self.archives.as_ref().zip(zip_name.as_ref()).map(rebuild);
+        let in_input = |error: Error| error.in_file(input.address());
+        let reports = contained(input.address(), || self.files.as_ref().map(extract).transpose()).map_err(in_input)?;
+        let rebuilt = self.archives.as_ref().zip(zip_name.as_ref());
+        let rebuilt = rebuilt.map(|place| contained(input.address(), || rebuild(place)));
         let rebuilt = rebuilt.and_then(|rebuilt| rebuilt.map_err(in_input).transpose());
         Ok(Written { found, reports: reports.unwrap_or_default(), rebuilt })
     }

@@ -44,7 +44,8 @@ mod input;
 mod matching;
 mod open;
 mod options;
-pub(crate) mod rebuild;
+mod rebuild;
+mod recovered;
 mod repair;
 mod report;
 #[cfg(any(unix, windows))]

@@ -2,9 +2,11 @@
 
 use std::io::{Read, Seek};
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
+use crate::storage::address::Address;
+use crate::walk::{Locator, Node};
 use super::found::Found;
 use super::input::medium::Medium;
 use super::input::transfer::{self, lossy};
@@ -12,18 +14,34 @@ use super::{RecoverOptions, Recovery, image, matching, repair};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::end::EndRecord;
 use crate::read::{NamedSources, Remains};
-use crate::storage::source::{Bytes, SeekingSource, Source, open_disk};
+use crate::storage::source::{Bytes, SeekingSource, Source};
 
 impl RecoverOptions {
     /// Scans, checks and repairs the file at `path`, which is only read. The parts of a split
     /// archive beside it are read with it, as one file.
     ///
+    /// `path` may lead into a disk image or an archive, as for
+    /// [`ReadOptions::open`](crate::ReadOptions::open). The [`unreadable`](Self::unreadable) ranges
+    /// are then those of the outermost file.
+    ///
     /// # Errors
     /// If the file cannot be opened, holds no sign of a member, or passes
     /// [`Limit::Members`](crate::Limit::Members).
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Recovery> {
-        let path = path.as_ref();
-        self.open_remains(self.read_options.finder().remains(path), path)
+        self.open_node(&self.locate(&path.as_ref().into())?)
+    }
+
+    /// The node at `address`. One within a file has that file's unreadable ranges as its flaws.
+    pub(crate) fn locate(&self, address: &Address) -> Result<Node> {
+        Locator::new(&self.read_options).mapped_node(address, &self.unreadable)
+    }
+
+    pub(crate) fn open_node(&self, node: &Node) -> Result<Recovery> {
+        let remains = node.remains(&self.read_options);
+        match node.name() {
+            Some(_) => Self { unreadable: Vec::new(), ..self.clone() }.open_remains(remains, node.address()),
+            None => self.open_remains(remains, node.address()),
+        }
     }
 
     /// Like [`open`](Self::open), for the one of `sources` that is called `name`.
@@ -43,9 +61,7 @@ impl RecoverOptions {
         &self,
         disks: impl IntoIterator<Item = impl AsRef<Path>>,
     ) -> Result<Recovery> {
-        let paths: Vec<PathBuf> = disks.into_iter().map(|path| path.as_ref().into()).collect();
-        let disks = paths.iter().map(|path| open_disk(path)).collect::<Result<_>>()?;
-        self.open_named_disks(disks, &paths.last().cloned().unwrap_or_default())
+        self.open_node(&self.read_options.locate_parts(disks)?)
     }
 
     /// Like [`open_disks`](Self::open_disks), for disks that are no files.
@@ -57,15 +73,7 @@ impl RecoverOptions {
         disks: impl IntoIterator<Item = impl Source + 'static>,
     ) -> Result<Recovery> {
         let disks = disks.into_iter().map(|disk| Arc::new(disk) as Arc<dyn Source>);
-        self.open_named_disks(disks.collect(), Path::new(""))
-    }
-
-    pub(super) fn open_named_disks(
-        &self,
-        disks: Vec<Arc<dyn Source>>,
-        name: &Path,
-    ) -> Result<Recovery> {
-        self.open_remains(Ok(Remains::of_disks(disks, &self.read_options)), name)
+        self.open_remains(Ok(Remains::of_disks(disks.collect(), &self.read_options)), Path::new(""))
     }
 
     fn open_remains(&self, remains: Result<Remains>, path: &Path) -> Result<Recovery> {
@@ -104,7 +112,7 @@ impl RecoverOptions {
     fn recover(&self, source: Box<dyn Source>, gaps: Vec<u64>) -> Result<Recovery> {
         let gaps = gaps.into_iter().map(|at| Range { start: at, end: at });
         let medium = Arc::new(Medium::new(source, self.unreadable.iter().cloned().chain(gaps)));
-        self.copies.check_paths()?;
+        self.copies.check(&self.read_options)?;
         let (mut found, image_damage) = self.find_through_views(medium.clone())?;
         let lossy_transfer = lossy::diagnose(&found)?;
         if self.repair && lossy_transfer.is_none() {
@@ -117,7 +125,9 @@ impl RecoverOptions {
             let cause = cause.or_else(|| medium.take_first_error().map(ErrorKind::Read));
             return Err(cause.unwrap_or(ErrorKind::NotZip).into());
         }
-        let recovery = Recovery::new(found, lossy_transfer, self)?;
+        let mut recovery = Recovery::new(found, lossy_transfer, self)?;
+        recovery.options.guard = self.guard();
+        recovery.guard_its_files();
         Ok(Recovery {
             file_size: medium.length(),
             image_damage,
@@ -137,6 +147,16 @@ impl RecoverOptions {
         let other_reads = self.copies.like_disks(&*medium, self);
         let (found, image_damage) = image::find(medium, &other_reads, self)?;
         Ok((if self.repair { transfer::best_view(found, self)? } else { found }, image_damage))
+    }
+}
+
+impl Recovery {
+    /// [`RecoverOptions::open`] with the default options.
+    ///
+    /// # Errors
+    /// If the file cannot be read, or holds no sign of a member.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        RecoverOptions::new().open(path)
     }
 }
 

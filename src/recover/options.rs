@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
+use crate::storage::guard::Guard;
 use super::matching::copies::Copies;
 use crate::monitor::Monitor;
 use crate::read::ReadOptions;
@@ -71,7 +72,7 @@ impl RecoverOptions {
     }
 
     /// Adds ranges of the file that were never read from its disk, as a mapfile lists them. They
-    /// count as holes in the members that fail.
+    /// count as holes in the members that fail, as do the [flaws](crate::Source::flaws) of a source.
     #[must_use]
     pub fn unreadable(mut self, ranges: impl IntoIterator<Item = Range<u64>>) -> Self {
         self.unreadable.extend(ranges.into_iter().filter(|range| !range.is_empty()));
@@ -82,6 +83,11 @@ impl RecoverOptions {
     #[cfg(feature = "cli")]
     pub(crate) fn mapped_length(&self) -> Option<u64> {
         self.unreadable.iter().find(|range| range.end == u64::MAX).map(|range| range.start)
+    }
+
+    /// What no output may replace, beside the input: the copies, and the run's other files.
+    pub(crate) fn guard(&self) -> Guard {
+        self.read_options.guard.clone().and(self.copies.guard())
     }
 
     /// The same options, for a further pass that does not count as progress.

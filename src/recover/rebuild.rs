@@ -1,16 +1,14 @@
 //! Writes a sound archive of the members that checked out: with their original streams, or
 //! packed anew.
 
-use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
 
-use super::{FoundArchive, Member, Records, Recovery};
-use crate::convert::{ConvertOptions, Converted, Original, repack};
-use crate::error::{Error, ErrorKind, Result};
-use crate::format::entry::Entry;
-use crate::read::MemberReader;
-use crate::read::raw_member::RawMember;
+use super::recovered::Recovered;
+use super::report::recovery::{FoundArchive, Recovery};
+use crate::convert::{ConvertOptions, Converted, repack};
+use crate::error::Result;
+use crate::members::Members;
 #[cfg(any(unix, windows))]
 use crate::write::StagedFile;
 use crate::write::{RawCopy, WriteNote, WriteOptions, Writer};
@@ -29,11 +27,12 @@ impl Recovery {
         if let [only] = self.archives() {
             writer.set_comment(&only.comment)?;
         }
-        for (archive, member) in self.sound_members() {
-            let entry = full_entry(member);
-            let (source, start) = member.hypothesis.data(self.input.source());
+        let members = Recovered::new(self, self.archives());
+        for position in members.sound() {
+            let entry = members.full_entry(position);
+            let (source, start) = members.member(position).hypothesis.data(self.input.source());
             let mut data = source.reader(start..start + entry.compressed_size());
-            RawCopy::new(&entry, &prefix(archive))
+            RawCopy::new(&entry, &members.prefix(position))
                 .write(&mut writer, &mut data)
                 .map_err(|error| error.in_file(&self.path))?;
         }
@@ -47,11 +46,7 @@ impl Recovery {
     /// Also if `path` is the input or a copy, or exists and `overwrite` is false.
     #[cfg(any(unix, windows))]
     pub fn rebuild(&self, path: impl AsRef<Path>, overwrite: bool) -> Result<()> {
-        let path = path.as_ref();
-        if self.files().any(|file| is_within(path, file)) {
-            return Err(Error::from(ErrorKind::OutputIsInput).in_file(path));
-        }
-        self.rebuild_to(StagedFile::new(path, overwrite)?)?.commit()
+        self.rebuild_to(StagedFile::new(path.as_ref(), overwrite, &self.options.guard)?)?.commit()
     }
 
     /// What a rebuilt archive lacks, each with the name there of the member or folder concerned.
@@ -59,10 +54,11 @@ impl Recovery {
         let has_lost_comment = |it: &&FoundArchive| it.folder().is_some() && !it.comment.is_empty();
         let comments = self.archives().iter().filter(has_lost_comment);
         let mut notes: Vec<_> =
-            comments.map(|it| (prefix(it), WriteNote::CommentDropped)).collect();
-        for (archive, member) in self.sound_members() {
-            let name = prefix(archive) + member.entry().name();
-            let lacking = RawCopy::new(&full_entry(member), "").notes;
+            comments.map(|it| (it.prefix(), WriteNote::CommentDropped)).collect();
+        let members = Recovered::new(self, self.archives());
+        for position in members.sound() {
+            let name = members.prefix(position) + members.entry(position).name();
+            let lacking = RawCopy::new(&members.full_entry(position), "").notes;
             notes.extend(lacking.into_iter().map(|note| (name.clone(), note)));
         }
         notes
@@ -78,75 +74,6 @@ impl Recovery {
         output: &mut dyn Write,
         options: &ConvertOptions,
     ) -> Result<Converted> {
-        repack(&Recovered { recovery: self, members: self.members().collect() }, output, options)
-    }
-
-    fn sound_members(&self) -> impl Iterator<Item = (&FoundArchive, &Member)> {
-        let all = self.archives().iter().flat_map(|it| it.members().iter().map(move |m| (it, m)));
-        all.filter(|(_, member)| member.condition().is_sound())
-    }
-}
-
-/// Whether `path` exists, and is `place` or lies below it.
-#[cfg(any(unix, windows))]
-pub(crate) fn is_within(path: &Path, place: &Path) -> bool {
-    path.canonicalize().is_ok_and(|path| place.canonicalize().is_ok_and(|it| path.starts_with(it)))
-}
-
-/// What goes before the names of an archive's members.
-fn prefix(archive: &FoundArchive) -> String {
-    archive.folder().map(|folder| format!("{folder}/")).unwrap_or_default()
-}
-
-/// The entry as it checked out, knowing its local extra data.
-fn full_entry(member: &Member) -> Cow<'_, Entry> {
-    let entry = &member.hypothesis.entry;
-    match member.records() {
-        Records::LocalOnly => Cow::Owned(entry.clone().with_local_extra(entry.extra())),
-        _ => Cow::Borrowed(entry),
-    }
-}
-
-struct Recovered<'a> {
-    recovery: &'a Recovery,
-    /// All of them, so that an entry's index finds its member.
-    members: Vec<&'a Member>,
-}
-
-impl Original for Recovered<'_> {
-    fn path(&self) -> &Path {
-        &self.recovery.path
-    }
-
-    fn comment(&self) -> Cow<'_, str> {
-        match self.recovery.archives() {
-            [only] => only.comment(),
-            _ => "".into(),
-        }
-    }
-
-    fn failures(&self) -> Vec<Error> {
-        Vec::new()
-    }
-
-    fn members(&self) -> Vec<(&Entry, Option<&str>)> {
-        let sound = self.recovery.sound_members();
-        sound.map(|(archive, member)| (member.entry(), archive.folder())).collect()
-    }
-
-    fn with_local_fields<'a>(&'a self, entry: &'a Entry) -> Cow<'a, Entry> {
-        full_entry(self.members[entry.index])
-    }
-
-    fn reader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
-        let Recovery { input, options, .. } = self.recovery;
-        let hypothesis = &self.members[entry.index].hypothesis;
-        let (source, start) = hypothesis.data(input.source());
-        RawMember::new(source, &hypothesis.entry, start, options)
-            .reader(&options.monitor.uncounted())
-    }
-
-    fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
-        self.reader(entry)
+        repack(&Recovered::new(self, self.archives()), output, options)
     }
 }

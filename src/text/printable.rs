@@ -51,6 +51,34 @@ pub(crate) fn printable_path(path: &Path) -> String {
     printable(&path_text(path)).into_owned()
 }
 
+/// The bytes of the paths that [`printable_path`] would spell as `text`, other than `text` itself.
+/// There may be two, as `\x90` stands both for that byte and for the control character U+0090.
+pub(crate) fn unspelled(text: &str) -> Vec<Vec<u8>> {
+    let mut pieces = text.split('\\');
+    let start = pieces.next().unwrap_or_default().as_bytes();
+    let (mut with_bytes, mut with_controls) = (start.to_vec(), start.to_vec());
+    for piece in pieces {
+        let (character, rest) = spelled_character(piece).unwrap_or(('\\', piece));
+        let (encoded, byte) = (character.to_string().into_bytes(), u8::try_from(character).ok());
+        let as_byte = byte.map_or_else(|| encoded.clone(), |byte| vec![byte]);
+        with_controls.extend(if is_unsafe(character) { &encoded } else { &as_byte });
+        with_bytes.extend(as_byte);
+        with_controls.extend(rest.as_bytes());
+        with_bytes.extend(rest.as_bytes());
+    }
+    let mut readings = vec![with_bytes, with_controls];
+    readings.dedup();
+    readings.retain(|reading| reading != text.as_bytes());
+    readings
+}
+
+/// The character that `x1b` or `u{202e}` at the start of `text` stands for, and the rest of it.
+fn spelled_character(text: &str) -> Option<(char, &str)> {
+    let short = text.strip_prefix('x').and_then(|digits| digits.split_at_checked(2));
+    let (digits, rest) = short.or_else(|| text.strip_prefix("u{")?.split_once('}'))?;
+    Some((char::from_u32(u32::from_str_radix(digits, 16).ok()?)?, rest))
+}
+
 /// A comment as plain lines. ANSI art keeps its shape: colours and other escape sequences are
 /// dropped, and those that move the cursor right or to another line become spaces and line breaks.
 ///

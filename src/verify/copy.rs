@@ -25,7 +25,7 @@ pub(super) fn copy(
     monitor: &Monitor,
 ) -> Copied {
     let mut content = |output: &mut dyn Write| {
-        copy_checked(file, hit, output, monitor).map_err(|error| error.in_file(&file.path))
+        copy_checked(file, hit, output, monitor).map_err(|error| error.in_file(file.path()))
     };
     match destination.put_file(&planned.path, metadata(member, file), &mut content) {
         Ok(placed) => {
@@ -54,7 +54,7 @@ fn metadata(member: &Member, file: &Loose) -> Metadata {
 
 /// The file may have changed, or a failing disk may give other bytes this time.
 fn copy_checked(file: &Loose, hit: Hit, output: &mut dyn Write, monitor: &Monitor) -> Result<()> {
-    let mut input = file.open()?.take(hit.length);
+    let mut input = file.node.reader()?.take(hit.length);
     let (mut hasher, mut chunk) =
         (Hasher::new(), Vec::with_capacity(hit.length.min(CHUNK) as usize));
     while input.by_ref().take(CHUNK).read_to_end(&mut chunk)? > 0 {

@@ -1,60 +1,47 @@
 //! Finds the files in the folder, and the members that have their paths.
 
 use std::collections::{HashMap, HashSet};
-use std::fs::{self, File};
-use std::io::Read;
+use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::member::Member;
-use crate::collection::walk;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::date::DosDateTime;
 use crate::format::safe_path::SafePath;
-use crate::image::ImageFile;
 use crate::monitor::Monitor;
-use crate::storage::source::Source;
+use crate::storage::guard::Guard;
 use crate::text::Encoding;
+use crate::walk::{Node, folder};
 
 /// A file that is to be checked.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Loose {
-    /// The folder as it was given, and the path below it.
-    pub path: PathBuf,
+    /// Its address is the folder as it was given, and the path below it.
+    pub node: Node,
     /// The path below the folder, with `/`. One that is not Unicode is here in each likely encoding.
     pub names: Vec<String>,
     pub is_unicode: bool,
     pub size: u64,
-    pub storage: Storage,
-}
-
-/// Where a file's content is.
-#[derive(Debug)]
-pub(super) enum Storage {
-    /// At its path.
-    Folder,
-    /// It is a link that stands for a member that is a link, so this target is its content.
-    Link(Vec<u8>),
-    Image(ImageFile),
+    /// Whether it is a link that stands for a member that is a link. Its target is then its content.
+    pub is_link: bool,
 }
 
 impl Loose {
-    pub fn is_link(&self) -> bool {
-        matches!(self.storage, Storage::Link(_))
+    /// A file in an image or an archive, which counts as being at `path` below the folder.
+    pub fn within(node: Node, path: String) -> Self {
+        Self { names: vec![path], is_unicode: true, size: node.size(), is_link: false, node }
     }
 
-    pub fn open(&self) -> Result<Box<dyn Read + '_>> {
-        Ok(match &self.storage {
-            Storage::Folder => Box::new(File::open(&self.path)?),
-            Storage::Link(target) => Box::new(&target[..]),
-            Storage::Image(file) => Box::new((file as &dyn Source).reader(0..self.size)),
-        })
+    pub fn path(&self) -> &Path {
+        self.node.address()
     }
 
     pub fn modified(&self) -> Option<SystemTime> {
-        match &self.storage {
-            Storage::Image(file) => file.modified().map(DosDateTime::to_system_time),
-            _ => self.path.metadata().and_then(|found| found.modified()).ok(),
+        match self.node.name() {
+            Some(_) => self.node.modified().map(DosDateTime::to_system_time),
+            None => self.path().metadata().and_then(|found| found.modified()).ok(),
         }
     }
 }
@@ -87,13 +74,13 @@ impl Search<'_> {
         fs::read_dir(self.folder).map_err(in_folder)?;
         let root = fs::canonicalize(self.folder).map_err(in_folder)?;
         let mut files = self.links(members);
-        let links = files.iter().map(|link| link.path.clone());
+        let links = files.iter().map(|link| link.path().to_owned());
         let inside = self.passed_over.iter().filter_map(|path| path.strip_prefix(&root).ok());
         let passed_over: HashSet<_> =
             inside.map(|path| self.folder.join(path)).chain(links).collect();
 
         let mut errors = Vec::new();
-        for found in walk::files(self.folder.into(), |folder| !passed_over.contains(folder)) {
+        for found in folder::files(self.folder.into(), |folder| !passed_over.contains(folder)) {
             monitor.check()?;
             match found {
                 Ok(path) if passed_over.contains(&path) => {}
@@ -125,16 +112,13 @@ impl Search<'_> {
             None => self.encoding.into_iter().chain(Encoding::candidates(&[bytes])).collect(),
         };
         let names = encodings.iter().map(|encoding| encoding.decode(bytes).replace('\\', "/"));
-        // A file that cannot be measured cannot be opened either, which is reported then.
-        let measured = || fs::metadata(&path).map_or(0, |metadata| metadata.len());
-        let size = link_target.as_ref().map_or_else(measured, |target| target.len() as u64);
-        Loose {
-            names: names.collect(),
-            is_unicode: below.to_str().is_some(),
-            size,
-            storage: link_target.map_or(Storage::Folder, Storage::Link),
-            path,
-        }
+        let is_link = link_target.is_some();
+        let node = match link_target {
+            Some(target) => Node::held(path, Arc::new(target)),
+            None => Node::file(path),
+        };
+        let is_unicode = below.to_str().is_some();
+        Loose { names: names.collect(), is_unicode, size: node.size(), is_link, node }
     }
 }
 
@@ -170,12 +154,9 @@ pub(super) fn members_at(files: &[Loose], members: &[Member]) -> Vec<Vec<usize>>
 
 /// Fails if replacing files below `target` could replace one of `files`.
 pub(super) fn check_none_within(files: &[Loose], target: &Path) -> Result<()> {
-    let Ok(real_target) = fs::canonicalize(target) else { return Ok(()) };
-    let is_within =
-        |path: &Path| fs::canonicalize(path).is_ok_and(|real| real.starts_with(&real_target));
-    let is_at_risk =
-        |file: &Loose| is_within(&file.path) || file.path.parent().is_some_and(is_within);
-    if files.iter().any(is_at_risk) {
+    let target_folder = Guard::default().with([target]);
+    let mut places = files.iter().flat_map(|file| file.path().ancestors().take(2));
+    if places.any(|place| target_folder.covers(place)) {
         return Err(Error::from(ErrorKind::OutputIsInput).in_file(target));
     }
     Ok(())

@@ -87,7 +87,7 @@ impl<'a> Matching<'a> {
 
     fn hits(&self, file: usize) -> impl Iterator<Item = Match> + use<'a> {
         // Nothing pads the target of a link.
-        let is_link = self.files[file].is_link();
+        let is_link = self.files[file].is_link;
         self.scans[file]
             .iter()
             .flat_map(|scan| &scan.hits)
@@ -247,7 +247,7 @@ impl<'a> Matching<'a> {
         let remarks = [
             (padding > 0).then_some(Remark::Padding(padding)),
             (!is_at_path && self.owners[file] != Some(member)).then_some(Remark::Shared),
-            usurper.map(|other| Remark::PathTaken(self.files[other].path.clone())),
+            usurper.map(|other| Remark::PathTaken(self.files[other].path().into())),
         ];
         (verdict, Some(file), remarks.into_iter().flatten().collect())
     }
@@ -257,7 +257,7 @@ impl<'a> Matching<'a> {
             return (
                 Verdict::Unchecked,
                 None,
-                vec![Remark::Unreadable(self.files[file].path.clone())],
+                vec![Remark::Unreadable(self.files[file].path().into())],
             );
         };
         if member.contents.is_empty() && member.size() <= Some(scan.size) {
@@ -280,7 +280,7 @@ impl<'a> Matching<'a> {
         let doubt = contents().find_map(|content| self.doubts.get(content)).map(|found| {
             let remark =
                 if found.hit.stands_alone() { Remark::MayBeChance } else { Remark::TooLittle };
-            remark(self.files[found.file].path.clone())
+            remark(self.files[found.file].path().into())
         });
         let is_empty = member.size().map_or(member.crc32() == Some(0.into()), |size| size == 0);
         (Verdict::Missing, None, doubt.or(is_empty.then_some(Remark::Empty)).into_iter().collect())
@@ -288,7 +288,7 @@ impl<'a> Matching<'a> {
 
     fn described(&self, file: usize) -> Option<LooseFile> {
         let Scan { size, crc, .. } = *self.scans[file].as_ref()?;
-        Some(LooseFile { path: self.files[file].path.clone(), size, crc })
+        Some(LooseFile { path: self.files[file].path().into(), size, crc })
     }
 
     pub fn conclude(&self) -> (Vec<Finding>, Vec<Stray>) {

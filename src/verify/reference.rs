@@ -7,8 +7,7 @@ use std::path::{Path, PathBuf};
 use super::evidence::Fingerprint;
 use super::member::{Member, has_content};
 use super::salvage::salvage;
-use crate::collection::inputs::is_other_file;
-use crate::collection::location::Location;
+use crate::walk::{Node, is_other_file};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
@@ -46,7 +45,7 @@ impl Reference {
         let path = path.as_ref();
         // A pipe can be read only once, so it cannot be tried as an archive and then as a list.
         if !path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir()) {
-            return Self::at(&Location::File(path.to_path_buf().into()), options);
+            return Self::at(&options.locate(path)?, options);
         }
         let read = || {
             Self::of_list(path, &mut File::open(path)?, options)?
@@ -55,19 +54,19 @@ impl Reference {
         read().map_err(|error| error.in_file(path))
     }
 
-    /// Like `open`, for any place where an archive can be.
-    pub(crate) fn at(location: &Location, options: &ReadOptions) -> Result<Self> {
-        Self::read(location, options).map_err(|error| error.in_file(location.path()))
+    /// Like `open`, for a file that has been located.
+    pub(crate) fn at(node: &Node, options: &ReadOptions) -> Result<Self> {
+        Self::read(node, options).map_err(|error| error.in_file(node.address()))
     }
 
-    fn read(location: &Location, options: &ReadOptions) -> Result<Self> {
-        let path = location.path();
-        let error = match location.open(options) {
-            Ok(archive) => return Self::of_archive(archive, location),
+    fn read(node: &Node, options: &ReadOptions) -> Result<Self> {
+        let path = node.address();
+        let error = match node.open_archive(options) {
+            Ok(archive) => return Self::of_archive(archive, node),
             Err(error) => error,
         };
         if is_other_file(&error)
-            && let Some(file) = location.resolved(options)?.peek()
+            && let Some(file) = node.peek()
             && let Some(list) = Self::of_list(path, &mut file.reader(0..file.length()), options)?
         {
             return Ok(list);
@@ -77,7 +76,7 @@ impl Reference {
         if !may_have_headers {
             return Err(error);
         }
-        let salvaged = salvage(location, options)?;
+        let salvaged = salvage(node, options)?;
         Ok(Self {
             members: salvaged.members,
             damage: vec![Error::from(ErrorKind::NoDirectory).in_file(path)],
@@ -91,11 +90,11 @@ impl Reference {
     /// # Errors
     /// If the work is cancelled.
     pub fn from_archive(archive: Archive) -> Result<Self> {
-        let location = Location::File(archive.path().to_path_buf().into());
-        Self::of_archive(archive, &location)
+        let node = archive.options.locate(archive.path())?;
+        Self::of_archive(archive, &node)
     }
 
-    fn of_archive(archive: Archive, location: &Location) -> Result<Self> {
+    fn of_archive(archive: Archive, node: &Node) -> Result<Self> {
         let mut reference = Self::empty(archive.path(), &archive.options);
         let has_directory = archive.layout().directory_size() > 0;
         for entry in archive.entries().iter().filter(|entry| has_content(entry)) {
@@ -115,7 +114,7 @@ impl Reference {
         reference.damage = archive.damage();
         reference.is_complete = reference.damage.is_empty();
         let salvaged = (!reference.is_complete && archive.layout().disks() <= 1)
-            .then(|| salvage(location, &archive.options).ok());
+            .then(|| salvage(node, &archive.options).ok());
         archive.options.monitor.check()?;
         // The directory that was found may be that of an archive stored in the real one.
         let is_foreign =
@@ -153,6 +152,7 @@ impl Reference {
             options.limits.check(Limit::Members, list.members.len() as u64)?;
             match line {
                 Ok(checksum) => list.members.push(Member::of_checksum(&checksum)),
+                Err(error) if is_too_large(&error) => return Err(error.into()),
                 Err(error) => list.bad_lines.push(error),
             }
             if list.bad_lines.len() > list.members.len().max(MOST_BAD_LINES) {
@@ -204,6 +204,10 @@ impl Reference {
         let parts = self.archive.iter().flat_map(Archive::files);
         parts.chain([&*self.path]).map(Path::to_path_buf).collect()
     }
+}
+
+fn is_too_large(error: &LineError) -> bool {
+    matches!(error.fault(), LineFault::TooManyBytes(_) | LineFault::TooManyLines(_))
 }
 
 /// Whether an entry made from a local header has no CRC, since that follows the data (APPNOTE 4.3.9).

@@ -1,7 +1,7 @@
 //! The members of an archive whose directory is gone or damaged, as `recover` finds them.
 
 use super::member::{Member, has_content};
-use crate::collection::location::Location;
+use crate::walk::Node;
 use crate::error::Result;
 use crate::read::ReadOptions;
 use crate::recover::{FoundArchive, RecoverOptions};
@@ -13,10 +13,10 @@ pub(super) struct Salvaged {
 }
 
 /// Every member of which a local header or a central record is left.
-pub(super) fn salvage(location: &Location, options: &ReadOptions) -> Result<Salvaged> {
+pub(super) fn salvage(file: &Node, options: &ReadOptions) -> Result<Salvaged> {
     let reading = options.clone().monitor(options.monitor.uncounted());
     let recovering = RecoverOptions::new().read_options(reading).repair(false);
-    let recovery = recovering.open_location(location)?;
+    let recovery = recovering.open_node(file)?;
     let members = recovery.members().filter(|member| has_content(member.entry()));
     let members = members.map(|member| Member::of_entry(member.entry(), member.stated_crc()));
     let is_whole = |archive: &FoundArchive| archive.losses().is_empty() && !archive.is_cut_off();

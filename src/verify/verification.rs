@@ -5,10 +5,11 @@ use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use crate::storage::guard::Guard;
 use super::copy::copy;
 use super::evidence::{Fingerprint, Fit, Hit, beats_chance};
-use super::images::ImageSearch;
-use super::loose::{self, Loose, Search, folded};
+use super::images::look_into_images;
+use super::loose::{self, Loose, Search, folded, last_name};
 use super::matching::{Match, Matching};
 use super::member::Member;
 use super::reference::Reference;
@@ -87,11 +88,13 @@ pub struct Verification<'a> {
     members: Vec<Member>,
     files: Vec<Loose>,
     errors: Vec<Error>,
+    guard: Guard,
 }
 
 impl<'a> Verification<'a> {
-    /// Lists the files below `folder`, which may also be a single file. Links to folders are not
-    /// followed. Devices, pipes and the reference itself are passed over.
+    /// Lists the files below `folder`, which may also be a single file, even one in an image or an
+    /// archive. Links to folders are not followed.
+    /// Devices, pipes and the reference itself are passed over.
     ///
     /// # Errors
     /// If `folder` cannot be read, a pattern of the selection matches no member, or
@@ -103,26 +106,25 @@ impl<'a> Verification<'a> {
     ) -> Result<Self> {
         let own = reference.files().into_iter().chain(options.copy_to.clone());
         let passed_over = own.filter_map(|path| fs::canonicalize(path).ok()).collect();
-        let search =
-            Search { folder: folder.as_ref(), passed_over, encoding: reference.options.encoding };
+        let top = reference.options.locate(folder.as_ref())?;
+        let search = Search { folder: top.address(), passed_over, encoding: reference.options.encoding };
         let mut members = reference.members().to_vec();
-        let (mut files, mut errors) = search.files(&members, &reference.options.monitor)?;
+        let (mut files, mut errors) = match top.name() {
+            Some(path) => (vec![Loose::within(top.clone(), last_name(path).into())], Vec::new()),
+            None => search.files(&members, &reference.options.monitor)?,
+        };
         if let (Some(target), Existing::Overwrite) = (&options.copy_to, options.existing) {
             loose::check_none_within(&files, target)?;
         }
         if options.images {
-            let mut images = ImageSearch::new(&members, &reference.options);
-            for file in files {
-                let is_top = file.path == search.folder;
-                images.add(file, is_top)?;
-            }
-            errors.append(&mut images.errors);
-            files = images.files;
+            let wanted = (top.address(), &members[..]);
+            files = look_into_images(files, wanted, &mut errors, &reference.options)?;
         }
         loose::settle_names(&mut members, &files);
         choose(&mut members, &mut files, &options.selection)
             .map_err(|error| error.in_file(reference.path()))?;
-        Ok(Self { reference, options, members, files, errors })
+        let guard = reference.options.guard.clone().with(reference.files()).with([top.address()]);
+        Ok(Self { reference, options, members, files, errors, guard })
     }
 
     /// The bytes that the monitor will count, or a close guess if matches are copied.
@@ -139,7 +141,7 @@ impl<'a> Verification<'a> {
     /// If the run is cancelled, or the folder for copies cannot be created. Every other failure is
     /// in the report.
     pub fn run(mut self) -> Result<Report> {
-        let create = |folder| Destination::create(folder, self.options.existing);
+        let create = |folder| Destination::create(folder, self.options.existing, self.guard.clone());
         let destination = self.options.copy_to.as_deref().map(create).transpose()?;
         let (sought, members_at) = (self.sought(), loose::members_at(&self.files, &self.members));
         let results = self.scan_all(&sought, &members_at);
@@ -154,7 +156,7 @@ impl<'a> Verification<'a> {
         if let Some(destination) = destination {
             self.copy_all(
                 &matching.matches,
-                &destination.protecting(self.reference.path()),
+                &destination,
                 &mut findings,
             );
             self.monitor().check()?;
@@ -181,10 +183,10 @@ impl<'a> Verification<'a> {
             let file = &self.files[index];
             let expected: Vec<_> =
                 members_at[index].iter().map(|member| &self.members[*member]).collect();
-            let input = self.monitor().check().and_then(|()| file.open());
+            let input = self.monitor().check().and_then(|()| file.node.reader());
             let scanned =
                 input.and_then(|input| scan(input, file.size, (sought, &expected), self.monitor()));
-            scanned.map_err(|error| error.in_file(&file.path))
+            scanned.map_err(|error| error.in_file(file.path()))
         };
         self.in_parallel(self.files.iter().map(|file| file.size), &scan_one)
     }

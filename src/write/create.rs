@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 
+use crate::storage::guard::Guard;
 use super::dos::for_dos;
 use super::inputs::{Finder, pack};
 use super::{Added, StagedFile, WriteOptions, Writer, ends_the_archive, with_safe_names};
@@ -89,7 +90,8 @@ impl Created {
 /// Writes an archive of `inputs` to `output`, where it appears only once it is complete.
 ///
 /// Folders are taken with all that is in them, in sorted order, and links within them as links.
-/// A member's name is its path without any root or `..`. The output is never among the members.
+/// A member's name is its path without any root or `..`, or for a file in an image or an archive its
+/// path in that. The output is never among the members.
 /// `report` hears of each member, and of each input that failed and was left out.
 ///
 /// ```
@@ -122,30 +124,33 @@ pub fn create(
     };
 
     // The search comes before the staged file exists, which would change its folder's date.
-    StagedFile::check(output, options.overwrite)?;
+    StagedFile::check(output, options.overwrite, &Guard::default())?;
     let mut finder = Finder::new(options, output);
     for input in inputs {
         finder.walk(input.as_ref(), |error| count(Err(error)))?;
     }
 
+    // The finder has left out the output itself, but not what lies within that.
+    let inner = finder.found.iter().filter(|(file, _)| file.name().is_some());
+    let guard = Guard::default().with(inner.map(|(file, _)| file.address()));
     let found = match options.dos {
         true => for_dos(finder.found, |error| count(Err(error))),
         false => with_safe_names(finder.found),
     };
 
-    let staged = StagedFile::new(output, options.overwrite)?;
+    let staged = StagedFile::new(output, options.overwrite, &guard)?;
     let write = staged.spooling_here(&options.write);
     let in_output = |error: Error| error.in_file(output);
     let mut writer = Writer::new(staged, write.clone());
     writer.set_comment(&options.comment).map_err(in_output)?;
     with_workers(options.jobs, |workers| {
         let write = &write;
-        let packed = workers.map(found.iter(), move |(path, member)| pack(path, member, write));
-        for ((path, member), packed) in found.iter().zip(packed) {
+        let packed = workers.map(found.iter(), move |(file, member)| pack(file, member, write));
+        for ((file, member), packed) in found.iter().zip(packed) {
             match packed {
                 Ok(packed) => count(Ok(writer.add_packed(member, packed)?)),
                 Err(error) if ends_the_archive(&error) => return Err(error),
-                Err(error) => count(Err(error.in_file(path))),
+                Err(error) => count(Err(error.in_file(file.address()))),
             }
         }
         Ok(())

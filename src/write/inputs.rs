@@ -8,17 +8,21 @@ use std::path::{Component, Path, PathBuf};
 
 use walkdir::WalkDir;
 
+use crate::read::ReadOptions;
+use crate::walk::{Locator, Node};
 use super::{CreateOptions, NewMember, Packed, WriteOptions};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::attributes::Host;
 use crate::format::entry::EntryKind;
 
-/// Compresses the file, folder or link at `path` that is to become `member`.
-pub(super) fn pack(path: &Path, member: &NewMember, options: &WriteOptions) -> Result<Packed> {
+/// Compresses the file, folder or link that is to become `member`.
+pub(super) fn pack(file: &Node, member: &NewMember, options: &WriteOptions) -> Result<Packed> {
     match member.kind {
-        EntryKind::File => Packed::new(member, &mut File::open(path)?, options),
+        EntryKind::File if file.name().is_some() => Packed::new(member, &mut file.reader()?, options),
+        // Read to its end, which for a file that is still growing is not where it was.
+        EntryKind::File => Packed::new(member, &mut File::open(file.address())?, options),
         EntryKind::Symlink => {
-            let target = fs::read_link(path)?.into_os_string();
+            let target = fs::read_link(file.address())?.into_os_string();
             Packed::new(member, &mut Cursor::new(target.as_encoded_bytes()), options)
         }
         EntryKind::Folder | EntryKind::VolumeLabel => {
@@ -34,20 +38,29 @@ pub(super) struct Finder<'a> {
     output: Option<PathBuf>,
     /// Each name met, with the file that it stood for.
     seen: HashSet<(String, PathBuf)>,
-    pub found: Vec<(PathBuf, NewMember)>,
+    locator: Locator,
+    pub found: Vec<(Node, NewMember)>,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(options: &'a CreateOptions, output: &Path) -> Self {
         let output = fs::canonicalize(output).ok();
-        Self { options, output, seen: HashSet::new(), found: Vec::new() }
+        let locator = Locator::new(&ReadOptions::new().monitor(options.write.monitor.clone()));
+        Self { options, output, seen: HashSet::new(), locator, found: Vec::new() }
     }
 
     /// Takes in `root` and, in sorted order, all that is below it. A link is followed only if it
     /// is `root` itself. The only error returned is an interruption.
     pub fn walk(&mut self, root: &Path, mut failed: impl FnMut(Error)) -> Result<()> {
+        let node = self.locator.node(&root.into());
+        let root = match &node {
+            Ok(node) if node.name().is_none() => node.address(),
+            _ => {
+                node.map_or_else(failed, |node| self.take_inner(node));
+                return self.options.write.monitor.check();
+            }
+        };
         let real_root = fs::canonicalize(root).unwrap_or_else(|_| root.into());
-
         let walk = WalkDir::new(root).sort_by_file_name().into_iter();
         let selection = &self.options.selection;
         let is_excluded = |name: String| !name.is_empty() && selection.excludes(&name);
@@ -72,6 +85,19 @@ impl<'a> Finder<'a> {
         Ok(())
     }
 
+    /// Takes in a file that lies in an image or an archive.
+    fn take_inner(&mut self, file: Node) {
+        let path = file.name().unwrap_or_default();
+        let last = path.rsplit('/').next().filter(|_| self.options.junk_paths);
+        let name = last.unwrap_or(path).to_owned();
+        if self.options.selection.includes(path)
+            && self.seen.insert((name.clone(), file.address().into()))
+        {
+            let member = file.modified().into_iter().fold(NewMember::file(name), NewMember::modified);
+            self.found.push((file, member));
+        }
+    }
+
     fn consider(&mut self, path: &Path, real_path: PathBuf, is_root: bool) -> Result<()> {
         let name = member_name(path);
         if self.output.as_ref() == Some(&real_path) || !self.options.selection.includes(&name) {
@@ -88,7 +114,7 @@ impl<'a> Finder<'a> {
             _ => name,
         };
         if self.seen.insert((name.clone(), real_path)) {
-            self.found.push((path.into(), describe(name, &metadata)?));
+            self.found.push((Node::file(path.into()), describe(name, &metadata)?));
         }
         Ok(())
     }

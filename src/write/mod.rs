@@ -48,5 +48,5 @@ pub(crate) use pack::{Packed, ends_the_archive};
 pub(crate) use raw_copy::RawCopy;
 pub(crate) use repacked::shorten_comment;
 #[cfg(any(unix, windows))]
-pub(crate) use staged::{StagedFile, is_same_file};
+pub(crate) use staged::StagedFile;
 pub use writer::Writer;

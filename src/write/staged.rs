@@ -3,58 +3,65 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use tempfile::TempPath;
+use cap_std::fs::Dir;
 
 use super::WriteOptions;
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::staging::{Unfinished, close};
+use crate::storage::guard::Guard;
+use crate::storage::staging::{Occupant, Staged, close, is_temporary_name, remove_leftovers};
 
 /// A hidden file beside its destination. Dropping it without `commit` removes it.
 #[derive(Debug)]
 pub(crate) struct StagedFile {
     file: BufWriter<File>,
-    path: TempPath,
+    staged: Staged,
     destination: PathBuf,
-    overwrite: bool,
-    _on_record: Unfinished,
+    occupant: Occupant,
 }
 
 impl StagedFile {
-    /// Fails at once if something has the name and may not be replaced. Only a regular file ever
-    /// is: with `overwrite`, a link to one is followed.
-    pub(crate) fn new(destination: &Path, overwrite: bool) -> Result<Self> {
+    /// Fails at once if something has the name and may not be replaced. Only a regular file that
+    /// `guard` does not cover ever is: with `overwrite`, a link to one is followed.
+    pub(crate) fn new(destination: &Path, overwrite: bool, guard: &Guard) -> Result<Self> {
         let failed = |cause| Error::writing(destination, cause);
-        let destination = Self::check(destination, overwrite)?;
-        let mut builder = tempfile::Builder::new();
-        // Opened here so that it gets the permissions of any new file, not of a secret one.
-        let create = |path: &Path| File::create_new(path);
-        let made = builder.prefix(".oldzip-").make_in(folder_of(&destination), create);
-        let (file, path) = made.map_err(failed)?.into_parts();
+        let destination = Self::check(destination, overwrite, guard)?;
+        let folder = Dir::open_ambient_dir(folder_of(&destination), cap_std::ambient_authority());
+        let folder = Arc::new(folder.map_err(failed)?);
+        remove_leftovers(&folder, folder_of(&destination), guard);
+        let (staged, file) = Staged::create(&folder).map_err(failed)?;
         if let Ok(replaced) = fs::metadata(&destination) {
             // A private archive stays private. Some file systems have no permissions to set.
             let _ = file.set_permissions(replaced.permissions());
         }
-        let temporary = path.to_path_buf();
-        let _on_record = Unfinished::new(move || drop(fs::remove_file(temporary)));
-        let file = BufWriter::with_capacity(64 * 1024, file);
-        Ok(Self { file, path, destination, overwrite, _on_record })
+        let occupant = if overwrite { Occupant::Replace } else { Occupant::Keep };
+        Ok(Self { file: BufWriter::with_capacity(64 * 1024, file), staged, destination, occupant })
     }
 
     /// The path that would be written, or why it would be refused.
-    pub(crate) fn check(destination: &Path, overwrite: bool) -> Result<PathBuf> {
+    pub(crate) fn check(destination: &Path, overwrite: bool, guard: &Guard) -> Result<PathBuf> {
         let failed = |cause| Error::writing(destination, cause);
-        match fs::symlink_metadata(destination) {
-            Err(_) => Ok(destination.into()),
-            Ok(_) if !destination.is_file() => Err(failed(io::Error::other("not a regular file"))),
-            Ok(_) if !overwrite => Err(ErrorKind::Exists(destination.into()).into()),
-            Ok(_) => fs::canonicalize(destination).map_err(failed),
+        if destination.file_name().is_some_and(is_temporary_name) {
+            return Err(failed(io::Error::other("such names are kept for temporary files")));
+        }
+        if destination.to_string_lossy().ends_with(std::path::is_separator) {
+            return Err(failed(io::Error::other("not a regular file")));
+        }
+        if fs::symlink_metadata(destination).is_err() {
+            return Ok(destination.into());
+        }
+        guard.check(destination)?;
+        match (destination.is_file(), overwrite) {
+            (false, _) => Err(failed(io::Error::other("not a regular file"))),
+            (true, false) => Err(ErrorKind::Exists(destination.into()).into()),
+            (true, true) => fs::canonicalize(destination).map_err(failed),
         }
     }
 
-    /// Where the bytes are for now, to read them back after a `flush`.
-    pub(crate) fn path(&self) -> &Path {
-        &self.path
+    /// A second handle, to read the bytes back after a `flush`.
+    pub(crate) fn reader(&self) -> io::Result<File> {
+        self.file.get_ref().try_clone()
     }
 
     /// `options`, spooling beside this file unless they say otherwise. The system's temporary
@@ -67,18 +74,13 @@ impl StagedFile {
 
     /// Puts the file in place.
     pub(crate) fn commit(self) -> Result<()> {
-        let Self { file, path, destination, overwrite, _on_record } = self;
+        let Self { file, staged, destination, occupant } = self;
         let failed = |cause| Error::writing(&destination, cause);
         let file = file.into_inner().map_err(|error| failed(error.into_error()))?;
         // A full disk may show only now, and a crash must not leave an empty file under the name.
         file.sync_all().map_err(failed)?;
         close(file).map_err(failed)?;
-        let placed = if overwrite {
-            path.persist(&destination)
-        } else {
-            path.persist_noclobber(&destination)
-        };
-        match placed.map_err(|failure| failure.error) {
+        match staged.commit(destination.file_name().unwrap_or_default().as_ref(), occupant) {
             Ok(()) => Ok(()),
             Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {
                 Err(ErrorKind::Exists(destination).into())
@@ -100,11 +102,4 @@ impl Write for StagedFile {
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Whether both paths lead to one existing file. Hard links count as different files, since
-/// replacing one leaves the other as it was.
-pub(crate) fn is_same_file(first: &Path, second: &Path) -> bool {
-    fs::canonicalize(first)
-        .is_ok_and(|first| fs::canonicalize(second).is_ok_and(|second| first == second))
 }

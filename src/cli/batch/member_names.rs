@@ -8,11 +8,8 @@ use std::cell::LazyCell;
 
 use crate::cli::inputs::Given;
 use crate::cli::output::{Console, figures};
-use crate::collection::Inputs;
-use crate::collection::archives::Archives;
-use crate::collection::images::Images;
-use crate::collection::inputs::is_other_file;
-use crate::collection::location::{Location, Named};
+use crate::storage::address::Address;
+use crate::walk::{Images, Input, Node, Walk, formats, is_other_file};
 use crate::read::has_zip_extension;
 use crate::{Archive, ReadOptions, Selection};
 
@@ -27,27 +24,26 @@ pub fn take(
     if given.list.is_some() || first.is_folder() {
         return Vec::new();
     }
-    let location = match given.are_disks {
-        true => Location::Disks(given.paths.iter().filter(|it| exists(it)).cloned().collect()),
-        false => Location::File(first.clone()),
-    };
-    let archive = LazyCell::new(|| location.open(options).ok());
-    let image = (enters_images && !given.are_disks && location.is_image()).then(|| first.clone());
-    let chooses_members = |argument: &Named| {
+    let paths = given.paths.iter().filter(|path| !given.are_disks || leads_anywhere(path)).cloned();
+    let first = Given { paths: paths.collect(), ..given.clone() };
+    let first = LazyCell::new(|| first.node(options).ok());
+    let archive = LazyCell::new(|| first.as_ref()?.open_archive(options).ok());
+    let image = LazyCell::new(|| first.as_ref().filter(|it| enters_images && formats::is_disk(it)));
+    let chooses_members = |argument: &Address| {
         let Some(name) = argument.path.to_str() else { return false };
         if !exists(argument) {
-            return match &image {
+            return match *image {
                 Some(image) => matches_any_on(name, image, options),
                 None => archive.as_ref().is_some_and(|archive| matches_any(name, archive)),
             };
         }
         // An earlier run may have extracted the member right here.
         let is_member = !given.are_disks
-            && image.is_none()
             && argument.path.is_file()
             && !has_zip_extension(&argument.path)
+            && image.is_none()
             && archive.as_ref().is_some_and(|archive| archive.entry(name).is_ok())
-            && !Location::File(argument.clone()).is_image()
+            && !formats::is_disk(&Node::file(argument.path.clone()))
             && options.open(&argument.path).is_err_and(|error| is_other_file(&error));
         if is_member {
             let name = figures::path(&argument.path);
@@ -59,7 +55,7 @@ pub fn take(
     // Beside the name of a member, what is neither a member nor a file is a mistyped member.
     if are_members.contains(&true) {
         for (is_member, argument) in are_members.iter_mut().zip(&given.paths[1..]) {
-            *is_member |= !exists(argument);
+            *is_member |= !leads_anywhere(argument);
         }
     }
     let mut are_members = are_members.into_iter();
@@ -67,8 +63,13 @@ pub fn take(
     names.map(|name| name.path.to_string_lossy().into_owned()).collect()
 }
 
-pub fn exists(input: &Named) -> bool {
-    input.source.is_some() || input.path.exists()
+fn exists(input: &Address) -> bool {
+    input.held.is_some() || input.path.exists()
+}
+
+/// Whether it is a file or a folder, or leads into a file.
+pub fn leads_anywhere(input: &Address) -> bool {
+    input.split().is_some()
 }
 
 fn matches_any(pattern: &str, archive: &Archive) -> bool {
@@ -76,9 +77,8 @@ fn matches_any(pattern: &str, archive: &Archive) -> bool {
     archive.entries().iter().any(|entry| selection.includes(entry.name()))
 }
 
-fn matches_any_on(pattern: &str, image: &Named, options: &ReadOptions) -> bool {
-    let inputs = Inputs::paths_named(vec![image.clone()]).files(None);
-    let mut archives = Archives::new(inputs, options.clone());
-    archives.images = Images::Entered;
-    archives.flatten().any(|(_, archive)| matches_any(pattern, &archive))
+fn matches_any_on(pattern: &str, image: &Node, options: &ReadOptions) -> bool {
+    let mut walk = Walk::over(Input::alone(image.clone(), options), Images::Entered);
+    let mut archives = std::iter::from_fn(|| walk.next_archive()).flatten();
+    archives.any(|(_, archive)| matches_any(pattern, &archive))
 }

@@ -12,7 +12,7 @@ use std::io;
 
 pub use args::BatchArgs;
 pub use failures::Failures;
-use member_names::exists;
+use member_names::leads_anywhere;
 pub use member_records::MemberRecords;
 pub use methods::Methods;
 use summary::Summary;
@@ -22,7 +22,8 @@ use crate::cli::inputs::Given;
 use crate::cli::output::records::Syntax;
 use crate::cli::output::{Console, figures};
 use crate::cli::password::Prompt;
-use crate::collection::location::{Location, Named};
+use crate::storage::address::Address;
+use crate::walk::formats;
 use crate::collection::{Event, Task};
 use crate::image::Volume;
 use crate::{Error, ErrorKind, ReadOptions, Selection};
@@ -43,6 +44,7 @@ impl<'a> Batch<'a> {
         args.select.selection()?;
         let options = args.read.options(console)?;
         let mut given = args.inputs.given()?;
+        let options = options.guarding(&given.guard());
         let names = member_names::take(&mut given, args.images.images, &options, console);
         Ok(Self { args, console, given, options, selection: args.select.selection_with(&names)? })
     }
@@ -107,19 +109,15 @@ impl<'a> Batch<'a> {
     }
 
     fn is_one_archive(&self) -> bool {
-        let is_image = || {
-            let mut files = self.given.paths.iter().cloned().map(Location::File);
-            let is_image = |file: Location| !matches!(file.open_image(&self.options), Ok(None));
-            self.args.images.images && !self.given.are_disks && files.any(is_image)
-        };
-        self.given.is_one_archive() && !self.args.nested && !is_image()
+        let is_image = || self.given.node(&self.options).is_ok_and(|it| formats::is_disk(&it));
+        self.given.is_one_archive() && !self.args.nested && !(self.args.images.images && is_image())
     }
 
     /// Whether `error` is about a missing path that follows an archive, as a member's name would.
     fn may_be_a_member(&self, error: &Error) -> bool {
         let [first, rest @ ..] = &self.given.paths[..] else { return false };
-        let is_about = |later: &Named| error.path() == Some(&later.path) && !exists(later);
-        rest.iter().any(is_about) && exists(first) && !first.is_folder()
+        let is_about = |later: &Address| error.path() == Some(&later.path) && !leads_anywhere(later);
+        rest.iter().any(is_about) && leads_anywhere(first) && !first.is_folder()
     }
 }
 

@@ -3,13 +3,13 @@
 mod rows;
 mod table;
 
-use std::io;
+use std::io::{self, Read, Seek};
 use std::path::PathBuf;
 use std::time::Duration;
 
 use crate::analyze::{Analyzer, Entropy, Trial};
 use crate::codec::EncodeError;
-use crate::{ErrorKind, Method};
+use crate::{ErrorKind, Method, ReadOptions};
 
 use self::rows::Rows;
 use self::table::Table;
@@ -81,10 +81,18 @@ trait Report {
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
+    let file = ReadOptions::new().monitor(console.monitor()).locate(&args.file)?;
+    match file.name() {
+        Some(_) => analyze(Analyzer::new(file.reader()?).named(file.address()), args, console),
+        None => analyze(Analyzer::open(file.address())?, args, console),
+    }
+}
+
+fn analyze(analyzer: Analyzer<impl Read + Seek>, args: &Args, console: &Console) -> CommandResult {
     let (file, out) = (&*args.file, console.out());
     let is_chosen = |method: &Method| args.methods.is_empty() || args.methods.contains(method);
     let methods: Vec<Method> = writable_methods().filter(is_chosen).collect();
-    let mut analyzer = Analyzer::open(file)?.monitor(console.monitor());
+    let mut analyzer = analyzer.monitor(console.monitor());
     let progress = console.progress();
     let entropy = analyzer.entropy()?;
     progress.set_total(entropy.size().saturating_mul(1 + methods.len() as u64));

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use crate::{Archive, Entry, EntryKind, Error, ErrorKind, Selection};
 
 use crate::cli::exit::{CommandResult, Exit, Failure};
-use crate::cli::options::{DiskArgs, ReadArgs};
+use crate::cli::inputs::DiskArgs;
+use crate::cli::options::ReadArgs;
 use crate::cli::output::Console;
 use crate::cli::password::Prompt;
 
@@ -41,7 +42,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
-    let mut archive = args.disks.open(&args.archive, &args.read.options(console)?)?;
+    let options = args.read.options(console)?;
+    let mut archive = args.disks.node(&args.archive, &options)?.open_archive(&options)?;
     let wanted = args.members.iter().try_fold(Selection::all(), |wanted, glob| wanted.only(glob));
     Prompt::new(&args.read.password, console).unlock(&mut archive, &wanted.unwrap_or_default());
     let matched: Vec<_> = args.members.iter().map(|pattern| matches(&archive, pattern)).collect();

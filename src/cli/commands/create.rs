@@ -18,7 +18,7 @@ the same archive, which appears only once it is complete.
 
 Examples:
   oldzip create notes.zip notes -x '*.bak'
-  oldzip create FORDOS.ZIP README.TXT GAME.EXE --dos -m implode --comment 'Disk 1'
+  oldzip create FORDOS.ZIP README.TXT --dos -m implode --comment 'Disk 1'
   oldzip create test.zip data.bin -m reduce2 --force-method";
 
 #[derive(clap::Args)]

@@ -11,7 +11,9 @@ use crate::text::{Encoding, printable, printable_block};
 use crate::{Archive, Entry, Error, ErrorKind, Verified};
 
 use crate::cli::exit::{CommandResult, Exit};
-use crate::cli::options::{DiskArgs, ReadArgs};
+use crate::cli::inputs::DiskArgs;
+use crate::cli::options::ReadArgs;
+use crate::walk::Input;
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, grouped};
 
@@ -39,11 +41,11 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
     let options = args.read.options(console)?;
-    let location = args.disks.location(&args.archive)?;
-    if let Some(image) = location.open_image(&options)? {
-        return image::describe(&image, &options, console);
+    let input = Input::alone(args.disks.node(&args.archive, &options)?, &options);
+    if let Some(disk) = input.enter(input.folder())? {
+        return image::describe(&disk, console);
     }
-    let archive = location.open(&options)?;
+    let archive = input.node.open_archive(&options)?;
     let out = &mut console.out();
     write_structure(&archive, out)?;
     // Only decoding shows the true sizes, so the last section is made first.

@@ -5,10 +5,9 @@ use std::path::Path;
 use crate::{Error, ErrorKind, Limit};
 
 use super::figures;
-use crate::cli::inputs::STANDARD_INPUT;
-use crate::collection::images;
-use crate::collection::location::Location;
 use crate::image::{ForeignImage, Image, ImageKind};
+use crate::storage::address;
+use crate::walk::Node;
 
 pub const IMAGES: &str = "--images makes list, test, extract, convert and verify look into disk \
                           images; `oldzip recover` does so by itself";
@@ -38,6 +37,12 @@ pub fn for_error(error: &Error, has_accented_password: bool) -> Option<String> {
         ErrorKind::NoDirectory => {
             let pieces = "if it is one piece of a cut-up archive, give them all with --disks";
             return Some(format!("{}; {pieces}", recover(error.path()?)));
+        }
+        // The file has no address that could be opened.
+        ErrorKind::DamagedImage(_) => {
+            let path = error.path()?;
+            let disk = address::container_of(path).filter(|_| !path.exists());
+            return Some(recover(disk.unwrap_or(path)));
         }
         kind if kind.is_damage() => return Some(recover(error.path()?)),
         ErrorKind::WrongPassword if has_accented_password => CODE_PAGE,
@@ -70,7 +75,7 @@ pub fn for_error(error: &Error, has_accented_password: bool) -> Option<String> {
 }
 
 fn image_kind(path: &Path) -> Option<ImageKind> {
-    Image::detect(&Location::File(path.to_path_buf().into()).peek()?)
+    Image::detect(&Node::file(path.into()).peek()?)
 }
 
 fn conversion(format: ForeignImage) -> String {
@@ -87,18 +92,18 @@ fn conversion(format: ForeignImage) -> String {
 }
 
 fn recover(archive: &Path) -> String {
-    // An archive on an image is recovered with all of that image.
-    let outer = images::split(archive).map(|(outer, _)| outer);
-    let image = outer.filter(|outer| !archive.exists() && image_kind(outer).is_some());
+    // An archive on an image is recovered with all of that image, whose free space may help.
+    let image = address::container_of(archive).filter(|it| !archive.exists() && image_kind(it).is_some());
     let archive = image.unwrap_or(archive);
-    if !archive.exists() && archive != Path::new(STANDARD_INPUT) {
-        return "extract the inner archive, and `oldzip recover` may get more out of it".into();
-    }
     let path = figures::path(archive);
     let is_plain =
         path.chars().all(|character| character.is_alphanumeric() || "/._-+,:@".contains(character));
     let word = if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) };
-    format!("`oldzip recover {word} -d DIR` may get more back")
+    // Only after `--` is `-!A.ZIP` no option.
+    match archive.to_string_lossy().strip_prefix('-').is_some_and(|rest| !rest.is_empty()) {
+        true => format!("`oldzip recover -d DIR -- {word}` may get more back"),
+        false => format!("`oldzip recover {word} -d DIR` may get more back"),
+    }
 }
 
 fn option_for(limit: Limit) -> Option<&'static str> {

@@ -26,12 +26,6 @@ impl ReadOptions {
     pub(crate) fn finder(&self) -> Finder<'_> {
         Finder { options: self, files: Files::System }
     }
-
-    /// If `path` is a numbered part of a set, the file that stands for that set: its `.zip`, or
-    /// without that its first part.
-    pub(crate) fn set_of(&self, path: &Path) -> Option<PathBuf> {
-        self.finder().set_of(path)
-    }
 }
 
 /// Opens files by name, each with the other parts of its set.
@@ -50,6 +44,8 @@ impl Finder<'_> {
         named(opened, path)
     }
 
+    /// If `path` is a numbered part of a set, the file that stands for that set: its `.zip`, or
+    /// without that its first part.
     pub fn set_of(&self, path: &Path) -> Option<PathBuf> {
         let part = Part::of(path).filter(|part| *part != Part::Last && self.files.is_file(path))?;
         let names = DiskNames::beside(path, &self.files);

@@ -2,46 +2,31 @@
 
 use std::fmt;
 use std::panic::AssertUnwindSafe;
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::index::Index;
-#[cfg(any(unix, windows))]
-use crate::collection::{Inputs, location::Named, replay::Replay};
 use crate::error::Result;
 use crate::read::ReadOptions;
 use crate::recover::RecoverOptions;
 use crate::recover::input::medium::Medium;
 use crate::recover::input::{Input, may_be_disk};
-use crate::storage::source::{Source, open_disk};
+use crate::storage::address::{Address, Held};
+use crate::storage::guard::Guard;
+use crate::storage::source::Source;
+#[cfg(any(unix, windows))]
+use crate::walk::{Inputs, Replay};
+use crate::walk::{Locator, Node};
 
 /// The most images that are compared with the input, to find other reads of its disk.
 const MOST_DISKS: usize = 256;
 
-/// One file that may hold lost bytes.
-#[derive(Clone)]
-pub(super) struct CopyFile {
-    /// What reports call it.
-    pub name: PathBuf,
-    /// Its bytes, unless `name` is the path to open for them.
-    pub source: Option<Arc<dyn Source>>,
-}
-
-impl CopyFile {
-    /// A split archive comes with its other parts. No file is held open, as there may be thousands.
-    pub fn open(&self, options: &ReadOptions) -> Result<Arc<dyn Source>> {
-        if let Some(source) = &self.source {
-            return Ok(Arc::clone(source));
-        }
-        let joined = options.finder().remains(&self.name)?.source;
-        if joined.parts().is_empty() { open_disk(&self.name) } else { Ok(joined.into()) }
-    }
-}
-
 #[derive(Clone, Default)]
 struct Places {
-    /// Sources, and the paths of files and folders.
-    named: Vec<CopyFile>,
+    /// Files and folders, and sources.
+    named: Vec<Address>,
+    /// Covers `named`.
+    guard: Guard,
     /// The inputs of the collection that is being recovered.
     #[cfg(any(unix, windows))]
     collection: Option<Replay>,
@@ -52,6 +37,8 @@ struct Places {
 #[derive(Clone, Default)]
 pub(in crate::recover) struct Copies {
     places: Arc<Unwinding<Places>>,
+    /// Set once every named place has been found to be there.
+    are_checked: Arc<OnceLock<()>>,
     /// Made when the first damaged input needs it, and shared by all clones.
     index: Arc<Mutex<Option<Arc<Index>>>>,
     /// The input that is being recovered, whose tables and folders a copy of its disk may lack.
@@ -64,6 +51,7 @@ type Unwinding<T> = AssertUnwindSafe<T>;
 impl RecoverOptions {
     /// Adds a file, or a folder of files, in which lost bytes may be found: other copies of the
     /// archive or image, other archives that hold the same content, or that content as loose files.
+    /// The path may lead into a disk image or an archive, as for [`ReadOptions::open`].
     ///
     /// They are looked at only if something is damaged, and then once for these options and all
     /// their clones. A file in a folder that cannot be read is passed over. Extraction and
@@ -71,14 +59,22 @@ impl RecoverOptions {
     #[cfg(any(unix, windows))]
     #[must_use]
     pub fn with(self, path: impl Into<PathBuf>) -> Self {
-        self.changing_copies(|it| it.named.push(CopyFile { name: path.into(), source: None }))
+        self.with_address(Address::from(path.into()))
     }
 
     /// Like `with`, for the bytes of one file. Reports call it `name`.
     #[must_use]
     pub fn with_source(self, name: impl Into<PathBuf>, source: impl Source + 'static) -> Self {
-        let file = CopyFile { name: name.into(), source: Some(Arc::new(source)) };
-        self.changing_copies(|places| places.named.push(file))
+        self.with_address(Held { name: name.into(), source: Arc::new(source) }.into())
+    }
+
+    pub(crate) fn with_address(self, address: Address) -> Self {
+        self.changing_copies(|places| {
+            places.named.push(address);
+            let held = places.named.iter().flat_map(|it| &it.held).flat_map(|it| it.source.parts());
+            let paths = places.named.iter().filter(|it| it.held.is_none()).map(|it| &*it.path);
+            places.guard = Guard::default().with(held.chain(paths));
+        })
     }
 
     #[cfg(any(unix, windows))]
@@ -119,15 +115,20 @@ impl Copies {
         self.places.named.is_empty()
     }
 
-    /// The files and folders that were named.
-    pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.places.named.iter().filter(|file| file.source.is_none()).map(|file| &*file.name)
+    pub fn guard(&self) -> &Guard {
+        &self.places.guard
     }
 
-    /// Fails if one of them is not there. A misspelled copy must not pass for a useless one.
-    pub fn check_paths(&self) -> Result<()> {
-        let missing = |path: &Path| Some(crate::Error::from(path.metadata().err()?).in_file(path));
-        self.paths().find_map(missing).map_or(Ok(()), Err)
+    /// Fails if a named place is not there. A misspelled copy must not pass for a useless one.
+    pub fn check(&self, options: &ReadOptions) -> Result<()> {
+        if self.are_checked.get().is_none() {
+            let mut locator = Locator::new(options);
+            for address in self.places.named.iter().filter(|address| !address.is_folder()) {
+                locator.node(address)?.light_source()?;
+            }
+            self.are_checked.get_or_init(|| ());
+        }
+        Ok(())
     }
 
     /// If `input` may be a disk image, the named copies that may be other reads of that disk.
@@ -137,7 +138,7 @@ impl Copies {
         }
         let [named, _] = self.places.files(&options.read_options);
         let disks =
-            named.flat_map(|file| file.open(&options.read_options)).filter(|it| may_be_disk(it));
+            named.flat_map(|file| file.joined(&options.read_options)).filter(|it| may_be_disk(it));
         let disks =
             disks.take(MOST_DISKS).map(|disk| Arc::new(Medium::new(Box::new(disk), [])) as _);
         self.input.iter().map(|input| Arc::clone(&input.0)).chain(disks).collect()
@@ -153,33 +154,29 @@ impl Copies {
     }
 }
 
-type Files<'a> = Box<dyn Iterator<Item = CopyFile> + 'a>;
+type Files<'a> = Box<dyn Iterator<Item = Node> + 'a>;
 
 impl Places {
     /// The files of the named places, and those of the collection.
     #[cfg(any(unix, windows))]
     fn files<'a>(&'a self, options: &'a ReadOptions) -> [Files<'a>; 2] {
-        let files_in = move |place: Named| -> Files<'a> {
-            let Named { path, source: None } = place else {
-                return Box::new([CopyFile { name: place.path, source: place.source }].into_iter());
-            };
-            let files = Inputs::paths([path]).files_outside(&self.outputs).flatten();
-            let files = files.filter(|file| !file.is_part_of_set(options));
-            Box::new(files.map(|file| CopyFile { name: file.path().into(), source: None }))
+        let files_in = move |place: Address| {
+            let files = Inputs::at(vec![place]).files(&self.outputs, options).flatten();
+            files.filter(|file| !file.is_part_of_set()).map(|file| file.node)
         };
-        let named = self.named.iter().cloned().map(|it| Named { path: it.name, source: it.source });
-        let collection = self.collection.iter().flat_map(Replay::inputs).flatten();
-        [Box::new(named.flat_map(files_in)), Box::new(collection.flat_map(files_in))]
+        let collection = self.collection.iter().flat_map(Replay::addresses).flatten();
+        [Box::new(self.named.iter().cloned().flat_map(files_in)), Box::new(collection.flat_map(files_in))]
     }
 
     #[cfg(not(any(unix, windows)))]
-    fn files<'a>(&'a self, _options: &'a ReadOptions) -> [Files<'a>; 2] {
-        [Box::new(self.named.iter().cloned()), Box::new(std::iter::empty())]
+    fn files<'a>(&'a self, options: &'a ReadOptions) -> [Files<'a>; 2] {
+        let named = self.named.iter().flat_map(|address| Locator::new(options).node(address));
+        [Box::new(named), Box::new(std::iter::empty())]
     }
 }
 
 impl fmt::Debug for Copies {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_list().entries(self.places.named.iter().map(|file| &file.name)).finish()
+        f.debug_list().entries(self.places.named.iter().map(|address| &address.path)).finish()
     }
 }

@@ -85,12 +85,12 @@ impl Matcher {
         let file = &self.index.file(id).file;
         let open =
             |source: Arc<dyn Source>| Some((options.open_source(source.clone()).ok()?, source));
-        let Some((archive, source)) = file.open(options).ok().and_then(open) else {
+        let Some((archive, source)) = file.joined(options).ok().and_then(open) else {
             return Vec::new();
         };
         let donor = |entry: &Entry| {
             let start = archive.local_header(entry).ok()?.data_offset();
-            Some(Donor::member(file.name.clone(), Arc::clone(&source), entry, start))
+            Some(Donor::member(file.address().into(), Arc::clone(&source), entry, start))
         };
         archive
             .entries()
@@ -110,16 +110,16 @@ impl Matcher {
     ) -> impl Iterator<Item = Option<Donor>> {
         self.index.files_of_size(wanted.size()).map(|id| {
             let indexed = self.index.file(id);
-            let crc = || crc_of(&indexed.file.open(options).ok()?).ok();
+            let crc = || crc_of(&indexed.file.joined(options).ok()?).ok();
             indexed.crc.get_or_init(crc).filter(|crc| wanted.crc32() == Some(*crc))?;
             let mut entry = wanted.clone();
             (entry.header.method, entry.header.flags) = (Method::STORE, Flags::default());
             entry.packing = Packing { format: Method::STORE.into(), cipher: None, has_crc: true };
             entry.sums.compressed_size = entry.size();
-            let source = indexed.file.open(options).ok()?;
+            let source = indexed.file.joined(options).ok()?;
             Some(Donor {
                 member: None,
-                ..Donor::member(indexed.file.name.clone(), source, &entry, 0)
+                ..Donor::member(indexed.file.address().into(), source, &entry, 0)
             })
         })
     }

@@ -6,18 +6,16 @@
 use std::collections::HashMap;
 use std::num::NonZeroUsize;
 use std::ops::Range;
-use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use super::copies::CopyFile;
+use crate::storage::source::Source;
+use crate::walk::{Images, Input, Met, Node, Walk};
 use super::outline::Label;
 use crate::error::Result;
 use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
-use crate::image::Image;
 use crate::read::Archive;
 use crate::recover::RecoverOptions;
-use crate::storage::source::Source;
 
 /// A file's position in the index. Those that were named first come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,7 +32,7 @@ pub(super) enum Holds {
 }
 
 pub(super) struct IndexedFile {
-    pub file: CopyFile,
+    pub file: Node,
     pub holds: Holds,
     /// That of the whole file, once it has been read.
     pub crc: OnceLock<Option<Crc32>>,
@@ -55,8 +53,8 @@ pub(super) struct Index {
 
 impl Index {
     pub fn new(
-        named: impl Iterator<Item = CopyFile>,
-        collection: impl Iterator<Item = CopyFile>,
+        named: impl Iterator<Item = Node>,
+        collection: impl Iterator<Item = Node>,
         options: &RecoverOptions,
     ) -> Result<Self> {
         // The other threads of a collection wait for the index, so it cannot count on their help.
@@ -74,12 +72,13 @@ impl Index {
     }
 
     /// It fails only if the work is cancelled.
-    fn add(&mut self, file: CopyFile, options: &RecoverOptions) -> Result<()> {
+    fn add(&mut self, file: Node, options: &RecoverOptions) -> Result<()> {
         let reading = &options.read_options;
         reading.monitor.check()?;
-        let Ok(source) = file.open(reading) else { return Ok(()) };
-        let image = Image::open_source(Arc::clone(&source), reading).ok();
-        let archive = reading.open_source(Arc::clone(&source)).ok().filter(|_| image.is_none());
+        let Ok(source) = file.joined(reading) else { return Ok(()) };
+        let mut walk = Walk::over(Input::alone(file.clone(), reading), Images::Entered);
+        let is_disk = matches!(walk.next(), Some(Met::Disk(_)));
+        let archive = (!is_disk).then(|| reading.open_source(Arc::clone(&source)).ok()).flatten();
         let holds = match archive.filter(seems_sound) {
             Some(archive) => {
                 archive.entries().iter().for_each(|entry| self.add_member(entry));
@@ -92,16 +91,13 @@ impl Index {
                 if members.is_empty() { Holds::Bytes } else { Holds::Members }
             }
         };
-        let name = file.name.clone();
-        self.add_file(file, &source, holds);
-        for inner in image.iter().flat_map(Image::files).flatten() {
-            let name = PathBuf::from_iter([name.as_path(), inner.path().as_ref()]);
-            let source: Arc<dyn Source> = Arc::new(inner);
-            self.add_file(
-                CopyFile { name, source: Some(Arc::clone(&source)) },
-                &source,
-                Holds::Bytes,
-            );
+        self.add_file(file, source.length(), holds);
+        // The scan of a disk has found the members on it. Its files may be loose copies.
+        for met in walk {
+            if let Met::File(inner) | Met::Disk(inner) | Met::ShutDisk(inner, _) = met {
+                let size = inner.node.size();
+                self.add_file(inner.node.alone(), size, Holds::Bytes);
+            }
         }
         reading.monitor.check()
     }
@@ -115,8 +111,8 @@ impl Index {
         self.labels.push((Label::of(entry), self.next_id()));
     }
 
-    fn add_file(&mut self, file: CopyFile, source: &dyn Source, holds: Holds) {
-        self.sizes.push((source.length(), self.next_id()));
+    fn add_file(&mut self, file: Node, size: u64, holds: Holds) {
+        self.sizes.push((size, self.next_id()));
         self.files.push(IndexedFile { file, holds, crc: OnceLock::new() });
     }
 

@@ -14,7 +14,7 @@ use super::member::{Assessor, Member};
 use super::patch::Patch;
 use crate::error::{Error, LossyTransfer, Result};
 use crate::limits::Limit;
-use crate::read::{ReadOptions, with_containers};
+use crate::read::ReadOptions;
 use crate::recover::RecoverOptions;
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::image::remnant::Remnant;
@@ -111,8 +111,6 @@ pub struct Recovery {
     pub(in crate::recover) archives: Vec<FoundArchive>,
     pub(in crate::recover) missing_disks: Vec<Error>,
     pub(in crate::recover) unreadable: Vec<Range<u64>>,
-    /// The files and folders that were named as copies.
-    pub(in crate::recover) copies: Vec<PathBuf>,
     pub(in crate::recover) file_size: u64,
     pub(in crate::recover) image_damage: Vec<Error>,
     pub(in crate::recover) remnants: Vec<Remnant>,
@@ -200,28 +198,18 @@ impl Recovery {
             jobs: options.jobs,
             missing_disks: Vec::new(),
             unreadable: Vec::new(),
-            copies: options.copies.paths().map(PathBuf::from).collect(),
             file_size: 0,
             image_damage: Vec::new(),
             remnants,
         })
     }
 
-    /// [`RecoverOptions::open`] with the default options.
-    ///
-    /// # Errors
-    /// If the file cannot be read, or holds no sign of a member.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        RecoverOptions::new().open(path)
-    }
-
-    /// What no output may replace: the input with all its parts, and the copies or their folders.
-    #[cfg(any(unix, windows))]
-    pub(in crate::recover) fn files(&self) -> impl Iterator<Item = &Path> {
+    /// Adds to its guard the input with all its parts, and the copies that it has used.
+    pub(in crate::recover) fn guard_its_files(&mut self) {
         let used: HashSet<&Path> =
             self.members().flat_map(Member::patches).map(Patch::file).collect();
-        let copies = self.copies.iter().map(PathBuf::as_path).chain(used);
-        self.input.parts().into_iter().chain(copies.chain([&*self.path]).flat_map(with_containers))
+        let guard = self.options.guard.clone().with(self.input.parts().into_iter().chain(used));
+        self.options.guard = guard;
     }
 
     /// Decodes the names and comments again, without a new search. `None` stands for the encoding

@@ -11,15 +11,23 @@ use crate::error::{Error, Result};
 pub(crate) struct FileSource {
     file: File,
     length: u64,
+    /// Unless it was open already.
+    path: Option<PathBuf>,
 }
 
 impl FileSource {
     pub fn open(path: &Path) -> io::Result<Self> {
-        Self::new(File::open(path)?)
+        Ok(Self { path: Some(path.into()), ..Self::new(File::open(path)?)? })
     }
 
     /// A pipe is copied to a temporary file first.
-    pub fn new(mut file: File) -> io::Result<Self> {
+    pub fn new(file: File) -> io::Result<Self> {
+        Self::through(file, |pipe| pipe)
+    }
+
+    /// Like `new`, with a pipe read through `filter`.
+    #[cfg_attr(not(any(unix, windows)), allow(unused_variables))]
+    pub fn through<R: io::Read>(mut file: File, filter: fn(File) -> R) -> io::Result<Self> {
         let metadata = file.metadata()?;
         if metadata.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
@@ -28,12 +36,12 @@ impl FileSource {
         let length =
             if metadata.is_file() { Ok(metadata.len()) } else { file.seek(SeekFrom::End(0)) };
         match length {
-            Ok(length) => Ok(Self { file, length }),
+            Ok(length) => Ok(Self { file, length, path: None }),
             #[cfg(any(unix, windows))]
             Err(_) => {
                 let mut copy = tempfile::tempfile()?;
-                let length = io::copy(&mut file, &mut copy)?;
-                Ok(Self { file: copy, length })
+                let length = io::copy(&mut filter(file), &mut copy)?;
+                Ok(Self { file: copy, length, path: None })
             }
             #[cfg(not(any(unix, windows)))]
             Err(error) => Err(error),
@@ -64,6 +72,10 @@ impl Source for FileSource {
             return Err(io::Error::other("the file has shrunk since it was opened"));
         }
         Ok(count)
+    }
+
+    fn parts(&self) -> Vec<&Path> {
+        self.path.as_deref().into_iter().collect()
     }
 }
 

@@ -4,6 +4,7 @@ mod file;
 mod flaw;
 pub(crate) mod read_ahead;
 mod seeking;
+mod stream;
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -16,6 +17,7 @@ pub(crate) use file::{FileSource, open_disk};
 pub(crate) use flaw::Mapped;
 pub use flaw::{Flaw, FlawKind};
 pub(crate) use seeking::SeekingSource;
+pub(crate) use stream::Stream;
 
 /// Bytes that can be read at any position, by several threads at once.
 ///
@@ -60,7 +62,7 @@ pub trait Source: Send + Sync {
         Vec::new()
     }
 
-    /// The files behind it, if there are several. Extraction never replaces them.
+    /// The files behind it. No output replaces them.
     fn parts(&self) -> Vec<&Path> {
         Vec::new()
     }

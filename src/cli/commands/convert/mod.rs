@@ -5,10 +5,10 @@ mod rows;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use crate::collection::Inputs;
-use crate::collection::location::Location;
 use crate::convert::{ConvertOptions, Converted, Mirror, convert};
 use crate::extract::Existing;
+use crate::error::contained;
+use crate::walk::Input;
 use crate::{Archive, Error, ErrorKind, Selection};
 
 use crate::cli::exit::{CommandResult, Exit, Failure};
@@ -17,12 +17,13 @@ use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectAr
 use crate::cli::output::{Console, figures};
 use crate::cli::packing::{MethodArgs, Tally};
 use crate::cli::password::Prompt;
+use crate::cli::streams;
 use rows::Rows;
 
 const EXAMPLES: &str = "\
-Order, dates, attributes, extra fields and comments are kept, and a note tells of
-anything dropped. Names become UTF-8, and nothing is encrypted. Every member is
-checked going in, and the result is read back before it appears. If a member
+Order, dates, attributes, extra fields and comments are kept, and a note tells
+of anything dropped. Names become UTF-8, and nothing is encrypted. Every member
+is checked going in, and the result is read back before it appears. If a member
 fails, nothing is written without --skip-failed.
 
 If IN is a folder, every archive below it goes to the same place below the
@@ -72,20 +73,17 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     let read_options = args.read.options(console)?;
     let mut run = Run::new(args, console)?;
     let mut failed = |error: &Error| run.record(|rows| rows.failure(None, error));
-    let location = args.disks.location(&args.input).inspect_err(&mut failed)?;
-    let is_image = || location.open_image(&read_options).map(|image| image.is_some());
+    let first = streams::address(&args.input).inspect_err(&mut failed)?;
+    let given = args.disks.given(first.clone()).inspect_err(&mut failed)?;
+    let input = Input::alone(given.node(&read_options).inspect_err(&mut failed)?, &read_options);
+    let is_image = || input.enter(input.folder()).map(|disk| disk.is_some());
     let is_collection =
-        args.input.is_dir() || (args.images.images && is_image().inspect_err(&mut failed)?);
+        first.is_folder() || (args.images.images && is_image().inspect_err(&mut failed)?);
     console.catch_interrupts();
     let progress = console.progress();
     if is_collection {
-        let input = match location {
-            Location::File(input) => input,
-            _ => args.input.clone().into(),
-        };
-        let inputs = vec![input.clone()];
-        progress.find_total(|| Some(Inputs::paths_named(inputs).sizes().sum()));
-        let mirror = Mirror::of(input, &args.output, read_options)?;
+        progress.find_total(given.total_size());
+        let mirror = Mirror::of(first, &args.output, read_options)?;
         for found in mirror.treating_images(args.images.treatment()) {
             let found = found.inspect_err(|error| run.record(|rows| rows.failure(None, error)));
             let converted = found.and_then(|(archive, output)| {
@@ -101,9 +99,9 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         }
         run.summarise();
     } else {
-        progress.set_total(location.size());
-        args.images.treatment().notice(|| location.size(), || location.is_image());
-        let opened = location.open(&read_options);
+        progress.set_total(input.node.size());
+        args.images.treatment().notice(&input.node);
+        let opened = input.node.open_archive(&read_options);
         let archive = opened.inspect_err(|error| run.record(|rows| rows.failure(None, error)))?;
         run.convert(archive, &args.output)?;
     }
@@ -166,7 +164,8 @@ impl<'a> Run<'a> {
             return Ok(());
         }
         self.prompt.unlock(&mut archive, &self.selection);
-        let converted = convert(&archive, output, &self.options).inspect_err(|error| {
+        let converted = contained(archive.path(), || convert(&archive, output, &self.options));
+        let converted = converted.inspect_err(|error| {
             self.record(|rows| rows.failure(Some(archive.path()), error));
         })?;
         self.record(|rows| rows.converted(&archive, output, &converted));

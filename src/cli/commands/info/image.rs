@@ -1,37 +1,27 @@
 //! `oldzip info` on a disk image.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use super::field;
-use crate::ReadOptions;
 use crate::cli::exit::{CommandResult, Exit};
 use crate::cli::output::figures::{self, counted, grouped};
 use crate::cli::output::{Console, hints};
-use crate::collection::images::ImageFolder;
-use crate::format::safe_path::SafePath;
-use crate::image::Volume;
+use crate::walk::{Disk, Images};
+use crate::image::{Image, Volume};
 use crate::text::printable;
 
-pub fn describe(folder: &ImageFolder, options: &ReadOptions, console: &Console) -> CommandResult {
-    let (image, out) = (folder.image(), &mut console.out());
-    field(out, "Image", figures::path(&folder.path))?;
-    field(out, "Kind", image.kind())?;
-    field(out, "Size", counted(image.size(), "byte"))?;
-    for volume in image.volumes() {
-        let heading = volume.partition().map(|number| format!("Partition {number}"));
-        field(out, heading.as_deref().unwrap_or("File system"), volume_line(volume))?;
-    }
-    if let Some(number) = image.disk_number() {
-        field(out, "Spanned set", format_args!("disk {number}, by its label"))?;
-    }
-    let listed = folder.list_alone(options)?;
-    let size = listed.files.iter().map(|file| file.size()).fold(0, u64::saturating_add);
-    let count = grouped(listed.files.len() as u64);
-    field(out, "Files", format_args!("{count}, holding {}", counted(size, "byte")))?;
+pub fn describe(disk: &Disk, console: &Console) -> CommandResult {
+    let out = &mut console.out();
+    field(out, "Image", figures::path(&disk.address))?;
+    disk.image().map(|image| write_volumes(image, out)).transpose()?;
+    let inputs = Vec::from_iter(disk.inputs()?);
+    let sizes = inputs.iter().flatten().map(|file| file.node.size());
+    let (count, size) = (sizes.clone().count(), sizes.fold(0, u64::saturating_add));
+    field(out, "Files", format_args!("{}, holding {}", grouped(count as u64), counted(size, "byte")))?;
 
     // Damage to an archive is no damage to the image, so it is told but is not a failure.
-    let (has_damage, mut archives) = (!listed.damage.is_empty(), 0);
-    for input in listed.into_inputs(&SafePath::new("").0) {
+    let (has_damage, mut archives) = (count < inputs.len(), 0);
+    for input in inputs {
         let input = match input {
             Ok(input) => input,
             Err(damage) => {
@@ -39,7 +29,7 @@ pub fn describe(folder: &ImageFolder, options: &ReadOptions, console: &Console) 
                 continue;
             }
         };
-        let state = match input.open(options) {
+        let state = match input.open_archive(&Images::Ignored) {
             Ok(None) => continue,
             Ok(Some(archive)) => {
                 let members = counted(archive.entries().len() as u64, "member");
@@ -49,16 +39,27 @@ pub fn describe(folder: &ImageFolder, options: &ReadOptions, console: &Console) 
             Err(error) => error.kind().to_string(),
         };
         let heading = if archives == 0 { "\nArchives:\n" } else { "" };
-        writeln!(out, "{heading}  {}: {state}", figures::path(input.path()))?;
+        writeln!(out, "{heading}  {}: {state}", figures::path(input.address()))?;
         archives += 1;
     }
     match archives {
         0 => writeln!(out, "\nArchives: none")?,
         _ if console.is_quiet() => {}
-        _ if image.disk_number().is_some() => console.hint("give all images of the set to --disks"),
+        _ if disk.image().and_then(Image::disk_number).is_some() => console.hint("give all images of the set to --disks"),
         _ => console.hint(hints::IMAGES),
     }
     Ok(Exit::of(true, has_damage))
+}
+
+fn write_volumes(image: &Image, out: &mut impl Write) -> io::Result<()> {
+    field(out, "Kind", image.kind())?;
+    field(out, "Size", counted(image.size(), "byte"))?;
+    for volume in image.volumes() {
+        let heading = volume.partition().map(|number| format!("Partition {number}"));
+        field(out, heading.as_deref().unwrap_or("File system"), volume_line(volume))?;
+    }
+    let Some(number) = image.disk_number() else { return Ok(()) };
+    field(out, "Spanned set", format_args!("disk {number}, by its label"))
 }
 
 fn volume_line(volume: &Volume) -> String {

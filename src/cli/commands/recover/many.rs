@@ -30,7 +30,7 @@ pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
         console
             .remark(format_args!("{} is the output, so it is not searched", figures::path(output)));
     }
-    let options = args.options()?.read_options(args.read.options(console)?);
+    let options = args.options()?.read_options(args.read_options(given, console)?);
     let collection = Collection::new(options).existing(args.existing.existing());
     let collection = args.directory.iter().fold(collection, Collection::extract);
     let collection = args.rebuild.iter().fold(collection, Collection::rebuild);

@@ -9,13 +9,12 @@ mod tally;
 
 use std::path::PathBuf;
 
-use crate::Error;
-use crate::cli::batch::none_found;
+use crate::{Error, ReadOptions};
 use crate::cli::exit::{CommandResult, Failure};
-use crate::cli::inputs::{InputArgs, named};
-use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, open_list, parse_size};
+use crate::cli::inputs::{Given, InputArgs};
+use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, parse_size};
 use crate::cli::output::Console;
-use crate::collection::location::Named;
+use crate::cli::streams::{self, open_list};
 use crate::lists::Mapfile;
 use crate::recover::RecoverOptions;
 
@@ -68,7 +67,7 @@ pub struct Args {
     #[arg(long, value_name = "PATH", conflicts_with = "no_repair")]
     with: Vec<PathBuf>,
 
-    /// GNU ddrescue mapfile of the input; what it does not mark as read is a hole
+    /// GNU ddrescue mapfile of the input, or of the image that it is on; what it does not mark as read is a hole
     #[arg(long, value_name = "FILE", conflicts_with_all = ["disks", "files_from"])]
     map: Option<PathBuf>,
 
@@ -98,6 +97,11 @@ impl Args {
         Ok(Some(Mapfile::read(open_list(path)?).map_err(|it| Error::from(it).in_file(path))?))
     }
 
+    fn read_options(&self, given: &Given, console: &Console) -> Result<ReadOptions, Failure> {
+        let guard = given.guard().with(&self.map);
+        Ok(self.read.options(console)?.guarding(&guard))
+    }
+
     /// All but the options for reading.
     fn options(&self) -> Result<RecoverOptions, Failure> {
         let options = RecoverOptions::new().repair(!self.no_repair).budget(self.budget());
@@ -105,10 +109,7 @@ impl Args {
             self.mapfile()?.iter().fold(options, |it, map| it.unreadable(map.unreadable()));
         let mut options = options.not_searching(self.directory.clone());
         for path in &self.with {
-            options = match named(path)? {
-                Named { path, source: Some(source) } => options.with_source(path, source),
-                Named { path, source: None } => options.with(path),
-            };
+            options = options.with_address(streams::address(path)?);
         }
         Ok(self.jobs.jobs.into_iter().fold(options, RecoverOptions::jobs))
     }
@@ -117,11 +118,8 @@ impl Args {
 pub fn run(args: &Args, console: &Console) -> CommandResult {
     let given = args.inputs.given()?;
     console.catch_interrupts();
-    if !given.is_one_archive() {
-        return many::run(args, &given, console);
-    }
-    match given.inputs()?.files(None).next().transpose()? {
-        Some(input) => one::run(args, &input.location, console),
-        None => Ok(none_found(&given, console)),
+    match given.is_one_archive() {
+        true => one::run(args, &given, console),
+        false => many::run(args, &given, console),
     }
 }

@@ -11,41 +11,37 @@ use super::{Args, phrases};
 use crate::cli::exit::{CommandResult, Exit, Failure};
 use crate::cli::output::{Console, Progress, Share, figures};
 use crate::cli::password::{ATTEMPTS, Prompt};
-use crate::collection::location::Location;
+use crate::cli::inputs::Given;
+use crate::storage::guard::Guard;
+use crate::walk::Node;
 use crate::extract::Existing;
-use crate::read::with_containers;
-use crate::recover::rebuild::is_within;
 use crate::recover::{RecoverOptions, Recovery};
-use crate::write::is_same_file;
 use crate::{Error, ErrorKind, MemberReport, Monitor, ReadOptions};
 
-pub fn run(args: &Args, input: &Location, console: &Console) -> CommandResult {
+pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
     let options = args.options()?;
     let mut report = Report::new(Layout::One, args.format.syntax(), console)?;
     let progress = console.progress();
-    let recovery = match open(args, input, &options, &progress, console) {
+    // A set goes by its last disk.
+    let path = given.paths.last().map_or(Path::new(""), |last| &last.path);
+    let recovery = match open(args, given, &options, &progress, console) {
         Err(Failure::Library(error)) if !matches!(error.kind(), ErrorKind::Cancelled) => {
-            report.failure(input.path(), &error)?;
+            report.failure(path, &error)?;
             return Ok(Exit::Nothing);
         }
         opened => opened?,
     };
-    if options.mapped_length().is_some_and(|length| length > recovery.file_size()) {
-        let input = figures::path(input.path());
-        console.remark(format_args!(
-            "{input}: the mapfile is longer than this file, so it may be another's"
-        ));
-    }
+    remark_on_map(&options, given, &recovery, console);
     progress.set_message("writing");
     let extract = |folder| recovery.extract(folder, args.existing.existing());
     let written = args.directory.as_ref().map(extract).transpose()?.unwrap_or_default();
-    let mut files = written.iter().filter_map(MemberReport::path);
-    let clash = args.rebuild.as_deref().filter(|output| files.any(|it| is_same_file(it, output)));
+    let files = Guard::default().with(written.iter().filter_map(MemberReport::path).filter(|it| it.is_file()));
+    let clash = args.rebuild.as_deref().filter(|output| files.covers(output));
     let output = args.rebuild.as_deref().filter(|_| clash.is_none());
     let rebuilt = output.map(|path| rebuild(&recovery, path, args, console));
     drop(progress);
 
-    report.recovery(input.path(), &recovery, &written)?;
+    report.recovery(path, &recovery, &written)?;
     if args.with.is_empty() && !args.no_repair && phrases::could_use_copies(&recovery) {
         console.hint("if there is another copy of it, or of these files, give that with --with");
     }
@@ -64,30 +60,51 @@ pub fn run(args: &Args, input: &Location, console: &Console) -> CommandResult {
     Ok(Tally::of(&recovery, &written).exit())
 }
 
+/// Tells if the mapfile cannot be that of the outermost file, which it is taken for.
+fn remark_on_map(options: &RecoverOptions, given: &Given, recovery: &Recovery, console: &Console) {
+    let Some((length, address)) = options.mapped_length().zip(given.paths.first()) else { return };
+    let (file, size) = match address.split() {
+        Some((file, Some(_))) => (file.clone(), Node::outermost(address, file).size()),
+        _ => (address.path.clone(), recovery.file_size()),
+    };
+    if length > size {
+        let file = figures::path(&file);
+        console.remark(format_args!(
+            "{file}: the mapfile is longer than this file, so it may be another's"
+        ));
+    }
+}
+
 /// Asks for a password if one is needed, none was given and someone is there to answer.
 fn open(
     args: &Args,
-    input: &Location,
+    given: &Given,
     options: &RecoverOptions,
     progress: &Progress,
     console: &Console,
 ) -> Result<Recovery, Failure> {
-    let mut reading = args.read.options(console)?;
+    let mut reading = args.read_options(given, console)?;
+    let located = options.clone().read_options(reading.clone());
     if let Some(output) = &args.rebuild {
-        refuse_early(output, input, args)?;
+        let guard = located.guard().with(given.paths.iter().map(|input| &input.path));
+        refuse_early(output, &guard, args)?;
     }
+    let input = match &given.paths[..] {
+        [only] if !given.are_disks => located.locate(only)?,
+        _ => given.node(&reading)?,
+    };
     let search = |reading: &ReadOptions| {
         let spent = Monitor::new();
         let options = options.clone().read_options(reading.clone()).search_monitor(spent.clone());
         if let length @ 1.. = input.size() {
             progress.set_total(console.monitor().bytes_done().saturating_add(length));
         }
-        showing_budget(progress, &spent, args.budget(), || options.open_location(input))
+        showing_budget(progress, &spent, args.budget(), || options.open_node(&input))
     };
     let mut recovery = search(&reading)?;
     let prompt = Prompt::new(&args.read.password, console);
     for _ in 0..ATTEMPTS {
-        let answer = recovery.locked().and_then(|entry| prompt.ask_for(entry, input.path()));
+        let answer = recovery.locked().and_then(|entry| prompt.ask_for(entry, input.address()));
         let Some(password) = answer else { break };
         reading = reading.password(password);
         recovery = search(&reading)?;
@@ -119,15 +136,9 @@ fn showing_budget<T>(
 }
 
 /// A search can take long, so an output that will be refused is refused before it.
-fn refuse_early(output: &Path, input: &Location, args: &Args) -> Result<(), Error> {
+fn refuse_early(output: &Path, guard: &Guard, args: &Args) -> Result<(), Error> {
+    guard.check(output)?;
     match args.existing.existing() {
-        _ if with_containers(input.path())
-            .chain(args.map.as_deref())
-            .any(|it| is_same_file(output, it))
-            || args.with.iter().any(|it| is_within(output, it)) =>
-        {
-            Err(Error::from(ErrorKind::OutputIsInput).in_file(output))
-        }
         Existing::Keep if output.symlink_metadata().is_ok() => {
             Err(ErrorKind::Exists(output.into()).into())
         }

@@ -13,7 +13,9 @@ use crate::cli::exit::{CommandResult, Exit, Failure};
 use crate::cli::inputs::{DiskArgs, ImageArgs};
 use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectArgs};
 use crate::cli::output::{Console, figures};
-use crate::collection::location::Location;
+use crate::cli::streams;
+use crate::lists::ArchiveOrList;
+use crate::walk::Node;
 use details::copy_error;
 use rows::Rows;
 use table::{summary, write_table};
@@ -77,7 +79,8 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         .syntax()
         .map(|syntax| Rows::new(syntax, &args.reference, console))
         .transpose()?;
-    let opened = args.disks.location(&args.reference).and_then(|it| Reference::at(&it, &read));
+    let first = streams::address_through(&args.reference, ArchiveOrList::new);
+    let opened = first.and_then(|it| Reference::at(&args.disks.given(it)?.node(&read)?, &read));
     let checked = opened.and_then(|reference| {
         tell_of_flaws(&reference, console);
         Ok((check(&reference, args, options, console)?, reference))
@@ -102,8 +105,7 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     if exit != Exit::Done {
         let images = args.images.treatment();
         for file in report.strays().iter().map(Stray::file) {
-            let is_image = || Location::File(file.path().to_path_buf().into()).is_image();
-            images.notice(|| file.size(), is_image);
+            images.notice(&Node::file(file.path().into()));
         }
         args.images.hint(exit, console);
     }

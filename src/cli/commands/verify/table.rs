@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::Outcome;
-use crate::collection::location::inside;
+use crate::storage::address::inside;
 use crate::text::printable;
 use crate::verify::{Copied, Finding, LooseFile, Report, Verdict};
 

@@ -1,15 +1,18 @@
-//! The paths of a run, kept so that they can be gone over again.
+//! The addresses of a run, kept so that they can be gone over again.
 
+use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use tempfile::SpooledTempFile;
 
-use super::location::Named;
+use super::node::Node;
+use crate::read::ReadOptions;
+use crate::storage::guard::Guard;
+use crate::storage::address::Address;
 use crate::error::{Error, Result};
-use crate::storage::source::SeekingSource;
-use crate::storage::source::Source;
+use crate::storage::source::{SeekingSource, Source};
 
 /// Beyond this a list waits on disk, so that memory does not grow with it.
 const BYTES_IN_MEMORY: usize = 256 << 10;
@@ -21,16 +24,16 @@ pub(crate) struct Replay {
     /// 0 stands for the next of `others`.
     spool: Arc<dyn Source>,
     /// The inputs that text cannot stand for: pipes, and paths that are not Unicode.
-    others: Arc<[Named]>,
+    others: Arc<[Address]>,
 }
 
 impl Replay {
-    pub fn of(inputs: impl Iterator<Item = Named>) -> Result<Self> {
+    pub fn of(inputs: impl Iterator<Item = Address>) -> Result<Self> {
         let mut others = Vec::new();
         let spool = || -> io::Result<_> {
             let mut spool = BufWriter::new(SpooledTempFile::new(BYTES_IN_MEMORY));
             for input in inputs {
-                let text = input.path.to_str().filter(|_| input.source.is_none()).unwrap_or("");
+                let text = input.path.to_str().filter(|_| input.held.is_none()).unwrap_or("");
                 spool.write_all(&(text.len() as u32).to_le_bytes())?;
                 spool.write_all(text.as_bytes())?;
                 others.extend(text.is_empty().then(|| input.clone()));
@@ -42,7 +45,7 @@ impl Replay {
     }
 
     /// An error ends them.
-    pub fn inputs(&self) -> impl Iterator<Item = Result<Named>> + use<> {
+    pub fn addresses(&self) -> impl Iterator<Item = Result<Address>> + use<> {
         let (Self { spool, others }, mut position, mut other) = (self.clone(), 0, 0);
         let mut next = move || {
             let start = std::mem::replace(&mut position, u64::MAX);
@@ -58,5 +61,18 @@ impl Replay {
             Ok(Some(PathBuf::from(&*String::from_utf8_lossy(&text)).into()))
         };
         std::iter::from_fn(move || next().transpose())
+    }
+
+    /// A guard of the inputs that lie below one of the `outputs`, with the other parts of their sets.
+    /// An input that is an output's own top holds the output of earlier runs too, and is left out.
+    pub(crate) fn guard(&self, outputs: &[PathBuf], options: &ReadOptions) -> Guard {
+        let outputs = Vec::from_iter(outputs.iter().flat_map(fs::canonicalize));
+        let is_at_risk = |file: &PathBuf| {
+            let is_below = |real: PathBuf| outputs.iter().any(|it| real.starts_with(it) && real != *it);
+            fs::canonicalize(file).is_ok_and(is_below)
+        };
+        let files = self.addresses().flatten().filter(|address| address.held.is_none());
+        let files = files.filter_map(|address| Some(address.split()?.0)).filter(is_at_risk);
+        Guard::default().with(files.flat_map(|file| Node::file(file).files(options)))
     }
 }

@@ -1,25 +1,7 @@
-//! What all that writes a file under a temporary name needs: a close that reports its error, and a
-//! record of the temporary names, so that the program can remove them before a signal ends it.
+//! A record of the temporary files, so that the program can remove them before a signal ends it.
 
-use std::fmt;
-use std::fs::File;
-use std::io;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// Closes a file that was written. NFS and disks with a quota may report a failed write only now,
-/// and dropping a `File` ignores that.
-#[cfg(unix)]
-pub(crate) fn close(file: File) -> io::Result<()> {
-    Ok(nix::unistd::close(file)?)
-}
-
-/// Closes a file that was written. Windows does not report a failed write when a file is closed.
-#[cfg(not(unix))]
-pub(crate) fn close(file: File) -> io::Result<()> {
-    drop(file);
-    Ok(())
-}
 
 /// There are at most as many as open files.
 type Removals = Vec<(u64, Box<dyn FnOnce() + Send>)>;
@@ -30,6 +12,7 @@ fn removals() -> MutexGuard<'static, Removals> {
 }
 
 /// Keeps a temporary file on record until this is dropped. Its owner still removes or renames it.
+#[derive(Debug)]
 pub(crate) struct Unfinished(u64);
 
 impl Unfinished {
@@ -53,11 +36,5 @@ impl Unfinished {
 impl Drop for Unfinished {
     fn drop(&mut self) {
         removals().retain(|(number, _)| *number != self.0);
-    }
-}
-
-impl fmt::Debug for Unfinished {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Unfinished")
     }
 }

@@ -1,28 +1,49 @@
-//! Opens a member that is itself an archive or a disk image.
+//! A ZIP archive as a container, and the quick looks that spare most members a full decoding.
 
 use std::io::{self, BufRead, Read};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::inputs::{is_apple_double, is_other_file};
-use super::location::inside;
-use crate::error::{Error, Result};
+use super::container::{Child, ChildBytes, Container, Format, Kind};
+use super::node::Label;
+use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::header::LocalRecord;
 use crate::image::Image;
-use crate::read::{Archive, ReadOptions, has_zip_extension};
-use crate::storage::source::FileSource;
+use crate::read::{Archive, has_zip_extension};
 use crate::storage::source::Source;
+
+/// An archive may follow any other bytes, so only opening it tells.
+pub(super) const FORMAT: Format = Format {
+    kind: Kind::Archive,
+    recognises: |_| true,
+    open: |node, options| Ok(Arc::new(Arc::new(node.open_archive(options)?))),
+};
 
 /// A larger one goes to a temporary file, since many may be open at once.
 const LARGEST_IN_MEMORY: u64 = 1 << 20;
 /// An image shows in this much of its start. That reaches a CD's descriptors, also in raw sectors.
 const IMAGE_HEAD: u64 = 64 << 10;
 
-pub(super) fn could_hold_one(entry: &Entry) -> bool {
+impl Container for Arc<Archive> {
+    fn children(&self) -> Box<dyn Iterator<Item = Result<Child>> + '_> {
+        Box::new(self.entries().iter().enumerate().map(|(position, entry)| {
+            let archive = Arc::clone(self);
+            let decode = move || {
+                let content = decoded(&archive, &archive.entries()[position])?;
+                Ok(Arc::new(Unpacked { content, archive: Arc::clone(&archive) }) as _)
+            };
+            let label = Label { name: entry.name().into(), modified: Some(entry.modified()) };
+            Ok(Child { label, bytes: ChildBytes::Packed(Box::new(decode)) })
+        }))
+    }
+}
+
+/// Whether a member's entry leaves it open that it is an archive or an image.
+pub(crate) fn may_be_container(entry: &Entry) -> bool {
     entry.kind() == EntryKind::File
         && (is_called_zip(entry) || entry.size() >= EndRecord::LENGTH as u64)
 }
@@ -32,7 +53,7 @@ fn is_called_zip(entry: &Entry) -> bool {
 }
 
 /// Whether a member is worth keeping to be opened as an archive. Most have no signature anywhere.
-pub(super) fn may_be_archive(outer: &Archive, entry: &Entry) -> bool {
+pub(crate) fn may_be_archive(outer: &Archive, entry: &Entry) -> bool {
     if is_called_zip(entry) {
         return true;
     }
@@ -55,7 +76,7 @@ pub(super) fn may_be_archive(outer: &Archive, entry: &Entry) -> bool {
 
 /// Whether a member starts like an image. Partitions further on cannot be seen, so the mark that
 /// ends a boot sector is enough.
-pub(super) fn may_be_image(outer: &Archive, entry: &Entry) -> bool {
+pub(crate) fn may_be_image(outer: &Archive, entry: &Entry) -> bool {
     let mut bytes = Vec::new();
     let is_read =
         outer.rereader(entry).is_ok_and(|it| it.take(IMAGE_HEAD).read_to_end(&mut bytes).is_ok());
@@ -83,39 +104,36 @@ impl Source for Head {
 }
 
 /// A member's content, checked, where it can be read at any position.
-pub(super) fn content(outer: &Archive, entry: &Entry) -> Result<Arc<dyn Source>> {
+fn decoded(outer: &Archive, entry: &Entry) -> Result<Box<dyn Source>> {
     let reader = outer.rereader(entry)?;
-    if entry.size() <= LARGEST_IN_MEMORY {
-        let mut bytes = Vec::new();
-        reader.copy_to(&mut bytes)?;
-        return Ok(Arc::new(bytes));
+    #[cfg(any(unix, windows))]
+    if entry.size() > LARGEST_IN_MEMORY {
+        let cannot_write = |error| crate::Error::writing(std::env::temp_dir(), error);
+        let mut file = tempfile::tempfile().map_err(cannot_write)?;
+        reader.copy_to(&mut file)?;
+        return Ok(Box::new(crate::storage::source::FileSource::new(file)?));
     }
-    let mut file =
-        tempfile::tempfile().map_err(|error| Error::writing(std::env::temp_dir(), error))?;
-    reader.copy_to(&mut file)?;
-    Ok(Arc::new(FileSource::new(file)?))
+    let mut bytes = Vec::new();
+    reader.copy_to(&mut bytes)?;
+    Ok(Box::new(bytes))
 }
 
-/// How what is inside `outer` is read. The outer archive's bytes are the measure of progress.
-pub(super) fn options(outer: &Archive) -> ReadOptions {
-    outer.options.clone().monitor(outer.options.monitor.uncounted())
+/// A member's content, which still tells of the files behind its archive.
+struct Unpacked {
+    content: Box<dyn Source>,
+    archive: Arc<Archive>,
 }
 
-/// `None` if the member turns out to be something else than an archive.
-pub(super) fn open(
-    outer: &Archive,
-    entry: &Entry,
-    content: Arc<dyn Source>,
-) -> Result<Option<Archive>> {
-    let path = path_of(outer, entry);
-    let should_be_archive = || is_called_zip(entry) && !is_apple_double(&content);
-    match options(outer).open_source(Arc::clone(&content)) {
-        Ok(archive) => Ok(Some(archive.named(path))),
-        Err(error) if is_other_file(&error) && !should_be_archive() => Ok(None),
-        Err(error) => Err(error.in_file(&path)),
+impl Source for Unpacked {
+    fn length(&self) -> u64 {
+        self.content.length()
     }
-}
 
-pub(super) fn path_of(outer: &Archive, entry: &Entry) -> PathBuf {
-    inside(outer.path(), entry.name())
+    fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        self.content.read_at(position, buffer)
+    }
+
+    fn parts(&self) -> Vec<&Path> {
+        self.archive.files()
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::inputs::InputFile;
+use super::input::Input;
 use crate::format::safe_path::SafePath;
 use crate::read::has_zip_extension;
 
@@ -15,14 +15,14 @@ pub(crate) struct ZipNames {
 
 impl ZipNames {
     /// The input's own path, with `.zip` added unless it ends so, and a number if that is taken.
-    pub fn give(&mut self, input: &InputFile) -> SafePath {
+    pub fn give(&mut self, input: &Input) -> SafePath {
         let own = &input.mirror;
         let first =
-            if has_zip_extension(input.path()) { own.clone() } else { own.suffixed(".zip") };
+            if has_zip_extension(input.address()) { own.clone() } else { own.suffixed(".zip") };
         let mut place = first.clone();
         for number in 2_u64.. {
             // A neighbour that has the name already is the one to keep it.
-            let is_a_neighbours = place != *own && input.location.has_neighbour(place.split().1);
+            let is_a_neighbours = place != *own && input.node.has_neighbour(place.split().1);
             if !is_a_neighbours && self.taken.insert(place.as_str().to_lowercase()) {
                 break;
             }

@@ -1,0 +1,55 @@
+//! Removes the temporary files that killed runs have left.
+
+use std::collections::BTreeSet;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use cap_std::fs::Dir;
+
+use crate::storage::guard::Guard;
+
+/// A folder with more names than this is searched only once by a process. A search for each of
+/// thousands of outputs in one folder would take quadratic time.
+const LARGE_FOLDER: usize = 256;
+
+pub(super) fn temporary_name(process: u32, number: u64) -> String {
+    format!(".oldzip-{process}-{number}.tmp")
+}
+
+/// No finished output may have such a name, or a later run would remove it.
+pub(crate) fn is_temporary_name(name: &OsStr) -> bool {
+    let middle = name.to_str().and_then(|it| it.strip_prefix(".oldzip-")?.strip_suffix(".tmp"));
+    let numbers = middle.and_then(|middle| middle.split_once('-'));
+    numbers.is_some_and(|(process, number)| {
+        process.parse().ok().zip(number.parse().ok()).is_some_and(|(process, number)| {
+            *name == *temporary_name(process, number)
+        })
+    })
+}
+
+/// Removes the leftovers in `folder`, which is open at `path`, unless one is an input. What cannot
+/// be removed stays, as it is in nobody's way.
+pub(crate) fn remove_leftovers(folder: &Dir, path: &Path, guard: &Guard) {
+    static SEARCHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    let searched = || SEARCHED.lock().unwrap_or_else(PoisonError::into_inner);
+    if searched().contains(path) {
+        return;
+    }
+    let mut count = 0;
+    for entry in folder.entries().into_iter().flatten().map_while(Result::ok) {
+        count += 1;
+        let name = entry.file_name();
+        if is_temporary_name(&name)
+            && entry.file_type().is_ok_and(|kind| kind.is_file())
+            && !guard.covers_below(path, &path.join(&name))
+            && let Ok(file) = entry.open().map(cap_std::fs::File::into_std)
+            && file.try_lock_shared().is_ok()
+        {
+            let _ = entry.remove_file();
+        }
+    }
+    if count > LARGE_FOLDER {
+        searched().insert(path.into());
+    }
+}

@@ -1,0 +1,190 @@
+//! What a run was given, and the files that this stands for.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fmt, fs, iter};
+
+use super::folder;
+use super::input::{Input, Origin};
+use super::locate::Locator;
+use super::mirror::{FOLDER_SUFFIX, common_folder, mirror};
+use super::node::Node;
+use super::replay::Replay;
+use crate::error::Result;
+use crate::format::safe_path::SafePath;
+use crate::read::ReadOptions;
+use crate::storage::address::Address;
+
+type Addresses<'a> = Box<dyn Iterator<Item = Result<Address>> + 'a>;
+
+enum InputKind<'a> {
+    Paths(Vec<Address>),
+    Listed(Addresses<'a>),
+    Disks(Vec<Address>),
+}
+
+/// The archives, and folders of archives, to work on.
+pub struct Inputs<'a>(InputKind<'a>);
+
+impl<'a> Inputs<'a> {
+    /// Some paths. A mirror tree starts at the deepest folder that holds them all.
+    ///
+    /// A path may lead into a disk image or an archive, as for [`ReadOptions::open`].
+    pub fn paths(paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self::at(paths.into_iter().map(|path| Address::from(path.into())).collect())
+    }
+
+    /// Any number of paths, taken as they are needed; an error among them becomes an event. A
+    /// mirror tree has each path as it is given, so runs over parts of one list fit together.
+    pub fn listed(paths: impl IntoIterator<Item = Result<PathBuf>> + 'a) -> Self {
+        Self::listed_at(paths.into_iter().map(|path| path.map(Address::from)))
+    }
+
+    /// The disks of one archive, as for [`ReadOptions::open_disks`]. They may also be images of its
+    /// floppies, which are put in the order of their `PKBACK#` labels if they have them.
+    pub fn disks(disks: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self::disks_at(disks.into_iter().map(|path| Address::from(path.into())).collect())
+    }
+
+    pub(crate) fn at(paths: Vec<Address>) -> Self {
+        Self(InputKind::Paths(paths))
+    }
+
+    pub(crate) fn listed_at(paths: impl Iterator<Item = Result<Address>> + 'a) -> Self {
+        Self(InputKind::Listed(Box::new(paths)))
+    }
+
+    pub(crate) fn disks_at(disks: Vec<Address>) -> Self {
+        Self(InputKind::Disks(disks))
+    }
+
+    /// Whether this is one archive, and not a folder or a list.
+    pub fn is_one_archive(&self) -> bool {
+        match &self.0 {
+            InputKind::Paths(paths) => matches!(&paths[..], [only] if !only.is_folder()),
+            InputKind::Listed(_) => false,
+            InputKind::Disks(_) => true,
+        }
+    }
+
+    /// The size of each input file, as a [`Monitor`](crate::Monitor) will count it. One that lies
+    /// within another counts as 0, since nothing is opened.
+    pub fn sizes(self) -> impl Iterator<Item = u64> + 'a {
+        let files = self.addresses().flatten().flat_map(|address| files_at(address, |_| true));
+        files.flatten().map(|(address, _)| Node::outermost(&address, address.path.clone()).size())
+    }
+
+    fn addresses(self) -> Addresses<'a> {
+        match self.0 {
+            InputKind::Paths(all) | InputKind::Disks(all) => Box::new(all.into_iter().map(Ok)),
+            InputKind::Listed(list) => list,
+        }
+    }
+
+    /// The same inputs, and their paths for going over them again. A list is read to its end for
+    /// that, and its errors then come first. The disks of a set are left out.
+    pub(crate) fn with_replay(self) -> Result<(Self, Replay)> {
+        let (list, mut errors) = match self.0 {
+            InputKind::Listed(list) => (list, Vec::new()),
+            InputKind::Paths(ref paths) => {
+                return Replay::of(paths.iter().cloned()).map(|it| (self, it));
+            }
+            InputKind::Disks(_) => return Ok((self, Replay::of(iter::empty())?)),
+        };
+        let replay = Replay::of(list.filter_map(|path| path.map_err(|it| errors.push(it)).ok()))?;
+        Ok((Self::listed_at(errors.into_iter().map(Err).chain(replay.addresses())), replay))
+    }
+
+    /// Every file that may be an archive. What an earlier run put in `outputs` is passed over.
+    pub(crate) fn files(
+        self,
+        outputs: &[PathBuf],
+        options: &ReadOptions,
+    ) -> Box<dyn Iterator<Item = Result<Input>> + 'a> {
+        let (mut locator, options) = (Locator::new(options), options.clone());
+        let (given, base) = match &self.0 {
+            InputKind::Disks(disks) => {
+                let input = locator.disks(disks).map(|node| Input::alone(node, &options));
+                return Box::new(iter::once(input));
+            }
+            InputKind::Listed(_) => (Origin::Named { others: Arc::default() }, None),
+            InputKind::Paths(all) => {
+                let on_disk = all.iter().filter(|address| address.held.is_none());
+                let others: Arc<[PathBuf]> = on_disk.map(|address| address.path.clone()).collect();
+                let base = common_folder(&others);
+                (if all.len() == 1 { Origin::Alone } else { Origin::Named { others } }, base)
+            }
+        };
+        let outputs = Vec::from_iter(outputs.iter().flat_map(fs::canonicalize));
+        let tree = Arc::new(MirrorTree { base, outputs });
+        let searched = Arc::clone(&tree);
+        let files = self.addresses().flat_map(move |address| {
+            let tree = Arc::clone(&searched);
+            match address {
+                Ok(address) => files_at(address, move |folder| !tree.is_output(folder)),
+                Err(error) => Box::new(iter::once(Err(error))),
+            }
+        });
+        Box::new(files.map(move |file| {
+            let (address, origin) = file?;
+            let place = tree.place_of(&address);
+            let node = match origin {
+                Some(_) => Node::file(address.path),
+                None => locator.node(&address)?,
+            };
+            Ok(Input::outermost(node, place, origin.unwrap_or_else(|| given.clone()), &options))
+        }))
+    }
+}
+
+/// The files in `address` if it is a folder, each with `Origin::Found`, or else itself. Only the
+/// subfolders that `is_searched` takes are entered.
+fn files_at<'a>(
+    address: Address,
+    is_searched: impl Fn(&Path) -> bool + 'a,
+) -> Box<dyn Iterator<Item = Result<(Address, Option<Origin>)>> + 'a> {
+    if !address.is_folder() {
+        return Box::new(iter::once(Ok((address, None))));
+    }
+    let files = folder::files(address.path, is_searched);
+    Box::new(files.map(|file| Ok((file?.into(), Some(Origin::Found)))))
+}
+
+impl fmt::Debug for Inputs<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Inputs").finish_non_exhaustive()
+    }
+}
+
+/// How the inputs of one run map to its outputs.
+struct MirrorTree {
+    /// The folder of the inputs that the top of the tree stands for. Without one, each path is
+    /// mirrored as it is given.
+    base: Option<PathBuf>,
+    /// The tops of the outputs, with links resolved.
+    outputs: Vec<PathBuf>,
+}
+
+impl MirrorTree {
+    fn place_of(&self, address: &Address) -> SafePath {
+        match address.held {
+            Some(_) if address.path == Path::new("-") => SafePath::new("stdin").0,
+            _ => mirror(&address.path, self.base.as_deref()),
+        }
+    }
+
+    /// Whether `folder` is an output, or the very folder that an archive beside it is extracted into.
+    fn is_output(&self, folder: &Path) -> bool {
+        let own = || mirror(folder, self.base.as_deref()).to_path_buf();
+        self.outputs.iter().any(|output| {
+            fs::canonicalize(folder).is_ok_and(|real| {
+                real == *output || (real == output.join(own()) && is_beside_its_archive(folder))
+            })
+        })
+    }
+}
+
+fn is_beside_its_archive(folder: &Path) -> bool {
+    let name = folder.file_name().unwrap_or_default().to_string_lossy();
+    name.strip_suffix(FOLDER_SUFFIX).is_some_and(|archive| folder.with_file_name(archive).is_file())
+}

@@ -1,0 +1,172 @@
+//! The children of a container, each with an address of its own.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use super::container::{Child, ChildBytes, Container, Kind};
+use super::formats;
+use super::node::Node;
+use crate::error::{Error, Result};
+use crate::image::Image;
+use crate::limits::{Budget, Limit};
+use crate::read::{Archive, NamedSources, ReadOptions};
+use crate::storage::address::{self, inside};
+
+/// All that is in one container. A child is known by its position.
+pub struct Listing {
+    address: PathBuf,
+    container: Arc<dyn Container>,
+    children: Vec<Child>,
+    /// The steps of the children whose name an earlier one has.
+    twins: HashMap<usize, String>,
+    /// The children that could be parts of one split archive, by `family_name`.
+    families: HashMap<String, NamedSources>,
+    /// The positions of the children by their folded steps, once one has been looked for.
+    by_step: OnceLock<HashMap<String, Vec<usize>>>,
+    damage: Vec<Error>,
+}
+
+impl Listing {
+    /// The files on `node`, or `None` if it is no image of a disk.
+    ///
+    /// # Errors
+    /// If it is an image in a format that is not read, it has more files than [`Limit::Members`],
+    /// or the work is cancelled.
+    pub fn of_disk(node: &Node, options: &ReadOptions) -> Result<Option<Self>> {
+        Self::of(node, |kind| kind == Kind::Disk, options)
+    }
+
+    /// For a container that shares its limit with no other.
+    pub(super) fn of(
+        node: &Node,
+        is_wanted: impl Fn(Kind) -> bool,
+        options: &ReadOptions,
+    ) -> Result<Option<Self>> {
+        let members = Budget::new(options.limits, Limit::Members);
+        let list = |opened| Self::new(node.address(), opened, &members, options);
+        formats::open(node, is_wanted, options)?.map(list).transpose()
+    }
+
+    /// The members of `archive`, each at the position of its entry.
+    pub(crate) fn of_archive(archive: &Arc<Archive>) -> Result<Self> {
+        // They were paid for when it was opened.
+        let members = Budget::unlimited(Limit::Members);
+        let opened = (Kind::Archive, Arc::new(Arc::clone(archive)) as _);
+        Self::new(archive.path(), opened, &members, &archive.options)
+    }
+
+    /// Each child counts against `members`.
+    pub(super) fn new(
+        address: &Path,
+        (kind, container): (Kind, Arc<dyn Container>),
+        members: &Budget,
+        options: &ReadOptions,
+    ) -> Result<Self> {
+        let (mut children, mut damage) = (Vec::new(), Vec::new());
+        for child in container.children() {
+            options.monitor.check()?;
+            members.spend([1]).map_err(|over| Error::from(over).in_file(address))?;
+            match child {
+                Ok(child) => children.push(child),
+                Err(error) => damage.push(with_address(error, address)),
+            }
+        }
+        if kind == Kind::Disk {
+            children.sort_by(|a, b| a.label.name.split('/').cmp(b.label.name.split('/')));
+        }
+        let names = Vec::from_iter(children.iter().map(|child| &*child.label.name));
+        let mut listing = Self {
+            address: address.into(),
+            twins: address::steps_of_twins(&names),
+            container,
+            children,
+            families: HashMap::new(),
+            by_step: OnceLock::new(),
+            damage,
+        };
+        listing.families = listing.families();
+        Ok(listing)
+    }
+
+    fn families(&self) -> HashMap<String, NamedSources> {
+        let mut families: HashMap<String, Vec<_>> = HashMap::new();
+        for (position, child) in self.children.iter().enumerate() {
+            if let ChildBytes::InPlace(source) = &child.bytes {
+                let family = families.entry(family_name(self.step(position))).or_default();
+                family.push((self.address_of(position), Arc::clone(source)));
+            }
+        }
+        families.into_iter().map(|(name, files)| (name, files.into_iter().collect())).collect()
+    }
+
+    /// The container's volumes and labels, if it is the image of a disk.
+    pub fn image(&self) -> Option<&Image> {
+        self.container.image()
+    }
+
+    /// The errors of the files and folders that cannot be read, each with its own address.
+    pub fn take_damage(&mut self) -> Vec<Error> {
+        std::mem::take(&mut self.damage)
+    }
+
+    /// Each child in turn, as `node` gives it.
+    pub fn nodes(&self) -> impl Iterator<Item = Result<Node>> {
+        (0..self.count()).map(|position| self.node(position))
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.children.len()
+    }
+
+    pub(super) fn address(&self) -> &Path {
+        &self.address
+    }
+
+    /// The last step of a child's address.
+    pub(super) fn step(&self, position: usize) -> &str {
+        self.twins.get(&position).unwrap_or(&self.children[position].label.name)
+    }
+
+    pub(crate) fn address_of(&self, position: usize) -> PathBuf {
+        inside(&self.address, self.step(position))
+    }
+
+    /// A child, which is decoded and checked now if it is packed.
+    pub(crate) fn node(&self, position: usize) -> Result<Node> {
+        let (Child { label, bytes }, address) =
+            (&self.children[position], self.address_of(position));
+        let node = match bytes {
+            ChildBytes::InPlace(source) => Node::held(address, Arc::clone(source))
+                .among(self.families[&family_name(self.step(position))].clone()),
+            ChildBytes::Packed(decode) => Node::held(address, decode()?),
+        };
+        Ok(node.labelled(label.clone()))
+    }
+
+    /// The child that a typed `step` leads to. Letter case counts only where it tells two apart.
+    pub(super) fn find(&self, step: &str) -> Option<usize> {
+        let by_step = self.by_step.get_or_init(|| {
+            let mut by_step: HashMap<String, Vec<usize>> = HashMap::new();
+            for position in 0..self.count() {
+                by_step.entry(address::folded(self.step(position))).or_default().push(position);
+            }
+            by_step
+        });
+        let alike = by_step.get(&address::folded(step))?;
+        let is_exact = |position: &&usize| address::is_same_step(self.step(**position), step);
+        alike.iter().find(is_exact).or(alike.first()).copied()
+    }
+}
+
+/// Makes damage to a file or folder the error of that file or folder, and not of its container.
+fn with_address(mut error: Error, container: &Path) -> Error {
+    let address = error.take_member().map(|name| inside(container, &name));
+    error.in_file(address.as_deref().unwrap_or(container))
+}
+
+/// What the parts of one set have in common: their path up to the first dot of the last name.
+fn family_name(path: &str) -> String {
+    let name = path.rfind('/').map_or(0, |slash| slash + 1);
+    path[..path[name..].find('.').map_or(path.len(), |dot| name + dot)].to_lowercase()
+}

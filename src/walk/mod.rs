@@ -1,0 +1,53 @@
+//! The one way through all that holds files: folders, disk images, sets of disks and archives.
+//!
+//! It is public only for the bindings, and is no part of the API.
+//!
+//! | Noun | Meaning | In |
+//! |---|---|---|
+//! | Address | What a user gives and a report prints, such as `cd.iso!GAMES/A.ZIP` | `crate::storage` |
+//! | Node | One file, wherever it lies, with its address | `node` |
+//! | Container | An open file that holds others, its *children*. It is a disk or an archive | `container` |
+//! | Format | A kind of container, known by its content | `formats` |
+//! | Listing | A container's children, each with an address of its own | `listing` |
+//! | Locator | What goes from an address to its node | `locate` |
+//! | Input | A node that a run meets, and how the run came by it | `input` |
+//! | Scope | The depth and the limits that an input inherits from the containers around it | `scope` |
+//! | Mirror tree | Output folders that have the shape of the inputs' folders | `mirror` |
+//!
+//! A run turns its `Inputs` into one `Input` for each file. `Input::enter` is the one descent: it
+//! gives the inputs on a disk. `Walk` repeats that on one thread, and `crate::collection` on many.
+
+mod container;
+mod depth_first;
+mod disk_image;
+#[cfg(any(unix, windows))]
+pub(crate) mod folder;
+pub(crate) mod formats;
+mod input;
+#[cfg(any(unix, windows))]
+mod inputs;
+mod listing;
+mod locate;
+mod mirror;
+mod node;
+mod open;
+#[cfg(any(unix, windows))]
+mod replay;
+mod scope;
+mod spanned;
+pub(crate) mod zip;
+mod zip_names;
+
+pub(crate) use container::Kind;
+pub(crate) use input::{Disk, Images, Input, is_other_file};
+#[cfg(any(unix, windows))]
+pub use inputs::Inputs;
+pub use listing::Listing;
+pub(crate) use locate::Locator;
+pub(crate) use mirror::FOLDER_SUFFIX;
+pub use node::Node;
+#[cfg(any(unix, windows))]
+pub(crate) use replay::Replay;
+pub(crate) use scope::Scope;
+pub(crate) use depth_first::{Met, Walk};
+pub(crate) use zip_names::ZipNames;

@@ -1,0 +1,243 @@
+//! One file, wherever it lies, and the one way in which every command opens it.
+
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fmt, fs};
+
+use crate::storage::address::Address;
+use crate::error::{Error, Result};
+use crate::format::date::DosDateTime;
+use crate::read::{Archive, NamedSources, Part, ReadOptions, Remains};
+use crate::storage::source::{FileSource, Source, Stream, open_disk};
+
+/// A file of the file system, one within a container, bytes with a name, or a set of disks.
+#[derive(Clone)]
+pub struct Node {
+    address: PathBuf,
+    content: Content,
+    /// What its container says of it, if it is in one.
+    label: Option<Label>,
+}
+
+#[derive(Clone)]
+enum Content {
+    /// In the file system, where it may be one part of a split archive. It is not held open.
+    File,
+    Held {
+        source: Arc<dyn Source>,
+        /// The files beside it that could be parts of one split archive, itself included.
+        family: Option<NamedSources>,
+    },
+    /// The parts of one archive in order, and the size of the disks that they are on.
+    Disks { parts: Vec<Node>, size: u64 },
+}
+
+/// What a container records of a child, beside its bytes.
+#[derive(Clone)]
+pub(super) struct Label {
+    /// Its path within the container, with `/`.
+    pub name: String,
+    pub modified: Option<DosDateTime>,
+}
+
+impl Node {
+    /// The file at `path`. If there is none, that shows when it is opened.
+    pub(crate) fn file(path: PathBuf) -> Self {
+        Self { address: path, content: Content::File, label: None }
+    }
+
+    /// The outermost file of `address`, which is called `name`.
+    pub(crate) fn outermost(address: &Address, name: PathBuf) -> Self {
+        match &address.held {
+            Some(held) => Self::held(name, Arc::clone(&held.source)),
+            None => Self::file(name),
+        }
+    }
+
+    /// Bytes that reports call `address`.
+    pub fn held(address: impl Into<PathBuf>, source: Arc<dyn Source>) -> Self {
+        Self { address: address.into(), content: Content::Held { source, family: None }, label: None }
+    }
+
+    /// The archive whose `parts` are, or lie on, the `disks` that were given.
+    pub(super) fn disks(disks: &[Self], parts: Vec<Self>) -> Self {
+        let address = disks.last().map(|last| last.address.clone()).unwrap_or_default();
+        let size = disks.iter().map(Self::size).fold(0, u64::saturating_add);
+        Self { address, content: Content::Disks { parts, size }, label: None }
+    }
+
+    #[must_use]
+    pub(super) fn labelled(self, label: Label) -> Self {
+        Self { label: Some(label), ..self }
+    }
+
+    /// Lets it find the other parts of its set in `family`, which has it under its address.
+    #[must_use]
+    pub fn among(mut self, family: NamedSources) -> Self {
+        if let Content::Held { family: own, .. } = &mut self.content {
+            *own = Some(family);
+        }
+        self
+    }
+
+    /// Keeps it from being joined with other parts of a set in its container.
+    #[must_use]
+    pub(crate) fn alone(mut self) -> Self {
+        if let Content::Held { family, .. } = &mut self.content {
+            *family = None;
+        }
+        self
+    }
+
+    /// What reports call it. A set of disks goes by the last one, which has the directory.
+    pub fn address(&self) -> &Path {
+        &self.address
+    }
+
+    /// Its path within its container, if it is in one.
+    pub fn name(&self) -> Option<&str> {
+        self.label.as_ref().map(|label| &*label.name)
+    }
+
+    /// The date that its container gives it.
+    pub fn modified(&self) -> Option<DosDateTime> {
+        self.label.as_ref()?.modified
+    }
+
+    pub(super) fn is_set_of_disks(&self) -> bool {
+        matches!(self.content, Content::Disks { .. })
+    }
+
+    /// Its length, which a [`Monitor`](crate::Monitor) counts for it. 0 if that cannot be told.
+    pub fn size(&self) -> u64 {
+        match &self.content {
+            Content::File => fs::metadata(&self.address).map_or(0, |metadata| metadata.len()),
+            Content::Held { source, .. } => source.length(),
+            Content::Disks { size, .. } => *size,
+        }
+    }
+
+    /// Its own bytes, without any other parts of its set.
+    ///
+    /// # Errors
+    /// If the file cannot be opened, or this is a set of disks.
+    pub fn source(&self) -> Result<Arc<dyn Source>> {
+        let opened = match &self.content {
+            Content::File => FileSource::open(&self.address).map(|file| Arc::new(file) as _),
+            Content::Held { source, .. } => Ok(Arc::clone(source)),
+            Content::Disks { .. } => Err(io::Error::other("a set of disks is not one file")),
+        };
+        opened.map_err(|error| Error::from(error).in_file(&self.address))
+    }
+
+    /// Like `source`, for one of thousands: a file is open only while it is read.
+    pub(crate) fn light_source(&self) -> Result<Arc<dyn Source>> {
+        match self.content {
+            Content::File => open_disk(&self.address),
+            _ => self.source(),
+        }
+    }
+
+    /// The same file on its own, with its `light_source`.
+    pub(super) fn light(&self) -> Result<Self> {
+        Ok(match self.content {
+            Content::File => Self::held(&self.address, self.light_source()?),
+            _ => self.clone(),
+        })
+    }
+
+    /// Its own bytes, for a look at what it is. `None` for a pipe, which a look would use up.
+    pub(crate) fn peek(&self) -> Option<Arc<dyn Source>> {
+        match self.content {
+            Content::File if !self.address.is_file() => None,
+            _ => self.source().ok(),
+        }
+    }
+
+    /// Its own bytes as a stream.
+    ///
+    /// # Errors
+    /// As for [`source`](Self::source).
+    pub fn reader(&self) -> Result<impl Read + Seek + use<>> {
+        self.source().map(Stream::new)
+    }
+
+    /// Opens it as an archive, with any other parts of its set.
+    ///
+    /// # Errors
+    /// If it cannot be read, is no ZIP archive, or has no directory.
+    pub fn open_archive(&self, options: &ReadOptions) -> Result<Archive> {
+        let mut path = &self.address;
+        let opened = match &self.content {
+            Content::File => options.finder().open(path),
+            Content::Held { family: Some(family), .. } => family.finder(options).open(path),
+            Content::Held { source, .. } => options.open_source(Arc::clone(source)),
+            Content::Disks { parts, .. } => {
+                path = parts.last().map_or(path, |last| &last.address);
+                options.open_floppies(light_sources(parts)?)
+            }
+        };
+        opened.map(|archive| archive.named(path.clone())).map_err(|error| error.in_file(path))
+    }
+
+    /// What is at hand of it and of the other parts of its set, for recovery to search.
+    pub(crate) fn remains(&self, options: &ReadOptions) -> Result<Remains> {
+        match &self.content {
+            Content::File => options.finder().remains(&self.address),
+            Content::Held { family: Some(family), .. } => {
+                family.finder(options).remains(&self.address)
+            }
+            Content::Held { source, .. } => Ok(Remains::of_one(Box::new(Arc::clone(source)))),
+            Content::Disks { parts, .. } => Ok(Remains::of_disks(light_sources(parts)?, options)),
+        }
+    }
+
+    /// The bytes of its `remains`. No file is held open.
+    pub(crate) fn joined(&self, options: &ReadOptions) -> Result<Arc<dyn Source>> {
+        let joined = self.remains(options)?.source;
+        match self.content {
+            Content::File if joined.parts() == [&self.address] => self.light_source(),
+            _ => Ok(joined.into()),
+        }
+    }
+
+    /// Its own address, and the files of the other parts of its set.
+    pub(super) fn files(&self, options: &ReadOptions) -> Vec<PathBuf> {
+        let is_part = Part::of(&self.address).is_some() && self.peek().is_some();
+        let remains = is_part.then(|| self.remains(options).ok()).flatten();
+        let parts = remains.iter().flat_map(|remains| remains.source.parts());
+        parts.chain([&*self.address]).map(PathBuf::from).collect()
+    }
+
+    /// If this is a numbered part of a set, the address of the file that stands for that set.
+    pub fn set(&self, options: &ReadOptions) -> Option<PathBuf> {
+        match &self.content {
+            Content::File => options.finder().set_of(&self.address),
+            Content::Held { family, .. } => family.as_ref()?.set_of(&self.address),
+            Content::Disks { .. } => None,
+        }
+    }
+
+    /// Whether a file called `name` is in the same folder. In a container, only one of its family
+    /// is seen.
+    pub(super) fn has_neighbour(&self, name: &str) -> bool {
+        let (Content::Held { family: Some(family), .. }, Some(own)) = (&self.content, self.name())
+        else {
+            return self.address.with_file_name(name).exists();
+        };
+        let (address, own) = (self.address.to_string_lossy(), own.rsplit('/').next());
+        let folder = own.and_then(|own| address.strip_suffix(own));
+        folder.is_some_and(|folder| family.contains([folder, name].concat()))
+    }
+}
+
+fn light_sources(nodes: &[Node]) -> Result<Vec<Arc<dyn Source>>> {
+    nodes.iter().map(Node::light_source).collect()
+}
+
+impl fmt::Debug for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Node").field(&self.address).finish()
+    }
+}
