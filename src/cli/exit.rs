@@ -1,29 +1,32 @@
 //! How a command ends, and the exit code for it.
 
 use std::io;
-use std::process::ExitCode;
 
 use crate::ErrorKind;
 
 use crate::cli::output::Console;
 use crate::cli::signals;
 
-/// What a shell reports for a program that Ctrl-C, or a closed pipe, has killed.
-pub const INTERRUPTED: u8 = 130;
-const PIPE_CLOSED: u8 = 141;
-
+/// An exit code of the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
 pub enum Exit {
     /// Everything asked for was done and verified.
     Done = 0,
     /// Something failed or was left out, and the rest was done.
     Partly = 1,
+    /// The command line is wrong.
     Usage = 2,
+    /// Nothing could be done.
     Nothing = 3,
+    /// It was stopped by Ctrl-C, on a system where it cannot die by that signal.
+    Interrupted = signals::INTERRUPTED,
+    /// The reader of its output went away. A shell reports this for a death by SIGPIPE.
+    PipeClosed = 141,
 }
 
 impl Exit {
-    pub fn of(did_something: bool, has_failures: bool) -> Self {
+    pub(super) fn of(did_something: bool, has_failures: bool) -> Self {
         match (did_something, has_failures) {
             (_, false) => Self::Done,
             (true, true) => Self::Partly,
@@ -68,12 +71,12 @@ pub fn ignoring_closed_pipe(result: CommandResult, console: &Console) -> Command
     }
 }
 
-pub fn conclude(result: CommandResult, console: &Console) -> ExitCode {
+/// Prints why the command stopped short, if it did. If a signal has come, the program dies by it.
+pub fn conclude(result: CommandResult, console: &Console) -> Exit {
     let exit = match result.and_then(|exit| Ok(console.flush().map(|()| exit)?)) {
         Ok(exit) => exit,
         Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => {
-            signals::die_if_received();
-            return PIPE_CLOSED.into();
+            Exit::PipeClosed
         }
         Err(Failure::Output(error)) => {
             console.problem(format_args!("cannot write to standard output: {error}"));
@@ -82,7 +85,7 @@ pub fn conclude(result: CommandResult, console: &Console) -> ExitCode {
         Err(Failure::Library(error)) if matches!(error.kind(), ErrorKind::Cancelled) => {
             console.problem("interrupted; what was not finished has been removed");
             signals::die_interrupted();
-            return INTERRUPTED.into();
+            Exit::Interrupted
         }
         Err(Failure::Library(error)) => {
             console.error(&error);
@@ -94,5 +97,5 @@ pub fn conclude(result: CommandResult, console: &Console) -> ExitCode {
         }
     };
     signals::die_if_received();
-    (exit as u8).into()
+    exit
 }

@@ -19,10 +19,16 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use commands::Cli;
+pub use exit::Exit;
 use output::Console;
 
 /// Runs the program. The first of `arguments` is its name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    ExitCode::from(run(arguments) as u8)
+}
+
+/// Like [`main`], for a caller that has to read the exit code, which an `ExitCode` does not allow.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> Exit {
     let cli = Cli::parse_from(arguments);
     let console = Console::new(cli.verbosity());
     let result = cli.run(&console);

@@ -5,6 +5,9 @@
 
 pub use platform::{catch, die_if_received, die_interrupted};
 
+/// The exit code that a shell reports for a program that Ctrl-C has killed.
+pub const INTERRUPTED: u8 = 130;
+
 #[cfg(unix)]
 mod platform {
     use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -83,7 +86,7 @@ mod platform {
     use signal_hook::consts::TERM_SIGNALS;
     use signal_hook::flag;
 
-    use crate::cli::exit::INTERRUPTED;
+    use super::INTERRUPTED;
 
     /// Sets `stop` when a signal comes. A second one ends the program at once.
     pub fn catch(stop: Arc<AtomicBool>) {

@@ -34,6 +34,7 @@ mod nameless;
 pub(crate) mod names;
 mod options;
 mod read_only;
+mod renamed;
 mod staged;
 
 use std::num::NonZeroUsize;

@@ -74,8 +74,7 @@ impl Archive {
     }
 
     /// A second handle, with other passwords, limits or monitor. Names stay as they were decoded.
-    #[cfg(feature = "cli")]
-    pub(crate) fn with_options(&self, options: ReadOptions) -> Self {
+    pub(super) fn with_options(&self, options: ReadOptions) -> Self {
         Self {
             path: self.path.clone(),
             source: Arc::clone(&self.source),

@@ -26,6 +26,7 @@ mod member;
 mod open;
 mod options;
 mod selection;
+mod view;
 
 pub use archive::Archive;
 pub(crate) use archive::{Conversion, with_containers};

@@ -50,6 +50,8 @@ mod report;
 #[cfg(any(unix, windows))]
 mod saving;
 mod text_mode;
+#[doc(hidden)]
+pub mod words;
 
 #[cfg(any(unix, windows))]
 pub use collection::{Collection, Event};

@@ -2,6 +2,8 @@
 
 mod dos;
 mod encoding;
+#[doc(hidden)]
+pub mod figures;
 mod guess;
 mod printable;
 mod records;

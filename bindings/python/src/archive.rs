@@ -3,15 +3,15 @@
 use std::io::{self, Read};
 use std::path::PathBuf;
 
-use oldzip::cli::embedded;
+use oldzip::extract::{Existing, ExtractOptions};
 use oldzip::text::Encoding;
-use oldzip::{Cipher, Entry, ErrorKind, Monitor, ReadOptions, Source};
+use oldzip::{Cipher, Entry, ErrorKind, MemberReport, Monitor, ReadOptions, Source};
 use pyo3::exceptions::{PyIndexError, PyLookupError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
 
-use crate::exceptions::{BadZipFile, exception};
+use crate::exceptions::{BadZipFile, exception, exception_for};
 use crate::interrupt::interruptibly;
 use crate::stream::{CHUNK, Stream};
 
@@ -100,7 +100,7 @@ impl Archive {
             return Ok(None);
         }
         let read = || -> oldzip::Result<_> {
-            let archive = embedded::view(&self.0, password, Monitor::new());
+            let archive = self.view(password, Monitor::new());
             let mut content = Vec::with_capacity(entry.size() as usize);
             // The directory may understate the size.
             archive.reader(entry)?.take(CHUNK + 1).read_to_end(&mut content)?;
@@ -114,7 +114,8 @@ impl Archive {
         self.with_view(py, is_small(self.entry(index)?), password, |it| Stream::new(it, index))
     }
 
-    /// Extracts each member under the name given with it, and returns where they are.
+    /// Extracts each member under the name given with it, and returns where they are. The first
+    /// failure is raised once the rest are done.
     fn extract(
         &self,
         py: Python<'_>,
@@ -125,13 +126,24 @@ impl Archive {
         let members = members.iter().map(|(index, name)| Ok((self.entry(*index)?, name.as_str())));
         let members: Vec<_> = members.collect::<PyResult<_>>()?;
         let is_brief = matches!(members[..], [(only, _)] if is_small(only));
-        self.with_view(py, is_brief, password, |it| embedded::extract(&it, &members, &folder))
+        let options = ExtractOptions::new().existing(Existing::Overwrite);
+        let reports =
+            self.with_view(py, is_brief, password, |it| it.extract_as(folder, members, &options))?;
+        match reports.iter().find_map(MemberReport::error) {
+            Some(error) => Err(exception_for(error)),
+            None => Ok(reports.iter().map(|report| report.path().map(PathBuf::from)).collect()),
+        }
     }
 }
 
 impl Archive {
     fn entry(&self, index: usize) -> PyResult<&Entry> {
         self.0.entries().get(index).ok_or_else(|| PyIndexError::new_err("no such member"))
+    }
+
+    fn view(&self, password: Option<&[u8]>, monitor: Monitor) -> oldzip::Archive {
+        let options = ReadOptions::new().monitor(monitor);
+        self.0.view(&password.into_iter().fold(options, ReadOptions::password))
     }
 
     /// Runs `work` on the archive with only this password. Brief work is not worth a thread.
@@ -142,7 +154,7 @@ impl Archive {
         password: Option<&[u8]>,
         work: impl FnOnce(oldzip::Archive) -> oldzip::Result<T> + Send,
     ) -> PyResult<T> {
-        let work = |monitor| work(embedded::view(&self.0, password, monitor));
+        let work = |monitor| work(self.view(password, monitor));
         match is_brief {
             true => py.detach(|| work(Monitor::new())),
             false => interruptibly(py, |stop| work(stop.into()))?,

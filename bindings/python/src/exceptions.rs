@@ -12,7 +12,10 @@ use pyo3::prelude::*;
 pyo3::import_exception!(zipfile, BadZipFile);
 
 pub fn exception(error: impl Into<Error>) -> PyErr {
-    let error = error.into();
+    exception_for(&error.into())
+}
+
+pub fn exception_for(error: &Error) -> PyErr {
     let message = error.to_string();
     match error.kind() {
         ErrorKind::Read(cause) => {

@@ -103,11 +103,31 @@ def test_what_no_record_tells_is_an_exception(tmp_path):
         oldzip.test(SAMPLE, max_output="much")
     with pytest.raises(FileNotFoundError):
         oldzip.test(SAMPLE, password_file=tmp_path / "gone")
-    with pytest.raises(OSError, match="no archives"):
+    with pytest.raises(OSError, match=r"^no archives were found$"):
         oldzip.test(tmp_path)
     with pytest.raises(FileNotFoundError):
         oldzip.recover(SAMPLE, tmp_path / "out", rebuild=tmp_path / "gone/new.zip")
     assert oldzip.test([]) == []
+
+
+def test_an_error_is_a_record_or_an_exception_but_never_both(tmp_path):
+    gone, file = tmp_path / "gone", tmp_path / "file"
+    file.write_text("no archive")
+    for records in (
+        oldzip.convert(gone, tmp_path / "new.zip"),
+        oldzip.convert(SAMPLE, file / "new.zip"),
+        oldzip.verify(gone, tmp_path),
+        oldzip.verify(SAMPLE, gone),
+        oldzip.extract(SAMPLE, file / "out"),
+        oldzip.recover(SAMPLE, rebuild=file),
+    ):
+        assert [(record.name, record.status) for record in records] == [(None, "failed")]
+    # These archives have all their records before the new one fails to be written.
+    for source in (SAMPLE, SAMPLE.read_bytes()[:1400]):
+        with pytest.raises(FileNotFoundError):
+            oldzip.recover(source, rebuild=gone / "new.zip")
+    with pytest.raises(NotADirectoryError):
+        oldzip.extract([SAMPLE, file], file / "out")
 
 
 def test_odd_file_names_are_only_names(tmp_path, monkeypatch):

@@ -12,8 +12,9 @@ use crate::{Error, ErrorKind, Monitor, Note};
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::MultiProgress;
 
-use super::{Progress, hints};
-use crate::cli::embedded::Transcript;
+use super::capture::Capture;
+use super::hints;
+use super::progress::Progress;
 use crate::cli::signals;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,7 +38,7 @@ pub struct Console {
     latest_lost_start: RefCell<String>,
     has_accented_password: Cell<bool>,
     /// Takes the place of both streams when the command runs inside another program.
-    transcript: Option<RefCell<Transcript>>,
+    capture: Option<RefCell<Capture>>,
 }
 
 impl Console {
@@ -51,14 +52,14 @@ impl Console {
     }
 
     /// All that a captured console was given to print.
-    pub fn into_transcript(self) -> Transcript {
-        self.transcript.unwrap_or_default().into_inner()
+    pub fn into_capture(self) -> Capture {
+        self.capture.unwrap_or_default().into_inner()
     }
 
     fn with(
         verbosity: Verbosity,
         stop: Arc<AtomicBool>,
-        transcript: Option<RefCell<Transcript>>,
+        capture: Option<RefCell<Capture>>,
     ) -> Self {
         let bars = MultiProgress::new();
         let stdout = Stdout { bars: io::stdout().is_terminal().then(|| bars.clone()) };
@@ -73,7 +74,7 @@ impl Console {
             latest_hint: RefCell::default(),
             latest_lost_start: RefCell::default(),
             has_accented_password: Cell::default(),
-            transcript,
+            capture,
         }
     }
 
@@ -87,7 +88,7 @@ impl Console {
 
     /// Whether someone sees standard error on a terminal.
     pub fn is_watched(&self) -> bool {
-        self.transcript.is_none() && io::stderr().is_terminal()
+        self.capture.is_none() && io::stderr().is_terminal()
     }
 
     /// The monitor for all of the command's work.
@@ -98,7 +99,7 @@ impl Console {
     /// For commands that write files: Ctrl-C cancels the monitor, so that unfinished files are
     /// removed. Call this once, before any thread is started, as `progress` does.
     pub fn catch_interrupts(&self) {
-        if self.transcript.is_none() {
+        if self.capture.is_none() {
             signals::catch(Arc::clone(&self.stop));
         }
     }
@@ -110,6 +111,11 @@ impl Console {
 
     pub fn flush(&self) -> io::Result<()> {
         self.stdout.borrow_mut().flush()
+    }
+
+    /// Tells that no more records follow, so that a later error has none.
+    pub fn end_report(&self) {
+        self.if_captured(|capture| capture.has_report_ended = true);
     }
 
     /// Drops what standard output has not taken.
@@ -149,7 +155,7 @@ impl Console {
         } else {
             self.problem(error);
         }
-        self.transcript.iter().for_each(|it| it.borrow_mut().note_error(error));
+        self.if_captured(|capture| capture.note_error(error));
         if let Some(hint) = hints::for_error(error, self.has_accented_password.get()) {
             self.hint(hint);
         }
@@ -162,6 +168,7 @@ impl Console {
 
     /// Text from an archive or a file name must have been through `printable`.
     pub fn problem(&self, message: impl Display) {
+        self.if_captured(|capture| capture.problems.push(message.to_string()));
         self.labelled(AnsiColor::Red.on_default().bold(), "error", message);
     }
 
@@ -204,14 +211,20 @@ impl Console {
         Ok(())
     }
 
+    fn if_captured(&self, change: impl FnOnce(&mut Capture)) {
+        if let Some(capture) = &self.capture {
+            change(&mut capture.borrow_mut());
+        }
+    }
+
     fn labelled(&self, style: Style, label: &str, message: impl Display) {
         self.write_to_stderr(&format!("{style}{label}:{style:#} {message}\n"));
     }
 
     fn write_to_stderr(&self, text: &str) {
-        if let Some(transcript) = &self.transcript {
+        if let Some(capture) = &self.capture {
             let message = anstream::adapter::strip_str(text.trim_end()).to_string();
-            return transcript.borrow_mut().messages.push(message);
+            return capture.borrow_mut().messages.push(message);
         }
         // There is nowhere left to report a failure of standard error.
         let _ = self.suspend(|| anstream::stderr().write_all(text.as_bytes()));
@@ -222,8 +235,8 @@ struct Out<'a>(&'a Console);
 
 impl Write for Out<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match &self.0.transcript {
-            Some(transcript) => transcript.borrow_mut().report.write(bytes),
+        match &self.0.capture {
+            Some(capture) => capture.borrow_mut().report.write(bytes),
             None => self.0.stdout.borrow_mut().write(bytes),
         }
     }

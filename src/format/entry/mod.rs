@@ -127,7 +127,6 @@ impl Entry {
     }
 
     /// The entry under another name. The raw name stays, by which its local header is found.
-    #[cfg(feature = "cli")]
     pub(crate) fn renamed(&self, name: &str) -> Self {
         Self { name: name.into(), is_renamed: true, ..self.clone() }
     }

@@ -1,8 +1,11 @@
-//! What a program that embeds the library needs: its own sources, look-ups and raw members.
+//! What a program that embeds the library needs: its own sources, look-ups, raw members, views, and
+//! names of its own choice.
 
+use std::fs;
 use std::io::{Cursor, Read};
 
-use oldzip::{Archive, Error, ErrorKind, NamedSources, ReadOptions};
+use oldzip::extract::ExtractOptions;
+use oldzip::{Archive, Error, ErrorKind, Limit, MemberReport, Monitor, NamedSources, ReadOptions};
 
 use super::{assert_whole, members};
 use crate::support::raw_zip::{Member, UNIX, disks, extra_field, open, zip};
@@ -73,4 +76,68 @@ fn raw_data_that_the_file_does_not_hold_is_an_error() {
     let archive = open(&[Member::new("A", "data").both(|header| header.compressed_size = 5000)]);
     let error = archive.raw_reader(&archive.entries()[0]).unwrap().read_to_end(&mut Vec::new());
     assert_eq!(Error::from(error.unwrap_err()).member(), Some("A"));
+}
+
+#[test]
+fn a_view_has_its_own_passwords_limits_and_monitor() {
+    let archive = ReadOptions::new().password("sesame").open("fixtures/zipcrypto.zip").unwrap();
+    let entry = &archive.entries()[0];
+    let failure = |options: ReadOptions| archive.view(&options).test(entry).unwrap_err();
+    assert!(matches!(failure(ReadOptions::new()).kind(), ErrorKind::PasswordNeeded));
+    let unlocked = ReadOptions::new().password("sesame");
+    let limited = unlocked.clone().limit(Limit::Output, 1);
+    assert!(matches!(failure(limited).kind(), ErrorKind::LimitExceeded { .. }));
+    let cancelled = Monitor::new();
+    cancelled.cancel();
+    assert!(matches!(failure(unlocked.monitor(cancelled)).kind(), ErrorKind::Cancelled));
+    archive.test(entry).unwrap();
+}
+
+#[test]
+fn a_view_keeps_the_encoding_of_its_archive() {
+    let bytes = zip(&[Member::new(b"\x8c\x88\x90", b"\x8c\x88\x90 means peace")]);
+    let archive = ReadOptions::new().encoding("cp866".parse().unwrap()).open_bytes(bytes).unwrap();
+    let (view, mut text) = (archive.view(&ReadOptions::new()), Vec::new());
+    view.copy_text(view.entry("МИР").unwrap(), &mut text).unwrap();
+    assert_eq!(text, "МИР means peace".as_bytes());
+}
+
+#[test]
+fn given_names_are_made_safe_and_unique_and_reported_in_the_directorys_order() {
+    let archive = open(&["A", "B", "C", "D"].map(|name| Member::new(name, name)));
+    let [a, b, c, _] = archive.entries() else { panic!("{archive:?}") };
+    let scratch = tempfile::tempdir().unwrap();
+    let folder = scratch.path().join("out");
+    let members = [(c, "../up"), (a, "in/D"), (b, "in/D"), (c, "D")];
+    let reports = archive.extract_as(&folder, members, &ExtractOptions::new()).unwrap();
+    assert_eq!(Vec::from_iter(reports.iter().map(MemberReport::index)), [0, 1, 2, 2]);
+    let paths = Vec::from_iter(reports.iter().map(|report| report.path().unwrap()));
+    let contents = Vec::from_iter(paths.iter().map(|path| fs::read_to_string(path).unwrap()));
+    assert_eq!(contents, ["A", "B", "C", "C"]);
+    assert_eq!([paths[0], paths[3]], [folder.join("in/D"), folder.join("D")]);
+    assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_broken_member_is_kept_under_its_given_name_and_fails_alone() {
+    let broken = Member::new("B", "broken").both(|header| header.crc ^= 1);
+    let archive = open(&[Member::new("A", "sound"), broken]);
+    let folder = tempfile::tempdir().unwrap();
+    let members = archive.entries().iter().zip(["a", "b"]).rev();
+    let options = ExtractOptions::new().keep_broken(true);
+    let reports = archive.extract_as(&folder, members, &options).unwrap();
+    assert!(matches!(reports[1].error().unwrap().kind(), ErrorKind::CrcMismatch { .. }));
+    assert_eq!(fs::read(folder.path().join("a")).unwrap(), b"sound");
+    assert_eq!(fs::read(folder.path().join("b.partial")).unwrap(), b"broken");
+}
+
+#[test]
+fn the_entry_of_another_archive_is_not_extracted() {
+    let archive = open(&[Member::new("A", "a")]);
+    let other = open(&[Member::new("B", "b"), Member::new("C", "c")]);
+    let folder = tempfile::tempdir().unwrap();
+    for entry in other.entries() {
+        let refused = archive.extract_as(&folder, [(entry, "x")], &ExtractOptions::new());
+        assert!(matches!(refused.unwrap_err().kind(), ErrorKind::NoSuchMember(_)));
+    }
 }

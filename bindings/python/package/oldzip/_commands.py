@@ -35,7 +35,6 @@ if TYPE_CHECKING:
 _R = TypeVar("_R", bound=_Record)
 
 _STANDARD_INPUT = "-"
-_ERROR_LABEL = "error: "
 _log = logging.getLogger("oldzip")
 
 
@@ -100,16 +99,11 @@ def run(
     transcript = _native.run([command, "--format=jsonl", *arguments(options), "--", *files])
     for message in transcript["messages"]:
         _log.info("%s", message)
+    if transcript["unrecorded"] is not None:
+        raise transcript["unrecorded"]
     records = [record(**json.loads(line)) for line in transcript["report"].splitlines()]
-
-    told = {row.detail for row in records if row.name is None}
-    for cause, exception in transcript["errors"]:
-        if cause not in told:
-            raise exception
     if not records and not transcript["succeeded"]:
-        messages = transcript["messages"]
-        problems = [text for text in messages if text.startswith(_ERROR_LABEL)] or messages
-        raise OSError("; ".join(text.removeprefix(_ERROR_LABEL) for text in problems))
+        raise OSError("; ".join(transcript["problems"] or transcript["messages"]))
     return records
 
 

@@ -29,8 +29,9 @@ class Archive:
 class Transcript(TypedDict):
     report: bytes
     messages: list[str]
+    problems: list[str]
     succeeded: bool
-    errors: list[tuple[str, BaseException]]
+    unrecorded: BaseException | None
 
 def main(arguments: list[str]) -> int: ...
 def run(arguments: list[str]) -> Transcript: ...

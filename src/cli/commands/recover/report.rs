@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 use std::path::Path;
 
-use crate::recover::{Condition, FoundArchive, Member, Patch, Recovery, Repair};
+use crate::recover::{Condition, FoundArchive, Member, Patch, Recovery, Repair, words};
 use crate::text::printable;
 use crate::{Error, ErrorKind, MemberReport, Outcome};
 
@@ -99,12 +99,15 @@ impl<'a> Report<'a> {
         }
         let damage = recovery.image_damage().iter().map(ToString::to_string);
         let remnants = recovery.remnants().iter().map(ToString::to_string);
-        for phrase in phrases::read_errors(recovery).into_iter().chain(damage).chain(remnants) {
+        for phrase in words::about_read_errors(recovery).into_iter().chain(damage).chain(remnants) {
             self.console.remark(format_args!("{}: {phrase}", figures::path(file)));
         }
         phrases::hints(recovery).into_iter().for_each(|hint| self.console.hint(hint));
-        if is_table && self.layout == Layout::One && !self.console.is_quiet() {
-            writeln!(self.console.out(), "{tally}")?;
+        if self.layout == Layout::One {
+            if is_table && !self.console.is_quiet() {
+                writeln!(self.console.out(), "{tally}")?;
+            }
+            self.console.end_report();
         }
         Ok(())
     }
@@ -170,7 +173,7 @@ impl<'a> Report<'a> {
         };
         let changes = |repair: &Repair| {
             let changes = repair.changes().iter().map(ToString::to_string);
-            Vec::from_iter(changes.chain(phrases::sources(member))).join(", ")
+            Vec::from_iter(changes.chain(words::sources(member))).join(", ")
         };
         let own = [
             status.into(),
@@ -200,14 +203,8 @@ impl<'a> Report<'a> {
             self.console.problem(format_args!("{place}{loss}"));
             self.nameless_record(file, loss.to_string(), Some(archive))?;
         }
-        if let Some(copy) = archive.completed_from().map(figures::path) {
-            self.console.remark(format_args!(
-                "{place}the directory is missing or damaged, so that of {copy} was used"
-            ));
-        } else if !archive.has_directory() && archive.losses().is_empty() {
-            self.console.remark(format_args!(
-                "{place}the directory is missing or damaged, so there may have been more members"
-            ));
+        if let Some(phrase) = words::about_directory(archive) {
+            self.console.remark(format_args!("{place}{phrase}"));
         }
         Ok(())
     }

@@ -1,23 +1,22 @@
 //! The closing summary of a collection: methods, totals, failures, and the kinds of damage.
 
 use std::cmp::Reverse;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::io;
 use std::path::Path;
 
-use super::phrases;
 use super::tally::Tally;
 use crate::MemberReport;
 use crate::cli::batch::{Failures, Methods};
 use crate::cli::exit::Exit;
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, grouped};
-use crate::recover::{Event, Recovery};
+use crate::recover::{Event, Recovery, words};
 use crate::text::printable;
 
-/// How far one kind of damage has spread.
+/// How far one kind of damage has spread, over all files.
 #[derive(Clone, Copy, Default)]
-struct Spread {
+struct DamageRow {
     files: u64,
     members: u64,
     /// Those of the members that are sound now.
@@ -31,7 +30,7 @@ pub struct Summary {
     unread_files: u64,
     tally: Tally,
     methods: Methods,
-    damage: HashMap<String, Spread>,
+    damage: HashMap<String, DamageRow>,
     failures: Failures,
 }
 
@@ -58,19 +57,14 @@ impl Summary {
     }
 
     fn add_damage(&mut self, recovery: &Recovery) {
-        let mut in_file: HashSet<_> = phrases::damage_to_file(recovery).map(String::from).collect();
-        for archive in recovery.archives() {
-            for member in archive.members() {
-                for kind in phrases::damage_to_member(archive, member) {
-                    let spread = self.damage.entry(kind.clone()).or_default();
-                    spread.members += 1;
-                    spread.back += u64::from(member.condition().is_sound());
-                    in_file.insert(kind);
-                }
-            }
+        let kinds = words::damage(recovery);
+        self.damaged_files += u64::from(!kinds.is_empty());
+        for (kind, spread) in kinds {
+            let row = self.damage.entry(kind).or_default();
+            row.files += 1;
+            row.members += spread.members;
+            row.back += spread.back;
         }
-        self.damaged_files += u64::from(!in_file.is_empty());
-        in_file.into_iter().for_each(|kind| self.damage.entry(kind).or_default().files += 1);
     }
 
     fn add_failures(&mut self, path: &Path, recovery: &Recovery, written: &[MemberReport]) {
@@ -108,17 +102,17 @@ impl Summary {
         let (files, damaged) = (counted(self.files, "file"), grouped(self.damaged_files));
         say(&format!("\n{files}{unread}, {damaged} damaged; {}", self.tally))?;
 
-        let row = |kind: &str, [files, members, back]: [&str; 3]| {
+        let line = |kind: &str, [files, members, back]: [&str; 3]| {
             format!("{kind:<36} {files:>9} {members:>9} {back:>9}")
         };
         if !self.damage.is_empty() {
-            say(&format!("\n{}", row("Damage", ["Files", "Members", "Back"])))?;
+            say(&format!("\n{}", line("Damage", ["Files", "Members", "Back"])))?;
         }
         let mut kinds = Vec::from_iter(self.damage);
         kinds.sort_by_key(|(kind, spread)| (Reverse(spread.files), kind.clone()));
-        kinds.into_iter().try_for_each(|(kind, Spread { files, members, back })| {
+        kinds.into_iter().try_for_each(|(kind, DamageRow { files, members, back })| {
             let of_members = |count| if members > 0 { grouped(count) } else { "-".into() };
-            say(&row(&kind, [&grouped(files), &of_members(members), &of_members(back)]))
+            say(&line(&kind, [&grouped(files), &of_members(members), &of_members(back)]))
         })
     }
 }
