@@ -4,10 +4,11 @@ use std::io::Write;
 
 use oldzip::convert::convert_to;
 use oldzip::text::Encoding;
+use oldzip::text::figures::counted;
 use oldzip::{Archive, Entry};
 
 use crate::failure::{Failure, Result, describe};
-use crate::listing::{Check, Kind, Listing, Repacked, Row, Summary, Verdict, counted};
+use crate::listing::{Check, Kind, Listing, Repacked, Row, Summary, Verdict, joined};
 use crate::opening::Opening;
 
 pub(crate) struct ArchiveListing {
@@ -42,10 +43,6 @@ impl ArchiveListing {
         facts.push(("Oddities", joined(self.archive.notes())));
         facts
     }
-}
-
-pub(crate) fn joined(phrases: impl IntoIterator<Item = impl ToString>) -> String {
-    phrases.into_iter().map(|phrase| phrase.to_string()).collect::<Vec<_>>().join("; ")
 }
 
 impl Listing for ArchiveListing {

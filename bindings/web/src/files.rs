@@ -5,14 +5,13 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use oldzip::image::Image;
+use oldzip::text::figures::{counted, grouped};
 use oldzip::text::{Encoding, printable};
 use oldzip::write::{NewMember, WriteOptions, Writer};
 use oldzip::{Archive, DosDateTime, NamedSources};
 
 use crate::failure::{Cause, Failure, Result, describe};
-use crate::listing::{
-    Check, Kind, Listing, Repacked, Row, Summary, Verdict, counted, date, number,
-};
+use crate::listing::{Check, Kind, Listing, Repacked, Row, Summary, Verdict, date};
 use crate::named_file::{File, named_sources};
 use crate::opening::Opening;
 
@@ -96,7 +95,7 @@ fn check_all(archive: &Archive) -> Check {
     match failures.iter().chain(&damage).min_by_key(|it| Reverse(Check::from(*it).verdict)) {
         None => Check::new(Verdict::Ok, format!("an archive of {members}, with no fault")),
         Some(worst) => {
-            let sound = number((entries.len() - failures.len()) as u64);
+            let sound = grouped((entries.len() - failures.len()) as u64);
             let detail = format!("an archive of {members}, {sound} sound; {}", describe(worst));
             Check::new(Check::from(worst).verdict, detail)
         }

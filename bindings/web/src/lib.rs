@@ -7,6 +7,7 @@
 
 mod archive;
 mod browser;
+mod detect;
 mod failure;
 mod files;
 mod listing;
@@ -16,8 +17,9 @@ mod opening;
 mod recovery;
 mod story;
 
+pub use detect::is_archive;
 pub use failure::{Cause, Failure};
 pub use listing::{Check, Kind, Listing, Partial, Repacked, Report, Row, Summary, Verdict};
 pub use map::{Cell, Region};
 pub use named_file::File;
-pub use opening::{Mode, Opening, is_archive};
+pub use opening::{Mode, Opening};

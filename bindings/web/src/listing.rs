@@ -122,7 +122,7 @@ pub struct Summary {
 pub struct Report {
     /// Whether there is nothing more to be had.
     pub is_complete: bool,
-    /// The outcome in one sentence.
+    /// The members, counted by their condition.
     pub headline: String,
     /// What had happened to the file, and what was done about it.
     pub story: Vec<String>,
@@ -272,15 +272,6 @@ impl Repacked {
     }
 }
 
-/// A number with commas, as the page writes them.
-pub(crate) fn number(value: u64) -> String {
-    match value {
-        ..1000 => value.to_string(),
-        _ => format!("{},{:03}", number(value / 1000), value % 1000),
-    }
-}
-
-/// A number and its noun, which must take "s" for its plural.
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", number(count), if count == 1 { "" } else { "s" })
+pub(crate) fn joined(phrases: impl IntoIterator<Item = impl ToString>) -> String {
+    phrases.into_iter().map(|phrase| phrase.to_string()).collect::<Vec<_>>().join("; ")
 }

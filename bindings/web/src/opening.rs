@@ -1,20 +1,16 @@
-//! Decides what some files are, and opens them as that.
+//! What the page has asked to open, and how the library opens that as an archive or a recovery.
 
 use std::sync::Arc;
 
-use oldzip::image::Image;
 use oldzip::lists::Mapfile;
 use oldzip::recover::{RecoverOptions, Recovery};
+use oldzip::text::figures::counted;
 use oldzip::text::{Encoding, printable};
 use oldzip::{Archive, Monitor, NamedSources, ReadOptions, Source};
 use serde::Deserialize;
 
-use crate::archive::ArchiveListing;
 use crate::failure::{Cause, Failure, Result};
-use crate::files::FileListing;
-use crate::listing::{Listing, counted};
 use crate::named_file::{File, named_sources};
-use crate::recovery::RecoveryListing;
 
 /// How far to go with damage.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -53,36 +49,8 @@ pub struct Opening {
 }
 
 impl Opening {
-    /// Opens the files. Nothing is checked yet, except by a recovery.
-    pub fn open(mut self) -> Result<Box<dyn Listing>> {
-        if self.chosen.is_none() && !self.are_disks {
-            match self.distinct_files()[..] {
-                [only] => self.chosen = Some(only),
-                ref several => return Ok(Box::new(FileListing::of_files(self.clone(), several))),
-            }
-        }
-        Ok(match (self.mode, self.file()) {
-            (Mode::Salvage | Mode::Repair, _) => Box::new(RecoveryListing::open(self)?),
-            // An image comes first, since it may also open as the last archive on it.
-            (Mode::Read, Some(file)) if Image::detect(&*file.source).is_some() => {
-                Box::new(FileListing::of_image(self.clone(), file)?)
-            }
-            (Mode::Read, _) => Box::new(ArchiveListing::open(self)?),
-        })
-    }
-
-    /// The indexes of the files, with only one for each split set.
-    fn distinct_files(&self) -> Vec<usize> {
-        let sources = named_sources(&self.files);
-        let stands_alone = |index: &usize| {
-            let name = &self.files[*index].name;
-            sources.set_of(name).is_none_or(|set| set.as_os_str() == &**name)
-        };
-        (0..self.files.len()).filter(stands_alone).collect()
-    }
-
     /// The chosen file, unless all are read as disks.
-    fn file(&self) -> Option<&File> {
+    pub(crate) fn file(&self) -> Option<&File> {
         self.files.get(self.chosen?).filter(|_| !self.are_disks)
     }
 
@@ -137,12 +105,4 @@ impl Opening {
             None => options.open_disk_sources(self.disks()?)?,
         })
     }
-}
-
-/// Whether these bytes, which may be only the start of a file, are of an archive or an image.
-pub fn is_archive(start: Vec<u8>) -> bool {
-    Image::detect(&start).is_some()
-        || ReadOptions::new()
-            .open_source(start)
-            .map_or_else(|error| Cause::of(error.kind()) == Cause::Damage, |_| true)
 }

@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use oldzip::recover::{Condition, FoundArchive, Member, Problem, Recovery};
+use oldzip::recover::{Condition, FoundArchive, Member, Problem, Recovery, words};
+use oldzip::text::figures::counted;
 use oldzip::text::{Encoding, printable};
 
-use crate::archive::joined;
 use crate::failure::{Failure, Result};
 use crate::listing::{
-    Check, Kind, Listing, Partial, Repacked, Report, Row, Summary, Verdict, counted,
+    Check, Kind, Listing, Partial, Repacked, Report, Row, Summary, Verdict, joined,
 };
 use crate::opening::Opening;
 use crate::{map, story};
@@ -39,7 +39,7 @@ impl RecoveryListing {
     }
 }
 
-pub(crate) fn check(member: &Member) -> Check {
+fn check(archive: &FoundArchive, member: &Member) -> Check {
     let verdict = match (member.condition(), member.problem()) {
         (Condition::Intact, _) => Verdict::Ok,
         (Condition::Repaired, _) => Verdict::Repaired,
@@ -50,25 +50,12 @@ pub(crate) fn check(member: &Member) -> Check {
     };
     let known: u64 = member.known().iter().map(|range| range.end - range.start).sum();
     let is_partial = verdict == Verdict::Partial;
-    let phrases = [
-        member.is_deleted().then(|| "it had been deleted from the disk".into()),
-        member.repair().map(ToString::to_string),
-        member.problem().map(ToString::to_string),
-        member.gave_up().map(|reason| reason.to_string()),
-        (is_partial && known == 0).then(|| "no byte of it is certain".into()),
-        (member.slack() > 0).then(|| {
-            format!(
-                "its last stretch may be up to {} off its place",
-                counted(member.slack(), "byte")
-            )
-        }),
-    ];
     let notes = member.notes().iter().map(ToString::to_string);
     // A partial member never shows as 100%, which would pass for whole.
     let percent = (u128::from(known) * 100 / u128::from(map::content_size(member).max(1))).min(99);
     Check {
         verdict,
-        detail: joined(phrases.into_iter().flatten().chain(notes)),
+        detail: joined(words::about_member(archive, member).into_iter().chain(notes)),
         known_percent: (is_partial && known > 0).then_some(percent as u8),
     }
 }
@@ -102,7 +89,7 @@ impl Listing for RecoveryListing {
 
     fn row(&self, index: usize) -> Option<Row> {
         let (archive, member) = self.member(index).ok()?;
-        let mut row = Row { check: Some(check(member)), ..member.entry().into() };
+        let mut row = Row { check: Some(check(archive, member)), ..member.entry().into() };
         row.size = map::content_size(member);
         row.origin = printable(archive.disk_path().unwrap_or_default()).into();
         if let Some(folder) = archive.folder() {
@@ -112,7 +99,7 @@ impl Listing for RecoveryListing {
     }
 
     fn check(&self, index: usize) -> Result<Check> {
-        Ok(check(self.member(index)?.1))
+        self.member(index).map(|(archive, member)| check(archive, member))
     }
 
     fn copy(&self, index: usize, mut output: &mut dyn Write) -> Result<()> {
@@ -121,10 +108,12 @@ impl Listing for RecoveryListing {
 
     fn repack(&self, output: &mut dyn Write) -> Result<Repacked> {
         let mut repacked = Repacked::by(|options| self.recovery.convert_to(output, options))?;
-        let unsound = self.recovery.members().filter(|member| !member.condition().is_sound());
-        repacked.failures.extend(unsound.map(|member| {
-            format!("{}: {}", printable(member.entry().name()), check(member).detail)
-        }));
+        for archive in self.recovery.archives() {
+            for member in archive.members().iter().filter(|it| !it.condition().is_sound()) {
+                let name = printable(member.entry().name());
+                repacked.failures.push(format!("{name}: {}", check(archive, member).detail));
+            }
+        }
         Ok(repacked)
     }
 

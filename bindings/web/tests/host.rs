@@ -141,8 +141,16 @@ fn a_recovery_is_mapped_and_explained() {
     use Region::{Intact, Lost, Partial, Repaired};
     let listing = repairing(damaged_sample()).open().unwrap();
     let report = listing.summary().report.unwrap();
-    assert_eq!(report.headline, "4 of 5 members are sound.");
-    assert!(report.story[0].starts_with("The file was cut short"), "{:?}", report.story);
+    assert_eq!(report.headline, "5 members: 3 intact, 1 repaired, 1 partial");
+    let story = [
+        "The file was cut short, within a member.",
+        "The directory is missing or damaged, so there may have been more members.",
+        "Bytes missing: 1 member, 0 back.",
+        "Flipped bit: 1 member, 1 back.",
+        "Choose the row of a partial member to see which of its bytes are certain.",
+        "Add another copy to fill the gaps, even one that is damaged elsewhere.",
+    ];
+    assert_eq!(report.story, story);
     assert_eq!(regions(&report.map), [Repaired, Intact, Partial, Lost]);
     // The sample's last member ended where its directory began.
     let end = fixture("sample.zip").windows(4).position(|it| it == b"PK\x01\x02").unwrap() as u64;
@@ -186,7 +194,8 @@ fn a_hole_from_a_mapfile_shows_on_both_maps() {
 fn another_copy_completes_a_recovery() {
     let copies = vec![file("COPY.ZIP", fixture("sample.zip"))];
     let listing = Opening { copies, ..repairing(damaged_sample()) }.open().unwrap();
-    assert_eq!(listing.summary().report.unwrap().headline, "All 5 members are sound.");
+    assert_eq!(listing.summary().report.unwrap().headline, "5 members: 3 intact, 2 repaired");
+    assert!(listing.check(4).unwrap().detail.contains("from COPY.ZIP"));
     let mut output = Vec::new();
     assert_eq!(listing.repack(&mut output).unwrap().written, 5);
 }

@@ -22,9 +22,9 @@ const STORY = prose(5, 40_000);
 test("the damaged sample is mended as far as it goes, and wholly with a copy", async ({ tool }) => {
   await tool.button("a damaged one").click();
   await expect(tool.verdicts).toHaveText(["Repaired", "OK", "OK", "OK", /^\d+% known$/]);
-  await expect(tool.report).toContainText("4 of 5 members are sound");
+  await expect(tool.report).toContainText("5 members: 3 intact, 1 repaired, 1 partial");
   await expect(tool.report).toContainText("cut short");
-  await expect(tool.report).toContainText("flipped");
+  await expect(tool.report).toContainText("Flipped bit: 1 member, 1 back");
   await expect(tool.report.locator(".key")).toContainText([
     "Intact",
     "Repaired",
@@ -44,7 +44,7 @@ test("the damaged sample is mended as far as it goes, and wholly with a copy", a
   await expect(tool.message).toContainText("DOCS/DISKS.TXT");
 
   await tool.choose({ "COPY.ZIP": withHole(sample, 100, 300) }, "Add another copy…");
-  await expect(tool.report).toContainText("All 5 members are sound");
+  await expect(tool.report).toContainText("5 members: 3 intact, 2 repaired");
   expect(crcOf((await tool.save("DOCS/DISKS.TXT")).bytes)).toBe("3ac21936");
 });
 
@@ -65,7 +65,7 @@ test("a transfer in text mode is undone and explained", async ({ tool }) => {
   const archive = create(tool.folder, { "STORY.TXT": STORY.subarray(0, 6000) }, "-m", "implode");
   const mangled = Buffer.from(archive.toString("latin1").replaceAll("\n", "\r\n"), "latin1");
   await tool.choose({ "TEXT.ZIP": mangled });
-  await expect(tool.report).toContainText("as if it were text");
+  await expect(tool.report).toContainText("LF turned into CR LF");
   expect((await tool.save("STORY.TXT")).bytes.equals(STORY.subarray(0, 6000))).toBe(true);
 });
 
