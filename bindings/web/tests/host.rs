@@ -195,7 +195,7 @@ fn another_copy_completes_a_recovery() {
     let copies = vec![file("COPY.ZIP", fixture("sample.zip"))];
     let listing = Opening { copies, ..repairing(damaged_sample()) }.open().unwrap();
     assert_eq!(listing.summary().report.unwrap().headline, "5 members: 3 intact, 2 repaired");
-    assert!(listing.check(4).unwrap().detail.contains("from COPY.ZIP"));
+    assert!(listing.check(4).unwrap().detail.ends_with("DISKS.TXT in COPY.ZIP"));
     let mut output = Vec::new();
     assert_eq!(listing.repack(&mut output).unwrap().written, 5);
 }
