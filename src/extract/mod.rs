@@ -33,6 +33,7 @@ mod nameless;
 pub(crate) mod names;
 mod options;
 mod read_only;
+mod renamed;
 
 use std::num::NonZeroUsize;
 use std::path::Path;
