@@ -1,23 +1,28 @@
 //! Bounds on the time and memory of reading around holes.
 
-use super::piece::Piece;
+use super::piece::StreamPiece;
 
-/// A step reads a token or tries a header. Sound data takes under two for each bit.
+/// A step reads a token or tries a header. Sound data takes under two for each bit, so this only
+/// stops data that makes many false starts.
 const STEPS_PER_BIT: u64 = 8;
-/// Enough for the parses of Reduce to fall into step.
+/// A fixed allowance for [`converge`](super::converge). Reduce needs the most, as a parse starts in
+/// each of its 256 contexts at every bit that a token can span.
 const STEPS_PER_PIECE: u64 = 1 << 17;
+/// How often to ask whether the work is cancelled: seldom enough for the call to cost nothing.
 const STEPS_BETWEEN_LOOKS: u64 = 1 << 14;
 
-pub(super) struct Budget<'a> {
+/// What is left of the steps and the output that one stream may take.
+pub(super) struct StepBudget<'a> {
     steps: u64,
     /// The bytes of output that may still be kept.
     room: u64,
     is_cancelled: &'a dyn Fn() -> bool,
 }
 
-impl<'a> Budget<'a> {
-    pub fn new(pieces: &[Piece<'_>], room: u64, is_cancelled: &'a dyn Fn() -> bool) -> Self {
+impl<'a> StepBudget<'a> {
+    pub fn new(pieces: &[StreamPiece<'_>], room: u64, is_cancelled: &'a dyn Fn() -> bool) -> Self {
         let steps = pieces.iter().map(|piece| STEPS_PER_PIECE + STEPS_PER_BIT * piece.bits());
+        // Rounded up, so that the very first step looks for a cancellation.
         Self { steps: steps.sum::<u64>().next_multiple_of(STEPS_BETWEEN_LOOKS), room, is_cancelled }
     }
 

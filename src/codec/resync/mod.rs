@@ -4,10 +4,11 @@
 //! No one knows at which bit of a piece the next token starts. But parses that start at different
 //! bits soon fall into step, and once every possible one has, the parse is certain (`converge`).
 //!
-//! What decodes from there on is a *run*. The *head* is the run at the start of the stream and the
-//! *tail* the one at its end, whose place follows from the stated size by counting back. Runs
-//! between them have no known place. The *gap* is the content between head and tail. A match that
-//! reaches back before its run is filled in once the run is placed, unless it copies from the gap.
+//! A *run* is what an unbroken series of tokens decodes to. The *head* is the run at the start of
+//! the stream and the *tail* the one at its end, whose place follows from the stated size by
+//! counting back. Runs between them have no known place. The *gap* is the content between head and
+//! tail. A match that reaches back before its run is filled in once the run is placed, unless it
+//! copies from the gap. Each run then becomes a *segment* of the result (`place`).
 //!
 //! | Method | After a hole |
 //! |---|---|
@@ -30,9 +31,9 @@ mod tokens;
 
 use std::io::{self, BufRead, Read};
 
-use self::budget::Budget;
-use self::piece::Piece;
-pub(crate) use self::piece::Stretch;
+use self::budget::StepBudget;
+pub(crate) use self::piece::StreamPart;
+use self::piece::StreamPiece;
 pub(crate) use self::segment::Segment;
 use super::decoder::{MemoryLimit, StreamSpec};
 use super::decompressor::{DecodeError, Decompressor};
@@ -40,11 +41,13 @@ use super::method::Method;
 use super::settings::StreamFormat;
 use super::tables::Tables;
 
-/// What the work may take.
+/// The limits on the memory and the time that reading around holes may take.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds<'a> {
-    /// The most bytes in all segments together. Each takes three bytes of memory on its way.
+    /// The most bytes in all segments together. Each takes two bytes of memory in its run, and a
+    /// third in its segment.
     pub max_output: u64,
+    /// For the dictionary of a later method's decoder.
     pub memory: MemoryLimit,
     /// Once this holds, the work ends early with what it has.
     pub is_cancelled: &'a dyn Fn() -> bool,
@@ -57,12 +60,12 @@ pub(crate) struct Bounds<'a> {
 pub(crate) fn read_around_holes(
     format: StreamFormat,
     size: Option<u64>,
-    stream: &[Stretch<'_>],
+    stream: &[StreamPart<'_>],
     bounds: Bounds<'_>,
 ) -> Vec<Segment> {
     let pieces = piece::split(stream);
     let start = pieces.first().filter(|piece| piece.starts_stream());
-    let budget = &mut Budget::new(&pieces, bounds.max_output, bounds.is_cancelled);
+    let budget = &mut StepBudget::new(&pieces, bounds.max_output, bounds.is_cancelled);
     let mut segments = match (format.method(), start) {
         (Method::STORE, _) => stored::read(&pieces, size, bounds.max_output),
         (_, Some(whole)) if whole.ends_stream => vec![read_prefix(format, size, whole, bounds)],
@@ -83,11 +86,12 @@ pub(crate) fn read_around_holes(
     segments
 }
 
-/// What the ordinary decoder makes of the first piece.
+/// What the ordinary decoder makes of the first piece. It is certain unless the decoder meets a
+/// fault, which shows damage other than the holes.
 fn read_prefix(
     format: StreamFormat,
     size: Option<u64>,
-    piece: &Piece<'_>,
+    piece: &StreamPiece<'_>,
     bounds: Bounds<'_>,
 ) -> Segment {
     let spec = StreamSpec { format, size: size.unwrap_or(u64::MAX) };

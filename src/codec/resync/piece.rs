@@ -2,23 +2,24 @@
 
 use std::borrow::Cow;
 
-/// A part of a stream.
+/// A part of a damaged stream, as the caller describes it.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Stretch<'a> {
+pub(crate) enum StreamPart<'a> {
     Known(&'a [u8]),
     /// Lost bytes, and their number if that is known.
     Hole(Option<u64>),
 }
 
 /// Known bytes, with a hole or an end of the stream on either side.
-pub(super) struct Piece<'a> {
+pub(super) struct StreamPiece<'a> {
     /// The length of the hole before it, if that is known. 0 at the start of the stream.
     pub lost_before: Option<u64>,
     pub bytes: Cow<'a, [u8]>,
     pub ends_stream: bool,
 }
 
-impl Piece<'_> {
+impl StreamPiece<'_> {
+    /// Whether no hole comes before it.
     pub fn starts_stream(&self) -> bool {
         self.lost_before == Some(0)
     }
@@ -33,19 +34,23 @@ impl Piece<'_> {
     }
 }
 
-/// Joins neighbouring stretches of one kind.
-pub(super) fn split<'a>(stream: &[Stretch<'a>]) -> Vec<Piece<'a>> {
-    let mut pieces: Vec<Piece<'a>> = Vec::new();
+/// The pieces of `stream`. Known stretches in a row make one piece, and holes in a row one hole.
+pub(super) fn split<'a>(stream: &[StreamPart<'a>]) -> Vec<StreamPiece<'a>> {
+    let mut pieces: Vec<StreamPiece<'a>> = Vec::new();
     let mut lost = Some(0_u64);
     for &stretch in stream {
         match (stretch, pieces.last_mut()) {
-            (Stretch::Hole(length), _) => lost = lost.and_then(|lost| lost.checked_add(length?)),
-            (Stretch::Known([]), _) => {}
-            (Stretch::Known(bytes), Some(last)) if lost == Some(0) => {
+            (StreamPart::Hole(length), _) => lost = lost.and_then(|lost| lost.checked_add(length?)),
+            (StreamPart::Known([]), _) => {}
+            (StreamPart::Known(bytes), Some(last)) if lost == Some(0) => {
                 last.bytes.to_mut().extend(bytes);
             }
-            (Stretch::Known(bytes), _) => {
-                pieces.push(Piece { lost_before: lost, bytes: bytes.into(), ends_stream: false });
+            (StreamPart::Known(bytes), _) => {
+                pieces.push(StreamPiece {
+                    lost_before: lost,
+                    bytes: bytes.into(),
+                    ends_stream: false,
+                });
                 lost = Some(0);
             }
         }
@@ -56,7 +61,7 @@ pub(super) fn split<'a>(stream: &[Stretch<'a>]) -> Vec<Piece<'a>> {
     pieces
 }
 
-/// A bit of a piece, which is named by its index.
+/// A place in a stream: the index of a piece, and a bit within that.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Position {
     pub piece: usize,
@@ -66,7 +71,7 @@ pub(super) struct Position {
 /// The bits from `start` to `end`, unless a hole of unknown length lies between. With no
 /// `start`, they count from the start of the stream.
 pub(super) fn bits_between(
-    pieces: &[Piece<'_>],
+    pieces: &[StreamPiece<'_>],
     start: Option<Position>,
     end: Position,
 ) -> Option<u64> {

@@ -1,15 +1,20 @@
-//! Output that is decoded before what precedes it is known.
+//! Runs: content that is decoded before the content in front of it is known.
+//!
+//! A match may copy from before the start of its run. Such a byte is kept as a reference, which
+//! `resolve` looks up once the run has its place.
 
-use super::budget::Budget;
+use super::budget::StepBudget;
 use super::piece::Position;
 use super::segment::Segment;
 use crate::codec::token::Token;
 
-/// One byte of a run: a value below 256, a copy of the byte so far before the run, or lost.
+/// One byte of a run. A number below 256 is the byte's value, and 255 + `n` refers to the byte that
+/// lies `n` before the run's start.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Cell(u16);
+struct RunByte(u16);
 
-impl Cell {
+impl RunByte {
+    /// A byte of a stored block that lay in a hole.
     const LOST: Self = Self(u16::MAX);
 
     /// `distance` is from 1 to 32,768.
@@ -20,8 +25,8 @@ impl Cell {
 
 /// What an unbroken series of tokens decodes to.
 #[derive(Default)]
-pub(super) struct Run {
-    cells: Vec<Cell>,
+pub(super) struct TokenRun {
+    cells: Vec<RunByte>,
     /// How far before the run its matches reach.
     pub reach: usize,
     /// Where its first token is. `None` for the head.
@@ -30,11 +35,13 @@ pub(super) struct Run {
     pub end: Position,
     /// Whether the tokens may be wrong.
     pub is_doubtful: bool,
-    /// For the tail, each number of bytes that may follow, from 0 up. Padding can pass for tokens.
+    /// For the tail, each number of bytes that may follow its last sure token, from 0 up. There are
+    /// several where the bits that pad the stream's last byte also read as tokens. Empty for other
+    /// runs.
     pub endings: Vec<usize>,
 }
 
-impl Run {
+impl TokenRun {
     pub fn starting_at(start: Position) -> Self {
         Self { start: Some(start), end: start, ..Self::default() }
     }
@@ -43,17 +50,18 @@ impl Run {
         self.cells.len()
     }
 
+    /// Appends what `token` decodes to. `None` if the budget has no room for that.
     #[inline]
-    pub fn push(&mut self, token: Token, budget: &mut Budget<'_>) -> Option<()> {
+    pub fn push(&mut self, token: Token, budget: &mut StepBudget<'_>) -> Option<()> {
         budget.keep(token.length())?;
         match token {
-            Token::Literal(byte) => self.cells.push(Cell(byte.into())),
+            Token::Literal(byte) => self.cells.push(RunByte(byte.into())),
             Token::Match { distance, length } => {
                 self.reach = self.reach.max(distance.saturating_sub(self.len()));
                 for to in self.len()..self.len() + length {
                     self.cells.push(match to.checked_sub(distance) {
                         Some(from) => self.cells[from],
-                        None => Cell::before_run(distance - to),
+                        None => RunByte::before_run(distance - to),
                     });
                 }
             }
@@ -61,9 +69,10 @@ impl Run {
         Some(())
     }
 
-    pub fn push_lost(&mut self, count: usize, budget: &mut Budget<'_>) -> Option<()> {
+    /// Appends `count` bytes whose place is known and whose values are not.
+    pub fn push_lost(&mut self, count: usize, budget: &mut StepBudget<'_>) -> Option<()> {
         budget.keep(count)?;
-        self.cells.resize(self.len() + count, Cell::LOST);
+        self.cells.resize(self.len() + count, RunByte::LOST);
         Some(())
     }
 

@@ -1,12 +1,13 @@
 //! Places the pieces of a stored stream, each of which is its own content.
 
-use super::piece::Piece;
+use super::piece::StreamPiece;
 use super::segment::Segment;
 
-/// Pieces count from the start up to the first hole of unknown length, and from the end back to
-/// the last.
-pub(super) fn read(pieces: &[Piece<'_>], size: Option<u64>, mut room: u64) -> Vec<Segment> {
-    let length = |piece: &Piece<'_>| piece.bytes.len() as u64;
+/// A segment for each piece, of at most `room` bytes in all. Offsets are counted from the start of
+/// the stream up to the first hole of unknown length, and from its end back to the last such hole.
+/// The pieces between those two get none.
+pub(super) fn read(pieces: &[StreamPiece<'_>], size: Option<u64>, mut room: u64) -> Vec<Segment> {
+    let length = |piece: &StreamPiece<'_>| piece.bytes.len() as u64;
     let mut offsets = vec![None; pieces.len()];
     let mut front = 0_u64;
     for (piece, offset) in pieces.iter().zip(&mut offsets) {
@@ -24,7 +25,7 @@ pub(super) fn read(pieces: &[Piece<'_>], size: Option<u64>, mut room: u64) -> Ve
             back = offset.and_then(|start| start.checked_sub(piece.lost_before?));
         }
     }
-    let segment = |(piece, offset): (&Piece<'_>, _)| {
+    let segment = |(piece, offset): (&StreamPiece<'_>, _)| {
         let kept = length(piece).min(room);
         room -= kept;
         Segment::plain(offset, piece.bytes[..kept as usize].to_vec(), true)

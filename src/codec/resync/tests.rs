@@ -14,8 +14,8 @@ use flate2::write::DeflateEncoder;
 
 use self::content::{Rng, executable, random, runs, text};
 use self::packing::Packer;
-use super::Stretch::{Hole, Known};
-use super::{Bounds, Segment, Stretch, read_around_holes};
+use super::StreamPart::{Hole, Known};
+use super::{Bounds, Segment, StreamPart, read_around_holes};
 use crate::codec::decoder::MemoryLimit;
 use crate::codec::{Compression, ImplodeVariant, Method, StreamFormat, compress, decompress};
 
@@ -51,7 +51,7 @@ impl Sample {
         Self { format: method.into(), stream, content }
     }
 
-    fn stretches(&self, holes: &[Range<usize>], has_lengths: bool) -> Vec<Stretch<'_>> {
+    fn stretches(&self, holes: &[Range<usize>], has_lengths: bool) -> Vec<StreamPart<'_>> {
         let (mut stretches, mut start) = (Vec::new(), 0);
         for hole in holes {
             stretches.push(Known(&self.stream[start..hole.start]));

@@ -1,16 +1,21 @@
 //! Reads the pieces of a Reduce, Implode or DCL stream, whose tables hold from start to end.
 
-use super::budget::Budget;
-use super::converge::{Fate, converge};
-use super::piece::{Piece, Position};
+use super::budget::StepBudget;
+use super::converge::{Stepped, converge};
+use super::piece::{Position, StreamPiece};
 use super::place::Expansion;
-use super::run::Run;
+use super::run::TokenRun;
 use crate::codec::tables::Tables;
 use crate::codec::token::{Cursor, Grammar, Stop};
 
+/// The bounds follow from each method's densest and sparsest token, rounded up:
+///
+/// | Method | Densest | Sparsest |
+/// |---|---|---|
+/// | Reduce | 385 bytes in 8 bits | A literal DLE, in 18 bits |
+/// | Implode | 321 bytes in 17 bits | A match of 2 bytes, in 40 bits |
+/// | DCL | 518 bytes in 22 bits | A literal, in 14 bits |
 pub(super) fn expansion(tables: &Tables) -> &'static Expansion {
-    // The densest tokens are 385 bytes in 8 bits, 321 in 17, and 518 in 22. The sparsest are a
-    // literal DLE of 18 bits, a match of 2 bytes in 40, and a literal of 14.
     match tables {
         Tables::Reduce(_) => {
             &Expansion { bytes_per_bit: 49, bits_per_byte: Some(18), has_zeros_before_start: true }
@@ -28,40 +33,44 @@ pub(super) fn expansion(tables: &Tables) -> &'static Expansion {
 pub(super) fn read(
     tables: &Tables,
     first: Cursor,
-    pieces: &[Piece<'_>],
-    budget: &mut Budget<'_>,
-) -> Vec<Run> {
-    let read_piece = |(index, piece): (usize, &Piece<'_>)| {
-        let (mut run, mut cursor) = (Run::default(), first);
+    pieces: &[StreamPiece<'_>],
+    budget: &mut StepBudget<'_>,
+) -> Vec<TokenRun> {
+    let mut runs = Vec::new();
+    for (index, piece) in pieces.iter().enumerate() {
+        let (mut run, mut cursor) = (TokenRun::default(), first);
         if index > 0 {
-            cursor = converge(tables, budget, &mut |cursor, _| step(tables, piece, cursor))?;
-            run = Run::starting_at(Position { piece: index, bit: cursor.bit });
+            let certain = converge(tables, budget, &mut |cursor, _| step(tables, piece, cursor));
+            let Some(certain) = certain else { continue };
+            (run, cursor) =
+                (TokenRun::starting_at(Position { piece: index, bit: certain.bit }), certain);
         }
         follow(tables, piece, cursor, &mut run, budget);
-        Some(run)
-    };
-    pieces.iter().enumerate().filter_map(read_piece).collect()
+        runs.push(run);
+    }
+    runs
 }
 
-fn step(tables: &Tables, piece: &Piece<'_>, cursor: &mut Cursor) -> Fate {
+/// Moves a parse on by one token. One that comes to the end of the piece may be the true one.
+fn step(tables: &Tables, piece: &StreamPiece<'_>, cursor: &mut Cursor) -> Stepped {
     if piece.can_end_at(cursor.bit) {
-        return Fate::Lost;
+        return Stepped::Lost;
     }
     match tables.token_at(&piece.bytes, cursor) {
-        Ok(_) => Fate::Moved,
-        Err(Stop::Starved) => Fate::Lost,
-        Err(Stop::EndMarker) if piece.can_end_at(cursor.bit) => Fate::Lost,
-        Err(Stop::EndMarker | Stop::Failed(_)) => Fate::Refuted,
+        Ok(_) => Stepped::Moved,
+        Err(Stop::Starved) => Stepped::Lost,
+        Err(Stop::EndMarker) if piece.can_end_at(cursor.bit) => Stepped::Lost,
+        Err(Stop::EndMarker | Stop::Failed(_)) => Stepped::Refuted,
     }
 }
 
-/// Adds the tokens from `cursor` to the end of the piece.
+/// Adds the tokens from `cursor` to the end of the piece to `run`. `None` if the budget runs out.
 fn follow(
     tables: &Tables,
-    piece: &Piece<'_>,
+    piece: &StreamPiece<'_>,
     mut cursor: Cursor,
-    run: &mut Run,
-    budget: &mut Budget<'_>,
+    run: &mut TokenRun,
+    budget: &mut StepBudget<'_>,
 ) -> Option<()> {
     loop {
         run.end.bit = cursor.bit;
@@ -86,7 +95,7 @@ fn follow(
 
 /// Whether all from `bit` on can be the padding of a stream with no end marker. Reduce is padded
 /// with zeros, Implode with any bits.
-fn is_padding(tables: &Tables, piece: &Piece<'_>, bit: u64) -> bool {
+fn is_padding(tables: &Tables, piece: &StreamPiece<'_>, bit: u64) -> bool {
     let is_zero = |byte: &u8| byte >> (bit % 8) == 0;
     piece.can_end_at(bit)
         && match tables {
@@ -97,7 +106,7 @@ fn is_padding(tables: &Tables, piece: &Piece<'_>, bit: u64) -> bool {
 }
 
 /// How many more bytes there are if none, one or more of the tokens in the padding are real.
-fn endings(tables: &Tables, piece: &Piece<'_>, mut cursor: Cursor) -> Vec<usize> {
+fn endings(tables: &Tables, piece: &StreamPiece<'_>, mut cursor: Cursor) -> Vec<usize> {
     let (mut endings, mut more) = (vec![0], 0);
     while let Ok(token) = tables.token_at(&piece.bytes, &mut cursor) {
         more += token.length();

@@ -1,11 +1,14 @@
 //! Completes an archive whose directory is not whole, from what its kin show.
+//!
+//! To *adopt* is to add a kin's members and central records to the input's outline. The *informant*
+//! is the copy that the report names for them.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::kinship::{Mapping, Side};
-use super::outline::{DirectoryOutline, Label, Outline, Slot};
+use super::outline::{DirectoryOutline, Label, Outline, Slot, position};
 use super::{Kin, Matcher};
 use crate::error::Result;
 use crate::limits::Limit;
@@ -15,7 +18,8 @@ use crate::recover::find::directory::{Directory, Informant};
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::storage::source::Source;
 
-/// An archive in many pieces is followed from one to the next for this many steps.
+/// The most kin that one archive adopts from in turn. An archive that was cut into several files is
+/// followed from each to the next, and every step looks for kin anew, so this bounds the time.
 const MOST_STEPS: usize = 64;
 
 /// Adds to `outline` what its kin know, and gives the last that had anything to add.
@@ -41,16 +45,14 @@ pub(super) fn complete(
     Ok(informant)
 }
 
-/// `own` with what `kin` adds to it, if anything.
+/// The outline of `own` with what `kin` adds to it, if anything. `all` are the kin of `own`.
 fn adopt(own: Side<'_>, kin: &Kin, all: &[Kin]) -> Option<Outline> {
     let theirs = kin.side();
     let mapping = Mapping::new(theirs, own)?;
-    // Two versions of a program can start alike, and the input may end before they part. Then it is
-    // not known which of them it was, and only what they have in common is taken.
+    // Two versions of a program can start alike, and the input may end before they part. Both are
+    // then its kin, but *rivals* of each other, and only the members that they share are taken.
     let rivals = all.iter().filter(|other| Mapping::new(theirs, other.side()).is_none());
     let in_rivals = Vec::from_iter(rivals.map(|it| theirs.outline.shared_with(it.side().outline)));
-    let is_agreed =
-        |index| in_rivals.iter().all(|it| it.binary_search_by_key(&index, |it| it[0]).is_ok());
 
     let (mut outline, mut has_news) = (own.outline.clone(), false);
     let mut added = Vec::new();
@@ -59,7 +61,7 @@ fn adopt(own: Side<'_>, kin: &Kin, all: &[Kin]) -> Option<Outline> {
             Some(known) if in_rivals.is_empty() => {
                 has_news |= learn(&mut outline.slots[known], slot)
             }
-            None if is_agreed(index) => {
+            None if is_in_all(index, &in_rivals) => {
                 let place = mapping.next_counterpart(index).unwrap_or(usize::MAX);
                 added.push((place, moved(slot, mapping.shifts(index).next()?)));
             }
@@ -77,7 +79,13 @@ fn adopt(own: Side<'_>, kin: &Kin, all: &[Kin]) -> Option<Outline> {
     has_news.then_some(outline)
 }
 
-/// Each of `added` comes with the index of the known slot that it must precede.
+/// Whether the member at `index` is in each of these lists of shared members.
+fn is_in_all(index: usize, shared: &[Vec<[usize; 2]>]) -> bool {
+    shared.iter().all(|pairs| pairs.binary_search_by_key(&index, |pair| pair[0]).is_ok())
+}
+
+/// Merges two lists of slots into the order of the file. Each of `added` comes with the index of
+/// the known slot that it must precede, and comes earlier if its place does.
 fn in_order(known: Vec<Slot>, added: Vec<(usize, Slot)>) -> Vec<Slot> {
     let (mut slots, mut added) = (Vec::new(), added.into_iter().peekable());
     for (index, slot) in known.into_iter().enumerate() {
@@ -123,10 +131,6 @@ fn moved(slot: &Slot, shift: i128) -> Slot {
     slot
 }
 
-fn position(place: i128) -> u64 {
-    place.clamp(0, u64::MAX.into()) as u64
-}
-
 /// Puts the members of a completed `outline` into `found`, all under one directory. New ones go at
 /// the end of its list, so that the indexes of the others hold.
 pub(super) fn install(
@@ -147,10 +151,12 @@ pub(super) fn install(
         directory.comment.clone_from(&theirs.comment);
     }
 
-    // A wide gap can make the parts of one archive look like two.
-    let place = |member: &FoundMember| (i128::from(member.at), Label::of(&member.hypothesis.entry));
+    // A wide gap can make the parts of one archive look like two. So a slot that a copy told of may
+    // be a *stray*: a member that the input has, but outside this outline and any directory.
     let strays = found.members.iter().enumerate().filter(|(_, it)| it.directory.is_none());
-    let strays: HashMap<_, _> = strays.map(|(index, member)| (place(member), index)).collect();
+    let strays: HashMap<_, _> = strays
+        .map(|(index, it)| ((it.at.into(), Label::of(&it.hypothesis.entry)), index))
+        .collect();
     let (input, mut output_left) =
         (Arc::clone(&found.input), found.output_left(options.limits.get(Limit::Output)));
     for slot in &outline.slots {

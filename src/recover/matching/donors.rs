@@ -1,4 +1,7 @@
 //! Finds a damaged member's content elsewhere, by its size and CRC.
+//!
+//! What has that content is a *donor*. A donor that is the very same member, in another copy of its
+//! archive, is a *twin*.
 
 use std::io::{self, Cursor};
 use std::ops::ControlFlow;
@@ -25,8 +28,9 @@ use crate::write::{NewMember, WriteOptions, Writer};
 
 /// A member of another archive, or a loose file, that claims to have some content.
 pub(in crate::recover) struct Donor {
+    /// The copy that it is, or is in.
     file: PathBuf,
-    /// `None` for a loose file.
+    /// Its name in that archive. `None` for a loose file.
     member: Option<String>,
     /// Where in the file its data starts.
     offset: u64,
@@ -34,8 +38,6 @@ pub(in crate::recover) struct Donor {
     pub entry: Entry,
     data: Extents,
 }
-
-type Visit<'a, T> = &'a mut dyn FnMut(Donor) -> Result<ControlFlow<T>>;
 
 impl Matcher {
     /// How many members of the copies have the size of `wanted`, leaving out duplicates.
@@ -49,12 +51,11 @@ impl Matcher {
         &self,
         wanted: &Entry,
         options: &RecoverOptions,
-        visit: Visit<'_, T>,
+        mut visit: impl FnMut(Donor) -> Result<ControlFlow<T>>,
     ) -> Result<Option<T>> {
-        let has_content = |it: &Entry| (it.size(), it.crc32()) == (wanted.size(), wanted.crc32());
         let files = || self.index.holding(wanted);
         for id in files().filter(|id| self.index.file(*id).holds == Holds::Archive) {
-            for donor in self.listed_in(id, has_content, &options.for_copies().read_options) {
+            for donor in self.listed_in(id, wanted, &options.for_copies().read_options) {
                 if let ControlFlow::Break(result) = visit(donor)? {
                     return Ok(Some(result));
                 }
@@ -63,7 +64,8 @@ impl Matcher {
         for id in files().take(MOST_COPIES) {
             let Some(copy) = self.search(id, options)? else { continue };
             let mut slots = copy.outlines.iter().flat_map(|outline| &outline.slots);
-            let sound = slots.find(|it| it.state == State::Sound && has_content(it.entry()));
+            let sound =
+                slots.find(|it| it.state == State::Sound && has_content(it.entry(), wanted));
             let Some(Hypothesis { entry, start, .. }) = sound.map(|it| &it.hypothesis) else {
                 continue;
             };
@@ -76,29 +78,17 @@ impl Matcher {
         Ok(None)
     }
 
-    fn listed_in(
-        &self,
-        id: FileId,
-        is_wanted: impl Fn(&Entry) -> bool,
-        options: &ReadOptions,
-    ) -> Vec<Donor> {
+    /// The members with the content of `wanted` that the directory of a copy lists.
+    fn listed_in(&self, id: FileId, wanted: &Entry, options: &ReadOptions) -> Vec<Donor> {
         let file = &self.index.file(id).file;
-        let open =
-            |source: Arc<dyn Source>| Some((options.open_source(source.clone()).ok()?, source));
-        let Some((archive, source)) = file.open(options).ok().and_then(open) else {
-            return Vec::new();
-        };
-        let donor = |entry: &Entry| {
+        let Ok(source) = file.open(options) else { return Vec::new() };
+        let Ok(archive) = options.open_source(source.clone()) else { return Vec::new() };
+        let alike = archive.entries().iter().filter(|it| has_content(it, wanted));
+        let donors = alike.filter_map(|entry| {
             let start = archive.local_header(entry).ok()?.data_offset();
-            Some(Donor::member(file.name.clone(), Arc::clone(&source), entry, start))
-        };
-        archive
-            .entries()
-            .iter()
-            .filter(|it| is_wanted(it))
-            .filter_map(donor)
-            .take(MOST_COPIES)
-            .collect()
+            Some(Donor::member(file.name.clone(), source.clone(), entry, start))
+        });
+        donors.take(MOST_COPIES).collect()
     }
 
     /// Each file that has the size of `wanted`: a donor if it has its CRC too, and otherwise `None`.
@@ -125,6 +115,11 @@ impl Matcher {
     }
 }
 
+/// Whether `entry` states the size and CRC of `wanted`.
+fn has_content(entry: &Entry, wanted: &Entry) -> bool {
+    (entry.size(), entry.crc32()) == (wanted.size(), wanted.crc32())
+}
+
 fn crc_of(source: &dyn Source) -> io::Result<Crc32> {
     let (mut hasher, mut buffer) = (crc32fast::Hasher::new(), vec![0; 64 << 10]);
     for position in (0..source.length()).step_by(buffer.len()) {
@@ -140,6 +135,7 @@ impl Donor {
         own.zip(Path::new(name).file_name()).is_some_and(|(a, b)| a.eq_ignore_ascii_case(b))
     }
 
+    /// The member `entry` of the copy `file`, whose data is at `start` in `source`.
     fn member(file: PathBuf, source: Arc<dyn Source>, entry: &Entry, start: u64) -> Self {
         let data =
             Extent::Range(source, start..start.saturating_add(entry.compressed_size())).into();
@@ -178,7 +174,8 @@ impl Donor {
         Ok(Some(Self { entry: entry.clone(), data, ..self }))
     }
 
-    /// `wanted` with this data in the place of its own, which had `damage`.
+    /// `wanted` with this data in the place of its own, which had `damage`. Unless the donor is its
+    /// twin, it takes on the donor's method and cipher too.
     pub fn give_to(self, wanted: &Hypothesis, damage: Damage) -> Hypothesis {
         let length = wanted.entry.compressed_size();
         let change = Change { count: length, ..Change::new(damage, Part::Data, wanted.start) };

@@ -4,6 +4,8 @@
 //! |---|---|---|
 //! | Copy | Any file that may hold lost bytes | `copies`, `index` |
 //! | Outline | The members of one archive in one file, and where each is or would be | `outline` |
+//! | Slot | One member of an outline | `outline` |
+//! | Label | A hash of a member's name and date, by which copies of it are looked up | `outline` |
 //! | Kin | An outline of the same archive in a copy | `kinship` |
 //! | Donor | A sound member or a loose file with the content of a damaged member | `donors` |
 //! | Piece | What one file has of a damaged member's data | `pieces`, `merge` |
@@ -34,7 +36,9 @@ use index::{FileId, Holds, Index};
 use kinship::{Mapping, Side};
 use outline::{Label, Outline};
 
-/// The most copies that are searched in full for one archive, or for one member.
+/// The most copies that are searched in full for one archive, or for one member. A collection can
+/// hold a common file thousands of times. The number is a judgement: each copy costs a scan, and
+/// few members need more than two or three.
 const MOST_COPIES: usize = 16;
 
 /// A copy that has been searched like an input.
@@ -44,6 +48,7 @@ struct Searched {
     outlines: Vec<Outline>,
 }
 
+/// An archive in a copy that is the same as one of the input's.
 struct Kin {
     file: Arc<Searched>,
     /// The index of its outline there.
@@ -69,16 +74,15 @@ pub(super) struct Matcher {
     /// `None` for a copy that could not be searched.
     searched: Mutex<HashMap<FileId, Option<Arc<Searched>>>>,
     archives: Vec<OwnArchive>,
-    /// The indexes of each archive and slot that has a label.
+    /// For each label, the slots that have it: the index of the archive, and that of the slot
+    /// there.
     slots: HashMap<Label, Vec<(usize, usize)>>,
 }
 
+/// Completes the archives of `found` from their kin, and leaves a [`Matcher`] in it. No copy is
+/// opened unless something is amiss.
 pub(super) fn match_copies(found: &mut Found, options: &RecoverOptions) -> Result<()> {
-    let is_listed =
-        |member: &FoundMember| member.directory.is_some_and(|it| found.directories[it].is_whole());
-    if options.copies.is_empty()
-        || found.members.iter().all(|it| is_listed(it) && !is_wanted(it, options))
-    {
+    if options.copies.is_empty() || needs_nothing(found, options) {
         return Ok(());
     }
     let (searched, archives, slots) = Default::default();
@@ -96,12 +100,21 @@ pub(super) fn match_copies(found: &mut Found, options: &RecoverOptions) -> Resul
         matcher.archives.push(OwnArchive { outline, kin: OnceLock::new() });
     }
     // Members from before the input's start all have position 0, and keep their outline's order.
-    found.members.sort_by_key(|member| (member.at, matcher.slot_of(member)));
+    found.members.sort_by_cached_key(|member| (member.at, matcher.slot_of(member)));
     found.matcher = Some(matcher);
     Ok(())
 }
 
-/// Whether a copy could be of use for it. A whole member that only lacks a password has not failed.
+/// Whether every member is listed in a whole directory, and none is wanted from a copy.
+fn needs_nothing(found: &Found, options: &RecoverOptions) -> bool {
+    found.members.iter().all(|member| {
+        member.directory.is_some_and(|it| found.directories[it].is_whole())
+            && !is_wanted(member, options)
+    })
+}
+
+/// Whether a copy could be of use for `member`. One that is all there and only lacks a password is
+/// not damaged.
 pub(super) fn is_wanted(member: &FoundMember, options: &RecoverOptions) -> bool {
     let hypothesis = &member.hypothesis;
     let is_locked =
@@ -114,18 +127,20 @@ pub(super) fn is_wanted(member: &FoundMember, options: &RecoverOptions) -> bool 
 }
 
 impl Matcher {
-    /// The indexes of its archive and of its slot there.
+    /// The indexes of the archive and the slot of `member`: of those with its label, the nearest to
+    /// it.
     fn slot_of(&self, member: &FoundMember) -> Option<(usize, usize)> {
         let alike = self.slots.get(&Label::of(&member.hypothesis.entry))?;
         let header =
             |(archive, slot): (usize, usize)| self.archives[archive].outline.slots[slot].header;
-        // They ascend, and a hostile file may have a million alike.
+        // Their headers ascend, and a hostile file may have a million with one label.
         let next = alike.partition_point(|it| header(*it) < member.at.into());
         let near = alike[next.saturating_sub(1)..].iter().take(2).copied();
         near.min_by_key(|it| header(*it).abs_diff(member.at.into()))
     }
 
-    /// It fails only if the work is cancelled.
+    /// Finds the members of a copy, the first time that it is asked for. `None` if it cannot be
+    /// searched. It fails only if the work is cancelled.
     fn search(&self, id: FileId, options: &RecoverOptions) -> Result<Option<Arc<Searched>>> {
         let mut searched = self.searched.lock().unwrap_or_else(PoisonError::into_inner);
         let search = || {
@@ -138,17 +153,17 @@ impl Matcher {
         options.read_options.monitor.check().map(|()| copy)
     }
 
-    /// Those that share most members with `own` come first.
+    /// The kin of `own` among the copies. Those that share most members with it come first.
     fn kin_of(&self, own: Side<'_>, options: &RecoverOptions) -> Result<Vec<Kin>> {
         let mut labels = Vec::from_iter(own.outline.labels());
-        labels.sort();
+        labels.sort_unstable();
         labels.dedup();
         let mut files = Vec::from_iter(self.index.sharing(labels.iter().copied()));
         // A whole directory that lacks a member is another archive's, and need not be opened.
         files.retain(|(id, shared)| {
             self.index.file(*id).holds != Holds::Archive || *shared == labels.len()
         });
-        files.sort_by_key(|(id, shared)| (Reverse(*shared), *id));
+        files.sort_unstable_by_key(|(id, shared)| (Reverse(*shared), *id));
         let mut kin = Vec::new();
         for (id, _) in files.into_iter().take(MOST_COPIES) {
             let Some(file) = self.search(id, options)? else { continue };

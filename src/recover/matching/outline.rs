@@ -1,4 +1,6 @@
-//! What one file shows of one archive: its members in order, and where each is or would be.
+//! An *outline* is what one file shows of one archive: a *slot* for each member in order, with
+//! where that is or would be. Two files can be compared by their outlines even if one is cut short
+//! or has lost its start, so positions here are signed.
 
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -13,10 +15,12 @@ use crate::recover::hypothesis::Hypothesis;
 use crate::recover::report::grouping::{self, Group};
 use crate::storage::source::Source;
 
-/// No writer puts more extra data in a local header, so a greater distance hides another member.
+/// More extra data than this in a local header is taken to be a lost member instead. The format
+/// allows 64 KB, but the usual fields take a few dozen bytes.
 const LONGEST_EXTRA: i128 = 1024;
 
-/// A hash of a member's name and date. Both its records have those, even before a descriptor.
+/// A hash of a member's name and date. Unlike the CRC and sizes, those are in both its records even
+/// if it has a data descriptor.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Label(u32);
 
@@ -80,7 +84,9 @@ impl Slot {
             && (lacks_sizes || a.sums == b.sums)
     }
 
-    /// Places it by its stated offset, and counts its data back from `next`, which follows it.
+    /// Places a member that was not found. Its header is at its stated offset plus `shift`. Its
+    /// data is counted back from `next`, the record after it, unless that would make the header too
+    /// long or too short.
     fn estimate(&mut self, shift: i128, next: Option<i128>, source: &dyn Source) {
         let entry = self.entry();
         let header = i128::from(entry.place.offset) + shift;
@@ -91,6 +97,11 @@ impl Slot {
         (self.data, self.header) =
             (data.unwrap_or(least + entry.raw_extra().len() as i128), header);
     }
+}
+
+/// The position in a file that is nearest to `place`, which may lie before its start.
+pub(super) fn position(place: i128) -> u64 {
+    place.clamp(0, u64::MAX.into()) as u64
 }
 
 /// Where a member's data ends if the next record is at `next`, with any descriptor between them
@@ -106,10 +117,12 @@ pub(super) fn data_end(entry: &Entry, next: i128, source: &dyn Source) -> i128 {
 #[derive(Clone)]
 pub(super) struct DirectoryOutline {
     pub at: i128,
+    /// Whether it has every record.
     pub is_whole: bool,
     pub comment: Vec<u8>,
 }
 
+/// One archive, as far as one file shows it.
 #[derive(Clone)]
 pub(super) struct Outline {
     /// In the order of the file.
@@ -120,12 +133,9 @@ pub(super) struct Outline {
 impl Outline {
     /// One for each archive in `found`.
     pub fn all_in(found: &Found) -> Vec<Self> {
-        let numbered = |(index, member): (usize, &FoundMember)| {
-            let mut member = member.clone();
-            member.hypothesis.entry.index = index;
-            member
-        };
-        let members = found.members.iter().enumerate().map(numbered).collect();
+        // Grouping moves the members, so each takes its index in `found` along.
+        let mut members = found.members.clone();
+        members.iter_mut().enumerate().for_each(|(index, it)| it.hypothesis.entry.index = index);
         let groups = grouping::group(members, &found.directories);
         groups.into_iter().map(|group| Self::new(group, found.input.source())).collect()
     }
@@ -166,18 +176,19 @@ impl Outline {
     /// The members that both have, as pairs of indexes that ascend on both sides.
     pub fn shared_with(&self, other: &Self) -> Vec<[usize; 2]> {
         let mut places: HashMap<Label, Vec<usize>> = HashMap::new();
-        other
-            .labels()
-            .enumerate()
-            .for_each(|(at, label)| places.entry(label).or_default().push(at));
-        let mut from = 0;
-        let pair = |(index, label)| {
-            let places = places.get(&label)?;
-            let next = *places.get(places.partition_point(|at| *at < from))?;
-            let slot: &Slot = &self.slots[index];
-            slot.is_same_member(&other.slots[next]).then(|| from = next + 1)?;
-            Some([index, next])
-        };
-        self.labels().enumerate().filter_map(pair).collect()
+        for (at, label) in other.labels().enumerate() {
+            places.entry(label).or_default().push(at);
+        }
+        let (mut pairs, mut from) = (Vec::new(), 0);
+        for (index, label) in self.labels().enumerate() {
+            if let Some(places) = places.get(&label)
+                && let Some(&next) = places.get(places.partition_point(|at| *at < from))
+                && self.slots[index].is_same_member(&other.slots[next])
+            {
+                pairs.push([index, next]);
+                from = next + 1;
+            }
+        }
+        pairs
     }
 }

@@ -1,29 +1,39 @@
 //! Gathers what the input and its copies have of one damaged member's data.
+//!
+//! Each file's share is a *piece*. It is *framed* if records at both its ends lie just as far apart
+//! as the data is long, and *cut* if the file or a disk starts or ends within it. A *bare* file has
+//! no record at all, and can only be placed by its bytes or its length.
 
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::kinship::{Mapping, Side};
-use super::merge::{Gap, Merge, Piece, Trust};
-use super::outline::{Slot, data_end};
+use super::merge::{DataPiece, Merge, Trust};
+use super::outline::{Slot, data_end, position};
 use super::{Kin, MOST_COPIES, Matcher};
 use crate::error::Result;
 use crate::recover::RecoverOptions;
 use crate::recover::found::{Found, FoundMember};
 use crate::recover::image::Space;
 use crate::recover::input::medium::Medium;
-use crate::recover::input::{Input, SECTOR, holes};
+use crate::recover::input::{Input, holes};
 use crate::storage::source::{Direction, Source};
 
-/// A file with no records is placed by so many bytes that it shares with a piece.
+/// A bare file is placed by so many bytes that it shares with a piece. Compressed data does not
+/// repeat at that length by chance, and a longer overlap would miss more files.
 const OVERLAP: usize = 16;
-/// For one member, no more than so many bytes of such files are searched.
+/// For one member, no more than so many bytes of bare files are searched. It is a judgement between
+/// reach and the time that each damaged member takes in a large collection.
 const MOST_BARE_BYTES: u64 = 32 << 20;
+/// What opening a bare file counts against that, however short it is: an estimate.
+const OPENING_COST: u64 = 4 << 10;
+/// No more bare files are added beyond so many pieces, as each is compared with all the others.
+const MOST_PIECES: usize = 4 * MOST_COPIES;
 
 /// A file, and its name unless it is the input.
 #[derive(Clone, Copy)]
-struct Origin<'a> {
+struct PieceFile<'a> {
     input: &'a Arc<dyn Input>,
     name: Option<&'a Path>,
 }
@@ -31,9 +41,12 @@ struct Origin<'a> {
 /// The member does not fit in memory as often as there are copies of it.
 pub(in crate::recover) struct TooLarge;
 
+/// Loads pieces into a merge, within the memory limit.
 struct Gatherer {
     merge: Merge,
+    /// The stated length of the data.
     length: u64,
+    /// `None` once a piece has not fitted.
     memory_left: Option<u64>,
 }
 
@@ -41,7 +54,8 @@ impl Matcher {
     /// The pieces of `member`, in memory.
     pub fn pieces(
         &self,
-        (found, member): (&Found, &FoundMember),
+        found: &Found,
+        member: &FoundMember,
         memory_left: u64,
         options: &RecoverOptions,
     ) -> Result<Result<Merge, TooLarge>> {
@@ -52,14 +66,14 @@ impl Matcher {
         let own = Side { outline: &archive.outline, source: found.input.source() };
         let wanted = &own.outline.slots[index];
         let mut gatherer = Gatherer { merge, length, memory_left: Some(memory_left) };
-        gatherer.add_slot(Origin { input: &found.input, name: None }, wanted)?;
+        gatherer.add_slot(PieceFile { input: &found.input, name: None }, wanted)?;
 
         for id in self.index.holding(wanted.entry()).take(MOST_COPIES) {
             let Some(copy) = self.search(id, options)? else { continue };
-            let stream = |slot: &Slot| (slot.entry().sums, slot.entry().packing);
             let slots = copy.outlines.iter().flat_map(|outline| &outline.slots);
-            for slot in slots.filter(|slot| stream(slot) == stream(wanted)).take(MOST_COPIES) {
-                gatherer.add_slot(Origin { input: &copy.input, name: Some(&copy.name) }, slot)?;
+            for slot in slots.filter(|slot| has_same_data(slot, wanted)).take(MOST_COPIES) {
+                gatherer
+                    .add_slot(PieceFile { input: &copy.input, name: Some(&copy.name) }, slot)?;
             }
         }
         let kin = match archive.kin.get() {
@@ -82,11 +96,11 @@ impl Matcher {
                 let file = &self.index.file(id).file;
                 let Ok(source) = file.open(&options.read_options) else { continue };
                 let input: Arc<dyn Input> = Arc::new(Medium::new(Box::new(source), []));
-                let fits = |gap: &&Gap| gap.range.len() as u64 == input.length();
-                let mut start = gaps.iter().find(fits).map(|gap| -(gap.range.start as i128));
+                // Where the data would start in the file, which is before the file's own start.
+                let fitting = gaps.iter().find(|gap| gap.range.len() as u64 == input.length());
+                let mut start = fitting.map(|gap| -(gap.range.start as i128));
                 for (at, probe) in gaps.iter().flat_map(|gap| &gap.borders) {
-                    // Opening a file costs something, however short it is.
-                    let Some(left) = bytes_left.checked_sub(input.length() + 8 * SECTOR) else {
+                    let Some(left) = bytes_left.checked_sub(input.length() + OPENING_COST) else {
                         break;
                     };
                     if start.is_none() {
@@ -94,12 +108,12 @@ impl Matcher {
                         start = find(input.source(), probe)?.map(|it| i128::from(it) - *at as i128);
                     }
                 }
-                let origin = Origin { input: &input, name: Some(&file.name) };
+                let origin = PieceFile { input: &input, name: Some(&file.name) };
                 match start {
                     Some(start) => gatherer.add(origin, start, 0..u64::MAX, Trust::OnlyWithCrc)?,
                     None => unused.push(id),
                 }
-                if bytes_left < 8 * SECTOR || gatherer.merge.count() > 4 * MOST_COPIES {
+                if bytes_left < OPENING_COST || gatherer.merge.count() > MOST_PIECES {
                     return Ok(());
                 }
             }
@@ -112,12 +126,20 @@ impl Matcher {
     }
 }
 
+/// Whether both have one content, packed by one method to one length, and so most likely alike.
+fn has_same_data(a: &Slot, b: &Slot) -> bool {
+    (a.entry().sums, a.entry().packing) == (b.entry().sums, b.entry().packing)
+}
+
+/// Where `probe` first occurs in `source`.
 fn find(source: &dyn Source, probe: &[u8]) -> Result<Option<u64>> {
     Ok(source.find(0..source.length(), (probe, 0), Direction::Forward, |at, _| Ok(Some(at)))?)
 }
 
 impl Gatherer {
-    fn add_slot(&mut self, origin: Origin<'_>, slot: &Slot) -> Result<()> {
+    /// Adds what a file has of the member in its `slot`. Across a missing disk, that is the part
+    /// before it and the part that can be counted back from the next record.
+    fn add_slot(&mut self, origin: PieceFile<'_>, slot: &Slot) -> Result<()> {
         let stated_end = slot.extent().end;
         let Some(next) = slot.room_end else { return self.add_estimated(origin, slot.data, false) };
         let start = slot.hypothesis.start;
@@ -132,9 +154,11 @@ impl Gatherer {
         }
         let is_framed = end == stated_end || next == stated_end as u64;
         let is_cut = end < stated_end && ends_file;
+        // Data with more room than it needs is trusted only if it is the input's own.
         let is_trusted = is_framed || is_cut || (end > stated_end && origin.name.is_none());
         self.add(origin, slot.data, start..next, Trust::of(is_trusted))?;
-        // Bytes may have been lost or added, so that only the two ends are in their places.
+        // Bytes may have been lost or added, so that only the two ends are in their places. It is
+        // then aligned as well, up to twice its stated length.
         let whole = start..(end as u64).min(start.saturating_add(self.length.saturating_mul(2)));
         if !is_framed
             && !is_cut
@@ -148,7 +172,7 @@ impl Gatherer {
     /// A copy of the archive that has neither record of the member may still have its data, between
     /// or beside the members that it does know.
     fn add_unrecorded(&mut self, own: Side<'_>, index: usize, kin: &Kin) -> Result<()> {
-        let origin = Origin { input: &kin.file.input, name: Some(&kin.file.name) };
+        let origin = PieceFile { input: &kin.file.input, name: Some(&kin.file.name) };
         let Some(mapping) = Mapping::new(own, kin.side()) else { return Ok(()) };
         if let Some(theirs) = mapping.counterpart(index).map(|it| &kin.side().outline.slots[it]) {
             // Its header may leave the sizes to a descriptor that is gone.
@@ -163,18 +187,17 @@ impl Gatherer {
     }
 
     /// Data whose header was not found, and that should start at `start`.
-    fn add_estimated(&mut self, origin: Origin<'_>, start: i128, is_framed: bool) -> Result<()> {
-        let [from, to] =
-            [start, start + i128::from(self.length)].map(|it| it.clamp(0, u64::MAX.into()) as u64);
+    fn add_estimated(&mut self, origin: PieceFile<'_>, start: i128, is_framed: bool) -> Result<()> {
+        let [from, to] = [start, start + i128::from(self.length)].map(position);
         let disk_start = missing_disks(origin, from..to).last().copied();
         let is_cut = start < 0 || to > origin.input.length() || disk_start.is_some();
         self.add(origin, start, disk_start.unwrap_or(from)..to, Trust::of(is_framed || is_cut))
     }
 
-    /// Adds what lies `within` a file of data that starts at `start` there.
+    /// Adds the part of the data that lies `within` a file, if the data starts at `start` there.
     fn add(
         &mut self,
-        origin: Origin<'_>,
+        origin: PieceFile<'_>,
         start: i128,
         within: Range<u64>,
         trust: Trust,
@@ -191,21 +214,21 @@ impl Gatherer {
         Ok(())
     }
 
-    /// `None` once memory has run out.
+    /// Reads `range` of a file as the data from `start` on. `None` once memory has run out.
     fn load(
         &mut self,
-        origin: Origin<'_>,
+        origin: PieceFile<'_>,
         start: usize,
         range: Range<u64>,
         trust: Trust,
-    ) -> Option<Result<Piece>> {
+    ) -> Option<Result<DataPiece>> {
         self.memory_left = self.memory_left?.checked_sub(range.end - range.start);
-        self.memory_left.map(|_| Piece::load(origin.input, origin.name, start, range, trust))
+        self.memory_left.map(|_| DataPiece::load(origin.input, origin.name, start, range, trust))
     }
 }
 
 /// The places within `range` at which disks of a set are missing.
-fn missing_disks(origin: Origin<'_>, range: Range<u64>) -> Vec<u64> {
+fn missing_disks(origin: PieceFile<'_>, range: Range<u64>) -> Vec<u64> {
     let mut marks = holes::missing_disks(&**origin.input, range.clone());
     marks.retain(|mark| range.contains(mark));
     marks

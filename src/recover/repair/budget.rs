@@ -10,9 +10,11 @@ use crate::recover::RecoverOptions;
 use crate::recover::report::change::{GaveUp, Repair};
 use crate::workers::Threads;
 
-/// What it is taken to cost, in bytes, to set up a search, however small the member.
+/// What setting up any search is charged. It is an estimate, and keeps a file of many tiny damaged
+/// members from taking far more time than the budget counts.
 const SETUP_COST: u64 = 32 << 10;
 
+/// The account of one member's search, which all cores share.
 pub(in crate::recover) struct SearchBudget<'a> {
     pub options: &'a RecoverOptions,
     threads: Threads,
@@ -23,7 +25,7 @@ pub(in crate::recover) struct SearchBudget<'a> {
 }
 
 impl<'a> SearchBudget<'a> {
-    /// `tried` candidates count against the odds already.
+    /// `allowance` is the most work. `tried` candidates count against the odds already.
     pub fn new(options: &'a RecoverOptions, threads: Threads, allowance: u64, tried: u64) -> Self {
         let (spent, gave_up) = Default::default();
         Self { options, threads, allowance, spent, tried: tried.into(), gave_up }
@@ -42,7 +44,8 @@ impl<'a> SearchBudget<'a> {
         self.options.budget > RecoverOptions::DEFAULT_BUDGET
     }
 
-    /// Notes why candidates are left untried. A want of budget comes first, as more would help.
+    /// Notes why candidates are left untried. The first reason stands, except that a want of budget
+    /// overrides any other: it is the one for which the search is taken up again.
     pub fn give_up(&self, reason: GaveUp) {
         let mut noted = self.gave_up.lock().unwrap_or_else(PoisonError::into_inner);
         *noted = noted.filter(|_| reason != GaveUp::Budget).or(Some(reason));
@@ -53,17 +56,24 @@ impl<'a> SearchBudget<'a> {
         self.gave_up.lock().unwrap_or_else(PoisonError::into_inner).take()
     }
 
+    /// Counts work that has been done, whether or not it was allowed.
     pub fn spend(&self, work: u64) {
         self.spent.fetch_add(work, Relaxed);
         self.options.search_monitor.advance(work);
     }
 
-    /// Pays for setting up a search, unless that is too much.
-    pub fn set_up(&self) -> Option<()> {
-        self.affords(SETUP_COST).then(|| self.spend(SETUP_COST))
+    /// Counts work that is about to be done. `None`, with nothing counted, if that is too much.
+    pub fn pay(&self, work: u64) -> Option<()> {
+        self.affords(work).then(|| self.spend(work))
     }
 
-    /// Whether this much more work is allowed.
+    /// Pays for setting up a search.
+    pub fn set_up(&self) -> Option<()> {
+        self.pay(SETUP_COST)
+    }
+
+    /// Whether this much more work is allowed; with 0, whether the search may go on at all. A
+    /// refusal is noted as a reason to give up.
     pub fn affords(&self, work: u64) -> bool {
         let is_stopped = self.options.read_options.monitor.is_cancelled()
             || self.options.search_monitor.is_cancelled();
@@ -74,7 +84,7 @@ impl<'a> SearchBudget<'a> {
         affords
     }
 
-    /// Whether the odds allow this many more candidates.
+    /// Whether the odds allow this many more candidates. A refusal is noted as a reason to give up.
     pub fn has_odds_for(&self, count: u64) -> bool {
         let fits = self.tried().saturating_add(count) <= Repair::MOST_CANDIDATES;
         if !fits {
@@ -89,11 +99,13 @@ impl<'a> SearchBudget<'a> {
         (self.affords(0) && self.tried.fetch_update(Relaxed, Relaxed, add).is_ok()).then_some(())
     }
 
+    /// Whether the work or the odds are used up, or the search is cancelled.
     pub fn is_over(&self) -> bool {
         !(self.affords(0) && self.has_odds_for(1))
     }
 
-    /// The first find of `count` tasks, which all cores take up in order. Each core has a state.
+    /// Runs `count` tasks on all cores, in order, until one finds something or the search is over.
+    /// Each core makes one state, which it passes to all its tasks.
     pub fn race<S, T: Send>(
         &self,
         count: usize,

@@ -1,4 +1,5 @@
-//! One damaged member as a strategy sees it, and the one check that every repair has to pass.
+//! A *case* is one damaged member under one hypothesis, with all that a strategy needs to mend it.
+//! A strategy can only succeed with a [`Confirmed`], so every repair passes the one check here.
 
 use std::cell::OnceCell;
 
@@ -14,7 +15,8 @@ use crate::recover::matching::{Matcher, is_wanted};
 use crate::recover::report::change::GaveUp;
 use crate::storage::source::Source;
 
-/// A run of one byte this long is taken for a sector that could not be read.
+/// A run of one byte this long is taken for a sector that could not be read. It is half a sector,
+/// so it also catches one that lies partly outside the data. Being wrong only shortens a search.
 const BLANK_RUN: usize = 256;
 
 /// What the repairs so far have shown and left.
@@ -22,12 +24,14 @@ const BLANK_RUN: usize = 256;
 pub(in crate::recover) struct Circumstances {
     /// Whether a sound member shows that the file went through a transfer in text mode.
     pub is_transferred: bool,
-    /// Mended data stays in memory until it is written.
+    /// What is left of the memory limit. Mended data stays in memory until it is written.
     pub memory_left: u64,
+    /// What the sound members leave of the output limit.
     pub output_left: u64,
 }
 
 impl Circumstances {
+    /// Takes what `hypothesis` holds and will write off the two limits.
     pub(super) fn keep(&mut self, hypothesis: &Hypothesis) {
         let held = hypothesis.mended.as_ref().map_or(0, |data| data.literal_length());
         self.memory_left = self.memory_left.saturating_sub(held);
@@ -58,7 +62,7 @@ pub(super) fn check(
 /// The bytes from the start of a member's data to whatever follows it, without a descriptor.
 pub(in crate::recover) struct DamagedData {
     pub bytes: Vec<u8>,
-    /// The last byte of the header.
+    /// The last byte of the header. If that is a CR, a transfer may have dropped a NUL after it.
     pub before: Option<u8>,
     /// The length that the data should have.
     pub stated: usize,
@@ -66,13 +70,15 @@ pub(in crate::recover) struct DamagedData {
     pub has_blank_run: bool,
 }
 
+/// One damaged member, under one of its hypotheses.
 pub(in crate::recover) struct Case<'a> {
     /// All that is in the input.
     pub found: &'a Found,
     pub member: &'a FoundMember,
     /// The account of the member to start from.
     pub hypothesis: Hypothesis,
-    /// Whether that is the likeliest, for a strategy that need not see the others.
+    /// Whether that is the member's likeliest. A strategy that would do the same for each
+    /// hypothesis runs only for this one.
     pub is_likeliest: bool,
     pub budget: &'a SearchBudget<'a>,
     pub circumstances: Circumstances,
@@ -84,12 +90,12 @@ impl<'a> Case<'a> {
     pub(super) fn new(
         found: &'a Found,
         member: &'a FoundMember,
-        (rank, hypothesis): (usize, Hypothesis),
+        hypothesis: Hypothesis,
+        is_likeliest: bool,
         budget: &'a SearchBudget<'a>,
         circumstances: Circumstances,
     ) -> Self {
         let (data, suggestion) = Default::default();
-        let is_likeliest = rank == 0;
         Self { found, member, hypothesis, is_likeliest, budget, circumstances, data, suggestion }
     }
 
@@ -101,6 +107,7 @@ impl<'a> Case<'a> {
     /// Checks what a search has found, whose candidates are counted already.
     pub fn confirm(&self, hypothesis: Hypothesis) -> Result<Option<Confirmed>> {
         let size = hypothesis.entry.size();
+        // A repair may correct the size, but not so as to pass the output limit.
         if size > self.circumstances.output_left.max(self.hypothesis.entry.size()) {
             return Ok(None);
         }
@@ -145,19 +152,20 @@ impl<'a> Case<'a> {
             && !trailer.is_some_and(|length| descriptor::LENGTHS.contains(&length))
     }
 
-    /// Whether a candidate could be told right from wrong.
+    /// Whether a candidate could be told right from wrong: the sizes are known, and there is a
+    /// decoder and, if need be, a password.
     pub fn can_be_judged(&self) -> bool {
         let (Hypothesis { entry, start, .. }, source) =
             (&self.hypothesis, self.found.input.source());
         let options = &self.budget.options.read_options;
-        let opens = |cipher: Cipher| match cipher {
-            // Its check byte may be what is damaged, and is quick to try.
-            Cipher::ZipCrypto => !options.passwords.is_empty(),
-            _ => RawMember::new(source, entry, *start, options).keys(cipher).is_ok(),
-        };
         self.hypothesis.has_sizes
             && entry.method().can_decompress()
-            && entry.cipher().is_none_or(opens)
+            && match entry.cipher() {
+                None => true,
+                // Its check byte may be what is damaged, so any password will do for now.
+                Some(Cipher::ZipCrypto) => !options.passwords.is_empty(),
+                Some(cipher) => RawMember::new(source, entry, *start, options).keys(cipher).is_ok(),
+            }
     }
 
     /// The data in memory, unless it is not there, cannot be judged or does not fit.
@@ -171,7 +179,7 @@ impl<'a> Case<'a> {
 
     fn load(&self) -> Result<Option<DamagedData>> {
         let Hypothesis { entry, start, .. } = &self.hypothesis;
-        // No damage that we undo more than doubles the data.
+        // No damage that we undo more than doubles the data. The 64 leaves room for a descriptor.
         let length = self.room().min(entry.compressed_size().saturating_mul(2).saturating_add(64));
         if self.member.state != State::Failed || !self.can_be_judged() {
             return Ok(None);
@@ -183,6 +191,7 @@ impl<'a> Case<'a> {
             return Ok(None);
         };
         let stated = usize::try_from(entry.compressed_size()).unwrap_or(usize::MAX);
+        // A blank run counts if it reaches into the data, so a margin is read on either side.
         let lead = (*start).min(BLANK_RUN as u64) as usize;
         let source = self.found.input.source();
         let mut bytes =

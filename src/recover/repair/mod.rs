@@ -1,8 +1,16 @@
-//! Mends members that did not check out, by trying each of the [`STRATEGIES`] in order.
+//! The third stage: mends members that did not check out, by trying the [`STRATEGIES`] in order.
 //!
-//! All share one budget of work for the file, one count of candidates for each member, and one
-//! check of the CRC. Every member first gets a short search, which finds most repairs. Those that
-//! still look promising then take turns at what is left, the smallest first.
+//! | Noun | Meaning | In |
+//! |---|---|---|
+//! | Strategy | The way to undo one kind of damage | `strategies` |
+//! | Case | One damaged member under one hypothesis, as a strategy sees it | `case` |
+//! | Search | A way to go through many candidates quickly, which strategies share | `search` |
+//! | Budget | The work that all searches in one file may do | `budget` |
+//! | Allowance | The part of the budget that one member gets for one turn | |
+//!
+//! All strategies share the budget, one count of candidates for each member, and one check of the
+//! CRC. Every member first gets a short search, which finds most repairs. Those that still look
+//! promising then take turns at what is left, the smallest first.
 
 pub(super) mod budget;
 pub(super) mod case;
@@ -22,17 +30,20 @@ use budget::SearchBudget;
 use case::{Case, Circumstances, Confirmed};
 use strategies::{STRATEGIES, header_bit};
 
-/// A short search may take this fraction of the budget.
+/// A short search may take the budget divided by this. It is a judgement: a larger share finds more
+/// in the first turn, but lets fewer members have one before half the budget is gone.
 const SHORT_SHARE: u64 = 64;
-/// And whatever is left, this many times the member's own length, so that each gets a look.
+/// However little is left, a short search may take this many times the member's own length. That
+/// lets it decode the member about once or twice, and keeps the total linear in the file's size.
 const FREE_PASSES: u64 = 8;
 
-/// The work that the strategies which are always run may do in one file.
+/// The work that the strategies which are always run may do in one file. It is only there to stop a
+/// hostile file, so it is well above the default budget.
 const OWN_BUDGET: u64 = 4 * RecoverOptions::DEFAULT_BUDGET;
 
 /// The way to undo one kind of damage.
 trait Strategy: Sync {
-    /// Whether it has anything to say about a member whose data was not found.
+    /// Whether it can mend a member whose data was not found, as by taking it from elsewhere.
     fn needs_no_data(&self) -> bool {
         false
     }
@@ -53,10 +64,23 @@ trait Strategy: Sync {
 }
 
 /// A member that is still to be mended.
-struct Task {
+struct RepairTask {
+    /// Its index among the members found.
     index: usize,
-    /// The strategies that have not had their full say.
+    /// The strategies that have not been tried, or that ran out of their allowance.
     strategies: Vec<&'static dyn Strategy>,
+}
+
+impl RepairTask {
+    /// The task of trying every strategy that applies to `member`. `None` if none does.
+    fn new(index: usize, member: &FoundMember) -> Option<Self> {
+        let strategies = match member.state {
+            State::Failed => STRATEGIES.to_vec(),
+            State::Absent => STRATEGIES.iter().copied().filter(|it| it.needs_no_data()).collect(),
+            State::Sound | State::Overlapping | State::OverLimit => return None,
+        };
+        Some(Self { index, strategies })
+    }
 }
 
 struct Repairer<'a> {
@@ -67,6 +91,7 @@ struct Repairer<'a> {
     circumstances: Circumstances,
 }
 
+/// Mends what it can of `found`, and notes for each other member why its search gave up.
 pub(super) fn repair(found: &mut Found, options: &RecoverOptions) -> Result<()> {
     let limits = options.read_options.limits;
     let circumstances = Circumstances {
@@ -74,16 +99,9 @@ pub(super) fn repair(found: &mut Found, options: &RecoverOptions) -> Result<()> 
         memory_left: limits.get(Limit::Memory),
         output_left: found.output_left(limits.get(Limit::Output)),
     };
-    let task = |(index, member): (usize, &FoundMember)| {
-        let applies = |strategy: &&dyn Strategy| match member.state {
-            State::Failed => true,
-            State::Absent => strategy.needs_no_data(),
-            State::Sound | State::Overlapping | State::OverLimit => false,
-        };
-        let strategies = Vec::from_iter(STRATEGIES.iter().copied().filter(applies));
-        (!strategies.is_empty()).then_some(Task { index, strategies })
-    };
-    let mut tasks = Vec::from_iter(found.members.iter().enumerate().filter_map(task));
+    let members = found.members.iter().enumerate();
+    let mut tasks =
+        Vec::from_iter(members.filter_map(|(index, member)| RepairTask::new(index, member)));
     tasks.sort_by_key(|task| found.members[task.index].hypothesis.entry.compressed_size());
     let threads =
         Threads::new(if tasks.is_empty() { Some(NonZeroUsize::MIN) } else { options.jobs });
@@ -101,7 +119,9 @@ pub(super) fn repair(found: &mut Found, options: &RecoverOptions) -> Result<()> 
     }
     tasks.retain(|task| !task.strategies.is_empty());
     for (waiting, task) in (0..tasks.len()).rev().zip(&mut tasks) {
+        // Each may use half of what is left, and the last all of it.
         let allowance = repairer.budget_left / if waiting == 0 { 1 } else { 2 };
+        // With no more than a short search may have, it would only repeat that.
         if allowance <= options.budget / SHORT_SHARE {
             break;
         }
@@ -110,11 +130,14 @@ pub(super) fn repair(found: &mut Found, options: &RecoverOptions) -> Result<()> 
     repairer.find_unseen()
 }
 
+/// Whether `member` checked out once a transfer in text mode was undone.
 fn shows_text_mode(member: &FoundMember) -> bool {
     member.state == State::Sound && member.hypothesis.changes.iter().any(Change::is_from_text_mode)
 }
 
 impl Repairer<'_> {
+    /// The allowance for the first turn of a member of `length` bytes. Half of the budget is kept
+    /// back for the second turns.
     fn short_allowance(&self, length: u64) -> u64 {
         let spare = self.budget_left.saturating_sub(self.options.budget / 2);
         spare.min(self.options.budget / SHORT_SHARE).max(length.saturating_mul(FREE_PASSES))
@@ -125,27 +148,28 @@ impl Repairer<'_> {
         let member = &self.found.members[index];
         let as_it_lies = Hypothesis { mended: None, ..member.hypothesis.clone() };
         let hypotheses = [as_it_lies].into_iter().chain(member.alternatives.iter().cloned());
-        let case = |(rank, hypothesis)| {
-            Case::new(self.found, member, (rank, hypothesis), budget, self.circumstances)
-        };
-        hypotheses.enumerate().map(case).collect()
+        let cases = hypotheses.enumerate().map(|(rank, hypothesis)| {
+            Case::new(self.found, member, hypothesis, rank == 0, budget, self.circumstances)
+        });
+        cases.collect()
     }
 
     /// Tries the strategies that are always run, and takes them out of the `tasks`.
-    fn run_always(&mut self, tasks: &mut Vec<Task>) -> Result<()> {
+    fn run_always(&mut self, tasks: &mut Vec<RepairTask>) -> Result<()> {
         let budget = std::mem::replace(&mut self.budget_left, OWN_BUDGET);
         for task in &mut *tasks {
             let strategies =
                 Vec::from_iter(task.strategies.extract_if(.., |it| it.is_always_run()));
-            self.mend(&mut Task { index: task.index, strategies }, self.budget_left / 2)?;
+            self.mend(&mut RepairTask { index: task.index, strategies }, self.budget_left / 2)?;
         }
         self.budget_left = budget;
         tasks.retain(|task| self.found.members[task.index].state != State::Sound);
         Ok(())
     }
 
-    /// Leaves in `task` the strategies that ran out of `allowance`.
-    fn mend(&mut self, task: &mut Task, allowance: u64) -> Result<()> {
+    /// Gives a member one turn: tries the strategies of `task` until one succeeds, and leaves in it
+    /// those that ran out of `allowance`.
+    fn mend(&mut self, task: &mut RepairTask, allowance: u64) -> Result<()> {
         let tried = self.found.members[task.index].tried;
         let budget = SearchBudget::new(self.options, self.threads, allowance, tried);
         let cases = self.cases(task.index, &budget);
@@ -182,7 +206,8 @@ impl Repairer<'_> {
         Ok(())
     }
 
-    fn drop_unpromising(&mut self, task: &mut Task) -> Result<()> {
+    /// Takes the strategies out of `task` that more of the budget would hardly help.
+    fn drop_unpromising(&mut self, task: &mut RepairTask) -> Result<()> {
         if task.strategies.is_empty() {
             return Ok(());
         }

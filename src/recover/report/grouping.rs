@@ -1,4 +1,8 @@
 //! Sorts the members of a file into archives, and works out what each is known to have lost.
+//!
+//! A member that a directory lists belongs to that directory's archive. The others are joined into
+//! *runs* of neighbours. A run goes to the directory that *spans* it, one whose archive starts
+//! before it and ends after it, or else is an archive of its own.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -12,9 +16,12 @@ use crate::recover::find::directory::Directory;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::input::{Input, SECTOR, holes};
 
-/// Without a directory, members further apart than this are taken for different archives'.
+/// Without a directory, members further apart than this are taken for different archives'. It is a
+/// judgement: a wider gap keeps more of a badly holed archive together, and joins more strangers.
 const WIDEST_GAP: u64 = 1 << 20;
-/// How many directories ahead one is looked for that spans a member.
+/// How many of the directories after a member are asked whether they span it. Those of archives
+/// stored within its own come first. The bound keeps a file with many directories from taking
+/// quadratic time.
 const DEEPEST_NESTING: usize = 16;
 
 /// A sign of members that have left no name. It displays as a phrase.
@@ -60,6 +67,7 @@ pub(in crate::recover) struct Group<'a> {
     pub opens_input: bool,
 }
 
+/// The archives that `members` make up. Both lists are in the order of the file.
 pub(in crate::recover) fn group(
     members: Vec<FoundMember>,
     directories: &[Directory],
@@ -101,7 +109,9 @@ fn runs(members: Vec<FoundMember>, directories: &[Directory]) -> Vec<Vec<FoundMe
     runs
 }
 
-/// Whether two members that no directory lists are neighbours in one archive.
+/// Whether two members that no directory lists are neighbours in one archive. They are if `next`
+/// follows `last` directly. After a gap they are too, unless it is very wide or `next` lies where
+/// an archive would start: at a sector's start, as a file on a disk does, or at a directory's base.
 fn continues(last: &FoundMember, next: &FoundMember, directories: &[Directory]) -> bool {
     let following = directories[directories.partition_point(|it| it.at <= last.at)..].iter();
     let is_closed = following.take_while(|it| it.at < next.at).any(|it| !it.is_nested);
@@ -110,6 +120,7 @@ fn continues(last: &FoundMember, next: &FoundMember, directories: &[Directory]) 
     }
     let stated_end = last.hypothesis.damaged_end();
     let stated_end = if last.hypothesis.has_sizes { stated_end } else { last.end };
+    // A header at a sector's start, within a damaged member, is rather a file written over that.
     let is_adjacent = next.at.abs_diff(stated_end.min(last.end)) <= descriptor::LONGEST as u64
         && (next.at >= stated_end || last.state == State::Sound || !next.at.is_multiple_of(SECTOR));
     let starts_archive = next.at.is_multiple_of(SECTOR)
@@ -129,6 +140,9 @@ fn spanning(directories: &[Directory], at: u64) -> Option<usize> {
 }
 
 impl Group<'_> {
+    /// The signs of members that are gone: the end record's count if there is one, and otherwise
+    /// the gaps that could have held a member. There are none if a copy has given the whole
+    /// directory.
     pub fn losses(&self, input: &dyn Input) -> Result<Vec<Loss>> {
         if self.directory.and_then(|it| it.informant.as_ref()).is_some_and(|it| it.is_whole) {
             return Ok(Vec::new());
@@ -144,8 +158,9 @@ impl Group<'_> {
         for (index, member) in self.members.iter().enumerate() {
             let next = self.members.get(index + 1);
             // What is unaccounted for between two listed members was never one.
-            let is_listed = |it: &FoundMember| it.records != Records::LocalOnly;
-            if !member.hypothesis.has_sizes || (is_listed(member) && next.is_some_and(is_listed)) {
+            let is_between_listed = member.records != Records::LocalOnly
+                && next.is_some_and(|next| next.records != Records::LocalOnly);
+            if !member.hypothesis.has_sizes || is_between_listed {
                 continue;
             }
             losses.extend(self.gap_after(member, next, input)?);
@@ -153,8 +168,9 @@ impl Group<'_> {
         Ok(losses)
     }
 
-    /// A hole at the start of the file has taken the first record. A member that starts a sector
-    /// is rather the first of an archive on a disk.
+    /// The bytes before the first member, if the file starts with a hole that may have taken a
+    /// record. They are no loss if that member starts a sector, as the first of an archive on a
+    /// disk does.
     fn gap_before(&self, input: &dyn Input) -> Result<Option<Loss>> {
         let first = self.members.first().map_or(0, |first| first.at);
         let is_loss = self.opens_input
@@ -167,6 +183,8 @@ impl Group<'_> {
         Ok(is_loss.then(|| gap(input, 0..first)))
     }
 
+    /// The bytes between `member` and the `next`, if another could have been there. After the last
+    /// member, they are a header that is cut off or a hole.
     fn gap_after(
         &self,
         member: &FoundMember,
@@ -180,12 +198,10 @@ impl Group<'_> {
             true => descriptor::LONGEST as u64,
             false => 0,
         };
-        // Damaged data may have grown.
-        let slack = if is_sound {
-            trailer
-        } else {
-            trailer + member.hypothesis.entry.compressed_size() / 8
-        };
+        // Damaged data may have grown, as by added CRs. An eighth is a judgement: with more, a
+        // small lost member goes unreported, and with less, growth is reported as one.
+        let growth = if is_sound { 0 } else { member.hypothesis.entry.compressed_size() / 8 };
+        let slack = trailer + growth;
         let until = match next {
             Some(next) => next.at,
             None if source.has(end, LocalRecord::SIGNATURE)? && source.length() - end < SECTOR => {
@@ -202,8 +218,10 @@ impl Group<'_> {
         Ok(could_hold_member.then(|| gap(input, end..until)))
     }
 
-    /// The end of a hole that has taken the record after the last member, which ends at `end`,
-    /// unless that record can have been the directory's first.
+    /// The end of a hole just after the last member, which ends at `end` or up to `slack` later.
+    /// `None` unless the hole took more than a directory: a local header leads into it, or a sector
+    /// or more of the file follows it, or it is longer than the directory of these members can have
+    /// been.
     fn hole_over_members(&self, end: u64, slack: u64, input: &dyn Input) -> Result<Option<u64>> {
         let source = input.source();
         let mut is_member_next = false;

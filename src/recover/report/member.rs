@@ -1,4 +1,5 @@
-//! What recovery made of one member.
+//! What recovery made of one member: the public [`Member`], and the `Assessor` that works out its
+//! condition once no more can be repaired.
 
 use std::fmt;
 use std::io::Write;
@@ -9,7 +10,6 @@ use super::change::{GaveUp, Part, Repair};
 use super::partial::{Knowledge, PartialContent};
 use super::patch::Patch;
 use crate::error::{Error, ErrorKind, LossyTransfer, Result};
-
 use crate::format::entry::Entry;
 use crate::limits::{Exceeded, Limit};
 use crate::note::Note;
@@ -110,6 +110,8 @@ pub struct Member {
 pub(super) struct Assessor<'a> {
     pub input: &'a Arc<dyn Input>,
     pub options: &'a ReadOptions,
+    /// A transfer that has thrown bytes of the input away, and so is every damaged member's
+    /// problem.
     pub lossy_transfer: Option<LossyTransfer>,
     /// Whether the input is a view that no CRC has confirmed, so that any byte of it may be wrong.
     pub is_guessed: bool,
@@ -118,7 +120,8 @@ pub(super) struct Assessor<'a> {
 }
 
 impl Assessor<'_> {
-    /// Unless `is_base_sure`, the place that a central record gives is only an estimate.
+    /// The report on `found`. `is_base_sure` tells whether it is known where its archive starts. If
+    /// not, a member with only a central record has an estimated place, and so no known bytes.
     pub fn assess(&mut self, found: FoundMember, is_base_sure: bool) -> Result<Member> {
         let (entry, start) = (found.hypothesis.stated_entry(), &found.hypothesis.start);
         let end =
@@ -170,6 +173,8 @@ impl Assessor<'_> {
         Ok(member)
     }
 
+    /// Marks `member` as sound: repaired if a strategy or the input's view has changed any of it,
+    /// and otherwise intact.
     fn approve(&self, member: &mut Member, found: &FoundMember) {
         let Hypothesis { start, changes, .. } = &found.hypothesis;
         let undone = [(found.at..*start, Part::LocalHeader), (*start..found.end, Part::Data)]
@@ -187,13 +192,15 @@ impl Assessor<'_> {
         member.knowledge.known.extend(Some(0..member.recovered).filter(|all| !all.is_empty()));
     }
 
+    /// Marks `member` as unverified, since its content would pass the output limit.
     fn refuse(&self, member: &mut Member) {
         let over = Exceeded(Limit::Output, self.options.limits.get(Limit::Output));
         member.condition = Condition::Unverified;
         member.problem = Some(Problem::Failed(over.into()));
     }
 
-    /// Decodes the data up to the next thing in the input, since that is another member's.
+    /// Finds how much of `member` decodes, and why no more does. Its data is taken to end at the
+    /// next thing in the input, since that is another member's.
     fn decode_as_it_lies(&self, member: &mut Member, found: &FoundMember) -> Result<()> {
         let hypothesis = &mut member.hypothesis;
         let in_input = found.end.saturating_sub(hypothesis.start);
@@ -263,6 +270,7 @@ impl Member {
         self.hypothesis.entry.set_encoding(encoding);
     }
 
+    /// Writes its content, or what there is of it if it is partial.
     pub(super) fn write_to(
         &self,
         input: &dyn Source,
@@ -379,7 +387,8 @@ impl Member {
     }
 }
 
-/// A copy of `kind`, if it kept the data from being looked at.
+/// A copy of `kind`, if it says nothing of the data itself: a missing password or decoder, or a
+/// limit.
 fn obstacle(kind: &ErrorKind) -> Option<ErrorKind> {
     Some(match *kind {
         ErrorKind::PasswordNeeded => ErrorKind::PasswordNeeded,

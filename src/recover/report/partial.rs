@@ -1,13 +1,19 @@
 //! The content of a member that has holes: what is known of it, and where that belongs.
+//!
+//! Bytes are *known* if they are right and at their true offsets, provided that the holes are the
+//! only damage. Content from between two holes is *unplaced*: it is right, but its offset is a
+//! guess.
 
 use std::io::{self, Write};
 use std::iter;
 use std::ops::Range;
 
+use rangemap::RangeSet;
+
 use crate::codec::Method;
 use crate::codec::decoder::MemoryLimit;
 use crate::codec::fault::Fault;
-use crate::codec::resync::{self, Bounds, Segment, Stretch};
+use crate::codec::resync::{self, Bounds, Segment, StreamPart};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limit;
 use crate::read::ReadOptions;
@@ -16,9 +22,12 @@ use crate::recover::input::holes::Holed;
 use crate::storage::extents::{Extent, Extents};
 use crate::storage::source::Source;
 
-/// The memory that reading around holes takes, for each byte of content.
+/// The memory that reading around holes takes for each byte of content: three bytes while it is
+/// decoded (see [`Bounds`]), and one to lay it out.
 const MEMORY_A_BYTE: u64 = 4;
-/// Decrypted bytes that decode this far without a fault show that the password is right.
+/// ZipCrypto's check byte passes one wrong password in 256. If this many decrypted bytes also
+/// decode without a fault, the password is taken to be right. The number is a judgement: a higher
+/// one is surer, and gives nothing for more members whose first hole comes early.
 const CONVINCING_LENGTH: u64 = 256;
 
 /// Which bytes of a partial member can be relied on.
@@ -32,6 +41,7 @@ pub(super) struct Knowledge {
     pub slack: u64,
 }
 
+/// What is written to a `.partial` file, and what can be said of it.
 pub(super) struct PartialContent {
     /// It ends with its last byte that is not unknown.
     content: Extents,
@@ -56,6 +66,7 @@ impl PartialContent {
         }
     }
 
+    /// Decodes the pieces between the holes.
     fn compressed(
         hypothesis: &Hypothesis,
         holed: &Holed,
@@ -71,19 +82,15 @@ impl PartialContent {
             return Ok(None);
         }
         for hole in holed.data.unknown().chain(iter::once(data.length()..data.length())) {
-            let is_estimate = holed.estimated.contains(&hole.start);
-            pieces.push((
-                data.bytes(done, (hole.start - done) as usize)?,
-                hole.end - hole.start,
-                is_estimate,
-            ));
+            let length =
+                Some(hole.end - hole.start).filter(|_| !holed.estimated.contains(&hole.start));
+            let after = (!hole.is_empty()).then_some(StreamPart::Hole(length));
+            pieces.push((data.bytes(done, (hole.start - done) as usize)?, after));
             done = hole.end;
         }
         let mut stream = Vec::new();
-        for (bytes, hole, is_estimate) in &pieces {
-            stream.extend((!bytes.is_empty()).then_some(Stretch::Known(bytes)));
-            stream
-                .extend((*hole > 0).then_some(Stretch::Hole(Some(*hole).filter(|_| !is_estimate))));
+        for (bytes, hole) in &pieces {
+            stream.extend(iter::once(StreamPart::Known(bytes)).chain(*hole));
         }
         let is_cancelled = &|| options.monitor.is_cancelled();
         let bounds = Bounds {
@@ -97,7 +104,9 @@ impl PartialContent {
         Ok(Some(Self::of_segments(segments, entry.size())))
     }
 
-    /// Each byte of a cipher's stream depends on those before it, so only the start can be had.
+    /// Decodes up to the first hole, as each byte of a cipher's stream depends on those before it.
+    /// With no CRC to confirm the password, that takes a decoder of ours which runs out of data
+    /// without a fault.
     fn encrypted(
         hypothesis: &Hypothesis,
         holed: &Holed,
@@ -112,14 +121,9 @@ impl PartialContent {
             (bytes.len() as u64 <= most).then_some(()).ok_or(io::ErrorKind::OutOfMemory.into())
         });
         options.monitor.check()?;
-        let ran_out = |error: Error| match error.kind() {
-            ErrorKind::WrongPasswordOrDamage(cause) => {
-                matches!(**cause, ErrorKind::Decode(stop) if stop.fault == Fault::Truncated)
-            }
-            _ => false,
-        };
         let is_ours = hypothesis.entry.method().decoder().resumable().is_some();
-        if !is_ours || length < CONVINCING_LENGTH || !result.is_err_and(ran_out) {
+        if !is_ours || length < CONVINCING_LENGTH || !result.is_err_and(|error| has_run_out(&error))
+        {
             return Ok(None);
         }
         let known = Vec::from_iter(Some(0..bytes.len() as u64).filter(|all| !all.is_empty()));
@@ -137,7 +141,8 @@ impl PartialContent {
             let gap_end = placed.and_then(|segment| segment.offset).unwrap_or(size);
             let filled: u64 = unplaced.iter().map(|segment| segment.bytes.len() as u64).sum();
             let free = gap_end.saturating_sub(content.length()).checked_sub(filled);
-            // Without a tail to bound it, the gap is only a claim.
+            // Without a tail, the gap follows only from the stated size, which may be huge. So no
+            // space is wider than the content that it sets apart.
             let spacing = free.map(|free| (free / (count as u64 + 1)).min(filled));
             for (segment, spacing) in unplaced.iter().zip(spacing.into_iter().cycle()) {
                 content.push(Extent::Unknown(spacing));
@@ -162,17 +167,11 @@ impl PartialContent {
         Self { content, knowledge }
     }
 
+    /// Stored data is its own content, so all that lies between the holes is right.
     fn stored(Holed { data, estimated }: &Holed) -> Self {
-        let (mut knowledge, mut done) = (Knowledge::default(), 0);
-        for hole in data.unknown().chain(iter::once(data.length()..data.length())) {
-            let list = if estimated.contains(&done) {
-                &mut knowledge.unplaced
-            } else {
-                &mut knowledge.known
-            };
-            list.extend(Some(done..hole.start).filter(|range| !range.is_empty()));
-            done = hole.end;
-        }
+        let (holes, whole) = (RangeSet::from_iter(data.unknown()), 0..data.length());
+        let (unplaced, known) = holes.gaps(&whole).partition(|it| estimated.contains(&it.start));
+        let knowledge = Knowledge { known, unplaced, slack: 0 };
         let end = knowledge.known.iter().chain(&knowledge.unplaced).map(|range| range.end).max();
         let content = data.within(0..end.unwrap_or(0)).map(|(_, extent)| extent).collect();
         Self { content, knowledge }
@@ -201,4 +200,10 @@ impl PartialContent {
         }
         Ok(())
     }
+}
+
+/// Whether an encrypted stream failed only because its data ended.
+fn has_run_out(error: &Error) -> bool {
+    let ErrorKind::WrongPasswordOrDamage(cause) = error.kind() else { return false };
+    matches!(**cause, ErrorKind::Decode(stop) if stop.fault == Fault::Truncated)
 }

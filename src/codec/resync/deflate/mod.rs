@@ -10,47 +10,55 @@
 //! 3. The fixed codes hold for longer than they could by chance.
 //! 4. A header is found, from which block follows block to the end of the piece.
 
-mod entry;
 mod fit;
+mod reentry;
 mod walk;
 
-use self::entry::Entry;
-use self::walk::{Outcome, Walk};
-use super::budget::Budget;
-use super::piece::{Piece, Position};
+use self::reentry::Resumed;
+use self::walk::{BlockWalk, WalkEnd};
+use super::budget::StepBudget;
+use super::piece::{Position, StreamPiece};
 use super::place::Expansion;
-use super::run::Run;
+use super::run::TokenRun;
 use crate::codec::tables::BlockKind;
 
 /// A match of 258 bytes can take two bits, and an empty block takes bits for nothing.
 pub(super) const EXPANSION: Expansion =
     Expansion { bytes_per_bit: 129, bits_per_byte: None, has_zeros_before_start: false };
 
-pub(super) fn read(pieces: &[Piece<'_>], budget: &mut Budget<'_>) -> Vec<Run> {
-    let mut reader = Reader::default();
+/// The runs of all pieces that can be read, as far as the budget goes.
+pub(super) fn read(pieces: &[StreamPiece<'_>], budget: &mut StepBudget<'_>) -> Vec<TokenRun> {
+    let mut reader = PieceReader::default();
     pieces.iter().enumerate().try_for_each(|(index, piece)| reader.read(index, piece, budget));
     reader.runs
 }
 
+/// What carries over from one piece to the next.
 #[derive(Default)]
-struct Reader {
-    runs: Vec<Run>,
+struct PieceReader {
+    runs: Vec<TokenRun>,
     /// The walk that the last hole stopped inside a block.
-    open: Option<Walk>,
-    /// The runs read with that block's codes, while those are not confirmed.
+    open: Option<BlockWalk>,
+    /// The indexes of the runs that were read with that block's codes, while those are not
+    /// confirmed.
     unconfirmed: Vec<usize>,
     /// The least misfit of those codes at any hole in the block.
     misfit: Option<u64>,
 }
 
-impl Reader {
-    /// `None` if the budget runs out.
-    fn read(&mut self, index: usize, piece: &Piece<'_>, budget: &mut Budget<'_>) -> Option<()> {
+impl PieceReader {
+    /// Reads the piece with this `index`, if there is a way into it. `None` if the budget runs out.
+    fn read(
+        &mut self,
+        index: usize,
+        piece: &StreamPiece<'_>,
+        budget: &mut StepBudget<'_>,
+    ) -> Option<()> {
         budget.step()?;
         let mut open = self.open.take();
         let mut walk = if piece.starts_stream() {
-            self.runs.push(Run::default());
-            Walk::default()
+            self.runs.push(TokenRun::default());
+            BlockWalk::default()
         } else if let Some(lost) = open.as_mut().and_then(|walk| skip_stored(walk, piece)) {
             self.runs.last_mut()?.push_lost(lost.into(), budget)?;
             open?
@@ -61,9 +69,9 @@ impl Reader {
         let run = self.runs.last_mut()?;
         run.end = Position { piece: index, bit: walk.cursor.bit };
         match walk.follow(piece, Some(run), budget)? {
-            Outcome::Ended => run.endings = vec![0],
-            Outcome::Open => self.open = walk.is_inside.then_some(walk),
-            Outcome::Refuted => run.is_doubtful = true,
+            WalkEnd::Ended => run.endings = vec![0],
+            WalkEnd::Open => self.open = walk.is_inside.then_some(walk),
+            WalkEnd::Refuted => run.is_doubtful = true,
         }
         Some(())
     }
@@ -71,20 +79,20 @@ impl Reader {
     /// Finds a way into `piece`, and adds an empty run for it.
     fn start_run(
         &mut self,
-        open: Option<Walk>,
+        open: Option<BlockWalk>,
         index: usize,
-        piece: &Piece<'_>,
-        budget: &mut Budget<'_>,
-    ) -> Option<Walk> {
+        piece: &StreamPiece<'_>,
+        budget: &mut StepBudget<'_>,
+    ) -> Option<BlockWalk> {
         let (mut unconfirmed, earlier) =
             (std::mem::take(&mut self.unconfirmed), self.misfit.take());
-        let resumed = open.and_then(|open| entry::resume(open, earlier, piece, budget));
+        let resumed = open.and_then(|open| reentry::resume(open, earlier, piece, budget));
         let (walk, is_doubtful) = match resumed {
-            Some(Entry::Confirmed(walk)) => {
+            Some(Resumed::Confirmed(walk)) => {
                 unconfirmed.into_iter().for_each(|run| self.runs[run].is_doubtful = false);
                 (walk, false)
             }
-            Some(Entry::Unconfirmed { walk, misfit }) => match entry::search(piece, budget) {
+            Some(Resumed::Unconfirmed { walk, misfit }) => match reentry::search(piece, budget) {
                 Some(found) => (found, false),
                 None => {
                     unconfirmed.push(self.runs.len());
@@ -93,11 +101,11 @@ impl Reader {
                 }
             },
             None => (
-                entry::assume_fixed(piece, budget).or_else(|| entry::search(piece, budget))?,
+                reentry::assume_fixed(piece, budget).or_else(|| reentry::search(piece, budget))?,
                 false,
             ),
         };
-        let mut run = Run::starting_at(Position { piece: index, bit: walk.cursor.bit });
+        let mut run = TokenRun::starting_at(Position { piece: index, bit: walk.cursor.bit });
         run.is_doubtful = is_doubtful;
         self.runs.push(run);
         Some(walk)
@@ -106,7 +114,7 @@ impl Reader {
 
 /// Moves `walk` over the hole before `piece`, if all of that lies in its stored block, and returns
 /// the hole's length. The last block ends with the stream, which tells even a length not given.
-fn skip_stored(walk: &mut Walk, piece: &Piece<'_>) -> Option<u16> {
+fn skip_stored(walk: &mut BlockWalk, piece: &StreamPiece<'_>) -> Option<u16> {
     let BlockKind::Stored(left) = &mut walk.block.kind else { return None };
     let lost = match piece.lost_before {
         Some(lost) => lost.try_into().ok()?,

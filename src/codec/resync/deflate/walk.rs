@@ -1,15 +1,16 @@
-//! Follows a Deflate stream through one piece, from block to block.
+//! A *walk* follows a Deflate stream through one piece, from block to block. It can be copied, to
+//! try where it leads before its tokens are kept.
 
-use super::fit::Counts;
-use crate::codec::resync::budget::Budget;
-use crate::codec::resync::piece::Piece;
-use crate::codec::resync::run::Run;
+use super::fit::Frequencies;
+use crate::codec::resync::budget::StepBudget;
+use crate::codec::resync::piece::StreamPiece;
+use crate::codec::resync::run::TokenRun;
 use crate::codec::tables::{Block, BlockKind};
 use crate::codec::token::{Cursor, Grammar, Stop, Token};
 
 /// How a walk through a piece came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Outcome {
+pub(super) enum WalkEnd {
     /// The last block ended just where the stream does.
     Ended,
     /// It came to the next hole.
@@ -19,65 +20,66 @@ pub(super) enum Outcome {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Walk {
+pub(super) struct BlockWalk {
     pub cursor: Cursor,
     pub block: Block,
     /// Whether the block's header has been read, and its end has not.
     pub is_inside: bool,
     /// The symbols of the block so far.
-    pub counts: Counts,
+    pub counts: Frequencies,
     /// How many stored and dynamic headers were read. Chance seldom makes one.
     pub checked_headers: usize,
 }
 
-impl Walk {
+impl BlockWalk {
     /// Goes on to the end of the piece, and adds to `run` if there is one. `None` if the budget
     /// runs out.
     pub fn follow(
         &mut self,
-        piece: &Piece<'_>,
-        mut run: Option<&mut Run>,
-        budget: &mut Budget<'_>,
-    ) -> Option<Outcome> {
+        piece: &StreamPiece<'_>,
+        mut run: Option<&mut TokenRun>,
+        budget: &mut StepBudget<'_>,
+    ) -> Option<WalkEnd> {
         loop {
-            let stop = match self.enter(piece) {
-                Ok(()) => self.read_block(piece, run.as_deref_mut(), budget)?,
-                Err(stop) => stop,
-            };
+            let stop = self.read_block(piece, run.as_deref_mut(), budget)?;
             if let Some(outcome) = self.outcome(stop, piece) {
                 return Some(outcome);
             }
         }
     }
 
-    /// What `stop` means, unless another block follows.
-    pub fn outcome(&self, stop: Stop, piece: &Piece<'_>) -> Option<Outcome> {
+    /// How the walk has come out, given why its block stopped. `None` if another block follows.
+    pub fn outcome(&self, stop: Stop, piece: &StreamPiece<'_>) -> Option<WalkEnd> {
         match stop {
             Stop::EndMarker if !self.block.is_last => None,
-            Stop::EndMarker if piece.can_end_at(self.cursor.bit) => Some(Outcome::Ended),
-            Stop::Starved if !piece.ends_stream => Some(Outcome::Open),
-            _ => Some(Outcome::Refuted),
+            Stop::EndMarker if piece.can_end_at(self.cursor.bit) => Some(WalkEnd::Ended),
+            Stop::Starved if !piece.ends_stream => Some(WalkEnd::Open),
+            _ => Some(WalkEnd::Refuted),
         }
     }
 
     /// Reads the next header, unless the walk is inside a block.
-    pub fn enter(&mut self, piece: &Piece<'_>) -> Result<(), Stop> {
+    pub fn enter(&mut self, piece: &StreamPiece<'_>) -> Result<(), Stop> {
         if !self.is_inside {
             self.cursor.read(&piece.bytes, |input| self.block.read_header(input))?;
             self.is_inside = true;
             self.checked_headers += usize::from(self.block.kind != BlockKind::Fixed);
-            self.counts = Counts::default();
+            self.counts = Frequencies::default();
         }
         Ok(())
     }
 
-    /// Reads to the end of the block, or as far as it can.
+    /// Reads to the end of the block that it is in or before, and tells why it stopped. `None` if
+    /// the budget runs out.
     pub fn read_block(
         &mut self,
-        piece: &Piece<'_>,
-        mut run: Option<&mut Run>,
-        budget: &mut Budget<'_>,
+        piece: &StreamPiece<'_>,
+        mut run: Option<&mut TokenRun>,
+        budget: &mut StepBudget<'_>,
     ) -> Option<Stop> {
+        if let Err(stop) = self.enter(piece) {
+            return Some(stop);
+        }
         loop {
             budget.step()?;
             match (self.read_token(piece), &mut run) {
@@ -96,7 +98,7 @@ impl Walk {
 
     /// Each byte of a stored block counts as a literal.
     #[inline]
-    fn read_token(&mut self, piece: &Piece<'_>) -> Result<Token, Stop> {
+    fn read_token(&mut self, piece: &StreamPiece<'_>) -> Result<Token, Stop> {
         let BlockKind::Stored(left) = &mut self.block.kind else {
             let token = self.block.codes().token_at(&piece.bytes, &mut self.cursor)?;
             self.counts.add(token);

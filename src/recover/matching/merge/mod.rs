@@ -1,8 +1,17 @@
 //! Puts a member's data together from the pieces that several files have of it.
 //!
-//! Where pieces differ, each has its *version* of that stretch. A `plan` lists the choices of
-//! versions from the likeliest on, for the CRC to judge. `vote` makes plans from pieces that are in
-//! their places, and `align` from two that have shifted against each other.
+//! | Noun | Meaning |
+//! |---|---|
+//! | Piece | What one file has of the data |
+//! | Filler | Bytes of a piece that lie in a hole, or look as if they did |
+//! | Dispute | A stretch of the data in which pieces differ |
+//! | Version | What one or more pieces have for a stretch |
+//! | Doubt | A score of how much speaks against a version. It only sets the order of trial |
+//! | Plan | The data as a row of stretches, each with its versions |
+//! | Assembly | The data with one version chosen for each stretch: a candidate for the CRC |
+//!
+//! `vote` makes plans from pieces that are in their places, and `align` from two that have shifted
+//! against each other.
 
 mod align;
 mod piece;
@@ -18,46 +27,48 @@ use crate::recover::report::change::{Change, Damage, Part};
 use crate::recover::report::patch::Patch;
 use crate::storage::extents::{Extent, Extents};
 use crate::storage::source::Source;
-pub(super) use piece::{Piece, Trust};
-use plan::{Plan, Slice};
-use vote::Comparison;
+pub(super) use piece::{DataPiece, Trust};
+use plan::MergePlan;
+use vote::PieceComparison;
 
-/// The most pieces that are aligned, each with every other.
+/// The most pieces that are aligned, each with every other. Each of the up to 15 pairs takes a pass
+/// over the data, and adds its own candidates.
 const MOST_ALIGNED: usize = 6;
 
+/// All the pieces of one member's data.
 pub(in crate::recover) struct Merge {
-    /// That of the whole data.
+    /// The stated length of the whole data.
     length: usize,
     /// The pieces that are in their places. The input's come first.
-    placed: Vec<Piece>,
+    placed: Vec<DataPiece>,
     /// Those that start with the data, but have lost or gained bytes somewhere.
-    unaligned: Vec<Piece>,
+    unaligned: Vec<DataPiece>,
 }
 
 /// A stretch that no piece has.
-pub(super) struct Gap {
+pub(super) struct DataGap {
     pub range: Range<usize>,
     /// The bytes just before it and just after, each with their place in the data.
     pub borders: Vec<(usize, Vec<u8>)>,
 }
 
 /// One stretch of an assembly.
-enum Stretch<'a> {
+enum Portion<'a> {
     /// Some of the bytes of a piece.
-    Of(&'a Piece, Range<usize>),
+    Of(&'a DataPiece, Range<usize>),
     Unknown(usize),
 }
 
 /// One way to put the data together.
 pub(in crate::recover) struct Assembly<'a> {
     merge: &'a Merge,
-    stretches: Vec<Stretch<'a>>,
+    stretches: Vec<Portion<'a>>,
 }
 
 /// The plans, each with the pieces that its slices refer to.
 pub(in crate::recover) struct Choices<'a> {
     merge: &'a Merge,
-    plans: Vec<(Plan, Vec<&'a Piece>)>,
+    plans: Vec<(MergePlan, Vec<&'a DataPiece>)>,
 }
 
 impl Merge {
@@ -65,16 +76,18 @@ impl Merge {
         Self { length, placed: Vec::new(), unaligned: Vec::new() }
     }
 
-    pub(super) fn add(&mut self, piece: Piece) {
+    /// Adds a piece that is in its place, unless it repeats another.
+    pub(super) fn add(&mut self, piece: DataPiece) {
         let is_new = !self.placed.iter().any(|known| known.repeats(&piece));
         self.placed.extend(is_new.then_some(piece));
     }
 
-    pub(super) fn add_unaligned(&mut self, piece: Piece) {
+    pub(super) fn add_unaligned(&mut self, piece: DataPiece) {
         let is_new = !self.unaligned.iter().any(|known| known.repeats(&piece));
         self.unaligned.extend(is_new.then_some(piece));
     }
 
+    /// The number of pieces that are in their places.
     pub(super) fn count(&self) -> usize {
         self.placed.len()
     }
@@ -84,30 +97,33 @@ impl Merge {
         self.placed.iter().chain(&self.unaligned).any(|piece| piece.file.is_some())
     }
 
-    /// With borders of `width`, where the pieces beside them are that long.
-    pub(super) fn gaps(&self, width: usize) -> Vec<Gap> {
-        let border = |range: Range<usize>| {
-            let has = |piece: &&Piece| piece.start <= range.start && range.end <= piece.range().end;
-            let bytes =
-                self.placed.iter().filter(has).find(|it| !it.is_filler(range.start))?.part(&range);
-            Some((range.start, bytes.to_vec()))
-        };
-        let gap = |range: Range<usize>| {
-            let before = range.start.checked_sub(width).map(|start| start..range.start);
-            let sides = before.into_iter().chain(Some(range.end..range.end.saturating_add(width)));
-            Gap { borders: sides.filter_map(border).collect(), range }
-        };
-        Comparison::new(&self.placed, self.length).gaps().map(gap).collect()
+    /// The gaps, with borders of `width` bytes where the pieces beside them are that long.
+    pub(super) fn gaps(&self, width: usize) -> Vec<DataGap> {
+        let gaps =
+            PieceComparison::new(&self.placed, self.length).gaps().into_iter().map(|range| {
+                let before = range.start.checked_sub(width).map(|start| start..range.start);
+                let sides =
+                    before.into_iter().chain(Some(range.end..range.end.saturating_add(width)));
+                let borders =
+                    sides.filter_map(|side| Some((side.start, self.bytes_at(&side)?.to_vec())));
+                DataGap { borders: borders.collect(), range }
+            });
+        gaps.collect()
     }
 
+    /// `range` of the data, from the first piece that has all of it and no filler at its start.
+    fn bytes_at(&self, range: &Range<usize>) -> Option<&[u8]> {
+        let mut whole =
+            self.placed.iter().filter(|it| it.start <= range.start && range.end <= it.range().end);
+        Some(whole.find(|piece| !piece.is_filler(range.start))?.part(range))
+    }
+
+    /// The plans: one or two by vote, and one for each pair of pieces that can be aligned.
     pub fn choices(&self) -> Choices<'_> {
-        // Bad sectors of two copies may be neighbours, and so look like one dispute.
-        let phase = |piece: &Piece| {
-            (piece.start as u64 + SECTOR - piece.input.file_offset(piece.position) % SECTOR)
-                % SECTOR
-        };
-        let phases = Vec::from_iter(self.placed.iter().map(phase));
-        let comparison = Comparison::new(&self.placed, self.length);
+        // Bad sectors of two copies may be neighbours, and so look like one dispute. A second plan
+        // therefore cuts each dispute wherever a sector of any copy starts.
+        let phases = Vec::from_iter(self.placed.iter().map(DataPiece::sector_phase));
+        let comparison = PieceComparison::new(&self.placed, self.length);
         let by_sector = comparison.plan(|at| phases.contains(&(at as u64 % SECTOR)));
         let mut voted = Vec::from_iter(comparison.plan(|_| false).into_iter().chain(by_sector));
         voted.dedup_by_key(|plan| plan.dispute_count());
@@ -128,17 +144,18 @@ impl Merge {
     /// it, or where they disagree and there is no majority. `None` if the copies add nothing.
     pub fn consensus(&mut self) -> Option<Assembly<'_>> {
         let own = self.placed.first().filter(|piece| piece.file.is_none()).cloned();
-        let contradicts_input =
-            |piece: &Piece| own.as_ref().is_some_and(|it| it.contradicts(piece));
-        self.placed.retain(|piece| piece.trust == Trust::Full && !contradicts_input(piece));
+        self.placed.retain(|piece| {
+            piece.trust == Trust::Full && !own.as_ref().is_some_and(|own| own.contradicts(piece))
+        });
         self.placed.iter().find(|piece| piece.file.is_some())?;
         let mut stretches = Vec::new();
-        for (range, slices) in Comparison::new(&self.placed, self.length).consensus() {
-            let known = |slice: Slice| Stretch::Of(&self.placed[slice.piece], slice.range);
-            match slices {
-                Some(slices) => stretches.extend(slices.into_iter().map(known)),
-                None => stretches.push(Stretch::Unknown(range.len())),
-            }
+        for (range, slices) in PieceComparison::new(&self.placed, self.length).consensus() {
+            let Some(slices) = slices else {
+                stretches.push(Portion::Unknown(range.len()));
+                continue;
+            };
+            stretches
+                .extend(slices.into_iter().map(|it| Portion::Of(&self.placed[it.piece], it.range)));
         }
         Some(Assembly { merge: self, stretches })
     }
@@ -159,7 +176,7 @@ impl<'a> Choices<'a> {
             {
                 plan.each_choice(doubt, &mut |slices| {
                     let stretches =
-                        slices.map(|it| Stretch::Of(pieces[it.piece], it.range.clone()));
+                        slices.map(|it| Portion::Of(pieces[it.piece], it.range.clone()));
                     visit(Assembly { merge: self.merge, stretches: stretches.collect() })
                 })?;
             }
@@ -176,11 +193,11 @@ impl Assembly<'_> {
 
     /// The data as it is held in memory, for a quick check.
     pub fn in_memory(&self) -> Extents {
-        let extent = |stretch: &Stretch<'_>| match stretch {
-            Stretch::Of(piece, range) => Extent::Literal(Arc::clone(&piece.bytes), range.clone()),
-            Stretch::Unknown(length) => Extent::Unknown(*length as u64),
-        };
-        self.stretches.iter().map(extent).collect()
+        let extents = self.stretches.iter().map(|stretch| match stretch {
+            Portion::Of(piece, range) => Extent::Literal(Arc::clone(&piece.bytes), range.clone()),
+            Portion::Unknown(length) => Extent::Unknown(*length as u64),
+        });
+        extents.collect()
     }
 
     /// `wanted` with this data, read from where it lies so that it holds no memory.
@@ -189,8 +206,8 @@ impl Assembly<'_> {
         for stretch in &self.stretches {
             let at = data.length();
             let (piece, range) = match stretch {
-                Stretch::Of(piece, range) => (piece, range),
-                Stretch::Unknown(length) => {
+                Portion::Of(piece, range) => (piece, range),
+                Portion::Unknown(length) => {
                     data.push(Extent::Unknown(*length as u64));
                     continue;
                 }
@@ -210,20 +227,18 @@ impl Assembly<'_> {
                 (None, _) => {}
             }
         }
-        let change = self.merge.change(&patches, wanted.start);
+        let change = self.change(&patches, wanted.start);
         Hypothesis { patches, ..wanted.with_data(data, change) }
     }
-}
-
-impl Merge {
     /// The damage that `patches` undo in data that starts at `start`.
     fn change(&self, patches: &[Patch], start: u64) -> Option<Change> {
-        let own = self.unaligned.iter().chain(&self.placed).find(|piece| piece.file.is_none());
+        let Merge { length, placed, unaligned } = self.merge;
+        let own = unaligned.iter().chain(placed).find(|piece| piece.file.is_none());
         let own_length = own.map_or(0, |piece| piece.bytes.len());
         let taken: u64 = patches.iter().map(|patch| patch.range.end - patch.range.start).sum();
         let (damage, count) = match taken {
-            _ if own_length < self.length => (Damage::MissingBytes, taken),
-            0 => (Damage::AddedByte, (own_length - self.length) as u64),
+            _ if own_length < *length => (Damage::MissingBytes, taken),
+            0 => (Damage::AddedByte, (own_length - length) as u64),
             _ => (Damage::WrongBytes, taken),
         };
         let offset = start.saturating_add(patches.first()?.range.start);

@@ -4,10 +4,13 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::error::Result;
-use crate::recover::input::{Input, holes};
+use rangemap::RangeMap;
 
-/// A run of one byte this long at the end of a file is taken for padding.
+use crate::error::Result;
+use crate::recover::input::{Input, SECTOR, holes};
+
+/// A run of one byte this long at the end of a file is taken for padding, such as a transfer adds
+/// to its last block. Compressed data ends so by chance once in 16 million times.
 const SHORTEST_PADDING: usize = 4;
 
 /// How sure it is that a piece's bytes are the member's, and in their right places.
@@ -15,6 +18,7 @@ const SHORTEST_PADDING: usize = 4;
 pub(in crate::recover::matching) enum Trust {
     /// Records or the file's own ends bound it on both sides.
     Full,
+    /// Its place is a guess, so it serves candidates but gives no known bytes to a partial member.
     OnlyWithCrc,
 }
 
@@ -24,8 +28,9 @@ impl Trust {
     }
 }
 
+/// A stretch of the member's data, as one file has it, in memory.
 #[derive(Clone)]
-pub(in crate::recover::matching) struct Piece {
+pub(in crate::recover::matching) struct DataPiece {
     pub(super) input: Arc<dyn Input>,
     /// The copy that it is from. `None` for the input.
     pub(super) file: Option<PathBuf>,
@@ -34,12 +39,13 @@ pub(in crate::recover::matching) struct Piece {
     /// Where it starts in the member's data. Ranges count in that too.
     pub(super) start: usize,
     pub(super) bytes: Arc<[u8]>,
-    /// Its holes, and the runs that look like some, in order and not overlapping.
-    pub(super) fillers: Vec<Range<usize>>,
+    /// Its holes, and the runs that look like some. Each has a number of its own, which keeps
+    /// neighbours apart: either of them may be the true content.
+    pub(super) fillers: RangeMap<usize, usize>,
     pub(super) trust: Trust,
 }
 
-impl Piece {
+impl DataPiece {
     /// `range` of `input`, which is the member's data from `start` on.
     pub fn load(
         input: &Arc<dyn Input>,
@@ -58,25 +64,27 @@ impl Piece {
         }
         let in_data = |at: u64| start + (at.clamp(range.start, end) - range.start) as usize;
         fillers.sort_by_key(|filler| filler.start);
-        let mut done = 0;
-        let fillers = fillers.iter().map(|filler| {
-            let start = in_data(filler.start).max(done);
-            done = in_data(filler.end).max(start);
-            start..done
-        });
+        // Where two overlap, the one that starts first is inserted last, and so keeps its extent.
+        let fillers = fillers.iter().rev().map(|it| in_data(it.start)..in_data(it.end));
         Ok(Self {
             input: Arc::clone(input),
             file: file.map(Path::to_path_buf),
             position: range.start,
             start,
             bytes: bytes.into(),
-            fillers: fillers.filter(|filler| !filler.is_empty()).collect(),
+            fillers: fillers.filter(|filler| !filler.is_empty()).zip(0..).collect(),
             trust,
         })
     }
 
+    /// The part of the data that it covers.
     pub(super) fn range(&self) -> Range<usize> {
         self.start..self.start + self.bytes.len()
+    }
+
+    /// The first place in the data at which a sector of its file would start.
+    pub(super) fn sector_phase(&self) -> u64 {
+        (self.start as u64 + SECTOR - self.input.file_offset(self.position) % SECTOR) % SECTOR
     }
 
     /// Where `range` of the data, which it covers, lies in its bytes.
@@ -84,13 +92,13 @@ impl Piece {
         range.start - self.start..range.end - self.start
     }
 
+    /// Its bytes for `range` of the data, which it covers.
     pub(super) fn part(&self, range: &Range<usize>) -> &[u8] {
         &self.bytes[self.inner(range)]
     }
 
     pub(super) fn is_filler(&self, at: usize) -> bool {
-        let next = self.fillers.partition_point(|filler| filler.end <= at);
-        self.fillers.get(next).is_some_and(|filler| filler.contains(&at))
+        self.fillers.contains_key(&at)
     }
 
     /// Whether `other` has the same bytes in the same place, and so is no second witness.
@@ -98,7 +106,8 @@ impl Piece {
         self.start == other.start && self.bytes == other.bytes
     }
 
-    /// Whether the two differ in most of what both cover, as two encoders' streams would.
+    /// Whether the two differ in most of what both cover, as two encoders' streams would. Fillers
+    /// are left out of the count.
     pub(super) fn contradicts(&self, other: &Self) -> bool {
         let both = self.start.max(other.start)..self.range().end.min(other.range().end);
         if both.is_empty() {
@@ -106,9 +115,9 @@ impl Piece {
         }
         let differing =
             self.part(&both).iter().zip(other.part(&both)).filter(|(a, b)| a != b).count();
-        let overlap =
-            |it: &Range<usize>| it.end.min(both.end).saturating_sub(it.start.max(both.start));
-        let filled: usize = self.fillers.iter().chain(&other.fillers).map(overlap).sum();
+        let fillers = self.fillers.overlapping(&both).chain(other.fillers.overlapping(&both));
+        let filled: usize =
+            fillers.map(|(it, _)| it.end.min(both.end) - it.start.max(both.start)).sum();
         2 * differing.saturating_sub(filled) > both.len().saturating_sub(filled)
     }
 }

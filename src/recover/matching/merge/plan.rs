@@ -12,32 +12,33 @@ pub(super) struct Slice {
 
 /// What one or more copies have for a stretch.
 #[derive(Clone, Debug)]
-pub(super) struct Version {
+pub(super) struct StretchVersion {
     pub slices: Vec<Slice>,
     /// How much speaks against it.
     pub doubt: u32,
 }
 
-impl Version {
+impl StretchVersion {
+    /// The version that is `range` of the bytes of one piece.
     pub fn of(piece: usize, range: Range<usize>, doubt: u32) -> Self {
         Self { slices: vec![Slice { piece, range }], doubt }
     }
 }
 
 /// A member's data as a row of stretches, each in one version or several.
-#[derive(Default)]
-pub(super) struct Plan {
-    /// The versions of each, the likeliest first. Its doubt is 0, and that of any other is more.
-    stretches: Vec<Vec<Version>>,
+pub(super) struct MergePlan {
+    /// The versions of each stretch, the likeliest first. That one's doubt is 0, and any other's is
+    /// more.
+    stretches: Vec<Vec<StretchVersion>>,
     /// The indexes of the stretches with several versions, the closest calls first.
     disputes: Vec<usize>,
 }
 
 type Visit<'a, T> = &'a mut dyn FnMut(&mut dyn Iterator<Item = &Slice>) -> ControlFlow<T>;
 
-impl Plan {
+impl MergePlan {
     /// Each stretch has at least one version. Of two with equal doubts, the earlier is preferred.
-    pub fn new(mut stretches: Vec<Vec<Version>>) -> Self {
+    pub fn new(mut stretches: Vec<Vec<StretchVersion>>) -> Self {
         for versions in &mut stretches {
             versions.sort_by_key(|version| version.doubt);
             let least = std::mem::take(&mut versions[0].doubt);
@@ -64,7 +65,8 @@ impl Plan {
         self.extend_choice(&mut vec![0; self.stretches.len()], &self.disputes, doubt, visit)
     }
 
-    /// Spends `doubt` on `disputes`, for which `chosen` still has the likeliest versions.
+    /// Visits each way to add exactly `doubt` to `chosen`, the index of a version for each stretch,
+    /// by taking less likely versions for some of the `disputes`.
     fn extend_choice<T>(
         &self,
         chosen: &mut [usize],
@@ -100,10 +102,10 @@ mod tests {
     fn every_choice_comes_once_and_the_likelier_first() {
         let stretch = |doubts: &[u32]| {
             Vec::from_iter(
-                doubts.iter().enumerate().map(|(it, doubt)| Version::of(it, 0..1, *doubt)),
+                doubts.iter().enumerate().map(|(it, doubt)| StretchVersion::of(it, 0..1, *doubt)),
             )
         };
-        let plan = Plan::new(vec![stretch(&[9, 4, 12]), stretch(&[7]), stretch(&[2, 2])]);
+        let plan = MergePlan::new(vec![stretch(&[9, 4, 12]), stretch(&[7]), stretch(&[2, 2])]);
         let mut seen = Vec::new();
         for doubt in 0..=plan.greatest_doubt() {
             let _ = plan.each_choice::<()>(doubt, &mut |slices| {

@@ -1,42 +1,54 @@
 //! Compares pieces whose places in a member's data are known, byte for byte.
+//!
+//! The data is divided into *cells*, and the pieces that cover a cell are its *witnesses*. One is
+//! *credible* unless it has a filler there, and each that is has a vote. Between versions with
+//! equal votes, the one whose bytes are more like the rest of the data is tried first.
 
 use std::ops::Range;
 
-use super::Piece;
-use super::plan::{Plan, Slice, Version};
+use rangemap::RangeSet;
 
-/// A filler is doubted more than anything else, and each missing vote more than odd bytes can be.
-pub(super) const FILLER_DOUBT: u32 = 24;
+use super::DataPiece;
+use super::plan::{MergePlan, Slice, StretchVersion};
+
+/// The doubt for each credible witness that has other bytes. It is the scale for the other doubts,
+/// whose sizes are a judgement: they set the order of the candidates, and rule none out.
 const VOTE_DOUBT: u32 = 8;
-/// A version gets one doubt for each such number of bits by which its bytes are the more surprising.
+/// The doubt for being a filler, which counts as three votes against.
+pub(super) const FILLER_DOUBT: u32 = 3 * VOTE_DOUBT;
+/// Noise has byte values that are rare in the rest of the data, so it would take more bits in a
+/// code made for that. A version gets one doubt for every so many bits that it takes beyond the
+/// likeliest version's, but always less than for a vote.
 const BITS_A_DOUBT: f64 = 4.0;
 /// Wrong bytes agree with right ones by chance, but hardly for longer than this.
 const LONGEST_CHANCE: usize = 16;
-/// A shorter run of one byte is content, even where another copy has a filler of that byte.
+/// The smallest sector of any floppy. Less than this of anything is not a lost sector.
 const SMALLEST_SECTOR: usize = 128;
 
 /// A stretch of the data that the same pieces cover, and in which they agree or keep differing.
-struct Cell {
+struct VoteCell {
     range: Range<usize>,
     /// The indexes of those pieces.
     witnesses: Vec<usize>,
     is_disputed: bool,
 }
 
-pub(super) struct Comparison<'a> {
-    pieces: &'a [Piece],
-    cells: Vec<Cell>,
-    /// How surprising each byte value is, in bits, going by the bytes that are not in dispute.
+/// The pieces of one member's data, and the cells into which they divide it.
+pub(super) struct PieceComparison<'a> {
+    pieces: &'a [DataPiece],
+    cells: Vec<VoteCell>,
+    /// The bits that each byte value takes in the best code for the bytes that are not in dispute.
     surprise: [f64; 256],
 }
 
-impl<'a> Comparison<'a> {
+impl<'a> PieceComparison<'a> {
     /// The pieces lie within data of `length`. The earlier of two is preferred.
-    pub fn new(pieces: &'a [Piece], length: usize) -> Self {
-        let ranges =
-            pieces.iter().flat_map(|piece| piece.fillers.iter().cloned().chain([piece.range()]));
+    pub fn new(pieces: &'a [DataPiece], length: usize) -> Self {
+        let ranges = pieces
+            .iter()
+            .flat_map(|it| it.fillers.iter().map(|(range, _)| range.clone()).chain([it.range()]));
         let mut edges = Vec::from_iter(ranges.flat_map(|it| [it.start, it.end]).chain([0, length]));
-        edges.sort();
+        edges.sort_unstable();
         edges.dedup();
         let mut comparison = Self { pieces, cells: Vec::new(), surprise: [0.0; 256] };
         edges.windows(2).for_each(|pair| comparison.add_cells(pair[0]..pair[1]));
@@ -51,15 +63,17 @@ impl<'a> Comparison<'a> {
         Self { surprise: counts.map(|count| (total / count as f64).log2()), ..comparison }
     }
 
-    /// No piece starts or ends within `range`.
+    /// Divides `range`, within which no piece or filler starts or ends, into cells.
     fn add_cells(&mut self, range: Range<usize>) {
-        let covers = |index: &usize| self.pieces[*index].range().contains(&range.start);
-        let witnesses = Vec::from_iter((0..self.pieces.len()).filter(covers));
+        let witnesses = Vec::from_iter(
+            (0..self.pieces.len()).filter(|it| self.pieces[*it].range().contains(&range.start)),
+        );
         let parts = Vec::from_iter(witnesses.iter().map(|index| self.pieces[*index].part(&range)));
         let differs = |at: &usize| parts.windows(2).any(|pair| pair[0][*at] != pair[1][*at]);
         let mut disputes: Vec<Range<usize>> = Vec::new();
         for at in (0..range.len()).filter(differs).map(|at| range.start + at) {
             match disputes.last_mut() {
+                // A dispute goes on over a few equal bytes, but two lone wrong bytes stay apart.
                 Some(last) if at - last.end <= LONGEST_CHANCE.min(last.len() / 2) => {
                     last.end = at + 1
                 }
@@ -71,44 +85,42 @@ impl<'a> Comparison<'a> {
             let agreed = std::mem::replace(&mut done, dispute.end)..dispute.start;
             for (range, is_disputed) in [(agreed, false), (dispute, true)] {
                 if !range.is_empty() {
-                    self.cells.push(Cell { range, witnesses: witnesses.clone(), is_disputed });
+                    self.cells.push(VoteCell { range, witnesses: witnesses.clone(), is_disputed });
                 }
             }
         }
     }
 
-    /// The witnesses that have something else than a filler there.
-    fn credible(&self, cell: &Cell) -> Vec<usize> {
-        let pieces = || cell.witnesses.iter().map(|index| &self.pieces[*index]);
-        let fillers = Vec::from_iter(pieces().filter(|piece| piece.is_filler(cell.range.start)));
-        // A mapfile may tell of noise in the input that a copy of the image has too.
-        let is_credible = |index: &usize| {
+    /// The witnesses of `cell` that have neither a filler there nor the echo of one.
+    fn credible(&self, cell: &VoteCell) -> Vec<usize> {
+        let pieces = cell.witnesses.iter().map(|index| &self.pieces[*index]);
+        let fillers = pieces.filter(|piece| piece.is_filler(cell.range.start));
+        let fillers = Vec::from_iter(fillers.map(|piece| piece.part(&cell.range)));
+        let credible = cell.witnesses.iter().copied().filter(|index| {
             let piece = &self.pieces[*index];
-            let part = piece.part(&cell.range);
-            let is_run = part.len() < SMALLEST_SECTOR && part.iter().all(|byte| *byte == part[0]);
-            let is_echo = |filler: &&Piece| filler.part(&cell.range) == part;
-            !piece.is_filler(cell.range.start)
-                && (part.len() <= LONGEST_CHANCE || is_run || !fillers.iter().any(is_echo))
-        };
-        cell.witnesses.iter().copied().filter(is_credible).collect()
+            !piece.is_filler(cell.range.start) && !is_echo(piece.part(&cell.range), &fillers)
+        });
+        credible.collect()
     }
 
-    /// The stretches in which no piece has anything but a filler.
-    pub fn gaps(&self) -> impl Iterator<Item = Range<usize>> {
-        let is_gap = |cell: &Cell| self.credible(cell).is_empty();
-        let runs = self.cells.chunk_by(move |a, b| is_gap(a) && is_gap(b));
-        runs.filter(move |run| is_gap(&run[0]))
-            .map(|run| run[0].range.start..run[run.len() - 1].range.end)
+    /// The stretches that have no credible witness.
+    pub fn gaps(&self) -> RangeSet<usize> {
+        let gaps = self.cells.iter().filter(|cell| self.credible(cell).is_empty());
+        gaps.map(|cell| cell.range.clone()).collect()
     }
 
-    /// The choices, with each dispute also cut wherever `is_cut`. `None` if some
-    /// bytes are in no piece.
-    pub fn plan(&self, is_cut: impl Fn(usize) -> bool) -> Option<Plan> {
+    /// The plan for these cells, with each dispute also cut at the places for which `is_cut` holds.
+    /// `None` if some bytes are in no piece.
+    pub fn plan(&self, is_cut: impl Fn(usize) -> bool) -> Option<MergePlan> {
         let mut stretches = Vec::new();
         for cell in &self.cells {
             let first = *cell.witnesses.first()?;
             if !cell.is_disputed {
-                stretches.push(vec![Version::of(first, self.pieces[first].inner(&cell.range), 0)]);
+                stretches.push(vec![StretchVersion::of(
+                    first,
+                    self.pieces[first].inner(&cell.range),
+                    0,
+                )]);
                 continue;
             }
             let mut start = cell.range.start;
@@ -117,15 +129,13 @@ impl<'a> Comparison<'a> {
                 stretches.push(self.versions(cell, &(std::mem::replace(&mut start, end)..end)));
             }
         }
-        Some(Plan::new(stretches))
+        Some(MergePlan::new(stretches))
     }
 
-    /// What the witnesses have for `range`, which is part of `cell`.
-    fn versions(&self, cell: &Cell, range: &Range<usize>) -> Vec<Version> {
+    /// The different versions that the witnesses have for `range`, which is part of `cell`.
+    fn versions(&self, cell: &VoteCell, range: &Range<usize>) -> Vec<StretchVersion> {
         let part = |index: &usize| self.pieces[*index].part(range);
-        let bits = |index: &usize| -> f64 {
-            part(index).iter().map(|byte| self.surprise[usize::from(*byte)]).sum()
-        };
+        let bits = |index: &usize| self.bits(part(index));
         let credible = self.credible(cell);
         let fewest_bits = credible.iter().map(bits).fold(f64::INFINITY, f64::min);
         let mut versions = Vec::new();
@@ -139,7 +149,7 @@ impl<'a> Comparison<'a> {
                 false => FILLER_DOUBT,
             };
             let inner = self.pieces[*index].inner(range);
-            versions.push(Version::of(*index, inner, against * VOTE_DOUBT + oddness));
+            versions.push(StretchVersion::of(*index, inner, against * VOTE_DOUBT + oddness));
         }
         // Where each witness has wrong bytes of its own, only a vote on each byte is right.
         let voted = self.majority(&credible, range).filter(|slices| {
@@ -147,8 +157,13 @@ impl<'a> Comparison<'a> {
                 || slices.iter().flat_map(|it| &self.pieces[it.piece].bytes[it.range.clone()]);
             !credible.iter().any(|index| bytes().eq(part(index)))
         });
-        versions.extend(voted.map(|slices| Version { slices, doubt: 0 }));
+        versions.extend(voted.map(|slices| StretchVersion { slices, doubt: 0 }));
         versions
+    }
+
+    /// The bits that `bytes` take in the best code for the undisputed data.
+    fn bits(&self, bytes: &[u8]) -> f64 {
+        bytes.iter().map(|byte| self.surprise[usize::from(*byte)]).sum()
     }
 
     /// For each byte of `range`, what more than half of `voters` have. `None` if there is a tie.
@@ -170,21 +185,32 @@ impl<'a> Comparison<'a> {
         Some(slices)
     }
 
-    /// What can be said with no CRC to confirm it: each stretch of the data in turn, and its
-    /// slices if the pieces that have no filler there agree, or most of them do. Once a sector
-    /// of noise has shown, one piece alone is not believed.
+    /// What can be said with no CRC to confirm it: each stretch of the data in turn, with its
+    /// slices if most of its credible witnesses agree. Once a sector of noise has shown, any piece
+    /// may have more of it, and one witness alone is not believed.
     pub fn consensus(&self) -> impl Iterator<Item = (Range<usize>, Option<Vec<Slice>>)> {
-        let is_noise = |cell: &Cell| {
-            let voters = self.credible(cell);
-            cell.range.len() >= SMALLEST_SECTOR
-                && voters.len() > 1
-                && self.majority(&voters, &cell.range).is_none()
-        };
-        let fewest_voters = 1 + usize::from(self.cells.iter().any(is_noise));
-        let settle = move |cell: &Cell| {
-            let voters = Some(self.credible(cell)).filter(|it| it.len() >= fewest_voters)?;
-            self.majority(&voters, &cell.range)
-        };
-        self.cells.iter().map(move |cell| (cell.range.clone(), settle(cell)))
+        let fewest_voters =
+            if self.cells.iter().any(|cell| self.shows_noise(cell)) { 2 } else { 1 };
+        self.cells.iter().map(move |cell| {
+            let voters = Some(self.credible(cell)).filter(|it| it.len() >= fewest_voters);
+            (cell.range.clone(), voters.and_then(|it| self.majority(&it, &cell.range)))
+        })
     }
+
+    /// Whether credible witnesses differ over a sector or more with no majority, so that one of
+    /// them has noise which nothing marks as lost.
+    fn shows_noise(&self, cell: &VoteCell) -> bool {
+        let voters = self.credible(cell);
+        cell.range.len() >= SMALLEST_SECTOR
+            && voters.len() > 1
+            && self.majority(&voters, &cell.range).is_none()
+    }
+}
+
+/// Whether `bytes` repeat what another piece has as one of its `fillers`. A mapfile may tell of
+/// noise in the input that a copy of the same image has too, with no map of its own. A few equal
+/// bytes are chance, though, and a run of one byte that is shorter than a sector is content.
+fn is_echo(bytes: &[u8], fillers: &[&[u8]]) -> bool {
+    let is_run = bytes.len() < SMALLEST_SECTOR && bytes.iter().all(|byte| *byte == bytes[0]);
+    bytes.len() > LONGEST_CHANCE && !is_run && fillers.contains(&bytes)
 }

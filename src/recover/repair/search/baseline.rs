@@ -2,38 +2,46 @@
 
 use std::ops::RangeInclusive;
 
-use super::run::{Run, Stream};
+use super::run::{DamagedStream, DecoderRun};
 use crate::codec::Method;
 use crate::format::header::CrcAndSizes;
 use crate::recover::repair::budget::SearchBudget;
 
-/// The output's length is noted after each so many bytes of input.
+/// Input is fed in *steps* of this many bytes. That is how closely a break is located, and how
+/// often the output's length is noted. Shorter steps take more calls and more memory.
 const STEP: usize = 32;
+/// About the most copies of the decoder that are kept. Each takes the memory of a window, and fewer
+/// would leave more to decode on the way to a candidate's change.
 const MOST_CHECKPOINTS: usize = 256;
-/// A changed stream is taken to be back in step after so many steps with the same drift.
+/// The distance between checkpoints is a multiple of this, so that a short stream has few.
+const LEAST_STRIDE: usize = 8 * STEP;
+/// A changed stream is taken to be back in step once its drift has held for so many steps. It is a
+/// judgement: with fewer, chance would more often pass for that and rule out the true candidate.
 const STEADY_STEPS: usize = 3;
+/// A stream whose drift is not steady after so many steps is left to be decoded in full.
 const MOST_STEPS: usize = 32;
 
+/// The run of the damaged stream, from which the runs of candidates branch off.
 pub(super) struct Baseline<'a> {
-    pub stream: Stream<'a>,
+    pub stream: DamagedStream<'a>,
     /// One for every `stride` bytes, up to the break.
-    checkpoints: Vec<Run<'a>>,
+    checkpoints: Vec<DecoderRun<'a>>,
     stride: usize,
     /// The first damage is before this byte, since decoding gets no further.
     pub broke_at: usize,
-    /// What it costs to take on its state and decode as far as it does.
+    /// The most that a candidate costs: restoring a checkpoint, and decoding up to the break.
     pub work: u64,
 }
 
 impl<'a> Baseline<'a> {
-    pub fn new(stream: Stream<'a>, budget: &SearchBudget<'_>) -> Option<Self> {
+    pub fn new(stream: DamagedStream<'a>, budget: &SearchBudget<'_>) -> Option<Self> {
         budget.set_up()?;
         let length = stream.data.len();
         let stride = match stream.judge {
             Some(_) => length.max(1),
-            None => (length / MOST_CHECKPOINTS).max(1).next_multiple_of(8 * STEP),
+            None => (length / MOST_CHECKPOINTS).max(1).next_multiple_of(LEAST_STRIDE),
         };
-        let (mut run, mut checkpoints, mut fed) = (Run::new(stream), Vec::new(), 0);
+        let (mut run, mut checkpoints, mut fed) = (DecoderRun::new(stream), Vec::new(), 0);
         for step in stream.data.chunks(STEP) {
             if !run.is_running() {
                 break;
@@ -58,7 +66,7 @@ impl<'a> Baseline<'a> {
     }
 
     /// Sets `run` to where it would be after `position` bytes, which is not past the break.
-    pub fn seek(&self, run: &mut Run<'a>, position: usize) {
+    pub fn seek(&self, run: &mut DecoderRun<'a>, position: usize) {
         let index = (position / self.stride).min(self.checkpoints.len() - 1);
         run.restore(&self.checkpoints[index]);
         run.feed(&self.stream.data[index * self.stride..position]);
@@ -70,7 +78,7 @@ impl<'a> Baseline<'a> {
 /// So a few steps tell whether a change can lead to the stated size.
 pub(super) struct Lengths<'a> {
     /// The stream, with a size so large that decoding goes on to the end of the data.
-    pub unbounded: Stream<'a>,
+    pub unbounded: DamagedStream<'a>,
     /// The output's length after each step.
     marks: Vec<u64>,
     /// The drift that would give the stated size. The last byte's spare bits make it a range.
@@ -79,7 +87,7 @@ pub(super) struct Lengths<'a> {
 
 impl<'a> Lengths<'a> {
     /// `None` for other kinds of stream, and if decoding does not get to the end.
-    pub fn new(stream: Stream<'a>, budget: &SearchBudget<'_>) -> Option<Self> {
+    pub fn new(stream: DamagedStream<'a>, budget: &SearchBudget<'_>) -> Option<Self> {
         let method = stream.format.method();
         let falls_into_step = (Method::REDUCE1..=Method::IMPLODE).contains(&method)
             || [Method::DEFLATE, Method::DCL_IMPLODE].contains(&method);
@@ -87,12 +95,13 @@ impl<'a> Lengths<'a> {
             return None;
         }
         let size = i64::try_from(stream.sums.size).ok()?;
+        // A wrong byte changes the length by a few tokens, so this is ample, and still a bound.
         let sums = CrcAndSizes {
             size: stream.sums.size.saturating_mul(2).saturating_add(1 << 16),
             ..stream.sums
         };
-        let unbounded = Stream { sums, ..stream };
-        let (mut run, mut marks) = (Run::new(unbounded), Vec::new());
+        let unbounded = DamagedStream { sums, ..stream };
+        let (mut run, mut marks) = (DecoderRun::new(unbounded), Vec::new());
         let (last, body) = stream.data.split_last()?;
         for step in body.chunks(STEP) {
             run.feed(step);
@@ -108,7 +117,7 @@ impl<'a> Lengths<'a> {
 
     /// Feeds `run` the data from `position` on until its drift is steady. Gives the position
     /// reached, and the drift if it got steady.
-    pub fn follow(&self, run: &mut Run<'_>, mut position: usize) -> (usize, Option<i64>) {
+    pub fn follow(&self, run: &mut DecoderRun<'_>, mut position: usize) -> (usize, Option<i64>) {
         // A decoder reads its tables afresh each time until they are whole, so they go in at once.
         let tables_end = self.marks.partition_point(|produced| *produced == 0) * STEP;
         if position < tables_end {

@@ -3,6 +3,7 @@
 
 use crc32fast::Hasher;
 
+/// CRC-32's, with its bits reversed (APPNOTE 4.4.7).
 const POLYNOMIAL: u32 = 0xedb8_8320;
 
 /// The difference after one more bit of data.
@@ -14,6 +15,11 @@ pub(super) fn later(difference: u32) -> u32 {
 pub(super) fn earlier(difference: u32) -> u32 {
     let top = difference >> 31;
     (difference ^ (top * POLYNOMIAL)) << 1 | top
+}
+
+/// `step`, which is `later` or `earlier`, taken for each bit of a byte.
+pub(super) fn by_a_byte(step: impl Fn(u32) -> u32, difference: u32) -> u32 {
+    (0..8).fold(difference, |difference, _| step(difference))
 }
 
 /// The difference after `length` more bytes of data.

@@ -1,5 +1,6 @@
 //! The changes to one byte that a search can try.
 
+/// The kinds do not overlap, so no candidate is tried twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::recover) enum EditKind {
     /// Flip one bit.
@@ -27,6 +28,7 @@ impl EditKind {
     pub(super) fn choices(self) -> usize {
         match self {
             Self::Flip => 8,
+            // Every other value, except those that a flip gives.
             Self::Replace => 255 - 8,
             Self::Insert => 256,
             Self::Delete => 1,

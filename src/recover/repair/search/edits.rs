@@ -9,8 +9,8 @@ use std::sync::{Mutex, PoisonError};
 
 use super::baseline::Baseline;
 use super::edit::{Edit, EditKind};
-use super::parse::{Outcome, Parse};
-use super::run::{Run, Stream};
+use super::parse::{AfterEdit, Parse};
+use super::run::{DamagedStream, DecoderRun};
 use super::sieve::Sieve;
 use super::stored;
 use super::weights::{self, Finalist};
@@ -19,19 +19,24 @@ use crate::recover::repair::budget::SearchBudget;
 use crate::recover::repair::case::Case;
 use crate::recover::report::change::{GaveUp, Repair};
 
-/// About this many candidates make one task.
+/// About this many candidates make one task for a core.
 const TASK: usize = 256;
-/// What it is taken to cost, in bytes, to read one token and to weigh one finalist.
+/// The charge for reading one token, and for weighing one finalist.
 const TOKEN_COST: u64 = 8;
 const FINALIST_COST: u64 = 128;
-/// Data of up to this length is always searched in full.
+/// Data of up to this length is searched in full even where every edit has to be decoded. That is
+/// about as far as the default budget reaches for Shrink: 2,560 places with 256 values each, at
+/// some 6 KB of work for a candidate, come to 4 GB.
 const SMALL: usize = 2560;
 /// Where the default budget does not cover a search, it gets this much for the bytes just before
-/// the break. Further back, each byte costs more and is less likely to be the damaged one.
+/// the break. Further back, each byte costs more and is less likely to be the damaged one. The
+/// share is a judgement: it is what a member that is beyond repair wastes.
 const NEAR_BREAK_WORK: u64 = RecoverOptions::DEFAULT_BUDGET / 32;
-/// And this many bytes, where the odds do not cover it.
+/// Where the odds do not cover a search, this many bytes before the break are tried. With 256
+/// values each, they use up a 65th of the candidates allowed.
 const NEAR_BREAK: usize = 256;
-/// A stream that stops within so many bytes of its end has only come out too long.
+/// A stream that stops within so many bytes of its end is taken to have only reached its stated
+/// size early, which says nothing of where the damage is. The number is a judgement.
 const NEAR_END: usize = 256;
 
 /// The edit that gives `data` its stated CRC and size.
@@ -46,31 +51,33 @@ pub(in crate::recover::repair) fn search(
     }
     case.with_streams(data, |stream| {
         let baseline = Baseline::new(stream, budget)?;
-        Search { baseline, kind, budget }.run(memory)
+        EditSearch { baseline, kind, budget }.run(memory)
     })
 }
 
-struct Search<'a> {
+/// The search for one kind of edit in one stream. A *place* is the index of a byte to edit.
+struct EditSearch<'a> {
     baseline: Baseline<'a>,
     kind: EditKind,
     budget: &'a SearchBudget<'a>,
 }
 
 /// One thread's decoders: `walker` goes through the unedited stream, and `trial` branches off.
-struct Runs<'a> {
-    walker: Run<'a>,
+struct RunPair<'a> {
+    walker: DecoderRun<'a>,
     /// How far `walker` has come.
     walked: Option<usize>,
-    trial: Run<'a>,
+    trial: DecoderRun<'a>,
 }
 
-impl<'a> Runs<'a> {
-    fn new(stream: Stream<'a>) -> Self {
-        Self { walker: Run::new(stream), walked: None, trial: Run::new(stream) }
+impl<'a> RunPair<'a> {
+    fn new(stream: DamagedStream<'a>) -> Self {
+        Self { walker: DecoderRun::new(stream), walked: None, trial: DecoderRun::new(stream) }
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> EditSearch<'a> {
+    /// Tries the places among tokens by their parse, and those in the stream's header by decoding.
     fn run(&self, memory: u64) -> Option<Edit> {
         let stream = self.baseline.stream;
         // A byte can also be missing just after those that were read.
@@ -83,16 +90,19 @@ impl<'a> Search<'a> {
         self.sweep_tokens(&parse, tokens).or_else(|| self.sweep_decoding(header))
     }
 
+    /// The most edits at so many places.
     fn candidates(&self, places: usize) -> u64 {
         (places as u64).saturating_mul(self.kind.choices() as u64)
     }
 
+    /// Whether the baseline met a fault, which points to damage shortly before it.
     fn has_broken(&self) -> bool {
         self.baseline.broke_at + NEAR_END < self.baseline.stream.data.len()
     }
 
-    /// What to search of `places`. Where the odds allow every value at only a few of them, the bet
-    /// is a poor one, unless a break tells which.
+    /// The part of `places` to search. If the odds do not allow every value at all of them, the few
+    /// that they allow would hardly hold the damaged byte. So only those just before a break are
+    /// kept.
     fn within_odds(&self, places: Range<usize>) -> Range<usize> {
         let odds_left = Repair::MOST_CANDIDATES.saturating_sub(self.budget.tried());
         let is_covered = self.candidates(places.len()) <= odds_left;
@@ -104,28 +114,35 @@ impl<'a> Search<'a> {
         places.end.saturating_sub(reach).max(places.start)..places.end
     }
 
-    /// The work that decoding every edit at so many `places` is worth: all that it takes, or little.
+    /// The most work to spend on decoding the edits at so many `places`: no limit if the default
+    /// budget covers them, and otherwise enough for the bytes just before the break.
     fn worth(&self, places: usize) -> u64 {
-        let Baseline { stream, broke_at, work, .. } = self.baseline;
-        // The chance that the damage is at one of them is their share of all that was decoded.
-        let share = |whole: u64| whole / broke_at.max(places).max(1) as u64 * places as u64;
+        let Baseline { stream, work, .. } = self.baseline;
+        // On average an edit lies halfway through the stream.
         let cost = self.candidates(places).saturating_mul(work / 2);
-        let is_covered = cost <= share(RecoverOptions::DEFAULT_BUDGET)
+        let is_covered = cost <= self.share(RecoverOptions::DEFAULT_BUDGET, places)
             && (self.kind.has_few_choices() || !self.has_broken());
         match is_covered || stream.data.len() <= SMALL || self.budget.is_raised() {
             true => u64::MAX,
-            false => share(NEAR_BREAK_WORK),
+            false => self.share(NEAR_BREAK_WORK, places),
         }
+    }
+
+    /// The part of `work` that is due to so many `places`. The damage is equally likely to be at
+    /// any byte before the break, so it is their share of those.
+    fn share(&self, work: u64, places: usize) -> u64 {
+        work / self.baseline.broke_at.max(places).max(1) as u64 * places as u64
     }
 
     /// Shares `places` out among the cores, from the last to the first.
     fn race(
         &self,
         places: Range<usize>,
-        task: impl Fn(&mut Runs<'a>, Range<usize>) -> Option<Edit> + Sync,
+        task: impl Fn(&mut RunPair<'a>, Range<usize>) -> Option<Edit> + Sync,
     ) -> Option<Edit> {
+        // Enough places to repay the seek to the first, and few enough to keep close to that order.
         let share = TASK.div_ceil(self.kind.choices()).clamp(4, 32);
-        let new_runs = || Runs::new(self.baseline.stream);
+        let new_runs = || RunPair::new(self.baseline.stream);
         self.budget.race(places.len().div_ceil(share), new_runs, |runs, index| {
             let end = places.end - index * share;
             task(runs, end.saturating_sub(share).max(places.start)..end)
@@ -135,30 +152,35 @@ impl<'a> Search<'a> {
     /// Decodes the edits at `places`, as far back as that is worth.
     fn sweep_decoding(&self, places: Range<usize>) -> Option<Edit> {
         let limit = self.budget.spent().saturating_add(self.worth(places.len()));
-        let goes_on = || {
-            let is_worth_it = self.budget.spent() <= limit;
-            if !is_worth_it {
-                self.budget.give_up(GaveUp::LongShot);
-            }
-            is_worth_it && self.budget.admit(1).is_some()
-        };
         let sieve = Sieve::new(self.baseline.stream, self.kind);
         self.race(places, |runs, places| {
             let mut edits = Vec::new();
             for at in places.clone() {
                 match &sieve {
-                    Some(sieve) => sieve.edits(at, self.kind).for_each(|edit| edits.push(edit)),
+                    Some(sieve) => edits.extend(sieve.edits(at, self.kind)),
                     None => edits.extend(self.kind.edits(self.baseline.stream.data, at)),
                 }
             }
             self.budget.spend(TOKEN_COST * self.candidates(places.len()));
-            edits.into_iter().take_while(|_| goes_on()).find(|edit| self.decodes_right(runs, *edit))
+            edits
+                .into_iter()
+                .take_while(|_| self.admits_within(limit))
+                .find(|edit| self.decodes_right(runs, *edit))
         })
+    }
+
+    /// Counts one more candidate, unless the search has to stop or has spent more than `limit`.
+    fn admits_within(&self, limit: u64) -> bool {
+        let is_worth_it = self.budget.spent() <= limit;
+        if !is_worth_it {
+            self.budget.give_up(GaveUp::LongShot);
+        }
+        is_worth_it && self.budget.admit(1).is_some()
     }
 
     /// Judges every edit at `places` by its tokens, and decodes only those that these leave open.
     fn sweep_tokens(&self, parse: &Parse<'_>, places: Range<usize>) -> Option<Edit> {
-        let (Stream { data, sums, .. }, all_finalists) =
+        let (DamagedStream { data, sums, .. }, all_finalists) =
             (self.baseline.stream, Mutex::new(Vec::new()));
         let decoded = self.race(places, |runs, places| {
             self.budget.admit(self.candidates(places.len()))?;
@@ -167,17 +189,17 @@ impl<'a> Search<'a> {
                 let first = parse.step_before(at);
                 for edit in self.kind.edits(data, at) {
                     let follow = |first| parse.follow(first, (edit, self.kind), |_| tokens += 1);
-                    match first.map_or(Outcome::Undecided, follow) {
-                        Outcome::Broken => {}
-                        Outcome::Rejoined { steps, drift } => {
+                    match first.map_or(AfterEdit::Undecided, follow) {
+                        AfterEdit::Broken => {}
+                        AfterEdit::Rejoined { steps, drift } => {
                             let end = parse.end_giving(sums.size, steps.end, drift);
                             finalists.extend(end.map(|end| Finalist { edit, steps, end }));
                         }
-                        Outcome::Undecided if !self.budget.affords(0) => break,
-                        Outcome::Undecided if self.decodes_right(runs, edit) => {
+                        AfterEdit::Undecided if !self.budget.affords(0) => break,
+                        AfterEdit::Undecided if self.decodes_right(runs, edit) => {
                             return Some(edit);
                         }
-                        Outcome::Undecided => {}
+                        AfterEdit::Undecided => {}
                     }
                 }
             }
@@ -188,14 +210,15 @@ impl<'a> Search<'a> {
         decoded.or_else(|| {
             let finalists = all_finalists.into_inner().unwrap_or_else(PoisonError::into_inner);
             self.budget.spend(FINALIST_COST * finalists.len() as u64);
-            let mut runs = Runs::new(self.baseline.stream);
+            let mut runs = RunPair::new(self.baseline.stream);
             let mut winners = weights::winners(parse, self.kind, finalists, sums);
             winners.find(|edit| self.decodes_right(&mut runs, *edit))
         })
     }
 
-    fn decodes_right(&self, runs: &mut Runs<'a>, edit: Edit) -> bool {
-        let Runs { walker, walked, trial } = runs;
+    /// Whether the stream checks out with `edit` made.
+    fn decodes_right(&self, runs: &mut RunPair<'a>, edit: Edit) -> bool {
+        let RunPair { walker, walked, trial } = runs;
         let data = self.baseline.stream.data;
         match walked.replace(edit.at).filter(|walked| *walked <= edit.at) {
             Some(walked) => walker.feed(&data[walked..edit.at]),

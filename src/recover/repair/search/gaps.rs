@@ -1,32 +1,40 @@
 //! Searches a compressed stream for the places where single bytes were dropped.
+//!
+//! A *site* is a place where a known byte may be missing, and a *choice* is as many sites as bytes
+//! are. Putting one byte back changes the content's length by its site's *drift*. Where drifts can
+//! be had, only the choices whose drifts add up to the stated size are decoded. Failing that, all
+//! are.
 
 use super::baseline::{Baseline, Lengths};
-use super::run::{Run, Stream};
+use super::run::{DamagedStream, DecoderRun};
 use crate::recover::repair::budget::SearchBudget;
 use crate::recover::text_mode::Site;
 
-/// Each further byte takes a level of recursion and a decoder.
+/// The most dropped bytes that are searched for. Each takes a level of recursion and a decoder on
+/// every core, so this bounds the stack and the memory.
 pub(in crate::recover::repair) const MOST_MISSING: usize = 64;
-/// The drifts of sites closer than this do not add up.
+/// The drifts of sites fewer bytes apart than this are not added up, since the stream may not be
+/// back in step from the first when it meets the second. Such choices are decoded, so a higher
+/// number is slower, and a lower one may pass over the true choice.
 const CLOSE: usize = 48;
-/// What it is taken to cost, in bytes, to add up one choice of sites.
+/// The charge for adding up one choice of sites.
 const SUM_COST: u64 = 2;
 
 /// Which `missing` of the `sites` lost their byte. That is from 1 to `MOST_MISSING` of them.
 pub(in crate::recover::repair) fn search(
-    stream: Stream<'_>,
+    stream: DamagedStream<'_>,
     sites: &[Site],
     missing: usize,
     budget: &SearchBudget<'_>,
 ) -> Option<Vec<Site>> {
     let baseline = Baseline::new(stream, budget)?;
     let firsts = sites.partition_point(|site| site.at <= baseline.broke_at);
-    let search = Search { baseline, sites, missing, firsts, budget };
+    let search = SiteSearch { baseline, sites, missing, firsts, budget };
     let by_drift = Lengths::new(stream, budget).and_then(|lengths| search.by_drift(&lengths));
     by_drift.or_else(|| search.depth_first())
 }
 
-struct Search<'a> {
+struct SiteSearch<'a> {
     baseline: Baseline<'a>,
     sites: &'a [Site],
     missing: usize,
@@ -35,10 +43,11 @@ struct Search<'a> {
     budget: &'a SearchBudget<'a>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> SiteSearch<'a> {
     /// Tries every choice, and leaves each as soon as its decoding breaks.
     fn depth_first(&self) -> Option<Vec<Site>> {
-        let new_runs = || Vec::from_iter((0..self.missing).map(|_| Run::new(self.baseline.stream)));
+        let new_runs =
+            || Vec::from_iter((0..self.missing).map(|_| DecoderRun::new(self.baseline.stream)));
         self.budget.race(self.firsts, new_runs, |runs, task| {
             let first = self.firsts - 1 - task;
             self.baseline.seek(&mut runs[0], self.sites[first].at);
@@ -50,7 +59,7 @@ impl<'a> Search<'a> {
 
     /// Puts back the byte of site `index`, where the first of `runs` stands, and one more byte for
     /// each further run. Gives the sites in reverse.
-    fn descend(&self, runs: &mut [Run<'a>], index: usize) -> Option<Vec<Site>> {
+    fn descend(&self, runs: &mut [DecoderRun<'a>], index: usize) -> Option<Vec<Site>> {
         let (site, data) = (self.sites[index], self.baseline.stream.data);
         let (run, deeper) = runs.split_first_mut()?;
         run.feed(&[site.byte]);
@@ -75,7 +84,8 @@ impl<'a> Search<'a> {
         None
     }
 
-    fn ends_right(&self, run: &mut Run<'_>, position: usize) -> bool {
+    /// Counts a candidate, and tells whether `run` checks out with the data from `position` on.
+    fn ends_right(&self, run: &mut DecoderRun<'_>, position: usize) -> bool {
         let is_right = self.budget.admit(1).is_some() && {
             run.feed(&self.baseline.stream.data[position..]);
             run.finish()
@@ -88,7 +98,7 @@ impl<'a> Search<'a> {
     fn by_drift(&self, lengths: &Lengths<'_>) -> Option<Vec<Site>> {
         let drifts = self.drifts(lengths)?;
         let firsts = drifts.partition_point(|(site, _)| site.at <= self.baseline.broke_at);
-        let new_run = || Run::new(self.baseline.stream);
+        let new_run = || DecoderRun::new(self.baseline.stream);
         self.budget.race(firsts, new_run, |run, task| {
             let first = firsts - 1 - task;
             let (site, drift) = drifts[first];
@@ -99,7 +109,8 @@ impl<'a> Search<'a> {
 
     /// The sites at which a byte does not break the stream, each with its drift if that is known.
     fn drifts(&self, lengths: &Lengths<'_>) -> Option<Vec<(Site, Option<i64>)>> {
-        let (mut walker, mut trial) = (Run::new(lengths.unbounded), Run::new(lengths.unbounded));
+        let (mut walker, mut trial) =
+            (DecoderRun::new(lengths.unbounded), DecoderRun::new(lengths.unbounded));
         let (mut drifts, mut position) = (Vec::new(), 0);
         for site in self.sites {
             walker.feed(&lengths.unbounded.data[position..site.at]);
@@ -114,10 +125,11 @@ impl<'a> Search<'a> {
         Some(drifts)
     }
 
-    /// Whether `chosen`, whose drifts come to `sum`, can be completed from `rest`. It then is.
+    /// Whether `chosen` can be completed from `rest` to a choice that checks out, which is then
+    /// left in it. `sum` is that of its drifts, if it is known.
     fn add_up(
         &self,
-        run: &mut Run<'a>,
+        run: &mut DecoderRun<'a>,
         lengths: &Lengths<'_>,
         rest: &[(Site, Option<i64>)],
         chosen: &mut Vec<Site>,
@@ -143,7 +155,8 @@ impl<'a> Search<'a> {
         false
     }
 
-    fn decodes(&self, run: &mut Run<'a>, chosen: &[Site]) -> bool {
+    /// Whether the stream checks out with the bytes of the `chosen` sites put back.
+    fn decodes(&self, run: &mut DecoderRun<'a>, chosen: &[Site]) -> bool {
         if self.budget.is_over() {
             return false;
         }

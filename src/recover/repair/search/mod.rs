@@ -1,8 +1,18 @@
 //! The searches that strategies share. They find what to change, and know of no kind of damage.
 //!
-//! A [`run::Run`] is a decoder that can be copied at any point, so that each candidate costs only
-//! the bytes after its change. The [`baseline`] is the damaged stream's own run. Stored data needs
-//! no decoder, and is solved by arithmetic on its CRC.
+//! | Search | Finds |
+//! |---|---|
+//! | [`edits`] | The one *edit*, a change to a single byte, that makes a stream right |
+//! | [`gaps`] | The *sites* at which bytes were dropped, among those where they can have been |
+//! | [`splice`] | The sectors at which the fragments of a stream join |
+//! | [`stored`] | Edits and sites in Stored data, by arithmetic on its CRC with no decoder |
+//!
+//! A *run* is one decoding of a stream. It can be copied at any point, so that each candidate costs
+//! only the bytes after its change ([`run`]). The [`baseline`] is the run of the damaged stream as
+//! it is, and its *break* is where that meets a fault.
+//!
+//! Work is counted in bytes decoded. Each `_COST` here puts some other work in that unit. Those are
+//! estimates: they decide how soon a search gives up, and never whether a repair is right.
 
 mod baseline;
 mod crc_math;
@@ -20,13 +30,18 @@ use super::case::Case;
 use crate::cipher::Cipher;
 use crate::cipher::zip_crypto::Keys;
 use crate::codec::Method;
+use crate::read::ReadOptions;
+use crate::recover::hypothesis::Hypothesis;
 use crate::storage::extents::Extent;
 use crate::storage::source::Bytes;
-use run::Stream;
+use run::DamagedStream;
 
-/// What it is taken to cost, in bytes, to start a decoder from another crate or an AES key.
+/// The charge for starting another crate's decoder, and for deriving an AES key.
 const SETUP_COST: u64 = 64 << 10;
 const AES_COST: u64 = 512 << 10;
+/// The charge for each byte that such a decoder puts out, as they are several times slower than
+/// ours.
+const FOREIGN_BYTE_COST: u64 = 4;
 
 impl Case<'_> {
     /// Whether the data is the content itself.
@@ -39,24 +54,19 @@ impl Case<'_> {
     pub(super) fn with_streams<T>(
         &self,
         data: &[u8],
-        search: impl Fn(Stream<'_>) -> Option<T>,
+        search: impl Fn(DamagedStream<'_>) -> Option<T>,
     ) -> Option<T> {
         let (hypothesis, options) = (&self.hypothesis, &self.budget.options.read_options);
         let (entry, format) = (&hypothesis.entry, hypothesis.entry.packing.format);
-        let plain = Stream { data, format, sums: entry.sums, cipher: None, judge: None };
+        let plain = DamagedStream { data, format, sums: entry.sums, cipher: None, judge: None };
         let is_aes = matches!(entry.cipher(), Some(Cipher::Aes(_)));
         let can_be_copied =
             entry.method() == Method::STORE || entry.method().decoder().resumable().is_some();
         if is_aes || !can_be_copied {
             let judge = |bytes: &[u8]| {
-                let whole = hypothesis.with_data(Extent::literal(bytes).into(), []);
-                let trial = whole.attempt(&Bytes([]), options).ok();
-                let setup = if is_aes { AES_COST } else { SETUP_COST };
-                // These decoders are several times slower than ours.
-                let work = setup + 4 * trial.as_ref().map_or(0, |trial| trial.produced);
-                (trial.is_some_and(|trial| trial.result.is_ok()), work + bytes.len() as u64)
+                judge(hypothesis, bytes, options, if is_aes { AES_COST } else { SETUP_COST })
             };
-            return search(Stream { judge: Some(&judge), ..plain });
+            return search(DamagedStream { judge: Some(&judge), ..plain });
         }
         // The cipher's header ends in the top byte of the CRC or of the time (APPNOTE 6.1.6).
         let checks =
@@ -68,7 +78,16 @@ impl Case<'_> {
         };
         let mut formats = [Some(format), format.pkzip101_reading()].into_iter().flatten();
         formats.find_map(|format| {
-            ciphers.iter().find_map(|cipher| search(Stream { format, cipher: *cipher, ..plain }))
+            ciphers
+                .iter()
+                .find_map(|cipher| search(DamagedStream { format, cipher: *cipher, ..plain }))
         })
     }
+}
+
+/// Whether `member` checks out with `data` under the ordinary reader, and the work that took.
+fn judge(member: &Hypothesis, data: &[u8], options: &ReadOptions, setup_cost: u64) -> (bool, u64) {
+    let trial = member.with_data(Extent::literal(data).into(), []).attempt(&Bytes([]), options);
+    let (is_right, produced) = trial.map_or((false, 0), |it| (it.result.is_ok(), it.produced));
+    (is_right, setup_cost + FOREIGN_BYTE_COST * produced + data.len() as u64)
 }

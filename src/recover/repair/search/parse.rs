@@ -1,31 +1,43 @@
 //! The tokens of a damaged LZ77 stream, and what an edit does to them.
 //!
-//! After an edit, the parse soon reaches a bit at which the unedited one also starts a token. It
-//! has then *rejoined* it, and all later tokens are the same. So a few tokens tell how long the
-//! edited stream's content is, with nothing decoded.
+//! The *parse* is the division of the stream into *steps*, one for each token. After an edit, the
+//! tokens soon reach a bit at which the unedited parse also starts one. They have then *rejoined*
+//! it, and all later tokens are the same. So a few tokens tell the *drift*, by which the edited
+//! stream's content is longer, with nothing decoded.
 
 use std::ops::Range;
 
 use super::edit::{Edit, EditKind};
-use super::run::Stream;
+use super::run::DamagedStream;
 use crate::codec::Method;
 use crate::codec::tables::{Block, BlockKind, Tables};
 use crate::codec::token::{Cursor, Grammar, Stop, Token};
 
-/// Beyond this many bytes of data or content, the searches go by decoding alone.
+/// Beyond this many bytes of data or content, the searches go by decoding alone. It keeps every
+/// position within the 32 bits that a step has for it.
 const LONGEST: u64 = 32 << 20;
-/// The memory that a parse and its weights take, for each byte of content.
+/// The memory for each byte of content: at worst a step of 16 bytes, with 4 for its weight and 2
+/// for the content and its guess, rounded up.
 const MEMORY_A_BYTE: u64 = 24;
-/// Each dynamic block keeps its tables.
+/// How far past the stated size the content is followed. An edit takes away no more than a few
+/// matches, so content that is longer still cannot be mended.
+const MOST_EXCESS: u64 = 64 << 10;
+/// Each dynamic block keeps its tables, so this bounds the memory for a stream of tiny blocks.
 const MOST_BLOCKS: usize = 4096;
-/// An edited parse that has not rejoined after so many tokens is left to a decoder.
+/// An edited parse that has not rejoined after so many tokens is left to a decoder. Most rejoin
+/// within a few, so this only ends the rare ones that never do.
 const MOST_APART: usize = 4096;
-/// No token spans more bytes than this.
+/// No token spans more bytes than this. Deflate's longest has 48 bits, and may start at any bit.
 const TOKEN_BYTES: usize = 8;
+/// A fault within so many steps of the parse's end may lie in the spare bits of the last byte. A
+/// token has at least one bit, so this covers those with a margin.
+const LAST_STEPS: usize = 16;
 
 /// A stretch of the stream with one set of codes.
 enum Section {
+    /// All of a Reduce, Implode or DCL stream.
     Whole(Tables),
+    /// One block of a Deflate stream.
     Block(Block),
 }
 
@@ -50,9 +62,12 @@ impl Section {
 
 /// One token, or the end of a section. Its content reaches to the `start` of the next step.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct ParseStep {
+    /// Where in the stream it starts.
     bit: u32,
+    /// The context of the cursor there.
     context: u8,
+    /// The index of its section.
     section: u16,
     /// Where its content starts.
     pub start: u32,
@@ -61,7 +76,7 @@ pub(super) struct Step {
 }
 
 /// What became of the parse after an edit.
-pub(super) enum Outcome {
+pub(super) enum AfterEdit {
     /// It has a fault, or runs into the fault that the unedited one has.
     Broken,
     /// It replaces these steps, and its content is longer than theirs by `drift`.
@@ -70,11 +85,12 @@ pub(super) enum Outcome {
     Undecided,
 }
 
+/// The tokens of the damaged stream as it is, as far as they can be read.
 pub(super) struct Parse<'a> {
     data: &'a [u8],
     sections: Vec<Section>,
     /// The last one only marks where the parse stopped.
-    pub steps: Vec<Step>,
+    pub steps: Vec<ParseStep>,
     /// What the steps decode to, with zeros for what they copy from before the start.
     pub content: Vec<u8>,
     /// The steps before which the stream may end. Without an end marker, the spare bits of its last
@@ -97,12 +113,13 @@ pub(super) fn expand(token: Token, old: &[u8], new: &mut Vec<u8>) {
 
 impl<'a> Parse<'a> {
     /// `None` if the stream is not plain LZ77, has no sound first header, or is too large.
-    pub fn new(stream: Stream<'a>, memory: u64) -> Option<Self> {
-        let Stream { data, format, sums, cipher: None, judge: None } = stream else { return None };
+    pub fn new(stream: DamagedStream<'a>, memory: u64) -> Option<Self> {
+        let DamagedStream { data, format, sums, cipher: None, judge: None } = stream else {
+            return None;
+        };
         let larger = sums.size.max(data.len() as u64);
-        // No single edit changes the length by more than a few copies do.
         let most =
-            (larger <= LONGEST.min(memory / MEMORY_A_BYTE)).then_some(sums.size + (64 << 10))?;
+            (larger <= LONGEST.min(memory / MEMORY_A_BYTE)).then_some(sums.size + MOST_EXCESS)?;
         let (sections, steps, content, ends) = Default::default();
         let mut parse = Self { data, sections, steps, content, ends };
         let (cursor, stop) = match Tables::read(format, data) {
@@ -114,21 +131,32 @@ impl<'a> Parse<'a> {
             None if format.method() == Method::DEFLATE => parse.read_blocks(most)?,
             None => return None,
         };
-        let in_last_byte = |bit: u64| bit.div_ceil(8) == data.len() as u64;
         let last = parse.steps.len().checked_sub(1)?;
-        parse.ends = match [Method::DEFLATE, Method::DCL_IMPLODE].contains(&format.method()) {
-            true => Vec::from_iter(
-                (stop == Stop::EndMarker && in_last_byte(cursor.bit)).then_some(last),
-            ),
-            false => (0..=last)
+        parse.ends = if [Method::DEFLATE, Method::DCL_IMPLODE].contains(&format.method()) {
+            Vec::from_iter(
+                (stop == Stop::EndMarker && parse.can_end_at(cursor.bit)).then_some(last),
+            )
+        } else {
+            (0..=last)
                 .rev()
-                .take_while(|it| in_last_byte(parse.steps[*it].bit.into()))
-                .collect(),
+                .take_while(|it| parse.can_end_at(parse.steps[*it].bit.into()))
+                .collect()
         };
         Some(parse)
     }
 
-    /// Gives where and why the blocks of a Deflate stream stopped (RFC 1951, 3.2.3).
+    /// Whether no more than the spare bits of the last byte come after `bit`.
+    fn can_end_at(&self, bit: u64) -> bool {
+        bit.div_ceil(8) == self.data.len() as u64
+    }
+
+    /// Whether the step with this `index` only marks where its section stops.
+    fn ends_section(&self, index: usize, section: u16) -> bool {
+        self.steps.get(index + 1).is_none_or(|next| next.section != section)
+    }
+
+    /// Reads the blocks of a Deflate stream (RFC 1951, 3.2.3), until the content is longer than
+    /// `most`. Gives where and why they stopped, or `None` if there are too many.
     fn read_blocks(&mut self, most: u64) -> Option<(Cursor, Stop)> {
         let (mut block, mut cursor) = (Block::default(), Cursor::default());
         while self.sections.len() < MOST_BLOCKS {
@@ -150,7 +178,7 @@ impl<'a> Parse<'a> {
             _ => usize::MAX,
         };
         let stop = loop {
-            let mut step = Step {
+            let mut step = ParseStep {
                 bit: cursor.bit as u32,
                 context: cursor.context,
                 section: self.sections.len() as u16,
@@ -181,10 +209,11 @@ impl<'a> Parse<'a> {
         self.steps[0].bit.div_ceil(8) as usize
     }
 
-    /// The end at which the content has `size`, if the steps from `rejoined` on come `drift` later.
+    /// The step before which the stream must end for its content to have `size`, after an edit that
+    /// rejoins at step `rejoined` with this `drift`. `None` if it cannot have that size.
     pub fn end_giving(&self, size: u64, rejoined: usize, drift: i64) -> Option<usize> {
-        let gives_size = |end: &usize| i64::from(self.steps[*end].start) + drift == size as i64;
-        self.ends.iter().copied().filter(|end| *end >= rejoined).find(gives_size)
+        let mut ends = self.ends.iter().copied().filter(|end| *end >= rejoined);
+        ends.find(|end| i64::from(self.steps[*end].start) + drift == size as i64)
     }
 
     /// The last step that starts before any bit of the byte at `at`.
@@ -198,19 +227,19 @@ impl<'a> Parse<'a> {
         first: usize,
         (edit, kind): (Edit, EditKind),
         mut accept: impl FnMut(Token),
-    ) -> Outcome {
-        let Step { bit, context, section: number, start, .. } = self.steps[first];
+    ) -> AfterEdit {
+        let ParseStep { bit, context, section: number, start, .. } = self.steps[first];
         let section = &self.sections[usize::from(number)];
-        let is_last_of_section =
-            |index: usize| self.steps.get(index + 1).is_none_or(|it| it.section != number);
         let from = bit as usize / 8;
-        if is_last_of_section(first) || edit.at - from > TOKEN_BYTES {
-            return Outcome::Undecided;
+        if self.ends_section(first, number) || edit.at - from > TOKEN_BYTES {
+            return AfterEdit::Undecided;
         }
-        // A stored block of the wrong length makes nonsense of the header after it.
+        // A stored block of the wrong length makes nonsense of the header after it. So a byte can
+        // only have been lost or added there if the parse stops in that block or one of the next
+        // two.
         if section.is_stored() && matches!(kind, EditKind::Insert | EditKind::Delete) {
             let is_near_break = usize::from(number) + 3 >= self.sections.len();
-            return if is_near_break { Outcome::Undecided } else { Outcome::Broken };
+            return if is_near_break { AfterEdit::Undecided } else { AfterEdit::Broken };
         }
 
         // Tokens are read from a patched copy of a few bytes until they are past the edit.
@@ -220,6 +249,7 @@ impl<'a> Parse<'a> {
             edit.byte.as_slice(),
             &rest[..rest.len().min(TOKEN_BYTES + 1)],
         ];
+        // The three parts have at most TOKEN_BYTES, 1 and TOKEN_BYTES + 1 bytes.
         let (mut patch, mut length) = ([0; 3 * TOKEN_BYTES], 0);
         for part in parts {
             patch[length..length + part.len()].copy_from_slice(part);
@@ -235,32 +265,33 @@ impl<'a> Parse<'a> {
                 (bytes, is_past) = (self.data, true);
             }
             while is_past && u64::from(self.steps[next].bit) < cursor.bit {
-                if is_last_of_section(next) {
-                    return Outcome::Undecided;
+                if self.ends_section(next, number) {
+                    return AfterEdit::Undecided;
                 }
                 next += 1;
             }
             let step = self.steps[next];
             if is_past && (u64::from(step.bit), step.context) == (cursor.bit, cursor.context) {
                 return match self.ends.is_empty() {
-                    true => Outcome::Broken,
-                    false => {
-                        Outcome::Rejoined { steps: first..next, drift: end - i64::from(step.start) }
-                    }
+                    true => AfterEdit::Broken,
+                    false => AfterEdit::Rejoined {
+                        steps: first..next,
+                        drift: end - i64::from(step.start),
+                    },
                 };
             }
             match section.token_at(bytes, &mut cursor) {
                 Ok(token) => {
-                    end += if let Token::Match { length, .. } = token { length as i64 } else { 1 };
+                    end += token.length() as i64;
                     accept(token);
                 }
                 // The spare bits of the last byte need not be a token.
-                Err(Stop::Failed(_)) if next + 2 * TOKEN_BYTES < self.steps.len() => {
-                    return Outcome::Broken;
+                Err(Stop::Failed(_)) if next + LAST_STEPS < self.steps.len() => {
+                    return AfterEdit::Broken;
                 }
-                Err(_) => return Outcome::Undecided,
+                Err(_) => return AfterEdit::Undecided,
             }
         }
-        Outcome::Undecided
+        AfterEdit::Undecided
     }
 }

@@ -1,24 +1,30 @@
 //! Rules out changes to one byte of a Shrink stream, with nothing decoded.
 //!
-//! Unless it makes or mars an escape, such a change alters one or two codes and leaves the others
-//! in place. It must then mend the first code that has no meaning. If all have one, it must bring
-//! the content to its stated size. Until the first partial clear, the slot filled after each code
-//! is one byte longer than that code. So a change in its length counts once for the code itself,
-//! and once for each later code that descends from that slot: its *uses*.
+//! Shrink is LZW: each *code* names a byte or a *slot* of the table, and fills the next free slot.
+//! An *escape* is the code that widens the codes or clears part of the table.
+//!
+//! Unless it makes or mars an escape, a changed byte alters one or two codes and leaves the others
+//! in place. If some code names a slot that is not yet filled, the edit must mend the first such
+//! code. Otherwise it must bring the content to its stated size, and that can be worked out. Until
+//! the first partial clear, the slot filled after a code holds one byte more than that code. So a
+//! change in a code's length counts once for itself, and once for each later code that descends
+//! from its slot. That number is the code's *uses*.
 
 use super::edit::{Edit, EditKind};
-use super::run::Stream;
+use super::run::DamagedStream;
 use crate::codec::Method;
 use crate::codec::shrink::codes::{self, End, PlacedCode};
 use crate::codec::shrink::{ESCAPE, FIRST_SLOT};
 
-/// PKZIP clears the table as soon as it is full, but other writers need not.
+/// Bounds the memory for a stream with no partial clear. PKZIP clears the table as soon as its
+/// 8,192 slots are full, but other writers need not.
 const MOST_CODES: usize = 1 << 20;
 
+/// The codes of the damaged stream, and what an edit must do to them.
 pub(super) struct Sieve<'a> {
     data: &'a [u8],
     codes: Vec<PlacedCode>,
-    /// Of each code, up to the first that has no meaning.
+    /// The length of each code's content, up to the first code that names an unfilled slot.
     lengths: Vec<i64>,
     need: Need,
 }
@@ -38,8 +44,10 @@ fn origin(number: u16) -> Option<usize> {
 
 impl<'a> Sieve<'a> {
     /// `None` if it could rule nothing out.
-    pub fn new(stream: Stream<'a>, kind: EditKind) -> Option<Self> {
-        let Stream { data, format, sums, cipher: None, judge: None } = stream else { return None };
+    pub fn new(stream: DamagedStream<'a>, kind: EditKind) -> Option<Self> {
+        let DamagedStream { data, format, sums, cipher: None, judge: None } = stream else {
+            return None;
+        };
         let keeps_places = matches!(kind, EditKind::Flip | EditKind::Replace);
         (keeps_places && format.method() == Method::SHRINK).then_some(())?;
         let (codes, end) = codes::read(data, MOST_CODES)?;
@@ -88,18 +96,16 @@ impl<'a> Sieve<'a> {
         is_covered.then_some((first, codes))
     }
 
+    /// Whether `edit` may do what is needed. It lies in the `touched` codes, from index `first` on.
     fn allows(&self, edit: Edit, first: usize, touched: &[PlacedCode]) -> bool {
-        let flipped = u32::from(self.data[edit.at] ^ edit.byte.unwrap_or_default());
-        let edited = |code: &PlacedCode| {
-            // The code starts less than a byte after the edited one.
-            let within = flipped << (8 * edit.at + 8 - code.bit as usize) >> 8;
-            code.number ^ (within % (1 << code.width)) as u16
-        };
-        if touched.iter().any(|code| edited(code) == ESCAPE) {
+        if touched.iter().any(|code| self.edited(code, edit) == ESCAPE) {
             return true;
         }
+        // No code can name a slot that is filled after it.
         let indexed = || (first..).zip(touched);
-        if indexed().any(|(index, code)| origin(edited(code)).is_some_and(|it| it >= index)) {
+        if indexed()
+            .any(|(index, code)| origin(self.edited(code, edit)).is_some_and(|it| it >= index))
+        {
             return false;
         }
         let (missing, uses) = match &self.need {
@@ -110,30 +116,38 @@ impl<'a> Sieve<'a> {
         let (mut gain, mut first_gain) = (0, 0);
         for (index, code) in indexed() {
             let inherited = |number| if origin(number) == Some(first) { first_gain } else { 0 };
-            let new = edited(code);
+            let new = self.edited(code, edit);
             let length = origin(new).map_or(0, |it| self.lengths[it]) + 1 + inherited(new);
             gain += (length - self.lengths[index] - inherited(code.number)) * uses[index];
             first_gain = length - self.lengths[index];
         }
         gain == missing
     }
+
+    /// The number that `code` has after `edit`, which touches it.
+    fn edited(&self, code: &PlacedCode, edit: Edit) -> u16 {
+        let flipped = u32::from(self.data[edit.at] ^ edit.byte.unwrap_or_default());
+        // The code may start up to 7 bits into the byte, so the shift goes 8 too far and then back.
+        let within = flipped << (8 * edit.at + 8 - code.bit as usize) >> 8;
+        code.number ^ (within % (1 << code.width)) as u16
+    }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::run::Run;
+    use super::super::run::DecoderRun;
     use super::*;
     use crate::codec::compress;
     use crate::format::header::CrcAndSizes;
 
-    fn stream(data: &[u8], size: u64) -> Stream<'_> {
+    fn stream(data: &[u8], size: u64) -> DamagedStream<'_> {
         let sums = CrcAndSizes { size, ..CrcAndSizes::default() };
-        Stream { data, format: Method::SHRINK.into(), sums, cipher: None, judge: None }
+        DamagedStream { data, format: Method::SHRINK.into(), sums, cipher: None, judge: None }
     }
 
     /// The size that all of `data` decodes to, if it has no fault.
     fn decoded_size(data: &[u8]) -> Option<u64> {
-        let mut run = Run::new(stream(data, 1 << 20));
+        let mut run = DecoderRun::new(stream(data, 1 << 20));
         run.feed(data);
         run.is_running().then(|| run.produced())
     }

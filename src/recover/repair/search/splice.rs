@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::baseline::Lengths;
 use super::crc_math::after_bytes;
-use super::run::{Run, Stream};
+use super::run::{DamagedStream, DecoderRun};
 use crate::codec::Method;
 use crate::error::Result;
 use crate::recover::hypothesis::Hypothesis;
@@ -18,22 +18,28 @@ use crate::recover::report::change::{Change, Damage, Part};
 use crate::storage::extents::Extent;
 use crate::storage::source::Source;
 
-/// What it is taken to cost, in bytes, to join two CRCs.
+/// The charge for joining two CRCs.
 const JOIN_COST: u64 = 256;
+/// So many slots hold the tables of Implode or DCL with room to spare, even if the first has only
+/// one byte of the data. Implode's three trees take at most 387 bytes.
+const IMPLODE_TABLE_SLOTS: usize = 3;
+/// The same for Reduce, whose 256 follower sets take at most 262 bits each, or 8,384 bytes.
+const REDUCE_TABLE_SLOTS: usize = 18;
 
 /// How sectors divide a member's data.
 #[derive(Clone, Copy)]
-pub(in crate::recover::repair) struct Slots {
+pub(in crate::recover::repair) struct SectorSlots {
     /// The bytes of the first sector that come before the data.
     phase: u64,
     length: u64,
 }
 
-impl Slots {
+impl SectorSlots {
     pub fn new(start: u64, length: u64) -> Self {
         Self { phase: start % SECTOR, length }
     }
 
+    /// The length of the data.
     pub fn length(self) -> u64 {
         self.length
     }
@@ -47,6 +53,7 @@ impl Slots {
         (slot as u64 * SECTOR).saturating_sub(self.phase).min(self.length)
     }
 
+    /// The bytes of the data that `slot` holds.
     fn range(self, slot: usize) -> Range<usize> {
         self.offset(slot) as usize..self.offset(slot + 1) as usize
     }
@@ -55,7 +62,8 @@ impl Slots {
 /// A head and a tail, each as long as it can be.
 pub(in crate::recover::repair) struct Splice<'a> {
     case: &'a Case<'a>,
-    slots: Slots,
+    slots: SectorSlots,
+    /// Where in the input the head starts, and where the tail ends.
     start: u64,
     end: u64,
     /// The head can fill the slots before this one.
@@ -71,7 +79,7 @@ impl<'a> Splice<'a> {
     /// The head is given by its start, the tail by its end, and each with its most slots.
     pub fn new(
         case: &'a Case<'a>,
-        slots: Slots,
+        slots: SectorSlots,
         (start, head_slots): (u64, usize),
         (end, tail_slots): (u64, usize),
     ) -> Result<Self> {
@@ -115,12 +123,14 @@ impl<'a> Splice<'a> {
         if overlap(fragments) { Ok(None) } else { self.case.check(self.hypothesis(fragments)) }
     }
 
+    /// The member with these ranges of the input as its data.
     fn hypothesis(&self, fragments: &[Range<u64>]) -> Hypothesis {
         let input = &self.case.found.input;
         let breaks = fragments.windows(2).filter(|pair| pair[0].end != pair[1].start);
         let breaks = Vec::from_iter(breaks.map(|pair| pair[0].end));
         let change = match breaks.first() {
-            // An offset just behind a fragment could be anywhere in the image.
+            // The fragment's last byte is reported, as the position after it may map to anywhere in
+            // the image.
             Some(first) => Change {
                 count: breaks.len() as u64,
                 ..Change::new(Damage::Fragmented, Part::Data, first.saturating_sub(1))
@@ -137,7 +147,8 @@ impl<'a> Splice<'a> {
             return self.check(&[self.start..self.start, self.start..self.end]);
         }
         match self.quick_break()? {
-            // The test of lengths can be misled by a stream that repeats itself.
+            // A stream that repeats itself can show a steady drift too soon. So try all the breaks
+            // again, without ruling any out by the content's length.
             None if self.tables_slots().is_some() => self.search(0, &[], None),
             found => Ok(found),
         }
@@ -153,14 +164,19 @@ impl<'a> Splice<'a> {
         self.search(count, free, self.tables_slots())
     }
 
-    /// The slots that are sure to hold the codes of a stream that has the same ones throughout.
+    /// How many slots are sure to hold the stream's tables, if its method has one set for the whole
+    /// stream.
     fn tables_slots(&self) -> Option<usize> {
         match self.case.hypothesis.entry.method() {
-            Method::IMPLODE | Method::DCL_IMPLODE => Some(3),
-            method => (Method::REDUCE1..=Method::REDUCE4).contains(&method).then_some(18),
+            Method::IMPLODE | Method::DCL_IMPLODE => Some(IMPLODE_TABLE_SLOTS),
+            method => {
+                (Method::REDUCE1..=Method::REDUCE4).contains(&method).then_some(REDUCE_TABLE_SLOTS)
+            }
         }
     }
 
+    /// Tries the candidates with so many `middles`. If the head has the `tables` slots, those that
+    /// cannot have the stated size are left undecoded.
     fn search(
         &self,
         middles: usize,
@@ -170,7 +186,8 @@ impl<'a> Splice<'a> {
         if middles == 0 && self.first_tail_slot > self.head_slots {
             return Ok(None);
         }
-        // The head's codes and then the tail show how much each part of the tail decodes to.
+        // The reference is the head's tables followed by the tail. Decoding it tells how much
+        // content each part of the tail gives, whatever comes before.
         let tables =
             tables.filter(|slots| *slots <= self.head_slots && *slots < self.slots.count());
         let mut reference = self.tail.clone();
@@ -178,16 +195,17 @@ impl<'a> Splice<'a> {
             .map_or(0, |it| self.slots.offset(it.max(self.first_tail_slot).min(self.head_slots)));
         reference[..from_head as usize].copy_from_slice(&self.head[..from_head as usize]);
         let mut sorted = free.to_vec();
-        sorted.sort();
+        sorted.sort_unstable();
         let fragments = self.case.with_streams(&reference, |stream| {
             let lengths = tables.and_then(|_| Lengths::new(stream, self.case.budget));
-            let mut search = Search {
+            let mut search = SpliceSearch {
                 splice: self,
                 lengths: lengths.map(|lengths| (from_head as usize, lengths)),
                 tail_crcs: self.case.is_plain().then(|| self.tail_crcs()),
-                free: (free, &sorted),
+                free,
+                sorted_free: &sorted,
                 fragments: Vec::new(),
-                trial: Run::new(stream),
+                trial: DecoderRun::new(stream),
                 stream,
             };
             search.run(middles)
@@ -210,30 +228,35 @@ impl<'a> Splice<'a> {
     }
 }
 
+/// Whether any byte is in two of the `fragments`. They are so few that comparing each pair is
+/// quickest.
 fn overlap(fragments: &[Range<u64>]) -> bool {
-    let meet = |a: &Range<u64>, b: &Range<u64>| a.start.max(b.start) < a.end.min(b.end);
-    (1..fragments.len())
-        .any(|index| fragments[..index].iter().any(|it| meet(it, &fragments[index])))
+    fragments.iter().enumerate().any(|(index, a)| {
+        fragments[..index].iter().any(|b| a.start.max(b.start) < a.end.min(b.end))
+    })
 }
 
 /// A search in depth, in which candidates share the decoding of what they have in common.
-struct Search<'a> {
+struct SpliceSearch<'a> {
     splice: &'a Splice<'a>,
-    stream: Stream<'a>,
+    stream: DamagedStream<'a>,
     /// The output's length along the tail, and the offset from which that is known.
     lengths: Option<(usize, Lengths<'a>)>,
+    /// For Stored data, which needs no decoding: the CRC of the tail from each slot on.
     tail_crcs: Option<Vec<u32>>,
-    /// In the order in which to try them, and in ascending order.
-    free: (&'a [u64], &'a [u64]),
+    /// The sectors at which a middle may lie, in the order in which to try them.
+    free: &'a [u64],
+    sorted_free: &'a [u64],
     /// Those of the candidate so far.
     fragments: Vec<Range<u64>>,
-    trial: Run<'a>,
+    trial: DecoderRun<'a>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> SpliceSearch<'a> {
+    /// The fragments that check out, trying each length of the head from the shortest on.
     fn run(&mut self, middles: usize) -> Option<Vec<Range<u64>>> {
         let Splice { slots, start, head_slots, head, .. } = self.splice;
-        let mut run = Run::new(self.stream);
+        let mut run = DecoderRun::new(self.stream);
         for slot in 0..=(*head_slots).min(slots.count() - 1) {
             if slot > 0 {
                 run.feed(&head[slots.range(slot - 1)]);
@@ -248,21 +271,20 @@ impl<'a> Search<'a> {
     }
 
     /// Pays for the work of `run`, and tells whether to go on with it.
-    fn goes_on(&self, run: &mut Run<'_>) -> Option<()> {
+    fn goes_on(&self, run: &mut DecoderRun<'_>) -> Option<()> {
         let budget = self.splice.budget();
         budget.spend(run.take_work());
         (run.is_running() && !budget.is_over()).then_some(())
     }
 
     /// Whether the slots from `slot` on can be filled. `before` has decoded those before it.
-    fn after_break(&mut self, before: &Run<'a>, slot: usize, middles: usize) -> bool {
+    fn after_break(&mut self, before: &DecoderRun<'a>, slot: usize, middles: usize) -> bool {
         if middles == 0 {
             return self.ends_with_tail(before, slot);
         }
         let (slots, source) = (self.splice.slots, self.splice.case.found.input.source());
-        let (mut run, mut sector) = (Run::new(self.stream), [0; SECTOR as usize]);
-        let (in_order, sorted) = self.free;
-        for &start in in_order {
+        let (mut run, mut sector) = (DecoderRun::new(self.stream), [0; SECTOR as usize]);
+        for &start in self.free {
             if self.splice.budget().is_over() {
                 break;
             }
@@ -271,7 +293,7 @@ impl<'a> Search<'a> {
             }
             run.restore(before);
             for (next, at) in (slot + 1..slots.count()).zip((start..).step_by(sector.len())) {
-                let is_free = sorted.binary_search(&at).is_ok()
+                let is_free = self.sorted_free.binary_search(&at).is_ok()
                     && !self.fragments.iter().any(|it| it.contains(&at));
                 if !is_free || !is_read(source, at, &mut sector) {
                     break;
@@ -290,7 +312,8 @@ impl<'a> Search<'a> {
         false
     }
 
-    fn ends_with_tail(&mut self, before: &Run<'a>, slot: usize) -> bool {
+    /// Whether the tail rightly fills the slots from `slot` on. It is then added to the fragments.
+    fn ends_with_tail(&mut self, before: &DecoderRun<'a>, slot: usize) -> bool {
         let offset = self.splice.slots.offset(slot);
         let Some(tail) = self.splice.tail_after(offset) else { return false };
         self.fragments.push(tail);
@@ -302,7 +325,9 @@ impl<'a> Search<'a> {
         is_right
     }
 
-    fn judge(&mut self, before: &Run<'a>, slot: usize) -> Option<bool> {
+    /// Whether `before` checks out with the tail from `slot` on. `None` if that was not tried, for
+    /// its length or for want of budget.
+    fn judge(&mut self, before: &DecoderRun<'a>, slot: usize) -> Option<bool> {
         let (Splice { slots, tail, .. }, budget) = (self.splice, self.splice.budget());
         let mut position = slots.offset(slot) as usize;
         if let Some(crcs) = &self.tail_crcs {
@@ -323,6 +348,7 @@ impl<'a> Search<'a> {
     }
 }
 
+/// Reads the sector at `position`, and tells whether all of it was there.
 fn is_read(source: &dyn Source, position: u64, sector: &mut [u8]) -> bool {
     source.fill(position, sector).is_ok_and(|read| read.len() == SECTOR as usize)
 }

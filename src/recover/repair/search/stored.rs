@@ -2,20 +2,16 @@
 
 use crc32fast::Hasher;
 
-use super::crc_math::{after_bytes, earlier, later};
+use super::crc_math::{after_bytes, by_a_byte, earlier, later};
 use super::edit::{Edit, EditKind};
 use crate::format::crc::Crc32;
 use crate::recover::repair::budget::SearchBudget;
 use crate::recover::text_mode::{self, Site};
 
-/// What it is taken to cost, in bytes, to try one choice of sites.
+/// The charge for starting on the last site of a choice. Each site tried there costs one more.
 const CHOICE_COST: u64 = 4;
-/// The places whose candidates are counted at once.
+/// The places whose candidates are counted at once, since counting takes longer than trying one.
 const BLOCK: usize = 256;
-
-fn by_a_byte(step: fn(u32) -> u32, difference: u32) -> u32 {
-    (0..8).fold(difference, |difference, _| step(difference))
-}
 
 /// The edit of this kind that gives `data` the `wanted` CRC.
 ///
@@ -27,7 +23,6 @@ pub(super) fn edit(
     wanted: Crc32,
     budget: &SearchBudget<'_>,
 ) -> Option<Edit> {
-    let before = |register, byte: u8| by_a_byte(earlier, register) ^ u32::from(byte);
     let (mut held, mut needed) = (!Crc32::of(data).0, !wanted.0);
     for at in (0..=data.len()).rev() {
         if (data.len() - at).is_multiple_of(BLOCK) {
@@ -36,7 +31,7 @@ pub(super) fn edit(
         }
         let (old, needed_after) = (data.get(at).copied(), needed);
         if let Some(old) = old {
-            (held, needed) = (before(held, old), before(needed, old));
+            (held, needed) = (register_before(held, old), register_before(needed, old));
         }
         let target = if kind == EditKind::Insert { needed } else { needed_after };
         let byte = match kind {
@@ -48,6 +43,11 @@ pub(super) fn edit(
         }
     }
     None
+}
+
+/// What a CRC's register held before it took in `byte`.
+fn register_before(register: u32, byte: u8) -> u32 {
+    by_a_byte(earlier, register) ^ u32::from(byte)
 }
 
 /// The number of ways to choose `count` of `total`, or `u64::MAX` if it is more.
@@ -70,26 +70,26 @@ pub(in crate::recover::repair) fn dropped_bytes(
 ) -> Option<Vec<Site>> {
     budget.has_odds_for(choices(sites.len(), missing)).then_some(())?;
     let spared = sites.len().checked_sub(missing)?;
-    let (effects, whole) = effects(data, sites, spared < missing);
-    let (step, count): (fn(u32) -> u32, _) = match spared < missing {
-        true => (earlier, spared),
-        false => (later, missing),
-    };
-    let search = Choice { step, difference: whole ^ wanted.0, budget };
+    let seeks_spared = spared < missing;
+    let (effects, whole) = effects(data, sites, seeks_spared);
+    let (step, count): (fn(u32) -> u32, _) =
+        if seeks_spared { (earlier, spared) } else { (later, missing) };
+    let search = EffectSearch { step, difference: whole ^ wanted.0, budget };
     let mut chosen = Vec::new();
     let is_found = match count {
         0 => budget.admit(1).is_some() && search.difference == 0,
         _ => search.complete(&effects, 0, count, 0, &mut chosen),
     };
-    let is_wanted = |index: &usize| chosen.contains(index) != (spared < missing);
-    is_found.then(|| (0..sites.len()).filter(is_wanted).map(|index| sites[index]).collect())
+    let lost = (0..sites.len()).filter(|index| chosen.contains(index) != seeks_spared);
+    is_found.then(|| lost.map(|index| sites[index]).collect())
 }
 
-/// What each site's byte alone does to the CRC, and that CRC: of the data as it is, or of the data
-/// with all of them put back.
+/// The *effect* of each site, and the CRC that those apply to. That is the CRC of `data`, and an
+/// effect is what putting back one site's byte does to it. If `are_all_back`, it is the CRC with
+/// every byte put back, and an effect is what taking one out again does.
 fn effects(data: &[u8], sites: &[Site], are_all_back: bool) -> (Vec<u32>, u32) {
-    let (mut hasher, mut position) = (Hasher::new(), 0);
-    let effect = |(index, site): (usize, &Site)| {
+    let (mut hasher, mut position, mut effects) = (Hasher::new(), 0, Vec::new());
+    for (index, site) in sites.iter().enumerate() {
         hasher.update(&data[position..site.at]);
         position = site.at;
         let mut with_byte = hasher.clone();
@@ -100,9 +100,8 @@ fn effects(data: &[u8], sites: &[Site], are_all_back: bool) -> (Vec<u32>, u32) {
             hasher = with_byte;
             following += sites.len() - index - 1;
         }
-        after_bytes(difference, following as u64)
-    };
-    let effects = sites.iter().enumerate().map(effect).collect();
+        effects.push(after_bytes(difference, following as u64));
+    }
     let whole = match are_all_back {
         true => Crc32::of(&text_mode::put_back(data, sites)),
         false => Crc32::of(data),
@@ -110,15 +109,18 @@ fn effects(data: &[u8], sites: &[Site], are_all_back: bool) -> (Vec<u32>, u32) {
     (effects, whole.0)
 }
 
-struct Choice<'a> {
-    /// How each later change moves the effect of those before it, for each of its bits.
+/// The search for the sites whose effects add up to the difference between two CRCs.
+struct EffectSearch<'a> {
+    /// A byte put back lengthens what follows all earlier sites, and one taken out shortens it.
+    /// This moves their effects along by one bit of that.
     step: fn(u32) -> u32,
     difference: u32,
     budget: &'a SearchBudget<'a>,
 }
 
-impl Choice<'_> {
-    /// Whether `count` more effects from `start` on bring `sum` to the difference.
+impl EffectSearch<'_> {
+    /// Whether `count` more effects from `start` on bring `sum` to the difference. If so, their
+    /// indexes are added to `chosen`.
     fn complete(
         &self,
         effects: &[u32],

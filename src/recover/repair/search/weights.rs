@@ -8,7 +8,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::crc_math::later;
+use super::crc_math::{by_a_byte, later};
 use super::edit::{Edit, EditKind};
 use super::parse::{Parse, expand};
 use crate::format::crc::Crc32;
@@ -32,27 +32,34 @@ fn effect(bits: u8, mut weight: u32) -> u32 {
     })
 }
 
-/// The content as a fixed guess up to a *cut*, and as the parse's tokens make it from there on.
+/// The weights for all edits that rejoin the parse at one step, the *cut*.
+///
+/// They are those of a model of the content, which has the stated size. Before the cut it is the
+/// `guess`, and from there on it is what the parse's tokens make of that. An edit that rejoins at
+/// the cut differs from the model only in the bytes just before it.
 struct Weights<'a> {
     parse: &'a Parse<'a>,
+    /// The unedited content, cut or padded to the stated size.
     guess: Vec<u8>,
+    /// For each byte before the cut, what flipping its top bit does to the model's CRC.
     weights: Vec<u32>,
     /// The first step after the cut.
     cut: usize,
     /// Where the content of that step starts.
     position: usize,
-    /// How the CRC of that content differs from the stated one.
+    /// How the model's CRC differs from the stated one.
     error: u32,
 }
 
 impl<'a> Weights<'a> {
+    /// With the cut at step `end`, the end of the content, where no byte has been copied yet.
     fn new(parse: &'a Parse<'a>, end: usize, sums: CrcAndSizes) -> Self {
         let size = sums.size as usize;
         let mut guess = parse.content.clone();
         guess.resize(size, 0);
         let (mut weights, mut weight) = (vec![0; size], 0x80);
         for slot in weights.iter_mut().rev() {
-            weight = (0..8).fold(weight, |weight, _| later(weight));
+            weight = by_a_byte(later, weight);
             *slot = weight;
         }
         let error = Crc32::of(&guess).0 ^ sums.crc.0;
@@ -89,14 +96,15 @@ impl<'a> Weights<'a> {
     }
 }
 
-/// Those of the `finalists` that give the stated CRC. Edits that differ only in which of two equal
-/// stretches they copy from both do.
+/// Those of the `finalists` that give the stated CRC. There can be several, as when two edits make
+/// a match copy the same bytes from different places.
 pub(super) fn winners(
     parse: &Parse<'_>,
     kind: EditKind,
     mut finalists: Vec<Finalist>,
     sums: CrcAndSizes,
 ) -> impl Iterator<Item = Edit> {
+    // The cut only moves backwards, and each end needs weights of its own.
     finalists.sort_by_key(|it| Reverse((it.end, it.steps.end, it.edit.at)));
     let (mut current, mut new): (Option<(usize, Weights<'_>)>, _) = (None, Vec::new());
     finalists.into_iter().filter_map(move |Finalist { edit, steps, end }| {

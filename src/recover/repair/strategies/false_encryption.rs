@@ -16,7 +16,7 @@ impl Strategy for FalseEncryption {
         let entry = &mut plain.entry;
         // AES has an extra field and a method number of its own, which no accident makes.
         let has_flag_alone = entry.cipher().is_some() && entry.header.method == entry.method();
-        // The CRC of no content cannot tell a cipher's header from data.
+        // An empty member's CRC is 0 whatever its data, so a true cipher header would pass as well.
         let may_be_header = entry.size() == 0 && entry.compressed_size() >= HEADER_LENGTH as u64;
         if !has_flag_alone
             || may_be_header

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::error::Result;
 use crate::format::entry::Packing;
 use crate::format::flags::Flags;
-use crate::format::header::LocalRecord;
+use crate::format::header::{CrcAndSizes, LocalRecord};
 use crate::recover::find::{hypotheses, is_sane_name};
 use crate::recover::found::Records;
 use crate::recover::repair::Strategy;
@@ -14,6 +14,8 @@ use crate::recover::repair::case::{self, Case, Confirmed};
 use crate::recover::report::change::{Change, Part};
 use crate::storage::source::Source;
 
+/// How much is read to parse a header. A name and extra data may take 128 KB, but real ones are far
+/// shorter, and each flip parses them anew.
 const LONGEST_HEADER: u64 = 4096;
 
 pub(super) struct HeaderBit;
@@ -32,11 +34,11 @@ impl Strategy for HeaderBit {
     }
 }
 
-/// The member that fills `room`, or else one that lies within it.
+/// Tries each flip in the fixed part of the header that opens `room`. A member that then fills
+/// `room` is preferred to one that lies within it.
 pub(in crate::recover::repair) fn search(
     source: &dyn Source,
     room: Range<u64>,
-
     budget: &SearchBudget<'_>,
 ) -> Result<Option<Confirmed>> {
     if budget.set_up().is_none() {
@@ -44,23 +46,14 @@ pub(in crate::recover::repair) fn search(
     }
     let length = room.end.saturating_sub(room.start).min(LONGEST_HEADER);
     let mut bytes = source.bytes(room.start, length as usize)?;
-    let meaning = |local: LocalRecord<'_>| {
-        let is_deferred = local.header.flags.has(Flags::DESCRIPTOR);
-        (
-            Packing::of(&local.header, local.extra),
-            local.sums(),
-            LocalRecord::length(&local.header),
-            is_deferred,
-        )
-    };
     let stated =
-        LocalRecord::parse(&bytes).filter(|local| local.header.is_plausible()).map(meaning);
+        LocalRecord::parse(&bytes).filter(|local| local.header.is_plausible()).map(reading);
     let mut hypotheses = Vec::new();
     for bit in 0..8 * LocalRecord::FIXED_LENGTH.min(bytes.len()) {
         bytes[bit / 8] ^= 1 << (bit % 8);
         if let Some(local) = LocalRecord::parse(&bytes)
             && local.header.is_plausible()
-            && Some(meaning(local)) != stated
+            && Some(reading(local)) != stated
         {
             let start = room.start + LocalRecord::length(&local.header) as u64;
             let mut hypothesis = hypotheses::of_header(local, start, budget.options);
@@ -72,8 +65,9 @@ pub(in crate::recover::repair) fn search(
         }
         bytes[bit / 8] ^= 1 << (bit % 8);
     }
-    // The lengths of the name and of the extra data can make up for each other.
-    hypotheses.sort_by_key(|hypothesis| {
+    // A flip in the name's length and one in the extra data's can both lead to the true data. Then
+    // the CRC cannot choose, so the header that looks sounder comes first.
+    hypotheses.sort_by_cached_key(|hypothesis| {
         let entry = &hypothesis.entry;
         (
             hypothesis.end() != room.end,
@@ -92,7 +86,15 @@ pub(in crate::recover::repair) fn search(
     Ok(None)
 }
 
-/// Whether `room` opens with a signature, or with one but for a bit.
+/// All that a header says about how to read its member. A flip that leaves this alone, as one in
+/// the date does, cannot make the member check out.
+fn reading(local: LocalRecord<'_>) -> (Packing, CrcAndSizes, usize, bool) {
+    let (packing, length) =
+        (Packing::of(&local.header, local.extra), LocalRecord::length(&local.header));
+    (packing, local.sums(), length, local.header.flags.has(Flags::DESCRIPTOR))
+}
+
+/// Whether `room` can hold a local header, and opens with its signature but for at most one bit.
 pub(in crate::recover::repair) fn opens_with_signature(
     source: &dyn Source,
     room: &Range<u64>,

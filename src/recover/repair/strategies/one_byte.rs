@@ -11,7 +11,7 @@ use crate::recover::repair::search::edits;
 use crate::recover::report::change::{Change, Damage, GaveUp, Part};
 use crate::storage::extents::Extent;
 
-/// It holds the kind of edit that undoes the damage.
+/// The search for one edit of this kind. So `Insert` undoes a lost byte, and `Delete` an added one.
 pub(super) struct OneByte(pub EditKind);
 
 impl OneByte {
@@ -27,6 +27,7 @@ impl OneByte {
             || (case.member.records == Records::LocalOnly
                 && case.member.end < case.found.input.length()
                 && data.bytes.len().abs_diff(data.stated) <= 1);
+        // Data that is known to be one byte too long has gained a byte, and not had one changed.
         let fits = match self.0 {
             EditKind::Flip | EditKind::Replace => !has_known_end || data.bytes.len() != length + 1,
             EditKind::Insert | EditKind::Delete => !has_known_end || data.bytes.len() == length,
@@ -35,7 +36,8 @@ impl OneByte {
     }
 }
 
-/// Whether filler stands where data belongs. A sector that is only mapped as bad may be nearly right.
+/// Whether an imager's filler stands where data belongs, so that no one edit can help. A sector
+/// that a mapfile calls bad does not count unless it is blank, as its bytes may be nearly right.
 fn has_lost_a_sector(case: &Case<'_>) -> Result<bool> {
     let (input, data) = (&case.found.input, case.hypothesis.start..case.hypothesis.end());
     Ok(case.data()?.is_some_and(|data| data.has_blank_run)
@@ -74,6 +76,7 @@ impl Strategy for OneByte {
 
     fn is_promising(&self, case: &Case<'_>) -> Result<bool> {
         let Some(data) = case.data()? else { return Ok(false) };
+        // A blank sector or a transfer already accounts for the failure.
         let is_explained = data.has_blank_run || case.circumstances.is_transferred;
         let is_exact = data.bytes.len().abs_diff(data.stated) == 1;
         let has_evidence = matches!(self.0, EditKind::Flip | EditKind::Replace) || is_exact;

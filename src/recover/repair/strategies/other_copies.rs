@@ -9,7 +9,8 @@ use crate::recover::repair::case::{Case, Confirmed};
 use crate::recover::report::change::{GaveUp, Repair};
 use crate::storage::source::Source;
 
-/// What it is taken to cost, in bytes, to put one stretch of a candidate in its place.
+/// What putting one stretch of a candidate in its place is charged. It is an estimate, so that
+/// candidates of the wrong length, which are never decoded, still use up the budget.
 const STRETCH_COST: u64 = 64;
 
 pub(super) struct OtherCopies;
@@ -36,22 +37,26 @@ impl Strategy for OtherCopies {
         Ok(None)
     }
 
-    /// Each dispute doubles the choices, and the short search has tried the likely ones.
+    /// Each dispute doubles the choices, so it is promising only if the odds allow them all. The
+    /// short search has tried the likely ones.
     fn is_promising(&self, case: &Case<'_>) -> Result<bool> {
         let disputes = pieces(case)?.and_then(|merge| merge.choices().fewest_disputes());
         Ok(disputes.is_some_and(|count| count <= Repair::MOST_CANDIDATES.ilog2() as usize))
     }
 }
 
-/// `None` if no copy has anything that the input has not.
+/// What the input and its copies have of the member's data. `None` if the copies add nothing, or if
+/// the member's CRC may be another's.
 fn pieces(case: &Case<'_>) -> Result<Option<Merge>> {
     let is_sure = case.is_likeliest && !case.has_stray_descriptor();
     let Some(matcher) = case.matcher().filter(|_| is_sure) else { return Ok(None) };
     let memory_left = case.circumstances.memory_left;
-    let merge = matcher.pieces((case.found, case.member), memory_left, case.budget.options)?;
+    let merge = matcher.pieces(case.found, case.member, memory_left, case.budget.options)?;
     Ok(merge.inspect_err(|_| case.budget.give_up(GaveUp::Memory)).ok().filter(Merge::has_news))
 }
 
+/// Checks `assembly` from memory, which is quick. If it is right, it is checked again as it will be
+/// read later: from the files.
 fn check(case: &Case<'_>, assembly: &Assembly<'_>) -> Result<Option<Confirmed>> {
     let (wanted, data) = (&case.hypothesis, assembly.in_memory());
     case.budget.spend(STRETCH_COST * assembly.stretch_count());

@@ -15,7 +15,8 @@ use crate::recover::repair::case::{Case, Confirmed};
 use crate::recover::report::change::{Damage, GaveUp};
 use crate::storage::source::Source;
 
-/// The sound members that are asked which password is the archive's.
+/// How many sound, encrypted members are tried to learn which password is the archive's. One nearly
+/// always tells, and the bound keeps a large archive from being gone through for each member.
 const MOST_WITNESSES: usize = 8;
 
 pub(super) struct SameContent;
@@ -31,7 +32,7 @@ impl Strategy for SameContent {
         // Any content of the same size could have had the CRC by chance, so each is a candidate.
         let members = matcher.members_of_size(wanted);
         if members > 0 && budget.admit(members).is_some() {
-            let found = matcher.each_member(wanted, budget.options, &mut |donor| {
+            let found = matcher.each_member(wanted, budget.options, |donor| {
                 let confirmed = take(case, donor)?;
                 let goes_on = confirmed.is_none() && budget.affords(0);
                 Ok(if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(confirmed) })
@@ -53,26 +54,29 @@ impl Strategy for SameContent {
     }
 }
 
-/// A rebuilt archive gets the donor's data, so that must be as secret as the member was: neither
-/// in the clear where it was encrypted, nor under a password that it never had.
+/// Checks the member with the data of `donor`, packed anew if need be.
+///
+/// A rebuilt archive gets that data, so it must be as secret as the member was: neither in the
+/// clear where it was encrypted, nor under a password that it never had.
 fn take(case: &Case<'_>, donor: Donor) -> Result<Option<Confirmed>> {
     let wanted = &case.hypothesis;
     if case.has_stray_descriptor() && !donor.is_named(wanted.entry.name()) {
         return Ok(None);
     }
-    let password = match (wanted.entry.cipher(), donor.entry.cipher()) {
-        (None, None) => return case.confirm(donor.give_to(wanted, damage(case))),
-        _ if donor.is_twin_of(&wanted.entry) => {
-            return case.confirm(donor.give_to(wanted, damage(case)));
-        }
-        (None, Some(_)) => None,
-        (Some(Cipher::ZipCrypto), _) => match password(case)? {
+    let ciphers = (wanted.entry.cipher(), donor.entry.cipher());
+    if matches!(ciphers, (None, None)) || donor.is_twin_of(&wanted.entry) {
+        return case.confirm(donor.give_to(wanted, damage(case)));
+    }
+    let password = match wanted.entry.cipher() {
+        None => None,
+        Some(Cipher::ZipCrypto) => match password(case)? {
             None => return Ok(None),
             password => password,
         },
         // We write no other cipher, and ZipCrypto would be a weaker one.
-        (Some(_), _) => return Ok(None),
+        Some(_) => return Ok(None),
     };
+    // Packing it anew holds both the content and the new data in memory.
     if wanted.entry.size().saturating_mul(2) > case.circumstances.memory_left {
         case.budget.give_up(GaveUp::Memory);
         return Ok(None);
@@ -82,6 +86,7 @@ fn take(case: &Case<'_>, donor: Donor) -> Result<Option<Confirmed>> {
     repacked.map_or(Ok(None), |donor| case.confirm(donor.give_to(wanted, damage(case))))
 }
 
+/// What to report as having been wrong with the member's own data.
 fn damage(case: &Case<'_>) -> Damage {
     let is_short = case.room() < case.hypothesis.entry.compressed_size();
     if case.member.state == State::Absent || is_short {
@@ -95,23 +100,25 @@ fn damage(case: &Case<'_>) -> Damage {
 /// that header is gone.
 fn password<'a>(case: &Case<'a>) -> Result<Option<&'a Password>> {
     let (options, input) = (&case.budget.options.read_options, &case.found.input);
-    let fits = |password: &Password, hypothesis: &Hypothesis| {
-        let mut alone = options.clone();
-        alone.passwords = vec![password.clone()];
-        let member = RawMember::new(input.source(), &hypothesis.entry, hypothesis.start, &alone);
-        member.keys(Cipher::ZipCrypto).is_ok()
-    };
     let header = case.hypothesis.start
         ..case.hypothesis.start.saturating_add(Cipher::ZipCrypto.header_length() as u64);
     let is_gone = case.member.state == State::Absent
         || header.end > input.length()
         || !input.holes(header.clone()).is_empty()
         || !holes::fillers_around(input.source(), header)?.is_empty();
-    let is_witness = |it: &&Hypothesis| it.entry.cipher().is_some() && it.mended.is_none();
-    let sound = case.found.sound().map(|member| &member.hypothesis).filter(is_witness);
+    let sound = case.found.sound().map(|member| &member.hypothesis);
+    let encrypted = sound.filter(|it| it.entry.cipher().is_some() && it.mended.is_none());
     let mut witnesses =
-        (!is_gone).then_some(&case.hypothesis).into_iter().chain(sound.take(MOST_WITNESSES));
+        (!is_gone).then_some(&case.hypothesis).into_iter().chain(encrypted.take(MOST_WITNESSES));
     let fitting =
-        witnesses.find_map(|it| options.passwords.iter().find(|password| fits(password, it)));
+        witnesses.find_map(|it| options.passwords.iter().find(|password| fits(case, password, it)));
     Ok(fitting.or(options.passwords.first().filter(|_| is_gone)))
+}
+
+/// Whether `password` gives the right check byte in the ZipCrypto header of `member`.
+fn fits(case: &Case<'_>, password: &Password, member: &Hypothesis) -> bool {
+    let mut alone = case.budget.options.read_options.clone();
+    alone.passwords = vec![password.clone()];
+    let raw = RawMember::new(case.found.input.source(), &member.entry, member.start, &alone);
+    raw.keys(Cipher::ZipCrypto).is_ok()
 }

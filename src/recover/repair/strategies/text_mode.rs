@@ -11,13 +11,14 @@ use crate::recover::hypothesis::Hypothesis;
 use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed, DamagedData};
 use crate::recover::repair::search::{gaps, stored};
-use crate::recover::report::change::{Change, Damage, Part};
+use crate::recover::report::change::{Change, Damage, GaveUp, Part};
 use crate::recover::text_mode::{self, Dropping, Site};
 use crate::storage::extents::Extent;
 
-/// More dropped bytes than this are reported as one series.
+/// More dropped bytes than this are reported as one series, to keep the member's line readable.
 const MOST_LISTED: usize = 8;
-/// A search among more choices of sites than this is hopeless, unless wrong ones break early.
+/// A search among more choices of sites than this is taken to be hopeless, unless wrong ones break
+/// early. Merely adding up their drifts would take about half of the default budget.
 const MOST_CHOICES: u64 = 1 << 30;
 
 pub(super) struct TextMode;
@@ -41,7 +42,8 @@ impl Strategy for TextMode {
         }
         let lengths = match bytes.len().checked_sub(data.stated) {
             None => vec![bytes.len()],
-            // With nothing to mark its end, the data may be a little short all the same.
+            // With nothing to mark its end, the data may be short all the same. One or two missing
+            // bytes are tried, as more would multiply the choices on no evidence.
             Some(1..) if is_transferred => {
                 (1..=2).filter_map(|missing| data.stated.checked_sub(missing)).collect()
             }
@@ -55,12 +57,14 @@ impl Strategy for TextMode {
         let Some(data) = case.data()? else { return Ok(false) };
         let bytes = Transferred::new(case, data).bytes;
         let sites = Dropping::Both.sites(data.before, &bytes).count();
-        // These break soon after a wrong byte, so few of the choices have to be tried.
+        // Shrink and Reduce break soon after a wrong byte, so few of their choices have to be
+        // tried.
         let breaks_early =
             (Method::SHRINK..=Method::REDUCE4).contains(&case.hypothesis.entry.method());
         Ok(match data.stated.saturating_sub(bytes.len()) {
             0 => !data.has_blank_run && !case.has_grown(),
             1 | 2 => true,
+            // A transfer most often drops one kind of byte, and each kind has about half the sites.
             missing => {
                 case.circumstances.is_transferred
                     && (breaks_early || stored::choices(sites / 2, missing) < MOST_CHOICES)
@@ -74,6 +78,7 @@ struct Transferred<'a> {
     case: &'a Case<'a>,
     data: &'a DamagedData,
     bytes: Cow<'a, [u8]>,
+    /// What was taken out of `data` to make `bytes`, if anything.
     added_crs: Option<Change>,
 }
 
@@ -105,7 +110,7 @@ impl<'a> Transferred<'a> {
             if case.is_plain() {
                 return stored::dropped_bytes(short, &sites, missing, crc, case.budget);
             } else if missing > gaps::MOST_MISSING {
-                case.budget.has_odds_for(u64::MAX);
+                case.budget.give_up(GaveUp::Odds);
                 return None;
             }
             case.with_streams(short, |stream| gaps::search(stream, &sites, missing, case.budget))
@@ -123,18 +128,15 @@ impl<'a> Transferred<'a> {
         };
         let mut lists: Vec<Vec<Site>> =
             kinds.iter().map(|kind| kind.sites(self.data.before, short).collect()).collect();
-        // A transfer that shortens CR LF leaves one only where there was CR CR LF, and likewise
-        // for CR NUL. So each pair that is left is a sure site, and if there are more of them than
-        // bytes are missing, the transfer was hardly of that kind.
-        let sure = |sites: &[Site]| {
-            Vec::from_iter(sites.iter().copied().filter(|it| it.is_certain(short)))
-        };
+        // The lists of one kind come before that of both. A kind with more sure sites than bytes
+        // are missing was hardly the transfer's, and one that the headers have suffered most likely
+        // was.
         let single_kinds = lists.len().min(2);
-        lists[..single_kinds].sort_by_key(|sites| sure(sites).len() > missing);
+        lists[..single_kinds].sort_by_key(|sites| sure_sites(sites, short).len() > missing);
         if let Some(index) = lists[..single_kinds].iter().position(|it| self.suits_headers(it)) {
             lists.swap(0, index);
         }
-        let all_sure = lists.iter().map(|sites| sure(sites)).find(|sites| sites.len() == missing);
+        let all_sure = lists.iter().map(|it| sure_sites(it, short)).find(|it| it.len() == missing);
         all_sure.into_iter().chain(lists).filter(|sites| sites.len() >= missing).collect()
     }
 
@@ -144,25 +146,35 @@ impl<'a> Transferred<'a> {
         sites.first().is_some_and(|site| changes.iter().any(|it| it.damage == site.damage()))
     }
 
+    /// The report of the bytes put back at `sites`: a change for each, or a series for each kind.
     fn changes_at(&self, short: &[u8], sites: &[Site]) -> Vec<Change> {
-        let change = |site: &Site| {
-            let index =
-                self.added_crs.map_or(site.at, |_| text_mode::length_with_crs(&short[..site.at]));
-            Change::new(site.damage(), Part::Data, self.case.hypothesis.start + index as u64)
-        };
         if sites.len() <= MOST_LISTED {
-            return sites.iter().map(change).collect();
+            return sites.iter().map(|site| self.change_at(short, site)).collect();
         }
-        let series = |damage| {
+        let series = [Damage::DroppedCr, Damage::DroppedNul].into_iter().filter_map(|damage| {
             let mut alike = sites.iter().filter(|site| site.damage() == damage);
-            let first = change(alike.next()?);
+            let first = self.change_at(short, alike.next()?);
             Some(Change { count: 1 + alike.count() as u64, ..first })
-        };
-        [Damage::DroppedCr, Damage::DroppedNul].into_iter().filter_map(series).collect()
+        });
+        series.collect()
     }
 
+    /// The report of one `site` of `short`. Its offset counts the added CRs, which the input has.
+    fn change_at(&self, short: &[u8], site: &Site) -> Change {
+        let index =
+            self.added_crs.map_or(site.at, |_| text_mode::length_with_crs(&short[..site.at]));
+        Change::new(site.damage(), Part::Data, self.case.hypothesis.start + index as u64)
+    }
+
+    /// The member with this `data`, which the added CRs and these `changes` explain.
     fn hypothesis(&self, data: &[u8], changes: Vec<Change>) -> Hypothesis {
         let changes = self.added_crs.into_iter().chain(changes);
         self.case.hypothesis.with_data(Extent::literal(data).into(), changes)
     }
+}
+
+/// The sites at which a whole pair is left in `short`. A transfer that shortens CR LF leaves one
+/// only where there was CR CR LF, and likewise for CR NUL, so each of those has lost a byte.
+fn sure_sites(sites: &[Site], short: &[u8]) -> Vec<Site> {
+    sites.iter().copied().filter(|site| site.is_certain(short)).collect()
 }

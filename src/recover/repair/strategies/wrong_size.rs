@@ -12,7 +12,8 @@ use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed};
 use crate::recover::report::change::{Change, Damage, Part};
 
-/// Without an end marker, the spare bits of a stream's last byte can pass for this many more bytes.
+/// Without an end marker, the spare bits of a stream's last byte can pass for tokens. This many
+/// bytes of their output are allowed for, as in reading around holes. Each is one more candidate.
 const PADDING_OUTPUT: usize = 3;
 
 pub(super) struct WrongSize;
@@ -46,7 +47,8 @@ impl Strategy for WrongSize {
     }
 }
 
-/// Decodes as far as the data goes, and gives the size near that at which the CRC is right.
+/// Decodes as far as the data goes, and gives the length of that content, or of up to
+/// [`PADDING_OUTPUT`] bytes less, at which the CRC is right.
 fn size_by_crc(case: &Case<'_>, mut unbounded: Hypothesis) -> Option<u64> {
     let (budget, sums) = (case.budget, &mut unbounded.entry.sums);
     let wanted = sums.crc.0;

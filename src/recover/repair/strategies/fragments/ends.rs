@@ -3,23 +3,30 @@
 //! However a file is broken, each byte keeps its place within a sector: its *phase*. So only one
 //! position in each sector can be the start, and one the end.
 
+use super::sectors::sectors_of;
 use crate::error::Result;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, Descriptor, LocalRecord};
 use crate::recover::find::descriptor;
-use crate::recover::found::{FoundMember, Records};
+use crate::recover::found::Records;
 use crate::recover::input::{SECTOR, neighbourhood};
 use crate::recover::repair::case::Case;
 use crate::storage::source::Source;
 
-/// The most starts, and the most ends, that are tried.
+/// The most starts, and the most ends, that are tried without a directory's word for them. Each
+/// pair is a search of its own, so this is a judgement between reach and time.
 const MOST_ENDS: usize = 16;
-/// What it is taken to cost, in bytes, to look at another member.
+/// What a look at another member is charged: an estimate of its time, in bytes decoded.
 pub(super) const LOOK_COST: u64 = 16;
+/// Looking for ends reads sectors but compares only a few bytes of each, so its charge is divided
+/// by this.
+const SCAN_DISCOUNT: u64 = 8;
 
 /// Positions in the input, the likeliest first.
 pub(super) struct Ends {
+    /// Where the data may start.
     pub heads: Vec<u64>,
+    /// Where it may end.
     pub tails: Vec<u64>,
     /// Whether the tail may have no record behind it.
     pub may_be_open: bool,
@@ -29,7 +36,7 @@ impl Ends {
     /// `None` if nothing speaks for a break.
     pub fn find(case: &Case<'_>) -> Result<Option<Self>> {
         let (member, length) = (case.member, case.hypothesis.entry.compressed_size());
-        let Some(header) = Header::of(case) else { return Ok(None) };
+        let Some(header) = HeaderSpan::of(case) else { return Ok(None) };
         let has_start = member.records != Records::CentralOnly;
         let (is_split, stated_end) = (header.is_split(), header.end.saturating_add(length));
         let stays_in_sector = header.end.saturating_sub(1) / SECTOR == (stated_end - 1) / SECTOR;
@@ -55,14 +62,11 @@ impl Ends {
             neighbourhood(source, member.successor.filter(|_| !has_start).unwrap_or(member.at));
         if is_split || !is_anchored {
             let cost = around.end - around.start + LOOK_COST * case.found.members.len() as u64;
-            if !case.budget.affords(cost / 8) {
+            if case.budget.pay(cost / SCAN_DISCOUNT).is_none() {
                 return Ok(None);
             }
-            case.budget.spend(cost / 8);
             let bytes = source.bytes(around.start, (around.end - around.start) as usize)?;
-            let sectors = || {
-                (around.start..).step_by(SECTOR as usize).zip(bytes.chunks_exact(SECTOR as usize))
-            };
+            let sectors = || sectors_of(&bytes, around.start);
             if !is_anchored {
                 ends.tails.extend(unlisted_tails(case, sectors(), stated_end));
             }
@@ -79,24 +83,27 @@ impl Ends {
     }
 }
 
-/// Where a member's local header is. For one that was not found, only the phase is right.
-struct Header {
+/// Where a member's local header starts and ends. For one that was not found, only the phases are
+/// right.
+struct HeaderSpan {
     start: u64,
     end: u64,
 }
 
-impl Header {
+impl HeaderSpan {
+    /// For a header that was not found, it is worked out from the central record. `None` if the
+    /// budget does not allow that.
     fn of(case: &Case<'_>) -> Option<Self> {
         let (member, entry) = (case.member, &case.hypothesis.entry);
         if member.records != Records::CentralOnly {
             return Some(Self { start: member.at, end: case.hypothesis.start });
         }
-        // Another member of the archive shows how offsets relate to sectors, and what headers hold.
-        let is_sibling =
-            |it: &&FoundMember| it.directory == member.directory && it.records == Records::Both;
         case.budget.spend(LOOK_COST * case.found.members.len() as u64);
         case.budget.affords(0).then_some(())?;
-        let sibling = case.found.members.iter().find(is_sibling);
+        // Another member of the archive shows how offsets relate to sectors, and what headers hold.
+        let mut members = case.found.members.iter();
+        let sibling =
+            members.find(|it| it.directory == member.directory && it.records == Records::Both);
         let shift = sibling.map_or(0, |it| it.at.wrapping_sub(it.hypothesis.entry.place.offset));
         let start = entry.place.offset.wrapping_add(shift) % SECTOR;
         let extra = match member.successor.filter(|_| !entry.header.flags.has(Flags::DESCRIPTOR)) {
@@ -109,11 +116,13 @@ impl Header {
         Some(Self { start, end: start + named_length(case) + extra })
     }
 
+    /// Whether it spans two sectors, so that a break may lie within it.
     fn is_split(&self) -> bool {
         self.start / SECTOR != self.end.saturating_sub(1) / SECTOR
     }
 
-    /// Where the data starts behind each sector that opens with the rest of the name.
+    /// For a split header, where the data would start in each sector that opens with the rest of
+    /// the member's name.
     fn rests<'a>(
         &self,
         case: &'a Case<'_>,
@@ -143,7 +152,8 @@ fn end_before(case: &Case<'_>, next: u64, stated_end: u64) -> Option<u64> {
     ends.find(|end| end % SECTOR == stated_end % SECTOR)
 }
 
-/// How many of `bytes`, up to 4, are the start of what follows the member's data. 0 if any is not.
+/// How many of `bytes` match the four that should follow the member's data: a signature, or the CRC
+/// of a descriptor that has none. There are fewer at a sector's end. 0 if any of them differs.
 fn opening(case: &Case<'_>, bytes: &[u8]) -> usize {
     let entry = &case.hypothesis.entry;
     let (bytes, crc) = (&bytes[..bytes.len().min(4)], entry.sums.crc.0.to_le_bytes());
@@ -154,7 +164,8 @@ fn opening(case: &Case<'_>, bytes: &[u8]) -> usize {
     if signatures.iter().any(|it| it.starts_with(bytes)) { bytes.len() } else { 0 }
 }
 
-/// The ends before any record with the right phase, even one that is cut off by a break.
+/// Where the data may end, going by every record that has the right phase, and by the start of any
+/// signature that a break has cut off. The nearest after the stated end come first.
 fn unlisted_tails<'a>(
     case: &Case<'_>,
     sectors: impl Iterator<Item = (u64, &'a [u8])>,

@@ -2,7 +2,9 @@
 //!
 //! A file is broken only between sectors. So a member's data falls into *slots*, one for each
 //! sector that it touches, and a *fragment* is a run of slots that lie in a row on the disk. The
-//! *head* lies just behind the member's header, and the *tail* just before the next record.
+//! *head* lies just behind the member's header, the *tail* just before the next record, and a
+//! *break* between any two fragments. An *island* is a run of unowned sectors with one kind of
+//! content, which is likely to be one whole fragment (`sectors`).
 
 mod ends;
 mod sectors;
@@ -17,19 +19,23 @@ use crate::recover::image::Space;
 use crate::recover::input::{SECTOR, is_in_sectors};
 use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed};
-use crate::recover::repair::search::splice::{Slots, Splice};
+use crate::recover::repair::search::splice::{SectorSlots, Splice};
 
 /// The most breaks that are tried at any sector. Each multiplies the candidates by thousands.
 const MOST_BREAKS: usize = 3;
-/// The most fragments between head and tail that are tried where the disk's content changes.
+/// The most islands that are tried between a head and a tail, and the most steps in choosing them.
+/// The choices grow exponentially, so both are a judgement: higher bounds reach files in more
+/// fragments, and waste more time on each member that is beyond repair.
 const MOST_ISLANDS: usize = 8;
 const MOST_ISLAND_STEPS: u32 = 200_000;
-/// What such a step is taken to cost, in bytes.
+/// What such a step is charged: an estimate of its time, in bytes decoded.
 const STEP_COST: u64 = 16;
 
-/// A member that was merely cut short also has an open end, so it gets this fraction of the budget.
+/// The search for an open end may take the budget divided by this. A member that was merely cut
+/// short has an open end too, and there all of that is wasted.
 const OPEN_END_SHARE: u64 = 16;
 
+/// The three searches for fragments, which differ in cost and so have their own turns.
 pub(super) enum Fragments {
     /// A head and a tail.
     OneBreak,
@@ -43,12 +49,14 @@ pub(super) enum Fragments {
 struct Puzzle<'a> {
     case: &'a Case<'a>,
     sectors: &'a Sectors<'a>,
-    slots: Slots,
+    slots: SectorSlots,
     /// Where the data starts.
     start: u64,
 }
 
 impl Fragments {
+    /// Where the member's data may start and end. `None` if it cannot be in fragments, as in a file
+    /// that a table has put together, or if its head and tail do not both fit in memory.
     fn ends(&self, case: &Case<'_>) -> Result<Option<Ends>> {
         let is_in_whole_file = matches!(case.found.place_of(case.member).space, Space::File { .. });
         let entry = &case.hypothesis.entry;
@@ -82,11 +90,12 @@ impl Strategy for Fragments {
         }
         let sectors = Sectors::new(case);
         for start in ends.heads {
-            let slots = Slots::new(start, case.hypothesis.entry.compressed_size());
+            let slots = SectorSlots::new(start, case.hypothesis.entry.compressed_size());
             let puzzle = Puzzle { case, sectors: &sectors, slots, start };
             let mut tails = ends.tails.iter().copied();
             let found = match self {
-                Self::OneBreak => tails.find_map(|end| puzzle.one_break(end).transpose()),
+                Self::OneBreak => tails
+                    .find_map(|end| puzzle.splice(end).and_then(|it| it.one_break()).transpose()),
                 Self::MoreBreaks => puzzle.more_breaks(&ends.tails).transpose(),
                 Self::OpenEnd => puzzle.open_end().transpose(),
             };
@@ -105,24 +114,20 @@ impl Strategy for Fragments {
 }
 
 impl Puzzle<'_> {
-    /// The splice of the head with the tail that ends at `end`.
+    /// The splice of the head with the tail that ends at `end`. Each reaches as far as its sectors
+    /// are no other member's. The first and last slots share theirs with records, and are exempt.
     fn splice(&self, end: u64) -> Result<Splice<'_>> {
         let (slots, sectors) = (self.slots, self.sectors);
         let in_head =
             (1..slots.count()).take_while(|it| !sectors.is_owned(self.start + slots.offset(*it)));
-        let tail_start = |slot| end.checked_sub(slots.length() - slots.offset(slot));
-        let is_open = |slot: &usize| {
-            tail_start(*slot)
-                .is_some_and(|at| *slot == 0 || *slot + 1 == slots.count() || !sectors.is_owned(at))
-        };
-        let in_tail = (0..slots.count()).rev().take_while(is_open);
+        let in_tail = (0..slots.count()).rev().take_while(|&slot| {
+            let start = end.checked_sub(slots.length() - slots.offset(slot));
+            start.is_some_and(|at| slot == 0 || slot + 1 == slots.count() || !sectors.is_owned(at))
+        });
         Splice::new(self.case, slots, (self.start, 1 + in_head.count()), (end, in_tail.count()))
     }
 
-    fn one_break(&self, end: u64) -> Result<Option<Confirmed>> {
-        self.splice(end)?.one_break()
-    }
-
+    /// Tries whole islands between the head and each of the `tails`, and then any free sectors.
     fn more_breaks(&self, tails: &[u64]) -> Result<Option<Confirmed>> {
         let Some(free) = self.sectors.free_near(self.start)? else { return Ok(None) };
         for end in tails {
@@ -143,6 +148,7 @@ impl Puzzle<'_> {
         Ok(None)
     }
 
+    /// Tries one break, with each free sector as the tail's last.
     fn open_end(&self) -> Result<Option<Confirmed>> {
         let Some(free) = self.sectors.free_near(self.start)? else { return Ok(None) };
         if free.all.len() < self.slots.count() {
@@ -173,6 +179,7 @@ struct Islands<'a> {
 }
 
 impl Islands<'_> {
+    /// Tries one island, then two and so on, after each head that ends where the content changes.
     fn search(&mut self) -> Result<Option<Confirmed>> {
         let heads = self.splice.heads().filter(|head| self.free.is_edge(head.end));
         let heads = Vec::from_iter(heads);

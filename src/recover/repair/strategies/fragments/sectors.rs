@@ -1,4 +1,8 @@
-//! Which sectors can hold a fragment of a member.
+//! Tells which sectors can hold a fragment of a member.
+//!
+//! A sector is *owned* if another member or a live file has any of it. The rest are *free*, unless
+//! they hold only a formatter's or an imager's filler. An *edge* is where one kind of sector gives
+//! way to another, and an *island* is the free sectors between two edges.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -7,26 +11,32 @@ use std::ptr;
 use super::ends::LOOK_COST;
 use crate::codec::Method;
 use crate::error::Result;
+use crate::format::entry::Entry;
 use crate::image::is_filler;
-use crate::recover::found::{FoundMember, Records, State};
+use crate::recover::found::{Records, State};
 use crate::recover::image::Space;
-use crate::recover::input::{SECTOR, neighbourhood};
+use crate::recover::input::{Input, SECTOR, neighbourhood};
 use crate::recover::repair::case::Case;
-use crate::storage::extents::Extent;
+use crate::storage::extents::{Extent, Extents};
 
-/// A sector that ends in this many equal bytes is taken for the last of a file.
+/// A sector of binary data that ends in this many equal bytes is taken for the last of a file, with
+/// padding after that. Compressed data hardly ever has such a run.
 const SLACK_RUN: usize = 16;
 
+/// The sectors of the input, as one member's search sees them.
 pub(super) struct Sectors<'a> {
     case: &'a Case<'a>,
-    /// What belongs to other members, in ascending order and apart.
+    /// What belongs to other members, in ascending order and apart. It is no `RangeSet`, which
+    /// takes ten times as long or more to fill: each damaged member builds this from all the
+    /// others.
     owned: Vec<Range<u64>>,
 }
 
 /// The sectors near a member that nothing else owns, from the member onwards and then around.
 pub(super) struct Free {
+    /// Where each starts.
     pub all: Vec<u64>,
-    /// The runs of those with one kind of content, without any filler.
+    /// The runs of those with one kind of content.
     pub islands: Vec<Range<u64>>,
     /// Where one kind of content gives way to another.
     edges: HashSet<u64>,
@@ -39,7 +49,7 @@ impl Free {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Content {
+enum SectorKind {
     Owned,
     Filler,
     Text,
@@ -48,30 +58,21 @@ enum Content {
 
 impl<'a> Sectors<'a> {
     pub fn new(case: &'a Case<'a>) -> Self {
-        let (own, entry) = (case.member, &case.hypothesis.entry);
-        // The members of an archive that is stored in this one lie within its own fragments.
-        let may_hold_archive = entry.method() == Method::STORE
-            || (entry.method() == Method::DEFLATE
-                && entry.compressed_size() > entry.size() / 10 * 9);
-        let is_apart = |it: &&FoundMember| {
-            it.at != own.at
-                && (!may_hold_archive || (own.directory.is_some() && it.directory == own.directory))
-        };
-        let in_input = |(_, extent)| match extent {
-            Extent::Range(source, range) if ptr::addr_eq(&*source, &*case.found.input) => {
-                Some(range)
-            }
-            _ => None,
-        };
+        let (own, may_hold_archive) = (case.member, may_hold_archive(&case.hypothesis.entry));
         let mut ranges = Vec::new();
-        for other in case.found.members.iter().filter(is_apart) {
+        for other in &case.found.members {
+            // The members of an archive that is stored in this one lie within its own fragments.
+            let is_sibling = own.directory.is_some() && other.directory == own.directory;
+            if other.at == own.at || (may_hold_archive && !is_sibling) {
+                continue;
+            }
             let hypothesis = &other.hypothesis;
             if other.records != Records::CentralOnly {
                 ranges.push(other.at..other.at + 1);
             }
             match &hypothesis.mended {
                 _ if other.state != State::Sound => {}
-                Some(data) => ranges.extend(data.within(0..u64::MAX).filter_map(in_input)),
+                Some(data) => ranges.extend(ranges_in(data, &*case.found.input)),
                 None => ranges.push(hypothesis.start..hypothesis.end()),
             }
         }
@@ -97,42 +98,57 @@ impl<'a> Sectors<'a> {
             || matches!(input.place(sector).space, Space::File { .. })
     }
 
-    /// `None` if the budget does not allow the look.
+    /// The free sectors within reach of `position`. `None` if the budget does not allow the look.
     pub fn free_near(&self, position: u64) -> Result<Option<Free>> {
         let source = self.case.found.input.source();
         let around = neighbourhood(source, position);
-        if !self.case.budget.affords(around.end - around.start) {
+        if self.case.budget.pay(around.end - around.start).is_none() {
             return Ok(None);
         }
-        self.case.budget.spend(around.end - around.start);
         let bytes = source.bytes(around.start, (around.end - around.start) as usize)?;
         let mut free = Free { all: Vec::new(), islands: Vec::new(), edges: HashSet::new() };
         let mut previous = None;
-        for (at, sector) in
-            (around.start..).step_by(SECTOR as usize).zip(bytes.chunks_exact(SECTOR as usize))
-        {
+        for (at, sector) in sectors_of(&bytes, around.start) {
             let content = match sector {
-                _ if self.is_owned(at) => Content::Owned,
-                _ if is_filler(sector) => Content::Filler,
-                _ if sector.is_ascii() => Content::Text,
-                _ => Content::Binary,
+                _ if self.is_owned(at) => SectorKind::Owned,
+                _ if is_filler(sector) => SectorKind::Filler,
+                _ if sector.is_ascii() => SectorKind::Text,
+                _ => SectorKind::Binary,
             };
             let is_edge = previous != Some(content);
             free.edges.extend(is_edge.then_some(at));
             match (content, free.islands.last_mut()) {
-                (Content::Owned | Content::Filler, _) => {}
+                (SectorKind::Owned | SectorKind::Filler, _) => {}
                 (_, Some(island)) if !is_edge => island.end += SECTOR,
                 _ => free.islands.push(at..at + SECTOR),
             }
-            let has_slack = sector
-                .rchunks(SLACK_RUN)
-                .next()
-                .is_some_and(|end| end.iter().all(|it| *it == end[0]));
-            previous = Some(content).filter(|_| content != Content::Binary || !has_slack);
+            let end = &sector[sector.len() - SLACK_RUN..];
+            let has_slack = end.iter().all(|byte| *byte == end[0]);
+            previous = Some(content).filter(|_| content != SectorKind::Binary || !has_slack);
         }
         free.islands.sort_by_key(|island| island.start.wrapping_sub(position));
         free.all.extend(free.islands.iter().flat_map(|it| it.clone().step_by(SECTOR as usize)));
         free.all.sort_by_key(|sector| sector.wrapping_sub(position));
         Ok(Some(free))
     }
+}
+
+/// Each whole sector of `bytes`, with its position if they are at `start`.
+pub(super) fn sectors_of(bytes: &[u8], start: u64) -> impl Iterator<Item = (u64, &[u8])> {
+    (start..).step_by(SECTOR as usize).zip(bytes.chunks_exact(SECTOR as usize))
+}
+
+/// Whether the records of an archive within this member could show in its data. Deflate keeps what
+/// it cannot compress in stored blocks, which a saving of under a tenth is taken to show.
+fn may_hold_archive(entry: &Entry) -> bool {
+    entry.method() == Method::STORE
+        || (entry.method() == Method::DEFLATE && entry.compressed_size() > entry.size() / 10 * 9)
+}
+
+/// The ranges of `input` that mended `data` is made of.
+fn ranges_in(data: &Extents, input: &dyn Input) -> impl Iterator<Item = Range<u64>> {
+    data.within(0..u64::MAX).filter_map(move |(_, extent)| match extent {
+        Extent::Range(source, range) if ptr::addr_eq(&*source, input) => Some(range),
+        _ => None,
+    })
 }
