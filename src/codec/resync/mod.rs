@@ -59,7 +59,7 @@ pub(crate) struct Bounds<'a> {
 /// stream is at fault before its first hole, the holes are not all its damage, and nothing is known.
 pub(crate) fn read_around_holes(
     format: StreamFormat,
-    size: Option<u64>,
+    size: u64,
     stream: &[StreamPart<'_>],
     bounds: Bounds<'_>,
 ) -> Vec<Segment> {
@@ -76,7 +76,7 @@ pub(crate) fn read_around_holes(
         (_, Some(start)) => match Tables::read(format, &start.bytes) {
             Some(Ok((tables, first))) => {
                 let runs = tokens::read(&tables, first, &pieces, budget);
-                place::place(runs, &pieces, size, tokens::expansion(&tables))
+                place::place(runs, &pieces, size, &tokens::expansion(&tables))
             }
             Some(Err(_)) => Vec::new(),
             None => vec![read_prefix(format, size, start, bounds)],
@@ -90,11 +90,11 @@ pub(crate) fn read_around_holes(
 /// fault, which shows damage other than the holes.
 fn read_prefix(
     format: StreamFormat,
-    size: Option<u64>,
+    size: u64,
     piece: &StreamPiece<'_>,
     bounds: Bounds<'_>,
 ) -> Segment {
-    let spec = StreamSpec { format, size: size.unwrap_or(u64::MAX) };
+    let spec = StreamSpec { format, size };
     let input: Box<dyn Read + Send> = match piece.ends_stream {
         true => Box::new(&*piece.bytes),
         false => Box::new(piece.bytes.chain(Unreadable)),

@@ -46,11 +46,8 @@ pub(super) fn split<'a>(stream: &[StreamPart<'a>]) -> Vec<StreamPiece<'a>> {
                 last.bytes.to_mut().extend(bytes);
             }
             (StreamPart::Known(bytes), _) => {
-                pieces.push(StreamPiece {
-                    lost_before: lost,
-                    bytes: bytes.into(),
-                    ends_stream: false,
-                });
+                let bytes = Cow::Borrowed(bytes);
+                pieces.push(StreamPiece { lost_before: lost, bytes, ends_stream: false });
                 lost = Some(0);
             }
         }

@@ -37,7 +37,7 @@ impl Expansion {
 pub(super) fn place(
     runs: Vec<TokenRun>,
     pieces: &[StreamPiece<'_>],
-    size: Option<u64>,
+    size: u64,
     expansion: &Expansion,
 ) -> Vec<Segment> {
     let (mut segments, mut head_end, mut decoded) = (Vec::<Segment>::new(), None, 0);
@@ -46,7 +46,7 @@ pub(super) fn place(
             let mut head = run.resolve(Some(0), &|_| Some(0));
             let length = run.len() as u64;
             if !is_sound_head(&run, size, expansion) {
-                head.bytes.truncate(length.min(size.unwrap_or(length)) as usize);
+                head.bytes.truncate(length.min(size) as usize);
                 return vec![Segment::plain(Some(0), head.bytes, false)];
             }
             (head_end, decoded) = (Some(run.end), length);
@@ -78,17 +78,17 @@ pub(super) fn place(
 
 /// Whether the head shows no damage: it decodes without a fault, and stays within the stated
 /// `size`, or has just that size if it reaches the stream's end.
-fn is_sound_head(head: &TokenRun, size: Option<u64>, expansion: &Expansion) -> bool {
+fn is_sound_head(head: &TokenRun, size: u64, expansion: &Expansion) -> bool {
     let (length, is_whole) = (head.len() as u64, !head.endings.is_empty());
     !head.is_doubtful
         && expansion.can_start_at(head, 0)
-        && size.is_none_or(|size| if is_whole { length == size } else { length <= size })
+        && if is_whole { length == size } else { length <= size }
 }
 
 /// Where `run` starts under each of its endings, counted back from `size`. The shortest ending is
 /// the likeliest, and comes first. There is none unless it is the tail.
-fn tail_offsets(run: &TokenRun, size: Option<u64>) -> Vec<u64> {
-    run.endings.iter().map_while(|more| size?.checked_sub((run.len() + more) as u64)).collect()
+fn tail_offsets(run: &TokenRun, size: u64) -> Vec<u64> {
+    run.endings.iter().map_while(|more| size.checked_sub((run.len() + more) as u64)).collect()
 }
 
 /// The byte at `distance` before the tail, if it is the same at each of the tail's `offsets`.

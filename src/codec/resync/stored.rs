@@ -6,17 +6,17 @@ use super::segment::Segment;
 /// A segment for each piece, of at most `room` bytes in all. Offsets are counted from the start of
 /// the stream up to the first hole of unknown length, and from its end back to the last such hole.
 /// The pieces between those two get none.
-pub(super) fn read(pieces: &[StreamPiece<'_>], size: Option<u64>, mut room: u64) -> Vec<Segment> {
+pub(super) fn read(pieces: &[StreamPiece<'_>], size: u64, mut room: u64) -> Vec<Segment> {
     let length = |piece: &StreamPiece<'_>| piece.bytes.len() as u64;
     let mut offsets = vec![None; pieces.len()];
     let mut front = 0_u64;
     for (piece, offset) in pieces.iter().zip(&mut offsets) {
         let start = piece.lost_before.and_then(|lost| front.checked_add(lost));
         let end = start.and_then(|start| start.checked_add(length(piece)));
-        let Some(end) = end.filter(|&end| size.is_none_or(|size| end <= size)) else { break };
+        let Some(end) = end.filter(|&end| end <= size) else { break };
         (*offset, front) = (start, end);
     }
-    let mut back = size.filter(|_| pieces.last().is_some_and(|last| last.ends_stream));
+    let mut back = pieces.last().is_some_and(|last| last.ends_stream).then_some(size);
     // With every length known, a piece that is left over contradicts the size.
     if pieces.iter().any(|piece| piece.lost_before.is_none()) {
         let unplaced = pieces.iter().zip(&mut offsets).rev().take_while(|(_, at)| at.is_none());

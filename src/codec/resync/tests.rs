@@ -65,7 +65,7 @@ impl Sample {
     #[track_caller]
     fn read(&self, holes: &[Range<usize>], has_lengths: bool) -> Vec<Segment> {
         let (size, stretches) = (self.content.len(), self.stretches(holes, has_lengths));
-        let segments = read_around_holes(self.format, Some(size as u64), &stretches, bounds());
+        let segments = read_around_holes(self.format, size as u64, &stretches, bounds());
         let mut end = 0;
         for segment in &segments {
             let is_right_at = |offset: usize| {
@@ -191,7 +191,7 @@ fn a_stretch_between_two_holes_is_kept_without_a_place() {
 fn stored_pieces_count_from_either_end() {
     let stream =
         [Hole(Some(1)), Known(b"a"), Hole(None), Known(b"b"), Hole(None), Known(b"c"), Known(b"d")];
-    let segments = read_around_holes(Method::STORE.into(), Some(20), &stream, bounds());
+    let segments = read_around_holes(Method::STORE.into(), 20, &stream, bounds());
     let offsets: Vec<_> = segments.iter().map(|segment| segment.offset).collect();
     assert_eq!(offsets, [Some(1), None, Some(18)]);
 }
@@ -291,7 +291,7 @@ fn a_size_that_the_hole_cannot_account_for_leaves_the_tail_without_a_place() {
         let end = sample.stream.len();
         let hole = end - 1000..end - 990;
         let stream = sample.stretches(&[hole], true);
-        for size in [Some(5500), Some(u64::MAX), None] {
+        for size in [5500, u64::MAX] {
             let segments = read_around_holes(sample.format, size, &stream, bounds());
             assert_eq!(placed(&segments), [true, false], "{compression:?}");
         }
@@ -301,7 +301,7 @@ fn a_size_that_the_hole_cannot_account_for_leaves_the_tail_without_a_place() {
 #[test]
 fn nothing_is_known_after_a_fault_that_no_hole_explains() {
     let stream = [Known(b"\x00\x02\x00\xfd\xffab\x07"), Hole(Some(9)), Known(b"\x03\x00")];
-    let segments = read_around_holes(Method::DEFLATE.into(), Some(9), &stream, bounds());
+    let segments = read_around_holes(Method::DEFLATE.into(), 9, &stream, bounds());
     assert_eq!(segments, [Segment::plain(Some(0), b"ab".into(), false)]);
 }
 
@@ -312,7 +312,7 @@ fn the_cap_and_a_cancellation_end_the_work() {
         let hole = 3000..3010;
         let stream = sample.stretches(&[hole], true);
         let length = |bounds| -> usize {
-            let segments = read_around_holes(sample.format, Some(6000), &stream, bounds);
+            let segments = read_around_holes(sample.format, 6000, &stream, bounds);
             segments.iter().map(|segment| segment.bytes.len()).sum()
         };
         assert!((90..=100).contains(&length(Bounds { max_output: 100, ..bounds() })));

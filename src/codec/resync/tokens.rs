@@ -15,18 +15,14 @@ use crate::codec::token::{Cursor, Grammar, Stop};
 /// | Reduce | 385 bytes in 8 bits | A literal DLE, in 18 bits |
 /// | Implode | 321 bytes in 17 bits | A match of 2 bytes, in 40 bits |
 /// | DCL | 518 bytes in 22 bits | A literal, in 14 bits |
-pub(super) fn expansion(tables: &Tables) -> &'static Expansion {
-    match tables {
-        Tables::Reduce(_) => {
-            &Expansion { bytes_per_bit: 49, bits_per_byte: Some(18), has_zeros_before_start: true }
-        }
-        Tables::Implode(_) => {
-            &Expansion { bytes_per_bit: 19, bits_per_byte: Some(20), has_zeros_before_start: true }
-        }
-        Tables::Dcl(_) => {
-            &Expansion { bytes_per_bit: 24, bits_per_byte: Some(14), has_zeros_before_start: false }
-        }
-    }
+pub(super) fn expansion(tables: &Tables) -> Expansion {
+    let (bytes_per_bit, bits_per_byte) = match tables {
+        Tables::Reduce(_) => (49, Some(18)),
+        Tables::Implode(_) => (19, Some(20)),
+        Tables::Dcl(_) => (24, Some(14)),
+    };
+    let has_zeros_before_start = !matches!(tables, Tables::Dcl(_));
+    Expansion { bytes_per_bit, bits_per_byte, has_zeros_before_start }
 }
 
 /// The runs of all pieces. The first token of the first piece is at `first`.
@@ -42,8 +38,8 @@ pub(super) fn read(
         if index > 0 {
             let certain = converge(tables, budget, &mut |cursor, _| step(tables, piece, cursor));
             let Some(certain) = certain else { continue };
-            (run, cursor) =
-                (TokenRun::starting_at(Position { piece: index, bit: certain.bit }), certain);
+            run = TokenRun::starting_at(Position { piece: index, bit: certain.bit });
+            cursor = certain;
         }
         follow(tables, piece, cursor, &mut run, budget);
         runs.push(run);

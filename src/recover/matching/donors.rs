@@ -63,12 +63,9 @@ impl Matcher {
         }
         for id in files().take(MOST_COPIES) {
             let Some(copy) = self.search(id, options)? else { continue };
-            let mut slots = copy.outlines.iter().flat_map(|outline| &outline.slots);
-            let sound =
-                slots.find(|it| it.state == State::Sound && has_content(it.entry(), wanted));
-            let Some(Hypothesis { entry, start, .. }) = sound.map(|it| &it.hypothesis) else {
-                continue;
-            };
+            let mut sound = copy.slots().filter(|it| it.state == State::Sound);
+            let Some(slot) = sound.find(|it| has_content(it.entry(), wanted)) else { continue };
+            let Hypothesis { entry, start, .. } = &slot.hypothesis;
             let donor = Donor::member(copy.name.clone(), copy.input.clone(), entry, *start);
             let donor = Donor { offset: copy.input.file_offset(*start), ..donor };
             if let ControlFlow::Break(result) = visit(donor)? {
@@ -107,10 +104,8 @@ impl Matcher {
             entry.packing = Packing { format: Method::STORE.into(), cipher: None, has_crc: true };
             entry.sums.compressed_size = entry.size();
             let source = indexed.file.open(options).ok()?;
-            Some(Donor {
-                member: None,
-                ..Donor::member(indexed.file.name.clone(), source, &entry, 0)
-            })
+            let donor = Donor::member(indexed.file.name.clone(), source, &entry, 0);
+            Some(Donor { member: None, ..donor })
         })
     }
 }
@@ -144,8 +139,9 @@ impl Donor {
 
     /// Whether it is that very member, in another copy of its archive.
     pub fn is_twin_of(&self, wanted: &Entry) -> bool {
-        let facts = |it: &Entry| (it.modified(), it.packing, it.sums, it.header.flags);
-        self.entry.raw_name() == wanted.raw_name() && facts(&self.entry) == facts(wanted)
+        let [own, wanted] = [&self.entry, wanted]
+            .map(|it| (it.raw_name(), it.modified(), it.packing, it.sums, it.header.flags));
+        own == wanted
     }
 
     /// The same content packed anew in memory, under `password` if there is one. `None` if it does

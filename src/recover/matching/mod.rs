@@ -34,7 +34,7 @@ use super::input::Input;
 use crate::error::Result;
 use index::{FileId, Holds, Index};
 use kinship::{Mapping, Side};
-use outline::{Label, Outline};
+use outline::{Label, Outline, Slot};
 
 /// The most copies that are searched in full for one archive, or for one member. A collection can
 /// hold a common file thousands of times. The number is a judgement: each copy costs a scan, and
@@ -46,6 +46,13 @@ struct Searched {
     name: PathBuf,
     input: Arc<dyn Input>,
     outlines: Vec<Outline>,
+}
+
+impl Searched {
+    /// The members of all its archives.
+    fn slots(&self) -> impl Iterator<Item = &Slot> {
+        self.outlines.iter().flat_map(|outline| &outline.slots)
+    }
 }
 
 /// An archive in a copy that is the same as one of the input's.

@@ -70,10 +70,9 @@ impl Matcher {
 
         for id in self.index.holding(wanted.entry()).take(MOST_COPIES) {
             let Some(copy) = self.search(id, options)? else { continue };
-            let slots = copy.outlines.iter().flat_map(|outline| &outline.slots);
-            for slot in slots.filter(|slot| has_same_data(slot, wanted)).take(MOST_COPIES) {
-                gatherer
-                    .add_slot(PieceFile { input: &copy.input, name: Some(&copy.name) }, slot)?;
+            let origin = PieceFile { input: &copy.input, name: Some(&copy.name) };
+            for slot in copy.slots().filter(|it| has_same_data(it, wanted)).take(MOST_COPIES) {
+                gatherer.add_slot(origin, slot)?;
             }
         }
         let kin = match archive.kin.get() {

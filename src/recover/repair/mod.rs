@@ -239,15 +239,10 @@ impl Repairer<'_> {
             let budget = SearchBudget::new(self.options, self.threads, allowance, 0);
             let confirmed = header_bit::search(source, room, &budget)?;
             self.budget_left = self.budget_left.saturating_sub(budget.spent());
-            unseen.extend(confirmed.map(|confirmed| FoundMember {
-                tried: budget.tried(),
-                ..FoundMember::new(
-                    start,
-                    Records::LocalOnly,
-                    State::Sound,
-                    confirmed.into_hypothesis(),
-                )
-            }));
+            if let Some(hypothesis) = confirmed.map(Confirmed::into_hypothesis) {
+                let member = FoundMember::new(start, Records::LocalOnly, State::Sound, hypothesis);
+                unseen.push(FoundMember { tried: budget.tried(), ..member });
+            }
         }
         self.found.members.extend(unseen);
         self.found.members.sort_by_key(|member| member.at);

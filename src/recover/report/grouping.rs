@@ -131,12 +131,14 @@ fn continues(last: &FoundMember, next: &FoundMember, directories: &[Directory]) 
 /// The nearest directory whose archive reaches back to `at`.
 fn spanning(directories: &[Directory], at: u64) -> Option<usize> {
     let first = directories.partition_point(|directory| directory.at <= at);
-    let spans = |directory: &Directory| {
-        !directory.is_nested
-            && directory.base <= at.into()
-            && (directory.end.is_some() || directory.is_credible())
-    };
-    (first..directories.len()).take(DEEPEST_NESTING).find(|index| spans(&directories[*index]))
+    (first..directories.len()).take(DEEPEST_NESTING).find(|index| spans(&directories[*index], at))
+}
+
+/// Whether `directory`, which lies after `at`, is the true one of an archive that starts by then.
+fn spans(directory: &Directory, at: u64) -> bool {
+    !directory.is_nested
+        && directory.base <= at.into()
+        && (directory.end.is_some() || directory.is_credible())
 }
 
 impl Group<'_> {

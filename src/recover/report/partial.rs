@@ -99,7 +99,7 @@ impl PartialContent {
             is_cancelled,
         };
         let segments =
-            resync::read_around_holes(entry.packing.format, Some(entry.size()), &stream, bounds);
+            resync::read_around_holes(entry.packing.format, entry.size(), &stream, bounds);
         options.monitor.check()?;
         Ok(Some(Self::of_segments(segments, entry.size())))
     }

@@ -99,16 +99,14 @@ impl Merge {
 
     /// The gaps, with borders of `width` bytes where the pieces beside them are that long.
     pub(super) fn gaps(&self, width: usize) -> Vec<DataGap> {
-        let gaps =
-            PieceComparison::new(&self.placed, self.length).gaps().into_iter().map(|range| {
-                let before = range.start.checked_sub(width).map(|start| start..range.start);
-                let sides =
-                    before.into_iter().chain(Some(range.end..range.end.saturating_add(width)));
-                let borders =
-                    sides.filter_map(|side| Some((side.start, self.bytes_at(&side)?.to_vec())));
-                DataGap { borders: borders.collect(), range }
-            });
-        gaps.collect()
+        let mut gaps = Vec::new();
+        for range in PieceComparison::new(&self.placed, self.length).gaps() {
+            let before = range.start.checked_sub(width).map(|start| start..range.start);
+            let sides = before.into_iter().chain(Some(range.end..range.end.saturating_add(width)));
+            let borders = sides.filter_map(|it| Some((it.start, self.bytes_at(&it)?.to_vec())));
+            gaps.push(DataGap { borders: borders.collect(), range });
+        }
+        gaps
     }
 
     /// `range` of the data, from the first piece that has all of it and no filler at its start.
@@ -150,12 +148,10 @@ impl Merge {
         self.placed.iter().find(|piece| piece.file.is_some())?;
         let mut stretches = Vec::new();
         for (range, slices) in PieceComparison::new(&self.placed, self.length).consensus() {
-            let Some(slices) = slices else {
-                stretches.push(Portion::Unknown(range.len()));
-                continue;
-            };
-            stretches
-                .extend(slices.into_iter().map(|it| Portion::Of(&self.placed[it.piece], it.range)));
+            stretches.extend(slices.is_none().then_some(Portion::Unknown(range.len())));
+            for slice in slices.into_iter().flatten() {
+                stretches.push(Portion::Of(&self.placed[slice.piece], slice.range));
+            }
         }
         Some(Assembly { merge: self, stretches })
     }

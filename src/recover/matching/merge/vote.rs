@@ -44,9 +44,9 @@ pub(super) struct PieceComparison<'a> {
 impl<'a> PieceComparison<'a> {
     /// The pieces lie within data of `length`. The earlier of two is preferred.
     pub fn new(pieces: &'a [DataPiece], length: usize) -> Self {
-        let ranges = pieces
-            .iter()
-            .flat_map(|it| it.fillers.iter().map(|(range, _)| range.clone()).chain([it.range()]));
+        let fillers =
+            pieces.iter().flat_map(|it| it.fillers.iter().map(|(range, _)| range.clone()));
+        let ranges = fillers.chain(pieces.iter().map(DataPiece::range));
         let mut edges = Vec::from_iter(ranges.flat_map(|it| [it.start, it.end]).chain([0, length]));
         edges.sort_unstable();
         edges.dedup();
@@ -65,9 +65,8 @@ impl<'a> PieceComparison<'a> {
 
     /// Divides `range`, within which no piece or filler starts or ends, into cells.
     fn add_cells(&mut self, range: Range<usize>) {
-        let witnesses = Vec::from_iter(
-            (0..self.pieces.len()).filter(|it| self.pieces[*it].range().contains(&range.start)),
-        );
+        let mut witnesses = Vec::from_iter(0..self.pieces.len());
+        witnesses.retain(|index| self.pieces[*index].range().contains(&range.start));
         let parts = Vec::from_iter(witnesses.iter().map(|index| self.pieces[*index].part(&range)));
         let differs = |at: &usize| parts.windows(2).any(|pair| pair[0][*at] != pair[1][*at]);
         let mut disputes: Vec<Range<usize>> = Vec::new();
@@ -116,11 +115,8 @@ impl<'a> PieceComparison<'a> {
         for cell in &self.cells {
             let first = *cell.witnesses.first()?;
             if !cell.is_disputed {
-                stretches.push(vec![StretchVersion::of(
-                    first,
-                    self.pieces[first].inner(&cell.range),
-                    0,
-                )]);
+                let inner = self.pieces[first].inner(&cell.range);
+                stretches.push(vec![StretchVersion::of(first, inner, 0)]);
                 continue;
             }
             let mut start = cell.range.start;
@@ -170,19 +166,21 @@ impl<'a> PieceComparison<'a> {
     fn majority(&self, voters: &[usize], range: &Range<usize>) -> Option<Vec<Slice>> {
         let mut slices: Vec<Slice> = Vec::new();
         for at in range.clone().map(|at| at..at + 1) {
-            let byte = |index: &usize| self.pieces[*index].part(&at);
-            let wins = |index: &usize| {
-                2 * voters.iter().filter(|other| byte(other) == byte(index)).count() > voters.len()
-            };
             match slices.last_mut() {
-                Some(last) if wins(&last.piece) => last.range.end += 1,
+                Some(last) if self.wins(last.piece, voters, &at) => last.range.end += 1,
                 _ => {
-                    let piece = voters.iter().copied().find(wins)?;
+                    let piece = voters.iter().copied().find(|it| self.wins(*it, voters, &at))?;
                     slices.push(Slice { piece, range: self.pieces[piece].inner(&at) });
                 }
             }
         }
         Some(slices)
+    }
+
+    /// Whether more than half of `voters` have the same bytes for `range` as this `piece` has.
+    fn wins(&self, piece: usize, voters: &[usize], range: &Range<usize>) -> bool {
+        let own = self.pieces[piece].part(range);
+        2 * voters.iter().filter(|it| self.pieces[**it].part(range) == own).count() > voters.len()
     }
 
     /// What can be said with no CRC to confirm it: each stretch of the data in turn, with its

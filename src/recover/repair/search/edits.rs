@@ -40,11 +40,7 @@ const NEAR_BREAK: usize = 256;
 const NEAR_END: usize = 256;
 
 /// The edit that gives `data` its stated CRC and size.
-pub(in crate::recover::repair) fn search(
-    case: &Case<'_>,
-    data: &[u8],
-    kind: EditKind,
-) -> Option<Edit> {
+pub fn search(case: &Case<'_>, data: &[u8], kind: EditKind) -> Option<Edit> {
     let (budget, memory) = (case.budget, case.circumstances.memory_left);
     if case.is_plain() {
         return stored::edit(data, kind, case.hypothesis.entry.sums.crc, budget);
@@ -141,11 +137,11 @@ impl<'a> EditSearch<'a> {
         task: impl Fn(&mut RunPair<'a>, Range<usize>) -> Option<Edit> + Sync,
     ) -> Option<Edit> {
         // Enough places to repay the seek to the first, and few enough to keep close to that order.
-        let share = TASK.div_ceil(self.kind.choices()).clamp(4, 32);
+        let per_task = TASK.div_ceil(self.kind.choices()).clamp(4, 32);
         let new_runs = || RunPair::new(self.baseline.stream);
-        self.budget.race(places.len().div_ceil(share), new_runs, |runs, index| {
-            let end = places.end - index * share;
-            task(runs, end.saturating_sub(share).max(places.start)..end)
+        self.budget.race(places.len().div_ceil(per_task), new_runs, |runs, index| {
+            let end = places.end - index * per_task;
+            task(runs, end.saturating_sub(per_task).max(places.start)..end)
         })
     }
 
@@ -162,10 +158,8 @@ impl<'a> EditSearch<'a> {
                 }
             }
             self.budget.spend(TOKEN_COST * self.candidates(places.len()));
-            edits
-                .into_iter()
-                .take_while(|_| self.admits_within(limit))
-                .find(|edit| self.decodes_right(runs, *edit))
+            let mut admitted = edits.into_iter().take_while(|_| self.admits_within(limit));
+            admitted.find(|edit| self.decodes_right(runs, *edit))
         })
     }
 

@@ -12,7 +12,7 @@ use crate::recover::text_mode::Site;
 
 /// The most dropped bytes that are searched for. Each takes a level of recursion and a decoder on
 /// every core, so this bounds the stack and the memory.
-pub(in crate::recover::repair) const MOST_MISSING: usize = 64;
+pub const MOST_MISSING: usize = 64;
 /// The drifts of sites fewer bytes apart than this are not added up, since the stream may not be
 /// back in step from the first when it meets the second. Such choices are decoded, so a higher
 /// number is slower, and a lower one may pass over the true choice.
@@ -21,15 +21,14 @@ const CLOSE: usize = 48;
 const SUM_COST: u64 = 2;
 
 /// Which `missing` of the `sites` lost their byte. That is from 1 to `MOST_MISSING` of them.
-pub(in crate::recover::repair) fn search(
+pub fn search(
     stream: DamagedStream<'_>,
     sites: &[Site],
     missing: usize,
     budget: &SearchBudget<'_>,
 ) -> Option<Vec<Site>> {
     let baseline = Baseline::new(stream, budget)?;
-    let firsts = sites.partition_point(|site| site.at <= baseline.broke_at);
-    let search = SiteSearch { baseline, sites, missing, firsts, budget };
+    let search = SiteSearch { baseline, sites, missing, budget };
     let by_drift = Lengths::new(stream, budget).and_then(|lengths| search.by_drift(&lengths));
     by_drift.or_else(|| search.depth_first())
 }
@@ -38,18 +37,18 @@ struct SiteSearch<'a> {
     baseline: Baseline<'a>,
     sites: &'a [Site],
     missing: usize,
-    /// How many sites lie before the break, and so can be the first.
-    firsts: usize,
     budget: &'a SearchBudget<'a>,
 }
 
 impl<'a> SiteSearch<'a> {
     /// Tries every choice, and leaves each as soon as its decoding breaks.
     fn depth_first(&self) -> Option<Vec<Site>> {
-        let new_runs =
-            || Vec::from_iter((0..self.missing).map(|_| DecoderRun::new(self.baseline.stream)));
-        self.budget.race(self.firsts, new_runs, |runs, task| {
-            let first = self.firsts - 1 - task;
+        let Baseline { stream, broke_at, .. } = self.baseline;
+        // Only a site before the break can be the first.
+        let firsts = self.sites.partition_point(|site| site.at <= broke_at);
+        let new_runs = || Vec::from_iter((0..self.missing).map(|_| DecoderRun::new(stream)));
+        self.budget.race(firsts, new_runs, |runs, task| {
+            let first = firsts - 1 - task;
             self.baseline.seek(&mut runs[0], self.sites[first].at);
             let mut chosen = self.descend(runs, first)?;
             chosen.reverse();

@@ -63,9 +63,8 @@ impl Case<'_> {
         let can_be_copied =
             entry.method() == Method::STORE || entry.method().decoder().resumable().is_some();
         if is_aes || !can_be_copied {
-            let judge = |bytes: &[u8]| {
-                judge(hypothesis, bytes, options, if is_aes { AES_COST } else { SETUP_COST })
-            };
+            let setup_cost = if is_aes { AES_COST } else { SETUP_COST };
+            let judge = |bytes: &[u8]| judge(hypothesis, bytes, options, setup_cost);
             return search(DamagedStream { judge: Some(&judge), ..plain });
         }
         // The cipher's header ends in the top byte of the CRC or of the time (APPNOTE 6.1.6).
@@ -78,9 +77,7 @@ impl Case<'_> {
         };
         let mut formats = [Some(format), format.pkzip101_reading()].into_iter().flatten();
         formats.find_map(|format| {
-            ciphers
-                .iter()
-                .find_map(|cipher| search(DamagedStream { format, cipher: *cipher, ..plain }))
+            ciphers.iter().find_map(|&cipher| search(DamagedStream { format, cipher, ..plain }))
         })
     }
 }

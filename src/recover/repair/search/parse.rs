@@ -132,16 +132,14 @@ impl<'a> Parse<'a> {
             None => return None,
         };
         let last = parse.steps.len().checked_sub(1)?;
-        parse.ends = if [Method::DEFLATE, Method::DCL_IMPLODE].contains(&format.method()) {
-            Vec::from_iter(
-                (stop == Stop::EndMarker && parse.can_end_at(cursor.bit)).then_some(last),
-            )
+        if [Method::DEFLATE, Method::DCL_IMPLODE].contains(&format.method()) {
+            let has_ended = stop == Stop::EndMarker && parse.can_end_at(cursor.bit);
+            parse.ends.extend(has_ended.then_some(last));
         } else {
-            (0..=last)
-                .rev()
-                .take_while(|it| parse.can_end_at(parse.steps[*it].bit.into()))
-                .collect()
-        };
+            let ends =
+                (0..=last).rev().take_while(|it| parse.can_end_at(parse.steps[*it].bit.into()));
+            parse.ends = ends.collect();
+        }
         Some(parse)
     }
 
@@ -272,12 +270,12 @@ impl<'a> Parse<'a> {
             }
             let step = self.steps[next];
             if is_past && (u64::from(step.bit), step.context) == (cursor.bit, cursor.context) {
-                return match self.ends.is_empty() {
-                    true => AfterEdit::Broken,
-                    false => AfterEdit::Rejoined {
-                        steps: first..next,
-                        drift: end - i64::from(step.start),
-                    },
+                let (steps, drift) = (first..next, end - i64::from(step.start));
+                let can_end = !self.ends.is_empty();
+                return if can_end {
+                    AfterEdit::Rejoined { steps, drift }
+                } else {
+                    AfterEdit::Broken
                 };
             }
             match section.token_at(bytes, &mut cursor) {

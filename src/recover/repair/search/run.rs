@@ -17,11 +17,11 @@ const PIECE: usize = 2048;
 const CALL_COST: u64 = 32;
 
 /// Judges a whole stream, and tells the work that took.
-pub(in crate::recover::repair) type Judge<'a> = &'a (dyn Fn(&[u8]) -> (bool, u64) + Sync);
+pub type Judge<'a> = &'a (dyn Fn(&[u8]) -> (bool, u64) + Sync);
 
 /// A damaged stream, and what it should come to.
 #[derive(Clone, Copy)]
-pub(in crate::recover::repair) struct DamagedStream<'a> {
+pub struct DamagedStream<'a> {
     /// With its cipher's header.
     pub data: &'a [u8],
     pub format: StreamFormat,

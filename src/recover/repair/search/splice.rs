@@ -28,20 +28,16 @@ const REDUCE_TABLE_SLOTS: usize = 18;
 
 /// How sectors divide a member's data.
 #[derive(Clone, Copy)]
-pub(in crate::recover::repair) struct SectorSlots {
+pub struct SectorSlots {
     /// The bytes of the first sector that come before the data.
     phase: u64,
-    length: u64,
+    /// The length of the data.
+    pub length: u64,
 }
 
 impl SectorSlots {
     pub fn new(start: u64, length: u64) -> Self {
         Self { phase: start % SECTOR, length }
-    }
-
-    /// The length of the data.
-    pub fn length(self) -> u64 {
-        self.length
     }
 
     pub fn count(self) -> usize {
@@ -60,9 +56,9 @@ impl SectorSlots {
 }
 
 /// A head and a tail, each as long as it can be.
-pub(in crate::recover::repair) struct Splice<'a> {
+pub struct Splice<'a> {
     case: &'a Case<'a>,
-    slots: SectorSlots,
+    pub slots: SectorSlots,
     /// Where in the input the head starts, and where the tail ends.
     start: u64,
     end: u64,
@@ -95,10 +91,6 @@ impl<'a> Splice<'a> {
 
     pub fn budget(&self) -> &SearchBudget<'_> {
         self.case.budget
-    }
-
-    pub fn length(&self) -> u64 {
-        self.slots.length
     }
 
     /// The head can be empty only if the break comes just behind the header.

@@ -51,7 +51,7 @@ fn register_before(register: u32, byte: u8) -> u32 {
 }
 
 /// The number of ways to choose `count` of `total`, or `u64::MAX` if it is more.
-pub(in crate::recover::repair) fn choices(total: usize, count: usize) -> u64 {
+pub fn choices(total: usize, count: usize) -> u64 {
     let Some(others) = total.checked_sub(count) else { return 0 };
     let step = |ways: u64, index: usize| {
         u64::try_from(u128::from(ways) * (total - index) as u128 / (index as u128 + 1)).ok()
@@ -61,7 +61,7 @@ pub(in crate::recover::repair) fn choices(total: usize, count: usize) -> u64 {
 
 /// Which `missing` of the `sites` lost their byte. In DOS text that is nearly all of them, and
 /// then the search is for those that did not.
-pub(in crate::recover::repair) fn dropped_bytes(
+pub fn dropped_bytes(
     data: &[u8],
     sites: &[Site],
     missing: usize,

@@ -36,7 +36,7 @@ impl Strategy for HeaderBit {
 
 /// Tries each flip in the fixed part of the header that opens `room`. A member that then fills
 /// `room` is preferred to one that lies within it.
-pub(in crate::recover::repair) fn search(
+pub fn search(
     source: &dyn Source,
     room: Range<u64>,
     budget: &SearchBudget<'_>,
@@ -95,10 +95,7 @@ fn reading(local: LocalRecord<'_>) -> (Packing, CrcAndSizes, usize, bool) {
 }
 
 /// Whether `room` can hold a local header, and opens with its signature but for at most one bit.
-pub(in crate::recover::repair) fn opens_with_signature(
-    source: &dyn Source,
-    room: &Range<u64>,
-) -> Result<bool> {
+pub fn opens_with_signature(source: &dyn Source, room: &Range<u64>) -> Result<bool> {
     let start = source.bytes(room.start, LocalRecord::SIGNATURE.len())?;
     let wrong_bits = start.iter().zip(LocalRecord::SIGNATURE).map(|(a, b)| (a ^ b).count_ones());
     Ok(room.end.saturating_sub(room.start) > LocalRecord::FIXED_LENGTH as u64

@@ -121,7 +121,7 @@ impl Puzzle<'_> {
         let in_head =
             (1..slots.count()).take_while(|it| !sectors.is_owned(self.start + slots.offset(*it)));
         let in_tail = (0..slots.count()).rev().take_while(|&slot| {
-            let start = end.checked_sub(slots.length() - slots.offset(slot));
+            let start = end.checked_sub(slots.length - slots.offset(slot));
             start.is_some_and(|at| slot == 0 || slot + 1 == slots.count() || !sectors.is_owned(at))
         });
         Splice::new(self.case, slots, (self.start, 1 + in_head.count()), (end, in_tail.count()))
@@ -155,7 +155,7 @@ impl Puzzle<'_> {
             return Ok(None);
         }
         // A file's last sector is likeliest at the end of an island, or just before that.
-        let last_slot = self.slots.length() - self.slots.offset(self.slots.count() - 1);
+        let last_slot = self.slots.length - self.slots.offset(self.slots.count() - 1);
         let likeliest = free.islands.iter().map(|island| island.end - SECTOR);
         let budget = self.case.budget;
         let last_work = budget.spent().saturating_add(budget.options.budget / OPEN_END_SHARE);
@@ -181,7 +181,7 @@ struct Islands<'a> {
 impl Islands<'_> {
     /// Tries one island, then two and so on, after each head that ends where the content changes.
     fn search(&mut self) -> Result<Option<Confirmed>> {
-        let heads = self.splice.heads().filter(|head| self.free.is_edge(head.end));
+        let heads = self.splice.heads().filter(|head| self.free.edges.contains(&head.end));
         let heads = Vec::from_iter(heads);
         for count in 1..=MOST_ISLANDS {
             for head in &heads {
@@ -201,7 +201,8 @@ impl Islands<'_> {
     ) -> Result<Option<Confirmed>> {
         let placed = fragments.iter().map(|it| it.end - it.start).sum();
         if count == 0 {
-            let tail = self.splice.tail_after(placed).filter(|it| self.free.is_edge(it.start));
+            let tail =
+                self.splice.tail_after(placed).filter(|it| self.free.edges.contains(&it.start));
             return tail
                 .map_or(Ok(None), |tail| self.splice.check(&[&fragments[..], &[tail]].concat()));
         }
@@ -213,7 +214,7 @@ impl Islands<'_> {
             self.steps_left -= 1;
             budget.spend(STEP_COST);
             let is_used = fragments.iter().any(|it| it.start < island.end && island.start < it.end);
-            if is_used || placed + (island.end - island.start) >= self.splice.length() {
+            if is_used || placed + (island.end - island.start) >= self.splice.slots.length {
                 continue;
             }
             fragments.push(island.clone());

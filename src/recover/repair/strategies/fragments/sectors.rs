@@ -39,13 +39,7 @@ pub(super) struct Free {
     /// The runs of those with one kind of content.
     pub islands: Vec<Range<u64>>,
     /// Where one kind of content gives way to another.
-    edges: HashSet<u64>,
-}
-
-impl Free {
-    pub fn is_edge(&self, position: u64) -> bool {
-        self.edges.contains(&position)
-    }
+    pub edges: HashSet<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
