@@ -3,6 +3,7 @@
 
 use super::fields::{Fields, put};
 use super::header::{Disk, Place, SEE_ZIP64, Signature};
+pub(crate) use crate::storage::filler::is_padding;
 
 /// What the end record, or its Zip64 form, says of the directory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,11 +16,6 @@ pub(crate) struct EndRecord {
     pub directory_size: u64,
     /// Where it starts (APPNOTE 4.4.20 and 4.4.24).
     pub directory: Place,
-}
-
-/// Whether bytes after an archive are only what XMODEM or CP/M fills a last block with.
-pub(crate) fn is_padding(bytes: &[u8]) -> bool {
-    bytes.iter().all(|byte| matches!(byte, 0 | 0x1a))
 }
 
 impl EndRecord {

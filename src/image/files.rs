@@ -8,15 +8,15 @@ use std::{fmt, io, iter};
 use super::Image;
 use super::fat::FatTree;
 use super::iso::IsoTree;
+use super::tree::{FoundFile, TreeFiles};
 use super::volume::{Format, Volume};
-use super::walk::{Node, Walk};
 use crate::error::ImageFault;
 use crate::error::Result;
 use crate::format::date::DosDateTime;
 use crate::storage::extents::{Extent, Extents};
 use crate::{Flaw, Source};
 
-type Nodes = Box<dyn Iterator<Item = Node> + Send + Sync>;
+type Nodes = Box<dyn Iterator<Item = FoundFile> + Send + Sync>;
 
 /// A file on an image. As a [`Source`], it reads its content from the image.
 #[derive(Clone)]
@@ -86,7 +86,7 @@ pub struct Files {
 impl Files {
     pub(super) fn new(image: &Image) -> Self {
         let (disk, image_path) = (Arc::clone(image.reads.first()), image.path.clone());
-        let list_damage = image.layout.fault.map(|fault| Node::damage(String::new(), fault));
+        let list_damage = image.layout.fault.map(|fault| FoundFile::damage(String::new(), fault));
         let (volumes, image) = (image.volumes().to_vec(), image.clone());
         let nodes = volumes.into_iter().flat_map(move |volume| image.nodes(&volume));
         Self { nodes: Box::new(list_damage.into_iter().chain(nodes)), disk, image_path }
@@ -104,10 +104,16 @@ impl Image {
         let (root, reads) = (self.root_of(volume), self.reads.clone());
         let fault = match &volume.format {
             Format::Fat(geometry) => {
-                return Box::new(Walk::new(FatTree::new(reads, *geometry, self.encoding), root));
+                return Box::new(TreeFiles::new(
+                    FatTree::new(reads, *geometry, self.encoding),
+                    root,
+                ));
             }
             Format::Iso(descriptors) => {
-                return Box::new(Walk::new(IsoTree::new(reads, descriptors, self.encoding), root));
+                return Box::new(TreeFiles::new(
+                    IsoTree::new(reads, descriptors, self.encoding),
+                    root,
+                ));
             }
             Format::Damaged(fault) => *fault,
             Format::Other if self.volumes().iter().any(|it| it.file_system().is_some()) => {
@@ -115,7 +121,7 @@ impl Image {
             }
             Format::Other => ImageFault::NoFileSystem,
         };
-        Box::new(iter::once(Node::damage(root, fault)))
+        Box::new(iter::once(FoundFile::damage(root, fault)))
     }
 }
 
@@ -127,7 +133,7 @@ impl Iterator for Files {
         if let Some(error) = node.error() {
             return Some(Err(error.in_file(&self.image_path)));
         }
-        let Node { path, modified, runs, .. } = node;
+        let FoundFile { path, modified, runs, .. } = node;
         let content = runs.into_iter().map(|run| Extent::Range(Arc::clone(&self.disk), run));
         Some(Ok(ImageFile {
             path,

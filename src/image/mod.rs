@@ -25,8 +25,8 @@ mod partitions;
 mod raw_sectors;
 mod reads;
 mod survey;
+mod tree;
 mod volume;
-mod walk;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -34,13 +34,13 @@ use std::sync::Arc;
 
 pub use crate::error::ImageFault;
 pub use crate::foreign::ForeignImage;
+pub(crate) use crate::storage::filler::is_filler;
 pub use files::{Files, ImageFile};
 pub use layout::ImageKind;
 pub(crate) use raw_sectors::UserData;
-pub(crate) use reads::is_filler;
 pub(crate) use survey::Survey;
+pub(crate) use tree::FoundFile;
 pub use volume::{FileSystem, Volume};
-pub(crate) use walk::Node;
 
 use self::layout::Layout;
 use self::reads::Reads;

@@ -12,7 +12,7 @@ use crate::{Flaw, Source};
 
 const SYNC: &[u8] = b"\0\xff\xff\xff\xff\xff\xff\xff\xff\xff\xff\0";
 const DATA: u64 = iso::SECTOR as u64;
-/// The most sectors that one call reads.
+/// The most sectors that one call reads, which bounds its buffer to 64 KiB of user data.
 const BATCH: u64 = 32;
 
 /// Where the user data is in the sectors of an image.
@@ -89,10 +89,11 @@ impl<S: Source> Source for UserData<S> {
     }
 
     fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
-        let sectors = self.sectors;
         let [start, end] = [range.start, range.end].map(|at| at.min(self.length()));
-        let flaws = self.image.flaws(sectors.position_of(start)..sectors.position_of(end));
-        let flaws = flaws.into_iter().map(|flaw| flaw.moved(|at| sectors.data_before(at)));
+        let raw = self.sectors.position_of(start)..self.sectors.position_of(end);
+        let flaws = self.image.flaws(raw).into_iter();
+        let flaws = flaws.map(|flaw| flaw.moved(|at| self.sectors.data_before(at)));
+        // One that lies wholly in a header or in the codes has touched no user data.
         flaws.filter(|flaw| !flaw.range.is_empty()).collect()
     }
 

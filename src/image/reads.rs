@@ -1,4 +1,6 @@
 //! The sectors of a disk, from one read of it or from several.
+//!
+//! A *read* is one image of a disk. Each read that has a sector gives a *version* of it.
 
 use std::sync::Arc;
 
@@ -12,12 +14,6 @@ pub(super) const SECTOR: usize = 512;
 pub(super) fn block<const N: usize>(source: &dyn Source, position: u64) -> Option<[u8; N]> {
     let mut bytes = [0; N];
     (source.fill(position, &mut bytes).ok()?.len() == N).then_some(bytes)
-}
-
-/// Whether `sector` repeats a short pattern, as a formatter leaves it or an imager marks a bad one.
-pub(crate) fn is_filler(sector: &[u8]) -> bool {
-    const PERIOD: usize = 16;
-    sector.get(PERIOD..).is_some_and(|later| sector.starts_with(later))
 }
 
 /// One or more reads of the same disk. Those of a raw CD give only each sector's user data.

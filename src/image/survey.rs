@@ -7,22 +7,23 @@ use super::Image;
 use super::fat::FatTree;
 use super::layout::{ImageKind, Layout};
 use super::raw_sectors::RawSectors;
+use super::tree::{FoundFile, TreeFiles};
 use super::volume::Format;
-use super::walk::{Node, Walk};
 use crate::error::Error;
 use crate::{ReadOptions, Source};
 
-/// A disk with more damage than this has made its point.
+/// Only so many errors are kept, since noise in the place of folders can give one for every entry.
 const MOST_ERRORS: usize = 100;
 
-/// Positions count in the user data, if the image has raw sectors.
+/// Which parts of a disk belong to files, and which are lost or free. On a CD in raw sectors,
+/// positions count in the user data.
 #[derive(Default)]
 pub(crate) struct Survey {
     pub raw_sectors: Option<RawSectors>,
     /// The live files that have data, and the deleted ones whose first cluster is still free.
-    pub files: Vec<Node>,
+    pub files: Vec<FoundFile>,
     /// Chains of clusters that are in use, and belong to no file.
-    pub lost: Vec<Node>,
+    pub lost: Vec<FoundFile>,
     pub free: Vec<Range<u64>>,
     pub errors: Vec<Error>,
     /// Whether a volume has neither files nor the start of a table, so that its free space may
@@ -34,22 +35,20 @@ impl Survey {
     /// `reads` are of one disk, whose tables and folders are taken from whichever has them. `None`
     /// if they show no file system.
     pub fn of(reads: &[Arc<dyn Source>], options: &ReadOptions) -> Option<Self> {
-        let volumes =
-            |layout: &Layout| layout.volumes.iter().filter_map(|it| it.file_system()).count();
         let layouts = reads.iter().rev().filter_map(|read| Layout::of(&**read));
         let layouts = layouts.filter(|layout| !matches!(layout.kind, ImageKind::Foreign(_)));
-        let layout = layouts.max_by_key(|layout| (volumes(layout), layout.fault.is_none()))?;
-        let image = Image::new(layout, reads, options);
+        let image = Image::new(layouts.max_by_key(soundness)?, reads, options);
 
         let mut survey = Self { raw_sectors: image.layout.raw_sectors, ..Self::default() };
-        survey.add(image.layout.fault.map(|fault| Node::damage(String::new(), fault)));
+        survey.add(image.layout.fault.map(|fault| FoundFile::damage(String::new(), fault)));
         for volume in image.volumes() {
             let Format::Fat(geometry) = volume.format else {
                 survey.add(image.nodes(volume));
                 continue;
             };
             let tree = FatTree::new(image.reads.clone(), geometry, image.encoding).with_deleted();
-            let (mut walk, before) = (Walk::new(tree, image.root_of(volume)), survey.files.len());
+            let (mut walk, before) =
+                (TreeFiles::new(tree, image.root_of(volume)), survey.files.len());
             survey.add(&mut walk);
             survey.is_wiped |= survey.files.len() == before && !walk.tree.has_marked_table();
             let mut unowned = walk.tree.unowned();
@@ -59,11 +58,11 @@ impl Survey {
         Some(survey)
     }
 
-    fn add(&mut self, nodes: impl IntoIterator<Item = Node>) {
-        for node in nodes {
-            self.errors.extend(node.error().filter(|_| self.errors.len() < MOST_ERRORS));
-            if !node.runs.is_empty() {
-                self.files.push(node);
+    fn add(&mut self, files: impl IntoIterator<Item = FoundFile>) {
+        for file in files {
+            self.errors.extend(file.error().filter(|_| self.errors.len() < MOST_ERRORS));
+            if !file.runs.is_empty() {
+                self.files.push(file);
             }
         }
     }
@@ -72,4 +71,9 @@ impl Survey {
     pub fn is_sound(&self) -> bool {
         self.errors.is_empty() && !self.is_wiped
     }
+}
+
+/// Ranks the layouts of several reads: by their readable volumes, then by a sound list of those.
+fn soundness(layout: &Layout) -> (usize, bool) {
+    (layout.volumes.iter().filter_map(|it| it.file_system()).count(), layout.fault.is_none())
 }

@@ -14,6 +14,8 @@
 use std::io::Read;
 use std::ops::Range;
 
+use rangemap::RangeSet;
+
 use super::error::{LineError, LineFault};
 use super::lines::{Layout, Lines};
 
@@ -77,14 +79,8 @@ impl Mapfile {
         {
             return Err(LineError { line: a.line.max(b.line), fault: LineFault::BlocksOverlap });
         }
-        let (mut unreadable, mut read_to) = (Vec::new(), 0);
-        for block in blocks.iter().filter(|block| block.was_read) {
-            unreadable.push(read_to..block.range.start);
-            read_to = block.range.end;
-        }
-        unreadable.push(read_to..u64::MAX);
-        unreadable.retain(|range| !range.is_empty());
-        Ok(Self { unreadable })
+        let read = blocks.into_iter().filter(|block| block.was_read).map(|block| block.range);
+        Ok(Self { unreadable: RangeSet::from_iter(read).gaps(&(0..u64::MAX)).collect() })
     }
 
     /// The ranges that are not marked as read, in order and apart from each other. What the map

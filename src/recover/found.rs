@@ -1,4 +1,7 @@
 //! What one input was found to hold, while it is being worked on.
+//!
+//! A member is *sound* once its CRC and size have checked out. Until then it has one or more
+//! [hypotheses](Hypothesis), which the later stages try to mend.
 
 use std::sync::Arc;
 
@@ -31,6 +34,7 @@ pub enum Records {
     CentralOnly,
 }
 
+/// What checking a member has shown so far.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum State {
     /// Its CRC and size have checked out.
@@ -45,6 +49,7 @@ pub(super) enum State {
     OverLimit,
 }
 
+/// A member of which at least one record was found.
 #[derive(Clone)]
 pub(super) struct FoundMember {
     /// Where its local header is or was.
@@ -62,10 +67,11 @@ pub(super) struct FoundMember {
     pub was_absent: bool,
     /// The one that checked out, or else the likeliest.
     pub hypothesis: Hypothesis,
-    /// Others that a repair should try.
+    /// Other hypotheses that a repair should try.
     pub alternatives: Vec<Hypothesis>,
-    /// The candidates tried so far, for the odds.
+    /// How many candidates were tried so far. Each adds to the odds that a CRC matches by chance.
     pub tried: u64,
+    /// Why the search for a repair stopped early, if it did.
     pub gave_up: Option<GaveUp>,
 }
 
@@ -86,6 +92,7 @@ impl FoundMember {
         }
     }
 
+    /// Makes the member sound, by a `hypothesis` that has checked out.
     pub fn accept(&mut self, hypothesis: Hypothesis) {
         self.was_absent = self.state == State::Absent && !hypothesis.patches.is_empty();
         (self.state, self.hypothesis, self.gave_up) = (State::Sound, hypothesis, None);

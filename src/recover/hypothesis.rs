@@ -1,4 +1,7 @@
 //! One account of a member: what it is, and where its data lies.
+//!
+//! A *hypothesis* is such an account. It *checks out* if the data decodes to the stated CRC and size,
+//! and a *trial* is one attempt at that. Its data is *mended* if a repair has pieced it together.
 
 use std::io;
 use std::sync::Arc;
@@ -14,7 +17,8 @@ use crate::read::{ReadOptions, Verified};
 use crate::storage::extents::{Extent, Extents};
 use crate::storage::source::Source;
 
-/// What any attempt to decode is taken to cost, in bytes.
+/// What setting up a decoder is taken to cost, in bytes decoded. It is a round figure, without
+/// which attempts that fail at once would never use up a budget.
 pub(super) const ATTEMPT_COST: u64 = 1024;
 /// No method of ours expands further, so this bounds a size that is lost or wrong.
 pub(super) const GREATEST_RATIO: u64 = 8192;
@@ -38,7 +42,7 @@ pub(super) struct Hypothesis {
     pub has_sizes: bool,
 }
 
-/// How decoding went.
+/// How decoding went: the bytes of content that came out, and whether they checked out.
 pub(super) struct Trial {
     pub produced: u64,
     pub result: Result<Verified>,

@@ -3,6 +3,8 @@
 //! It turns LF into CR LF or back, or drops the NUL that Telnet sends after a bare CR (RFC 854).
 //! Dropped bytes leave no trace, so no view of the file can undo this. Instead `find::variants`
 //! guesses at each record, and one repair strategy at each member's data.
+//!
+//! A *site* is a place where a byte may have been dropped: before any LF, and after any CR.
 
 use memchr::{memchr_iter, memchr2_iter, memmem};
 
@@ -45,8 +47,9 @@ impl Dropping {
 }
 
 impl Site {
-    /// Whether a whole pair stands here. The transfer leaves one only where it has dropped a byte
-    /// from a longer run, as from CR CR LF.
+    /// Whether a byte must have been dropped here, because CR LF or CR NUL still stands at the
+    /// site. A transfer that shortens those pairs leaves one only of a longer run, such as CR CR
+    /// LF.
     pub fn is_certain(self, bytes: &[u8]) -> bool {
         match self.byte {
             CR => bytes[..self.at].ends_with(&[CR]),
@@ -57,6 +60,20 @@ impl Site {
     pub fn damage(self) -> Damage {
         if self.byte == CR { Damage::DroppedCr } else { Damage::DroppedNul }
     }
+}
+
+/// By how much a transfer is taken to lengthen or shorten `length` bytes, at most.
+///
+/// Compressed data has an LF in about one byte of 256, and stored text one in each line. An eighth
+/// is a judgement that allows for very short lines: more would let more false records fit.
+pub(super) fn most_drift(length: u64) -> u64 {
+    length / 8
+}
+
+/// Whether `length` bytes of data that should reach `stated_end` may be all that comes before a
+/// record at `next`. The 32 bytes beyond the drift leave room for a data descriptor.
+pub(super) fn is_near(next: u64, stated_end: u64, length: u64) -> bool {
+    next.abs_diff(stated_end) <= most_drift(length) + 32
 }
 
 /// `bytes` with the byte of each site put back. The sites must ascend.

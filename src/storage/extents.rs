@@ -149,10 +149,7 @@ impl Source for Extents {
 
     fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
         let flaws = self.within(range).flat_map(|(position, extent)| match extent {
-            Extent::Range(source, part) => {
-                let flaws = source.flaws(part.clone()).into_iter();
-                flaws.map(|flaw| flaw.moved(|at| position + (at - part.start))).collect()
-            }
+            Extent::Range(source, part) => flaws_of_part(&source, part, position),
             Extent::Literal(..) => Vec::new(),
             Extent::Unknown(length) => {
                 vec![Flaw::new(position..position + length, FlawKind::Unread)]
@@ -160,6 +157,14 @@ impl Source for Extents {
         });
         flaws.collect()
     }
+}
+
+/// The flaws in `part` of `source`, for a whole in which that part starts at `position`.
+pub(crate) fn flaws_of_part(source: &dyn Source, part: Range<u64>, position: u64) -> Vec<Flaw> {
+    // A user's source may fail to cut its flaws to fit.
+    let in_whole = |at: u64| position + (at.clamp(part.start, part.end) - part.start);
+    let flaws = source.flaws(part.clone()).into_iter().map(|flaw| flaw.moved(in_whole));
+    flaws.filter(|flaw| !flaw.range.is_empty()).collect()
 }
 
 #[cfg(test)]

@@ -15,10 +15,9 @@ use super::member::Member;
 use crate::error::Result;
 use crate::format::crc::Crc32;
 use crate::monitor::Monitor;
+use crate::storage::filler::{self, Cause};
 
 const CHUNK: u64 = 256 << 10;
-/// What disks and transfers pad with: zeros, Ctrl-Z, the marks of a fresh format, erased flash.
-const FILLERS: [u8; 5] = [0x00, 0x1a, 0xe5, 0xf6, 0xff];
 /// Content may itself end in this many bytes like its padding, and still be found without a size.
 const OWN_FILLER: u64 = 16;
 /// Only the longest are kept, so that memory does not grow with members times files.
@@ -36,7 +35,7 @@ impl Sought {
     pub fn new(members: &[Member]) -> Self {
         let mut contents: Vec<_> =
             members.iter().flat_map(|member| &member.contents).copied().collect();
-        contents.sort();
+        contents.sort_unstable();
         contents.dedup();
         Self { contents, searches_everywhere: false }
     }
@@ -190,8 +189,9 @@ impl<'a> Scanner<'a> {
     }
 
     fn filler_start(&self) -> u64 {
-        let filler = self.last_run.filter(|(value, _)| FILLERS.contains(value));
-        filler.map_or(self.size, |(_, start)| start)
+        // Only the CRC makes a match, so every filler can be allowed for.
+        let run = self.last_run.filter(|(value, _)| filler::is_from(Cause::ALL, *value));
+        run.map_or(self.size, |(_, start)| start)
     }
 
     /// The lengths of content for each way that it can lie in this file.

@@ -10,7 +10,8 @@ use super::table::{Link, Table, Version};
 use crate::error::ImageFault;
 use crate::image::reads::Reads;
 
-/// Enough for three files to try each version of the table.
+/// How often a cluster may be passed: the most that four bits count. It is enough for three files
+/// to try each version of the table.
 const MOST_VISITS: u8 = 15;
 /// Of two cross-linked files either may be the right one, so both are read. A third is refused.
 const MOST_OWNERS: u8 = 2;
@@ -95,6 +96,8 @@ pub(super) enum Content {
     Folder,
 }
 
+/// The table of a volume, and which of its clusters have been claimed by a file or folder: their
+/// *owner*.
 pub(super) struct Chains {
     pub table: Table,
     pub geometry: Geometry,

@@ -12,6 +12,7 @@ use crate::text::Encoding;
 pub(super) const LENGTH: usize = 32;
 /// As the first byte of a name, it marks the entry as deleted. A real E5 there is kept as 05.
 const DELETED: u8 = 0xe5;
+// The attributes. A part of a long name has four at once, which no file has.
 const LABEL: u8 = 0x08;
 const FOLDER: u8 = 0x10;
 const LONG_NAME: u8 = 0x0f;
@@ -35,9 +36,9 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Entry<'a>(pub &'a [u8; LENGTH]);
+pub(super) struct FolderEntry<'a>(pub &'a [u8; LENGTH]);
 
-impl<'a> Entry<'a> {
+impl<'a> FolderEntry<'a> {
     pub fn all(sector: &'a [u8]) -> impl Iterator<Item = Self> {
         sector.as_chunks().0.iter().map(Self)
     }
@@ -55,7 +56,6 @@ impl<'a> Entry<'a> {
         let (name, attributes, cluster) = (self.raw_name(), self.0[11], self.cluster(geometry));
         let is_named = name[1..].iter().all(|byte| *byte >= b' ' || *byte == 0)
             && (name[0] >= b' ' || name[0] == 0x05);
-        let fits = u64::from(self.size()) <= geometry.extent().end - geometry.start;
         match attributes {
             LONG_NAME if self.0[26..28] == [0, 0] => Kind::LongName,
             0x40.. => Kind::Junk,
@@ -68,10 +68,26 @@ impl<'a> Entry<'a> {
             _ if attributes & FOLDER != 0 && geometry.has(cluster) => Kind::Folder,
             _ if attributes & LABEL != 0 && self.size() == 0 => Kind::Ignored,
             _ if attributes & (LABEL | FOLDER) != 0 => Kind::Junk,
-            // With one of the two wrong, it is still a file, whose damage can be told by name.
-            _ if fits || geometry.has(cluster) => Kind::File,
+            // If only its size or only its cluster is impossible, it is reported as a damaged file.
+            _ if self.fits(geometry) || geometry.has(cluster) => Kind::File,
             _ => Kind::Junk,
         }
+    }
+
+    /// Whether its size is no more than that of the volume.
+    fn fits(self, geometry: &Geometry) -> bool {
+        u64::from(self.size()) <= geometry.extent().end - geometry.start
+    }
+
+    /// Whether it is a label, file or folder, with a name that DOS allows and a place on the volume.
+    fn is_convincing(self, geometry: &Geometry) -> bool {
+        self.raw_name().iter().all(|byte| *byte >= b' ' && !b"\"*/:<>?\\|".contains(byte))
+            && match self.kind_in_life(geometry) {
+                Kind::File | Kind::Folder => {
+                    geometry.has(self.cluster(geometry)) && self.fits(geometry)
+                }
+                kind => kind == Kind::Label,
+            }
     }
 
     pub fn raw_name(self) -> &'a [u8] {
@@ -115,7 +131,7 @@ impl<'a> Entry<'a> {
 
 /// How much `sector` looks like a part of a folder: above 0 if it has more entries than junk.
 pub(super) fn score(sector: &[u8], geometry: &Geometry) -> i32 {
-    let kinds = Entry::all(sector).map(|entry| match entry.kind(geometry) {
+    let kinds = FolderEntry::all(sector).map(|entry| match entry.kind(geometry) {
         Kind::Deleted if entry.kind_in_life(geometry) == Kind::Junk => 0,
         Kind::End | Kind::Ignored => 0,
         Kind::Junk => -1,
@@ -126,26 +142,18 @@ pub(super) fn score(sector: &[u8], geometry: &Geometry) -> i32 {
 
 /// Whether `sector` is beyond doubt a part of a folder, which text or code must not pass for.
 pub(super) fn is_folder_sector(sector: &[u8], geometry: &Geometry) -> bool {
-    let used = || Entry::all(sector).take_while(|entry| entry.kind(geometry) != Kind::End);
-    let is_convincing = |entry: Entry<'_>| {
-        let is_plain = |byte: &u8| *byte >= b' ' && !b"\"*/:<>?\\|".contains(byte);
-        let has_place = geometry.has(entry.cluster(geometry))
-            && u64::from(entry.size()) <= geometry.extent().end - geometry.start;
-        entry.raw_name().iter().all(is_plain)
-            && match entry.kind_in_life(geometry) {
-                Kind::File | Kind::Folder => has_place,
-                kind => kind == Kind::Label,
-            }
-    };
-    used().all(|entry| entry.kind(geometry) != Kind::Junk) && used().any(is_convincing)
+    let used = || FolderEntry::all(sector).take_while(|entry| entry.kind(geometry) != Kind::End);
+    used().all(|entry| entry.kind(geometry) != Kind::Junk)
+        && used().any(|entry| entry.is_convincing(geometry))
 }
 
-/// The parts of a long name that have been met since the last other entry.
+/// The parts of a long name that have been met since the last other entry. The first byte of each
+/// is its number, with 0x40 added for the last part, and byte 13 is the checksum.
 #[derive(Default)]
 pub(super) struct LongName(Vec<[u8; LENGTH]>);
 
 impl LongName {
-    pub fn push(&mut self, part: Entry<'_>) {
+    pub fn push(&mut self, part: FolderEntry<'_>) {
         let is_last_part = part.0[0] != DELETED && part.0[0] & 0x40 != 0;
         let is_of_another = self.0.last().is_some_and(|last| last[13] != part.0[13]);
         if is_last_part || is_of_another || self.0.len() == MOST_PARTS {
@@ -156,7 +164,7 @@ impl LongName {
 
     /// The name, if the parts are complete and belong to `entry`. DOS leaves them behind when it
     /// renames a file, so each holds a checksum of the short name.
-    pub fn take(&mut self, entry: Entry<'_>) -> Option<String> {
+    pub fn take(&mut self, entry: FolderEntry<'_>) -> Option<String> {
         let parts = std::mem::take(&mut self.0);
         let sum =
             entry.raw_name().iter().fold(0u8, |sum, byte| sum.rotate_right(1).wrapping_add(*byte));

@@ -14,6 +14,7 @@ use crate::image::volume::FileSystem;
 
 /// The number of the first cluster. The table's first two entries stand for none.
 pub(super) const FIRST_CLUSTER: u32 = 2;
+/// Where FAT32 keeps a copy of its boot sector.
 const SPARE_BOOT_SECTOR: usize = 6 * SECTOR;
 
 /// The size of an entry of the table.
@@ -84,7 +85,8 @@ const FLOPPIES: [(u8, Parameters); 11] = [
 ];
 
 impl Parameters {
-    /// Neither a jump nor a signature is asked for, since the Atari ST writes neither.
+    /// The parameter block of a `boot` sector, if its values are possible. Neither the jump
+    /// instruction nor the signature of a PC is asked for, since the Atari ST writes neither.
     fn parse(boot: &[u8]) -> Option<Self> {
         let short = |at: usize| u64::from(LE::read_u16(&boot[at..]));
         let long = |at: usize| LE::read_u32(&boot[at..]);
@@ -122,6 +124,7 @@ impl Parameters {
             4085..4087 if capacity(Width::Fat16) < clusters => Width::Fat12,
             _ => Width::Fat16,
         };
+        // The highest numbers are no clusters: they mark a bad one, or the end of a chain.
         let clusters = clusters.min(capacity(width)).min(u64::from(width.mask()) - 10);
         (clusters > 0).then_some(Geometry {
             width,
@@ -166,7 +169,8 @@ struct Evidence {
 }
 
 impl Geometry {
-    /// That of the volume in `space`, which starts with `head`, if there is one.
+    /// The geometry of the volume in `space`, which starts with `head`, if there is one. It is the
+    /// stated one, unless the disk bears out that of a standard floppy better.
     pub fn find(source: &dyn Source, space: Range<u64>, head: &[u8]) -> Option<Self> {
         let length = space.end.min(source.length()).saturating_sub(space.start);
         let spare =
@@ -204,6 +208,7 @@ impl Geometry {
             let geometry = parameters.geometry(start)?;
             let evidence = geometry.evidence(source, Some(*media));
             let signs = [has_size, evidence.root_has_entries, evidence.marked_tables == 2];
+            // One sign may be chance, and one may be lost to damage, so two of the three are asked.
             // With FF for a media byte, any run of ones looks like a table.
             let is_enough = signs.iter().filter(|sign| **sign).count() >= 2
                 && (evidence.root_has_entries || *media != 0xff);
@@ -212,16 +217,22 @@ impl Geometry {
         fitting.max_by_key(|(_, evidence)| *evidence)
     }
 
-    fn evidence(&self, source: &dyn Source, media: Option<u8>) -> Evidence {
-        let is_marked = |copy: &u8| match block(source, self.table(*copy)) {
+    /// Whether this `copy` of the table starts as one does, and with the `media` byte if given.
+    fn is_marked(&self, source: &dyn Source, copy: u8, media: Option<u8>) -> bool {
+        match block(source, self.table(copy)) {
             Some([first @ 0xf0..=0xff, 0xff, 0xff]) => media.is_none_or(|media| media == first),
             _ => false,
-        };
+        }
+    }
+
+    fn evidence(&self, source: &dyn Source, media: Option<u8>) -> Evidence {
         let root = self.root_cluster.filter(|cluster| self.has(*cluster));
         let root = block::<SECTOR>(source, root.map_or(self.root, |it| self.position_of(it)));
         Evidence {
             root_has_entries: root.is_some_and(|sector| entry::is_folder_sector(&sector, self)),
-            marked_tables: (0..self.tables).filter(is_marked).count(),
+            marked_tables: (0..self.tables)
+                .filter(|copy| self.is_marked(source, *copy, media))
+                .count(),
         }
     }
 

@@ -16,12 +16,16 @@ use std::ops::Range;
 pub(super) use geometry::Geometry;
 
 use self::chains::{Chains, Content};
-use self::entry::{Entry, Kind, LongName};
+use self::entry::{FolderEntry, Kind, LongName};
 use self::unowned::Unowned;
 use super::reads::{Reads, SECTOR, likeliest};
-use super::walk::{Child, Node, Tree};
+use super::tree::{Child, FoundFile, Tree};
 use crate::error::ImageFault;
 use crate::text::Encoding;
+
+/// A sector of a folder with a lower [`entry::score`] is noise, and its entries are not used. It is
+/// a judgement, which lets a sector with a few spoilt entries keep the others.
+const NOISE: i32 = -2;
 
 pub(super) struct FatTree {
     reads: Reads,
@@ -41,6 +45,8 @@ pub(super) struct Folder {
     long_name: LongName,
     /// Damage that is still to be told.
     fault: Option<ImageFault>,
+    /// Whether the last sector had no entry at all. Any entries after it show that it was a bad
+    /// one.
     has_ended: bool,
     /// Whether the next sector must hold an entry, as a subfolder's first does.
     expects_entry: bool,
@@ -73,7 +79,7 @@ impl FatTree {
     }
 
     /// Deleting frees the chain, so only the first cluster is known, even of a folder.
-    fn deleted_child(&mut self, path: String, entry: Entry<'_>) -> Option<Child<Folder>> {
+    fn deleted_child(&mut self, path: String, entry: FolderEntry<'_>) -> Option<Child<Folder>> {
         let (kind, cluster) = (entry.kind_in_life(&self.geometry), entry.cluster(&self.geometry));
         let is_there = matches!(kind, Kind::File | Kind::Folder) && self.chains.is_free(cluster);
         if !is_there || !self.deleted.as_mut()?.insert(cluster) {
@@ -83,12 +89,12 @@ impl FatTree {
         let runs = Vec::from_iter(Some(start..start + self.geometry.cluster_size));
         if kind == Kind::File {
             let size = entry.size().into();
-            return Some(Child::File(Node {
+            return Some(Child::File(FoundFile {
                 path,
                 size,
                 runs,
                 is_deleted: true,
-                ..Node::default()
+                ..FoundFile::default()
             }));
         }
         let is_folder =
@@ -122,14 +128,16 @@ impl FatTree {
         folder.entries.pop_front()
     }
 
-    /// A sector of zeros reads as the folder's end, but may be a bad one with entries after it.
+    /// Adds the entries in `sector` to `folder`, and notes any damage. A sector of zeros reads as
+    /// the folder's end, but may be a bad one with entries after it. Only an end mark behind sound
+    /// entries is taken for the true end.
     fn take_entries(&self, folder: &mut Folder, sector: &[u8]) {
         let geometry = &self.geometry;
         if folder.has_ended && !entry::is_folder_sector(sector, geometry) {
             return;
         }
-        let is_noise = entry::score(sector, geometry) < -2;
-        let used = Entry::all(sector).take_while(|entry| entry.kind(geometry) != Kind::End);
+        let is_noise = entry::score(sector, geometry) < NOISE;
+        let used = FolderEntry::all(sector).take_while(|entry| entry.kind(geometry) != Kind::End);
         let used = Vec::from_iter(used.map(|entry| *entry.0));
         let is_missing = std::mem::take(&mut folder.expects_entry) && used.is_empty();
         let is_end = used.len() < sector.len() / entry::LENGTH;
@@ -148,19 +156,19 @@ impl FatTree {
         }
     }
 
-    fn file(&mut self, path: String, entry: Entry<'_>) -> Node {
+    fn file(&mut self, path: String, entry: FolderEntry<'_>) -> FoundFile {
         let (size, modified) = (entry.size().into(), entry.modified());
         let cluster_size = self.geometry.cluster_size;
-        let mut node = Node { path, size, modified, cluster_size, ..Node::default() };
+        let mut file = FoundFile { path, size, modified, cluster_size, ..FoundFile::default() };
         if size > 0 {
             let chain = self.chains.claim(entry.cluster(&self.geometry), Content::File(size));
-            node.runs = chain.bytes(&self.geometry, size);
-            let end = node.runs.last().map_or(0, |run| run.end);
-            node.slack = end..end + (size.next_multiple_of(cluster_size) - size);
-            let is_cut = node.runs.iter().any(|run| run.end > self.reads.length());
-            node.fault = chain.fault.or(is_cut.then_some(ImageFault::PastEnd));
+            file.runs = chain.bytes(&self.geometry, size);
+            let end = file.runs.last().map_or(0, |run| run.end);
+            file.slack = end..end + (size.next_multiple_of(cluster_size) - size);
+            let is_cut = file.runs.iter().any(|run| run.end > self.reads.length());
+            file.fault = chain.fault.or(is_cut.then_some(ImageFault::PastEnd));
         }
-        node
+        file
     }
 }
 
@@ -177,7 +185,7 @@ impl Tree for FatTree {
 
     fn next_in(&mut self, folder: &mut Folder) -> Option<Child<Folder>> {
         while let Some(bytes) = self.next_entry(folder) {
-            let entry = Entry(&bytes);
+            let entry = FolderEntry(&bytes);
             let kind = entry.kind(&self.geometry);
             if entry.kind_in_life(&self.geometry) == Kind::LongName {
                 folder.long_name.push(entry);
@@ -210,9 +218,10 @@ pub(super) fn label(reads: &Reads, geometry: &Geometry, encoding: Encoding) -> O
     let mut tree = FatTree::new(reads.clone(), *geometry, encoding);
     let mut root = tree.root();
     let mut entries = std::iter::from_fn(|| tree.next_entry(&mut root));
-    if let Some(bytes) = entries.find(|bytes| Entry(bytes).kind(geometry) == Kind::Label) {
-        return Some(encoding.decode(Entry(&bytes).raw_name()).into());
+    if let Some(bytes) = entries.find(|bytes| FolderEntry(bytes).kind(geometry) == Kind::Label) {
+        return Some(encoding.decode(FolderEntry(&bytes).raw_name()).into());
     }
+    // The offset of the extended boot signature. A serial number of 4 bytes and the label follow.
     let mark = if geometry.root_cluster.is_some() { 66 } else { 38 };
     let boot = reads.versions(geometry.start, SECTOR).find(|boot| boot[mark] == HAS_LABEL)?;
     let label = &boot[mark + 5..][..11];

@@ -5,12 +5,14 @@
 use std::collections::HashMap;
 
 use super::geometry::Geometry;
-use crate::image::reads::{Reads, SECTOR, is_filler, likeliest};
+use crate::image::reads::{Reads, SECTOR, likeliest};
+use crate::storage::filler::is_filler;
 
 /// The most sectors that are kept in memory. All of a FAT16 table fits.
 const CACHED_SECTORS: usize = 1024;
 
-/// A sector that scores less has too many impossible links for the others to be believed.
+/// A sector with a lower [`score`] has too many impossible links for the others to be believed. It
+/// is a judgement, which allows eight of them in a sector with nothing in its favour.
 const NOISE: i32 = -16;
 
 /// What the table says of a cluster.
@@ -50,7 +52,7 @@ impl Table {
         let (mut number, mut sector) = (u64::MAX, None);
         // An entry of 12 bits can lie across two sectors.
         let mut bytes = [0; 4];
-        let (offset, length) = place(&geometry, cluster);
+        let (offset, length) = entry_bytes(&geometry, cluster);
         for (at, byte) in (offset..).zip(&mut bytes[..length]) {
             if at / SECTOR as u64 != number {
                 number = at / SECTOR as u64;
@@ -68,27 +70,32 @@ impl Table {
         if self.sectors.len() >= CACHED_SECTORS {
             self.sectors.clear();
         }
-        let (reads, geometry, offset) = (&self.reads, &self.geometry, number * SECTOR as u64);
-        let read = || {
-            let copies = match version {
-                Version::Merged => 0..geometry.tables,
-                Version::Copy(copy) => copy..copy + 1,
-            };
-            let length = geometry.table_size.saturating_sub(offset).min(SECTOR as u64) as usize;
-            let versions =
-                copies.flat_map(|it| reads.versions(geometry.table(it) + offset, length));
-            // The filler of a bad sector would read as links, all to the same few clusters.
-            let versions = versions.filter(|it| !is_filler(it) || matches!(it[..], [0 | 0xff, ..]));
-            let is_noise = |it: &[u8]| (i32::MIN + 1..NOISE).contains(&score(geometry, offset, it));
-            let best = likeliest(versions, |sector| score(geometry, offset, sector));
-            best.filter(|sector| version != Version::Merged || !is_noise(sector))
-        };
-        self.sectors.entry((version, number)).or_insert_with(read).as_deref()
+        let sector = self.sectors.entry((version, number));
+        sector.or_insert_with(|| read(&self.reads, &self.geometry, version, number)).as_deref()
     }
 }
 
+/// The likeliest bytes for the sector of this `number` in a `version` of the table.
+fn read(reads: &Reads, geometry: &Geometry, version: Version, number: u64) -> Option<Vec<u8>> {
+    let copies = match version {
+        Version::Merged => 0..geometry.tables,
+        Version::Copy(copy) => copy..copy + 1,
+    };
+    let offset = number * SECTOR as u64;
+    let length = geometry.table_size.saturating_sub(offset).min(SECTOR as u64) as usize;
+    let versions = copies.flat_map(|copy| reads.versions(geometry.table(copy) + offset, length));
+    // The filler of a bad sector would read as links, all to the same few clusters. But 00 and FF
+    // can fill a true sector, of free clusters or of files that have one cluster each.
+    let versions = versions.filter(|it| !is_filler(it) || matches!(it[..], [0 | 0xff, ..]));
+    let best = likeliest(versions, |sector| score(geometry, offset, sector))?;
+    // The lowest score is that of FF throughout, which loses to any other version but is no noise.
+    let is_noise = version == Version::Merged
+        && (i32::MIN + 1..NOISE).contains(&score(geometry, offset, &best));
+    (!is_noise).then_some(best)
+}
+
 /// The offset in the table of the bytes that hold a cluster's entry, and their count.
-fn place(geometry: &Geometry, cluster: u32) -> (u64, usize) {
+fn entry_bytes(geometry: &Geometry, cluster: u32) -> (u64, usize) {
     let bits = geometry.width as u64;
     (u64::from(cluster) * bits / 8, bits.div_ceil(8) as usize)
 }
@@ -114,7 +121,7 @@ fn score(geometry: &Geometry, offset: u64, sector: &[u8]) -> i32 {
     let first = (offset * 8).div_ceil(geometry.width as u64) as u32;
     // Some disks have leftovers behind the last entry.
     let scores = (first..geometry.end_cluster).map_while(|cluster| {
-        let (at, length) = place(geometry, cluster);
+        let (at, length) = entry_bytes(geometry, cluster);
         let bytes = sector.get((at - offset) as usize..)?.get(..length)?;
         Some(match decode(geometry, cluster, bytes) {
             Link::Next(next) if next == cluster + 1 => 2,

@@ -6,14 +6,14 @@ use super::chains::{Chain, Chains};
 use super::geometry::FIRST_CLUSTER;
 use super::table::{Link, Version};
 use crate::error::ImageFault;
-use crate::image::walk::Node;
+use crate::image::tree::FoundFile;
 
 /// The unowned clusters of a volume, as bytes of the disk.
 #[derive(Default)]
 pub(in crate::image) struct Unowned {
     pub free: Vec<Range<u64>>,
     /// The chains in the table to which no entry leads, as when their folder is lost.
-    pub lost: Vec<Node>,
+    pub lost: Vec<FoundFile>,
 }
 
 impl Chains {
@@ -50,7 +50,7 @@ impl Chains {
         Unowned { free: free.bytes(&self.geometry, u64::MAX), lost }
     }
 
-    fn lost_chain(&mut self, mut cluster: u32) -> Option<Node> {
+    fn lost_chain(&mut self, mut cluster: u32) -> Option<FoundFile> {
         let is_used = |link| !matches!(link, Link::Free | Link::Bad);
         if !self.is_unowned(cluster) || !is_used(self.table.link(Version::Merged, cluster)) {
             return None;
@@ -67,6 +67,6 @@ impl Chains {
         };
         let (runs, cluster_size) =
             (chain.bytes(&self.geometry, u64::MAX), self.geometry.cluster_size);
-        Some(Node { runs, cluster_size, fault, ..Node::default() })
+        Some(FoundFile { runs, cluster_size, fault, ..FoundFile::default() })
     }
 }

@@ -13,6 +13,7 @@ use crate::image::volume::FileSystem;
 use crate::text::Encoding;
 
 const FIRST: u64 = 16;
+/// How many are read if the terminator is lost. The kinds that are used here need only a few.
 const MOST_DESCRIPTORS: u64 = 16;
 const PRIMARY: u8 = 1;
 const SUPPLEMENTARY: u8 = 2;
@@ -90,6 +91,7 @@ impl Descriptors {
     fn parse(sector: &[u8; SECTOR], source: &dyn Source) -> Option<Self> {
         let mut names = match (sector[0], &sector[88..91]) {
             (PRIMARY, _) => Names::Plain,
+            // The escape sequences of Joliet's three levels.
             (SUPPLEMENTARY, b"%/@" | b"%/C" | b"%/E") => Names::Joliet,
             _ => return None,
         };

@@ -16,14 +16,16 @@ use self::descriptors::Names;
 use self::record::Record;
 use self::rock_ridge::Fields;
 use super::reads::{Reads, likeliest};
-use super::walk::{Child, Node, Tree};
+use super::tree::{Child, FoundFile, Tree};
 use crate::error::ImageFault;
 use crate::text::Encoding;
 
 pub(super) const SECTOR: usize = 2048;
-/// Files with the same content may share an extent. Together they may be this many times the disc.
+/// Files with the same content may share an extent. Together they may be this many times the disc,
+/// which is a judgement: it keeps a small image from claiming endless content.
 const MOST_SHARING: u64 = 16;
-/// A folder is given up after this many sectors in a row without a record, as its size may be wrong.
+/// A folder is given up after this many sectors in a row without a record, as its size may be
+/// wrong. It is a judgement: more would bridge longer damage, and read longer in vain.
 const LONGEST_GAP: u32 = 16;
 
 pub(super) struct IsoTree {
@@ -77,6 +79,7 @@ impl IsoTree {
             folder.rest.start = (position + 1).next_multiple_of(SECTOR as u64);
             let sector = self.sector(position);
             let bytes = sector.as_deref().unwrap_or_default();
+            // However small the stated size, there is room for one record, of up to 255 bytes.
             let bytes = &bytes[..bytes.len().min((folder.rest.end - position).max(255) as usize)];
             let records = Vec::from_iter(Record::all(bytes));
             let is_first = position == folder.start;
@@ -124,19 +127,19 @@ impl IsoTree {
     }
 
     /// The file whose `first` record has just been taken from `folder`.
-    fn file(&mut self, path: String, first: Record<'_>, folder: &mut Folder) -> Node {
-        let mut node = Node { path, modified: first.modified(), ..Node::default() };
+    fn file(&mut self, path: String, first: Record<'_>, folder: &mut Folder) -> FoundFile {
+        let mut file = FoundFile { path, modified: first.modified(), ..FoundFile::default() };
         let mut bytes = first.0.to_vec();
         loop {
             let record = Record(&bytes);
             let start = record.block() * self.descriptors.block_size;
-            node.size += record.size();
+            file.size += record.size();
             if record.is_interleaved() {
-                node.fault = Some(ImageFault::UnsupportedFile);
-            } else if node.fault.is_none() && record.size() > 0 {
-                node.runs.push(start..start + record.size());
+                file.fault = Some(ImageFault::UnsupportedFile);
+            } else if file.fault.is_none() && record.size() > 0 {
+                file.runs.push(start..start + record.size());
                 let is_cut = start + record.size() > self.reads.length();
-                node.fault = is_cut.then_some(ImageFault::PastEnd);
+                file.fault = is_cut.then_some(ImageFault::PastEnd);
             }
             if !record.continues() {
                 break;
@@ -146,15 +149,15 @@ impl IsoTree {
                 folder.records.front().is_some_and(|it| Record(it).name() == first.name());
             match is_part.then(|| folder.records.pop_front()).flatten() {
                 Some(next) => bytes = next,
-                None => return Node { fault: Some(ImageFault::DamagedFolder), ..node },
+                None => return FoundFile { fault: Some(ImageFault::DamagedFolder), ..file },
             }
         }
-        match self.allowance.checked_sub(node.size) {
-            _ if node.fault.is_some() => {}
+        match self.allowance.checked_sub(file.size) {
+            _ if file.fault.is_some() => {}
             Some(left) => self.allowance = left,
-            None => return Node::damage(node.path, ImageFault::CrossLinked),
+            None => return FoundFile::damage(file.path, ImageFault::CrossLinked),
         }
-        node
+        file
     }
 }
 
@@ -185,7 +188,7 @@ impl Tree for IsoTree {
                     Child::Folder(name, self.open(record.block(), record.size()))
                 }
                 None if fields.is_compressed => {
-                    Child::File(Node::damage(name, ImageFault::UnsupportedFile))
+                    Child::File(FoundFile::damage(name, ImageFault::UnsupportedFile))
                 }
                 None => Child::File(self.file(name, record, folder)),
             });

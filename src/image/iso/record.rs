@@ -3,6 +3,7 @@
 use byteorder::{BE, ByteOrder, LE};
 
 use crate::format::date::DosDateTime;
+use crate::storage::filler;
 
 const FIXED_LENGTH: usize = 33;
 const FOLDER: u8 = 0x02;
@@ -24,11 +25,15 @@ impl<'a> Record<'a> {
         let name_length = usize::from(*record.get(FIXED_LENGTH - 1)?);
         let it = (name_length > 0 && FIXED_LENGTH + name_length <= record.len())
             .then_some(Self(record))?;
-        // Filler and noise pass the test of lengths too easily.
-        let agree =
-            |at: usize| [0, LE::read_u32(&record[at..])].contains(&BE::read_u32(&record[at + 4..]));
-        let is_filler = record[1..FIXED_LENGTH].iter().all(|byte| *byte == record[0]);
-        ((agree(2) || agree(10)) && !is_filler).then_some(it)
+        // Noise passes the test of lengths too easily, so the block or the size must be the same in
+        // both byte orders. A run of one byte passes even that.
+        let is_consistent = it.has_both_orders(2) || it.has_both_orders(10);
+        (is_consistent && !filler::is_run(&record[..FIXED_LENGTH])).then_some(it)
+    }
+
+    /// Whether the number at `at` is followed by itself in the other byte order, or by zeros.
+    fn has_both_orders(self, at: usize) -> bool {
+        [0, LE::read_u32(&self.0[at..])].contains(&BE::read_u32(&self.0[at + 4..]))
     }
 
     /// The records at the start of a sector. None lies across two.

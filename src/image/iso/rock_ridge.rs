@@ -8,8 +8,10 @@ use super::SECTOR;
 use super::record::Record;
 use crate::image::reads::Reads;
 
-/// A record's fields may go on elsewhere, and those again. This many areas are read.
+/// A record's fields may go on in another *area*, and those again, even in a loop. This many areas
+/// are read, which is room enough for the longest name.
 const MOST_AREAS: usize = 4;
+/// A name grows no further once it has this many bytes, four times what Unix allows.
 const LONGEST_NAME: usize = 1024;
 /// On a CD-ROM XA, this many bytes of its own come first.
 const XA_LENGTH: usize = 14;
@@ -51,13 +53,16 @@ impl Fields {
             let Some((field, rest)) = area.split_at_checked(length.into()) else { break };
             let number = |at: usize| u64::from(LE::read_u32(&field[at..]));
             match (&[first, second], length) {
+                // A part of the name.
                 (b"NM", 5..) if self.name.len() < LONGEST_NAME => self.name.extend(&field[5..]),
+                // The continuation area: its block, offset and length.
                 (b"CE", 28..) => {
                     next = Some((
                         number(4) * block_size + number(12),
                         SECTOR.min(number(20) as usize),
                     ));
                 }
+                // A link to a moved folder; that folder itself, or a symbolic link; zisofs; the end.
                 (b"CL", 12..) => self.moved_to = Some(number(4)),
                 (b"RE" | b"SL", _) => self.is_passed_over = true,
                 (b"ZF", _) => self.is_compressed = true,

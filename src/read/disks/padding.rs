@@ -8,12 +8,12 @@ use std::io;
 use std::ops::Range;
 
 use super::set::DiskSet;
-use crate::format::end::is_padding;
 use crate::format::entry::Entry;
 use crate::format::flags::Flags;
 use crate::format::header::{LocalRecord, Place};
 use crate::read::directory::end::{End, first_header};
 use crate::read::member::descriptor;
+use crate::storage::filler::{self, Cause};
 use crate::storage::source::Source;
 
 /// The most padding looked for on one disk: a large cluster.
@@ -88,7 +88,7 @@ fn cuts(set: &DiskSet, disks: Range<usize>, excess: u64) -> io::Result<Vec<Cut>>
     let mut runs = Vec::new();
     for index in disks.clone() {
         let Some(range) = set.map.range(index) else { return Ok(Vec::new()) };
-        runs.push(final_run(set, range)?);
+        runs.push(filler::final_run(set, range, &[Cause::Transfer], LONGEST)?);
     }
     // Parts are of one size, and so are padded alike.
     let each = excess / runs.len() as u64;
@@ -97,12 +97,4 @@ fn cuts(set: &DiskSet, disks: Range<usize>, excess: u64) -> io::Result<Vec<Cut>>
     }
     let is_explained = runs.iter().sum::<u64>() == excess;
     Ok(if is_explained { disks.zip(runs).collect() } else { Vec::new() })
-}
-
-/// The length of the run of one padding byte that ends `range`.
-fn final_run(source: &dyn Source, range: Range<u64>) -> io::Result<u64> {
-    let length = LONGEST.min(range.end - range.start);
-    let tail = source.bytes(range.end - length, length as usize)?;
-    let filler = tail.last().filter(|last| is_padding(&[**last]));
-    Ok(tail.iter().rev().take_while(|byte| Some(*byte) == filler).count() as u64)
 }

@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::header::CentralRecord;
 use crate::read::{Archive, ReadOptions};
 use crate::storage::extents::{Extent, Extents};
-use crate::storage::source::{Direction, Source};
+use crate::storage::source::{Direction, Flaw, Source};
 
 pub(crate) struct Remains {
     /// The disks at hand, with no room left for the others.
@@ -74,6 +74,8 @@ impl Remains {
     }
 }
 
+/// Whether there is a central record near the end of `disk`. "Near" is the 64 KiB that an archive's
+/// comment can take up.
 fn ends_in_directory(disk: &dyn Source) -> bool {
     let tail = disk.length().saturating_sub(64 << 10)..disk.length();
     let wanted = (&CentralRecord::SIGNATURE[..], CentralRecord::FIXED_LENGTH);
@@ -83,7 +85,7 @@ fn ends_in_directory(disk: &dyn Source) -> bool {
     matches!(record, Ok(Some(_)))
 }
 
-/// Some stretches of a set, which still tell of its files.
+/// Some stretches of a set. Unlike bare [`Extents`], they can name the files behind them.
 struct Stretches {
     stretches: Extents,
     set: Arc<dyn Source>,
@@ -96,6 +98,10 @@ impl Source for Stretches {
 
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
         self.stretches.read_at(position, buffer)
+    }
+
+    fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
+        self.stretches.flaws(range)
     }
 
     fn parts(&self) -> Vec<&Path> {

@@ -5,10 +5,13 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rangemap::RangeSet;
+
 use super::names::{DiskNames, Part};
 use crate::error::{Error, ErrorKind};
 use crate::format::header::Disk;
-use crate::storage::source::Source;
+use crate::storage::extents::flaws_of_part;
+use crate::storage::source::{Flaw, FlawKind, Source};
 
 /// A missing disk takes up more room than any offset into it, so reading there names it.
 const MISSING_LENGTH: u64 = 1 << 44;
@@ -75,14 +78,8 @@ impl DiskMap {
 
     /// The stretches of neighbouring disks that are at hand.
     pub fn present(&self) -> Vec<Range<u64>> {
-        let mut stretches: Vec<Range<u64>> = Vec::new();
-        for range in (0..self.count()).filter_map(|index| self.range(index)) {
-            match stretches.last_mut() {
-                Some(last) if last.end == range.start => last.end = range.end,
-                _ => stretches.push(range),
-            }
-        }
-        stretches
+        let disks = (0..self.count()).filter_map(|index| self.range(index));
+        RangeSet::from_iter(disks.filter(|disk| !disk.is_empty())).into_iter().collect()
     }
 }
 
@@ -203,5 +200,26 @@ impl Source for DiskSet {
             Some(None) => Err(Error::from(self.describe_missing(index)).into()),
             None => Ok(0),
         }
+    }
+
+    /// Those of each disk. A missing disk is unread as a whole.
+    fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
+        let mut flaws = Vec::new();
+        let disks = self.disks.iter().zip(&self.map.ranges).skip(self.map.index_at(range.start));
+        for (disk, place) in disks.take_while(|(_, place)| place.start < range.end) {
+            let (start, end) = (range.start.max(place.start), range.end.min(place.end));
+            match disk {
+                _ if start >= end => {}
+                Some(disk) => {
+                    flaws.extend(flaws_of_part(
+                        disk,
+                        start - place.start..end - place.start,
+                        start,
+                    ));
+                }
+                None => flaws.push(Flaw::new(start..end, FlawKind::Unread)),
+            }
+        }
+        flaws
     }
 }

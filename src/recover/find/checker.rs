@@ -1,4 +1,8 @@
 //! Decodes hypotheses to see whether they check out, and keeps the work linear in the file's length.
+//!
+//! *Work* is counted in bytes read and decoded. Only that of failed attempts is limited, since many
+//! false headers can each claim the rest of the file. A *mix* is a way to read a member that takes
+//! some fields from its local header and the others from its central record.
 
 use std::ops::RangeBounds;
 use std::slice;
@@ -23,8 +27,16 @@ use crate::read::wrapped_size::WrappedSizes;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::hypothesis::{ATTEMPT_COST, Hypothesis, Trial};
 
-/// The most places in one member's data that are tried as its descriptor.
+/// The most places in one member's data that are tried as its descriptor. It is a judgement, as
+/// each can cost a decoding of all the data before it.
 const MOST_DESCRIPTORS: usize = 16;
+/// Failed attempts may do the work of this many passes over the file, and `LEAST_SPARE_WORK` more.
+/// Both are judgements, which trade the time that a hostile file can take against the hypotheses
+/// that are tried in a badly damaged one.
+const SPARE_PASSES: u64 = 8;
+const LEAST_SPARE_WORK: u64 = 256 << 20;
+/// The size that is claimed for the content of a sample, so that its data runs out first.
+const SAMPLE_SIZE: u64 = 1 << 20;
 
 pub(super) struct Checker<'a> {
     signatures: &'a SignatureIndex<'a>,
@@ -39,7 +51,11 @@ impl<'a> Checker<'a> {
     pub fn new(signatures: &'a SignatureIndex<'a>) -> Self {
         Self {
             signatures,
-            spare_work: signatures.source.length().saturating_mul(8).saturating_add(256 << 20),
+            spare_work: signatures
+                .source
+                .length()
+                .saturating_mul(SPARE_PASSES)
+                .saturating_add(LEAST_SPARE_WORK),
             output_left: signatures.options.read_options.limits.get(Limit::Output),
             wrapped_sizes: WrappedSizes::default(),
         }
@@ -79,7 +95,8 @@ impl<'a> Checker<'a> {
         };
         let Some(local) = LocalRecord::parse(&bytes).filter(is_its_own) else { return Ok(()) };
         let mut mixed = Hypothesis { start: at + bytes.len() as u64, ..member.hypothesis.clone() };
-        // The member's own hypothesis may be the local header's.
+        // The member's hypothesis may have come from the local header, so the central record's
+        // fields are put back.
         let Some(record) = listed.record() else { return Ok(()) };
         let Header { flags, method, crc, .. } = record.header;
         mixed.entry.header = Header { flags, method, crc, ..mixed.entry.header };
@@ -113,6 +130,7 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
+    /// Tries the likeliest hypothesis with its data at each of `starts`.
     pub fn try_starts(&mut self, member: &mut FoundMember, starts: Vec<u64>) -> Result<()> {
         for start in starts {
             self.try_hypothesis(member, Hypothesis { start, ..member.hypothesis.clone() })?;
@@ -120,7 +138,8 @@ impl<'a> Checker<'a> {
         Ok(())
     }
 
-    /// Looks for the sums behind the data. If none check out, the likeliest are kept.
+    /// Looks behind the data for a descriptor with its CRC and sizes. If none checks out, the
+    /// likeliest is kept.
     pub fn try_descriptors(&mut self, member: &mut FoundMember) -> Result<()> {
         let (SignatureIndex { source, options, .. }, open) =
             (self.signatures, member.hypothesis.clone());
@@ -164,18 +183,13 @@ impl<'a> Checker<'a> {
         }
         let mut start = hypothesis.clone();
         start.entry.sums =
-            CrcAndSizes { compressed_size: length, size: 1 << 20, ..start.entry.sums };
+            CrcAndSizes { compressed_size: length, size: SAMPLE_SIZE, ..start.entry.sums };
         let Trial { produced, result } = self.attempt(&start)?;
         self.waste(produced + ATTEMPT_COST);
-        // The size is made up, so a stream that comes to its proper end is too short for it.
-        let ran_out = |kind: &ErrorKind| match kind {
-            ErrorKind::Decode(stop) => matches!(stop.fault, Fault::Truncated | Fault::TooShort),
-            _ => false,
-        };
         // These decode whole blocks, but open with a magic number that other bytes would fail on.
         let has_magic = [Method::BZIP2, Method::XZ, Method::ZSTD, Method::ZSTD_OLD]
             .contains(&hypothesis.entry.method());
-        Ok((produced > 0 || has_magic) && result.is_err_and(|error| ran_out(error.kind())))
+        Ok((produced > 0 || has_magic) && result.is_err_and(|error| has_run_out(error.kind())))
     }
 
     fn try_hypothesis(&mut self, member: &mut FoundMember, hypothesis: Hypothesis) -> Result<()> {
@@ -259,4 +273,10 @@ impl<'a> Checker<'a> {
     fn waste(&mut self, work: u64) {
         self.spare_work = self.spare_work.saturating_sub(work);
     }
+}
+
+/// Whether decoding a sample stopped only for lack of data. Its size is made up, so a stream that
+/// comes to its proper end is too short for that.
+fn has_run_out(kind: &ErrorKind) -> bool {
+    matches!(kind, ErrorKind::Decode(stop) if matches!(stop.fault, Fault::Truncated | Fault::TooShort))
 }

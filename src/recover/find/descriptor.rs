@@ -7,6 +7,7 @@ use super::variants;
 use crate::error::Result;
 use crate::format::header::{CrcAndSizes, Descriptor, LocalRecord};
 pub(in crate::recover) use crate::read::descriptor::{LENGTHS, LONGEST, length_before, next};
+use crate::recover::text_mode;
 use crate::storage::source::{Direction, Source};
 
 /// The descriptor that ends `room`, perhaps after a transfer in text mode. It counts only if the data
@@ -16,19 +17,13 @@ pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<Crc
     let length = available.min(2 * LONGEST as u64);
     let raw = source.bytes(room.end - length, length as usize)?;
     let variants = variants::of_tail(&raw);
-    let read = |bytes: &[u8], layout: Descriptor, is_signed: bool| {
-        let at = bytes.len().checked_sub(layout.length())?;
-        let (sums, data) =
-            (layout.parse(&bytes[at..])?, available.saturating_sub(layout.length() as u64));
-        let is_one = (!is_signed || bytes[..at].ends_with(Descriptor::SIGNATURE))
-            && sums.compressed_size.abs_diff(data) <= data / 8 + 8;
-        (is_one && sums.size > 0).then_some(sums)
-    };
-    let kinds =
+    // Those with a signature come first, as they are the surer.
+    let forms =
         [true, false].map(|signed| [Descriptor::Narrow, Descriptor::Zip64].map(|it| (it, signed)));
-    let in_any_form =
-        |&(layout, signed)| variants.iter().find_map(|variant| read(variant, layout, signed));
-    let Some(sums) = kinds.as_flattened().iter().find_map(in_any_form) else { return Ok(None) };
+    let sums = forms.as_flattened().iter().find_map(|&(layout, is_signed)| {
+        variants.iter().find_map(|tail| fitting_sums(tail, layout, is_signed, available))
+    });
+    let Some(sums) = sums else { return Ok(None) };
     // The data may be longer by the CRs that a transfer added, but not by enough to hold a header.
     let mut unexplained = available.saturating_sub(sums.compressed_size);
     let least_boundary = (2 * Descriptor::Narrow.length() + LocalRecord::FIXED_LENGTH) as u64;
@@ -41,9 +36,26 @@ pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<Crc
     Ok((unexplained <= least_boundary).then_some(sums))
 }
 
+/// The sums of a descriptor of this `layout` at the end of `tail`, if they are those of a member
+/// with content that takes up about `room` bytes with it.
+fn fitting_sums(
+    tail: &[u8],
+    layout: Descriptor,
+    is_signed: bool,
+    room: u64,
+) -> Option<CrcAndSizes> {
+    let at = tail.len().checked_sub(layout.length())?;
+    let (sums, data) = (layout.parse(&tail[at..])?, room.saturating_sub(layout.length() as u64));
+    // The 8 bytes are for the signature, which `data` still includes, and for very short data.
+    let fits = sums.compressed_size.abs_diff(data) <= text_mode::most_drift(data) + 8;
+    let has_signature = tail[..at].ends_with(Descriptor::SIGNATURE);
+    (fits && sums.size > 0 && (has_signature || !is_signed)).then_some(sums)
+}
+
 /// Where the descriptor starts that ends `bytes`, even if damage has changed its length.
 pub(in crate::recover) fn start_in(bytes: &[u8]) -> usize {
-    let tail = bytes.len().saturating_sub(32);
+    // The longest descriptor, with room for 8 added CRs.
+    let tail = bytes.len().saturating_sub(LONGEST + 8);
     let signature = memchr::memmem::rfind(&bytes[tail..], Descriptor::SIGNATURE);
     signature.map_or(bytes.len().saturating_sub(Descriptor::Narrow.length()), |at| tail + at)
 }

@@ -10,7 +10,8 @@ use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::header::CentralRecord;
 
-/// Central records further apart than this belong to different directories.
+/// Central records further apart than this belong to different directories. It is a judgement: two
+/// of the largest clusters can be lost in between, and more would join more unrelated records.
 const WIDEST_HOLE: u64 = 128 << 10;
 
 /// Where a stated offset leads. Lost or added bytes shift all that comes after them, so the members
@@ -94,7 +95,8 @@ impl Directory {
         })
     }
 
-    /// Whether more than one stray record speaks for it.
+    /// Whether more than one stray record speaks for it: it is whole, one of its members was found,
+    /// or it has two records that make sense.
     pub fn is_credible(&self) -> bool {
         let is_sane =
             |listed: &CentralEntry| listed.record().is_some_and(|it| is_sane_name(it.name));
@@ -116,6 +118,8 @@ impl Directory {
         shared.into_iter().for_each(|index| self.entries[index].shares_name = true);
     }
 
+    /// Adds the `end` record that lies at `at`. If records are missing, that also tells where they
+    /// began.
     fn close(&mut self, end: EndRecord, at: u64) {
         let stated_start = at.saturating_sub(end.directory_size);
         (self.end, self.until) = (Some(end), at + EndRecord::LENGTH as u64);

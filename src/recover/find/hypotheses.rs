@@ -15,10 +15,13 @@ use crate::recover::RecoverOptions;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::report::change::{Change, Part};
 
-/// The shared fields stand this much later in a central record than in a local header.
+/// The shared fields stand this much later in a central record than in a local header, behind
+/// "version made by" (APPNOTE 4.3.12).
 const CENTRAL_LAG: u64 = 2;
+/// No feature needs a version above 6.3 (APPNOTE 4.4.3), so a higher one is taken for damage.
+const LATEST_VERSION: u8 = 63;
 
-/// The hypothesis that the local header at `at` gives alone.
+/// The hypothesis that a local header gives alone, if its data begins at `start`.
 pub(in crate::recover) fn of_header(
     local: LocalRecord<'_>,
     start: u64,
@@ -29,6 +32,7 @@ pub(in crate::recover) fn of_header(
     Hypothesis { has_sizes: !is_deferred, ..Hypothesis::new(entry, start) }
 }
 
+/// The hypothesis that one variant of the local header at `at` gives alone.
 pub(super) fn of_local(
     at: u64,
     variant: &RecordVariant,
@@ -99,10 +103,9 @@ pub(super) fn of_pair(
         }
     }
     // Sizes that were never filled in would check out at once, as an empty member.
-    let has_content =
-        |hypothesis: &Hypothesis| hypothesis.entry.size() > 0 && hypothesis.entry.sums.crc.0 != 0;
     let mut both = vec![first, second];
-    if both.iter().any(has_content) {
+    if both.iter().any(|hypothesis| hypothesis.entry.size() > 0 && hypothesis.entry.sums.crc.0 != 0)
+    {
         both.retain(|hypothesis| hypothesis.entry.size() > 0);
     }
     both
@@ -159,7 +162,7 @@ fn merged<'a>(
     if !header.modified.is_valid() && local.header.modified.is_valid() {
         header.modified = local.header.modified;
     }
-    if header.version_needed.0 > 63 {
+    if header.version_needed.0 > LATEST_VERSION {
         header.version_needed = local.header.version_needed;
     }
     let flipped = only_bit(local.name, central.name);
@@ -176,7 +179,9 @@ fn merged<'a>(
     (central, flipped.map(|bit| Change::flip(Part::CentralRecord, name_at, bit)))
 }
 
-/// How unlike an ordinary file name this is.
+/// How unlike an ordinary file name this is. It only decides between two names that differ in one
+/// bit. The weights are a judgement: a strange character counts for more than mixed case or the
+/// lack of an extension.
 fn oddness(name: &[u8]) -> usize {
     let count = |test: fn(&u8) -> bool| name.iter().filter(|byte| test(byte)).count();
     let unusual = count(|byte| !byte.is_ascii_alphanumeric() && !b"./\\_-".contains(byte));

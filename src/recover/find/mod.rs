@@ -2,19 +2,22 @@
 //!
 //! `scan` lists the `signatures`, behind each of which stands a record or, after a transfer, one of
 //! its `variants`. `directory` strings central records together, and `pairing` matches them with
-//! local headers. That gives the *leads*, which are places to look for a member. `walk` goes
+//! local headers. That gives the *leads*, which are places to look for a member. `examine` goes
 //! through them once, and has the `checker` try the `hypotheses` for each.
+//!
+//! A record *as it lies* is read without any repair. An *orphan* is a local header that no directory
+//! lists. A *shift* is how much later something lies than its stated offset.
 
 mod checker;
 pub(super) mod descriptor;
 pub(super) mod directory;
+mod examine;
 pub(super) mod hypotheses;
 mod nesting;
 mod pairing;
 mod scan;
 mod signatures;
 mod variants;
-mod walk;
 
 use std::sync::Arc;
 
@@ -31,6 +34,6 @@ pub(super) fn find(input: Arc<dyn Input>, options: &RecoverOptions) -> Result<Fo
         SignatureIndex { input: &*input, source, options, hits: scan::scan(source, options)? };
     let mut directories = directory::gather(&signatures)?;
     let leads = pairing::pair(&signatures, &mut directories)?;
-    let members = walk::walk(&signatures, &mut directories, &leads)?;
+    let members = examine::examine_all(&signatures, &mut directories, &leads)?;
     Ok(Found { input, members, directories, matcher: None })
 }

@@ -1,5 +1,7 @@
 //! Tells an archive inside a damaged member from the members after it, which move up into its
 //! stated extent when bytes are lost.
+//!
+//! The damaged member is the *outer* one. A *stranger* is a lead that its directory does not list.
 
 use super::directory::Directory;
 use super::pairing::Lead;
@@ -9,6 +11,7 @@ use crate::error::Result;
 use crate::format::header::LocalRecord;
 use crate::recover::found::FoundMember;
 use crate::recover::hypothesis::Hypothesis;
+use crate::recover::text_mode;
 use crate::storage::source::Source;
 
 /// An inner archive starts within so many bytes: Deflate puts five in front of what it stores.
@@ -42,11 +45,13 @@ pub(super) fn inner_archive(
     };
     let is_exact = has_sizes && signatures.is_boundary(stated_end);
     let looks_like_one = may_hold_archive(signatures.source, &outer.hypothesis)?;
+    // Where the inner archive ends, and whether members that some directory lists can be part of it.
     let (end, takes_listed) = match directory_of(first).map(|number| &directories[number]) {
         None if looks_like_one => (stated_end, is_exact),
         Some(inner) if inner.base > outer.at.into() => {
             let starts_here = inner.base <= (start + LEAD_IN).into();
-            let ends_here = inner.until.abs_diff(stated_end) <= (stated_end - start) / 8;
+            let ends_here =
+                inner.until.abs_diff(stated_end) <= text_mode::most_drift(stated_end - start);
             match (looks_like_one && (starts_here || ends_here), is_exact) {
                 // Added CRs can push its end past the stated one.
                 (true, true) => (inner.until.max(stated_end), true),

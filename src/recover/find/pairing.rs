@@ -1,4 +1,7 @@
 //! Matches central records with local headers, whatever has happened to the offsets.
+//!
+//! A record *claims* the nearest header that has some [`Likeness`] to it, and no other record can
+//! then have that header. A *twin* is a second copy of the same archive in the file.
 
 use std::collections::{BTreeSet, HashSet};
 use std::hash::{BuildHasher, RandomState};
@@ -8,8 +11,10 @@ use super::scan::Kind;
 use super::signatures::{SignatureIndex, is_sane_name};
 use crate::error::Result;
 use crate::format::header::{Header, LocalRecord};
+use crate::storage::filler;
 
-/// How far from its expected place a header may be if it only half resembles the record.
+/// How far from its expected place a header may be if it shares only its name or only its content
+/// with the record. It is a judgement: more would pair more members of different archives.
 const NEAR: u128 = 4096;
 
 /// A place to look for a member.
@@ -87,8 +92,7 @@ impl Unpaired {
         if directories.iter().flat_map(|it| &it.entries).all(|it| it.local.is_some()) {
             return;
         }
-        let mut index = BTreeSet::new();
-        index.extend(self.headers.iter().filter_map(key));
+        let mut index = BTreeSet::from_iter(self.headers.iter().filter_map(key));
         for directory in directories {
             let directory_shift = shift_of(directory);
             let mut shift = directory_shift;
@@ -99,10 +103,7 @@ impl Unpaired {
                 let listed = &mut directory.entries[position];
                 let expected = i128::from(listed.offset) + shift;
                 let hash = self.hashes_of(listed)[likeness as usize];
-                // A blank sector that starts within a record takes its offset along with its name.
-                let is_blanked = listed.record().is_some_and(|it| {
-                    it.name.iter().all(|byte| *byte == it.name[0]) && !is_sane_name(it.name)
-                });
+                let is_blanked = listed.is_blanked();
                 if listed.local.is_none()
                     && let Some(at) = nearest(&index, hash, expected)
                     && (expected.abs_diff(at.into()) <= NEAR
@@ -123,12 +124,30 @@ impl Unpaired {
 }
 
 impl CentralEntry {
+    /// Whether filler has taken its name. The offset stands just before that, so it is not trusted.
+    fn is_blanked(&self) -> bool {
+        self.record()
+            .is_some_and(|record| filler::is_run(record.name) && !is_sane_name(record.name))
+    }
+
+    /// The offset at which its data ends, if the local header is as long as this record suggests.
+    fn stated_end(&self) -> Option<i128> {
+        let record = self.record()?;
+        let header = LocalRecord::length(&record.header) as i128;
+        Some(
+            i128::from(self.offset)
+                + header
+                + i128::from(record.sums_and_place().0.compressed_size),
+        )
+    }
+
     /// How much later than stated its header is.
     fn shift(&self) -> Option<i128> {
         self.local.map(|at| i128::from(at) - i128::from(self.offset))
     }
 }
 
+/// The position of the header with this `hash` that is nearest to `expected`.
 fn nearest(index: &BTreeSet<(u32, u64)>, hash: u32, expected: i128) -> Option<u64> {
     let middle = (hash, position(expected));
     let before = index.range((hash, 0)..=middle).next_back();
@@ -140,6 +159,7 @@ fn position(place: i128) -> u64 {
     place.clamp(0, u64::MAX.into()) as u64
 }
 
+/// The indexes of its entries, in the order of their stated offsets.
 fn by_offset(directory: &Directory) -> Vec<usize> {
     let mut order: Vec<usize> = (0..directory.entries.len()).collect();
     order.sort_by_key(|index| directory.entries[*index].offset);
@@ -148,16 +168,7 @@ fn by_offset(directory: &Directory) -> Vec<usize> {
 
 /// The directory's stated offset. Without an end record, that is where its last member would end.
 fn stated_offset(directory: &Directory) -> i128 {
-    let end_of = |listed: &CentralEntry| {
-        let record = listed.record()?;
-        let length = LocalRecord::length(&record.header) as i128;
-        Some(
-            i128::from(listed.offset)
-                + length
-                + i128::from(record.sums_and_place().0.compressed_size),
-        )
-    };
-    let last = || directory.entries.iter().filter_map(end_of).max();
+    let last = || directory.entries.iter().filter_map(CentralEntry::stated_end).max();
     directory.end.map(|end| end.directory.offset.into()).or_else(last).unwrap_or(0)
 }
 

@@ -9,7 +9,6 @@ use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::header::{CentralRecord, LocalRecord};
 use crate::limits::{Exceeded, Limit};
-
 use crate::recover::RecoverOptions;
 use crate::storage::source::Source;
 use crate::workers::Threads;
@@ -29,6 +28,7 @@ pub(super) enum Kind {
     Zip64End,
 }
 
+/// A signature that may open a record of this `kind`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Hit {
     pub at: u64,
@@ -38,7 +38,8 @@ pub(super) struct Hit {
 pub(super) fn scan(source: &dyn Source, options: &RecoverOptions) -> Result<Vec<Hit>> {
     let jobs = if source.length() > CHUNK { options.jobs } else { Some(NonZeroUsize::MIN) };
     let (threads, options) = (Threads::new(jobs), &options.read_options);
-    // The limit itself is checked on real members. This bounds memory until those are known.
+    // The limit itself is checked on real members. This bounds memory until those are known, at two
+    // records for each.
     let members = options.limits.get(Limit::Members);
     let most_hits = members.max(Limit::Members.default_value()).saturating_mul(2);
     let (chunks, mut hits) = (source.length().div_ceil(CHUNK), Vec::new());
@@ -66,7 +67,8 @@ fn hits_in(bytes: &[u8], start: u64) -> Vec<Hit> {
     for index in memmem::find_iter(bytes, b"PK").take_while(|index| (*index as u64) < CHUNK) {
         let Some(kind) = kind_of(&bytes[index..]) else { continue };
         let at = start + index as u64;
-        // No record is this short.
+        // A hit so soon before the next cannot open a record. The shortest is the end record, and 4
+        // bytes are allowed for what a transfer may have dropped from it.
         hits.pop_if(|last| at - last.at < EndRecord::LENGTH as u64 - 4);
         hits.push(Hit { at, kind });
     }

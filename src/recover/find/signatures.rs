@@ -1,4 +1,7 @@
 //! The signatures of a file, and the records that stand behind them.
+//!
+//! A *hit* is a signature that the scan has let pass. A *boundary* is a hit, or the end of the file.
+//! A name is *sane* if it is not empty and has no control character.
 
 use std::ops::Range;
 
@@ -9,12 +12,16 @@ use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, CrcAndSizes, Header, LocalRecord};
 use crate::recover::RecoverOptions;
-use crate::recover::input::{Input, holes};
+use crate::recover::input::{Input, holes, overlap};
 use crate::recover::report::change::Part;
+use crate::recover::text_mode;
 use crate::storage::source::Source;
 
-/// A record longer than this is only read as it lies.
+/// A record longer than this is only read as it lies. It is a judgement that bounds the work for
+/// each hit, and leaves room for any DOS path.
 const LONGEST_MENDED: u64 = 1024;
+/// How many variants of one record are kept. It is a judgement: each of a local header can cost a
+/// decoding of the whole member.
 const MOST_VARIANTS: usize = 4;
 const SIGNATURE_LENGTH: u64 = 4;
 
@@ -70,15 +77,14 @@ impl SignatureIndex<'_> {
 
     /// Whether a hole or a sector of filler covers any of `range`.
     pub fn is_in_hole(&self, range: Range<u64>) -> Result<bool> {
-        let overlaps = |hole: &Range<u64>| hole.start.max(range.start) < hole.end.min(range.end);
-        Ok(self.input.holes(range.clone()).iter().any(overlaps)
+        Ok(self.input.known_holes(range.clone()).iter().any(|hole| overlap(hole, &range))
             || !holes::fillers_around(self.source, range)?.is_empty())
     }
 
     /// Whether data of `length` from `start` ends about where the next record is.
     pub fn nearly_fits(&self, start: u64, length: u64) -> bool {
         let end = start.saturating_add(length);
-        self.is_boundary(end) || self.next_from(start).abs_diff(end) <= length / 8 + 32
+        self.is_boundary(end) || text_mode::is_near(self.next_from(start), end, length)
     }
 
     /// Up to `length` bytes of the record at `at`. They stop after the next hit's signature, so
@@ -114,7 +120,7 @@ impl SignatureIndex<'_> {
             LocalRecord::parse(&variant.bytes).is_some_and(|it| is_sane_name(it.name))
         };
         variants.extend(self.mended(&raw, at, LOCAL).into_iter().filter(is_sane));
-        variants.sort_by_key(|variant| {
+        variants.sort_by_cached_key(|variant| {
             let local = LocalRecord::parse(&variant.bytes)?;
             let (start, sums) = (at + variant.length, local.sums());
             let fits = local.header.flags.has(Flags::DESCRIPTOR)
@@ -142,17 +148,20 @@ impl SignatureIndex<'_> {
             );
         }
         variants.extend(self.mended(&raw, at, CENTRAL));
-        let rank = |variant: &RecordVariant| {
-            let central = CentralRecord::parse(&variant.bytes)?;
-            let (sums, place) = central.sums_and_place();
-            let is_whole = self.is_boundary(at + variant.length);
-            let is_sane = is_sane_name(central.name);
-            let faults = [!is_sane, !is_whole, central.extra.is_malformed(), place.disk.0 > 0];
-            (is_sane || variant.changes.is_empty())
-                .then(|| (faults, place.offset > at, doubts(&central.header, sums, variant)))
-        };
-        let ranked = variants.into_iter().filter_map(|variant| Some((rank(&variant)?, variant)));
+        let ranked = variants.into_iter().filter_map(|it| Some((self.central_rank(at, &it)?, it)));
         Ok(ranked.min_by_key(|(rank, _)| *rank).map(|(_, variant)| variant))
+    }
+
+    /// What speaks against a `variant` of the central record at `at`, the weightiest first. `None`
+    /// if it is mended and still has no sane name.
+    fn central_rank(&self, at: u64, variant: &RecordVariant) -> Option<impl Ord + Copy + use<>> {
+        let central = CentralRecord::parse(&variant.bytes)?;
+        let (sums, place) = central.sums_and_place();
+        let is_whole = self.is_boundary(at + variant.length);
+        let is_sane = is_sane_name(central.name);
+        let faults = [!is_sane, !is_whole, central.extra.is_malformed(), place.disk.0 > 0];
+        (is_sane || variant.changes.is_empty())
+            .then(|| (faults, place.offset > at, doubts(&central.header, sums, variant)))
     }
 
     /// The variants of the end record at `at` that best fit a directory of `size`, the likeliest first.
@@ -166,7 +175,8 @@ impl SignatureIndex<'_> {
             Some(EndVariant { record, comment_at: at + variant.length, comment_length })
         };
         let mut variants = Vec::from_iter(variants.iter().filter_map(parse));
-        // A byte too many or too few shifts the offset's digits, and the comment's length.
+        // A byte too many or too few moves the later fields, which mostly makes them far too large.
+        // Lost bytes can leave a true offset beyond the record, so only twice as far counts against it.
         let rank = |end: &EndRecord| {
             (end.this_disk, end.directory_size.abs_diff(size), end.directory.offset / 2 > at)
         };
@@ -185,6 +195,7 @@ impl SignatureIndex<'_> {
             self.end_variants(at, size)?
         {
             let room = self.next_from(at + 1).saturating_sub(comment_at);
+            // Added CRs can at most double the comment, and padding may follow it.
             let reach = room.min(2 * u64::from(stated) + LONGEST_MENDED);
             let mut tail = self.source.bytes(comment_at, reach as usize)?;
             if self.options.repair
@@ -215,6 +226,8 @@ fn cut_to_fit(bytes: &[u8], length: usize) -> Option<RecordVariant> {
 
 /// Small reasons to prefer another variant, the weightiest first.
 fn doubts(header: &Header, sums: CrcAndSizes, variant: &RecordVariant) -> (bool, usize, bool) {
+    // A size whose bytes have moved is mostly far off. The margin is a judgement, which allows for
+    // what a method or a cipher adds to content that does not compress.
     let has_grown = sums.compressed_size / 2 > sums.size.saturating_add(512);
     (has_grown, variant.changes.len(), !header.modified.is_valid())
 }

@@ -5,14 +5,17 @@ use std::collections::VecDeque;
 
 use super::scan::Kind;
 use crate::codec::Method;
-use crate::format::end::{EndRecord, is_padding};
+use crate::format::end::EndRecord;
 use crate::format::header::{CentralRecord, LocalRecord};
 use crate::recover::report::change::{Change, Damage, Part};
 use crate::recover::text_mode::{self, Dropping, Site};
+use crate::storage::filler::is_padding;
 
-/// A field whose value is 13 is stored as CR NUL, and loses the NUL. This allows for that in both
-/// sizes, the name's length and the offset.
+/// The most bytes that are put back into one record. A field whose value is 13 is stored as CR NUL,
+/// and loses the NUL. This allows for that in both sizes, the name's length and the offset.
 const MOST_DROPPED: usize = 4;
+/// The most sets of sites that are tried for one record. It is a judgement that bounds the work for
+/// a false hit full of line ends. Those with the fewest bytes put back come first.
 const MOST_TRIED: usize = 128;
 
 /// One variant of a record.
@@ -55,11 +58,13 @@ pub(super) fn may_have_shifted(kind: Kind, bytes: &[u8]) -> bool {
     let fields = &bytes[..length.min(bytes.len())];
     let is_method =
         |pair: &[u8]| Method::from_number(u16::from_le_bytes([pair[0], pair[1]])).name().is_some();
+    // The method may have moved by one dropped byte, or by up to three added ones.
     let has_method_near = |at: usize| fields.windows(2).skip(at - 1).take(5).any(is_method);
     text_mode::has_line_ends(fields) && method_at.is_none_or(has_method_near)
 }
 
-/// What `raw` may have been if it is the end of something, whose start need not stay in its place.
+/// What the last bytes of a member may have been: `raw` itself, `raw` without added CRs, and `raw`
+/// with any one dropped byte put back.
 pub(super) fn of_tail(raw: &[u8]) -> Vec<Vec<u8>> {
     let put_back = Dropping::Both.sites(None, raw).map(|site| text_mode::put_back(raw, &[site]));
     [raw.to_vec(), text_mode::without_added_crs(raw)].into_iter().chain(put_back).collect()
@@ -67,35 +72,34 @@ pub(super) fn of_tail(raw: &[u8]) -> Vec<Vec<u8>> {
 
 /// Every plausible variant of the record that opens `raw`, other than `raw` itself.
 pub(super) fn mended(raw: &[u8], at: u64, shape: Shape) -> Vec<RecordVariant> {
-    let mut found = Vec::new();
-    let mut add = |base: &[u8], has_lost_crs: bool| {
-        for (sites, bytes) in with_bytes_put_back(base, shape) {
-            let place = |index: usize| match has_lost_crs {
-                true => text_mode::length_with_crs(&base[..index]),
-                false => index,
-            };
-            let kept = bytes.len() - sites.len();
-            let change = |damage, index: usize| Change::new(damage, shape.part, at + index as u64);
-            let mut changes = Vec::new();
-            if has_lost_crs {
-                let Some(first) = raw.get(..place(kept)).and_then(text_mode::first_added_cr) else {
-                    continue;
-                };
-                let count = (place(kept) - kept) as u64;
-                changes.push(Change { count, ..change(Damage::AddedCr, first) });
-            }
-            changes.extend(sites.iter().map(|site| change(site.damage(), place(site.at))));
-            if !changes.is_empty() {
-                found.push(RecordVariant { bytes, length: place(kept) as u64, changes });
-            }
-        }
-    };
-    add(raw, false);
+    let mut found = mended_from(raw, raw, at, shape);
     let shortened = text_mode::without_added_crs(raw);
     if shortened.len() < raw.len() {
-        add(&shortened, true);
+        found.extend(mended_from(&shortened, raw, at, shape));
     }
     found
+}
+
+/// The variants that come of putting bytes back into `base`: `raw`, or that without added CRs.
+fn mended_from(base: &[u8], raw: &[u8], at: u64, shape: Shape) -> Vec<RecordVariant> {
+    let is_shortened = base.len() < raw.len();
+    let in_raw = |index: usize| match is_shortened {
+        true => text_mode::length_with_crs(&base[..index]),
+        false => index,
+    };
+    let change = |damage, index: usize| Change::new(damage, shape.part, at + index as u64);
+    let variants = with_bytes_put_back(base, shape).into_iter().filter_map(|(sites, bytes)| {
+        let kept = bytes.len() - sites.len();
+        let (length, mut changes) = (in_raw(kept), Vec::new());
+        if is_shortened {
+            let first = text_mode::first_added_cr(raw.get(..length)?)?;
+            changes
+                .push(Change { count: (length - kept) as u64, ..change(Damage::AddedCr, first) });
+        }
+        changes.extend(sites.iter().map(|site| change(site.damage(), in_raw(site.at))));
+        (!changes.is_empty()).then_some(RecordVariant { bytes, length: length as u64, changes })
+    });
+    variants.collect()
 }
 
 /// The comment in an archive's `tail`, if it has just its `stated` length as it lies or with a

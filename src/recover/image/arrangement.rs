@@ -1,4 +1,7 @@
 //! Puts the parts of a disk in the order in which its files are likeliest to be in one piece.
+//!
+//! A *run* is a range of neighbouring clusters, and a *chain* is the runs that the allocation table
+//! links together. A file's *slack* is the rest of its last cluster, which keeps older bytes.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -6,19 +9,19 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::places::{Name, Places, RangeMap, Space};
+use super::places::{ByStart, DiskPlaces, Name, Space};
 use super::view::View;
 use crate::format::header::LocalRecord;
-use crate::image::{Node, Survey};
-use crate::recover::input::Input;
+use crate::image::{FoundFile, Survey};
+use crate::recover::input::{Input, range_set};
 use crate::storage::source::Source;
 
 /// The largest cluster, and so the most that can lie behind the end of a file.
 const MOST_SLACK: u64 = 64 << 10;
 
-/// Runs of the disk that follow each other in a file, among the free clusters.
+/// Runs that belong together, but to no whole file: free clusters, or what is left of a chain.
 struct Stretch {
-    /// The place on the disk at which it continues its neighbours, if it does.
+    /// The position on the disk by which it is sorted among the others.
     anchor: u64,
     runs: Vec<Range<u64>>,
     space: Space,
@@ -29,10 +32,12 @@ impl Stretch {
         Self { anchor: run.start, runs: vec![run], space }
     }
 
-    /// A chain that breaks off probably goes on behind its last run, and one that ends well but has
-    /// no entry may have begun before its first.
-    fn of_chain(chain: &Node) -> impl Iterator<Item = Self> {
-        // Links that damage has made up seldom lead to two clusters in a row.
+    /// The stretches for a chain that is broken or has no folder entry. If it breaks off, the file
+    /// probably goes on behind its last run, so that is its anchor. If it ends properly, the file
+    /// may have begun before its first run.
+    fn of_chain(chain: &FoundFile) -> impl Iterator<Item = Self> {
+        // Links that damage has made up seldom lead to two clusters in a row, so a broken chain is
+        // believed up to its last run of several.
         let is_telling = |run: &Range<u64>| run.end - run.start > chain.cluster_size;
         let (believed, anchor) = match chain.fault {
             Some(_) => {
@@ -47,9 +52,10 @@ impl Stretch {
     }
 }
 
+/// A view that is being built.
 struct Arrangement {
     view: View,
-    places: Places,
+    places: DiskPlaces,
     /// The ranges of the disk that are in the view.
     used: Vec<Range<u64>>,
 }
@@ -60,41 +66,44 @@ pub(super) fn arrange(disk: Arc<dyn Input>, survey: Survey, is_sound: bool) -> V
     let Survey { files, lost, free, .. } = survey;
     let (whole, others): (Vec<_>, Vec<_>) =
         files.iter().partition(|file| file.fault.is_none() && !file.is_deleted);
-    let mut it =
-        Arrangement { view: View::new(disk.clone()), places: Places::default(), used: Vec::new() };
+    let mut arrangement = Arrangement {
+        view: View::new(disk.clone()),
+        places: DiskPlaces::default(),
+        used: Vec::new(),
+    };
 
     let mut stretches = Vec::from_iter(free.iter().map(|run| Stretch::of(run.clone(), free_space)));
     let broken = others.iter().copied().filter(|file| !file.is_deleted);
     stretches.extend(broken.chain(&lost).flat_map(Stretch::of_chain));
     let mut seen = HashSet::new();
     for file in whole.into_iter().filter(|file| seen.insert(&file.runs)) {
-        it.add_file(file);
+        arrangement.add_file(file);
         let slack = file.slack.clone();
         // An old member that starts behind a file goes on in the next cluster, if that is free.
         let precedes_free = free.binary_search_by_key(&slack.end, |run| run.start).is_ok();
         if precedes_free && has_header(disk.source(), &slack) {
             stretches.push(Stretch::of(slack, free_space));
         } else {
-            it.add(slack, free_space);
+            arrangement.add(slack, free_space);
         }
     }
 
     stretches.sort_by_key(|stretch| stretch.anchor);
-    let mut positions = RangeMap::default();
+    let mut positions = ByStart::default();
     for Stretch { runs, space, .. } in stretches {
         for run in runs {
-            positions.insert(run.clone(), it.add(run, space).start);
+            positions.insert(run.clone(), arrangement.add(run, space).start);
         }
     }
     for file in others {
         let first = file.runs[0].start;
         if let Some((run, position)) = positions.get(first) {
-            it.name(position + (first - run), file);
+            arrangement.name(position + (first - run), file);
         }
     }
-    it.add_the_rest(disk.length());
-    it.view.places = Some(it.places);
-    it.view
+    arrangement.add_the_rest(disk.length());
+    arrangement.view.places = Some(arrangement.places);
+    arrangement.view
 }
 
 fn has_header(disk: &dyn Source, slack: &Range<u64>) -> bool {
@@ -110,7 +119,7 @@ impl Arrangement {
         positions
     }
 
-    fn add_file(&mut self, file: &Node) {
+    fn add_file(&mut self, file: &FoundFile) {
         let start = self.view.push(file.runs[0].clone()).start;
         for run in &file.runs[1..] {
             self.view.append(run.clone());
@@ -121,20 +130,16 @@ impl Arrangement {
         self.name(start, file);
     }
 
-    fn name(&mut self, start: u64, file: &Node) {
+    fn name(&mut self, start: u64, file: &FoundFile) {
         let name = Name { path: file.path.as_str().into(), is_deleted: file.is_deleted };
         self.places.names.insert(start..start + file.size, name);
     }
 
     /// Tables, folders, bad clusters, and whatever lies outside the volumes.
     fn add_the_rest(&mut self, length: u64) {
-        self.used.sort_by_key(|run| run.start);
-        let mut done = 0;
-        for run in &self.used {
-            self.view.push(done..run.start);
-            done = done.max(run.end);
+        for run in range_set(self.used.drain(..)).gaps(&(0..length)) {
+            self.view.push(run);
         }
-        self.view.push(done..length);
         self.view.align(0);
     }
 }

@@ -14,7 +14,7 @@ mod view;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(super) use places::{Place, Space};
+pub(super) use places::{DiskPlace, Space};
 
 use self::arrangement::arrange;
 use super::RecoverOptions;
@@ -56,6 +56,7 @@ pub(super) fn find(
             return Ok((split_records::join(as_it_lies, options)?, errors));
         }
     }
+    // What follows a file in the view is another file, and no part of its last member.
     for member in found.members.iter_mut().filter(|member| member.state == State::Failed) {
         if let Space::File { end } = found.input.place(member.at).space {
             member.end = member.end.min(end.max(member.hypothesis.start));
@@ -64,7 +65,8 @@ pub(super) fn find(
     Ok((found, errors))
 }
 
-/// Whether `damage` tells of an archive that the image lacks. With any other, the scan still sees all.
+/// Whether `damage` is an archive that reaches past the end of the image. Other damage to the file
+/// system hides no bytes from the scan, which goes over the whole image.
 pub(super) fn is_archive_cut_off(damage: &Error) -> bool {
     matches!(damage.kind(), ErrorKind::DamagedImage(ImageFault::PastEnd))
         && damage.member().is_some_and(|path| has_zip_extension(Path::new(path)))
@@ -78,13 +80,14 @@ fn position_of(member: &FoundMember, directory: Option<&Directory>) -> u64 {
 }
 
 impl Found {
-    pub(super) fn place_of(&self, member: &FoundMember) -> Place {
+    pub(super) fn place_of(&self, member: &FoundMember) -> DiskPlace {
         self.input.place(position_of(member, member.directory.map(|it| &self.directories[it])))
     }
 }
 
-/// That of an archive's first member that is in a file with a name, or else of its very first.
-pub(super) fn place_of_group(input: &dyn Input, group: &Group<'_>) -> Place {
+/// The place of an archive: that of its first member that is in a file with a name, or else of its
+/// very first.
+pub(super) fn place_of_group(input: &dyn Input, group: &Group<'_>) -> DiskPlace {
     let places = || group.members.iter().map(|it| input.place(position_of(it, group.directory)));
     places().find(|place| place.path.is_some()).or_else(|| places().next()).unwrap_or_default()
 }
@@ -92,10 +95,15 @@ pub(super) fn place_of_group(input: &dyn Input, group: &Group<'_>) -> Place {
 /// Sorts archives as they lie in the file, by their first members and then their directories.
 pub(super) fn order_of(input: &dyn Input, group: &Group<'_>) -> (Option<u64>, Option<u64>) {
     let directory = group.directory.map(|it| it.at);
-    let offset = |member: &FoundMember| match directory.filter(|_| member.state == State::Absent) {
+    let offsets = group.members.iter().map(|member| offset_of(input, member, directory));
+    (offsets.min(), directory.map(|at| input.file_offset(at)))
+}
+
+/// Where `member` is or was in the file, given the position of its `directory`.
+fn offset_of(input: &dyn Input, member: &FoundMember, directory: Option<u64>) -> u64 {
+    match directory.filter(|_| member.state == State::Absent) {
         // A member that is gone was as far before its directory as it is said to be.
         Some(at) => input.file_offset(at).saturating_sub(at.saturating_sub(member.at)),
         None => input.file_offset(member.at),
-    };
-    (group.members.iter().map(offset).min(), directory.map(|at| input.file_offset(at)))
+    }
 }

@@ -1,15 +1,21 @@
 //! Reads a disk's file system from one read of it, or from several poor ones.
+//!
+//! A *read* is one image of a disk. Two reads of a failing disk seldom lack the same sectors.
 
 use std::io;
+use std::ops::Range;
 use std::sync::Arc;
 
-use crate::image::{Survey, is_filler};
+use crate::image::Survey;
 use crate::read::ReadOptions;
-use crate::recover::input::{Input, SECTOR, SMALLEST_DISK};
-use crate::storage::source::Source;
+use crate::recover::input::{Input, SECTOR, SMALLEST_DISK, overlap};
+use crate::storage::filler::is_filler;
+use crate::storage::source::{Flaw, Source};
 
-/// How many sectors are compared to tell whether two images are of one disk.
+/// How many sectors are compared to tell whether two images are of one disk. It is a judgement,
+/// which keeps that to about a megabyte of reading whatever their size.
 const SAMPLES: u64 = 1024;
+/// How many other reads are used. Each sector of a table or folder is read from all of them.
 const MOST_READS: usize = 8;
 
 /// An input whose holes fail to read, so that what lies in them is not taken for a table.
@@ -22,12 +28,15 @@ impl Source for Strict {
 
     fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.0.read_at(position, buffer)?;
-        let end = position + count as u64;
-        match self.0.holes(position..end).iter().any(|it| it.start.max(position) < it.end.min(end))
-        {
+        let read = position..position + count as u64;
+        match self.0.known_holes(read.clone()).iter().any(|hole| overlap(hole, &read)) {
             true => Err(io::Error::other("these bytes were never read from the disk")),
             false => Ok(count),
         }
+    }
+
+    fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
+        self.0.flaws(range)
     }
 }
 
@@ -56,6 +65,7 @@ pub(super) fn survey(
 /// Whether most of the sectors that both have are the same.
 fn is_same_disk(first: &dyn Source, second: &dyn Source) -> bool {
     let lengths = [first.length(), second.length()];
+    // Every size of sector that is read, with those of raw CDs, is a multiple of 16.
     if lengths.iter().any(|length| !length.is_multiple_of(16))
         || lengths[0].max(lengths[1]) < SMALLEST_DISK
     {
@@ -65,10 +75,16 @@ fn is_same_disk(first: &dyn Source, second: &dyn Source) -> bool {
     // Half of the samples are at the start, where a nearly empty disk has all that it holds.
     let spread = (SAMPLES / 2..sectors).step_by((sectors * 2 / SAMPLES).max(1) as usize);
     let votes = (0..sectors.min(SAMPLES / 2)).chain(spread).filter_map(|sector| {
-        let read = |it: &dyn Source| {
-            it.bytes(sector * SECTOR, SECTOR as usize).ok().filter(|it| !is_filler(it))
-        };
-        Some(if read(first)? == read(second)? { 1 } else { -1 })
+        Some(if sector_with_data(first, sector)? == sector_with_data(second, sector)? {
+            1
+        } else {
+            -1
+        })
     });
     votes.sum::<i32>() > 0
+}
+
+/// The sector of this `number`, unless it is unreadable or filler, which any two disks may share.
+fn sector_with_data(disk: &dyn Source, number: u64) -> Option<Vec<u8>> {
+    disk.bytes(number * SECTOR, SECTOR as usize).ok().filter(|sector| !is_filler(sector))
 }

@@ -8,7 +8,7 @@ use crate::recover::input::Input;
 use crate::recover::report::grouping::Group;
 use crate::text::printable;
 
-/// The names that the phrase gives.
+/// How many names are displayed, so that the phrase stays short. The rest are counted.
 const MOST_SHOWN: usize = 5;
 
 /// The old records of an archive's deleted members, whose content did not check out.
@@ -26,14 +26,11 @@ impl Remnant {
     /// Takes the members out of `group` that are in free space and have not checked out.
     pub(in crate::recover) fn take(input: &dyn Input, group: &mut Group<'_>) -> Option<Self> {
         let position = |member: &FoundMember| position_of(member, group.directory);
-        let is_old = |it: &mut FoundMember| {
-            // What a bad sector has marred was whole until the disk was read.
-            let data = it.hypothesis.start..it.hypothesis.end().min(it.end);
-            let is_marred =
-                it.state == State::Failed && !data.is_empty() && !input.holes(data).is_empty();
-            it.state != State::Sound && input.place(position(it)).space == Space::Free && !is_marred
-        };
-        let members = Vec::from_iter(group.members.extract_if(.., is_old));
+        let members = Vec::from_iter(group.members.extract_if(.., |member| {
+            member.state != State::Sound
+                && input.place(position(member)).space == Space::Free
+                && !has_bad_sector(input, member)
+        }));
         let is_encrypted = |member: &FoundMember| {
             member.records != Records::CentralOnly && member.hypothesis.entry.cipher().is_some()
         };
@@ -53,6 +50,13 @@ impl Remnant {
     pub fn names(&self) -> &[String] {
         &self.names
     }
+}
+
+/// Whether a known hole may be why `member` fails. It was then whole until the disk was read, and
+/// so is a real loss.
+fn has_bad_sector(input: &dyn Input, member: &FoundMember) -> bool {
+    let data = member.hypothesis.start..member.hypothesis.end().min(member.end);
+    member.state == State::Failed && !data.is_empty() && !input.holes(data).is_empty()
 }
 
 impl fmt::Display for Remnant {

@@ -1,22 +1,25 @@
 //! An input whose parts are put in another order.
+//!
+//! The *inner* input is the one that it is a view of, and a *piece* is one range of that. Zeros
+//! between the pieces keep each at the place that it had within a sector.
 
 use std::io;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::places::{Place, Places, Space};
+use super::places::{DiskPlace, DiskPlaces, Space};
 use crate::image::UserData;
-use crate::recover::input::{Input, SECTOR};
+use crate::recover::input::{Input, SECTOR, meeting, range_set};
 use crate::storage::extents::{Extent, Extents};
-use crate::storage::source::Source;
+use crate::storage::source::{Flaw, Source};
 
 pub(super) struct View {
     inner: Arc<dyn Input>,
     /// Ranges of the inner input, and the zeros that keep each at its place within a sector.
     extents: Extents,
-    /// `None` leaves them to the inner input.
-    pub places: Option<Places>,
+    /// What the file system says of the view's positions. With `None`, the inner input is asked.
+    pub places: Option<DiskPlaces>,
 }
 
 impl View {
@@ -55,7 +58,13 @@ impl View {
         })
     }
 
-    /// Padding counts as the next byte that is none.
+    /// Like `pieces`, as far as a sector beyond either end of `range`.
+    fn pieces_around(&self, range: &Range<u64>) -> impl Iterator<Item = (u64, Range<u64>)> {
+        self.pieces(range.start.saturating_sub(SECTOR)..range.end.saturating_add(SECTOR))
+    }
+
+    /// Where the byte at `position` lies in the inner input. The zeros between two pieces lie
+    /// nowhere, and get the start of the piece after them.
     fn inner_position(&self, position: u64) -> u64 {
         let next = self.pieces(position..u64::MAX).next();
         next.map_or(self.inner.length(), |(_, range)| range.start)
@@ -71,36 +80,43 @@ impl Source for View {
         self.extents.read_at(position, buffer)
     }
 
+    fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
+        self.extents.flaws(range)
+    }
+
     fn parts(&self) -> Vec<&Path> {
         self.inner.parts()
     }
 }
 
 impl Input for View {
-    /// A hole is cut a sector away from `range`, and where its piece of the inner input ends.
-    fn holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
-        let mut holes: Vec<Range<u64>> = Vec::new();
-        let around = range.start.saturating_sub(SECTOR)..range.end.saturating_add(SECTOR);
-        for (at, piece) in self.pieces(around) {
-            for hole in self.inner.holes(piece.clone()) {
-                let place = |edge: u64| at + edge.clamp(piece.start, piece.end) - piece.start;
-                let (start, end) = (place(hole.start), place(hole.end));
-                match holes.last_mut() {
-                    _ if start == end && !hole.is_empty() => {}
-                    Some(last) if start <= last.end => last.end = last.end.max(end),
-                    _ => holes.push(start..end),
-                }
-            }
-        }
-        holes.retain(|hole| hole.end >= range.start && hole.start <= range.end);
-        holes
+    /// Unlike those of other inputs, a hole is cut a sector away from `range`. Following it further
+    /// could mean going through every piece.
+    fn known_holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
+        let holes = self.pieces_around(&range).flat_map(|(at, piece)| {
+            let holes = self.inner.known_holes(piece.clone()).into_iter();
+            let in_view = move |edge: u64| at + edge.clamp(piece.start, piece.end) - piece.start;
+            holes.map(move |hole| in_view(hole.start)..in_view(hole.end))
+        });
+        meeting(&range_set(holes), &range)
+    }
+
+    fn missing_disks(&self, range: Range<u64>) -> Vec<u64> {
+        let disks = self.pieces_around(&range).flat_map(|(at, piece)| {
+            let disks = self.inner.missing_disks(piece.clone()).into_iter();
+            disks.map(move |disk| at + (disk - piece.start))
+        });
+        let mut disks = Vec::from_iter(disks.filter(|at| (range.start..=range.end).contains(at)));
+        // One on the border of two pieces is told by both.
+        disks.dedup();
+        disks
     }
 
     fn file_offset(&self, position: u64) -> u64 {
         self.inner.file_offset(self.inner_position(position))
     }
 
-    fn place(&self, position: u64) -> Place {
+    fn place(&self, position: u64) -> DiskPlace {
         if let Some(places) = &self.places {
             return places.at(position);
         }
@@ -115,11 +131,11 @@ impl Input for View {
 
 /// A CD in raw sectors, without their headers and codes.
 impl Input for UserData<Arc<dyn Input>> {
-    fn holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
+    fn known_holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
         let Self { image, sectors } = self;
         let [start, end] =
             [range.start, range.end].map(|it| sectors.position_of(it.min(self.length())));
-        let holes = image.holes(start..end).into_iter();
+        let holes = image.known_holes(start..end).into_iter();
         let holes = holes.map(|it| sectors.data_before(it.start)..sectors.data_before(it.end));
         holes.filter(|hole| !hole.is_empty()).collect()
     }

@@ -1,76 +1,64 @@
 //! The damaged file itself, in which a sector that cannot be read becomes a hole.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::io;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::{Input, SECTOR};
-use crate::storage::source::Source;
+use rangemap::RangeSet;
+
+use super::{Input, SECTOR, meeting, range_set};
+use crate::storage::source::{Flaw, Mapped, Source};
 
 /// Recovery makes many small reads, so a file of up to this size is read once and held.
 const MOST_HELD: u64 = 64 << 10;
 
-/// Ranges that neither overlap nor touch, as a map from start to end.
-#[derive(Clone, Default)]
-struct RangeSet(BTreeMap<u64, u64>);
-
-impl RangeSet {
-    fn insert(&mut self, mut range: Range<u64>) {
-        for old in self.meeting(range.clone()) {
-            self.0.remove(&old.start);
-            range = range.start.min(old.start)..range.end.max(old.end);
-        }
-        self.0.insert(range.start, range.end);
-    }
-
-    /// Those that overlap or touch `range`, in ascending order.
-    fn meeting(&self, range: Range<u64>) -> Vec<Range<u64>> {
-        let before = self.0.range(..=range.end).rev().map(|(start, end)| *start..*end);
-        let mut met = Vec::from_iter(before.take_while(|it| it.end >= range.start));
-        met.reverse();
-        met
-    }
-}
-
+/// The reads that have failed.
 #[derive(Default)]
 struct Failures {
-    sectors: RangeSet,
+    sectors: RangeSet<u64>,
     first_error: Option<io::Error>,
 }
 
 pub(in crate::recover) struct Medium {
-    source: Box<dyn Source>,
+    source: Mapped<Box<dyn Source>>,
     /// All its bytes, if they are few and could be read.
     whole: Option<Vec<u8>>,
     /// The holes known beforehand. Whatever the file has there is still read, as it may be right.
-    stated_holes: RangeSet,
+    stated_holes: RangeSet<u64>,
+    missing_disks: BTreeSet<u64>,
     failures: Mutex<Failures>,
     is_settled: AtomicBool,
 }
 
 impl Medium {
+    /// The stated holes are `holes`, and the flaws that `source` tells of itself. An empty range
+    /// among `holes` gives the position of a missing disk.
     pub fn new(source: Box<dyn Source>, holes: impl IntoIterator<Item = Range<u64>>) -> Self {
-        let (mut stated_holes, length) = (RangeSet::default(), source.length());
-        for hole in holes.into_iter().filter(|hole| hole.start <= hole.end.min(length)) {
-            // Cutting a hole to fit must not turn it into the mark of a missing disk.
-            if hole.is_empty() || hole.start < length {
-                stated_holes.insert(hole.start..hole.end.min(length));
-            }
-        }
+        let length = source.length();
+        let (disks, holes): (Vec<_>, Vec<_>) = holes.into_iter().partition(|it| it.start == it.end);
+        let source = Mapped::new(source, holes);
+        let flaws = source.flaws(0..length).into_iter().map(|flaw| flaw.range);
         let whole = (length <= MOST_HELD)
-            .then(|| (&*source as &dyn Source).bytes(0, length as usize).ok())
+            .then(|| (&source as &dyn Source).bytes(0, length as usize).ok())
             .flatten();
-        Self { source, whole, stated_holes, failures: Mutex::default(), is_settled: false.into() }
+        Self {
+            source,
+            whole,
+            stated_holes: range_set(flaws.map(|flaw| flaw.start..flaw.end.min(length))),
+            missing_disks: disks.iter().map(|disk| disk.start).collect(),
+            failures: Mutex::default(),
+            is_settled: false.into(),
+        }
     }
 
-    /// From now on a new read error is an error, as the verdicts rest on what was read before.
-    /// Gives the ranges that failed so far.
+    /// Ends the search, and gives the ranges that failed to read during it. A read that fails after
+    /// this is an error and no hole, since what was found rests on the bytes that were read before.
     pub fn settle(&self) -> Vec<Range<u64>> {
         self.is_settled.store(true, Relaxed);
-        self.failures().sectors.meeting(0..u64::MAX)
+        self.failures().sectors.iter().cloned().collect()
     }
 
     pub fn take_first_error(&self) -> Option<io::Error> {
@@ -81,7 +69,8 @@ impl Medium {
         self.failures.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Reads up to the end of the sector alone, which tells whether that is the bad one.
+    /// Reads no further than the end of the sector, so that a failure can be blamed on that sector.
+    /// It then becomes a hole, which reads as zeros.
     fn read_in_sector(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
         let start = position - position % SECTOR;
         let sector = start..start.saturating_add(SECTOR).min(self.length());
@@ -113,7 +102,7 @@ impl Source for Medium {
         }
         // A bad sector can take seconds to fail, so none is asked for twice.
         let end = position.saturating_add(buffer.len() as u64);
-        let failed = self.failures().sectors.meeting(position + 1..end).into_iter().next();
+        let failed = self.failures().sectors.overlapping(position..end).next().cloned();
         if let Some(failed) = failed.clone().filter(|failed| failed.start <= position) {
             let count = (failed.end.min(end) - position) as usize;
             buffer[..count].fill(0);
@@ -126,17 +115,27 @@ impl Source for Medium {
         }
     }
 
+    fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
+        let failed = meeting(&self.failures().sectors, &range);
+        Mapped::new(&self.source, failed).flaws(range)
+    }
+
     fn parts(&self) -> Vec<&Path> {
         self.source.parts()
     }
 }
 
 impl Input for Medium {
-    fn holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
-        let mut holes = self.stated_holes.meeting(range.clone());
-        holes.extend(self.failures().sectors.meeting(range));
+    fn known_holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
+        let mut holes = meeting(&self.stated_holes, &range);
+        holes.extend(meeting(&self.failures().sectors, &range));
         holes.sort_by_key(|hole| hole.start);
         holes
+    }
+
+    fn missing_disks(&self, range: Range<u64>) -> Vec<u64> {
+        let later = self.missing_disks.range(range.start..).copied();
+        later.take_while(|at| *at <= range.end).collect()
     }
 
     fn file_offset(&self, position: u64) -> u64 {

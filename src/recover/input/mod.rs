@@ -2,7 +2,8 @@
 //!
 //! An *input* is the damaged file or a view of it, such as the file with a transfer undone. A
 //! *position* counts in an input, and an *offset* in the file. A *hole* is a stretch of an input
-//! whose true bytes are unknown.
+//! whose true bytes are unknown. It is *known* if the file's source, a mapfile or a failed read tells
+//! of it. A *missing disk* of a set is only a position, since nothing tells how long it was.
 
 pub(super) mod holes;
 pub(super) mod medium;
@@ -10,7 +11,9 @@ pub(super) mod transfer;
 
 use std::ops::Range;
 
-use super::image::Place;
+use rangemap::RangeSet;
+
+use super::image::DiskPlace;
 use super::report::change::{Change, Part};
 use crate::storage::source::Source;
 
@@ -20,7 +23,8 @@ pub(super) const SECTOR: u64 = 512;
 /// One side of a 5.25-inch floppy.
 pub(super) const SMALLEST_DISK: u64 = 160 << 10;
 
-/// How far from one fragment of a file the next is looked for.
+/// How far from one fragment of a file the next is looked for. This covers all of any floppy, and
+/// bounds what a search on a larger disk holds in memory.
 const REACH: u64 = 4 << 20;
 
 /// Whether `source` can be the image of a disk, with or without a file system.
@@ -39,11 +43,31 @@ pub(super) fn neighbourhood(source: &dyn Source, position: u64) -> Range<u64> {
     sector.saturating_sub(REACH)..sector.saturating_add(REACH).min(source.length())
 }
 
+/// Whether some position is in both ranges.
+pub(super) fn overlap(a: &Range<u64>, b: &Range<u64>) -> bool {
+    a.start.max(b.start) < a.end.min(b.end)
+}
+
+/// The set of all positions in `ranges`. Unlike [`RangeSet::insert`], it allows empty ranges.
+pub(super) fn range_set(ranges: impl IntoIterator<Item = Range<u64>>) -> RangeSet<u64> {
+    ranges.into_iter().filter(|range| !range.is_empty()).collect()
+}
+
+/// The ranges of `set` that overlap or touch `range`, uncut and in ascending order.
+pub(super) fn meeting(set: &RangeSet<u64>, range: &Range<u64>) -> Vec<Range<u64>> {
+    set.overlapping(range.start.saturating_sub(1)..range.end.saturating_add(1)).cloned().collect()
+}
+
 /// A source that reads on through its holes, so that the scan need not know of them.
 pub(super) trait Input: Source {
-    /// The known holes that meet `range`, uncut and in ascending order. An empty one marks where
-    /// an unknown number of bytes is missing, as a disk of a set may be.
-    fn holes(&self, range: Range<u64>) -> Vec<Range<u64>>;
+    /// The known holes that overlap or touch `range`, uncut and in the order of their starts.
+    fn known_holes(&self, range: Range<u64>) -> Vec<Range<u64>>;
+
+    /// The positions at which disks are missing, from the start of `range` up to and including its
+    /// end, in ascending order.
+    fn missing_disks(&self, _range: Range<u64>) -> Vec<u64> {
+        Vec::new()
+    }
 
     /// Where the byte at `position` lies in the damaged file.
     fn file_offset(&self, position: u64) -> u64;
@@ -59,14 +83,21 @@ pub(super) trait Input: Source {
     }
 
     /// What the file system of a disk image says of `position`.
-    fn place(&self, _position: u64) -> Place {
-        Place::default()
+    fn place(&self, _position: u64) -> DiskPlace {
+        DiskPlace::default()
     }
 }
 
 impl dyn Input + '_ {
     pub fn source(&self) -> &dyn Source {
         self
+    }
+
+    /// All that is known to be lost in or beside `range`: its known holes, and then an empty range
+    /// for each missing disk.
+    pub fn holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
+        let disks = self.missing_disks(range.clone()).into_iter().map(|at| at..at);
+        self.known_holes(range).into_iter().chain(disks).collect()
     }
 
     /// From where the first byte of `range` lies in the damaged file, to where its last one does.

@@ -1,14 +1,20 @@
 //! Tells another copy of an archive from an archive that merely shares some members with it.
 //!
+//! An [`Outline`] lists the members that one file shows, with their positions.
+//!
 //! Two outlines are *kin* if they share a member, and each member that only one has falls in a place
 //! where the other is cut or damaged. Where the other shows something else, they are unrelated.
+
+use std::ops::Range;
 
 use super::outline::{Outline, Slot, data_end};
 use crate::format::header::{CentralRecord, LocalRecord};
 use crate::recover::found::State;
+use crate::storage::filler::is_filler;
 use crate::storage::source::Source;
 
-/// How many bytes are compared where the shared members begin and end.
+/// How many bytes are compared where the shared members begin and end. That takes in the fixed part
+/// of a local header, with the CRC and sizes that tell one member from another.
 const BORDER: usize = 32;
 
 /// An outline, and the file that its positions count in.
@@ -30,24 +36,28 @@ impl<'a> Mapping<'a> {
     /// `None` unless the two are kin.
     pub fn new(from: Side<'a>, to: Side<'a>) -> Option<Self> {
         let mapping = Self { from, to, shared: from.outline.shared_with(to.outline) };
-        let offset_difference = |[a, b]: &[usize; 2]| {
-            let (a, b) = (&from.outline.slots[*a], &to.outline.slots[*b]);
-            let is_stated = |slot: &Slot| slot.is_listed() && slot.entry().place.disk.0 == 0;
-            // A self-extractor's stub adds the same to every offset.
-            (is_stated(a) && is_stated(b))
-                .then(|| i128::from(a.entry().place.offset) - i128::from(b.entry().place.offset))
-        };
-        let mut differences = mapping.shared.iter().filter_map(offset_difference);
-        let first = differences.next();
-        let has_content = |[index, _]: &[usize; 2]| {
-            let slot = &from.outline.slots[*index];
-            slot.entry().size() > 0 || !slot.hypothesis.has_sizes
-        };
-        let is_kin = mapping.shared.iter().any(has_content)
-            && differences.all(|difference| Some(difference) == first)
+        let is_kin = mapping.shares_content()
+            && mapping.has_offsets_in_step()
             && mapping.has_room_for_the_rest()
             && mapping.reversed().has_room_for_the_rest();
         is_kin.then_some(mapping)
+    }
+
+    /// Whether some shared member may have content. Unrelated archives can share empty ones.
+    fn shares_content(&self) -> bool {
+        let mut slots = self.shared.iter().map(|[index, _]| &self.from.outline.slots[*index]);
+        slots.any(|slot| slot.entry().size() > 0 || !slot.hypothesis.has_sizes)
+    }
+
+    /// Whether the offsets that the two directories state differ by the same for all shared
+    /// members. It need not be 0, since a self-extractor's stub adds to every offset.
+    fn has_offsets_in_step(&self) -> bool {
+        let mut differences = self.shared.iter().filter_map(|[from, to]| {
+            let (from, to) = (&self.from.outline.slots[*from], &self.to.outline.slots[*to]);
+            Some(stated_offset(from)? - stated_offset(to)?)
+        });
+        let first = differences.next();
+        differences.all(|difference| Some(difference) == first)
     }
 
     fn reversed(&self) -> Self {
@@ -71,6 +81,7 @@ impl<'a> Mapping<'a> {
         [after.checked_sub(1), Some(after)].map(|at| self.shared.get(at?).copied())
     }
 
+    /// How much later a shared member lies in `to` than in `from`.
     fn shift(&self, [from, to]: [usize; 2]) -> i128 {
         self.to.outline.slots[to].data - self.from.outline.slots[from].data
     }
@@ -81,6 +92,7 @@ impl<'a> Mapping<'a> {
         self.neighbours(index).into_iter().flatten().map(|pair| self.shift(pair))
     }
 
+    /// Whether `to` can have lost every member that only `from` has.
     fn has_room_for_the_rest(&self) -> bool {
         let mut rest =
             (0..self.from.outline.slots.len()).filter(|it| self.counterpart(*it).is_none());
@@ -93,11 +105,8 @@ impl<'a> Mapping<'a> {
         let unshared =
             &slots[before.map_or(0, |it| it[1] + 1)..after.map_or(slots.len(), |it| it[1])];
         let extent = self.from.outline.slots[index].extent();
-        let is_free = |shift: i128| {
-            let next = unshared.partition_point(|slot| slot.extent().end <= extent.start + shift);
-            unshared.get(next).is_none_or(|slot| extent.end + shift <= slot.header)
-        };
-        self.shifts(index).any(is_free)
+        self.shifts(index)
+            .any(|shift| is_vacant(unshared, extent.start + shift..extent.end + shift))
             && match (before, after) {
                 (Some(before), _) => self.is_open_after(before),
                 (None, Some(after)) => self.is_open_before(after, extent.start),
@@ -111,7 +120,8 @@ impl<'a> Mapping<'a> {
         let end = slot.extent().end;
         let next = outline.slots.get(pair[1] + 1).map(|next| next.header);
         if let Some(next) = next.or(outline.directory.as_ref().map(|directory| directory.at)) {
-            // Bytes that were lost from within the member on can have taken others with them.
+            // Either another header fits in between, or the member is short: a loss that began within
+            // it can have taken the members after it too.
             let spare = data_end(slot.entry(), next, self.to.source) - end;
             return spare > LocalRecord::FIXED_LENGTH as i128
                 || (spare < 0 && slot.state != State::Sound);
@@ -131,7 +141,7 @@ impl<'a> Mapping<'a> {
         let is_within = header + self.shift(pair) >= 0;
         let [theirs, own] = self.borders(pair, (slot.header - BORDER as i128).max(0));
         let own = &own[..own.len().min(slot.header.clamp(0, BORDER as i128) as usize)];
-        let is_confirmed = !own.is_empty() && !is_blank(own) && theirs.starts_with(own);
+        let is_confirmed = !own.is_empty() && !is_filler(own) && theirs.starts_with(own);
         is_confirmed || (is_within && may_be_alike(&theirs, own))
     }
 
@@ -144,15 +154,21 @@ impl<'a> Mapping<'a> {
     }
 }
 
+/// Whether none of `slots`, which are in the order of their file, lies in `range`.
+fn is_vacant(slots: &[Slot], range: Range<i128>) -> bool {
+    let next = slots.partition_point(|slot| slot.extent().end <= range.start);
+    slots.get(next).is_none_or(|slot| range.end <= slot.header)
+}
+
+/// The offset that its central record states, if that counts from the start of the archive.
+fn stated_offset(slot: &Slot) -> Option<i128> {
+    let place = slot.entry().place;
+    (slot.is_listed() && place.disk.0 == 0).then_some(place.offset.into())
+}
+
 /// Whether they agree as far as both go, leaving aside a filler or padding at the end of either.
 fn may_be_alike(a: &[u8], b: &[u8]) -> bool {
     let shared = a.iter().zip(b).take_while(|(a, b)| a == b).count();
     let length = a.len().min(b.len());
-    is_blank(&a[shared..length]) || is_blank(&b[shared..length])
-}
-
-/// Every filler and padding repeats after 16 bytes, if not after one.
-fn is_blank(bytes: &[u8]) -> bool {
-    let repeats = |period: usize| bytes.iter().zip(bytes.iter().skip(period)).all(|(a, b)| a == b);
-    repeats(1) || (bytes.len() > 20 && repeats(16))
+    is_filler(&a[shared..length]) || is_filler(&b[shared..length])
 }

@@ -1,6 +1,6 @@
 //! Archives among other bytes: in disk images, beside false signatures, and inside each other.
 
-mod file_systems;
+pub mod file_systems;
 mod fragments;
 
 use oldzip::recover::Condition::{Intact, Partial};

@@ -8,6 +8,7 @@ mod collections;
 mod command;
 mod copies;
 mod corpus;
+mod flaws;
 mod flips;
 mod holes;
 mod images;

@@ -10,7 +10,8 @@ impl Transfer for DoubledFf {
         Damage::DoubledFf
     }
 
-    /// Nearly every run of FF has an even length. The sample's end or other damage may cut one.
+    /// Nearly every run of FF has an even length. The sample's end may cut one, and other damage is
+    /// allowed one in 16. That share is a judgement: a larger one costs only searches in vain.
     fn may_have_made(&self, sample: &[u8]) -> bool {
         let runs = sample.chunk_by(u8::eq).filter(|run| run[0] == 0xff);
         let (even, odd): (Vec<_>, Vec<_>) = runs.partition(|run| run.len() % 2 == 0);

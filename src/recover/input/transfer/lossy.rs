@@ -9,6 +9,8 @@ use crate::recover::found::{Found, State};
 
 /// Half of all compressed bytes have their top bit set, so this many without one are no accident.
 const TELLING_LENGTH: usize = 64;
+/// The CRCs of this many headers have 16 bytes, which all lack the top bit once in 65,536 times.
+const TELLING_HEADERS: usize = 4;
 
 /// The transfer that spoilt `found`, if its bytes show one.
 pub(in crate::recover) fn diagnose(found: &Found) -> Result<Option<LossyTransfer>> {
@@ -25,6 +27,8 @@ pub(in crate::recover) fn diagnose(found: &Found) -> Result<Option<LossyTransfer
     if !sample.is_ascii() || !was_binary(&sample) {
         return Ok(None);
     }
+    // One byte in 16 lies well between what the two leave of compressed data: every second byte
+    // a question mark, or one in 128.
     let marks = memchr::memchr_iter(b'?', &sample).count();
     Ok(Some(match marks > sample.len() / 16 {
         true => LossyTransfer::QuestionMarks,
@@ -43,7 +47,9 @@ fn was_binary(sample: &[u8]) -> bool {
         // Blank sectors, and the empty tables that a stream may open with, tell nothing.
         let varied = data.iter().take(header.compressed_size as usize).filter(|byte| **byte != 0);
         count += usize::from(header.size > 0);
-        if count >= 4 || (header.method != Method::STORE && varied.count() >= TELLING_LENGTH) {
+        if count >= TELLING_HEADERS
+            || (header.method != Method::STORE && varied.count() >= TELLING_LENGTH)
+        {
             return true;
         }
     }

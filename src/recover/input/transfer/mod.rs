@@ -16,7 +16,7 @@ use crate::error::Result;
 use crate::format::header::LocalRecord;
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::report::change::{Damage, Part};
-use crate::recover::{RecoverOptions, find};
+use crate::recover::{RecoverOptions, find, text_mode};
 use crate::storage::source::{Direction, Source};
 use undone::Undone;
 
@@ -28,11 +28,13 @@ static TRANSFERS: &[&dyn Transfer] = &[
     &utf8::FROM_CP437,
 ];
 
-/// The bytes that are looked at for the signs of a transfer.
+/// How many bytes are looked at for the signs of a transfer. It changes all of a file alike, so the
+/// start is enough.
 const SAMPLE_LENGTH: usize = 64 << 10;
-/// The sound members that are looked at for signs against one.
+/// How many sound members are looked at for signs against a transfer. Missing one costs only a
+/// search in vain.
 const MOST_WITNESSES: usize = 16;
-/// The most bytes that any transfer makes of one.
+/// The most bytes that any transfer makes of one: the UTF-8 of a character such as `€`.
 const LONGEST_UNIT: usize = 3;
 
 trait Transfer: Sync {
@@ -45,7 +47,8 @@ trait Transfer: Sync {
     /// one. A byte that the transfer cannot have made stands for itself.
     fn undo(&self, bytes: &[u8]) -> (u8, usize);
 
-    /// `undo` on all of `bytes`, up to the last unit that starts before `end`.
+    /// Undoes `bytes` up to `end`, or just past it. `accept` gets the index of each step, and what
+    /// `undo` gives there.
     fn undo_all(&self, bytes: &[u8], end: usize, accept: &mut dyn FnMut(usize, u8, usize)) {
         let mut at = 0;
         while at < end.min(bytes.len()) {
@@ -80,7 +83,8 @@ pub(in crate::recover) fn best_view(as_it_lies: Found, options: &RecoverOptions)
         let found = find::find(Arc::new(view), &options)?;
         let mut score = score(&found);
         if is_unconfirmed(&found) {
-            // Its sound members would be so without it, and may only show because it breaks another.
+            // No member needed this view to check out. It may have more sound ones only because it
+            // breaks a stored archive, whose members then come to light, so those do not count.
             score.sound = score.sound.min(as_it_lies.sound().count());
         }
         if score > best_score {
@@ -95,26 +99,30 @@ pub(in crate::recover) fn best_view(as_it_lies: Found, options: &RecoverOptions)
 
 /// Whether the input is a view with a transfer undone, and no member needed that to check out.
 pub(in crate::recover) fn is_unconfirmed(found: &Found) -> bool {
-    let is_witness = |member: &FoundMember| {
-        let crc = member.at + LocalRecord::CRC_OFFSET;
-        let is_undone = |range| found.input.undone(range, Part::Data).is_some();
-        // Content from a copy says nothing of this file.
-        member.hypothesis.patches.is_empty()
-            && member.hypothesis.entry.size() > 0
-            && (is_undone(crc..crc + 4) || is_undone(member.hypothesis.start..member.end))
-    };
-    found.input.undoes_transfer() && !found.sound().any(is_witness)
+    found.input.undoes_transfer() && !found.sound().any(|member| needed_view(found, member))
+}
+
+/// Whether the view has changed the CRC or the data of a sound `member`, and so is borne out by it.
+fn needed_view(found: &Found, member: &FoundMember) -> bool {
+    let crc = member.at + LocalRecord::CRC_OFFSET;
+    let ranges = [crc..crc + 4, member.hypothesis.start..member.end];
+    // Content from a copy says nothing of this file.
+    member.hypothesis.patches.is_empty()
+        && member.hypothesis.entry.size() > 0
+        && ranges.into_iter().any(|range| found.input.undone(range, Part::Data).is_some())
 }
 
 /// Whether there are members, all sound as they lie, and the records agree on them.
 fn is_faultless(found: &Found) -> bool {
     let is_listed = found.directories.iter().any(|directory| directory.is_whole());
-    let is_intact = |member: &FoundMember| {
-        member.state == State::Sound
-            && member.hypothesis.changes.is_empty()
-            && member.records == Records::Both
-    };
+    let is_intact =
+        |member: &FoundMember| member.state == State::Sound && has_clean_records(member);
     is_listed && !found.members.is_empty() && found.members.iter().all(is_intact)
+}
+
+/// Whether both records of `member` were found, with nothing to mend in either.
+fn has_clean_records(member: &FoundMember) -> bool {
+    member.records == Records::Both && member.hypothesis.changes.is_empty()
 }
 
 /// Whether a member has checked out with bytes that undoing `transfer` would change.
@@ -137,30 +145,31 @@ fn is_refuted(transfer: &dyn Transfer, found: &Found) -> Result<bool> {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Score {
     sound: usize,
-    /// The bytes of the members whose data has about its stated length. Their number would favour a
-    /// view in which a stored archive falls apart.
+    /// The bytes of data in the members that have about their stated length. Counting those members
+    /// instead would favour a view in which a stored archive falls apart into its own.
     fitting: u64,
-    /// The members that both records tell of, with nothing to mend in either.
+    /// The number of members with [clean records](has_clean_records).
     paired: usize,
-    /// Likewise, of those whose data has exactly its stated length.
+    /// The bytes of data in the members that have exactly their stated length.
     exact: u64,
 }
 
 fn score(found: &Found) -> Score {
     let present = || found.members.iter().filter(|it| it.state != State::Absent);
     let fitting = present().filter(|member| {
-        let (room, stated) = (member.end, &member.hypothesis);
-        room.abs_diff(stated.end()) <= stated.entry.compressed_size() / 8 + 32
+        let stated = &member.hypothesis;
+        text_mode::is_near(member.end, stated.end(), stated.entry.compressed_size())
     });
-    let length =
-        |it: &FoundMember| it.end.min(it.hypothesis.end()).saturating_sub(it.hypothesis.start);
-    let paired =
-        present().filter(|it| it.records == Records::Both && it.hypothesis.changes.is_empty());
     let exact = present().filter(|member| member.end == member.hypothesis.end());
     Score {
         sound: found.sound().count(),
-        fitting: fitting.map(length).fold(0, u64::saturating_add),
-        paired: paired.count(),
-        exact: exact.map(length).fold(0, u64::saturating_add),
+        fitting: fitting.map(present_length).fold(0, u64::saturating_add),
+        paired: present().filter(|member| has_clean_records(member)).count(),
+        exact: exact.map(present_length).fold(0, u64::saturating_add),
     }
+}
+
+/// How much of the stated data of `member` lies before whatever was found next.
+fn present_length(member: &FoundMember) -> u64 {
+    member.end.min(member.hypothesis.end()).saturating_sub(member.hypothesis.start)
 }

@@ -1,4 +1,8 @@
 //! A file with a transfer undone, readable at any position without a copy of it.
+//!
+//! A *unit* is one byte of the view, with the one or more damaged bytes that the transfer made of
+//! it. Units differ in length, so the start of each *block* of them is noted in a *mark*, and a read
+//! starts from the last mark before it.
 
 use std::io;
 use std::ops::Range;
@@ -10,7 +14,7 @@ use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::recover::input::Input;
 use crate::recover::report::change::{Change, Part};
-use crate::storage::source::Source;
+use crate::storage::source::{Flaw, Source};
 
 /// The damaged bytes from one mark to the next. A read undoes at most this many in vain.
 const BLOCK: usize = 4096;
@@ -80,8 +84,9 @@ impl Undone {
         Ok(())
     }
 
-    /// The first unit at or after a place, of which `side` gives one coordinate.
-    fn place(&self, side: fn(&Mark) -> u64, at: u64) -> Mark {
+    /// The start of the first unit at or after `at`. `side` picks what that counts in: the damaged
+    /// bytes or the view.
+    fn mark_at(&self, side: fn(&Mark) -> u64, at: u64) -> Mark {
         let block = self.marks[self.marks.partition_point(|mark| side(mark) <= at) - 1];
         let mut found = None;
         let end = self.visit_block(block, &mut |unit| {
@@ -91,7 +96,15 @@ impl Undone {
     }
 
     fn damaged_position(&self, position: u64) -> u64 {
-        self.place(|mark| mark.undone, position).damaged
+        self.mark_at(|mark| mark.undone, position).damaged
+    }
+
+    fn damaged_range(&self, range: Range<u64>) -> Range<u64> {
+        self.damaged_position(range.start)..self.damaged_position(range.end)
+    }
+
+    fn undone_position(&self, damaged: u64) -> u64 {
+        self.mark_at(|mark| mark.damaged, damaged).undone
     }
 }
 
@@ -111,17 +124,26 @@ impl Source for Undone {
         Ok(count)
     }
 
+    fn flaws(&self, range: Range<u64>) -> Vec<Flaw> {
+        let flaws = self.damaged.flaws(self.damaged_range(range)).into_iter();
+        let flaws = flaws.map(|flaw| flaw.moved(|at| self.undone_position(at)));
+        flaws.filter(|flaw| !flaw.range.is_empty()).collect()
+    }
+
     fn parts(&self) -> Vec<&Path> {
         self.damaged.parts()
     }
 }
 
 impl Input for Undone {
-    fn holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
-        let damaged = self.damaged_position(range.start)..self.damaged_position(range.end);
-        let position = |damaged| self.place(|mark| mark.damaged, damaged).undone;
-        let holes = self.damaged.holes(damaged).into_iter();
-        holes.map(|hole| position(hole.start)..position(hole.end)).collect()
+    fn known_holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
+        let holes = self.damaged.known_holes(self.damaged_range(range)).into_iter();
+        holes.map(|hole| self.undone_position(hole.start)..self.undone_position(hole.end)).collect()
+    }
+
+    fn missing_disks(&self, range: Range<u64>) -> Vec<u64> {
+        let disks = self.damaged.missing_disks(self.damaged_range(range)).into_iter();
+        disks.map(|at| self.undone_position(at)).collect()
     }
 
     fn file_offset(&self, position: u64) -> u64 {

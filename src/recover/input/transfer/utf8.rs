@@ -1,5 +1,6 @@
 //! The file read as text in a one-byte code page, and saved as UTF-8.
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use super::{LONGEST_UNIT, Transfer};
@@ -15,8 +16,8 @@ pub(super) struct Recoded {
     damage: Damage,
     /// `None` for Latin-1, in which each byte is the character of that number.
     page: Option<Encoding>,
-    /// The byte for each character beyond ASCII, in the order of the characters.
-    bytes: OnceLock<Vec<(char, u8)>>,
+    /// The byte for each character beyond ASCII.
+    bytes: OnceLock<BTreeMap<char, u8>>,
 }
 
 impl Recoded {
@@ -24,18 +25,26 @@ impl Recoded {
         Self { damage, page, bytes: OnceLock::new() }
     }
 
-    fn byte_of(&self, character: char) -> Option<u8> {
-        let character_of = |byte: u8| match self.page {
+    fn character_of(&self, byte: u8) -> Option<char> {
+        match self.page {
             Some(page) => page.decode(&[byte]).chars().next(),
             None => Some(byte.into()),
-        };
-        let table = self.bytes.get_or_init(|| {
-            let mut table =
-                Vec::from_iter((0x80..=0xff).filter_map(|it| Some((character_of(it)?, it))));
-            table.sort();
-            table
+        }
+    }
+
+    fn byte_of(&self, character: char) -> Option<u8> {
+        let bytes = self.bytes.get_or_init(|| {
+            (0x80..=0xff).filter_map(|byte| Some((self.character_of(byte)?, byte))).collect()
         });
-        table.binary_search_by_key(&character, |(it, _)| *it).ok().map(|index| table[index].1)
+        bytes.get(&character).copied()
+    }
+
+    /// The byte for the character beyond ASCII whose UTF-8 opens `bytes`, and the length of that.
+    fn original(&self, bytes: &[u8]) -> Option<(u8, usize)> {
+        // The first byte of a UTF-8 sequence has as many leading ones as the sequence has bytes.
+        let length = bytes[0].leading_ones() as usize;
+        let sequence = bytes.get(..length).filter(|_| (2..=LONGEST_UNIT).contains(&length))?;
+        Some((self.byte_of(str::from_utf8(sequence).ok()?.chars().next()?)?, length))
     }
 }
 
@@ -44,7 +53,9 @@ impl Transfer for Recoded {
         self.damage
     }
 
-    /// Nearly all that is not ASCII is the UTF-8 of a character that the code page has.
+    /// Nearly all that is not ASCII is the UTF-8 of a character that the code page has. The
+    /// sample's end may cut one character, and other damage is allowed one byte in 32. That share
+    /// is a judgement: a larger one costs only searches in vain.
     fn may_have_made(&self, sample: &[u8]) -> bool {
         let (mut fitting, mut stray) = (0, 0);
         self.undo_all(sample, sample.len(), &mut |_, byte, length| {
@@ -55,12 +66,6 @@ impl Transfer for Recoded {
     }
 
     fn undo(&self, bytes: &[u8]) -> (u8, usize) {
-        // The first byte of a UTF-8 sequence has as many leading ones as the sequence has bytes.
-        let length = bytes[0].leading_ones() as usize;
-        let original = || {
-            let sequence = bytes.get(..length).filter(|_| (2..=LONGEST_UNIT).contains(&length))?;
-            self.byte_of(str::from_utf8(sequence).ok()?.chars().next()?)
-        };
-        original().map_or((bytes[0], 1), |byte| (byte, length))
+        self.original(bytes).unwrap_or((bytes[0], 1))
     }
 }

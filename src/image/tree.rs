@@ -1,4 +1,7 @@
 //! Goes through the folders of a volume, depth first, whatever its file system.
+//!
+//! A file system is a [`Tree`], which lists one folder at a time. [`TreeFiles`] makes of that one
+//! list of all files, with their paths. A *run* is an unbroken range of bytes on the disk.
 
 use std::ops::Range;
 
@@ -6,13 +9,13 @@ use crate::error::ImageFault;
 use crate::error::{Error, ErrorKind};
 use crate::format::date::DosDateTime;
 
-/// In bytes. It bounds the depth, and so the memory for the folders that are open.
+/// In bytes, as on Linux. It bounds the depth, and so the memory for the folders that are open.
 const LONGEST_PATH: usize = 4096;
 
-/// A file, or damage in the place of files.
+/// A file as its file system describes it, or damage that stands in the place of files.
 #[derive(Debug, Default)]
-pub(crate) struct Node {
-    /// Its name as a [`Tree`] gives it, and its whole path as a [`Walk`] does.
+pub(crate) struct FoundFile {
+    /// Its name as a [`Tree`] gives it, and its whole path as a [`TreeFiles`] does.
     pub path: String,
     pub size: u64,
     pub modified: Option<DosDateTime>,
@@ -27,7 +30,7 @@ pub(crate) struct Node {
     pub is_deleted: bool,
 }
 
-impl Node {
+impl FoundFile {
     pub fn damage(path: String, fault: ImageFault) -> Self {
         Self { path, fault: Some(fault), ..Self::default() }
     }
@@ -40,7 +43,7 @@ impl Node {
 
 /// What a folder holds next.
 pub(super) enum Child<F> {
-    File(Node),
+    File(FoundFile),
     Folder(String, F),
     /// Damage to the folder itself.
     Damage(ImageFault),
@@ -56,8 +59,8 @@ pub(super) trait Tree {
     fn next_in(&mut self, folder: &mut Self::Folder) -> Option<Child<Self::Folder>>;
 }
 
-/// An iterator over the nodes of a [`Tree`].
-pub(super) struct Walk<T: Tree> {
+/// An iterator over the files of a [`Tree`].
+pub(super) struct TreeFiles<T: Tree> {
     pub tree: T,
     open: Vec<OpenFolder<T::Folder>>,
     /// The path of the innermost open folder.
@@ -68,10 +71,11 @@ struct OpenFolder<F> {
     folder: F,
     /// The length of its parent's path.
     parent_length: usize,
+    /// Whether damage to it has been told. That is done only once for a folder.
     is_reported: bool,
 }
 
-impl<T: Tree> Walk<T> {
+impl<T: Tree> TreeFiles<T> {
     /// Every path will start with `root`, unless that is empty.
     pub fn new(mut tree: T, root: String) -> Self {
         let open = vec![OpenFolder { folder: tree.root(), parent_length: 0, is_reported: false }];
@@ -88,20 +92,20 @@ impl<T: Tree> Walk<T> {
     }
 }
 
-impl<T: Tree> Iterator for Walk<T> {
-    type Item = Node;
+impl<T: Tree> Iterator for TreeFiles<T> {
+    type Item = FoundFile;
 
-    fn next(&mut self) -> Option<Node> {
+    fn next(&mut self) -> Option<FoundFile> {
         loop {
             let open = self.open.last_mut()?;
             match self.tree.next_in(&mut open.folder) {
-                Some(Child::File(node)) => {
-                    return Some(Node { path: self.path_of(&node.path), ..node });
+                Some(Child::File(file)) => {
+                    return Some(FoundFile { path: self.path_of(&file.path), ..file });
                 }
                 Some(Child::Folder(name, folder)) => {
                     let (path, parent_length) = (self.path_of(&name), self.path.len());
                     if path.len() > LONGEST_PATH {
-                        return Some(Node::damage(path, ImageFault::TooDeep));
+                        return Some(FoundFile::damage(path, ImageFault::TooDeep));
                     }
                     self.open.push(OpenFolder { folder, parent_length, is_reported: false });
                     self.path = path;
@@ -110,7 +114,7 @@ impl<T: Tree> Iterator for Walk<T> {
                 Some(Child::Damage(fault)) => {
                     open.is_reported = true;
                     let path = if self.path.is_empty() { "/" } else { &self.path };
-                    return Some(Node::damage(path.into(), fault));
+                    return Some(FoundFile::damage(path.into(), fault));
                 }
                 None => {
                     self.path.truncate(open.parent_length);

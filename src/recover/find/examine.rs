@@ -19,15 +19,18 @@ use crate::limits::Limit;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::input::SECTOR;
+use crate::recover::text_mode;
 
-/// Less data than this proves nothing by decoding without a fault.
+/// A *sample* is the start of a member's data, decoded to see whether it is a stream at all. Less
+/// than this can decode by chance. Both bounds are judgements.
 const SHORTEST_SAMPLE: u64 = 64;
-/// Bytes that are no stream fail to decode well before this.
+/// Bytes that are no stream fail to decode well before this, and a longer sample is likelier to
+/// reach the damage in a true one.
 const LONGEST_SAMPLE: u64 = 1024;
 /// Reduce gives nothing before the end of its follower sets, which can take this (APPNOTE 5.2).
 const LONGEST_FOLLOWER_SETS: u64 = 256 * (6 + 32 * 8) / 8;
 
-struct Walk<'a> {
+struct Examiner<'a> {
     signatures: &'a SignatureIndex<'a>,
     directories: &'a [Directory],
     found: Vec<FoundMember>,
@@ -40,13 +43,15 @@ struct Walk<'a> {
     usual_extra: u16,
 }
 
-pub(super) fn walk(
+/// The members that the `leads` lead to, in the order of the file. It also marks the directories
+/// that lie inside a member.
+pub(super) fn examine_all(
     signatures: &SignatureIndex<'_>,
     directories: &mut [Directory],
     leads: &[Lead],
 ) -> Result<Vec<FoundMember>> {
     let limits = signatures.options.read_options.limits;
-    let mut walk = Walk {
+    let mut examiner = Examiner {
         signatures,
         directories,
         found: Vec::new(),
@@ -57,23 +62,24 @@ pub(super) fn walk(
     };
     let mut rest = leads;
     while let Some(lead) = rest.split_off_first() {
-        let Some(mut member) = walk.examine(lead)? else { continue };
+        let Some(mut member) = examiner.examine(lead)? else { continue };
         if member.state == State::Sound {
             // A stream that has lost its last byte can check out with the next record's first.
             let last_bytes = member.end.saturating_sub(2).max(member.hypothesis.start);
             member.end = member.end.min(signatures.next_from(last_bytes));
-            walk.cursor = walk.cursor.max(member.end);
-            walk.contents.push(member.hypothesis.start..member.end);
+            examiner.cursor = examiner.cursor.max(member.end);
+            examiner.contents.push(member.hypothesis.start..member.end);
         } else if matches!(member.state, State::Failed | State::OverLimit)
-            && let Some((count, end)) = inner_archive(signatures, walk.directories, &member, rest)?
+            && let Some((count, end)) =
+                inner_archive(signatures, examiner.directories, &member, rest)?
         {
-            walk.contents.push(member.hypothesis.start..end);
+            examiner.contents.push(member.hypothesis.start..end);
             rest = &rest[count..];
         }
-        walk.found.push(member);
-        limits.check(Limit::Members, walk.found.len() as u64)?;
+        examiner.found.push(member);
+        limits.check(Limit::Members, examiner.found.len() as u64)?;
     }
-    let Walk { mut found, mut contents, .. } = walk;
+    let Examiner { mut found, mut contents, .. } = examiner;
     contents.sort_by_key(|content| content.start);
     for directory in &mut *directories {
         let before = contents.partition_point(|content| content.start < directory.until);
@@ -91,12 +97,7 @@ pub(super) fn walk(
 fn set_ends(found: &mut [FoundMember], directories: &[Directory], file_length: u64) {
     let outer =
         directories.iter().filter(|it| !it.is_nested && (it.is_credible() || it.end.is_some()));
-    // An empty member checks out anywhere, so without its header its place is a guess.
-    let is_placed = |it: &&FoundMember| match it.state {
-        State::Absent | State::Overlapping => false,
-        _ => it.records != Records::CentralOnly || it.hypothesis.entry.compressed_size() > 0,
-    };
-    let members = found.iter().filter(is_placed);
+    let members = found.iter().filter(|member| is_placed(member));
     let mut starts: Vec<u64> = members.map(|it| it.at).chain(outer.map(|it| it.at)).collect();
     starts.sort();
     for member in found.iter_mut().filter(|it| it.state != State::Sound) {
@@ -105,7 +106,25 @@ fn set_ends(found: &mut [FoundMember], directories: &[Directory], file_length: u
     }
 }
 
-impl Walk<'_> {
+/// Whether it is known where `member` lies. An empty member checks out anywhere, so without its
+/// local header its place is a guess.
+fn is_placed(member: &FoundMember) -> bool {
+    !matches!(member.state, State::Absent | State::Overlapping)
+        && (member.records != Records::CentralOnly || member.hypothesis.entry.compressed_size() > 0)
+}
+
+/// Whether a header at `at` is about where the one after `last` would be.
+fn follows(last: &FoundMember, at: u64) -> bool {
+    let drift = match last.state {
+        State::Sound => 0,
+        _ => text_mode::most_drift(last.hypothesis.entry.compressed_size()),
+    };
+    // Nothing tells where a member without sizes ends, so whatever comes next follows it.
+    !last.hypothesis.has_sizes
+        || at.abs_diff(last.hypothesis.end()) <= drift + descriptor::LONGEST as u64
+}
+
+impl Examiner<'_> {
     fn examine(&mut self, lead: &Lead) -> Result<Option<FoundMember>> {
         let Some(EntryIndex { directory: number, entry: index }) = lead.listed else {
             return if lead.at < self.cursor { Ok(None) } else { self.examine_orphan(lead.at) };
@@ -127,6 +146,7 @@ impl Walk<'_> {
         Ok(member.map(|member| FoundMember { directory: Some(number), successor, ..member }))
     }
 
+    /// A member that has both its records.
     fn examine_pair(&mut self, at: u64, listed: &CentralEntry) -> Result<Option<FoundMember>> {
         let (variants, options) = (self.signatures.locals(at)?, self.signatures.options);
         let is_name_lost = self.is_central_name_lost(at, variants.first(), listed)?;
@@ -185,13 +205,15 @@ impl Walk<'_> {
             return Ok(None);
         };
         let headers = [listed.header.by_next, listed.header.by_previous, self.cursor.into()];
+        // If only its signature is damaged, the local header still tells the length of its extra data.
         let mut remains = self.signatures.source.bytes(at, LocalRecord::FIXED_LENGTH)?;
         remains.splice(..remains.len().min(4), *LocalRecord::SIGNATURE);
         let stated_extra = LocalRecord::parse_header(&remains).map_or(0, |it| it.extra_length);
         let extras = [self.usual_extra, stated_extra];
         let starts = Starts::new(&member.hypothesis.entry, &headers, &extras, &listed.end.both());
         let mut possible = starts.within(self.cursor..=listed.room_end);
-        // Only if nothing has shifted around it can data that fails be taken for its own.
+        // Data that fails its CRC is taken for this member's only if the members on both sides have
+        // the same shift, and counting on from its header and back from its end give the same start.
         let is_in_place = listed.header.by_next == listed.header.by_previous;
         let by_end = self.start_before(listed.end.both(), &member.hypothesis.entry)?;
         let is_agreed = |start: &u64| starts.agree_on(*start) && by_end.contains(&(*start).into());
@@ -200,7 +222,7 @@ impl Walk<'_> {
         possible.sort_by_key(|start| Some(*start) != agreed);
         possible.extend(is_empty.then_some(self.cursor));
         self.checker.try_starts(&mut member, possible)?;
-        // The scan passes over a local header with a field that no program writes.
+        // Its local header may be there after all: the scan passes over one with an implausible field.
         if at >= self.cursor {
             self.checker.try_mixes(&mut member, at, listed)?;
         }
@@ -270,21 +292,11 @@ impl Walk<'_> {
     fn is_credible(&mut self, member: &FoundMember) -> Result<bool> {
         let (FoundMember { at, hypothesis, .. }, signatures) = (member, self.signatures);
         let entry = &hypothesis.entry;
-        let follows = |last: &FoundMember| {
-            let slack = if last.state == State::Sound {
-                0
-            } else {
-                last.hypothesis.entry.compressed_size() / 8
-            };
-            // Nothing tells where a member without sizes ends, so whatever comes next follows it.
-            !last.hypothesis.has_sizes
-                || at.abs_diff(last.hypothesis.end()) <= slack + descriptor::LONGEST as u64
-        };
         let fits = hypothesis.has_sizes
             && signatures.nearly_fits(hypothesis.start, entry.compressed_size());
         if !is_sane_name(entry.raw_name()) {
             return Ok(false);
-        } else if fits || self.found.last().is_some_and(follows) {
+        } else if fits || self.found.last().is_some_and(|last| follows(last, *at)) {
             return Ok(true);
         }
         let (next_record, length) =
@@ -298,7 +310,8 @@ impl Walk<'_> {
             return Ok(starts_well(LONGEST_SAMPLE)?
                 || (is_reduce && starts_well(LONGEST_SAMPLE + LONGEST_FOLLOWER_SETS)?));
         }
-        // Decoding tells nothing here, so it has to be where an archive's first member would be.
+        // Stored, encrypted or very short data tells nothing by decoding. The header then has to be
+        // where an archive's first would be: at the start of a sector, or behind a program's stub.
         let is_first = entry.modified().is_valid()
             && (at.is_multiple_of(SECTOR)
                 || (self.found.is_empty() && signatures.source.bytes(0, 2)? == b"MZ"));
@@ -307,6 +320,8 @@ impl Walk<'_> {
     }
 }
 
+/// A member with the first of `hypotheses` as its likeliest, which counts as failed until one
+/// checks out.
 fn unchecked(
     at: u64,
     records: Records,
