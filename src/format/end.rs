@@ -1,5 +1,6 @@
 //! The records that close an archive and point to its directory: the end record (APPNOTE 4.3.16)
-//! and, before it if a value is too large for it, the Zip64 end record (4.3.14) and locator (4.3.15).
+//! and, before it if a value is too large for it, the Zip64 end record (4.3.14) and locator
+//! (4.3.15).
 
 use super::fields::{Fields, put};
 use super::header::{Disk, Place, SEE_ZIP64, Signature};

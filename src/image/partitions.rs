@@ -29,8 +29,8 @@ const USUAL_STARTS: [u64; 4] = [63, 2048, 32, 17];
 /// A smaller file is not searched for a partition that no list tells of. Every standard floppy is
 /// smaller.
 const SMALLEST_HARD_DISK: u64 = 4 << 20;
-/// The sizes that an entry of a GUID partition table may have. The least is the specification's. The
-/// greatest, like `MOST_GPT_ENTRIES`, only keeps a header from claiming a table above 1 MiB.
+/// The sizes that an entry of a GUID partition table may have. The least is the specification's.
+/// The greatest, like `MOST_GPT_ENTRIES`, only keeps a header from claiming a table above 1 MiB.
 const GPT_ENTRY_SIZES: RangeInclusive<usize> = 128..=1024;
 const MOST_GPT_ENTRIES: usize = 1024;
 

@@ -47,11 +47,11 @@ impl Survey {
                 continue;
             };
             let tree = FatTree::new(image.reads.clone(), geometry, image.encoding).with_deleted();
-            let (mut walk, before) =
+            let (mut files, before) =
                 (TreeFiles::new(tree, image.root_of(volume)), survey.files.len());
-            survey.add(&mut walk);
-            survey.is_wiped |= survey.files.len() == before && !walk.tree.has_marked_table();
-            let mut unowned = walk.tree.unowned();
+            survey.add(&mut files);
+            survey.is_wiped |= survey.files.len() == before && !files.tree.has_marked_table();
+            let mut unowned = files.tree.unowned();
             survey.lost.append(&mut unowned.lost);
             survey.free.append(&mut unowned.free);
         }

@@ -1,6 +1,6 @@
 //! Goes through the folders of a volume, depth first, whatever its file system.
 //!
-//! A file system is a [`Tree`], which lists one folder at a time. [`TreeFiles`] makes of that one
+//! A file system is a [`Tree`], which lists one folder at a time. [`TreeFiles`] turns that into one
 //! list of all files, with their paths. A *run* is an unbroken range of bytes on the disk.
 
 use std::ops::Range;
@@ -15,7 +15,7 @@ const LONGEST_PATH: usize = 4096;
 /// A file as its file system describes it, or damage that stands in the place of files.
 #[derive(Debug, Default)]
 pub(crate) struct FoundFile {
-    /// Its name as a [`Tree`] gives it, and its whole path as a [`TreeFiles`] does.
+    /// Its name as a [`Tree`] gives it, and its whole path as [`TreeFiles`] does.
     pub path: String,
     pub size: u64,
     pub modified: Option<DosDateTime>,

@@ -1,7 +1,8 @@
 //! One account of a member: what it is, and where its data lies.
 //!
-//! A *hypothesis* is such an account. It *checks out* if the data decodes to the stated CRC and size,
-//! and a *trial* is one attempt at that. Its data is *mended* if a repair has pieced it together.
+//! A *hypothesis* is such an account. It *checks out* if the data decodes to the stated CRC and
+//! size, and a *trial* is one attempt at that. Its data is *mended* if a repair has pieced it
+//! together.
 
 use std::io;
 use std::sync::Arc;

@@ -119,8 +119,8 @@ struct Scanner<'a> {
     first_run: Option<(u8, u64)>,
     last_run: Option<(u8, u64)>,
     rewriter: Option<Rewriter>,
-    /// Whether other line endings are tried for a binary too. A transfer in text mode changes those as
-    /// well, but only a file at a member's path is worth the time.
+    /// Whether other line endings are tried for a binary too. A transfer in text mode changes those
+    /// as well, but only a file at a member's path is worth the time.
     rewrites_binary: bool,
 }
 
@@ -218,7 +218,8 @@ impl<'a> Scanner<'a> {
         Hit { content, length, fit: fit.unwrap_or(Fit::Searched), is_blank }
     }
 
-    /// Where content of unknown size is likely to end: at the start of the filler, or a little into it.
+    /// Where content of unknown size is likely to end: at the start of the filler, or a little into
+    /// it.
     fn likely_ends(&self) -> Range<u64> {
         self.filler_start()..(self.filler_start() + OWN_FILLER).min(self.size)
     }
@@ -294,7 +295,8 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// How many of the sorted `contents` have the `size` that the first has. Mostly it is just that one.
+/// How many of the sorted `contents` have the `size` that the first has. Mostly it is just that
+/// one.
 fn leading_with_size(contents: &[Fingerprint], size: u64) -> usize {
     let has_size = |content: &Fingerprint| content.size == Some(size);
     if contents.get(1).is_some_and(has_size) { contents.partition_point(has_size) } else { 1 }

@@ -79,7 +79,8 @@ impl<'a> FolderEntry<'a> {
         u64::from(self.size()) <= geometry.extent().end - geometry.start
     }
 
-    /// Whether it is a label, file or folder, with a name that DOS allows and a place on the volume.
+    /// Whether it is a label, file or folder, with a name that DOS allows and a place on the
+    /// volume.
     fn is_convincing(self, geometry: &Geometry) -> bool {
         self.raw_name().iter().all(|byte| *byte >= b' ' && !b"\"*/:<>?\\|".contains(byte))
             && match self.kind_in_life(geometry) {

@@ -1,8 +1,8 @@
 //! The FAT file system, of DOS, Windows and the Atari ST.
 //!
 //! A volume has a boot sector, the copies of the allocation *table*, the root folder, and then the
-//! *clusters* that hold files and the other folders. A folder is a list of *entries*. An entry gives
-//! a file's first cluster, and the table links that to the others: its *chain*.
+//! *clusters* that hold files and the other folders. A folder is a list of *entries*. An entry
+//! gives a file's first cluster, and the table links that to the others: its *chain*.
 
 mod chains;
 mod entry;

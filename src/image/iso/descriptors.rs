@@ -1,7 +1,7 @@
 //! The volume descriptors, from sector 16 on, which lead to a CD's root folders (ECMA-119, 8).
 //!
-//! The primary one describes the tree of ISO 9660 itself. Joliet is a second tree of the same files,
-//! with a supplementary descriptor and names in UTF-16.
+//! The primary one describes the tree of ISO 9660 itself. Joliet is a second tree of the same
+//! files, with a supplementary descriptor and names in UTF-16.
 
 use byteorder::{BE, ByteOrder, LE};
 

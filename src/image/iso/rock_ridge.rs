@@ -62,8 +62,9 @@ impl Fields {
                         SECTOR.min(number(20) as usize),
                     ));
                 }
-                // A link to a moved folder; that folder itself, or a symbolic link; zisofs; the end.
+                // A link to a moved folder.
                 (b"CL", 12..) => self.moved_to = Some(number(4)),
+                // The moved folder itself, or a symbolic link.
                 (b"RE" | b"SL", _) => self.is_passed_over = true,
                 (b"ZF", _) => self.is_compressed = true,
                 (b"ST", _) => break,

@@ -1,4 +1,5 @@
-//! Decodes hypotheses to see whether they check out, and keeps the work linear in the file's length.
+//! Decodes hypotheses to see whether they check out, and keeps the work linear in the file's
+//! length.
 //!
 //! *Work* is counted in bytes read and decoded. Only that of failed attempts is limited, since many
 //! false headers can each claim the rest of the file. A *mix* is a way to read a member that takes
@@ -76,8 +77,8 @@ impl<'a> Checker<'a> {
     }
 
     /// Reads the member as extraction would: by every mix of the fields of its central record and
-    /// of the local header at `at`, and with no data past the next header. This does nothing unless it
-    /// adds to what the central record allows alone.
+    /// of the local header at `at`, and with no data past the next header. This does nothing unless
+    /// it adds to what the central record allows alone.
     pub fn try_mixes(
         &mut self,
         member: &mut FoundMember,
@@ -278,5 +279,6 @@ impl<'a> Checker<'a> {
 /// Whether decoding a sample stopped only for lack of data. Its size is made up, so a stream that
 /// comes to its proper end is too short for that.
 fn has_run_out(kind: &ErrorKind) -> bool {
-    matches!(kind, ErrorKind::Decode(stop) if matches!(stop.fault, Fault::Truncated | Fault::TooShort))
+    let ErrorKind::Decode(stop) = kind else { return false };
+    matches!(stop.fault, Fault::Truncated | Fault::TooShort)
 }

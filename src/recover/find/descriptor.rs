@@ -10,8 +10,8 @@ pub(in crate::recover) use crate::read::descriptor::{LENGTHS, LONGEST, length_be
 use crate::recover::text_mode;
 use crate::storage::source::{Direction, Source};
 
-/// The descriptor that ends `room`, perhaps after a transfer in text mode. It counts only if the data
-/// before it is about as long as it says, since damage can take all between two members' data.
+/// The descriptor that ends `room`, perhaps after a transfer in text mode. It counts only if the
+/// data before it is about as long as it says, since damage can take all between two members' data.
 pub(super) fn at_end(source: &dyn Source, room: Range<u64>) -> Result<Option<CrcAndSizes>> {
     let available = room.end.saturating_sub(room.start);
     let length = available.min(2 * LONGEST as u64);

@@ -205,7 +205,8 @@ impl Examiner<'_> {
             return Ok(None);
         };
         let headers = [listed.header.by_next, listed.header.by_previous, self.cursor.into()];
-        // If only its signature is damaged, the local header still tells the length of its extra data.
+        // If only its signature is damaged, the local header still tells the length of its extra
+        // data.
         let mut remains = self.signatures.source.bytes(at, LocalRecord::FIXED_LENGTH)?;
         remains.splice(..remains.len().min(4), *LocalRecord::SIGNATURE);
         let stated_extra = LocalRecord::parse_header(&remains).map_or(0, |it| it.extra_length);
@@ -213,7 +214,8 @@ impl Examiner<'_> {
         let starts = Starts::new(&member.hypothesis.entry, &headers, &extras, &listed.end.both());
         let mut possible = starts.within(self.cursor..=listed.room_end);
         // Data that fails its CRC is taken for this member's only if the members on both sides have
-        // the same shift, and counting on from its header and back from its end give the same start.
+        // the same shift, and counting on from its header and back from its end give the same
+        // start.
         let is_in_place = listed.header.by_next == listed.header.by_previous;
         let by_end = self.start_before(listed.end.both(), &member.hypothesis.entry)?;
         let is_agreed = |start: &u64| starts.agree_on(*start) && by_end.contains(&(*start).into());
@@ -222,7 +224,8 @@ impl Examiner<'_> {
         possible.sort_by_key(|start| Some(*start) != agreed);
         possible.extend(is_empty.then_some(self.cursor));
         self.checker.try_starts(&mut member, possible)?;
-        // Its local header may be there after all: the scan passes over one with an implausible field.
+        // Its local header may be there after all: the scan passes over one with an implausible
+        // field.
         if at >= self.cursor {
             self.checker.try_mixes(&mut member, at, listed)?;
         }
@@ -238,7 +241,8 @@ impl Examiner<'_> {
         Ok(Some(member))
     }
 
-    /// Where the data starts if the member has one of these `ends`, by the descriptor that is there.
+    /// Where the data starts if the member has one of these `ends`, by the descriptor that is
+    /// there.
     fn start_before(&self, ends: [i128; 2], entry: &Entry) -> Result<[i128; 2]> {
         let mut starts = ends.map(|end| end - i128::from(entry.compressed_size()));
         if entry.header.flags.has(Flags::DESCRIPTOR) {

@@ -5,8 +5,8 @@
 //! local headers. That gives the *leads*, which are places to look for a member. `examine` goes
 //! through them once, and has the `checker` try the `hypotheses` for each.
 //!
-//! A record *as it lies* is read without any repair. An *orphan* is a local header that no directory
-//! lists. A *shift* is how much later something lies than its stated offset.
+//! A record *as it lies* is read without any repair. An *orphan* is a local header that no
+//! directory lists. A *shift* is how much later something lies than its stated offset.
 
 mod checker;
 pub(super) mod descriptor;

@@ -45,7 +45,8 @@ pub(super) fn inner_archive(
     };
     let is_exact = has_sizes && signatures.is_boundary(stated_end);
     let looks_like_one = may_hold_archive(signatures.source, &outer.hypothesis)?;
-    // Where the inner archive ends, and whether members that some directory lists can be part of it.
+    // Where the inner archive ends, and whether members that some directory lists can be part of
+    // it.
     let (end, takes_listed) = match directory_of(first).map(|number| &directories[number]) {
         None if looks_like_one => (stated_end, is_exact),
         Some(inner) if inner.base > outer.at.into() => {

@@ -1,7 +1,7 @@
 //! The signatures of a file, and the records that stand behind them.
 //!
-//! A *hit* is a signature that the scan has let pass. A *boundary* is a hit, or the end of the file.
-//! A name is *sane* if it is not empty and has no control character.
+//! A *hit* is a signature that the scan has let pass. A *boundary* is a hit, or the end of the
+//! file. A name is *sane* if it is not empty and has no control character.
 
 use std::ops::Range;
 
@@ -164,7 +164,8 @@ impl SignatureIndex<'_> {
             .then(|| (faults, place.offset > at, doubts(&central.header, sums, variant)))
     }
 
-    /// The variants of the end record at `at` that best fit a directory of `size`, the likeliest first.
+    /// The variants of the end record at `at` that best fit a directory of `size`, the likeliest
+    /// first.
     fn end_variants(&self, at: u64, size: u64) -> Result<Vec<EndVariant>> {
         let raw = self.window(at, 2 * EndRecord::LENGTH as u64)?;
         let plain = raw.get(..EndRecord::LENGTH).map(RecordVariant::as_it_lies);
@@ -176,7 +177,8 @@ impl SignatureIndex<'_> {
         };
         let mut variants = Vec::from_iter(variants.iter().filter_map(parse));
         // A byte too many or too few moves the later fields, which mostly makes them far too large.
-        // Lost bytes can leave a true offset beyond the record, so only twice as far counts against it.
+        // Lost bytes can leave a true offset beyond the record, so only twice as far counts against
+        // it.
         let rank = |end: &EndRecord| {
             (end.this_disk, end.directory_size.abs_diff(size), end.directory.offset / 2 > at)
         };

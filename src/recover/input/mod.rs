@@ -2,8 +2,8 @@
 //!
 //! An *input* is the damaged file or a view of it, such as the file with a transfer undone. A
 //! *position* counts in an input, and an *offset* in the file. A *hole* is a stretch of an input
-//! whose true bytes are unknown. It is *known* if the file's source, a mapfile or a failed read tells
-//! of it. A *missing disk* of a set is only a position, since nothing tells how long it was.
+//! whose true bytes are unknown. It is *known* if the file's source, a mapfile or a failed read
+//! tells of it. A *missing disk* of a set is only a position, since nothing tells how long it was.
 
 pub(super) mod holes;
 pub(super) mod medium;

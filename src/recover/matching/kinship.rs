@@ -2,8 +2,9 @@
 //!
 //! An [`Outline`] lists the members that one file shows, with their positions.
 //!
-//! Two outlines are *kin* if they share a member, and each member that only one has falls in a place
-//! where the other is cut or damaged. Where the other shows something else, they are unrelated.
+//! Two outlines are *kin* if they share a member, and each member that only one has falls in a
+//! place where the other is cut or damaged. Where the other shows something else, they are
+//! unrelated.
 
 use std::ops::Range;
 
@@ -120,8 +121,8 @@ impl<'a> Mapping<'a> {
         let end = slot.extent().end;
         let next = outline.slots.get(pair[1] + 1).map(|next| next.header);
         if let Some(next) = next.or(outline.directory.as_ref().map(|directory| directory.at)) {
-            // Either another header fits in between, or the member is short: a loss that began within
-            // it can have taken the members after it too.
+            // Either another header fits in between, or the member is short: a loss that began
+            // within it can have taken the members after it too.
             let spare = data_end(slot.entry(), next, self.to.source) - end;
             return spare > LocalRecord::FIXED_LENGTH as i128
                 || (spare < 0 && slot.state != State::Sound);

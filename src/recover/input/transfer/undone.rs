@@ -1,8 +1,8 @@
 //! A file with a transfer undone, readable at any position without a copy of it.
 //!
 //! A *unit* is one byte of the view, with the one or more damaged bytes that the transfer made of
-//! it. Units differ in length, so the start of each *block* of them is noted in a *mark*, and a read
-//! starts from the last mark before it.
+//! it. Units differ in length, so the start of each *block* of them is noted in a *mark*, and a
+//! read starts from the last mark before it.
 
 use std::io;
 use std::ops::Range;
