@@ -12,6 +12,7 @@
 
 pub(crate) mod address;
 pub(crate) mod extents;
+pub(crate) mod filler;
 pub(crate) mod guard;
 pub(crate) mod source;
 #[cfg(any(unix, windows))]

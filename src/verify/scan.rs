@@ -15,10 +15,9 @@ use super::member::Member;
 use crate::error::Result;
 use crate::format::crc::Crc32;
 use crate::monitor::Monitor;
+use crate::storage::filler::{self, Cause};
 
 const CHUNK: u64 = 256 << 10;
-/// What disks and transfers pad with: zeros, Ctrl-Z, the marks of a fresh format, erased flash.
-const FILLERS: [u8; 5] = [0x00, 0x1a, 0xe5, 0xf6, 0xff];
 /// Content may itself end in this many bytes like its padding, and still be found without a size.
 const OWN_FILLER: u64 = 16;
 /// Only the longest are kept, so that memory does not grow with members times files.
@@ -36,7 +35,7 @@ impl Sought {
     pub fn new(members: &[Member]) -> Self {
         let mut contents: Vec<_> =
             members.iter().flat_map(|member| &member.contents).copied().collect();
-        contents.sort();
+        contents.sort_unstable();
         contents.dedup();
         Self { contents, searches_everywhere: false }
     }
@@ -120,8 +119,8 @@ struct Scanner<'a> {
     first_run: Option<(u8, u64)>,
     last_run: Option<(u8, u64)>,
     rewriter: Option<Rewriter>,
-    /// Whether other line endings are tried for a binary too. A transfer in text mode changes those as
-    /// well, but only a file at a member's path is worth the time.
+    /// Whether other line endings are tried for a binary too. A transfer in text mode changes those
+    /// as well, but only a file at a member's path is worth the time.
     rewrites_binary: bool,
 }
 
@@ -190,8 +189,9 @@ impl<'a> Scanner<'a> {
     }
 
     fn filler_start(&self) -> u64 {
-        let filler = self.last_run.filter(|(value, _)| FILLERS.contains(value));
-        filler.map_or(self.size, |(_, start)| start)
+        // Only the CRC makes a match, so every filler can be allowed for.
+        let run = self.last_run.filter(|(value, _)| filler::is_from(Cause::ALL, *value));
+        run.map_or(self.size, |(_, start)| start)
     }
 
     /// The lengths of content for each way that it can lie in this file.
@@ -218,7 +218,8 @@ impl<'a> Scanner<'a> {
         Hit { content, length, fit: fit.unwrap_or(Fit::Searched), is_blank }
     }
 
-    /// Where content of unknown size is likely to end: at the start of the filler, or a little into it.
+    /// Where content of unknown size is likely to end: at the start of the filler, or a little into
+    /// it.
     fn likely_ends(&self) -> Range<u64> {
         self.filler_start()..(self.filler_start() + OWN_FILLER).min(self.size)
     }
@@ -294,7 +295,8 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// How many of the sorted `contents` have the `size` that the first has. Mostly it is just that one.
+/// How many of the sorted `contents` have the `size` that the first has. Mostly it is just that
+/// one.
 fn leading_with_size(contents: &[Fingerprint], size: u64) -> usize {
     let has_size = |content: &Fingerprint| content.size == Some(size);
     if contents.get(1).is_some_and(has_size) { contents.partition_point(has_size) } else { 1 }
