@@ -74,10 +74,11 @@ pub(crate) trait Members: Sync {
     /// Writes what decodes of a member whose `copy` has failed. It is an error if nothing does.
     fn copy_broken(&self, position: usize, output: &mut dyn Write) -> Result<()> {
         let mut has_content = false;
-        let copied = self.reader(position, Pass::Again)?.for_each_chunk(|chunk| -> io::Result<()> {
-            has_content = true;
-            output.write_all(chunk)
-        });
+        let copied =
+            self.reader(position, Pass::Again)?.for_each_chunk(|chunk| -> io::Result<()> {
+                has_content = true;
+                output.write_all(chunk)
+            });
         match copied {
             Err(error) if !(has_content && error.kind().is_bad_content()) => Err(error),
             _ => Ok(()),

@@ -12,10 +12,10 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 
 use crate::cli::exit::Failure;
-use crate::cli::streams::open_list;
-use crate::storage::guard::Guard;
 use crate::cli::output::records::Syntax;
 use crate::cli::output::{Console, figures};
+use crate::cli::streams::open_list;
+use crate::storage::guard::Guard;
 
 #[derive(Args, Debug)]
 pub struct EncodingArgs {

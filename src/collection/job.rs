@@ -5,15 +5,15 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::walk::Scope;
 use super::task::{Settings, Task};
 use crate::error::{Error, Result, contained};
-use crate::extract::destination::Destination;
 use crate::extract::Extraction;
+use crate::extract::destination::Destination;
 use crate::format::entry::{Entry, EntryKind};
 use crate::read::digest::copy_digested;
 use crate::read::{Archive, Conversion, Selection};
 use crate::report::{MemberReport, Outcome};
+use crate::walk::Scope;
 
 /// A unit is about a millisecond or two of work: long enough to hide the cost of handing it to a
 /// thread, and short enough to keep all threads busy to the end.

@@ -1,10 +1,10 @@
 //! The pipeline of a run. Threads open archives and work on units; the calling thread hands out
 //! the work, and turns the results into events in the order of the inputs.
 
-use std::num::NonZeroUsize;
 use std::cell::RefCell;
 use std::collections::HashSet;
 use std::iter;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -12,11 +12,11 @@ use std::sync::Arc;
 use super::job::{Context, Job};
 use super::opening::{Candidate, EnteredDisk, Opened};
 use super::task::{Event, OnOpen, Settings, Task};
-use crate::walk::{Inputs, Listing, zip};
 use crate::error::{Error, ErrorKind, Result, contained};
 use crate::extract::Existing;
 use crate::read::Unmatched;
 use crate::report::MemberReport;
+use crate::walk::{Inputs, Listing, zip};
 use crate::workers::{Workers, with_workers};
 
 pub(super) fn run(

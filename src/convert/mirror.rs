@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, fs};
 
-use crate::storage::address::{self, Address};
-use crate::storage::guard::Guard;
-use crate::walk::{Images, Input, Inputs, Walk, ZipNames};
 use crate::error::{Error, ErrorKind, Result};
 use crate::extract::Existing;
 use crate::extract::destination::Destination;
 use crate::read::{Archive, ReadOptions};
+use crate::storage::address::{self, Address};
+use crate::storage::guard::Guard;
+use crate::walk::{Images, Input, Inputs, Walk, ZipNames};
 
 /// Every archive below one folder, opened, and with its place in a second folder of the same shape.
 ///
@@ -45,7 +45,8 @@ impl Mirror {
     /// If `from` does not exist, `to` cannot be created, or the two are the same folder.
     pub fn new(from: impl AsRef<Path>, to: impl AsRef<Path>, options: ReadOptions) -> Result<Self> {
         let from = from.as_ref();
-        fs::metadata(address::outermost(from).as_deref().unwrap_or(from)).map_err(|error| Error::from(error).in_file(from))?;
+        fs::metadata(address::outermost(from).as_deref().unwrap_or(from))
+            .map_err(|error| Error::from(error).in_file(from))?;
         Self::of(from.into(), to.as_ref(), options)
     }
 

@@ -26,5 +26,5 @@ pub use file::convert;
 #[cfg(any(unix, windows))]
 pub use mirror::Mirror;
 pub use options::ConvertOptions;
-pub use repack::{Converted, convert_to};
 pub(crate) use repack::repack;
+pub use repack::{Converted, convert_to};

@@ -2,11 +2,11 @@
 
 use std::io::{self, Cursor, Read, Write};
 
-use crate::members::{Available, Members, Pass};
 use super::ConvertOptions;
 use crate::codec::encoder::Rewind;
 use crate::error::{Error, Result};
 use crate::format::entry::{Entry, EntryKind};
+use crate::members::{Available, Members, Pass};
 use crate::read::{Archive, MemberReader};
 use crate::workers::with_workers;
 use crate::write::{
@@ -103,8 +103,8 @@ pub(crate) fn repack(
     writer.set_comment(comment)?;
     with_workers(options.jobs, |workers| {
         let write = &write;
-        let packed =
-            workers.map(plan.iter(), move |(position, named)| pack(original, *position, named, write));
+        let packed = workers
+            .map(plan.iter(), move |(position, named)| pack(original, *position, named, write));
         for ((position, _), packed) in plan.iter().zip(packed) {
             let entry = original.entry(*position);
             let added = packed.and_then(|(member, packed)| writer.add_packed(&member, packed));
@@ -162,7 +162,8 @@ fn pack(
     options: &WriteOptions,
 ) -> Result<(NewMember, Packed)> {
     let entry = &*original.full_entry(position);
-    let mut content = Decoded { original, position, reader: original.reader(position, Pass::First)? };
+    let mut content =
+        Decoded { original, position, reader: original.reader(position, Pass::First)? };
     if entry.kind() == EntryKind::Folder {
         io::copy(&mut content, &mut io::sink())?;
     }

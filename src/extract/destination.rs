@@ -265,8 +265,7 @@ impl Destination {
             let is_replaceable =
                 |kind: FileType| self.existing == Existing::Overwrite && kind.is_symlink();
             let is_usable = |kind| {
-                (is_peer(kind) || is_replaceable(kind))
-                    && !self.is_guarded(&folder.path_of(&name))
+                (is_peer(kind) || is_replaceable(kind)) && !self.is_guarded(&folder.path_of(&name))
             };
             if occupant.is_none_or(is_usable) {
                 let is_diverted = folder.is_diverted || name != wanted;
@@ -277,7 +276,8 @@ impl Destination {
     }
 
     fn is_guarded(&self, path: &SafePath) -> bool {
-        self.existing == Existing::Overwrite && self.guard.covers_below(&self.path, &self.shown(path))
+        self.existing == Existing::Overwrite
+            && self.guard.covers_below(&self.path, &self.shown(path))
     }
 
     pub(super) fn placed(&self, slot: &Slot, outcome: Outcome) -> Placed {

@@ -5,12 +5,12 @@ use std::io::Write;
 use super::ExtractOptions;
 use super::destination::{Destination, Placed};
 use super::metadata::Metadata;
-use crate::members::Members;
 use super::names::{PARTIAL_SUFFIX, Plan, Planned};
 use super::read_only::Unlocked;
 use crate::error::{ErrorKind, Result};
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::safe_path::SafePath;
+use crate::members::Members;
 use crate::note::Note;
 use crate::read::Conversion;
 use crate::read::digest::NewDigest;
@@ -129,7 +129,9 @@ impl Extraction {
         let conversion = if is_text { Conversion::Text } else { Conversion::None };
         // It may be called again, and must not give its notes twice.
         *report = MemberReport::new(members.entry(position), Outcome::Done);
-        if let Some((verified, digest)) = members.copy(position, (conversion, self.digest), output)? {
+        if let Some((verified, digest)) =
+            members.copy(position, (conversion, self.digest), output)?
+        {
             report.add(verified, digest);
         }
         Ok(())

@@ -23,7 +23,11 @@ pub(super) struct FileSystem {
 impl FileSystem {
     pub fn of(folder: &Folder) -> Self {
         let dir = &folder.dir;
-        let name_it = |file: File| Staged::new(dir, |name| nameless::link(&file, dir, name).and_then(|()| file.try_clone()));
+        let name_it = |file: File| {
+            Staged::new(dir, |name| {
+                nameless::link(&file, dir, name).and_then(|()| file.try_clone())
+            })
+        };
         let linked = nameless::create(dir).and_then(name_it).map(|(probe, _)| probe);
         let has_nameless_files = linked.is_ok();
         let probe = linked.or_else(|_| Staged::create(dir).map(|(probe, _)| probe)).ok();

@@ -5,12 +5,12 @@ use std::collections::HashMap;
 
 use super::ExtractOptions;
 use super::destination::Destination;
-use crate::members::{Available, Members};
 use crate::format::attributes::Host;
 use crate::format::entry::EntryKind;
 use crate::format::safe_path::{Rename, SafePath};
 use crate::format::unique_paths::plan;
 pub(crate) use crate::format::unique_paths::{Planned, Taken};
+use crate::members::{Available, Members};
 
 /// Marks a file whose content did not check out.
 pub(super) const PARTIAL_SUFFIX: &str = ".partial";

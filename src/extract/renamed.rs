@@ -8,13 +8,13 @@ use std::path::Path;
 use super::ExtractOptions;
 use super::destination::Destination;
 use super::extraction::Extraction;
-use crate::members::{Checked, Members, Pass};
-use crate::storage::guard::Guard;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::entry::Entry;
+use crate::members::{Checked, Members, Pass};
 use crate::read::digest::NewDigest;
 use crate::read::{Archive, Conversion, MemberReader};
 use crate::report::MemberReport;
+use crate::storage::guard::Guard;
 use crate::workers::Threads;
 
 impl Archive {

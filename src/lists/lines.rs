@@ -2,9 +2,9 @@
 
 use std::io::{self, BufReader, Chain, Cursor, Read};
 
-use super::size::MostSize;
 use super::error::{LineError, LineFault};
 use super::form::Form;
+use super::size::MostSize;
 use crate::text::Encoding;
 
 /// In code units: room for the longest name that a ZIP can hold, and its CRC.

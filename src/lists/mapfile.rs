@@ -17,8 +17,8 @@ use std::ops::Range;
 use rangemap::RangeSet;
 
 use super::error::{LineError, LineFault};
-use super::size::MostSize;
 use super::lines::{Layout, Lines};
+use super::size::MostSize;
 
 const READ: &str = "+";
 /// Not tried, not trimmed, not scraped, and bad.

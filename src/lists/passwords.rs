@@ -3,8 +3,8 @@
 use std::io::Read;
 
 use super::error::LineError;
-use super::size::MostSize;
 use super::lines::{Layout, Line, Lines};
+use super::size::MostSize;
 use crate::cipher::Password;
 use crate::text::Encoding;
 

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use super::error::LineError;
 use super::form::Form;
-use super::size::MostSize;
 use super::lines::{Layout, Line, Lines, unquoted};
+use super::size::MostSize;
 use crate::storage::address;
 use crate::text::Encoding;
 

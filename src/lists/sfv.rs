@@ -5,8 +5,8 @@ use std::fmt;
 use std::io::Read;
 
 use super::error::{LineError, LineFault};
-use super::size::MostSize;
 use super::lines::{Layout, Line, Lines, unquoted};
+use super::size::MostSize;
 use crate::format::crc::Crc32;
 use crate::format::date::DosDateTime;
 use crate::format::safe_path::{Platform, SafePath};

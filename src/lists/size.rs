@@ -47,7 +47,8 @@ impl<R> ArchiveOrList<R> {
 impl<R: Read> Read for ArchiveOrList<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.pipe.read(buffer)?;
-        self.length_as_list.take_if(|_| memmem::find(&buffer[..count], LocalRecord::SIGNATURE).is_some());
+        self.length_as_list
+            .take_if(|_| memmem::find(&buffer[..count], LocalRecord::SIGNATURE).is_some());
         if let Some(length) = &mut self.length_as_list {
             *length += count as u64;
             MostSize::STREAMED.check(*length, 0).map_err(io::Error::other)?;

@@ -6,7 +6,6 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::storage::guard::Guard;
 use super::directory::name_index::NameIndex;
 use super::member::header_locator::HeaderLocator;
 use super::member::wrapped_size::WrappedSizes;
@@ -18,6 +17,7 @@ use crate::format::entry::Entry;
 use crate::format::platform;
 use crate::limits::Limit;
 use crate::note::Note;
+use crate::storage::guard::Guard;
 use crate::storage::source::Source;
 use crate::text::{Encoding, RecordReader, TextConverter, TextDetector};
 

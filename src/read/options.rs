@@ -1,9 +1,9 @@
 //! The choices for opening and reading an archive.
 
-use crate::storage::guard::Guard;
 use crate::cipher::Password;
 use crate::limits::{Limit, Limits};
 use crate::monitor::Monitor;
+use crate::storage::guard::Guard;
 use crate::text::Encoding;
 
 /// How archives are opened and read.

@@ -6,7 +6,6 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::walk::{Input, Inputs, Node, ZipNames, formats, is_other_file};
 use super::{Member, Problem, RecoverOptions, Recovery};
 use crate::cipher::Password;
 use crate::error::{Error, ErrorKind, Result, contained};
@@ -16,6 +15,7 @@ use crate::extract::metadata::Metadata;
 use crate::format::entry::Entry;
 use crate::format::safe_path::SafePath;
 use crate::report::{MemberReport, Outcome};
+use crate::walk::{Input, Inputs, Node, ZipNames, formats, is_other_file};
 use crate::workers::with_workers;
 
 type AskForPassword<'a> = Box<dyn FnMut(&Path, &Entry) -> Option<Password> + 'a>;
@@ -246,9 +246,7 @@ struct Trees {
 impl Trees {
     fn write(&self, found: Found) -> Result<Written> {
         let Found { input, recovery, zip_name } = &found;
-        let extract = |tree: &Destination| {
-            recovery.extract_into(tree.subfolder(&input.folder())?)
-        };
+        let extract = |tree: &Destination| recovery.extract_into(tree.subfolder(&input.folder())?);
         let rebuild = |(tree, name): (&Destination, _)| {
             let content =
                 &mut |output: &mut dyn std::io::Write| recovery.rebuild_to(output).map(drop);
@@ -257,7 +255,8 @@ impl Trees {
             Ok((!matches!(placed.outcome, Outcome::Skipped)).then_some(placed.path))
         };
         let in_input = |error: Error| error.in_file(input.address());
-        let reports = contained(input.address(), || self.files.as_ref().map(extract).transpose()).map_err(in_input)?;
+        let reports = contained(input.address(), || self.files.as_ref().map(extract).transpose())
+            .map_err(in_input)?;
         let rebuilt = self.archives.as_ref().zip(zip_name.as_ref());
         let rebuilt = rebuilt.map(|place| contained(input.address(), || rebuild(place)));
         let rebuilt = rebuilt.and_then(|rebuilt| rebuilt.map_err(in_input).transpose());

@@ -5,8 +5,6 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::storage::address::Address;
-use crate::walk::{Locator, Node};
 use super::found::Found;
 use super::input::medium::Medium;
 use super::input::transfer::{self, lossy};
@@ -14,7 +12,9 @@ use super::{RecoverOptions, Recovery, image, matching, repair};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::end::EndRecord;
 use crate::read::{NamedSources, Remains};
+use crate::storage::address::Address;
 use crate::storage::source::{Bytes, SeekingSource, Source};
+use crate::walk::{Locator, Node};
 
 impl RecoverOptions {
     /// Scans, checks and repairs the file at `path`, which is only read. The parts of a split
@@ -36,10 +36,13 @@ impl RecoverOptions {
         Locator::new(&self.read_options).mapped_node(address, &self.unreadable)
     }
 
-    pub(crate) fn open_node(&self, node: &Node) -> Result<Recovery> {
+    /// Like `open`, for a file that the walk has found.
+    #[doc(hidden)]
+    pub fn open_node(&self, node: &Node) -> Result<Recovery> {
         let remains = node.remains(&self.read_options);
         match node.name() {
-            Some(_) => Self { unreadable: Vec::new(), ..self.clone() }.open_remains(remains, node.address()),
+            Some(_) => Self { unreadable: Vec::new(), ..self.clone() }
+                .open_remains(remains, node.address()),
             None => self.open_remains(remains, node.address()),
         }
     }

@@ -3,10 +3,10 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use crate::storage::guard::Guard;
 use super::matching::copies::Copies;
 use crate::monitor::Monitor;
 use crate::read::ReadOptions;
+use crate::storage::guard::Guard;
 
 /// How a damaged file is searched and repaired.
 #[derive(Clone, Debug)]

@@ -29,7 +29,11 @@ impl Recovery {
         folder: impl AsRef<Path>,
         existing: Existing,
     ) -> Result<Vec<MemberReport>> {
-        self.extract_into(Destination::create(folder.as_ref(), existing, self.options.guard.clone())?)
+        self.extract_into(Destination::create(
+            folder.as_ref(),
+            existing,
+            self.options.guard.clone(),
+        )?)
     }
 
     /// [`extract`](Self::extract), into a folder that is open already.

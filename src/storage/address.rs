@@ -132,10 +132,10 @@ impl Steps {
     }
 }
 
-/// What all the ways to type a step have in common. Letter case does not count, and a control
-/// character may be spelled out as reports print it.
+/// What all the ways to type a step have in common. Letter case, the kind of slash and spaces at its
+/// ends do not count, and a control character may be spelled out as reports print it.
 pub(crate) fn folded(step: &str) -> String {
-    printable(step).to_lowercase()
+    printable(step).trim().to_lowercase().replace('\\', "/")
 }
 
 /// Whether two steps differ at most in how control characters are spelled.

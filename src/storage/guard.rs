@@ -41,7 +41,9 @@ impl Guard {
     #[must_use]
     pub fn with_standard_input(mut self) -> Self {
         let is_file = |it: &same_file::Handle| it.as_file().metadata().is_ok_and(|it| it.is_file());
-        self.0.extend(same_file::Handle::stdin().ok().filter(is_file).map(Guarded::Open).map(Arc::new));
+        self.0.extend(
+            same_file::Handle::stdin().ok().filter(is_file).map(Guarded::Open).map(Arc::new),
+        );
         self
     }
 

@@ -11,6 +11,6 @@ mod records;
 pub use dos::detect;
 pub(crate) use dos::{TextConverter, TextDetector};
 pub use encoding::{Encoding, UnknownEncoding};
-pub(crate) use printable::{printable_path, unspelled};
 pub use printable::{path_text, printable, printable_block};
+pub(crate) use printable::{printable_path, unspelled};
 pub(crate) use records::RecordReader;

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use super::evidence::Fingerprint;
 use super::member::{Member, has_content};
 use super::salvage::salvage;
-use crate::walk::{Node, is_other_file};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
@@ -15,6 +14,7 @@ use crate::format::flags::Flags;
 use crate::limits::Limit;
 use crate::lists::{self, LineError, LineFault};
 use crate::read::{Archive, ReadOptions, Verified};
+use crate::walk::{Node, is_other_file};
 
 /// A file is no list if it has this many bad lines, and more bad ones than good.
 const MOST_BAD_LINES: usize = 1000;

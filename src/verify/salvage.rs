@@ -1,10 +1,10 @@
 //! The members of an archive whose directory is gone or damaged, as `recover` finds them.
 
 use super::member::{Member, has_content};
-use crate::walk::Node;
 use crate::error::Result;
 use crate::read::ReadOptions;
 use crate::recover::{FoundArchive, RecoverOptions};
+use crate::walk::Node;
 
 pub(super) struct Salvaged {
     pub members: Vec<Member>,

@@ -5,7 +5,6 @@ use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use crate::storage::guard::Guard;
 use super::copy::copy;
 use super::evidence::{Fingerprint, Fit, Hit, beats_chance};
 use super::images::look_into_images;
@@ -22,6 +21,7 @@ use crate::extract::names::plan_names;
 use crate::format::entry::EntryKind;
 use crate::monitor::Monitor;
 use crate::read::Selection;
+use crate::storage::guard::Guard;
 use crate::workers::with_workers;
 
 /// Small files go to a thread this many at a time, as handing one over costs more than reading it.
@@ -107,7 +107,8 @@ impl<'a> Verification<'a> {
         let own = reference.files().into_iter().chain(options.copy_to.clone());
         let passed_over = own.filter_map(|path| fs::canonicalize(path).ok()).collect();
         let top = reference.options.locate(folder.as_ref())?;
-        let search = Search { folder: top.address(), passed_over, encoding: reference.options.encoding };
+        let search =
+            Search { folder: top.address(), passed_over, encoding: reference.options.encoding };
         let mut members = reference.members().to_vec();
         let (mut files, mut errors) = match top.name() {
             Some(path) => (vec![Loose::within(top.clone(), last_name(path).into())], Vec::new()),
@@ -141,7 +142,8 @@ impl<'a> Verification<'a> {
     /// If the run is cancelled, or the folder for copies cannot be created. Every other failure is
     /// in the report.
     pub fn run(mut self) -> Result<Report> {
-        let create = |folder| Destination::create(folder, self.options.existing, self.guard.clone());
+        let create =
+            |folder| Destination::create(folder, self.options.existing, self.guard.clone());
         let destination = self.options.copy_to.as_deref().map(create).transpose()?;
         let (sought, members_at) = (self.sought(), loose::members_at(&self.files, &self.members));
         let results = self.scan_all(&sought, &members_at);
@@ -154,11 +156,7 @@ impl<'a> Verification<'a> {
             Matching::new(&self.members, (&self.files, &scans), &members_at, sought.count());
         let (mut findings, strays) = matching.conclude();
         if let Some(destination) = destination {
-            self.copy_all(
-                &matching.matches,
-                &destination,
-                &mut findings,
-            );
+            self.copy_all(&matching.matches, &destination, &mut findings);
             self.monitor().check()?;
         }
         Ok(Report { findings, strays, errors: self.errors })

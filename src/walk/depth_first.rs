@@ -42,11 +42,13 @@ impl<'a> Walk<'a> {
     pub fn next_archive(&mut self) -> Option<Result<(Input, Archive)>> {
         loop {
             match self.next()? {
-                Met::File(input) => match contained(input.address(), || self.open_archive(&input)) {
-                    Ok(Some(archive)) => return Some(Ok((input, archive))),
-                    Ok(None) => {}
-                    Err(error) => return Some(Err(error.in_file(input.address()))),
-                },
+                Met::File(input) => {
+                    match contained(input.address(), || self.open_archive(&input)) {
+                        Ok(Some(archive)) => return Some(Ok((input, archive))),
+                        Ok(None) => {}
+                        Err(error) => return Some(Err(error.in_file(input.address()))),
+                    }
+                }
                 Met::Disk(_) => {}
                 Met::ShutDisk(_, error) | Met::Failure(error) => return Some(Err(error)),
             }
@@ -80,7 +82,9 @@ impl Iterator for Walk<'_> {
                 None => drop(self.levels.pop()),
                 Some(Err(error)) => return Some(Met::Failure(error)),
                 Some(Ok(input)) if input.scope.is_overspent() => {}
-                Some(Ok(mut input)) if self.images.are_entered() && formats::is_disk(&input.node) => {
+                Some(Ok(mut input))
+                    if self.images.are_entered() && formats::is_disk(&input.node) =>
+                {
                     let address = input.address().to_owned();
                     return Some(match contained(&address, || self.enter(&mut input)) {
                         Ok(()) => Met::Disk(input),

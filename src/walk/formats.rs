@@ -25,7 +25,7 @@ fn format_of(node: &Node) -> Option<&'static Format> {
 }
 
 /// Whether `node` is the image of a disk, even in a format that is only named and not read.
-pub(crate) fn is_disk(node: &Node) -> bool {
+pub fn is_disk(node: &Node) -> bool {
     format_of(node).is_some_and(|format| format.kind == Kind::Disk)
 }
 
@@ -35,7 +35,9 @@ pub(super) fn open(
     is_wanted: impl Fn(Kind) -> bool,
     options: &ReadOptions,
 ) -> Result<Option<(Kind, Arc<dyn Container>)>> {
-    let Some(format) = format_of(node).filter(|format| is_wanted(format.kind)) else { return Ok(None) };
+    let Some(format) = format_of(node).filter(|format| is_wanted(format.kind)) else {
+        return Ok(None);
+    };
     let container = (format.open)(node, options).map_err(|error| error.in_file(node.address()))?;
     Ok(Some((format.kind, container)))
 }

@@ -4,10 +4,10 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::formats;
 use super::input::is_other_file;
 use super::listing::Listing;
 use super::node::Node;
-use super::{formats, spanned};
 use crate::error::Result;
 use crate::read::ReadOptions;
 use crate::storage::address::{self, Address, Steps};
@@ -47,7 +47,7 @@ impl Locator {
     /// The address of the last may go on into that archive, and the node there is then the result.
     pub fn disks(&mut self, disks: &[Address]) -> Result<Node> {
         let Some((last, earlier)) = disks.split_last() else {
-            return spanned::join(Vec::new(), &self.options);
+            return Node::spanned(&[], &self.options);
         };
         let mut nodes = earlier.iter().map(|disk| self.node(disk)).collect::<Result<Vec<_>>>()?;
         let last = self.locate(last, &[], &mut nodes)?;
@@ -55,7 +55,7 @@ impl Locator {
             return Ok(last);
         }
         nodes.push(last);
-        spanned::join(nodes, &self.options)
+        Node::spanned(&nodes, &self.options)
     }
 
     /// `earlier_disks` are taken if the way leads through the last part of a set.
@@ -94,8 +94,8 @@ impl Locator {
         let (mut left, mut level) = (Some(steps.clone()), 0);
         while let Some(steps) = left {
             if !earlier_disks.is_empty() && self.is_part_of_set(&node) {
-                let disks = earlier_disks.drain(..).chain([node]).collect();
-                node = spanned::join(disks, &self.options)?;
+                let disks = Vec::from_iter(earlier_disks.drain(..).chain([node]));
+                node = Node::spanned(&disks, &self.options)?;
                 self.open.truncate(level);
             }
             let Some(listing) = self.listing(&node, level)? else { return Ok(None) };

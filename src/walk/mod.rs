@@ -39,6 +39,8 @@ pub(crate) mod zip;
 mod zip_names;
 
 pub(crate) use container::Kind;
+pub(crate) use depth_first::{Met, Walk};
+pub use formats::is_disk;
 pub(crate) use input::{Disk, Images, Input, is_other_file};
 #[cfg(any(unix, windows))]
 pub use inputs::Inputs;
@@ -49,5 +51,4 @@ pub use node::Node;
 #[cfg(any(unix, windows))]
 pub(crate) use replay::Replay;
 pub(crate) use scope::Scope;
-pub(crate) use depth_first::{Met, Walk};
 pub(crate) use zip_names::ZipNames;

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::{fmt, fs};
 
-use crate::storage::address::Address;
 use crate::error::{Error, Result};
 use crate::format::date::DosDateTime;
 use crate::read::{Archive, NamedSources, Part, ReadOptions, Remains};
+use crate::storage::address::Address;
 use crate::storage::source::{FileSource, Source, Stream, open_disk};
 
 /// A file of the file system, one within a container, bytes with a name, or a set of disks.
@@ -57,7 +57,11 @@ impl Node {
 
     /// Bytes that reports call `address`.
     pub fn held(address: impl Into<PathBuf>, source: Arc<dyn Source>) -> Self {
-        Self { address: address.into(), content: Content::Held { source, family: None }, label: None }
+        Self {
+            address: address.into(),
+            content: Content::Held { source, family: None },
+            label: None,
+        }
     }
 
     /// The archive whose `parts` are, or lie on, the `disks` that were given.

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use tempfile::SpooledTempFile;
 
 use super::node::Node;
-use crate::read::ReadOptions;
-use crate::storage::guard::Guard;
-use crate::storage::address::Address;
 use crate::error::{Error, Result};
+use crate::read::ReadOptions;
+use crate::storage::address::Address;
+use crate::storage::guard::Guard;
 use crate::storage::source::{SeekingSource, Source};
 
 /// Beyond this a list waits on disk, so that memory does not grow with it.
@@ -68,7 +68,8 @@ impl Replay {
     pub(crate) fn guard(&self, outputs: &[PathBuf], options: &ReadOptions) -> Guard {
         let outputs = Vec::from_iter(outputs.iter().flat_map(fs::canonicalize));
         let is_at_risk = |file: &PathBuf| {
-            let is_below = |real: PathBuf| outputs.iter().any(|it| real.starts_with(it) && real != *it);
+            let is_below =
+                |real: PathBuf| outputs.iter().any(|it| real.starts_with(it) && real != *it);
             fs::canonicalize(file).is_ok_and(is_below)
         };
         let files = self.addresses().flatten().filter(|address| address.held.is_none());

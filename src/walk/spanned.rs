@@ -20,7 +20,10 @@ use crate::storage::source::Source;
 enum GivenDisk {
     /// A part of the archive as it is.
     Plain(Node),
-    Image { number: Option<u32>, files: Vec<Node> },
+    Image {
+        number: Option<u32>,
+        files: Vec<Node>,
+    },
 }
 
 impl GivenDisk {
@@ -53,9 +56,14 @@ impl ReadOptions {
     }
 }
 
-/// The one archive on `disks`, which are as for [`ReadOptions::spanned_parts`].
-pub(super) fn join(disks: Vec<Node>, options: &ReadOptions) -> Result<Node> {
-    Ok(Node::disks(&disks, parts(&disks, options)?))
+impl Node {
+    /// The one archive on `disks`, which are as for [`ReadOptions::spanned_parts`].
+    ///
+    /// # Errors
+    /// As for that.
+    pub fn spanned(disks: &[Self], options: &ReadOptions) -> Result<Self> {
+        Ok(Self::disks(disks, parts(disks, options)?))
+    }
 }
 
 fn parts(disks: &[Node], options: &ReadOptions) -> Result<Vec<Node>> {

@@ -3,12 +3,12 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use crate::storage::guard::Guard;
 use super::dos::for_dos;
 use super::inputs::{Finder, pack};
 use super::{Added, StagedFile, WriteOptions, Writer, ends_the_archive, with_safe_names};
 use crate::error::{Error, Result};
 use crate::read::Selection;
+use crate::storage::guard::Guard;
 use crate::workers::with_workers;
 
 /// What [`create`] takes in, and how it writes.

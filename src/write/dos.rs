@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use crate::walk::Node;
 use super::NewMember;
 use super::names::with_safe_names;
 use crate::error::{Error, ErrorKind};
 use crate::format::entry::EntryKind;
+use crate::walk::Node;
 
 /// Besides letters and digits.
 const ALLOWED_SIGNS: &[u8] = b"!#$%&'()-@^_`{}~";

@@ -8,17 +8,19 @@ use std::path::{Component, Path, PathBuf};
 
 use walkdir::WalkDir;
 
-use crate::read::ReadOptions;
-use crate::walk::{Locator, Node};
 use super::{CreateOptions, NewMember, Packed, WriteOptions};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::attributes::Host;
 use crate::format::entry::EntryKind;
+use crate::read::ReadOptions;
+use crate::walk::{Locator, Node};
 
 /// Compresses the file, folder or link that is to become `member`.
 pub(super) fn pack(file: &Node, member: &NewMember, options: &WriteOptions) -> Result<Packed> {
     match member.kind {
-        EntryKind::File if file.name().is_some() => Packed::new(member, &mut file.reader()?, options),
+        EntryKind::File if file.name().is_some() => {
+            Packed::new(member, &mut file.reader()?, options)
+        }
         // Read to its end, which for a file that is still growing is not where it was.
         EntryKind::File => Packed::new(member, &mut File::open(file.address())?, options),
         EntryKind::Symlink => {
@@ -93,7 +95,8 @@ impl<'a> Finder<'a> {
         if self.options.selection.includes(path)
             && self.seen.insert((name.clone(), file.address().into()))
         {
-            let member = file.modified().into_iter().fold(NewMember::file(name), NewMember::modified);
+            let member =
+                file.modified().into_iter().fold(NewMember::file(name), NewMember::modified);
             self.found.push((file, member));
         }
     }

@@ -6,12 +6,13 @@ use std::io::{self, Write};
 use std::sync::{Arc, LazyLock};
 
 use oldzip::text::Encoding;
+use oldzip::walk::Node;
 use oldzip::{Monitor, Source};
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
 use crate::failure::{Failure, Result};
-use crate::{File, Listing, Mode, Opening};
+use crate::{Listing, Mode, Opening};
 
 #[wasm_bindgen(raw_module = "../page/worker/host.ts")]
 extern "C" {
@@ -61,9 +62,9 @@ impl Source for HostFile {
     }
 }
 
-impl From<HostFile> for File {
+impl From<HostFile> for Node {
     fn from(file: HostFile) -> Self {
-        Self { name: file.name.clone(), source: Arc::new(file) }
+        Self::held(file.name.clone(), Arc::new(file))
     }
 }
 
@@ -117,14 +118,14 @@ impl Opened {
     pub fn new(opening: &str) -> Result<Self> {
         let given: HostOpening = serde_json::from_str(opening).map_err(Failure::other)?;
         let opening = Opening {
-            files: given.files.into_iter().map(File::from).collect(),
+            files: given.files.into_iter().map(Node::from).collect(),
             chosen: given.chosen,
             are_disks: given.are_disks,
             mode: given.mode,
             encoding: encoding(given.encoding)?,
             passwords: given.passwords,
-            copies: given.copies.into_iter().map(File::from).collect(),
-            mapfile: given.mapfile.map(File::from),
+            copies: given.copies.into_iter().map(Node::from).collect(),
+            mapfile: given.mapfile.map(Node::from),
             monitor: MONITOR.clone(),
         };
         opening.open().map(Self)

@@ -1,14 +1,15 @@
 //! Decides what some files are, and opens the listing for that.
 
+use std::sync::Arc;
+
 use oldzip::ReadOptions;
-use oldzip::image::Image;
+use oldzip::walk::{self, Node};
 
 use crate::archive::ArchiveListing;
 use crate::failure::{Cause, Result};
 use crate::files::FileListing;
 use crate::listing::Listing;
-use crate::named_file::named_sources;
-use crate::opening::{Mode, Opening};
+use crate::opening::{Mode, Opening, named_sources};
 use crate::recovery::RecoveryListing;
 
 impl Opening {
@@ -23,7 +24,7 @@ impl Opening {
         Ok(match (self.mode, self.file()) {
             (Mode::Salvage | Mode::Repair, _) => Box::new(RecoveryListing::open(self)?),
             // An image comes first, since it may also open as the last archive on it.
-            (Mode::Read, Some(file)) if Image::detect(&*file.source).is_some() => {
+            (Mode::Read, Some(file)) if walk::is_disk(file) => {
                 Box::new(FileListing::of_image(self.clone(), file)?)
             }
             (Mode::Read, _) => Box::new(ArchiveListing::open(self)?),
@@ -34,8 +35,8 @@ impl Opening {
     fn distinct_files(&self) -> Vec<usize> {
         let sources = named_sources(&self.files);
         let stands_alone = |index: &usize| {
-            let name = &self.files[*index].name;
-            sources.set_of(name).is_none_or(|set| set.as_os_str() == &**name)
+            let name = self.files[*index].address();
+            sources.set_of(name).is_none_or(|set| set == name)
         };
         (0..self.files.len()).filter(stands_alone).collect()
     }
@@ -43,8 +44,9 @@ impl Opening {
 
 /// Whether these bytes, which may be only the start of a file, are of an archive or an image.
 pub fn is_archive(start: Vec<u8>) -> bool {
-    Image::detect(&start).is_some()
-        || ReadOptions::new()
-            .open_source(start)
+    let file = Node::held("", Arc::new(start));
+    walk::is_disk(&file)
+        || file
+            .open_archive(&ReadOptions::new())
             .map_or_else(|error| Cause::of(error.kind()) == Cause::Damage, |_| true)
 }

@@ -1,25 +1,24 @@
 //! The listing of plain files: those dropped together, or those on a disk image.
 
 use std::cmp::Reverse;
-use std::io::{self, Write};
-use std::sync::Arc;
+use std::io::{self, BufReader, Read, Seek, Write};
 
 use oldzip::image::Image;
 use oldzip::text::figures::{counted, grouped};
 use oldzip::text::{Encoding, printable};
+use oldzip::walk::{self, Node};
 use oldzip::write::{NewMember, WriteOptions, Writer};
-use oldzip::{Archive, DosDateTime, NamedSources};
+use oldzip::{Archive, ErrorKind, NamedSources};
 
 use crate::failure::{Cause, Failure, Result, describe};
 use crate::listing::{Check, Kind, Listing, Repacked, Row, Summary, Verdict, date};
-use crate::named_file::{File, named_sources};
-use crate::opening::Opening;
+use crate::opening::{Opening, name_of, named_sources, shown_name};
 
 pub(crate) struct FileListing {
     opening: Opening,
     origin: Origin,
-    files: Vec<(File, Option<DosDateTime>)>,
-    /// The files and all their parts, for opening them as archives.
+    files: Vec<Node>,
+    /// The dropped files, among which the parts of a set find each other.
     sources: NamedSources,
 }
 
@@ -27,38 +26,31 @@ enum Origin {
     /// Which of the opening's files each row is.
     Dropped(Vec<usize>),
     Image {
-        file: File,
-        image: Image,
+        file: Node,
+        facts: Vec<(&'static str, String)>,
         problems: Vec<String>,
     },
 }
 
 impl FileListing {
     pub fn of_files(opening: Opening, indexes: &[usize]) -> Self {
-        let files = indexes.iter().map(|index| (opening.files[*index].clone(), None)).collect();
+        let files = indexes.iter().map(|index| opening.files[*index].clone()).collect();
         let sources = named_sources(&opening.files);
         Self { opening, origin: Origin::Dropped(indexes.into()), files, sources }
     }
 
-    pub fn of_image(opening: Opening, file: &File) -> Result<Self> {
-        let image = Image::open_source(Arc::clone(&file.source), &opening.read_options())?;
-        let (mut files, mut problems) = (Vec::new(), Vec::new());
-        for found in image.files() {
-            match found {
-                Ok(found) => {
-                    let (name, modified) = (found.path().into(), found.modified());
-                    files.push((File { name, source: Arc::new(found) }, modified));
-                }
-                Err(error) => problems.push(describe(&error)),
-            }
-        }
-        let sources = named_sources(files.iter().map(|(file, _)| file));
-        let origin = Origin::Image { file: file.clone(), image, problems };
-        Ok(Self { opening, origin, files, sources })
+    pub fn of_image(opening: Opening, file: &Node) -> Result<Self> {
+        let listing = walk::Listing::of_disk(file, &opening.read_options())?;
+        let mut listing = listing.ok_or(oldzip::Error::from(ErrorKind::NotImage))?;
+        let problems = listing.take_damage().iter().map(ToString::to_string).collect();
+        let facts = listing.image().map(facts).unwrap_or_default();
+        let files = listing.nodes().collect::<oldzip::Result<_>>()?;
+        let origin = Origin::Image { file: file.clone(), facts, problems };
+        Ok(Self { opening, origin, files, sources: NamedSources::default() })
     }
 
-    fn file(&self, index: usize) -> Result<&File> {
-        self.files.get(index).map(|(file, _)| file).ok_or_else(|| Failure::no_such_row(index))
+    fn file(&self, index: usize) -> Result<&Node> {
+        self.files.get(index).ok_or_else(|| Failure::no_such_row(index))
     }
 }
 
@@ -70,6 +62,11 @@ fn facts(image: &Image) -> Vec<(&'static str, String)> {
     });
     let whole = [("Kind", image.kind().to_string()), ("Size", counted(image.size(), "byte"))];
     whole.into_iter().chain(volumes).collect()
+}
+
+/// Each read of a user's file is a call into JavaScript, so they are made few.
+fn buffered(file: &Node) -> Result<impl Read + Seek + use<>> {
+    Ok(BufReader::with_capacity(1 << 16, file.reader()?))
 }
 
 fn check_file(opened: oldzip::Result<Archive>) -> Check {
@@ -106,11 +103,11 @@ impl Listing for FileListing {
     fn summary(&self) -> Summary {
         let (kind, size, facts, problems) = match &self.origin {
             Origin::Dropped(_) => {
-                let size = self.opening.files.iter().map(|file| file.source.length()).sum();
+                let size = self.opening.files.iter().map(Node::size).sum();
                 (Kind::Files, size, vec![("Size", counted(size, "byte"))], Vec::new())
             }
-            Origin::Image { image, problems, .. } => {
-                (Kind::Image, image.size(), facts(image), problems.clone())
+            Origin::Image { file, facts, problems } => {
+                (Kind::Image, file.size(), facts.clone(), problems.clone())
             }
         };
         Summary {
@@ -127,36 +124,38 @@ impl Listing for FileListing {
     }
 
     fn row(&self, index: usize) -> Option<Row> {
-        let (File { name, source }, modified) = self.files.get(index)?;
+        let file = self.files.get(index)?;
         Some(Row {
-            name: printable(name).into(),
+            name: shown_name(file),
             kind: "file",
-            size: source.length(),
-            packed: source.length(),
-            date: modified.map(date).unwrap_or_default(),
+            size: file.size(),
+            packed: file.size(),
+            date: file.modified().map(date).unwrap_or_default(),
             ..Row::default()
         })
     }
 
     fn check(&self, index: usize) -> Result<Check> {
-        let File { name, source } = self.file(index)?;
-        if let Some(kind) = Image::detect(&**source) {
+        let file = self.file(index)?;
+        if walk::is_disk(file) {
+            let kind =
+                Image::detect(&file.source()?).map_or("disk".into(), |kind| kind.to_string());
             return Ok(Check::new(
                 Verdict::Unchecked,
                 format!("{kind}: open it to check its files"),
             ));
         }
         let options = self.opening.read_options();
-        let alone = check_file(options.open_source(Arc::clone(source)));
+        let alone = check_file(file.open_archive(&options));
         // A look for other parts goes through all names, which a sound archive can be spared.
-        if alone.verdict == Verdict::Ok || self.sources.parts_of(name).len() <= 1 {
+        if alone.verdict == Verdict::Ok || self.sources.parts_of(file.address()).len() <= 1 {
             return Ok(alone);
         }
-        Ok(check_file(options.open_among(&self.sources, name)))
+        Ok(check_file(file.clone().among(self.sources.clone()).open_archive(&options)))
     }
 
     fn copy(&self, index: usize, output: &mut dyn Write) -> Result<()> {
-        io::copy(&mut self.file(index)?.reader(), output).map_err(Failure::other)?;
+        io::copy(&mut buffered(self.file(index)?)?, output).map_err(Failure::other)?;
         Ok(())
     }
 
@@ -167,10 +166,12 @@ impl Listing for FileListing {
         if let Origin::Image { problems, .. } = &self.origin {
             repacked.failures.clone_from(problems);
         }
-        for (file, modified) in &self.files {
-            let member =
-                modified.iter().copied().fold(NewMember::file(&file.name), NewMember::modified);
-            match writer.add(&member, file.reader()) {
+        for file in &self.files {
+            let member = file
+                .modified()
+                .into_iter()
+                .fold(NewMember::file(name_of(file)), NewMember::modified);
+            match writer.add(&member, buffered(file)?) {
                 Ok(_) => repacked.written += 1,
                 Err(error) => repacked.failures.push(describe(&error)),
             }

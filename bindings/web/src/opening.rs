@@ -1,16 +1,16 @@
 //! What the page has asked to open, and how the library opens that as an archive or a recovery.
 
-use std::sync::Arc;
+use std::borrow::Cow;
 
 use oldzip::lists::Mapfile;
 use oldzip::recover::{RecoverOptions, Recovery};
 use oldzip::text::figures::counted;
 use oldzip::text::{Encoding, printable};
-use oldzip::{Archive, Monitor, NamedSources, ReadOptions, Source};
+use oldzip::walk::Node;
+use oldzip::{Archive, Monitor, NamedSources, ReadOptions};
 use serde::Deserialize;
 
 use crate::failure::{Cause, Failure, Result};
-use crate::named_file::{File, named_sources};
 
 /// How far to go with damage.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -29,7 +29,7 @@ pub enum Mode {
 #[derive(Clone, Default)]
 pub struct Opening {
     /// All that was given.
-    pub files: Vec<File>,
+    pub files: Vec<Node>,
     /// The file to open, with any other parts of its set. Without it, all files are looked at.
     pub chosen: Option<usize>,
     /// Whether the files are the disks of one archive, in order.
@@ -41,22 +41,22 @@ pub struct Opening {
     /// The passwords to try.
     pub passwords: Vec<String>,
     /// Other places where recovery may find lost bytes.
-    pub copies: Vec<File>,
+    pub copies: Vec<Node>,
     /// GNU ddrescue's list of the bytes that it could not read.
-    pub mapfile: Option<File>,
+    pub mapfile: Option<Node>,
     /// Where progress is counted.
     pub monitor: Monitor,
 }
 
 impl Opening {
     /// The chosen file, unless all are read as disks.
-    pub(crate) fn file(&self) -> Option<&File> {
+    pub(crate) fn file(&self) -> Option<&Node> {
         self.files.get(self.chosen?).filter(|_| !self.are_disks)
     }
 
     pub(crate) fn name(&self) -> String {
         match self.file() {
-            Some(file) => printable(&file.name).into(),
+            Some(file) => shown_name(file),
             None => counted(self.files.len() as u64, if self.are_disks { "disk" } else { "file" }),
         }
     }
@@ -67,23 +67,17 @@ impl Opening {
         self.passwords.iter().map(String::as_str).fold(options, ReadOptions::password)
     }
 
-    /// Of several files with one name, the last counts, so `chosen` is put there.
-    fn sources(&self, chosen: &File) -> NamedSources {
-        named_sources(self.files.iter().chain([chosen]))
-    }
-
-    /// The files as the parts of one archive. An image stands for the part that is on it.
-    fn disks(&self) -> Result<impl Iterator<Item = Arc<dyn Source>>> {
-        let given = self.files.iter().map(|it| ((&it.name).into(), Arc::clone(&it.source)));
-        Ok(self.read_options().spanned_parts(given.collect())?.into_iter().map(|(_, part)| part))
+    /// The chosen file among the other parts of its set, or the one archive on all the disks.
+    fn node(&self) -> Result<Node> {
+        let Some(file) = self.file() else {
+            return Ok(Node::spanned(&self.files, &self.read_options())?);
+        };
+        // Of several files with one name, the last counts.
+        Ok(file.clone().among(named_sources(self.files.iter().chain([file]))))
     }
 
     pub(crate) fn archive(&self) -> Result<Archive> {
-        let options = self.read_options();
-        Ok(match self.file() {
-            Some(file) => options.open_among(&self.sources(file), &file.name)?,
-            None => options.open_disk_sources(self.disks()?)?,
-        })
+        Ok(self.node()?.open_archive(&self.read_options())?)
     }
 
     pub(crate) fn recovery(&self) -> Result<Recovery> {
@@ -91,18 +85,28 @@ impl Opening {
             .read_options(self.read_options())
             .repair(self.mode == Mode::Repair);
         if let Some(file) = &self.mapfile {
-            let mapfile = Mapfile::read(file.reader()).map_err(|error| Failure {
+            let mapfile = Mapfile::read(file.reader()?).map_err(|error| Failure {
                 cause: Cause::Mapfile,
-                message: format!("{}: {error}", printable(&file.name)),
+                message: format!("{}: {error}", shown_name(file)),
             })?;
             options = options.unreadable(mapfile.unreadable());
         }
         for copy in &self.copies {
-            options = options.with_source(&copy.name, Arc::clone(&copy.source));
+            options = options.with_source(copy.address(), copy.source()?);
         }
-        Ok(match self.file() {
-            Some(file) => options.open_among(&self.sources(file), &file.name)?,
-            None => options.open_disk_sources(self.disks()?)?,
-        })
+        Ok(options.open_node(&self.node()?)?)
     }
+}
+
+/// The name of a file of the user's, or the path of one on an image.
+pub(crate) fn name_of(file: &Node) -> Cow<'_, str> {
+    file.name().map_or_else(|| file.address().to_string_lossy(), Cow::from)
+}
+
+pub(crate) fn shown_name(file: &Node) -> String {
+    printable(&name_of(file)).into()
+}
+
+pub(crate) fn named_sources<'a>(files: impl IntoIterator<Item = &'a Node>) -> NamedSources {
+    files.into_iter().filter_map(|file| Some((file.address(), file.source().ok()?))).collect()
 }

@@ -3,18 +3,17 @@
 use std::io::Cursor;
 use std::sync::Arc;
 
+use oldzip::walk::Node;
 use oldzip::write::{NewMember, WriteOptions, Writer};
 use oldzip::{Archive, Crc32, Method};
-use oldzip_web::{
-    Cause, Cell, File, Kind, Listing, Mode, Opening, Region, Row, Verdict, is_archive,
-};
+use oldzip_web::{Cause, Cell, Kind, Listing, Mode, Opening, Region, Row, Verdict, is_archive};
 
 fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
-fn file(name: &str, bytes: impl Into<Vec<u8>>) -> File {
-    File { name: name.into(), source: Arc::new(bytes.into()) }
+fn file(name: &str, bytes: impl Into<Vec<u8>>) -> Node {
+    Node::held(name, Arc::new(bytes.into()))
 }
 
 fn reading(bytes: Vec<u8>) -> Opening {

@@ -8,9 +8,9 @@ use std::cell::LazyCell;
 
 use crate::cli::inputs::Given;
 use crate::cli::output::{Console, figures};
+use crate::read::has_zip_extension;
 use crate::storage::address::Address;
 use crate::walk::{Images, Input, Node, Walk, formats, is_other_file};
-use crate::read::has_zip_extension;
 use crate::{Archive, ReadOptions, Selection};
 
 /// Takes the arguments that choose members out of `given`, and returns them.

@@ -22,10 +22,10 @@ use crate::cli::inputs::Given;
 use crate::cli::output::records::Syntax;
 use crate::cli::output::{Console, figures};
 use crate::cli::password::Prompt;
-use crate::storage::address::Address;
-use crate::walk::formats;
 use crate::collection::{Event, Task};
 use crate::image::Volume;
+use crate::storage::address::Address;
+use crate::walk::formats;
 use crate::{Error, ErrorKind, ReadOptions, Selection};
 
 /// The archives and members that the arguments stand for.
@@ -116,7 +116,8 @@ impl<'a> Batch<'a> {
     /// Whether `error` is about a missing path that follows an archive, as a member's name would.
     fn may_be_a_member(&self, error: &Error) -> bool {
         let [first, rest @ ..] = &self.given.paths[..] else { return false };
-        let is_about = |later: &Address| error.path() == Some(&later.path) && !leads_anywhere(later);
+        let is_about =
+            |later: &Address| error.path() == Some(&later.path) && !leads_anywhere(later);
         rest.iter().any(is_about) && leads_anywhere(first) && !first.is_folder()
     }
 }

@@ -13,9 +13,9 @@ use crate::{Archive, Entry, Error, ErrorKind, Verified};
 use crate::cli::exit::{CommandResult, Exit};
 use crate::cli::inputs::DiskArgs;
 use crate::cli::options::ReadArgs;
-use crate::walk::Input;
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, grouped};
+use crate::walk::Input;
 
 const EXAMPLES: &str = "\
 Members are decoded, since some oddities show only then. Names that are not

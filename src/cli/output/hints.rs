@@ -93,7 +93,8 @@ fn conversion(format: ForeignImage) -> String {
 
 fn recover(archive: &Path) -> String {
     // An archive on an image is recovered with all of that image, whose free space may help.
-    let image = address::container_of(archive).filter(|it| !archive.exists() && image_kind(it).is_some());
+    let image =
+        address::container_of(archive).filter(|it| !archive.exists() && image_kind(it).is_some());
     let archive = image.unwrap_or(archive);
     let path = figures::path(archive);
     let is_plain =

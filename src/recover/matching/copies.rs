@@ -165,7 +165,10 @@ impl Places {
             files.filter(|file| !file.is_part_of_set()).map(|file| file.node)
         };
         let collection = self.collection.iter().flat_map(Replay::addresses).flatten();
-        [Box::new(self.named.iter().cloned().flat_map(files_in)), Box::new(collection.flat_map(files_in))]
+        [
+            Box::new(self.named.iter().cloned().flat_map(files_in)),
+            Box::new(collection.flat_map(files_in)),
+        ]
     }
 
     #[cfg(not(any(unix, windows)))]

@@ -8,14 +8,14 @@ use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use crate::storage::source::Source;
-use crate::walk::{Images, Input, Met, Node, Walk};
 use super::outline::Label;
 use crate::error::Result;
 use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
 use crate::read::Archive;
 use crate::recover::RecoverOptions;
+use crate::storage::source::Source;
+use crate::walk::{Images, Input, Met, Node, Walk};
 
 /// A file's position in the index. Those that were named first come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -152,9 +152,9 @@ impl Matcher {
         let mut searched = self.searched.lock().unwrap_or_else(PoisonError::into_inner);
         let search = || {
             let (file, options) = (&self.index.file(id).file, options.for_copies());
-            let found = options.find_in(file.open(&options.read_options).ok()?).ok()?;
+            let found = options.find_in(file.joined(&options.read_options).ok()?).ok()?;
             let outlines = Outline::all_in(&found);
-            Some(Arc::new(Searched { name: file.name.clone(), input: found.input, outlines }))
+            Some(Arc::new(Searched { name: file.address().into(), input: found.input, outlines }))
         };
         let copy = searched.entry(id).or_insert_with(search).clone();
         options.read_options.monitor.check().map(|()| copy)

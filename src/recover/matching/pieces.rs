@@ -93,7 +93,7 @@ impl Matcher {
             let (gaps, count) = (gatherer.merge.gaps(OVERLAP), unused.len());
             for id in std::mem::take(&mut unused).into_iter().filter(|_| !gaps.is_empty()) {
                 let file = &self.index.file(id).file;
-                let Ok(source) = file.open(&options.read_options) else { continue };
+                let Ok(source) = file.joined(&options.read_options) else { continue };
                 let input: Arc<dyn Input> = Arc::new(Medium::new(Box::new(source), []));
                 // Where the data would start in the file, which is before the file's own start.
                 let fitting = gaps.iter().find(|gap| gap.range.len() as u64 == input.length());
@@ -107,7 +107,7 @@ impl Matcher {
                         start = find(input.source(), probe)?.map(|it| i128::from(it) - *at as i128);
                     }
                 }
-                let origin = PieceFile { input: &input, name: Some(&file.name) };
+                let origin = PieceFile { input: &input, name: Some(file.address()) };
                 match start {
                     Some(start) => gatherer.add(origin, start, 0..u64::MAX, Trust::OnlyWithCrc)?,
                     None => unused.push(id),

@@ -22,9 +22,11 @@ pub(crate) fn is_temporary_name(name: &OsStr) -> bool {
     let middle = name.to_str().and_then(|it| it.strip_prefix(".oldzip-")?.strip_suffix(".tmp"));
     let numbers = middle.and_then(|middle| middle.split_once('-'));
     numbers.is_some_and(|(process, number)| {
-        process.parse().ok().zip(number.parse().ok()).is_some_and(|(process, number)| {
-            *name == *temporary_name(process, number)
-        })
+        process
+            .parse()
+            .ok()
+            .zip(number.parse().ok())
+            .is_some_and(|(process, number)| *name == *temporary_name(process, number))
     })
 }
 

@@ -1,8 +1,10 @@
 //! The program, run as a user would run it.
 
+mod addresses;
 mod cat;
 mod collections;
 mod extract;
+mod guard;
 mod habits;
 #[cfg(unix)]
 mod hardship;

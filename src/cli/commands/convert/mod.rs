@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::convert::{ConvertOptions, Converted, Mirror, convert};
-use crate::extract::Existing;
 use crate::error::contained;
+use crate::extract::Existing;
 use crate::walk::Input;
 use crate::{Archive, Error, ErrorKind, Selection};
 

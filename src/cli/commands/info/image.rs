@@ -6,9 +6,9 @@ use super::field;
 use crate::cli::exit::{CommandResult, Exit};
 use crate::cli::output::figures::{self, counted, grouped};
 use crate::cli::output::{Console, hints};
-use crate::walk::{Disk, Images};
 use crate::image::{Image, Volume};
 use crate::text::printable;
+use crate::walk::{Disk, Images};
 
 pub fn describe(disk: &Disk, console: &Console) -> CommandResult {
     let out = &mut console.out();
@@ -17,7 +17,11 @@ pub fn describe(disk: &Disk, console: &Console) -> CommandResult {
     let inputs = Vec::from_iter(disk.inputs()?);
     let sizes = inputs.iter().flatten().map(|file| file.node.size());
     let (count, size) = (sizes.clone().count(), sizes.fold(0, u64::saturating_add));
-    field(out, "Files", format_args!("{}, holding {}", grouped(count as u64), counted(size, "byte")))?;
+    field(
+        out,
+        "Files",
+        format_args!("{}, holding {}", grouped(count as u64), counted(size, "byte")),
+    )?;
 
     // Damage to an archive is no damage to the image, so it is told but is not a failure.
     let (has_damage, mut archives) = (count < inputs.len(), 0);
@@ -45,7 +49,9 @@ pub fn describe(disk: &Disk, console: &Console) -> CommandResult {
     match archives {
         0 => writeln!(out, "\nArchives: none")?,
         _ if console.is_quiet() => {}
-        _ if disk.image().and_then(Image::disk_number).is_some() => console.hint("give all images of the set to --disks"),
+        _ if disk.image().and_then(Image::disk_number).is_some() => {
+            console.hint("give all images of the set to --disks")
+        }
         _ => console.hint(hints::IMAGES),
     }
     Ok(Exit::of(true, has_damage))

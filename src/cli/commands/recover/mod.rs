@@ -9,7 +9,6 @@ mod tally;
 
 use std::path::PathBuf;
 
-use crate::{Error, ReadOptions};
 use crate::cli::exit::{CommandResult, Failure};
 use crate::cli::inputs::{Given, InputArgs};
 use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, parse_size};
@@ -17,6 +16,7 @@ use crate::cli::output::Console;
 use crate::cli::streams::{self, open_list};
 use crate::lists::Mapfile;
 use crate::recover::RecoverOptions;
+use crate::{Error, ReadOptions};
 
 const PATHS: &str = "Damaged archives, self-extractors or disk images, folders to search for them, or - for standard input";
 

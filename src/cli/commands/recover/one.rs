@@ -9,13 +9,13 @@ use super::report::{Layout, Report};
 use super::tally::Tally;
 use super::{Args, phrases};
 use crate::cli::exit::{CommandResult, Exit, Failure};
+use crate::cli::inputs::Given;
 use crate::cli::output::{Console, Progress, Share, figures};
 use crate::cli::password::{ATTEMPTS, Prompt};
-use crate::cli::inputs::Given;
-use crate::storage::guard::Guard;
-use crate::walk::Node;
 use crate::extract::Existing;
 use crate::recover::{RecoverOptions, Recovery};
+use crate::storage::guard::Guard;
+use crate::walk::Node;
 use crate::{Error, ErrorKind, MemberReport, Monitor, ReadOptions};
 
 pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
@@ -35,7 +35,8 @@ pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
     progress.set_message("writing");
     let extract = |folder| recovery.extract(folder, args.existing.existing());
     let written = args.directory.as_ref().map(extract).transpose()?.unwrap_or_default();
-    let files = Guard::default().with(written.iter().filter_map(MemberReport::path).filter(|it| it.is_file()));
+    let files = Guard::default()
+        .with(written.iter().filter_map(MemberReport::path).filter(|it| it.is_file()));
     let clash = args.rebuild.as_deref().filter(|output| files.covers(output));
     let output = args.rebuild.as_deref().filter(|_| clash.is_none());
     let rebuilt = output.map(|path| rebuild(&recovery, path, args, console));
