@@ -122,8 +122,7 @@ impl PartialContent {
         });
         options.monitor.check()?;
         let is_ours = hypothesis.entry.method().decoder().resumable().is_some();
-        if !is_ours || length < CONVINCING_LENGTH || !result.is_err_and(|error| has_run_out(&error))
-        {
+        if !is_ours || length < CONVINCING_LENGTH || !result.is_err_and(|it| has_run_out(&it)) {
             return Ok(None);
         }
         let known = Vec::from_iter(Some(0..bytes.len() as u64).filter(|all| !all.is_empty()));

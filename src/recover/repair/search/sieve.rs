@@ -42,6 +42,14 @@ fn origin(number: u16) -> Option<usize> {
     number.checked_sub(FIRST_SLOT).map(usize::from)
 }
 
+/// The number that `code` has once the `flipped` bits of the byte at `at` are changed. It must have
+/// a bit in that byte.
+fn edited(code: &PlacedCode, at: usize, flipped: u8) -> u16 {
+    // The code may start up to 7 bits into the byte, so the shift goes 8 too far and then back.
+    let within = u32::from(flipped) << (8 * at + 8 - code.bit as usize) >> 8;
+    code.number ^ (within % (1 << code.width)) as u16
+}
+
 impl<'a> Sieve<'a> {
     /// `None` if it could rule nothing out.
     pub fn new(stream: DamagedStream<'a>, kind: EditKind) -> Option<Self> {
@@ -98,14 +106,13 @@ impl<'a> Sieve<'a> {
 
     /// Whether `edit` may do what is needed. It lies in the `touched` codes, from index `first` on.
     fn allows(&self, edit: Edit, first: usize, touched: &[PlacedCode]) -> bool {
-        if touched.iter().any(|code| self.edited(code, edit) == ESCAPE) {
+        let (at, flipped) = (edit.at, self.data[edit.at] ^ edit.byte.unwrap_or_default());
+        if touched.iter().any(|code| edited(code, at, flipped) == ESCAPE) {
             return true;
         }
         // No code can name a slot that is filled after it.
-        let indexed = || (first..).zip(touched);
-        if indexed()
-            .any(|(index, code)| origin(self.edited(code, edit)).is_some_and(|it| it >= index))
-        {
+        let mut origins = touched.iter().map(|code| origin(edited(code, at, flipped))).zip(first..);
+        if origins.any(|(origin, index)| origin.is_some_and(|it| it >= index)) {
             return false;
         }
         let (missing, uses) = match &self.need {
@@ -114,22 +121,14 @@ impl<'a> Sieve<'a> {
         };
         // Of two codes, the second may name the slot of the first, before the edit or after it.
         let (mut gain, mut first_gain) = (0, 0);
-        for (index, code) in indexed() {
+        for (index, code) in (first..).zip(touched) {
             let inherited = |number| if origin(number) == Some(first) { first_gain } else { 0 };
-            let new = self.edited(code, edit);
+            let new = edited(code, at, flipped);
             let length = origin(new).map_or(0, |it| self.lengths[it]) + 1 + inherited(new);
             gain += (length - self.lengths[index] - inherited(code.number)) * uses[index];
             first_gain = length - self.lengths[index];
         }
         gain == missing
-    }
-
-    /// The number that `code` has after `edit`, which touches it.
-    fn edited(&self, code: &PlacedCode, edit: Edit) -> u16 {
-        let flipped = u32::from(self.data[edit.at] ^ edit.byte.unwrap_or_default());
-        // The code may start up to 7 bits into the byte, so the shift goes 8 too far and then back.
-        let within = flipped << (8 * edit.at + 8 - code.bit as usize) >> 8;
-        code.number ^ (within % (1 << code.width)) as u16
     }
 }
 
