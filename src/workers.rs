@@ -3,13 +3,17 @@
 //!
 //! One job, or a target without threads, means the calling thread: nothing is started. Work that
 //! is begun from inside a worker starts nothing either, and no global pool is ever used.
+//!
+//! A panic on any thread goes on, with its payload, in the thread that asked for the work. In a
+//! stream it comes in the place of its item's result, as it would with one job.
 
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::num::NonZeroUsize;
+use std::panic::{self, AssertUnwindSafe};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 use std::{iter, thread};
 
 use rayon_core::{ScopeFifo, ThreadPoolBuilder};
@@ -98,11 +102,15 @@ fn run_on(threads: usize, work: &(dyn Fn() + Sync)) {
         return work();
     }
     thread::scope(|scope| {
-        for _ in 1..threads {
-            // If the system refuses a thread, the others do its share.
-            drop(thread::Builder::new().spawn_scoped(scope, || as_worker(work)));
-        }
+        // If the system refuses a thread, the others do its share.
+        let others: Vec<_> = (1..threads)
+            .filter_map(|_| thread::Builder::new().spawn_scoped(scope, || as_worker(work)).ok())
+            .collect();
         as_worker(work);
+        // Left to the scope, a thread's panic would lose its payload.
+        for other in others {
+            other.join().unwrap_or_else(|payload| panic::resume_unwind(payload));
+        }
     });
 }
 
@@ -154,9 +162,6 @@ fn open_file_limit() -> Option<usize> {
     None
 }
 
-/// Where a worker leaves its result.
-type Slot<T> = Arc<Mutex<Option<T>>>;
-
 impl<'work> Workers<'_, 'work> {
     /// `work` on each of `items`, of which only a bounded number are taken ahead of the results.
     pub fn map<I: Send + 'work, O: Send + 'work>(
@@ -165,23 +170,20 @@ impl<'work> Workers<'_, 'work> {
         work: impl Fn(I) -> O + Copy + Send + 'work,
     ) -> impl Iterator<Item = O> {
         let mut items = items.fuse();
-        let mut pending: VecDeque<(Slot<O>, Receiver<()>)> = VecDeque::new();
+        let mut pending: VecDeque<Receiver<thread::Result<O>>> = VecDeque::new();
         iter::from_fn(move || {
             let Some(scope) = self.scope else { return items.next().map(work) };
             for item in items.by_ref().take(self.in_flight - pending.len()) {
-                // The channel only tells that the work is over. One that carried the result would
-                // be compiled again for each type of result.
-                let (result, (working, is_over)) = (Arc::default(), mpsc::channel());
-                pending.push_back((Arc::clone(&result), is_over));
+                let (sender, receiver) = mpsc::sync_channel(1);
                 scope.spawn_fifo(move |_| {
-                    let _working: mpsc::Sender<()> = working;
-                    let output = work(item);
-                    *result.lock().unwrap_or_else(PoisonError::into_inner) = Some(output);
+                    let outcome = panic::catch_unwind(AssertUnwindSafe(|| work(item)));
+                    // Nobody listens if the run has stopped early.
+                    drop(sender.send(outcome));
                 });
+                pending.push_back(receiver);
             }
-            let (result, is_over) = pending.pop_front()?;
-            is_over.iter().for_each(drop);
-            result.lock().unwrap_or_else(PoisonError::into_inner).take()
+            let outcome = pending.pop_front()?.recv().expect("every job sends its outcome");
+            Some(outcome.unwrap_or_else(|payload| panic::resume_unwind(payload)))
         })
     }
 }
@@ -189,6 +191,7 @@ impl<'work> Workers<'_, 'work> {
 #[cfg(test)]
 mod tests {
     use std::collections::HashSet;
+    use std::sync::Barrier;
 
     use super::*;
 
@@ -225,5 +228,51 @@ mod tests {
         let in_loop = Threads::new(NonZeroUsize::new(2)).map(8, || (), |(), _| threads_used(8));
         assert!(in_pool.len() <= 2);
         assert!(in_loop.into_iter().flatten().collect::<HashSet<_>>().len() <= 2);
+    }
+
+    /// The text that `action` panics with.
+    fn panic_message<T>(action: impl FnOnce() -> T) -> &'static str {
+        let payload = panic::catch_unwind(AssertUnwindSafe(action)).err().expect("it panics");
+        *payload.downcast().expect("the payload is a literal")
+    }
+
+    #[test]
+    fn a_panic_in_a_stream_takes_the_place_of_its_result() {
+        for jobs in [1, 4] {
+            let mut seen = Vec::new();
+            let message = panic_message(|| {
+                with_workers(NonZeroUsize::new(jobs), |workers| {
+                    let work = |item| if item == 5 { panic!("item five") } else { item };
+                    workers.map(0..200, work).for_each(|item| seen.push(item));
+                    // The stream must not seem to have ended.
+                    seen.push(-1);
+                })
+            });
+            assert_eq!((message, seen), ("item five", vec![0, 1, 2, 3, 4]));
+        }
+    }
+
+    /// A loop of two tasks, of which the one that is not on this thread panics.
+    fn panic_on_another_thread() {
+        let (caller, both_started) = (thread::current().id(), Barrier::new(2));
+        let task = |(): &mut (), _| {
+            both_started.wait();
+            assert!(thread::current().id() == caller, "another thread");
+        };
+        Threads::new(NonZeroUsize::new(2)).map(2, || (), task);
+    }
+
+    #[test]
+    fn a_panic_in_a_loop_reaches_its_caller() {
+        assert_eq!(panic_message(panic_on_another_thread), "another thread");
+        assert!(!IS_WORKER.get());
+    }
+
+    #[test]
+    fn a_worker_can_catch_the_panic_of_its_own_loop() {
+        let messages: Vec<_> = with_workers(NonZeroUsize::new(2), |workers| {
+            workers.map(0..1, |_| panic_message(panic_on_another_thread)).collect()
+        });
+        assert_eq!(messages, ["another thread"]);
     }
 }

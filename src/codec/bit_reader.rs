@@ -29,13 +29,13 @@ pub(crate) struct BitReader<'a> {
 }
 
 /// The lowest `count` of `bits`, where `count` is below 32.
-#[inline(always)]
+#[inline]
 pub(super) fn low_bits(bits: u64, count: u32) -> usize {
     (bits & ((1 << count) - 1)) as usize
 }
 
 /// The 57 or more bits from `bit` on, unless `input` ends within the eight bytes that hold them.
-#[inline(always)]
+#[inline]
 pub(super) fn bits_at(input: &[u8], bit: usize) -> Option<u64> {
     let word = input.get(bit / 8..bit / 8 + 8)?.first_chunk()?;
     Some(u64::from_le_bytes(*word) >> (bit % 8))
@@ -47,13 +47,13 @@ pub(super) fn bits_at(input: &[u8], bit: usize) -> Option<u64> {
 pub(super) fn rarely() {}
 
 impl<'a> BitReader<'a> {
-    #[inline(always)]
+    #[inline]
     pub fn new(input: &'a [u8], carry: Carry) -> Self {
         Self { input, rest: input, bits: carry.bits.into(), count: carry.count.into() }
     }
 
     /// Runs `action` on a copy of the reader, which a loop can keep in registers.
-    #[inline(always)]
+    #[inline]
     pub fn locally<T>(&mut self, action: impl FnOnce(&mut Self) -> T) -> T {
         let mut local = *self;
         let result = action(&mut local);
@@ -76,7 +76,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Makes at least [`REFILL`] bits available, or all that are left.
-    #[inline(always)]
+    #[inline]
     pub fn refill(&mut self) {
         if !self.refill_fully() {
             rarely();
@@ -90,7 +90,7 @@ impl<'a> BitReader<'a> {
 
     /// Makes at least [`REFILL`] bits available, and all 64 of `peek` true. Near the end of the
     /// input it does nothing, and returns false.
-    #[inline(always)]
+    #[inline]
     pub fn refill_fully(&mut self) -> bool {
         let Some(word) = self.rest.first_chunk() else { return false };
         self.bits |= u64::from_le_bytes(*word) << self.count;
@@ -100,13 +100,13 @@ impl<'a> BitReader<'a> {
     }
 
     /// The available bits. Past the end of the input they read as zeros.
-    #[inline(always)]
+    #[inline]
     pub fn peek(&self) -> u64 {
         self.bits
     }
 
     /// Drops `count` bits, or none if fewer are available.
-    #[inline(always)]
+    #[inline]
     pub fn consume(&mut self, count: u32) -> Result<(), Starved> {
         self.count = self.count.checked_sub(count).ok_or(Starved)?;
         self.bits >>= count;
@@ -114,14 +114,14 @@ impl<'a> BitReader<'a> {
     }
 
     /// Drops `count` bits that a full refill has covered.
-    #[inline(always)]
+    #[inline]
     pub fn consume_covered(&mut self, count: u32) {
         self.count -= count;
         self.bits >>= count;
     }
 
     /// Like `consume_covered`, with the count as in [`Lookahead::skip_field`].
-    #[inline(always)]
+    #[inline]
     pub fn consume_field(&mut self, entry: u32) {
         let mut ahead = self.look_ahead();
         ahead.skip_field(entry);
@@ -129,7 +129,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Reads a number of up to eight bits.
-    #[inline(always)]
+    #[inline]
     pub fn read(&mut self, count: u32) -> Result<u8, Starved> {
         self.refill();
         let value = low_bits(self.bits, count) as u8;
@@ -137,7 +137,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Drops any number of bits.
-    #[inline(always)]
+    #[inline]
     pub fn skip(&mut self, count: u64) -> Result<(), Starved> {
         let Some(beyond) = count.checked_sub(self.count.into()) else {
             return self.consume(count as u32);
@@ -158,18 +158,18 @@ impl<'a> BitReader<'a> {
     }
 
     /// The bits consumed from the input, for a reader that began with no carry.
-    #[inline(always)]
+    #[inline]
     pub fn position(&self) -> u64 {
         8 * (self.input.len() - self.rest.len()) as u64 - u64::from(self.count)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn look_ahead(&self) -> Lookahead {
         Lookahead { bits: self.bits, count: self.count.cast_signed() }
     }
 
     /// Consumes what `ahead` took, or nothing if that was more than is available.
-    #[inline(always)]
+    #[inline]
     pub fn accept(&mut self, ahead: Lookahead) -> Result<(), Starved> {
         self.count = ahead.count.try_into().map_err(|_| Starved)?;
         self.bits = ahead.bits;
@@ -177,7 +177,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Consumes what `ahead` took, which was at most [`REFILL`] bits after a full refill.
-    #[inline(always)]
+    #[inline]
     pub fn accept_covered(&mut self, ahead: Lookahead) {
         debug_assert!(ahead.count >= 0);
         (self.bits, self.count) = (ahead.bits, ahead.count.cast_unsigned());
@@ -209,26 +209,26 @@ pub(crate) struct Lookahead {
 }
 
 impl Lookahead {
-    #[inline(always)]
+    #[inline]
     pub fn peek(self) -> u64 {
         self.bits
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn take(&mut self, count: u32) -> usize {
         let value = low_bits(self.bits, count);
         self.skip(count);
         value
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn skip(&mut self, count: u32) {
         self.bits >>= count;
         self.count -= count.cast_signed();
     }
 
     /// Like `skip`, for a count below 32 in the low six bits of a table's `entry`.
-    #[inline(always)]
+    #[inline]
     pub fn skip_field(&mut self, entry: u32) {
         // A shift looks at six bits anyway. With a mask of its own, it need not wait for the other.
         self.bits >>= entry % 64;

@@ -2,8 +2,6 @@
 
 use std::io::{self, Write};
 
-use super::fixed;
-
 /// The buffer is handed on once it holds this many bytes.
 const CAPACITY: usize = 8 * 1024;
 
@@ -32,7 +30,7 @@ impl<'a> BitWriter<'a> {
         debug_assert!(count <= Self::MAX_BITS && value >> count == 0);
         let word = self.pending | value << self.pending_count;
         let bits = self.pending_count + count;
-        fixed::store(&mut self.buffer, self.filled, word.to_le_bytes());
+        self.buffer[self.filled..][..8].copy_from_slice(&word.to_le_bytes());
         self.filled += (bits / 8) as usize;
         self.pending = word >> (bits & !7);
         self.pending_count = bits % 8;

@@ -153,7 +153,10 @@ impl Drop for Engine<'_> {
     fn drop(&mut self) {
         pool::keep_buffer(mem::take(&mut self.buffer));
         let drive = mem::replace(&mut self.drive, Drive::Stopped(Fault::Truncated));
-        if let Drive::Pushed { decoder, .. } = drive {
+        // A panic may have left the decoder in a state that no reset undoes.
+        if let Drive::Pushed { decoder, .. } = drive
+            && !std::thread::panicking()
+        {
             pool::keep_decoder(self.method, decoder);
         }
     }

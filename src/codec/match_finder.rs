@@ -11,7 +11,6 @@
 use std::io::{self, Read};
 
 use super::encoder::Rewind;
-use super::fixed;
 
 /// The largest window of either format.
 const HISTORY: usize = 8 * 1024;
@@ -176,7 +175,7 @@ impl Block {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn first_match(&self, position: usize, rules: Rules) -> Match {
         let long = self.chain_match(position, 3, rules);
         if long.length > 0 || rules.min_length > 3 {
@@ -189,14 +188,14 @@ impl Block {
         self.nearest_match(position, 2, rules)
     }
 
-    #[inline(always)]
+    #[inline]
     fn longer_match(&self, position: usize, than: usize, rules: Rules) -> Match {
         let long = self.chain_match(position, than.max(3), rules);
         if long.length > 0 || than > 2 { long } else { self.nearest_match(position, 3, rules) }
     }
 
     /// The nearest copy of exactly `length` bytes, 2 or 3, if the link leads to one.
-    #[inline(always)]
+    #[inline]
     fn nearest_match(&self, position: usize, length: usize, rules: Rules) -> Match {
         // Clamping a link that is out of reach saves a branch that noise makes unpredictable.
         let link = usize::from(self.links[length - 2][position]);
@@ -209,7 +208,7 @@ impl Block {
     }
 
     /// The longest copy on the chain of `position` that is longer `than` 3 or more bytes.
-    #[inline(always)]
+    #[inline]
     fn chain_match(&self, position: usize, than: usize, rules: Rules) -> Match {
         let longest = rules.max_length.min(self.linked_end - position);
         let reach = rules.window.min(position);
@@ -260,7 +259,7 @@ impl Block {
         Match { length: found.length.min(distance), distance }
     }
 
-    #[inline(always)]
+    #[inline]
     fn common_length(&self, position: usize, distance: usize, longest: usize) -> usize {
         let mut length = 0;
         while length < longest {
@@ -273,9 +272,11 @@ impl Block {
         longest
     }
 
-    #[inline(always)]
+    #[inline]
     fn word(&self, position: usize) -> u64 {
-        u64::from_le_bytes(fixed::load(&self.bytes, position))
+        let mut word = [0; 8];
+        word.copy_from_slice(&self.bytes[position..position + 8]);
+        u64::from_le_bytes(word)
     }
 }
 
@@ -285,8 +286,8 @@ fn link_prefixes<const LENGTH: u32>(bytes: &[u8], links: &mut Vec<u16>) {
     // The low 16 bits of the last position with each hash.
     let mut heads = [0_u16; 1 << HASH_BITS];
     links.resize(bytes.len() - 3, 0);
-    for (position, link) in links.iter_mut().enumerate() {
-        let word = u32::from_le_bytes(fixed::load(bytes, position));
+    for (position, (link, word)) in links.iter_mut().zip(bytes.windows(4)).enumerate() {
+        let word = u32::from_le_bytes([word[0], word[1], word[2], word[3]]);
         let prefix = word & u32::MAX >> (32 - 8 * LENGTH);
         let head = &mut heads[(prefix.wrapping_mul(0x9e37_79b1) >> (32 - HASH_BITS)) as usize];
         *link = (position as u16).wrapping_sub(*head);

@@ -18,7 +18,7 @@
 // | Layer | Modules |
 // |---|---|
 // | Names | `method`, `settings`, `fault` |
-// | Bits | `fixed`, `bit_reader`, `bit_writer` |
+// | Bits | `bit_reader`, `bit_writer` |
 // | Interfaces | `decoder`, `encoder`, and `token` for the LZ77 methods |
 // | Shared parts | `window`, `canonical`, `prefix_code`, `code_lengths`, `match_finder` |
 // | Codecs | `store`, `shrink`, `reduce`, `implode`, `dcl`, `deflate`, `later`, `experimental` |
@@ -38,7 +38,6 @@ pub(crate) mod encoder;
 mod engine;
 mod experimental;
 pub(crate) mod fault;
-mod fixed;
 mod implode;
 mod later;
 mod match_finder;

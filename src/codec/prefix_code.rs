@@ -49,14 +49,14 @@ impl<const SLOTS: usize> PrefixCode<SLOTS> {
     }
 
     /// The symbol and width of the code that `bits` start with, if it takes one look-up.
-    #[inline(always)]
+    #[inline]
     pub fn look_up(&self, bits: u64) -> Option<(usize, u32)> {
         let [width, symbol] = self.table[bits as usize % SLOTS].0.to_le_bytes();
         (width != 0).then_some((symbol.into(), width.into()))
     }
 
     /// Takes one code, and returns its symbol.
-    #[inline(always)]
+    #[inline]
     pub fn read(&self, ahead: &mut Lookahead) -> usize {
         let Entry(entry) = match self.table[ahead.peek() as usize % SLOTS] {
             Entry::LONG => self.search(ahead.peek()),

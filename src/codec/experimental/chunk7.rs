@@ -12,7 +12,6 @@ use super::shared::top_first::padded;
 use crate::codec::decoder::{DecoderKind, InputState};
 use crate::codec::encoder::{EncodeError, EncoderKind};
 use crate::codec::fault::{Fault, Flaw};
-use crate::codec::fixed;
 use crate::codec::method::Method;
 
 const RUNS_IN_BLOCK: usize = 7;
@@ -118,13 +117,13 @@ impl RunBlock {
 fn pack(code: u32, values: &[u8; MOST_PACKED]) -> [u8; 25] {
     let mut block = [0; 25];
     let head = values[..3].iter().fold(0b100 | code, |head, &value| head << 7 | u32::from(value));
-    fixed::store(&mut block, 0, (head << 8).to_be_bytes());
+    block[..4].copy_from_slice(&(head << 8).to_be_bytes());
     for (index, eight) in values[3..].as_chunks::<8>().0.iter().enumerate() {
         let mut word = u64::from_be_bytes(*eight);
         for (low_halves, gap) in HALVES {
             word = word & low_halves | (word & !low_halves) >> gap;
         }
-        fixed::store(&mut block, 3 + 7 * index, (word << 8).to_be_bytes());
+        block[3 + 7 * index..][..8].copy_from_slice(&(word << 8).to_be_bytes());
     }
     block
 }
@@ -137,8 +136,7 @@ const HALVES: [(u64, u32); 3] =
 fn unpack(block: &[u8; 25]) -> [u8; MOST_PACKED] {
     let mut values = [0; MOST_PACKED];
     let head = u32::from_be_bytes(padded(block));
-    let first: [u8; 3] = fixed::array(|index| (head >> (22 - 7 * index)) as u8 & !TOP_BIT);
-    fixed::store(&mut values, 0, first);
+    values[..3].copy_from_slice(&[22, 15, 8].map(|shift| (head >> shift) as u8 & !TOP_BIT));
     for (index, eight) in values[3..].as_chunks_mut::<8>().0.iter_mut().enumerate() {
         let mut word = u64::from_be_bytes(padded(&block[3 + 7 * index..])) >> 8;
         for (low_halves, gap) in HALVES.into_iter().rev() {

@@ -8,7 +8,6 @@ use super::shared::runs::{Piece, each_piece};
 use crate::codec::decoder::DecoderKind;
 use crate::codec::encoder::EncoderKind;
 use crate::codec::fault::Fault;
-use crate::codec::fixed;
 
 const LONGEST_RUN: u64 = 256;
 
@@ -62,7 +61,7 @@ fn copy_singles(input: &mut &[u8], sink: &mut Sink) -> Result<(), Fault> {
     while let Some(pairs) = input.first_chunk::<16>()
         && sink.room() >= 8
     {
-        let values: [u8; 8] = fixed::array(|index| pairs[2 * index + 1]);
+        let values: [u8; 8] = std::array::from_fn(|index| pairs[2 * index + 1]);
         let lengths = u128::from_le_bytes(*pairs) & LENGTHS;
         if lengths != 0 {
             let singles = lengths.trailing_zeros() as usize / 16;

@@ -118,14 +118,8 @@ impl PairCounts {
     fn cheapest_set(&self, last: u8) -> Vec<u8> {
         let Some(row) = &self.rows[usize::from(last)] else { return Vec::new() };
         let count = |byte: u8| row[usize::from(byte)];
-        // A loop, since `filter` stays a call for each byte without link-time optimisation.
-        let mut followers = Vec::new();
-        for (byte, &times) in row.iter().enumerate() {
-            // A follower saves at most 7 bits each time, and takes 8 to list.
-            if times > 1 {
-                followers.push(byte as u8);
-            }
-        }
+        // A follower saves at most 7 bits each time, and takes 8 to list.
+        let mut followers: Vec<u8> = (0..=255).filter(|&byte| count(byte) > 1).collect();
         followers.sort_by_key(|&byte| Reverse(count(byte)));
 
         let total: u64 = row.iter().sum();

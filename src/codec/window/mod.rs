@@ -9,7 +9,6 @@ mod tests;
 
 use super::bit_reader::{BitReader, rarely};
 use super::fault::Fault;
-use super::fixed;
 use super::token::Token;
 pub(super) use decoder::{Syntax, WindowDecoder};
 
@@ -45,7 +44,7 @@ impl Window {
 
     /// Drops the latest output and makes room for more. The writer is full after `wanted` bytes,
     /// if not before.
-    #[inline(always)]
+    #[inline]
     pub fn writer(&mut self, wanted: u64) -> Writer<'_> {
         self.make_room();
         let limit = (self.end + wanted.min(FULL as u64) as usize).min(FULL);
@@ -100,13 +99,13 @@ pub(super) struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    #[inline(always)]
+    #[inline]
     pub fn has_room(&self) -> bool {
         self.position < self.limit
     }
 
     /// Runs `action` on a copy of the writer, which a loop can keep in registers.
-    #[inline(always)]
+    #[inline]
     pub fn locally<T>(&mut self, action: impl FnOnce(&mut Writer<'_>) -> T) -> T {
         let mut local = Writer { buffer: self.buffer, limit: self.limit.min(FULL), ..*self };
         let result = action(&mut local);
@@ -115,7 +114,7 @@ impl Writer<'_> {
     }
 
     /// Like `locally`, for a loop that also reads.
-    #[inline(always)]
+    #[inline]
     pub fn with_reader<T>(
         &mut self,
         input: &mut BitReader<'_>,
@@ -125,12 +124,12 @@ impl Writer<'_> {
     }
 
     /// Whether the stream's own output goes back so far.
-    #[inline(always)]
+    #[inline]
     pub fn reaches(&self, distance: usize) -> bool {
         self.position.wrapping_sub(distance).cast_signed() >= self.origin.cast_signed()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn write(&mut self, token: Token) {
         match token {
             Token::Literal(byte) => self.push(byte),
@@ -139,7 +138,7 @@ impl Writer<'_> {
     }
 
     /// Like `write`, for a method in which no match may reach back before the start.
-    #[inline(always)]
+    #[inline]
     pub fn write_within_reach(&mut self, token: Token) -> Result<(), Fault> {
         if matches!(token, Token::Match { distance, .. } if !self.reaches(distance)) {
             return Err(Fault::CopyBeforeStart);
@@ -148,34 +147,35 @@ impl Writer<'_> {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn push(&mut self, byte: u8) {
         self.buffer[self.position] = byte;
         self.position += 1;
     }
 
     /// Writes `bytes` at `offset` past the position, which stays.
-    #[inline(always)]
+    #[inline]
     pub fn place<const N: usize>(&mut self, offset: usize, bytes: [u8; N]) {
-        fixed::store(self.buffer, self.position + offset, bytes);
+        let at = self.position + offset;
+        self.buffer[at..at + N].copy_from_slice(&bytes);
     }
 
     /// Whether there is room even after `count` more bytes.
-    #[inline(always)]
+    #[inline]
     pub fn has_room_after(&self, count: usize) -> bool {
         self.position < self.limit.saturating_sub(count).min(FULL)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn advance(&mut self, count: usize) {
         self.position += count;
     }
 
     /// Appends the first `count` of `bytes`, which must hold `N` or more.
-    #[inline(always)]
+    #[inline]
     pub fn extend<const N: usize>(&mut self, bytes: &[u8], count: usize) {
         if count <= N {
-            self.place::<N>(0, fixed::load(bytes, 0));
+            self.buffer[self.position..][..N].copy_from_slice(&bytes[..N]);
             self.position += count;
         } else {
             rarely();
@@ -184,7 +184,7 @@ impl Writer<'_> {
     }
 
     /// Appends as many of `bytes` as there is room for, and returns their number.
-    #[inline(always)]
+    #[inline]
     pub fn fill_from(&mut self, bytes: &[u8]) -> usize {
         let count = bytes.len().min(self.limit.saturating_sub(self.position));
         self.buffer[self.position..][..count].copy_from_slice(&bytes[..count]);
@@ -194,23 +194,23 @@ impl Writer<'_> {
 
     /// Like `copy`, for a length of at most `N`. It refuses a match that overlaps itself, and so
     /// has no loop to take up a caller's registers.
-    #[inline(always)]
+    #[inline]
     pub fn try_copy<const N: usize>(&mut self, distance: usize, length: usize) -> Option<()> {
         let (from, to) = (self.position.wrapping_sub(distance), self.position);
         (length <= distance && from < FULL).then(|| {
-            fixed::shift::<N>(self.buffer, from, to);
+            self.buffer.copy_within(from..from + N, to);
             self.position += length;
         })
     }
 
     /// Repeats `length` bytes from `distance` back, which is from 1 to the window's history.
-    #[inline(always)]
+    #[inline]
     pub fn copy(&mut self, distance: usize, length: usize) {
         let (from, to) = (self.position - distance, self.position);
         // One comparison that spares the compiler several.
         assert!(from < FULL);
         if length <= 2 * BLOCK && length <= distance {
-            fixed::shift::<{ 2 * BLOCK }>(self.buffer, from, to);
+            self.buffer.copy_within(from..from + 2 * BLOCK, to);
         } else {
             rarely();
             copy_long(self.buffer, from, to, to + length);
@@ -220,15 +220,15 @@ impl Writer<'_> {
 }
 
 /// A copy that takes several blocks or overlaps itself.
-#[inline(always)]
+#[inline]
 fn copy_long(buffer: &mut [u8; CAPACITY], mut from: usize, mut to: usize, end: usize) {
     // Each round doubles a short pattern, until a block no longer overlaps its source.
     while to - from < BLOCK && to < end {
-        fixed::shift::<BLOCK>(buffer, from, to);
+        buffer.copy_within(from..from + BLOCK, to);
         to += to - from;
     }
     while to < end {
-        fixed::shift::<BLOCK>(buffer, from, to);
+        buffer.copy_within(from..from + BLOCK, to);
         from += BLOCK;
         to += BLOCK;
     }

@@ -63,7 +63,7 @@ impl Entry {
     const EXTRA_WIDTH: u32 = 7 << 8;
     const ABSENT: Self = Self(Self::UNKNOWN);
 
-    #[inline(always)]
+    #[inline]
     fn new(symbol: usize, width: u32) -> Self {
         /// Each symbol's entry, but for its width.
         static MEANINGS: [u32; LITERAL_SYMBOLS] = {
@@ -85,40 +85,40 @@ impl Entry {
         Self(MEANINGS[symbol] | width)
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_literal(self) -> bool {
         self.0 & Self::LITERAL != 0
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_end(self) -> bool {
         self.0 & Self::END != 0
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_length(self) -> bool {
         self.0 & (Self::LITERAL | Self::END | Self::UNKNOWN) == 0
     }
 
     /// Whether it is a length with no extra bits still to take.
-    #[inline(always)]
+    #[inline]
     pub fn is_whole_length(self) -> bool {
         self.0 & 0xff00 == 0
     }
 
     /// The width of the code, in the low six bits.
-    #[inline(always)]
+    #[inline]
     pub fn field(self) -> u32 {
         self.0
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn extra_width(self) -> u32 {
         (self.0 & Self::EXTRA_WIDTH) >> 8
     }
 
     /// The literal, or the length before its extra bits.
-    #[inline(always)]
+    #[inline]
     pub fn value(self) -> usize {
         (self.0 >> 16) as usize
     }
@@ -153,7 +153,7 @@ impl Distance {
     }
 
     /// Takes the code and its extra bits, and returns the distance.
-    #[inline(always)]
+    #[inline]
     pub fn take(&self, ahead: &mut Lookahead) -> usize {
         let extra = (ahead.peek() >> self.code_width) as u32 & u32::from(self.extra_mask);
         ahead.skip(self.width.into());
@@ -228,18 +228,18 @@ impl Codes {
     }
 
     /// The entry for the code that `bits` start with, if that takes one look-up.
-    #[inline(always)]
+    #[inline]
     pub(super) fn quick_entry(&self, bits: u64) -> Entry {
         self.literal_table[low_bits(bits, LITERAL_BITS)]
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn quick_distance(&self, bits: u64) -> &Distance {
         &self.distance_table[low_bits(bits, DISTANCE_BITS)]
     }
 
     /// The entry for the code that `bits` start with, however wide.
-    #[inline(always)]
+    #[inline]
     pub(super) fn entry(&self, bits: u64) -> Entry {
         match self.quick_entry(bits) {
             Entry::ABSENT => (self.literals.search(bits, Polarity::Plain, LITERAL_BITS))
@@ -248,7 +248,7 @@ impl Codes {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn distance(&self, bits: u64) -> Distance {
         match *self.quick_distance(bits) {
             Distance { width: 0, .. } => {

@@ -62,7 +62,7 @@ impl Block {
 
     /// Reads the number of codes in each alphabet, and then all their widths as one list. The
     /// specification stops at 286 and 30 codes, but PKZIP 1.93a wrote up to 288 and 32.
-    #[inline(always)]
+    #[inline]
     fn read_codes(&mut self, input: &mut BitReader<'_>) -> Result<(), Stop> {
         let literals = usize::from(input.read(5)?) + 257;
         let total = literals + usize::from(input.read(5)?) + 1;
@@ -107,7 +107,7 @@ fn read_stored_length(input: &mut BitReader<'_>) -> Result<u16, Stop> {
 }
 
 /// Reads the code in which the widths are written, as a symbol and a width for each seven bits.
-#[inline(always)]
+#[inline]
 fn read_width_code(input: &mut BitReader<'_>) -> Result<[(u8, u8); 128], Stop> {
     let mut widths = [0; WIDTH_SYMBOLS.len()];
     for &symbol in &WIDTH_SYMBOLS[..usize::from(input.read(4)?) + 4] {

@@ -127,7 +127,7 @@ fn read_common_tokens(codes: &Codes, input: &mut BitReader<'_>, output: &mut Wri
 }
 
 /// Writes the literal of `entry`, and returns the next entry.
-#[inline(always)]
+#[inline]
 fn take_literal(
     entry: Entry,
     codes: &Codes,
@@ -146,7 +146,7 @@ impl Grammar for Codes {
         48
     }
 
-    #[inline(always)]
+    #[inline]
     fn read_token(&self, _: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
         input.refill();
         let mut ahead = input.look_ahead();
@@ -157,7 +157,7 @@ impl Grammar for Codes {
 }
 
 impl Codes {
-    #[inline(always)]
+    #[inline]
     fn take_token(&self, ahead: &mut Lookahead) -> Result<Token, Stop> {
         let entry = self.entry(ahead.peek());
         ahead.skip_field(entry.field());

@@ -9,7 +9,6 @@ use crate::codec::decoder::DecoderKind;
 use crate::codec::experimental::shared::expander::{Expand, Pause, Sink, decoder};
 use crate::codec::experimental::shared::low_first::{Halt, read_bits};
 use crate::codec::fault::{Fault, Flaw};
-use crate::codec::fixed;
 
 pub(crate) const DECODER: DecoderKind = decoder::<Huffman>();
 
@@ -77,9 +76,8 @@ impl Slot {
         self.0 % 64
     }
 
-    #[inline(always)]
     fn unit<const BYTES: usize>(self) -> [u8; BYTES] {
-        fixed::load(&self.0.to_be_bytes(), 2 - BYTES)
+        std::array::from_fn(|index| self.0.to_be_bytes()[2 - BYTES + index])
     }
 }
 
@@ -155,7 +153,7 @@ impl Code {
         count
     }
 
-    #[inline(always)]
+    #[inline]
     fn look_up(&self, bits: u64) -> Slot {
         self.slots[bits as usize & (self.slots.len() - 1)]
     }

@@ -34,18 +34,18 @@ impl Entry {
         width as u16 | (high << 6 | length << 12) as u16
     }
 
-    #[inline(always)]
+    #[inline]
     fn lacks_length(self) -> bool {
         self.0 < 1 << 12
     }
 
-    #[inline(always)]
+    #[inline]
     fn length(self) -> usize {
         (self.0 >> 12) as usize % 16
     }
 
     /// `bits` start with the match's flag.
-    #[inline(always)]
+    #[inline]
     fn distance<const LOW: u32>(self, bits: u64) -> usize {
         ((self.0 as usize & 63 << 6) << (LOW - 6)) + low_bits(bits >> 1, LOW) + 1
     }
@@ -114,7 +114,7 @@ impl Codes {
         });
     }
 
-    #[inline(always)]
+    #[inline]
     fn take_coded<const LOW: u32>(
         &self,
         input: &mut BitReader<'_>,
@@ -132,13 +132,13 @@ impl Codes {
         Some(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn match_at<const LOW: u32>(&self, bits: u64) -> Entry {
         Entry(self.matches[low_bits(bits >> (1 + LOW), MATCH_BITS)].into())
     }
 
     /// Writes the match of `entry`. One that is not common is left unread, with `None`.
-    #[inline(always)]
+    #[inline]
     fn take_match<const LOW: u32>(
         &self,
         entry: Entry,
@@ -166,7 +166,7 @@ impl Codes {
 
 /// Takes the raw literals that come next, up to `RUN` and perhaps none. It counts their flags, and
 /// writes `RUN` bytes whatever the count.
-#[inline(always)]
+#[inline]
 fn take_raw_literals<const LOW: u32>(input: &mut BitReader<'_>, output: &mut Writer<'_>) {
     // With seven raw bits, `RUN` literals and a match could take one bit too many.
     let run = if LOW == 6 { RUN } else { RUN - 1 };

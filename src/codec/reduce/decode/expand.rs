@@ -5,7 +5,6 @@ use std::ops::Range;
 
 use super::lanes::{MOST_BYTES, PADDED};
 use crate::codec::bit_reader::rarely;
-use crate::codec::fixed;
 use crate::codec::token::Token;
 use crate::codec::window::Writer;
 
@@ -21,7 +20,7 @@ const SPAN: usize = MOST_BYTES.next_power_of_two();
 pub(super) type Places = [u16; SPAN + 8];
 
 /// Reads a token from the bytes that `next` gives.
-#[inline(always)]
+#[inline]
 pub(super) fn parse_token<E>(
     length_width: u32,
     mut next: impl FnMut() -> Result<u8, E>,
@@ -92,7 +91,7 @@ static SET_FLAGS: [([u16; 8], u8); 256] = {
 
 /// The places of the DLEs in `range`, and then one at or after its end. It takes eight bytes at a
 /// time, with no branch on what they hold.
-#[inline(always)]
+#[inline]
 fn find_dles<'a>(bytes: &[u8; PADDED], range: Range<usize>, places: &'a mut Places) -> &'a [u16] {
     const ONES: u64 = u64::MAX / 255;
     /// Multiplying by this gathers the highest bit of each byte in the top byte.
@@ -103,10 +102,10 @@ fn find_dles<'a>(bytes: &[u8; PADDED], range: Range<usize>, places: &'a mut Plac
         let others = u64::from_le_bytes(*eight) ^ (ONES * u64::from(DLE));
         let is_dle = !(((others & (ONES * 0x7f)) + ONES * 0x7f) | others) & (ONES * 0x80);
         let (offsets, found) = &SET_FLAGS[(is_dle.wrapping_mul(GATHER) >> 56) as usize];
-        let found_places: [u16; 8] = fixed::array(|index| at[index] + offsets[index]);
-        fixed::store(places, count % SPAN, found_places);
+        let found_places: [u16; 8] = std::array::from_fn(|index| at[index] + offsets[index]);
+        places[count % SPAN..][..8].copy_from_slice(&found_places);
         count += usize::from(*found);
-        at = fixed::array(|index| at[index] + 8);
+        at = at.map(|at| at + 8);
     }
     places[count] = range.end as u16;
     &places[..=count]

@@ -4,12 +4,9 @@ use std::hint::select_unpredictable;
 
 use crate::codec::bit_reader::{BitReader, REFILL};
 use crate::codec::fault::Fault;
-use crate::codec::fixed;
 use crate::codec::token::Stop;
 
 const LARGEST_SET: usize = 32;
-/// A row of the table has an entry for each last byte.
-const ROW: usize = 256;
 /// The bits that a byte takes after an empty set, and after a flag of 1. A flag and an index
 /// always take fewer.
 const BARE_WIDTH: u16 = 8;
@@ -22,11 +19,11 @@ pub(super) const NO_FOLLOWER: u16 = 63;
 /// wait for the width of the index.
 #[derive(Clone)]
 #[repr(align(64))]
-pub(super) struct FollowerSets([u16; 2 * LARGEST_SET * ROW]);
+pub(super) struct FollowerSets([[u16; 256]; 2 * LARGEST_SET]);
 
 impl Default for FollowerSets {
     fn default() -> Self {
-        Self([BARE_WIDTH; _])
+        Self([[BARE_WIDTH; _]; _])
     }
 }
 
@@ -38,7 +35,7 @@ impl FollowerSets {
         // The bytes whose sets have an index of more bits than are done.
         let mut unfinished = Vec::with_capacity(sets.len());
         for (last, set) in sets.iter().enumerate() {
-            (self.0[last], self.0[ROW + last]) = match set.count {
+            (self.0[0][last], self.0[1][last]) = match set.count {
                 0 => (BARE_WIDTH, BARE_WIDTH),
                 _ => (set.entry(0), FLAGGED_WIDTH),
             };
@@ -48,11 +45,11 @@ impl FollowerSets {
         }
         // The table grows a bit at a time: doubling it repeats all the smaller sets in one copy.
         for done in (0..LARGEST_SET.ilog2()).map(|bits| 1 << bits) {
-            self.0.copy_within(..2 * done * ROW, 2 * done * ROW);
+            self.0.copy_within(..2 * done, 2 * done);
             for index in done..2 * done {
                 unfinished
                     .iter()
-                    .for_each(|&last| self.0[2 * index * ROW + last] = sets[last].entry(index));
+                    .for_each(|&last| self.0[2 * index][last] = sets[last].entry(index));
             }
             unfinished.retain(|&last| usize::from(sets[last].count) > 2 * done);
         }
@@ -61,9 +58,9 @@ impl FollowerSets {
 
     /// Takes a byte from `bits`, whose lowest eight are used up already, and returns it with its
     /// width. Whether it is a follower is close to random, so no branch depends on that.
-    #[inline(always)]
+    #[inline]
     pub fn take(&self, last: u8, bits: &mut u64) -> (u8, u32) {
-        let entry = u32::from(self.0[*bits as usize & 0x3f00 | usize::from(last)]);
+        let entry = u32::from(self.0.as_flattened()[*bits as usize & 0x3f00 | usize::from(last)]);
         // A shift looks at six bits anyway, so it need not wait for this mask.
         let width = entry % 64;
         *bits >>= width;
@@ -73,7 +70,7 @@ impl FollowerSets {
     }
 
     /// Reads the byte after `last`.
-    #[inline(always)]
+    #[inline]
     pub fn next(&self, last: u8, input: &mut BitReader<'_>) -> Result<u8, Stop> {
         let (byte, width) = self.take(last, &mut (input.peek() << 8));
         if width == u32::from(NO_FOLLOWER) {
@@ -96,7 +93,7 @@ impl Set {
     const EMPTY: Self = Self { count: 0, width: 0, followers: [0; _] };
 
     /// Reads a count of six bits, and so many bytes.
-    #[inline(always)]
+    #[inline]
     fn read(&mut self, input: &mut BitReader<'_>) -> Result<(), Stop> {
         self.count = input.read(6)?;
         let count = usize::from(self.count);
@@ -108,13 +105,13 @@ impl Set {
         let per_refill = REFILL as usize / 8;
         for start in (0..count).step_by(per_refill) {
             input.refill();
-            fixed::store(&mut self.followers, start, input.peek().to_le_bytes());
+            self.followers[start..][..8].copy_from_slice(&input.peek().to_le_bytes());
             input.consume(8 * per_refill.min(count - start) as u32)?;
         }
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn entry(&self, index: usize) -> u16 {
         let entry = u16::from_le_bytes([self.width, self.followers[index]]);
         select_unpredictable(index < usize::from(self.count), entry, NO_FOLLOWER)

@@ -6,11 +6,11 @@
 //! way into the next. If the next lane went through the very cursor at which this one's bytes were
 //! used up, it is right from there on; if not, it is thrown away.
 
+use std::array;
 use std::ops::Range;
 
 use super::followers::{FLAGGED_WIDTH, FollowerSets};
 use crate::codec::bit_reader::bits_at;
-use crate::codec::fixed;
 use crate::codec::token::Cursor;
 
 const LANES: usize = 4;
@@ -60,7 +60,7 @@ impl Lanes {
         let mut last = [start.context; LANES];
         let mut group = 0;
         'groups: while group < MOST_GROUPS {
-            let marks: [u32; LANES] = fixed::array(|lane| self.0[lane].marks[group]);
+            let marks: [u32; LANES] = array::from_fn(|lane| self.0[lane].marks[group]);
             let is_through = |lane: usize| marks[lane] >= start_of(lane + 1) + 8 * OVERLAP as u32;
             if (0..LANES - 1).all(is_through) {
                 break;
@@ -87,7 +87,7 @@ impl Lanes {
 
 /// The 55 bits from `bit` on, as `FollowerSets::take` wants them. Above them is a 1, which shows
 /// how far they have been shifted.
-#[inline(always)]
+#[inline]
 fn load(stream: &[u8], bit: u32) -> Option<u64> {
     Some(bits_at(stream, bit as usize)? << 8 | 1 << 63)
 }

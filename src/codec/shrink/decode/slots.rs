@@ -7,7 +7,7 @@
 
 use std::iter;
 
-use crate::codec::{fixed, shrink};
+use crate::codec::shrink;
 
 pub(super) const CODES: usize = 8192;
 /// The slots that one word of a bit set covers.
@@ -26,7 +26,7 @@ impl Code {
     pub const ESCAPE: Self = Self(shrink::ESCAPE);
     pub const FIRST_SLOT: Self = Self(shrink::FIRST_SLOT);
 
-    #[inline(always)]
+    #[inline]
     pub fn new(number: usize) -> Self {
         Self(number as u16)
     }
@@ -36,7 +36,7 @@ impl Code {
     }
 
     /// The number, in a form that needs no bounds check.
-    #[inline(always)]
+    #[inline]
     pub const fn index(self) -> usize {
         self.0 as usize % CODES
     }
@@ -50,13 +50,13 @@ pub(super) struct Vacancies {
 }
 
 impl Vacancies {
-    #[inline(always)]
+    #[inline]
     pub fn lowest(self) -> Option<Code> {
         let slot = || self.word % WORDS * WORD + self.bits.trailing_zeros() as usize % WORD;
         (self.bits != 0).then(|| Code::new(slot()))
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn drop_lowest(&mut self) {
         self.bits &= self.bits.wrapping_sub(1);
     }
@@ -133,7 +133,7 @@ impl Slots {
     }
 
     /// The lowest free slots. The caller fills some, and gives the rest to `leave`.
-    #[inline(always)]
+    #[inline]
     pub fn vacancies(&mut self) -> Option<Vacancies> {
         while *self.free.get(self.cursor)? == 0 {
             self.cursor += 1;
@@ -143,13 +143,13 @@ impl Slots {
         Some(Vacancies { word: self.cursor, bits: self.free[self.cursor] })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn link(&mut self, slot: Code, parent: Code) {
         self.parents[slot.index()] = parent;
     }
 
     /// Returns how many were filled.
-    #[inline(always)]
+    #[inline]
     pub fn leave(&mut self, vacancies: Vacancies) -> u32 {
         let free = &mut self.free[vacancies.word % WORDS];
         let filled = (*free ^ vacancies.bits).count_ones();
@@ -219,7 +219,7 @@ impl Slots {
 }
 
 /// The positions of the set bits.
-#[inline(always)]
+#[inline]
 fn ones(mut bits: u64) -> impl Iterator<Item = usize> + Clone {
     iter::from_fn(move || {
         let position = (bits != 0).then(|| bits.trailing_zeros() as usize)?;
@@ -229,13 +229,13 @@ fn ones(mut bits: u64) -> impl Iterator<Item = usize> + Clone {
 }
 
 /// A bit for each count that is zero.
-#[inline(always)]
+#[inline]
 fn zeros(counts: &[u16; WORD]) -> u64 {
-    gather(&fixed::array(|index| u8::from(counts[index] == 0)))
+    gather(&counts.map(|count| u8::from(count == 0)))
 }
 
 /// A bit for each flag, which is 0 or 1.
-#[inline(always)]
+#[inline]
 fn gather(flags: &[u8; WORD]) -> u64 {
     /// Multiplying by this gathers the lowest bit of each byte in the top byte.
     const GATHER: u64 = 0x0102_0408_1020_4080;

@@ -73,7 +73,7 @@ impl Table {
         self.slots.free_leaves(&mut self.lengths);
     }
 
-    #[inline(always)]
+    #[inline]
     fn short(&self, code: Code) -> Option<Short> {
         let length = self.lengths[code.index()].into();
         (1..PIECE).contains(&length).then_some(Short { code, length })
@@ -105,7 +105,7 @@ impl Table {
     }
 
     /// Takes a short code for each of `vacancies`, or stops early with `None`.
-    #[inline(always)]
+    #[inline]
     fn fill<const WIDTH: usize>(
         &mut self,
         vacancies: &mut Vacancies,
@@ -140,7 +140,7 @@ impl Table {
 
     /// Writes the string of any `code` but the escape, and gives the lowest free slot the last
     /// string with the first byte of this one added.
-    #[inline(always)]
+    #[inline]
     pub fn take(&mut self, code: Code, output: &mut Writer<'_>) -> Result<(), Fault> {
         let first = if self.resolve(code) {
             let first = self.spell(code, output);
@@ -160,7 +160,7 @@ impl Table {
     }
 
     /// Whether `code` stands for a string. An orphan does once its parent does.
-    #[inline(always)]
+    #[inline]
     fn resolve(&mut self, code: Code) -> bool {
         if self.lengths[code.index()] == 0
             && let Some(parent) = self.slots.parent(code)
@@ -170,7 +170,7 @@ impl Table {
         self.lengths[code.index()] != 0
     }
 
-    #[inline(always)]
+    #[inline]
     fn add(&mut self, byte: u8) {
         let Some((parent, _)) = self.previous else { return };
         let Some(mut vacancies) = self.slots.vacancies() else { return };
@@ -181,7 +181,7 @@ impl Table {
         self.define(slot, parent, byte);
     }
 
-    #[inline(always)]
+    #[inline]
     fn define(&mut self, slot: Code, parent: Code, byte: u8) {
         let length = self.lengths[parent.index()];
         let place = usize::from(length) % PIECE;
@@ -192,7 +192,7 @@ impl Table {
     }
 
     /// Writes a known string from its last piece to its first, and returns its first byte.
-    #[inline(always)]
+    #[inline]
     fn spell(&self, mut code: Code, output: &mut Writer<'_>) -> u8 {
         let length = usize::from(self.lengths[code.index()]);
         for piece in (1..length.div_ceil(PIECE)).rev() {
