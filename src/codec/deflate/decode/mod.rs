@@ -146,7 +146,8 @@ impl Grammar for Codes {
         48
     }
 
-    #[inline]
+    // The searches for repairs spend their time here, and are a tenth slower if this is a call.
+    #[inline(always)]
     fn read_token(&self, _: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
         input.refill();
         let mut ahead = input.look_ahead();
@@ -157,7 +158,7 @@ impl Grammar for Codes {
 }
 
 impl Codes {
-    #[inline]
+    #[inline(always)]
     fn take_token(&self, ahead: &mut Lookahead) -> Result<Token, Stop> {
         let entry = self.entry(ahead.peek());
         ahead.skip_field(entry.field());

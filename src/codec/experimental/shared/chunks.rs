@@ -27,6 +27,7 @@ pub fn buffered(
 /// Makes one pass for an encoder that looks ahead. `step` returns how many bytes it is done with,
 /// and the rest, which it may have changed, starts its next chunk. It must use some of every
 /// chunk, and all of the last.
+#[inline]
 pub fn with_lookahead(
     input: &mut dyn Rewind,
     mut step: impl FnMut(&mut [u8], InputState) -> Result<usize, EncodeError>,
@@ -43,6 +44,7 @@ pub fn with_lookahead(
 }
 
 /// Makes one pass. Only the last chunk can be empty, or of odd length.
+#[inline]
 pub fn each_chunk(
     input: &mut dyn Rewind,
     mut step: impl FnMut(&[u8]) -> Result<(), EncodeError>,
