@@ -281,7 +281,6 @@ impl Block {
 }
 
 /// Replaces `links` with one for each position of `bytes` but the last three.
-#[inline(never)]
 fn link_prefixes<const LENGTH: u32>(bytes: &[u8], links: &mut Vec<u16>) {
     // The low 16 bits of the last position with each hash.
     let mut heads = [0_u16; 1 << HASH_BITS];

@@ -88,7 +88,6 @@ fn read_coded(
 ///
 /// The time goes into the chain from one look-up to the next, and into mispredicted branches. So
 /// each entry is fetched as early as it can be: before the refill, and before the last copy.
-#[inline(never)]
 fn read_common_tokens(codes: &Codes, input: &mut BitReader<'_>, output: &mut Writer<'_>) {
     output.with_reader(input, |input, output| {
         input.refill();

@@ -87,7 +87,6 @@ impl Codes {
 
     /// Reads tokens up to the first that is not common, for literals that are `CODED` or raw and
     /// distances with `LOW` raw bits.
-    #[inline(never)]
     pub fn read_common<const CODED: bool, const LOW: u32>(
         &self,
         input: &mut BitReader<'_>,

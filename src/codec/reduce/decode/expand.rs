@@ -38,7 +38,6 @@ pub(super) fn parse_token<E>(
 
 /// Writes the whole tokens in `range` while `output` has room, and returns where they end. It goes
 /// from DLE to DLE, so that no branch is taken for a literal.
-#[inline(never)]
 pub(super) fn expand(
     bytes: &[u8; PADDED],
     range: Range<usize>,

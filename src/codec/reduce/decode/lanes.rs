@@ -50,7 +50,6 @@ impl Lanes {
     }
 
     /// Fills the lanes, the first from `start`, which is in the first byte of `stream`.
-    #[inline(never)]
     pub fn fill(&mut self, sets: &FollowerSets, stream: &[u8], start: Cursor, spacing: usize) {
         // Whole bytes apart, the lanes are in step even where every set is empty.
         let start_of = |lane: usize| start.bit as u32 + (8 * spacing * lane) as u32;

@@ -81,7 +81,6 @@ impl Table {
 
     /// The hot loop. It does what `take` does for as long as this code and the last are short and
     /// a slot is free, and returns how many codes it took. The first is at `bit` of `stream`.
-    #[inline(never)]
     pub fn take_short_codes<const WIDTH: usize>(
         &mut self,
         stream: &[u8],
