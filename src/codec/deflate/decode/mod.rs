@@ -145,7 +145,6 @@ impl Grammar for Codes {
         48
     }
 
-    // The searches for repairs spend their time here, and are a tenth slower if this is a call.
     #[inline(always)]
     fn read_token(&self, _: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
         input.refill();
