@@ -50,6 +50,7 @@ pub mod lists;
 mod members;
 mod monitor;
 mod note;
+mod panics;
 mod read;
 pub mod recover;
 #[cfg(any(unix, windows))]

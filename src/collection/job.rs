@@ -6,10 +6,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::task::{Settings, Task};
-use crate::error::{Error, Result, contained};
+use crate::error::{Error, Result};
 use crate::extract::Extraction;
 use crate::extract::destination::Destination;
 use crate::format::entry::{Entry, EntryKind};
+use crate::panics::contained;
 use crate::read::digest::copy_digested;
 use crate::read::{Archive, Conversion, Selection};
 use crate::report::{MemberReport, Outcome};

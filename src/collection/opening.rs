@@ -5,27 +5,28 @@ use std::sync::Arc;
 
 use super::job::{Context, Job};
 use super::task::Task;
-use crate::error::{Error, Result, contained};
+use crate::error::{Error, Result};
 use crate::extract::destination::Destination;
 use crate::format::safe_path::SafePath;
-use crate::walk::{Disk, FOLDER_SUFFIX, Input, Kind, Listing, zip};
+use crate::panics::contained;
+use crate::walk::{ContainerKind, EnteredDisk, FOLDER_SUFFIX, InputFile, Listing, zip};
 
 /// Something that may be an archive or a disk.
 pub(super) enum Candidate {
     /// A file, and the disk that it is on, if any.
-    File(Input, Option<Arc<EnteredDisk>>),
+    File(InputFile, Option<Arc<DiskJob>>),
     /// The member at this position of an archive.
     Member(Arc<Job>, Arc<Listing>, usize),
 }
 
 pub(super) enum Opened<A> {
     Archive(A),
-    Disk(Arc<EnteredDisk>),
+    Disk(Arc<DiskJob>),
 }
 
 /// A disk whose files are inputs.
-pub(super) struct EnteredDisk {
-    pub disk: Disk,
+pub(super) struct DiskJob {
+    pub disk: EnteredDisk,
     /// In an extraction, the top of the mirror tree that it is in.
     tree: Option<Destination>,
 }
@@ -56,7 +57,7 @@ impl Context {
     /// into the task's folder.
     fn open_input(
         &self,
-        input: &Input,
+        input: &InputFile,
         tree: Option<&Destination>,
         folder: SafePath,
     ) -> Result<Option<Opened<Job>>> {
@@ -73,10 +74,10 @@ impl Context {
                 (None, _) => None,
             };
             let tree = tree.transpose().map_err(in_input)?;
-            return Ok(Some(Opened::Disk(Arc::new(EnteredDisk { disk, tree }))));
+            return Ok(Some(Opened::Disk(Arc::new(DiskJob { disk, tree }))));
         }
         let Some(archive) = input.open_archive(&self.settings.images)? else { return Ok(None) };
-        let scope = input.scope.inside(Kind::Archive).map_err(in_input)?;
+        let scope = input.scope.inside(ContainerKind::Archive).map_err(in_input)?;
         let destination =
             |top: &Path| tree.map_or_else(|| self.destination(top), |tree| tree.subfolder(&folder));
         Ok(Some(Opened::Archive(self.start(archive, scope, destination)?)))
@@ -102,7 +103,7 @@ impl Context {
         if !may_be_image && !zip::may_be_archive(archive, entry) {
             return Ok(None);
         }
-        let input = Input::member(members, position, &outer.scope_of_members())?;
+        let input = InputFile::member(members, position, &outer.scope_of_members())?;
         let beside = outer.extraction.as_ref().map(|it| it.place_beside(entry, FOLDER_SUFFIX));
         let (tree, folder) = beside.unzip();
         self.open_input(&input, tree, folder.unwrap_or_else(|| input.folder()))

@@ -10,10 +10,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::job::{Context, Job};
-use super::opening::{Candidate, EnteredDisk, Opened};
+use super::opening::{Candidate, DiskJob, Opened};
 use super::task::{Event, OnOpen, Settings, Task};
-use crate::error::{Error, ErrorKind, Result, contained};
+use crate::error::{Error, ErrorKind, Result};
 use crate::extract::Existing;
+use crate::panics::contained;
 use crate::read::Unmatched;
 use crate::report::MemberReport;
 use crate::walk::{Inputs, Listing, zip};
@@ -138,7 +139,7 @@ impl Pipeline<'_, '_, '_> {
         })
     }
 
-    fn enter(self, entered: &Arc<EnteredDisk>, reporter: &mut Reporter<'_>) -> Result<()> {
+    fn enter(self, entered: &Arc<DiskJob>, reporter: &mut Reporter<'_>) -> Result<()> {
         let (disk, mut uncounted) = (&entered.disk, entered.disk.size);
         if let Some(image) = disk.image() {
             (reporter.observe)(Event::Image { path: &disk.address, image });

@@ -9,7 +9,7 @@ use crate::extract::destination::Destination;
 use crate::read::{Archive, ReadOptions};
 use crate::storage::address::{self, Address};
 use crate::storage::guard::Guard;
-use crate::walk::{Images, Input, Inputs, Walk, ZipNames};
+use crate::walk::{Images, InputFile, Inputs, Walk, ZipNames};
 
 /// Every archive below one folder, opened, and with its place in a second folder of the same shape.
 ///
@@ -80,7 +80,7 @@ impl Mirror {
         self
     }
 
-    fn place(&mut self, input: &Input) -> Result<PathBuf> {
+    fn place(&mut self, input: &InputFile) -> Result<PathBuf> {
         let place = self.destination.spelled_out(&self.names.give(input));
         let output = self.to.join(place.to_path_buf());
         let folder = make_folder(output.parent().unwrap_or(&self.to))?;

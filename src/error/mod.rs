@@ -1,13 +1,11 @@
 //! What can go wrong, and with which archive and member.
 
 mod image_fault;
-mod panics;
 
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
 pub use image_fault::ImageFault;
-pub(crate) use panics::contained;
 
 use crate::cipher::Cipher;
 use crate::codec::fault::Fault;

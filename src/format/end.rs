@@ -4,7 +4,6 @@
 
 use super::fields::{Fields, put};
 use super::header::{Disk, Place, SEE_ZIP64, Signature};
-pub(crate) use crate::storage::filler::is_padding;
 
 /// What the end record, or its Zip64 form, says of the directory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

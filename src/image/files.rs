@@ -16,7 +16,7 @@ use crate::format::date::DosDateTime;
 use crate::storage::extents::{Extent, Extents};
 use crate::{Flaw, Source};
 
-type Nodes = Box<dyn Iterator<Item = FoundFile> + Send + Sync>;
+type FoundFiles = Box<dyn Iterator<Item = FoundFile> + Send + Sync>;
 
 /// A file on an image. As a [`Source`], it reads its content from the image.
 #[derive(Clone)]
@@ -78,7 +78,7 @@ impl fmt::Debug for ImageFile {
 /// An error's kind is [`DamagedImage`](crate::ErrorKind::DamagedImage), and its
 /// [`member`](crate::Error::member) is the path of the file, folder or partition affected.
 pub struct Files {
-    nodes: Nodes,
+    found: FoundFiles,
     disk: Arc<dyn Source>,
     image_path: PathBuf,
 }
@@ -88,8 +88,8 @@ impl Files {
         let (disk, image_path) = (Arc::clone(image.reads.first()), image.path.clone());
         let list_damage = image.layout.fault.map(|fault| FoundFile::damage(String::new(), fault));
         let (volumes, image) = (image.volumes().to_vec(), image.clone());
-        let nodes = volumes.into_iter().flat_map(move |volume| image.nodes(&volume));
-        Self { nodes: Box::new(list_damage.into_iter().chain(nodes)), disk, image_path }
+        let found = volumes.into_iter().flat_map(move |volume| image.files_of(&volume));
+        Self { found: Box::new(list_damage.into_iter().chain(found)), disk, image_path }
     }
 }
 
@@ -100,7 +100,7 @@ impl Image {
         number.map(|number| format!("partition-{number}")).unwrap_or_default()
     }
 
-    pub(super) fn nodes(&self, volume: &Volume) -> Nodes {
+    pub(super) fn files_of(&self, volume: &Volume) -> FoundFiles {
         let (root, reads) = (self.root_of(volume), self.reads.clone());
         let fault = match &volume.format {
             Format::Fat(geometry) => {
@@ -129,11 +129,11 @@ impl Iterator for Files {
     type Item = Result<ImageFile>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let node = self.nodes.next()?;
-        if let Some(error) = node.error() {
+        let file = self.found.next()?;
+        if let Some(error) = file.error() {
             return Some(Err(error.in_file(&self.image_path)));
         }
-        let FoundFile { path, modified, runs, .. } = node;
+        let FoundFile { path, modified, runs, .. } = file;
         let content = runs.into_iter().map(|run| Extent::Range(Arc::clone(&self.disk), run));
         Some(Ok(ImageFile {
             path,

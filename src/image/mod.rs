@@ -34,7 +34,6 @@ use std::sync::Arc;
 
 pub use crate::error::ImageFault;
 pub use crate::foreign::ForeignImage;
-pub(crate) use crate::storage::filler::is_filler;
 pub use files::{Files, ImageFile};
 pub use layout::ImageKind;
 pub(crate) use raw_sectors::UserData;

@@ -43,7 +43,7 @@ impl Survey {
         survey.add(image.layout.fault.map(|fault| FoundFile::damage(String::new(), fault)));
         for volume in image.volumes() {
             let Format::Fat(geometry) = volume.format else {
-                survey.add(image.nodes(volume));
+                survey.add(image.files_of(volume));
                 continue;
             };
             let tree = FatTree::new(image.reads.clone(), geometry, image.encoding).with_deleted();

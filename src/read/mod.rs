@@ -15,7 +15,7 @@
 //! | Member | A local header, which repeats most of the central record, and then the data | `member` |
 //! | Data | A member's bytes as stored: compressed, and perhaps encrypted | `member` |
 //! | Content | What the data decodes to | `member` |
-//! | Hypothesis | One way to decode the data, where the headers allow several. The CRC decides | `member` |
+//! | Reading | One way to decode the data, where the headers allow several. The CRC decides | `member` |
 //!
 //! `open` goes from a source to an [`Archive`], and `selection` chooses entries by name.
 
@@ -38,7 +38,7 @@ pub(crate) use disks::remains::Remains;
 pub use member::as_stored::{LocalHeader, RawReader};
 pub use member::reader::MemberReader;
 pub use member::verified::Verified;
-pub(crate) use member::{descriptor, digest, hypothesis, raw_member, wrapped_size};
+pub(crate) use member::{descriptor, digest, raw_member, reading, wrapped_size};
 pub use options::ReadOptions;
 pub use selection::Selection;
 pub(crate) use selection::Unmatched;

@@ -8,14 +8,15 @@ use std::path::{Path, PathBuf};
 
 use super::{Member, Problem, RecoverOptions, Recovery};
 use crate::cipher::Password;
-use crate::error::{Error, ErrorKind, Result, contained};
+use crate::error::{Error, ErrorKind, Result};
 use crate::extract::Existing;
 use crate::extract::destination::Destination;
 use crate::extract::metadata::Metadata;
 use crate::format::entry::Entry;
 use crate::format::safe_path::SafePath;
+use crate::panics::contained;
 use crate::report::{MemberReport, Outcome};
-use crate::walk::{Input, Inputs, Node, ZipNames, formats, is_other_file};
+use crate::walk::{InputFile, Inputs, Node, ZipNames, formats, is_other_file};
 use crate::workers::with_workers;
 
 type AskForPassword<'a> = Box<dyn FnMut(&Path, &Entry) -> Option<Password> + 'a>;
@@ -151,7 +152,7 @@ impl fmt::Debug for Collection<'_> {
 
 impl RecoverOptions {
     /// `None` for a file that is no archive of its own, and need not be one.
-    fn search_input(&self, input: Input) -> Result<Option<(Input, Recovery)>> {
+    fn search_input(&self, input: InputFile) -> Result<Option<(InputFile, Recovery)>> {
         let recovery = contained(input.address(), || {
             if input.is_part_of_set() {
                 return Ok(None);
@@ -214,7 +215,7 @@ impl Keyring<'_> {
 }
 
 struct Found {
-    input: Input,
+    input: InputFile,
     recovery: Recovery,
     /// Its place among the rebuilt archives, if it gets one.
     zip_name: Option<SafePath>,

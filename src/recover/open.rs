@@ -1,7 +1,6 @@
 //! Takes a damaged file through the stages.
 
 use std::io::{Read, Seek};
-use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -13,7 +12,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::end::EndRecord;
 use crate::read::{NamedSources, Remains};
 use crate::storage::address::Address;
-use crate::storage::source::{Bytes, SeekingSource, Source};
+use crate::storage::source::{Bytes, Mapped, SeekingSource, Source};
 use crate::walk::{Locator, Node};
 
 impl RecoverOptions {
@@ -113,8 +112,8 @@ impl RecoverOptions {
 
     /// `gaps` are the places in `source` at which disks of a set are missing.
     fn recover(&self, source: Box<dyn Source>, gaps: Vec<u64>) -> Result<Recovery> {
-        let gaps = gaps.into_iter().map(|at| Range { start: at, end: at });
-        let medium = Arc::new(Medium::new(source, self.unreadable.iter().cloned().chain(gaps)));
+        let source = Mapped::new(source, self.unreadable.iter().cloned());
+        let medium = Arc::new(Medium::new(source).with_missing_disks(gaps));
         self.copies.check(&self.read_options)?;
         let (mut found, image_damage) = self.find_through_views(medium.clone())?;
         let lossy_transfer = lossy::diagnose(&found)?;
@@ -141,7 +140,7 @@ impl RecoverOptions {
 
     /// The first stage, for a copy.
     pub(super) fn find_in(&self, source: Arc<dyn Source>) -> Result<Found> {
-        self.find_through_views(Arc::new(Medium::new(Box::new(source), []))).map(|(found, _)| found)
+        self.find_through_views(Arc::new(Medium::new(source))).map(|(found, _)| found)
     }
 
     /// The first stage, on the view of `medium` that shows most. It also gives the damage to a disk

@@ -7,7 +7,7 @@ use super::loose::{Loose, folded, last_name};
 use super::member::Member;
 use crate::error::{Error, Result};
 use crate::read::ReadOptions;
-use crate::walk::{Images, Input, Met, Walk};
+use crate::walk::{Images, InputFile, Met, Walk};
 
 /// `files`, with each image among them replaced by the files on it. The names of those start with
 /// the image's own, unless that is `top`, which stands in for the folder that is searched.
@@ -25,11 +25,11 @@ pub(super) fn look_into_images(
     for outer in files {
         let folder =
             if outer.path() == top { String::new() } else { format!("{}/", outer.names[0]) };
-        let loose = |input: Input| match input.path_on_disk() {
+        let loose = |input: InputFile| match input.path_on_disk() {
             Some(path) => Loose::within(input.node, folder.clone() + &path),
             None => outer.clone(),
         };
-        let input = Input::alone(outer.node.clone(), options);
+        let input = InputFile::alone(outer.node.clone(), options);
         for met in Walk::over(input, Images::new(!outer.is_link)) {
             options.monitor.check()?;
             match met {

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::node::{Label, Node};
+use super::node::{Description, Node};
 use crate::error::Result;
 use crate::image::Image;
 use crate::read::ReadOptions;
 use crate::storage::source::Source;
 
 /// A kind of container, as one line of the table in `formats`.
-pub(super) struct Format {
-    pub kind: Kind,
+pub(super) struct ContainerFormat {
+    pub kind: ContainerKind,
     /// Whether a file has this format. It is asked of every file met, so it reads little.
     pub recognises: fn(&dyn Source) -> bool,
     pub open: fn(&Node, &ReadOptions) -> Result<Arc<dyn Container>>,
@@ -18,7 +18,7 @@ pub(super) struct Format {
 
 /// Which runs go into a container without being told its address.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum ContainerKind {
     /// Those that treat images as folders. Its children are met in the order of their paths.
     Disk,
     /// Those that go into nested archives. Its children are met in the order that it gives them.
@@ -39,7 +39,7 @@ pub(crate) trait Container: Send + Sync {
 
 /// A file in a container.
 pub(crate) struct Child {
-    pub(super) label: Label,
+    pub(super) description: Description,
     pub(super) bytes: ChildBytes,
 }
 

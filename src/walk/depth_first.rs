@@ -1,20 +1,21 @@
 //! Goes through inputs, and the disks among them, on the calling thread.
 
 use super::formats;
-use super::input::{Images, Input};
-use crate::error::{Error, Result, contained};
+use super::input::{Images, InputFile};
+use crate::error::{Error, Result};
+use crate::panics::contained;
 use crate::read::Archive;
 
-type InputIterator<'a> = Box<dyn Iterator<Item = Result<Input>> + 'a>;
+type InputIterator<'a> = Box<dyn Iterator<Item = Result<InputFile>> + 'a>;
 
 /// What a [`Walk`] comes to next.
 pub(crate) enum Met {
     /// A file that is no disk, or that the walk takes as it is.
-    File(Input),
+    File(InputFile),
     /// A disk. What is on it comes next.
-    Disk(Input),
+    Disk(InputFile),
     /// A disk that cannot be entered, and why.
-    ShutDisk(Input, Error),
+    ShutDisk(InputFile, Error),
     /// A file or folder that cannot be read.
     Failure(Error),
 }
@@ -28,18 +29,18 @@ pub(crate) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(inputs: impl Iterator<Item = Result<Input>> + 'a, images: Images) -> Self {
+    pub fn new(inputs: impl Iterator<Item = Result<InputFile>> + 'a, images: Images) -> Self {
         Self { levels: vec![Box::new(inputs)], images }
     }
 
     /// A walk that starts with one input.
-    pub fn over(input: Input, images: Images) -> Self {
+    pub fn over(input: InputFile, images: Images) -> Self {
         Self::new([Ok(input)].into_iter(), images)
     }
 
     /// The next archive, with the file that it is in. An error concerns one file, and the rest
     /// follow it. Those on a disk share its limits, as if each were to be decoded whole.
-    pub fn next_archive(&mut self) -> Option<Result<(Input, Archive)>> {
+    pub fn next_archive(&mut self) -> Option<Result<(InputFile, Archive)>> {
         loop {
             match self.next()? {
                 Met::File(input) => {
@@ -55,7 +56,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    fn open_archive(&self, input: &Input) -> Result<Option<Archive>> {
+    fn open_archive(&self, input: &InputFile) -> Result<Option<Archive>> {
         input.scope.options.monitor.check()?;
         let archive = input.open_archive(&self.images)?;
         if let Some(archive) = archive.as_ref().filter(|_| !input.scope.is_outermost()) {
@@ -64,7 +65,7 @@ impl<'a> Walk<'a> {
         Ok(archive)
     }
 
-    fn enter(&mut self, input: &mut Input) -> Result<()> {
+    fn enter(&mut self, input: &mut InputFile) -> Result<()> {
         input.node = input.node.light()?;
         if let Some(disk) = input.enter(input.folder())? {
             self.levels.push(Box::new(disk.inputs()?));

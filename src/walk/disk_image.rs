@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::container::{Child, ChildBytes, Container, Format, Kind};
-use super::node::Label;
+use super::container::{Child, ChildBytes, Container, ContainerFormat, ContainerKind};
+use super::node::Description;
 use crate::error::Result;
 use crate::image::Image;
 
-pub(super) const FORMAT: Format = Format {
-    kind: Kind::Disk,
+pub(super) const FORMAT: ContainerFormat = ContainerFormat {
+    kind: ContainerKind::Disk,
     recognises: |source| Image::detect(source).is_some(),
     open: |node, options| Ok(Arc::new(Image::open_source(node.source()?, options)?)),
 };
@@ -17,8 +17,8 @@ impl Container for Image {
     fn children(&self) -> Box<dyn Iterator<Item = Result<Child>> + '_> {
         Box::new(self.files().map(|file| {
             let file = file?;
-            let label = Label { name: file.path().into(), modified: file.modified() };
-            Ok(Child { label, bytes: ChildBytes::InPlace(Arc::new(file)) })
+            let description = Description { name: file.path().into(), modified: file.modified() };
+            Ok(Child { description, bytes: ChildBytes::InPlace(Arc::new(file)) })
         }))
     }
 

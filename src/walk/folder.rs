@@ -14,7 +14,7 @@ use crate::read::has_zip_extension;
 const NAMES_AT_ONCE: usize = 1 << 14;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Kind {
+enum ContainerKind {
     File,
     Folder,
 }
@@ -22,7 +22,7 @@ enum Kind {
 struct Level {
     folder: PathBuf,
     /// The next names, the first of them last.
-    names: Vec<(Box<OsStr>, Kind)>,
+    names: Vec<(Box<OsStr>, ContainerKind)>,
     unread: Unread,
 }
 
@@ -44,8 +44,8 @@ pub(crate) fn files<F: Fn(&Path) -> bool>(
         loop {
             let level = levels.last_mut()?;
             match level.names.pop() {
-                Some((name, Kind::File)) => return Some(Ok(level.folder.join(&*name))),
-                Some((name, Kind::Folder)) => {
+                Some((name, ContainerKind::File)) => return Some(Ok(level.folder.join(&*name))),
+                Some((name, ContainerKind::Folder)) => {
                     let folder = level.folder.join(&*name);
                     levels.extend(enter(&folder).then(|| new_level(folder)));
                 }
@@ -78,9 +78,9 @@ impl Level {
                 continue;
             }
             let kind = match entry.file_type() {
-                kind if kind.is_dir() => Kind::Folder,
+                kind if kind.is_dir() => ContainerKind::Folder,
                 kind if kind.is_file() || (kind.is_symlink() && stands_for_file(entry.path())) => {
-                    Kind::File
+                    ContainerKind::File
                 }
                 _ => continue,
             };

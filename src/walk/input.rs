@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::container::{Container, Kind};
+use super::container::{Container, ContainerKind};
 use super::formats;
 use super::listing::Listing;
 use super::mirror::{FOLDER_SUFFIX, mirror};
@@ -70,7 +70,7 @@ pub(super) enum Origin {
 }
 
 /// A file that may be an archive or a disk.
-pub(crate) struct Input {
+pub(crate) struct InputFile {
     pub node: Node,
     /// Its path within a mirror tree.
     pub mirror: SafePath,
@@ -80,7 +80,7 @@ pub(crate) struct Input {
     origin: Origin,
 }
 
-impl Input {
+impl InputFile {
     pub(super) fn outermost(
         node: Node,
         mirror: SafePath,
@@ -134,8 +134,8 @@ impl Input {
     ///
     /// # Errors
     /// If it is too deep, or is a disk in a format that is not read.
-    pub fn enter(&self, folder: SafePath) -> Result<Option<Disk>> {
-        let is_disk = |kind| kind == Kind::Disk;
+    pub fn enter(&self, folder: SafePath) -> Result<Option<EnteredDisk>> {
+        let is_disk = |kind| kind == ContainerKind::Disk;
         let Some((kind, container)) = formats::open(&self.node, is_disk, &self.scope.options)?
         else {
             return Ok(None);
@@ -143,7 +143,7 @@ impl Input {
         let scope = self.scope.inside(kind).map_err(|error| error.in_file(self.address()))?;
         let trail = self.path_on_disk().map(|path| path + "/").unwrap_or_default().into();
         let (address, size) = (self.address().into(), self.node.size());
-        Ok(Some(Disk { address, size, scope, container, folder, trail }))
+        Ok(Some(EnteredDisk { address, size, scope, container, folder, trail }))
     }
 
     /// `None` for a file that is no archive of its own, and need not be one. `images` notices if it
@@ -195,7 +195,7 @@ pub(crate) fn is_other_file(error: &Error) -> bool {
 }
 
 /// A disk that a run has entered.
-pub(crate) struct Disk {
+pub(crate) struct EnteredDisk {
     pub address: PathBuf,
     pub size: u64,
     /// That of the files on it.
@@ -205,7 +205,7 @@ pub(crate) struct Disk {
     trail: Arc<str>,
 }
 
-impl Disk {
+impl EnteredDisk {
     pub fn image(&self) -> Option<&Image> {
         self.container.image()
     }
@@ -214,13 +214,13 @@ impl Disk {
     ///
     /// # Errors
     /// If they are more than the limit has left, or the work is cancelled.
-    pub fn inputs(&self) -> Result<impl Iterator<Item = Result<Input>> + use<>> {
+    pub fn inputs(&self) -> Result<impl Iterator<Item = Result<InputFile>> + use<>> {
         let (scope, folder, trail) = (self.scope.clone(), self.folder.clone(), self.trail.clone());
-        let opened = (Kind::Disk, Arc::clone(&self.container));
+        let opened = (ContainerKind::Disk, Arc::clone(&self.container));
         let mut listing = Listing::new(&self.address, opened, scope.members(), &scope.options)?;
         let damage = listing.take_damage().into_iter().map(Err);
         Ok(damage.chain((0..listing.count()).map(move |position| {
-            Input::child(&listing, position, Some(&folder), &scope, Arc::clone(&trail))
+            InputFile::child(&listing, position, Some(&folder), &scope, Arc::clone(&trail))
         })))
     }
 }

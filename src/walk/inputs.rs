@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::{fmt, fs, iter};
 
 use super::folder;
-use super::input::{Input, Origin};
+use super::input::{InputFile, Origin};
 use super::locate::Locator;
 use super::mirror::{FOLDER_SUFFIX, common_folder, mirror};
 use super::node::Node;
@@ -100,11 +100,11 @@ impl<'a> Inputs<'a> {
         self,
         outputs: &[PathBuf],
         options: &ReadOptions,
-    ) -> Box<dyn Iterator<Item = Result<Input>> + 'a> {
+    ) -> Box<dyn Iterator<Item = Result<InputFile>> + 'a> {
         let (mut locator, options) = (Locator::new(options), options.clone());
         let (given, base) = match &self.0 {
             InputKind::Disks(disks) => {
-                let input = locator.disks(disks).map(|node| Input::alone(node, &options));
+                let input = locator.disks(disks).map(|node| InputFile::alone(node, &options));
                 return Box::new(iter::once(input));
             }
             InputKind::Listed(_) => (Origin::Named { others: Arc::default() }, None),
@@ -132,7 +132,7 @@ impl<'a> Inputs<'a> {
                 Some(_) => Node::file(address.path),
                 None => locator.node(&address)?,
             };
-            Ok(Input::outermost(node, place, origin.unwrap_or_else(|| given.clone()), &options))
+            Ok(InputFile::outermost(node, place, origin.unwrap_or_else(|| given.clone()), &options))
         }))
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::container::{Child, ChildBytes, Container, Kind};
+use super::container::{Child, ChildBytes, Container, ContainerKind};
 use super::formats;
 use super::node::Node;
 use crate::error::{Error, Result};
@@ -34,13 +34,13 @@ impl Listing {
     /// If it is an image in a format that is not read, it has more files than [`Limit::Members`],
     /// or the work is cancelled.
     pub fn of_disk(node: &Node, options: &ReadOptions) -> Result<Option<Self>> {
-        Self::of(node, |kind| kind == Kind::Disk, options)
+        Self::of(node, |kind| kind == ContainerKind::Disk, options)
     }
 
     /// For a container that shares its limit with no other.
     pub(super) fn of(
         node: &Node,
-        is_wanted: impl Fn(Kind) -> bool,
+        is_wanted: impl Fn(ContainerKind) -> bool,
         options: &ReadOptions,
     ) -> Result<Option<Self>> {
         let members = Budget::new(options.limits, Limit::Members);
@@ -52,14 +52,14 @@ impl Listing {
     pub(crate) fn of_archive(archive: &Arc<Archive>) -> Result<Self> {
         // They were paid for when it was opened.
         let members = Budget::unlimited(Limit::Members);
-        let opened = (Kind::Archive, Arc::new(Arc::clone(archive)) as _);
+        let opened = (ContainerKind::Archive, Arc::new(Arc::clone(archive)) as _);
         Self::new(archive.path(), opened, &members, &archive.options)
     }
 
     /// Each child counts against `members`.
     pub(super) fn new(
         address: &Path,
-        (kind, container): (Kind, Arc<dyn Container>),
+        (kind, container): (ContainerKind, Arc<dyn Container>),
         members: &Budget,
         options: &ReadOptions,
     ) -> Result<Self> {
@@ -72,10 +72,11 @@ impl Listing {
                 Err(error) => damage.push(with_address(error, address)),
             }
         }
-        if kind == Kind::Disk {
-            children.sort_by(|a, b| a.label.name.split('/').cmp(b.label.name.split('/')));
+        if kind == ContainerKind::Disk {
+            children
+                .sort_by(|a, b| a.description.name.split('/').cmp(b.description.name.split('/')));
         }
-        let names = Vec::from_iter(children.iter().map(|child| &*child.label.name));
+        let names = Vec::from_iter(children.iter().map(|child| &*child.description.name));
         let mut listing = Self {
             address: address.into(),
             twins: address::steps_of_twins(&names),
@@ -125,7 +126,7 @@ impl Listing {
 
     /// The last step of a child's address.
     pub(super) fn step(&self, position: usize) -> &str {
-        self.twins.get(&position).unwrap_or(&self.children[position].label.name)
+        self.twins.get(&position).unwrap_or(&self.children[position].description.name)
     }
 
     pub(crate) fn address_of(&self, position: usize) -> PathBuf {
@@ -134,14 +135,14 @@ impl Listing {
 
     /// A child, which is decoded and checked now if it is packed.
     pub(crate) fn node(&self, position: usize) -> Result<Node> {
-        let (Child { label, bytes }, address) =
+        let (Child { description, bytes }, address) =
             (&self.children[position], self.address_of(position));
         let node = match bytes {
             ChildBytes::InPlace(source) => Node::held(address, Arc::clone(source))
                 .among(self.families[&family_name(self.step(position))].clone()),
             ChildBytes::Packed(decode) => Node::held(address, decode()?),
         };
-        Ok(node.labelled(label.clone()))
+        Ok(node.described(description.clone()))
     }
 
     /// The child that a typed `step` leads to. Letter case counts only where it tells two apart.

@@ -7,15 +7,16 @@
 //! | Address | What a user gives and a report prints, such as `cd.iso!GAMES/A.ZIP` | `crate::storage` |
 //! | Node | One file, wherever it lies, with its address | `node` |
 //! | Container | An open file that holds others, its *children*. It is a disk or an archive | `container` |
-//! | Format | A kind of container, known by its content | `formats` |
+//! | ContainerFormat | A kind of container, known by its content | `formats` |
 //! | Listing | A container's children, each with an address of its own | `listing` |
 //! | Locator | What goes from an address to its node | `locate` |
-//! | Input | A node that a run meets, and how the run came by it | `input` |
+//! | Input file | A node that a run meets, and how the run came by it | `input` |
 //! | Scope | The depth and the limits that an input inherits from the containers around it | `scope` |
 //! | Mirror tree | Output folders that have the shape of the inputs' folders | `mirror` |
 //!
-//! A run turns its `Inputs` into one `Input` for each file. `Input::enter` is the one descent: it
-//! gives the inputs on a disk. `Walk` repeats that on one thread, and `crate::collection` on many.
+//! A run turns its `Inputs` into one `InputFile` for each file. `InputFile::enter` is the one
+//! descent: it gives the files on a disk. `Walk` repeats that on one thread, and
+//! `crate::collection` on many.
 
 mod container;
 mod depth_first;
@@ -38,10 +39,10 @@ mod spanned;
 pub(crate) mod zip;
 mod zip_names;
 
-pub(crate) use container::Kind;
+pub(crate) use container::ContainerKind;
 pub(crate) use depth_first::{Met, Walk};
 pub use formats::is_disk;
-pub(crate) use input::{Disk, Images, Input, is_other_file};
+pub(crate) use input::{EnteredDisk, Images, InputFile, is_other_file};
 #[cfg(any(unix, windows))]
 pub use inputs::Inputs;
 pub use listing::Listing;

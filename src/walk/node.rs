@@ -9,19 +9,19 @@ use crate::error::{Error, Result};
 use crate::format::date::DosDateTime;
 use crate::read::{Archive, NamedSources, Part, ReadOptions, Remains};
 use crate::storage::address::Address;
-use crate::storage::source::{FileSource, Source, Stream, open_disk};
+use crate::storage::source::{FileSource, Source, SourceReader, open_disk};
 
 /// A file of the file system, one within a container, bytes with a name, or a set of disks.
 #[derive(Clone)]
 pub struct Node {
     address: PathBuf,
-    content: Content,
+    whereabouts: Whereabouts,
     /// What its container says of it, if it is in one.
-    label: Option<Label>,
+    description: Option<Description>,
 }
 
 #[derive(Clone)]
-enum Content {
+enum Whereabouts {
     /// In the file system, where it may be one part of a split archive. It is not held open.
     File,
     Held {
@@ -35,7 +35,7 @@ enum Content {
 
 /// What a container records of a child, beside its bytes.
 #[derive(Clone)]
-pub(super) struct Label {
+pub(super) struct Description {
     /// Its path within the container, with `/`.
     pub name: String,
     pub modified: Option<DosDateTime>,
@@ -44,7 +44,7 @@ pub(super) struct Label {
 impl Node {
     /// The file at `path`. If there is none, that shows when it is opened.
     pub(crate) fn file(path: PathBuf) -> Self {
-        Self { address: path, content: Content::File, label: None }
+        Self { address: path, whereabouts: Whereabouts::File, description: None }
     }
 
     /// The outermost file of `address`, which is called `name`.
@@ -59,8 +59,8 @@ impl Node {
     pub fn held(address: impl Into<PathBuf>, source: Arc<dyn Source>) -> Self {
         Self {
             address: address.into(),
-            content: Content::Held { source, family: None },
-            label: None,
+            whereabouts: Whereabouts::Held { source, family: None },
+            description: None,
         }
     }
 
@@ -68,18 +68,18 @@ impl Node {
     pub(super) fn disks(disks: &[Self], parts: Vec<Self>) -> Self {
         let address = disks.last().map(|last| last.address.clone()).unwrap_or_default();
         let size = disks.iter().map(Self::size).fold(0, u64::saturating_add);
-        Self { address, content: Content::Disks { parts, size }, label: None }
+        Self { address, whereabouts: Whereabouts::Disks { parts, size }, description: None }
     }
 
     #[must_use]
-    pub(super) fn labelled(self, label: Label) -> Self {
-        Self { label: Some(label), ..self }
+    pub(super) fn described(self, description: Description) -> Self {
+        Self { description: Some(description), ..self }
     }
 
     /// Lets it find the other parts of its set in `family`, which has it under its address.
     #[must_use]
     pub fn among(mut self, family: NamedSources) -> Self {
-        if let Content::Held { family: own, .. } = &mut self.content {
+        if let Whereabouts::Held { family: own, .. } = &mut self.whereabouts {
             *own = Some(family);
         }
         self
@@ -88,7 +88,7 @@ impl Node {
     /// Keeps it from being joined with other parts of a set in its container.
     #[must_use]
     pub(crate) fn alone(mut self) -> Self {
-        if let Content::Held { family, .. } = &mut self.content {
+        if let Whereabouts::Held { family, .. } = &mut self.whereabouts {
             *family = None;
         }
         self
@@ -101,24 +101,24 @@ impl Node {
 
     /// Its path within its container, if it is in one.
     pub fn name(&self) -> Option<&str> {
-        self.label.as_ref().map(|label| &*label.name)
+        self.description.as_ref().map(|description| &*description.name)
     }
 
     /// The date that its container gives it.
     pub fn modified(&self) -> Option<DosDateTime> {
-        self.label.as_ref()?.modified
+        self.description.as_ref()?.modified
     }
 
     pub(super) fn is_set_of_disks(&self) -> bool {
-        matches!(self.content, Content::Disks { .. })
+        matches!(self.whereabouts, Whereabouts::Disks { .. })
     }
 
     /// Its length, which a [`Monitor`](crate::Monitor) counts for it. 0 if that cannot be told.
     pub fn size(&self) -> u64 {
-        match &self.content {
-            Content::File => fs::metadata(&self.address).map_or(0, |metadata| metadata.len()),
-            Content::Held { source, .. } => source.length(),
-            Content::Disks { size, .. } => *size,
+        match &self.whereabouts {
+            Whereabouts::File => fs::metadata(&self.address).map_or(0, |metadata| metadata.len()),
+            Whereabouts::Held { source, .. } => source.length(),
+            Whereabouts::Disks { size, .. } => *size,
         }
     }
 
@@ -127,34 +127,34 @@ impl Node {
     /// # Errors
     /// If the file cannot be opened, or this is a set of disks.
     pub fn source(&self) -> Result<Arc<dyn Source>> {
-        let opened = match &self.content {
-            Content::File => FileSource::open(&self.address).map(|file| Arc::new(file) as _),
-            Content::Held { source, .. } => Ok(Arc::clone(source)),
-            Content::Disks { .. } => Err(io::Error::other("a set of disks is not one file")),
+        let opened = match &self.whereabouts {
+            Whereabouts::File => FileSource::open(&self.address).map(|file| Arc::new(file) as _),
+            Whereabouts::Held { source, .. } => Ok(Arc::clone(source)),
+            Whereabouts::Disks { .. } => Err(io::Error::other("a set of disks is not one file")),
         };
         opened.map_err(|error| Error::from(error).in_file(&self.address))
     }
 
     /// Like `source`, for one of thousands: a file is open only while it is read.
     pub(crate) fn light_source(&self) -> Result<Arc<dyn Source>> {
-        match self.content {
-            Content::File => open_disk(&self.address),
+        match self.whereabouts {
+            Whereabouts::File => open_disk(&self.address),
             _ => self.source(),
         }
     }
 
     /// The same file on its own, with its `light_source`.
     pub(super) fn light(&self) -> Result<Self> {
-        Ok(match self.content {
-            Content::File => Self::held(&self.address, self.light_source()?),
+        Ok(match self.whereabouts {
+            Whereabouts::File => Self::held(&self.address, self.light_source()?),
             _ => self.clone(),
         })
     }
 
     /// Its own bytes, for a look at what it is. `None` for a pipe, which a look would use up.
     pub(crate) fn peek(&self) -> Option<Arc<dyn Source>> {
-        match self.content {
-            Content::File if !self.address.is_file() => None,
+        match self.whereabouts {
+            Whereabouts::File if !self.address.is_file() => None,
             _ => self.source().ok(),
         }
     }
@@ -164,7 +164,7 @@ impl Node {
     /// # Errors
     /// As for [`source`](Self::source).
     pub fn reader(&self) -> Result<impl Read + Seek + use<>> {
-        self.source().map(Stream::new)
+        self.source().map(SourceReader::new)
     }
 
     /// Opens it as an archive, with any other parts of its set.
@@ -173,11 +173,11 @@ impl Node {
     /// If it cannot be read, is no ZIP archive, or has no directory.
     pub fn open_archive(&self, options: &ReadOptions) -> Result<Archive> {
         let mut path = &self.address;
-        let opened = match &self.content {
-            Content::File => options.finder().open(path),
-            Content::Held { family: Some(family), .. } => family.finder(options).open(path),
-            Content::Held { source, .. } => options.open_source(Arc::clone(source)),
-            Content::Disks { parts, .. } => {
+        let opened = match &self.whereabouts {
+            Whereabouts::File => options.finder().open(path),
+            Whereabouts::Held { family: Some(family), .. } => family.finder(options).open(path),
+            Whereabouts::Held { source, .. } => options.open_source(Arc::clone(source)),
+            Whereabouts::Disks { parts, .. } => {
                 path = parts.last().map_or(path, |last| &last.address);
                 options.open_floppies(light_sources(parts)?)
             }
@@ -187,21 +187,23 @@ impl Node {
 
     /// What is at hand of it and of the other parts of its set, for recovery to search.
     pub(crate) fn remains(&self, options: &ReadOptions) -> Result<Remains> {
-        match &self.content {
-            Content::File => options.finder().remains(&self.address),
-            Content::Held { family: Some(family), .. } => {
+        match &self.whereabouts {
+            Whereabouts::File => options.finder().remains(&self.address),
+            Whereabouts::Held { family: Some(family), .. } => {
                 family.finder(options).remains(&self.address)
             }
-            Content::Held { source, .. } => Ok(Remains::of_one(Box::new(Arc::clone(source)))),
-            Content::Disks { parts, .. } => Ok(Remains::of_disks(light_sources(parts)?, options)),
+            Whereabouts::Held { source, .. } => Ok(Remains::of_one(Box::new(Arc::clone(source)))),
+            Whereabouts::Disks { parts, .. } => {
+                Ok(Remains::of_disks(light_sources(parts)?, options))
+            }
         }
     }
 
     /// The bytes of its `remains`. No file is held open.
     pub(crate) fn joined(&self, options: &ReadOptions) -> Result<Arc<dyn Source>> {
         let joined = self.remains(options)?.source;
-        match self.content {
-            Content::File if joined.parts() == [&self.address] => self.light_source(),
+        match self.whereabouts {
+            Whereabouts::File if joined.parts() == [&self.address] => self.light_source(),
             _ => Ok(joined.into()),
         }
     }
@@ -216,17 +218,18 @@ impl Node {
 
     /// If this is a numbered part of a set, the address of the file that stands for that set.
     pub fn set(&self, options: &ReadOptions) -> Option<PathBuf> {
-        match &self.content {
-            Content::File => options.finder().set_of(&self.address),
-            Content::Held { family, .. } => family.as_ref()?.set_of(&self.address),
-            Content::Disks { .. } => None,
+        match &self.whereabouts {
+            Whereabouts::File => options.finder().set_of(&self.address),
+            Whereabouts::Held { family, .. } => family.as_ref()?.set_of(&self.address),
+            Whereabouts::Disks { .. } => None,
         }
     }
 
     /// Whether a file called `name` is in the same folder. In a container, only one of its family
     /// is seen.
     pub(super) fn has_neighbour(&self, name: &str) -> bool {
-        let (Content::Held { family: Some(family), .. }, Some(own)) = (&self.content, self.name())
+        let (Whereabouts::Held { family: Some(family), .. }, Some(own)) =
+            (&self.whereabouts, self.name())
         else {
             return self.address.with_file_name(name).exists();
         };

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::container::Kind;
+use super::container::ContainerKind;
 use crate::error::Result;
 use crate::format::entry::Entry;
 use crate::limits::{Budget, Limit};
@@ -14,7 +14,7 @@ pub(crate) struct Scope {
     /// How the file is read.
     pub options: ReadOptions,
     /// The container that it is in, and the depth of that.
-    holder: Option<(Kind, u64)>,
+    holder: Option<(ContainerKind, u64)>,
     budgets: Arc<Budgets>,
 }
 
@@ -36,10 +36,10 @@ impl Scope {
     /// The scope inside a container of this `kind` that is met in this one.
     ///
     /// A disk is like a folder, so an archive on it is no deeper than the disk itself.
-    pub fn inside(&self, kind: Kind) -> Result<Self> {
+    pub fn inside(&self, kind: ContainerKind) -> Result<Self> {
         let depth = match (self.holder, kind) {
             (None, _) => 0,
-            (Some((Kind::Disk, depth)), Kind::Archive) => depth,
+            (Some((ContainerKind::Disk, depth)), ContainerKind::Archive) => depth,
             (Some((_, depth)), _) => depth + 1,
         };
         self.options.limits.check(Limit::Depth, depth)?;

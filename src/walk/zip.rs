@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use memchr::memmem;
 
-use super::container::{Child, ChildBytes, Container, Format, Kind};
-use super::node::Label;
+use super::container::{Child, ChildBytes, Container, ContainerFormat, ContainerKind};
+use super::node::Description;
 use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::entry::{Entry, EntryKind};
@@ -17,8 +17,8 @@ use crate::read::{Archive, has_zip_extension};
 use crate::storage::source::Source;
 
 /// An archive may follow any other bytes, so only opening it tells.
-pub(super) const FORMAT: Format = Format {
-    kind: Kind::Archive,
+pub(super) const FORMAT: ContainerFormat = ContainerFormat {
+    kind: ContainerKind::Archive,
     recognises: |_| true,
     open: |node, options| Ok(Arc::new(Arc::new(node.open_archive(options)?))),
 };
@@ -36,8 +36,9 @@ impl Container for Arc<Archive> {
                 let content = decoded(&archive, &archive.entries()[position])?;
                 Ok(Arc::new(Unpacked { content, archive: Arc::clone(&archive) }) as _)
             };
-            let label = Label { name: entry.name().into(), modified: Some(entry.modified()) };
-            Ok(Child { label, bytes: ChildBytes::Packed(Box::new(decode)) })
+            let description =
+                Description { name: entry.name().into(), modified: Some(entry.modified()) };
+            Ok(Child { description, bytes: ChildBytes::Packed(Box::new(decode)) })
         }))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::input::Input;
+use super::input::InputFile;
 use crate::format::safe_path::SafePath;
 use crate::read::has_zip_extension;
 
@@ -15,7 +15,7 @@ pub(crate) struct ZipNames {
 
 impl ZipNames {
     /// The input's own path, with `.zip` added unless it ends so, and a number if that is taken.
-    pub fn give(&mut self, input: &Input) -> SafePath {
+    pub fn give(&mut self, input: &InputFile) -> SafePath {
         let own = &input.mirror;
         let first =
             if has_zip_extension(input.address()) { own.clone() } else { own.suffixed(".zip") };

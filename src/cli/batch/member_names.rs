@@ -10,7 +10,7 @@ use crate::cli::inputs::Given;
 use crate::cli::output::{Console, figures};
 use crate::read::has_zip_extension;
 use crate::storage::address::Address;
-use crate::walk::{Images, Input, Node, Walk, formats, is_other_file};
+use crate::walk::{Images, InputFile, Node, Walk, formats, is_other_file};
 use crate::{Archive, ReadOptions, Selection};
 
 /// Takes the arguments that choose members out of `given`, and returns them.
@@ -78,7 +78,7 @@ fn matches_any(pattern: &str, archive: &Archive) -> bool {
 }
 
 fn matches_any_on(pattern: &str, image: &Node, options: &ReadOptions) -> bool {
-    let mut walk = Walk::over(Input::alone(image.clone(), options), Images::Entered);
+    let mut walk = Walk::over(InputFile::alone(image.clone(), options), Images::Entered);
     let mut archives = std::iter::from_fn(|| walk.next_archive()).flatten();
     archives.any(|(_, archive)| matches_any(pattern, &archive))
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::collection::{Event, Task};
 use crate::{Entry, EntryKind, MemberReport, Note, Outcome};
 
-use super::BatchArgs;
+use super::args::BatchArgs;
 use crate::cli::output::records::{MEMBER_COLUMNS, Records, Syntax, Value, member_fields};
 use crate::cli::output::{Console, figures};
 

@@ -6,7 +6,8 @@ use crate::collection::{Event, Task};
 use crate::text::printable;
 use crate::{MemberReport, Outcome};
 
-use super::{Failures, Methods};
+use super::failures::Failures;
+use super::methods::Methods;
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, grouped};
 

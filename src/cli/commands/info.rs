@@ -14,8 +14,8 @@ use crate::cli::exit::{CommandResult, Exit};
 use crate::cli::inputs::DiskArgs;
 use crate::cli::options::ReadArgs;
 use crate::cli::output::Console;
-use crate::cli::output::figures::{self, counted, grouped};
-use crate::walk::Input;
+use crate::cli::output::figures::{self, counted, field, grouped};
+use crate::walk::InputFile;
 
 const EXAMPLES: &str = "\
 Members are decoded, since some oddities show only then. Names that are not
@@ -41,7 +41,7 @@ pub struct Args {
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
     let options = args.read.options(console)?;
-    let input = Input::alone(args.disks.node(&args.archive, &options)?, &options);
+    let input = InputFile::alone(args.disks.node(&args.archive, &options)?, &options);
     if let Some(disk) = input.enter(input.folder())? {
         return image::describe(&disk, console);
     }
@@ -60,10 +60,6 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     out.write_all(&oddities)?;
     failures.iter().for_each(|error| console.error(error));
     Ok(Exit::of(true, !failures.is_empty()))
-}
-
-fn field(out: &mut impl Write, label: &str, value: impl Display) -> io::Result<()> {
-    writeln!(out, "{:15}{value}", format!("{label}:"))
 }
 
 fn write_structure(archive: &Archive, out: &mut impl Write) -> io::Result<()> {

@@ -4,10 +4,9 @@ use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
 
-use clap::CommandFactory;
+use clap::Command;
 use clap_complete::Shell;
 
-use super::Cli;
 use crate::cli::exit::{CommandResult, Exit};
 use crate::cli::output::{Console, figures};
 
@@ -20,10 +19,14 @@ pub struct CompletionsArgs {
     shell: Shell,
 }
 
-pub fn completions(args: &CompletionsArgs, console: &Console) -> CommandResult {
+pub fn completions(
+    args: &CompletionsArgs,
+    mut program: Command,
+    console: &Console,
+) -> CommandResult {
     // Through a buffer, since the generator panics if its writer fails.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "oldzip", &mut script);
+    clap_complete::generate(args.shell, &mut program, "oldzip", &mut script);
     console.out().write_all(&script)?;
     Ok(Exit::Done)
 }
@@ -38,13 +41,12 @@ pub struct ManArgs {
     directory: Option<PathBuf>,
 }
 
-pub fn man(args: &ManArgs, console: &Console) -> CommandResult {
+pub fn man(args: &ManArgs, program: Command, console: &Console) -> CommandResult {
     let Some(folder) = &args.directory else {
-        clap_mangen::Man::new(Cli::command()).render(&mut console.out())?;
+        clap_mangen::Man::new(program).render(&mut console.out())?;
         return Ok(Exit::Done);
     };
-    match fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(Cli::command(), folder))
-    {
+    match fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(program, folder)) {
         Ok(()) => Ok(Exit::Done),
         Err(error) => {
             console.problem(format_args!("cannot write {}: {error}", figures::path(folder)));

@@ -12,7 +12,7 @@ mod recover;
 mod test;
 mod verify;
 
-use clap::{ArgAction, Parser, Subcommand};
+use clap::{ArgAction, CommandFactory, Parser, Subcommand};
 
 use crate::cli::exit::{CommandResult, ignoring_closed_pipe};
 use crate::cli::output::{Console, Verbosity};
@@ -102,8 +102,10 @@ impl Cli {
             Command::Create(args) => create::run(args, console),
             Command::Convert(args) => convert::run(args, console),
             Command::Analyze(args) => analyze::run(args, console),
-            Command::Completions(args) => only_printing(manual::completions(args, console)),
-            Command::Man(args) => only_printing(manual::man(args, console)),
+            Command::Completions(args) => {
+                only_printing(manual::completions(args, Self::command(), console))
+            }
+            Command::Man(args) => only_printing(manual::man(args, Self::command(), console)),
         }
     }
 }

@@ -1,6 +1,8 @@
 //! Numbers and paths as people read them.
 
+use std::fmt::Display;
 use std::fmt::Write;
+use std::io;
 
 pub use crate::text::figures::{counted, grouped};
 pub(crate) use crate::text::printable_path as path;
@@ -24,4 +26,9 @@ pub fn hex(bytes: &[u8]) -> String {
         let _ = write!(text, "{byte:02x}");
         text
     })
+}
+
+/// One line of a description, with the values in a column.
+pub fn field(out: &mut impl io::Write, label: &str, value: impl Display) -> io::Result<()> {
+    writeln!(out, "{:15}{value}", format!("{label}:"))
 }

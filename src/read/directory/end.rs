@@ -6,12 +6,13 @@ use std::ops::Range;
 use memchr::memmem;
 
 use super::cut_end;
-use crate::format::end::{EndRecord, is_padding};
+use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
 use crate::format::header::{
     CentralRecord, Disk, Header, LocalRecord, ONE_DISK_MARKER, Place, SEE_ZIP64, SPANNING_MARKER,
 };
 use crate::read::disks::set::MOST_DISKS;
+use crate::storage::filler::is_padding;
 use crate::storage::source::{Direction, Source};
 
 /// The most padding that a transfer adds.

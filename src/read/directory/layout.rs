@@ -6,11 +6,11 @@ use std::ops::Range;
 use super::end::{self, End};
 use super::records::Directory;
 use crate::error::{Error, ErrorKind};
-use crate::format::end::is_padding;
 use crate::format::header::{CentralRecord, LocalRecord, ONE_DISK_MARKER, SPANNING_MARKER};
 use crate::note::Note;
 use crate::read::disks::set::{DiskMap, DiskSet, MissingDisk};
 use crate::read::member::header_locator::HeaderLocator;
+use crate::storage::filler::is_padding;
 use crate::storage::source::Source;
 
 /// Trailing bytes are called padding by this many at their start.

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::header_locator::FoundHeader;
-use super::hypothesis::LocalClaims;
 use super::raw_member::RawMember;
+use super::reading::LocalClaims;
 use crate::error::{ErrorKind, Result};
 use crate::format::entry::Entry;
 use crate::format::flags::Flags;

@@ -3,8 +3,8 @@
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
-use super::hypothesis::{Hypothesis, LocalClaims, is_empty_folder};
 use super::reader::{Expected, MemberReader, Stream};
+use super::reading::{LocalClaims, Reading, is_empty_folder};
 use super::wrapped_size::WrappedSizes;
 use crate::cipher::{Cipher, Key};
 use crate::codec::decoder::{MemoryLimit, StreamSpec};
@@ -20,11 +20,11 @@ use crate::note::Note;
 use crate::read::ReadOptions;
 use crate::storage::source::{RangeReader, Source};
 
-/// A hypothesis, with the choices that no header records.
+/// A reading, with the choices that no header records.
 #[derive(Clone)]
 struct Attempt {
-    hypothesis: Hypothesis,
-    /// The hypothesis's own, or what PKZIP 1.01 meant by the same flags.
+    reading: Reading,
+    /// The reading's own, or what PKZIP 1.01 meant by the same flags.
     format: StreamFormat,
     key: Option<Key>,
     /// The bytes by which the stated compressed size was cut to fit its room.
@@ -115,12 +115,12 @@ impl<'a> RawMember<'a> {
         let has_descriptor = self.entry.header.flags.has(Flags::DESCRIPTOR);
         // A member with no room at all shares its header with another.
         let may_cut = self.room > 0 || is_empty_folder(self.entry);
-        for stated in Hypothesis::all(self.entry, self.local.as_ref()) {
+        for stated in Reading::all(self.entry, self.local.as_ref()) {
             let fits = stated.compressed_size <= self.room;
             let cut = stated.cut_to(self.room.min(self.before_directory), has_descriptor);
-            for hypothesis in fits.then_some(stated).into_iter().chain(cut.filter(|_| may_cut)) {
-                let cut = stated.compressed_size - hypothesis.compressed_size;
-                if let Err(error) = self.add_attempts(hypothesis, cut, &mut attempts) {
+            for reading in fits.then_some(stated).into_iter().chain(cut.filter(|_| may_cut)) {
+                let cut = stated.compressed_size - reading.compressed_size;
+                if let Err(error) = self.add_attempts(reading, cut, &mut attempts) {
                     obstacle.get_or_insert(error);
                 }
             }
@@ -131,11 +131,11 @@ impl<'a> RawMember<'a> {
         }
     }
 
-    fn add_attempts(&self, hypothesis: Hypothesis, cut: u64, all: &mut Vec<Attempt>) -> Result<()> {
-        self.options.limits.check(Limit::Output, hypothesis.size)?;
-        let mut packing = hypothesis.packing;
+    fn add_attempts(&self, reading: Reading, cut: u64, all: &mut Vec<Attempt>) -> Result<()> {
+        self.options.limits.check(Limit::Output, reading.size)?;
+        let mut packing = reading.packing;
         // With no data there is no stream and no cipher header, whatever the method and flags say.
-        if hypothesis.size == 0 && hypothesis.compressed_size == 0 {
+        if reading.size == 0 && reading.compressed_size == 0 {
             if cut > 0 && packing.format.method() != Method::STORE && !is_empty_folder(self.entry) {
                 return Err(ErrorKind::Overlap.into());
             }
@@ -149,7 +149,7 @@ impl<'a> RawMember<'a> {
         }
         let mut add = |key: Option<Key>| {
             let formats = [Some(packing.format), packing.format.pkzip101_reading()];
-            let attempt = |format| Attempt { hypothesis, format, key: key.clone(), cut };
+            let attempt = |format| Attempt { reading, format, key: key.clone(), cut };
             all.extend(formats.into_iter().flatten().map(attempt));
         };
         match packing.cipher {
@@ -201,7 +201,7 @@ impl<'a> RawMember<'a> {
         }
         let stream = self.stream(attempt, expected.size, first_bytes);
         let reader = MemberReader::new(stream, expected, self.path, name, monitor);
-        if self.archive.is_none() || !attempt.hypothesis.may_have_wrapped() {
+        if self.archive.is_none() || !attempt.reading.may_have_wrapped() {
             return reader;
         }
         let (member, attempt) = (self.clone(), attempt.clone());
@@ -215,7 +215,7 @@ impl<'a> RawMember<'a> {
         monitor: Monitor,
     ) -> Result<Option<(Stream<'a>, u64)>> {
         let Some((entries, sizes)) = self.archive else { return Ok(None) };
-        let key = (self.start, attempt.hypothesis);
+        let key = (self.start, attempt.reading);
         let size = sizes.measure(key, (entries, self.options.limits), |budget| {
             // With a size that it cannot reach, a stream runs to its own end.
             let endless = self.stream(attempt, u64::MAX, Vec::new());
@@ -227,16 +227,16 @@ impl<'a> RawMember<'a> {
     }
 
     fn stream(&self, attempt: &Attempt, size: u64, mut first_bytes: Vec<u8>) -> Stream<'a> {
-        let Attempt { hypothesis, format, ref key, .. } = *attempt;
-        let cipher = hypothesis.packing.cipher.filter(|_| key.is_some());
+        let Attempt { reading, format, ref key, .. } = *attempt;
+        let cipher = reading.packing.cipher.filter(|_| key.is_some());
         let (header, trailer) =
             cipher.map_or((0, 0), |cipher| (cipher.header_length(), cipher.trailer_length()));
-        let length = hypothesis.compressed_size.saturating_sub((header + trailer) as u64);
+        let length = reading.compressed_size.saturating_sub((header + trailer) as u64);
         // Stored data has no end of its own, so spare bytes must be kept from it. That cannot be
         // done where an authentication code follows them.
         let is_plain_store = format.method() == Method::STORE && trailer == 0;
         let used = if is_plain_store { length.min(size) } else { length };
-        let data_length = hypothesis.compressed_size - (length - used);
+        let data_length = reading.compressed_size - (length - used);
 
         first_bytes.truncate(usize::try_from(data_length).unwrap_or(usize::MAX));
         let rest_start = self.start.saturating_add(first_bytes.len().max(header) as u64);
@@ -254,24 +254,24 @@ impl<'a> RawMember<'a> {
     }
 
     fn expected(&self, attempt: &Attempt) -> Expected {
-        let Attempt { hypothesis, format, cut, .. } = *attempt;
+        let Attempt { reading, format, cut, .. } = *attempt;
         let mut notes = self.notes.clone();
-        if format.implode_variant().is_some() && format != hypothesis.packing.format {
+        if format.implode_variant().is_some() && format != reading.packing.format {
             notes.push(Note::Pkzip101Implode);
         }
         notes.extend((cut > 0).then_some(Note::CompressedSizeTooLarge(cut)));
         let is_folder = is_empty_folder(self.entry);
         let crc = if is_folder { Crc32(0) } else { self.entry.sums.crc };
         let local_crc = self.local.and_then(|local| local.sums).map(|local| local.crc);
-        let stated = Hypothesis { compressed_size: hypothesis.compressed_size + cut, ..hypothesis };
+        let stated = Reading { compressed_size: reading.compressed_size + cut, ..reading };
         let differ = |local: LocalClaims| local.disagreements(self.entry);
         Expected {
-            hypothesis,
-            size: hypothesis.size,
-            crc: hypothesis.packing.has_crc.then_some(crc),
+            reading,
+            size: reading.size,
+            crc: reading.packing.has_crc.then_some(crc),
             local_crc: local_crc.filter(|local| *local != crc && !is_folder),
             is_encrypted: attempt.key.is_some(),
-            is_central: is_folder || stated == Hypothesis::of(self.entry),
+            is_central: is_folder || stated == Reading::of(self.entry),
             disagreements: self.local.map(differ).unwrap_or_default(),
             notes,
         }

@@ -6,7 +6,7 @@ use std::{fmt, mem};
 
 use crc32fast::Hasher;
 
-use super::hypothesis::Hypothesis;
+use super::reading::Reading;
 use super::verified::Verified;
 use crate::cipher::Tamper;
 use crate::codec::fault::Fault;
@@ -32,14 +32,14 @@ type Reopen<'a> = Box<dyn FnOnce(Monitor) -> Result<Option<(Stream<'a>, u64)>> +
 
 /// What a member must come to, and what to say if it does.
 pub(super) struct Expected {
-    pub hypothesis: Hypothesis,
+    pub reading: Reading,
     pub size: u64,
     /// `None` where an authentication code stands in for it.
     pub crc: Option<Crc32>,
     /// The local header's CRC, if it is another.
     pub local_crc: Option<Crc32>,
     pub is_encrypted: bool,
-    /// Whether the hypothesis is the central record's.
+    /// Whether the reading is the central record's.
     pub is_central: bool,
     pub disagreements: Vec<Disagreement>,
     pub notes: Vec<Note>,
@@ -227,7 +227,7 @@ impl<'a> MemberReader<'a> {
     /// An authentication code covers the data but not the stated size. So with no CRC, only the
     /// end of the stream shows that the content is whole.
     fn check_end(&self) -> Result<()> {
-        let method = self.expected.hypothesis.packing.format.method();
+        let method = self.expected.reading.packing.format.method();
         let has_end_marker = matches!(method, Method::DEFLATE | Method::DCL_IMPLODE);
         if self.stream.decompressor.overshot() || (self.spare_bytes() > 0 && !has_end_marker) {
             return Err(self.stream.decompressor.error(Fault::TooLong).into());
@@ -256,8 +256,8 @@ impl<'a> MemberReader<'a> {
         if let (1.., spare @ 1..) = (self.decoded, self.spare_bytes()) {
             notes.push(Note::SpareBytes(spare));
         }
-        let Expected { hypothesis, disagreements, .. } = self.expected;
-        Verified { size: self.decoded, crc, notes, disagreements, hypothesis }
+        let Expected { reading, disagreements, .. } = self.expected;
+        Verified { size: self.decoded, crc, notes, disagreements, reading }
     }
 
     fn explain(&self, error: Error) -> Error {

@@ -1,6 +1,6 @@
 //! What is known of a member once its content has checked out.
 
-use super::hypothesis::Hypothesis;
+use super::reading::Reading;
 use crate::format::crc::Crc32;
 use crate::format::disagreement::Disagreement;
 use crate::format::entry::Entry;
@@ -14,7 +14,7 @@ pub struct Verified {
     pub(crate) notes: Vec<Note>,
     pub(super) disagreements: Vec<Disagreement>,
     /// The one that checked out.
-    pub(super) hypothesis: Hypothesis,
+    pub(super) reading: Reading,
 }
 
 impl Verified {
@@ -40,7 +40,7 @@ impl Verified {
 
     /// The entry with the method, flags, CRC and sizes by which its content checked out.
     pub(crate) fn corrected(&self, entry: &Entry) -> Entry {
-        let mut entry = self.hypothesis.applied_to(entry);
+        let mut entry = self.reading.applied_to(entry);
         if entry.link_in_field().is_none() {
             entry.sums.size = self.size;
             entry.sums.crc = if entry.packing.has_crc { self.crc } else { entry.sums.crc };

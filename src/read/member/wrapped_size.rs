@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::hypothesis::Hypothesis;
+use super::reading::Reading;
 use crate::codec::Method;
 use crate::error::Result;
 use crate::format::entry::Entry;
@@ -17,7 +17,7 @@ use crate::limits::{Budget, Limit, Limits};
 /// Deflate's longest match has 258 bytes and takes at least two bits.
 const DEFLATE_BEST_RATIO: u64 = 1032;
 
-impl Hypothesis {
+impl Reading {
     /// Whether the stream has an end of its own, and could hold a lap more than stated.
     pub(super) fn may_have_wrapped(self) -> bool {
         self.size < LAP
@@ -36,7 +36,7 @@ impl Hypothesis {
 pub(crate) struct WrappedSizes {
     budget: OnceLock<Arc<Budget>>,
     /// By where the data starts and how it was decoded. `None` if it had not wrapped.
-    measured: Mutex<HashMap<(u64, Hypothesis), Option<u64>>>,
+    measured: Mutex<HashMap<(u64, Reading), Option<u64>>>,
 }
 
 impl WrappedSizes {
@@ -48,7 +48,7 @@ impl WrappedSizes {
     /// What `measure` finds, or found before. `stated` is all that the limit has to cover besides.
     pub fn measure(
         &self,
-        key: (u64, Hypothesis),
+        key: (u64, Reading),
         (stated, limits): (&[Entry], Limits),
         measure: impl FnOnce(&Budget) -> Result<Option<u64>>,
     ) -> Result<Option<u64>> {

@@ -21,8 +21,8 @@ use crate::format::flags::Flags;
 use crate::format::header::{CrcAndSizes, Header, LocalRecord};
 use crate::limits::Limit;
 use crate::note::Note;
-use crate::read::hypothesis::{self, LocalClaims};
 use crate::read::raw_member::RawMember;
+use crate::read::reading::{LocalClaims, Reading};
 use crate::read::wrapped;
 use crate::read::wrapped_size::WrappedSizes;
 use crate::recover::found::{FoundMember, Records, State};
@@ -110,7 +110,7 @@ impl<'a> Checker<'a> {
         if !is_odd && claims.disagreements(&mixed.entry).is_empty() {
             return Ok(());
         }
-        let mixes = hypothesis::Hypothesis::all(&mixed.entry, Some(&claims));
+        let mixes = Reading::all(&mixed.entry, Some(&claims));
         if mixes.iter().all(|mix| mix.size > self.output_left) {
             return Ok(());
         }

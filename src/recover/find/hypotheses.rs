@@ -10,7 +10,7 @@ use crate::format::entry::{Entry, Packing};
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, Header, LocalRecord};
 use crate::note::Note;
-use crate::read::hypothesis::LocalClaims;
+use crate::read::reading::LocalClaims;
 use crate::recover::RecoverOptions;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::report::change::{Change, Part};

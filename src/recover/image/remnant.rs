@@ -56,7 +56,7 @@ impl Remnant {
 /// so is a real loss.
 fn has_bad_sector(input: &dyn Input, member: &FoundMember) -> bool {
     let data = member.hypothesis.start..member.hypothesis.end().min(member.end);
-    member.state == State::Failed && !data.is_empty() && !input.holes(data).is_empty()
+    member.state == State::Failed && !data.is_empty() && input.has_loss(data)
 }
 
 impl fmt::Display for Remnant {

@@ -166,10 +166,6 @@ pub(in crate::recover) fn with_fillers(
     Ok([input.known_holes(range.clone()), fillers_around(input, range)?].concat())
 }
 
-pub(in crate::recover) fn missing_disks(input: &dyn Input, range: Range<u64>) -> Vec<u64> {
-    input.missing_disks(range)
-}
-
 /// Where the data ends, if all of the member ends at `end` (APPNOTE 4.3.9).
 fn before_descriptor(source: &dyn Source, member: &FoundMember, end: u64) -> Result<u64> {
     let entry = &member.hypothesis.entry;

@@ -23,7 +23,7 @@ struct Failures {
 }
 
 pub(in crate::recover) struct Medium {
-    source: Mapped<Box<dyn Source>>,
+    source: Box<dyn Source>,
     /// All its bytes, if they are few and could be read.
     whole: Option<Vec<u8>>,
     /// The holes known beforehand. Whatever the file has there is still read, as it may be right.
@@ -34,24 +34,26 @@ pub(in crate::recover) struct Medium {
 }
 
 impl Medium {
-    /// The stated holes are `holes`, and the flaws that `source` tells of itself. An empty range
-    /// among `holes` gives the position of a missing disk.
-    pub fn new(source: Box<dyn Source>, holes: impl IntoIterator<Item = Range<u64>>) -> Self {
+    /// Its stated holes are the flaws that `source` tells of.
+    pub fn new(source: impl Source + 'static) -> Self {
         let length = source.length();
-        let (disks, holes): (Vec<_>, Vec<_>) = holes.into_iter().partition(|it| it.start == it.end);
-        let source = Mapped::new(source, holes);
         let flaws = source.flaws(0..length).into_iter().map(|flaw| flaw.range);
         let whole = (length <= MOST_HELD)
             .then(|| (&source as &dyn Source).bytes(0, length as usize).ok())
             .flatten();
         Self {
-            source,
+            source: Box::new(source),
             whole,
             stated_holes: range_set(flaws.map(|flaw| flaw.start..flaw.end.min(length))),
-            missing_disks: disks.iter().map(|disk| disk.start).collect(),
+            missing_disks: Default::default(),
             failures: Mutex::default(),
             is_settled: false.into(),
         }
+    }
+
+    /// Sets the positions at which disks of a set are missing.
+    pub fn with_missing_disks(self, positions: Vec<u64>) -> Self {
+        Self { missing_disks: positions.into_iter().collect(), ..self }
     }
 
     /// Ends the search, and gives the ranges that failed to read during it. A read that fails after

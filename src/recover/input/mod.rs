@@ -93,11 +93,9 @@ impl dyn Input + '_ {
         self
     }
 
-    /// All that is known to be lost in or beside `range`: its known holes, and then an empty range
-    /// for each missing disk.
-    pub fn holes(&self, range: Range<u64>) -> Vec<Range<u64>> {
-        let disks = self.missing_disks(range.clone()).into_iter().map(|at| at..at);
-        self.known_holes(range).into_iter().chain(disks).collect()
+    /// Whether a known hole or a missing disk is in or beside `range`.
+    pub fn has_loss(&self, range: Range<u64>) -> bool {
+        !self.known_holes(range.clone()).is_empty() || !self.missing_disks(range).is_empty()
     }
 
     /// From where the first byte of `range` lies in the damaged file, to where its last one does.

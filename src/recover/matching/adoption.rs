@@ -8,7 +8,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::kinship::{Mapping, Side};
-use super::outline::{DirectoryOutline, Label, Outline, Slot, position};
+use super::outline::{DirectoryOutline, Label, Outline, OutlineMember, position};
 use super::{Kin, Matcher};
 use crate::error::Result;
 use crate::limits::Limit;
@@ -86,7 +86,7 @@ fn is_in_all(index: usize, shared: &[Vec<[usize; 2]>]) -> bool {
 
 /// Merges two lists of slots into the order of the file. Each of `added` comes with the index of
 /// the known slot that it must precede, and comes earlier if its place does.
-fn in_order(known: Vec<Slot>, added: Vec<(usize, Slot)>) -> Vec<Slot> {
+fn in_order(known: Vec<OutlineMember>, added: Vec<(usize, OutlineMember)>) -> Vec<OutlineMember> {
     let (mut slots, mut added) = (Vec::new(), added.into_iter().peekable());
     for (index, slot) in known.into_iter().enumerate() {
         while let Some((_, earlier)) =
@@ -101,7 +101,7 @@ fn in_order(known: Vec<Slot>, added: Vec<(usize, Slot)>) -> Vec<Slot> {
 }
 
 /// Gives `slot` the central record or the sizes that only `theirs` has, and tells whether it did.
-fn learn(slot: &mut Slot, theirs: &Slot) -> bool {
+fn learn(slot: &mut OutlineMember, theirs: &OutlineMember) -> bool {
     let gains_record = theirs.is_listed() && !slot.is_listed();
     let gains_sizes = theirs.hypothesis.has_sizes && !slot.hypothesis.has_sizes;
     if !theirs.hypothesis.has_sizes || !(gains_record || gains_sizes) {
@@ -116,8 +116,8 @@ fn learn(slot: &mut Slot, theirs: &Slot) -> bool {
 }
 
 /// A copy's member, at the place where the input would have it.
-fn moved(slot: &Slot, shift: i128) -> Slot {
-    let mut slot = Slot {
+fn moved(slot: &OutlineMember, shift: i128) -> OutlineMember {
+    let mut slot = OutlineMember {
         records: if slot.is_listed() { Records::CentralOnly } else { Records::LocalOnly },
         state: State::Absent,
         header: slot.header + shift,

@@ -139,8 +139,7 @@ impl Copies {
         let [named, _] = self.places.files(&options.read_options);
         let disks =
             named.flat_map(|file| file.joined(&options.read_options)).filter(|it| may_be_disk(it));
-        let disks =
-            disks.take(MOST_DISKS).map(|disk| Arc::new(Medium::new(Box::new(disk), [])) as _);
+        let disks = disks.take(MOST_DISKS).map(|disk| Arc::new(Medium::new(disk)) as _);
         self.input.iter().map(|input| Arc::clone(&input.0)).chain(disks).collect()
     }
 

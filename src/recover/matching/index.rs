@@ -15,7 +15,7 @@ use crate::format::entry::Entry;
 use crate::read::Archive;
 use crate::recover::RecoverOptions;
 use crate::storage::source::Source;
-use crate::walk::{Images, Input, Met, Node, Walk};
+use crate::walk::{Images, InputFile, Met, Node, Walk};
 
 /// A file's position in the index. Those that were named first come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -76,7 +76,7 @@ impl Index {
         let reading = &options.read_options;
         reading.monitor.check()?;
         let Ok(source) = file.joined(reading) else { return Ok(()) };
-        let mut walk = Walk::over(Input::alone(file.clone(), reading), Images::Entered);
+        let mut walk = Walk::over(InputFile::alone(file.clone(), reading), Images::Entered);
         let is_disk = matches!(walk.next(), Some(Met::Disk(_)));
         let archive = (!is_disk).then(|| reading.open_source(Arc::clone(&source)).ok()).flatten();
         let holds = match archive.filter(seems_sound) {

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use super::outline::{Outline, Slot, data_end};
+use super::outline::{Outline, OutlineMember, data_end};
 use crate::format::header::{CentralRecord, LocalRecord};
 use crate::recover::found::State;
 use crate::storage::filler::is_filler;
@@ -156,13 +156,13 @@ impl<'a> Mapping<'a> {
 }
 
 /// Whether none of `slots`, which are in the order of their file, lies in `range`.
-fn is_vacant(slots: &[Slot], range: Range<i128>) -> bool {
+fn is_vacant(slots: &[OutlineMember], range: Range<i128>) -> bool {
     let next = slots.partition_point(|slot| slot.extent().end <= range.start);
     slots.get(next).is_none_or(|slot| range.end <= slot.header)
 }
 
 /// The offset that its central record states, if that counts from the start of the archive.
-fn stated_offset(slot: &Slot) -> Option<i128> {
+fn stated_offset(slot: &OutlineMember) -> Option<i128> {
     let place = slot.entry().place;
     (slot.is_listed() && place.disk.0 == 0).then_some(place.offset.into())
 }

@@ -4,7 +4,7 @@
 //! |---|---|---|
 //! | Copy | Any file that may hold lost bytes | `copies`, `index` |
 //! | Outline | The members of one archive in one file, and where each is or would be | `outline` |
-//! | Slot | One member of an outline | `outline` |
+//! | OutlineMember | One member of an outline | `outline` |
 //! | Label | A hash of a member's name and date, by which copies of it are looked up | `outline` |
 //! | Kin | An outline of the same archive in a copy | `kinship` |
 //! | Donor | A sound member or a loose file with the content of a damaged member | `donors` |
@@ -34,7 +34,7 @@ use super::input::Input;
 use crate::error::Result;
 use index::{FileId, Holds, Index};
 use kinship::{Mapping, Side};
-use outline::{Label, Outline, Slot};
+use outline::{Label, Outline, OutlineMember};
 
 /// The most copies that are searched in full for one archive, or for one member. A collection can
 /// hold a common file thousands of times. The number is a judgement: each copy costs a scan, and
@@ -50,7 +50,7 @@ struct Searched {
 
 impl Searched {
     /// The members of all its archives.
-    fn slots(&self) -> impl Iterator<Item = &Slot> {
+    fn slots(&self) -> impl Iterator<Item = &OutlineMember> {
         self.outlines.iter().flat_map(|outline| &outline.slots)
     }
 }

@@ -34,7 +34,7 @@ impl Label {
 
 /// One member of an outline. Its positions may lie before the file's start or past its end.
 #[derive(Clone)]
-pub(super) struct Slot {
+pub(super) struct OutlineMember {
     pub hypothesis: Hypothesis,
     pub records: Records,
     pub state: State,
@@ -48,7 +48,7 @@ pub(super) struct Slot {
     pub member: Option<usize>,
 }
 
-impl Slot {
+impl OutlineMember {
     fn new(member: FoundMember) -> Self {
         let is_found = !matches!(member.state, State::Absent | State::Overlapping);
         Self {
@@ -126,7 +126,7 @@ pub(super) struct DirectoryOutline {
 #[derive(Clone)]
 pub(super) struct Outline {
     /// In the order of the file.
-    pub slots: Vec<Slot>,
+    pub slots: Vec<OutlineMember>,
     pub directory: Option<DirectoryOutline>,
 }
 
@@ -141,7 +141,7 @@ impl Outline {
     }
 
     fn new(Group { directory, members, .. }: Group<'_>, source: &dyn Source) -> Self {
-        let mut slots = Vec::from_iter(members.into_iter().map(Slot::new));
+        let mut slots = Vec::from_iter(members.into_iter().map(OutlineMember::new));
         // Lost bytes move all that follows them, so an absent member has moved as far as the next
         // one that was found, or else as far as the directory.
         let mut shift = directory.map_or(0, |it| {

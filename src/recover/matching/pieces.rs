@@ -10,14 +10,14 @@ use std::sync::Arc;
 
 use super::kinship::{Mapping, Side};
 use super::merge::{DataPiece, Merge, Trust};
-use super::outline::{Slot, data_end, position};
+use super::outline::{OutlineMember, data_end, position};
 use super::{Kin, MOST_COPIES, Matcher};
 use crate::error::Result;
 use crate::recover::RecoverOptions;
 use crate::recover::found::{Found, FoundMember};
 use crate::recover::image::Space;
+use crate::recover::input::Input;
 use crate::recover::input::medium::Medium;
-use crate::recover::input::{Input, holes};
 use crate::storage::source::{Direction, Source};
 
 /// A bare file is placed by so many bytes that it shares with a piece. Compressed data does not
@@ -94,7 +94,7 @@ impl Matcher {
             for id in std::mem::take(&mut unused).into_iter().filter(|_| !gaps.is_empty()) {
                 let file = &self.index.file(id).file;
                 let Ok(source) = file.joined(&options.read_options) else { continue };
-                let input: Arc<dyn Input> = Arc::new(Medium::new(Box::new(source), []));
+                let input: Arc<dyn Input> = Arc::new(Medium::new(source));
                 // Where the data would start in the file, which is before the file's own start.
                 let fitting = gaps.iter().find(|gap| gap.range.len() as u64 == input.length());
                 let mut start = fitting.map(|gap| -(gap.range.start as i128));
@@ -126,7 +126,7 @@ impl Matcher {
 }
 
 /// Whether both have one content, packed by one method to one length, and so most likely alike.
-fn has_same_data(a: &Slot, b: &Slot) -> bool {
+fn has_same_data(a: &OutlineMember, b: &OutlineMember) -> bool {
     (a.entry().sums, a.entry().packing) == (b.entry().sums, b.entry().packing)
 }
 
@@ -138,7 +138,7 @@ fn find(source: &dyn Source, probe: &[u8]) -> Result<Option<u64>> {
 impl Gatherer {
     /// Adds what a file has of the member in its `slot`. Across a missing disk, that is the part
     /// before it and the part that can be counted back from the next record.
-    fn add_slot(&mut self, origin: PieceFile<'_>, slot: &Slot) -> Result<()> {
+    fn add_slot(&mut self, origin: PieceFile<'_>, slot: &OutlineMember) -> Result<()> {
         let stated_end = slot.extent().end;
         let Some(next) = slot.room_end else { return self.add_estimated(origin, slot.data, false) };
         let start = slot.hypothesis.start;
@@ -228,7 +228,7 @@ impl Gatherer {
 
 /// The places within `range` at which disks of a set are missing.
 fn missing_disks(origin: PieceFile<'_>, range: Range<u64>) -> Vec<u64> {
-    let mut marks = holes::missing_disks(&**origin.input, range.clone());
+    let mut marks = origin.input.missing_disks(range.clone());
     marks.retain(|mark| range.contains(mark));
     marks
 }

@@ -197,9 +197,8 @@ impl<'a> Case<'a> {
         let mut bytes =
             source.bytes(start - lead as u64, length.saturating_add(lead + BLANK_RUN))?;
         let near = &bytes[..bytes.len().min(stated.saturating_add(lead + BLANK_RUN - 1))];
-        let holes = self.found.input.holes(*start..self.hypothesis.end());
-        let has_blank_run =
-            !holes.is_empty() || near.chunk_by(u8::eq).any(|run| run.len() >= BLANK_RUN);
+        let has_loss = self.found.input.has_loss(*start..self.hypothesis.end());
+        let has_blank_run = has_loss || near.chunk_by(u8::eq).any(|run| run.len() >= BLANK_RUN);
         let before = lead.checked_sub(1).and_then(|index| bytes.get(index).copied());
 
         bytes.drain(..lead.min(bytes.len()));

@@ -181,7 +181,7 @@ impl Group<'_> {
             && !first.is_multiple_of(SECTOR)
             && holes::spans(input, 1)?
             // Filler right up to the member may be mere padding.
-            && (!holes::spans(input, first - 1)? || !input.holes(0..1).is_empty());
+            && (!holes::spans(input, first - 1)? || input.has_loss(0..1));
         Ok(is_loss.then(|| gap(input, 0..first)))
     }
 
@@ -234,8 +234,11 @@ impl Group<'_> {
             if is_member_next { SECTOR } else { slack + LocalRecord::SIGNATURE.len() as u64 };
         let next = end..end.saturating_add(reach);
         // Without a signature, filler may be no more than the padding of a cluster.
-        let holes =
-            if is_member_next { holes::with_fillers(input, next)? } else { input.holes(next) };
+        let holes = if is_member_next {
+            holes::with_fillers(input, next)?
+        } else {
+            input.known_holes(next)
+        };
         let Some(hole) = holes.iter().find(|hole| !hole.is_empty() && hole.end > end) else {
             return Ok(None);
         };

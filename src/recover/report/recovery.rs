@@ -177,7 +177,7 @@ impl Recovery {
             output_left,
         };
         let mut groups = grouping::group(members, &directories);
-        groups.sort_by_key(|group| image::order_of(&*input, group));
+        groups.sort_by_cached_key(|group| image::order_of(&*input, group));
         let remnants =
             Vec::from_iter(groups.iter_mut().filter_map(|it| Remnant::take(&*input, it)));
         for (index, member) in groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {

@@ -3,8 +3,8 @@
 mod file;
 mod flaw;
 pub(crate) mod read_ahead;
+mod reader;
 mod seeking;
-mod stream;
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -16,8 +16,8 @@ use memchr::memmem;
 pub(crate) use file::{FileSource, open_disk};
 pub(crate) use flaw::Mapped;
 pub use flaw::{Flaw, FlawKind};
+pub(crate) use reader::SourceReader;
 pub(crate) use seeking::SeekingSource;
-pub(crate) use stream::Stream;
 
 /// Bytes that can be read at any position, by several threads at once.
 ///

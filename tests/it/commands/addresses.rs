@@ -29,7 +29,7 @@ fn folder_with(name: &str, content: &[u8]) -> TempDir {
 fn reported(at: &Path, arguments: &[&str]) -> Vec<String> {
     let all = [&["list", "--nested", "--images", "--format", "jsonl"], arguments].concat();
     let records = run(at, &all).exits(0).records();
-    let own = records.iter().filter(|record| record["member"] == "A.TXT");
+    let own = records.iter().filter(|record| record["name"] == "A.TXT");
     own.map(|record| record["archive"].as_str().unwrap().into()).collect()
 }
 

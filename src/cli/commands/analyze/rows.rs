@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::Method;
 use crate::analyze::{Entropy, Model, Trial};
 
-use super::{Report, TrialResult, cannot_hold, ratio, speeds};
+use super::report::{Report, TrialResult, cannot_hold, ratio, speeds};
 use crate::cli::output::records::{Records, Syntax, Value};
 
 const COLUMNS: [&str; 12] = [

@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::Method;
 use crate::analyze::{Entropy, Model};
 
-use super::{Report, TrialResult, cannot_hold, ratio, speeds};
+use super::report::{Report, TrialResult, cannot_hold, ratio, speeds};
 use crate::cli::output::figures;
 
 /// The length of the bar for the file's own size.

@@ -6,9 +6,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use crate::convert::{ConvertOptions, Converted, Mirror, convert};
-use crate::error::contained;
 use crate::extract::Existing;
-use crate::walk::Input;
+use crate::panics::contained;
+use crate::walk::InputFile;
 use crate::{Archive, Error, ErrorKind, Selection};
 
 use crate::cli::exit::{CommandResult, Exit, Failure};
@@ -75,7 +75,8 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     let mut failed = |error: &Error| run.record(|rows| rows.failure(None, error));
     let first = streams::address(&args.input).inspect_err(&mut failed)?;
     let given = args.disks.given(first.clone()).inspect_err(&mut failed)?;
-    let input = Input::alone(given.node(&read_options).inspect_err(&mut failed)?, &read_options);
+    let input =
+        InputFile::alone(given.node(&read_options).inspect_err(&mut failed)?, &read_options);
     let is_image = || input.enter(input.folder()).map(|disk| disk.is_some());
     let is_collection =
         first.is_folder() || (args.images.images && is_image().inspect_err(&mut failed)?);

@@ -2,15 +2,14 @@
 
 use std::io::{self, Write};
 
-use super::field;
 use crate::cli::exit::{CommandResult, Exit};
-use crate::cli::output::figures::{self, counted, grouped};
+use crate::cli::output::figures::{self, counted, field, grouped};
 use crate::cli::output::{Console, hints};
 use crate::image::{Image, Volume};
 use crate::text::printable;
-use crate::walk::{Disk, Images};
+use crate::walk::{EnteredDisk, Images};
 
-pub fn describe(disk: &Disk, console: &Console) -> CommandResult {
+pub fn describe(disk: &EnteredDisk, console: &Console) -> CommandResult {
     let out = &mut console.out();
     field(out, "Image", figures::path(&disk.address))?;
     disk.image().map(|image| write_volumes(image, out)).transpose()?;

@@ -3,9 +3,10 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::args::Args;
+use super::phrases;
 use super::report::{Layout, Report};
 use super::summary::Summary;
-use super::{Args, phrases};
 use crate::cli::batch::none_found;
 use crate::cli::exit::{CommandResult, Failure};
 use crate::cli::inputs::Given;

@@ -1,5 +1,6 @@
 //! `oldzip recover`.
 
+mod args;
 mod many;
 mod one;
 mod phrases;
@@ -7,113 +8,10 @@ mod report;
 mod summary;
 mod tally;
 
-use std::path::PathBuf;
+pub use args::Args;
 
-use crate::cli::exit::{CommandResult, Failure};
-use crate::cli::inputs::{Given, InputArgs};
-use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, parse_size};
+use crate::cli::exit::CommandResult;
 use crate::cli::output::Console;
-use crate::cli::streams::{self, open_list};
-use crate::lists::Mapfile;
-use crate::recover::RecoverOptions;
-use crate::{Error, ReadOptions};
-
-const PATHS: &str = "Damaged archives, self-extractors or disk images, folders to search for them, or - for standard input";
-
-const EXAMPLES: &str = "\
-The inputs are never changed. Only members whose CRC checks out get their own
-name; what decodes of the others is NAME.partial. One input goes straight into
-DIR. Several each get a folder there, named like GAME.ZIP.d, in a tree that
-mirrors theirs. With neither -d nor --rebuild, nothing is written and the report
-tells what could be had.
-
-Repair undoes one flipped bit, or one wrong, lost or added byte, in a member;
-transfers in text mode; and recoding to UTF-8. After a hole, such as a bad
-sector, decoding goes on: NAME.partial has zeros for the unknown bytes, and the
-report tells which are known.
-
---with takes what is lost from other copies of the archive or image, and finds a
-member's content in any other archive or as a loose file. Several inputs serve
-each other in that way unasked.
-
-Examples:
-  oldzip recover BROKEN.ZIP -d saved
-  oldzip recover BROKEN.ZIP --rebuild SOUND.ZIP
-  oldzip recover BROKEN.ZIP --with OTHER.ZIP --with /media/cdrom -d saved
-  oldzip recover /media/cdrom -d saved
-  oldzip recover floppy.img --map floppy.map -d saved
-  oldzip recover disk1/BACKUP.ZIP --disks disk2/BACKUP.ZIP -d saved
-  oldzip recover floppy.img -d saved --format csv > report.csv
-  oldzip recover BROKEN.ZIP -d saved --budget 100G";
-
-#[derive(clap::Args)]
-#[command(after_help = EXAMPLES, mut_arg("paths", |paths| paths.help(PATHS)))]
-pub struct Args {
-    #[command(flatten)]
-    inputs: InputArgs,
-
-    /// Folder to put the files into; it is created if need be
-    #[arg(short, long, value_name = "DIR")]
-    directory: Option<PathBuf>,
-
-    /// Write a sound archive of the members that check out; with several inputs, a folder of them
-    #[arg(long, value_name = "OUT.zip")]
-    rebuild: Option<PathBuf>,
-
-    #[command(flatten)]
-    existing: ExistingArgs,
-
-    /// File or folder that may hold lost bytes: other copies, other archives, loose files; may be repeated
-    #[arg(long, value_name = "PATH", conflicts_with = "no_repair")]
-    with: Vec<PathBuf>,
-
-    /// GNU ddrescue mapfile of the input, or of the image that it is on; what it does not mark as read is a hole
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["disks", "files_from"])]
-    map: Option<PathBuf>,
-
-    /// Bytes that the searches for repairs may decode, for each input [default: 4G]
-    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
-    budget: Option<u64>,
-
-    /// Only salvage: take what checks out as it lies
-    #[arg(long, conflicts_with = "budget")]
-    no_repair: bool,
-
-    #[command(flatten)]
-    format: FormatArgs,
-    #[command(flatten)]
-    jobs: JobsArgs,
-    #[command(flatten)]
-    read: ReadArgs,
-}
-
-impl Args {
-    fn budget(&self) -> u64 {
-        self.budget.unwrap_or(RecoverOptions::DEFAULT_BUDGET)
-    }
-
-    fn mapfile(&self) -> Result<Option<Mapfile>, Failure> {
-        let Some(path) = &self.map else { return Ok(None) };
-        Ok(Some(Mapfile::read(open_list(path)?).map_err(|it| Error::from(it).in_file(path))?))
-    }
-
-    fn read_options(&self, given: &Given, console: &Console) -> Result<ReadOptions, Failure> {
-        let guard = given.guard().with(&self.map);
-        Ok(self.read.options(console)?.guarding(&guard))
-    }
-
-    /// All but the options for reading.
-    fn options(&self) -> Result<RecoverOptions, Failure> {
-        let options = RecoverOptions::new().repair(!self.no_repair).budget(self.budget());
-        let options =
-            self.mapfile()?.iter().fold(options, |it, map| it.unreadable(map.unreadable()));
-        let mut options = options.not_searching(self.directory.clone());
-        for path in &self.with {
-            options = options.with_address(streams::address(path)?);
-        }
-        Ok(self.jobs.jobs.into_iter().fold(options, RecoverOptions::jobs))
-    }
-}
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
     let given = args.inputs.given()?;

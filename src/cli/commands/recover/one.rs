@@ -5,15 +5,16 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
+use super::args::Args;
+use super::phrases;
 use super::report::{Layout, Report};
 use super::tally::Tally;
-use super::{Args, phrases};
 use crate::cli::exit::{CommandResult, Exit, Failure};
 use crate::cli::inputs::Given;
 use crate::cli::output::{Console, Progress, Share, figures};
 use crate::cli::password::{ATTEMPTS, Prompt};
 use crate::extract::Existing;
-use crate::recover::{RecoverOptions, Recovery};
+use crate::recover::{RecoverOptions, Recovery, words};
 use crate::storage::guard::Guard;
 use crate::walk::Node;
 use crate::{Error, ErrorKind, MemberReport, Monitor, ReadOptions};
@@ -43,7 +44,7 @@ pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
     drop(progress);
 
     report.recovery(path, &recovery, &written)?;
-    if args.with.is_empty() && !args.no_repair && phrases::could_use_copies(&recovery) {
+    if args.with.is_empty() && !args.no_repair && words::could_use_copies(&recovery) {
         console.hint("if there is another copy of it, or of these files, give that with --with");
     }
     if let Some(path) = clash.map(figures::path) {

@@ -4,7 +4,6 @@
 use std::path::Path;
 
 use crate::cli::output::{Console, figures};
-pub use crate::recover::words::could_use_copies;
 use crate::recover::words::{self, is_irreversible};
 use crate::recover::{FoundArchive, GaveUp, Member, Problem, Recovery};
 use crate::text::printable;

@@ -57,7 +57,7 @@ impl DataPiece {
         let bytes = input.source().bytes(range.start, (range.end - range.start) as usize)?;
         let end = range.start + bytes.len() as u64;
         let mut fillers = holes::fillers_around(input.source(), range.clone())?;
-        fillers.extend(input.holes(range.clone()));
+        fillers.extend(input.known_holes(range.clone()));
         let last_run = bytes.chunk_by(u8::eq).next_back().map_or(0, <[u8]>::len);
         if end == input.length() && last_run >= SHORTEST_PADDING {
             fillers.push(end - last_run as u64..end);

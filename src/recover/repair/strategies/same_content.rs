@@ -104,7 +104,7 @@ fn password<'a>(case: &Case<'a>) -> Result<Option<&'a Password>> {
         ..case.hypothesis.start.saturating_add(Cipher::ZipCrypto.header_length() as u64);
     let is_gone = case.member.state == State::Absent
         || header.end > input.length()
-        || !input.holes(header.clone()).is_empty()
+        || input.has_loss(header.clone())
         || !holes::fillers_around(input.source(), header)?.is_empty();
     let sound = case.found.sound().map(|member| &member.hypothesis);
     let encrypted = sound.filter(|it| it.entry.cipher().is_some() && it.mended.is_none());

@@ -12,12 +12,12 @@ use super::ends::LOOK_COST;
 use crate::codec::Method;
 use crate::error::Result;
 use crate::format::entry::Entry;
-use crate::image::is_filler;
 use crate::recover::found::{Records, State};
 use crate::recover::image::Space;
 use crate::recover::input::{Input, SECTOR, neighbourhood};
 use crate::recover::repair::case::Case;
 use crate::storage::extents::{Extent, Extents};
+use crate::storage::filler::is_filler;
 
 /// A sector of binary data that ends in this many equal bytes is taken for the last of a file, with
 /// padding after that. Compressed data hardly ever has such a run.

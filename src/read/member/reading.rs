@@ -78,13 +78,13 @@ impl LocalClaims {
 
 /// One choice of method, cipher and sizes. The content may have the CRC of either header.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Hypothesis {
+pub(crate) struct Reading {
     pub packing: Packing,
     pub compressed_size: u64,
     pub size: u64,
 }
 
-impl Hypothesis {
+impl Reading {
     /// What the central record says alone.
     pub fn of(entry: &Entry) -> Self {
         Self {
@@ -128,9 +128,9 @@ impl Hypothesis {
         ];
         for (compressed_size, size) in sizes(entry, local_sums) {
             for packing in packings {
-                let hypothesis = Self { packing, compressed_size, size };
-                if !all.contains(&hypothesis) {
-                    all.push(hypothesis);
+                let reading = Self { packing, compressed_size, size };
+                if !all.contains(&reading) {
+                    all.push(reading);
                 }
             }
         }

@@ -6,18 +6,18 @@ use std::sync::Arc;
 use super::Source;
 
 /// Reads a source from its start, with a position of its own.
-pub(crate) struct Stream {
+pub(crate) struct SourceReader {
     source: Arc<dyn Source>,
     position: u64,
 }
 
-impl Stream {
+impl SourceReader {
     pub fn new(source: Arc<dyn Source>) -> Self {
         Self { source, position: 0 }
     }
 }
 
-impl Read for Stream {
+impl Read for SourceReader {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.source.read_at(self.position, buffer)?;
         self.position += count as u64;
@@ -25,7 +25,7 @@ impl Read for Stream {
     }
 }
 
-impl Seek for Stream {
+impl Seek for SourceReader {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let position = match to {
             SeekFrom::Start(position) => Some(position),
