@@ -61,10 +61,7 @@ pub(crate) trait Grammar {
     fn read_token(&self, context: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop>;
 
     /// Reads the token at `cursor`, which moves past it or past an end marker.
-    ///
-    /// The searches for repairs spend most of their time here, and lose a tenth of their speed to
-    /// a call for each token. That is why the functions on this path force their inlining.
-    #[inline(always)]
+    #[inline]
     fn token_at(&self, stream: &[u8], cursor: &mut Cursor) -> Result<Token, Stop> {
         let mut input = cursor.reader(stream)?;
         let mut context = cursor.context;

@@ -102,7 +102,7 @@ impl Grammar for Reduce {
         u8::MAX
     }
 
-    #[inline(always)]
+    #[inline]
     fn read_token(&self, last: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
         input.refill();
         parse_token(self.length_width, || {
