@@ -5,10 +5,12 @@
 //! alone, such as a [`Repair`] or a [`Problem`], is its `Display`. Here are the phrases that take
 //! more than one value, the [`Totals`], and the [kinds of damage](damage).
 
+mod content;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
-use std::ops::Range;
 
+use self::content::{share, total};
 use super::found::Records;
 use super::report::change::{GaveUp, Repair};
 use super::report::member::{Condition, Member, Problem};
@@ -93,33 +95,6 @@ fn taken_from_one_copy(member: &Member, patches: &[&Patch]) -> String {
             format!("bytes {} of its data from {file}", listed.join(", "))
         }
     }
-}
-
-/// How much of a partial member can be relied on.
-fn share(member: &Member) -> Option<String> {
-    let size = member.entry().size();
-    let (known, unplaced) = (total(member.known()), total(member.unplaced()));
-    if member.condition() != Condition::Partial || size == 0 {
-        return None;
-    } else if known + unplaced == 0 {
-        let [decoded, size] = [member.recovered_size(), size].map(grouped);
-        return Some(format!("{decoded} of {size} bytes decode, unchecked"));
-    }
-    // Rounded down, so that only all of it is 100%.
-    let percent = |bytes: u64| u128::from(bytes) * 100 / u128::from(size);
-    let mut text = format!("{}% known", percent(known));
-    if member.slack() > 0 {
-        let slack = counted(member.slack(), "byte");
-        text += &format!(" (what follows the last hole may be off by {slack})");
-    }
-    if unplaced > 0 {
-        text += &format!(", and {} at an estimated place", counted(unplaced, "byte"));
-    }
-    Some(text)
-}
-
-fn total(ranges: &[Range<u64>]) -> u64 {
-    ranges.iter().map(|range| range.end - range.start).sum()
 }
 
 /// What follows from the loss of an archive's directory, unless its `losses` say more than that.
