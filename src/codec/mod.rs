@@ -23,7 +23,7 @@
 // | Shared parts | `window`, `canonical`, `prefix_code`, `code_lengths`, `match_finder` |
 // | Codecs | `store`, `shrink`, `reduce`, `implode`, `dcl`, `deflate`, `later`, `experimental` |
 // | By method | `registry` for decoders and encoders, `tables` for reading tokens |
-// | Whole streams | `pool`, `engine`, `decompressor`, `compressor`, `resync` |
+// | Whole streams | `pool`, `engine`, `decompressor`, `compressor`, `rules`, `resync` |
 
 mod bit_reader;
 mod bit_writer;
@@ -47,6 +47,7 @@ mod prefix_code;
 mod reduce;
 mod registry;
 pub(crate) mod resync;
+pub(crate) mod rules;
 mod settings;
 pub(crate) mod shrink;
 mod store;

@@ -11,7 +11,7 @@
 //! frees every slot that is no slot's parent. There is no end marker.
 
 pub(crate) mod codes;
-mod decode;
+pub(super) mod decode;
 mod encode;
 
 pub(super) use decode::DECODER;

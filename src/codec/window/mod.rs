@@ -104,6 +104,11 @@ impl Writer<'_> {
         self.position < self.limit
     }
 
+    /// It grows by one for each byte written.
+    pub fn position(&self) -> usize {
+        self.position
+    }
+
     /// Runs `action` on a copy of the writer, which a loop can keep in registers.
     #[inline]
     pub fn locally<T>(&mut self, action: impl FnOnce(&mut Writer<'_>) -> T) -> T {

@@ -1,5 +1,6 @@
 //! Decodes Shrink: codes of 9 to 13 bits, each naming a string of the table.
 
+pub(in crate::codec) mod greed;
 mod slots;
 mod table;
 
@@ -55,22 +56,30 @@ impl Syntax for Shrink {
             if !output.has_room() {
                 break;
             }
-            input.refill();
-            let bits = input.peek();
-            let code = Code::new(low_bits(bits, self.width));
-            if code == Code::ESCAPE {
-                input.consume(2 * self.width)?;
-                self.escape(low_bits(bits >> self.width, self.width) as u16)?;
-                continue;
+            if let Some(code) = self.read_code(input)? {
+                self.table.take(code, output)?;
             }
-            input.consume(self.width)?;
-            self.table.take(code, output)?;
         }
         Ok(())
     }
 }
 
 impl Shrink {
+    /// Reads a code, or else an escape, which it carries out.
+    #[inline]
+    fn read_code(&mut self, input: &mut BitReader<'_>) -> Result<Option<Code>, Stop> {
+        input.refill();
+        let bits = input.peek();
+        let code = Code::new(low_bits(bits, self.width));
+        if code == Code::ESCAPE {
+            input.consume(2 * self.width)?;
+            self.escape(low_bits(bits >> self.width, self.width) as u16)?;
+            return Ok(None);
+        }
+        input.consume(self.width)?;
+        Ok(Some(code))
+    }
+
     #[cold]
     fn escape(&mut self, action: u16) -> Result<(), Fault> {
         match action {

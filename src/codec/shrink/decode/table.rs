@@ -158,6 +158,23 @@ impl Table {
         Ok(())
     }
 
+    /// The last code taken, unless a clear has freed it since.
+    pub fn previous(&self) -> Option<Code> {
+        self.previous.map(|(code, _)| code).filter(|code| self.lengths[code.index()] != 0)
+    }
+
+    /// The slot that the next code fills.
+    pub fn next_slot(&mut self) -> Option<Code> {
+        self.slots.vacancies()?.lowest()
+    }
+
+    /// Whether `slot` stands for the string of `parent` with `byte` added.
+    pub fn extends(&self, slot: Code, parent: Code, byte: u8) -> bool {
+        let last = usize::from(self.lengths[slot.index()]).checked_sub(1);
+        self.slots.parent(slot) == Some(parent)
+            && last.is_some_and(|last| self.tails[slot.index()][last % PIECE] == byte)
+    }
+
     /// Whether `code` stands for a string. An orphan does once its parent does.
     #[inline]
     fn resolve(&mut self, code: Code) -> bool {
