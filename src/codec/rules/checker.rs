@@ -11,9 +11,6 @@ use crate::codec::token::Token;
 const LONG_COPY: u64 = 256;
 /// See [`Rule::MissesNoCopy`].
 const LITERAL_RUN: u64 = 4;
-/// See [`Rule::ShortIsNear`].
-const SHORT_COPY: u64 = 3;
-const NEAR: u64 = 4096;
 
 /// A copy that waits for the byte after it.
 #[derive(Clone, Copy)]
@@ -97,6 +94,11 @@ impl Checker {
         self.history.push(byte);
     }
 
+    /// Notes that the token at `bit`, which is pushed next, breaks a rule by how it is spelled.
+    pub(super) fn add_breach(&mut self, rule: Rule, bit: u64) {
+        self.trace.add_breach(rule, Point { bit, offset: self.offset() });
+    }
+
     /// Ends the tokens at `bit`. `has_fault` tells that what follows there cannot be decoded.
     pub fn finish(self, bit: u64, has_fault: bool) -> Trace {
         let end = Point { bit, offset: self.offset() };
@@ -144,9 +146,8 @@ impl Checker {
             Rule::Nearest => self.rivals(position, length, distance - 1).next().is_some(),
             Rule::Farthest => self.rivals(position, length, self.reach()).any(|it| it > distance),
             Rule::Longest => self.rivals(position, length + 1, self.reach()).next().is_some(),
-            Rule::ShortIsNear => length == SHORT_COPY && distance > NEAR,
             Rule::NoOverlap => length > distance,
-            Rule::MissesNoCopy => false,
+            Rule::MissesNoCopy | Rule::UsesFollowers => false,
         }
     }
 

@@ -8,17 +8,20 @@ use super::trace::{Breach, Point, Trace};
 use crate::codec::method::Method;
 use crate::codec::settings::StreamFormat;
 
-/// A rule counts as kept once it has held for so many tests.
-const FEWEST_TESTS: u64 = 64;
-/// And for so many more for each time that a sound stream broke it.
+/// Each time that a sound stream breaks a rule, its probation grows by so many tests.
 const TESTS_A_LAPSE: u64 = 4000;
 /// With so many tests of sound streams, more would change little.
 const ENOUGH_TESTS: u64 = 16_000;
 /// The most content that is read of one sound stream, and of all those of one method.
 const MOST_OF_A_STREAM: u64 = 128 << 10;
 const MOST_OF_A_METHOD: u64 = 1 << 20;
-/// Damage is taken to lie within so many tests of a breach.
-const MARGIN: u64 = 96;
+/// Noise breaks rules again and again. A breach that stands alone may instead be the *echo* of one
+/// wrong token further back, which changed what there was to copy. Nine in ten of the flipped bits
+/// that are seen at all are seen within so many tests.
+const ECHO: u64 = 512;
+/// A rule that is broken once in so many tests is broken as a routine. 7-Zip and `zip -1` break one
+/// at about every eighth and every fourth copy.
+const ROUTINE: u64 = 32;
 
 /// What was seen of the sound streams of one method.
 #[derive(Clone, Copy, Debug, Default)]
@@ -90,30 +93,54 @@ impl Habits {
         habits
     }
 
+    /// What `trace` says by the rules that its encoder keeps.
     pub fn judge(&self, trace: &Trace) -> Verdict {
-        let rules = Rule::of(trace.method).iter().copied();
-        let kept: Vec<_> = rules.clone().filter(|rule| self.keeps(*rule, trace)).collect();
-        // A strong rule that is broken at once, where sound streams do not tell that this is the
-        // encoder's way, may as well be early damage.
-        let tally = self.tally(trace.method);
-        let is_explained = |rule: Rule| kept.contains(&rule) || tally.lapses[rule as usize] > 0;
-        let has_evidence = kept.iter().any(|rule| rule.is_strong())
-            && rules.filter(|rule| rule.is_strong()).all(is_explained);
-
+        let rules = Rule::of(trace.method).iter().filter(|rule| self.keeps(**rule, trace));
+        let kept: Vec<Rule> = rules.copied().collect();
         let breaches = kept.iter().filter_map(|rule| trace.breaches[*rule as usize]);
         let fault = trace.has_fault.then_some(Breach { tests: trace.tests, at: trace.end });
-        let first = breaches.clone().map(|it| it.first).chain(fault).min();
-        let last = breaches.map(|it| it.last).chain(fault).max().filter(|_| has_evidence);
-        let tests = if has_evidence { first.map_or(trace.tests, |it| it.tests) } else { 0 };
-        let safe = tests.checked_sub(MARGIN).and_then(|tests| trace.point_before(tests));
-        Verdict {
-            broken: first.map(|it| it.at),
-            safe: safe.unwrap_or_default(),
-            clean_again: last.and_then(|it| trace.point_after(it.tests + MARGIN)),
+        let mut seen: Vec<Breach> =
+            breaches.flat_map(|it| [Some(it.first), it.second, Some(it.last)]).flatten().collect();
+        seen.extend(fault);
+        seen.sort_unstable();
+        seen.dedup_by_key(|breach| breach.at);
+
+        let mut verdict = Verdict {
+            broken: seen.first().map(|first| first.at),
+            safe: Point::default(),
+            clean_again: None,
             end: trace.end,
-            tests,
+            tests: 0,
             untested: trace.untested.clone(),
+        };
+        if let Some(margin) = self.margin(&kept, trace) {
+            verdict.tests = seen.first().map_or(trace.tests, |first| first.tests);
+            let next = seen.get(1).map_or(trace.tests, |second| second.tests);
+            let back = match (next > verdict.tests + margin, trace.method) {
+                (false, _) => margin,
+                // A wrong code stays in the table, and its echo may come at any time.
+                (true, Method::SHRINK) => u64::MAX,
+                (true, _) => ECHO,
+            };
+            let safe = verdict.tests.checked_sub(back).and_then(|it| trace.point_before(it));
+            verdict.safe = safe.unwrap_or_default();
+            verdict.clean_again = seen.last().and_then(|it| trace.point_after(it.tests + margin));
         }
+        verdict
+    }
+
+    /// Within how many tests the `kept` rules show noise. `None` if they cannot be relied on for that.
+    fn margin(&self, kept: &[Rule], trace: &Trace) -> Option<u64> {
+        let mut strong = Rule::of(trace.method).iter().filter(|rule| rule.margin().is_some());
+        let is_clear = strong.all(|rule| kept.contains(rule) || self.ignores(*rule, trace));
+        kept.iter().filter_map(|rule| rule.margin()).min().filter(|_| is_clear)
+    }
+
+    /// Whether it is the encoder's way to break `rule`. If not, a breach that comes before the end
+    /// of its probation may be early damage.
+    fn ignores(&self, rule: Rule, trace: &Trace) -> bool {
+        self.tally(trace.method).lapses[rule as usize] > 0
+            || trace.breaches[rule as usize].is_some_and(|it| it.count > trace.tests / ROUTINE)
     }
 
     fn tally(&self, method: Method) -> Tally {
@@ -124,6 +151,6 @@ impl Habits {
     fn keeps(&self, rule: Rule, trace: &Trace) -> bool {
         let tally = self.tally(trace.method);
         let own = trace.breaches[rule as usize].map_or(trace.tests, |it| it.first.tests);
-        tally.tests + own >= FEWEST_TESTS + TESTS_A_LAPSE * tally.lapses[rule as usize]
+        tally.tests + own >= rule.probation() + TESTS_A_LAPSE * tally.lapses[rule as usize]
     }
 }

@@ -1,7 +1,7 @@
 //! Locates damage in a stream by the rules that its encoder keeps.
 //!
 //! A decoder accepts nearly any bits, but an encoder writes few of them: it makes a copy as long as
-//! it can, for instance. Noise breaks such a [`Rule`] within a few copies. To see that takes no CRC
+//! it can, for instance. Noise breaks such a [`Rule`](rule::Rule) within a few copies. To see that takes no CRC
 //! and no model of the content.
 //!
 //! 1. A [`Trace`] notes where a stream breaks each rule. [`Trace::of_stream`] reads one from its
@@ -23,5 +23,4 @@ mod trace;
 
 pub(crate) use self::checker::Checker;
 pub(crate) use self::habits::{Habits, Verdict};
-pub(crate) use self::rule::Rule;
 pub(crate) use self::trace::{Point, Trace};

@@ -3,7 +3,7 @@
 use crate::codec::method::Method;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Rule {
+pub(super) enum Rule {
     /// A copy cannot be made one byte longer. For Shrink: a code's string with the next byte added
     /// is not in the table.
     EndsLate,
@@ -17,33 +17,48 @@ pub(crate) enum Rule {
     Longest,
     /// Four literals in a row do not repeat earlier bytes.
     MissesNoCopy,
-    /// A copy of three bytes reaches no more than 4 KB back, where literals would be shorter.
-    ShortIsNear,
     /// A copy is no longer than its distance.
     NoOverlap,
+    /// Reduce spells out no byte that its follower set has. This one is not about tokens, so only
+    /// a stream that is read from its start is checked for it.
+    UsesFollowers,
 }
 
 impl Rule {
-    pub(super) const COUNT: usize = 8;
+    pub const COUNT: usize = Self::UsesFollowers as usize + 1;
 
-    /// The rules that some encoder of `method` is known to keep. None if it has no check.
-    pub(super) fn of(method: Method) -> &'static [Self] {
+    /// The rules that the usual encoders of `method` keep. None if it has no check.
+    pub fn of(method: Method) -> &'static [Self] {
         use Rule::*;
         match method {
+            Method::SHRINK => &[EndsLate],
             Method::REDUCE1 | Method::REDUCE2 | Method::REDUCE3 | Method::REDUCE4 => {
-                &[EndsLate, StartsEarly, Farthest, Longest, MissesNoCopy, NoOverlap]
+                &[EndsLate, StartsEarly, Farthest, Longest, MissesNoCopy, NoOverlap, UsesFollowers]
             }
             Method::IMPLODE | Method::DCL_IMPLODE => {
                 &[EndsLate, StartsEarly, Nearest, MissesNoCopy]
             }
-            Method::DEFLATE => &[EndsLate, StartsEarly, Nearest, MissesNoCopy, ShortIsNear],
-            Method::SHRINK => &[EndsLate],
+            Method::DEFLATE => &[EndsLate, Nearest, MissesNoCopy],
             _ => &[],
         }
     }
 
-    /// Whether noise breaks it often enough for it to vouch for a stretch by itself.
-    pub(super) fn is_strong(self) -> bool {
-        matches!(self, Self::EndsLate | Self::Nearest | Self::Farthest)
+    /// If noise breaks it often enough for it to vouch for a stretch by itself, the number of tests
+    /// within which it does so, 99 times in 100 or more, as measured on real streams.
+    pub fn margin(self) -> Option<u64> {
+        match self {
+            Self::Nearest | Self::Farthest => Some(48),
+            Self::EndsLate => Some(128),
+            _ => None,
+        }
+    }
+
+    /// For how many tests it must hold to count as kept. An encoder that does not keep a rule with
+    /// a margin mostly shows that at once, while some break the others once in a few hundred.
+    pub fn probation(self) -> u64 {
+        match self {
+            Self::StartsEarly | Self::Longest | Self::MissesNoCopy => 2000,
+            _ => 64,
+        }
     }
 }

@@ -5,6 +5,7 @@ use super::rule::Rule;
 use super::trace::{Point, Trace};
 use crate::codec::fault::Fault;
 use crate::codec::method::Method;
+use crate::codec::reduce::decode::Reduce;
 use crate::codec::settings::StreamFormat;
 use crate::codec::shrink::decode::greed::GreedReader;
 use crate::codec::tables::{Block, BlockKind, Tables};
@@ -30,7 +31,10 @@ impl Trace {
         let stop = match Tables::read(format, stream) {
             Some(Ok((tables, first))) => {
                 reader.cursor = first;
-                reader.read_tokens(&tables)
+                match &tables {
+                    Tables::Reduce(reduce) => reader.read_tokens(reduce, Some(reduce)),
+                    _ => reader.read_tokens(&tables, None),
+                }
             }
             Some(Err(stop)) => stop,
             None => reader.read_blocks(),
@@ -73,7 +77,7 @@ impl TokenReader<'_> {
             let stop = match (header, block.kind) {
                 (Err(stop), _) => return stop,
                 (Ok(()), BlockKind::Stored(length)) => self.read_stored(length),
-                (Ok(()), _) => self.read_tokens(block.codes()),
+                (Ok(()), _) => self.read_tokens(block.codes(), None),
             };
             if stop != Stop::EndMarker || block.is_last {
                 return stop;
@@ -93,16 +97,21 @@ impl TokenReader<'_> {
         Stop::EndMarker
     }
 
-    fn read_tokens(&mut self, grammar: &impl Grammar) -> Stop {
+    fn read_tokens(&mut self, grammar: &impl Grammar, reduce: Option<&Reduce>) -> Stop {
         while self.checker.offset() < self.most {
-            let bit = self.cursor.bit;
+            let start = self.cursor;
             match grammar.token_at(self.stream, &mut self.cursor) {
                 Ok(Token::Match { distance, .. })
                     if distance as u64 > self.checker.offset() && !self.has_zeros_before_start =>
                 {
                     return Stop::Failed(Fault::CopyBeforeStart);
                 }
-                Ok(token) => self.checker.push(token, bit),
+                Ok(token) => {
+                    if reduce.is_some_and(|it| it.spells_follower(self.stream, start)) {
+                        self.checker.add_breach(Rule::UsesFollowers, start.bit);
+                    }
+                    self.checker.push(token, start.bit);
+                }
                 Err(stop) => return stop,
             }
         }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::rule::Rule;
 use crate::codec::method::Method;
 
-/// The place of one test in so many is kept, which bounds a trace by a third of its content.
+/// The place of one test in so many is kept, so a trace takes at most a byte for each of content.
 const TESTS_A_MARK: u64 = 16;
 /// So many bits of stream with no test in them count as untested. A sector of noise is twice that.
 const UNTESTED_BITS: u64 = 8 * 256;
@@ -34,6 +34,7 @@ pub(super) struct Breach {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Breaches {
     pub first: Breach,
+    pub second: Option<Breach>,
     pub last: Breach,
     pub count: u64,
 }
@@ -83,8 +84,11 @@ impl Trace {
 
     pub(super) fn add_breach(&mut self, rule: Rule, at: Point) {
         let breach = Breach { tests: self.tests, at };
-        let none = Breaches { first: breach, last: breach, count: 0 };
+        let none = Breaches { first: breach, second: None, last: breach, count: 0 };
         let breaches = self.breaches[rule as usize].get_or_insert(none);
+        if breaches.count == 1 {
+            breaches.second = Some(breach);
+        }
         breaches.last = breach;
         breaches.count += 1;
     }

@@ -69,6 +69,12 @@ impl FollowerSets {
         (select_unpredictable(is_spelled, *bits as u32, entry >> 8) as u8, width)
     }
 
+    /// Whether `byte` is in the set of `last`.
+    pub fn has(&self, last: u8, byte: u8) -> bool {
+        let mut entries = self.0.iter().map(|row| row[usize::from(last)].to_le_bytes());
+        entries.any(|[width, follower]| u16::from(width) < BARE_WIDTH && follower == byte)
+    }
+
     /// Reads the byte after `last`.
     #[inline]
     pub fn next(&self, last: u8, input: &mut BitReader<'_>) -> Result<u8, Stop> {

@@ -8,7 +8,7 @@ mod lanes;
 use std::sync::Arc;
 
 use self::expand::{expand, parse_token};
-use self::followers::FollowerSets;
+use self::followers::{FLAGGED_WIDTH, FollowerSets};
 use self::lanes::Lanes;
 use crate::codec::bit_reader::BitReader;
 use crate::codec::decoder::DecoderKind;
@@ -72,6 +72,23 @@ impl Syntax for Reduce {
 }
 
 impl Reduce {
+    /// Whether the token at `cursor` spells out a byte that its follower set has.
+    pub fn spells_follower(&self, stream: &[u8], mut cursor: Cursor) -> bool {
+        let (mut last, mut is_wasteful) = (cursor.context, false);
+        let token = cursor.read(stream, |input| {
+            input.refill();
+            parse_token(self.length_width, || {
+                let start = input.position();
+                let byte = self.sets.next(last, input)?;
+                let is_spelled = input.position() - start == u64::from(FLAGGED_WIDTH);
+                is_wasteful |= is_spelled && self.sets.has(last, byte);
+                last = byte;
+                Ok(byte)
+            })
+        });
+        token.is_ok() && is_wasteful
+    }
+
     /// Writes the tokens of each lane that takes up where the last left off, and tells where they end.
     fn expand_lanes(
         &self,
