@@ -15,6 +15,8 @@ const ENOUGH_TESTS: u64 = 16_000;
 /// The most content that is read of one sound stream, and of all those of one method.
 const MOST_OF_A_STREAM: u64 = 128 << 10;
 const MOST_OF_A_METHOD: u64 = 1 << 20;
+/// The shortest stream counts as so many bytes, since a check has tables to set up.
+const LEAST_WORK: u64 = 4 << 10;
 /// Noise breaks rules again and again. A breach that stands alone may instead be the *echo* of one
 /// wrong token further back, which changed what there was to copy. Nine in ten of the flipped bits
 /// that are seen at all are seen within so many tests.
@@ -26,7 +28,8 @@ const ROUTINE: u64 = 32;
 /// What was seen of the sound streams of one method.
 #[derive(Clone, Copy, Debug, Default)]
 struct Tally {
-    content: u64,
+    /// The bytes that were read or decoded.
+    work: u64,
     tests: u64,
     lapses: [u64; Rule::COUNT],
 }
@@ -63,18 +66,18 @@ impl Habits {
 
     /// Whether another sound stream of this format would add anything.
     pub fn wants(&self, format: StreamFormat) -> bool {
-        let Tally { content, tests, .. } = self.tally(format.method());
-        !Rule::of(format.method()).is_empty() && tests < ENOUGH_TESTS && content < MOST_OF_A_METHOD
+        let Tally { work, tests, .. } = self.tally(format.method());
+        !Rule::of(format.method()).is_empty() && tests < ENOUGH_TESTS && work < MOST_OF_A_METHOD
     }
 
     /// Learns from a sound stream, or the start of one. The work for all calls together is bounded.
     pub fn learn(&mut self, format: StreamFormat, stream: &[u8]) {
+        let stream = &stream[..stream.len().min(Self::SAMPLE)];
         if self.wants(format)
             && let Some(trace) = Trace::of_stream(format, stream, MOST_OF_A_STREAM)
         {
             let tally = self.0.entry(trace.method).or_default();
-            // An empty stream takes work too.
-            tally.content += trace.end.offset.max(1 << 10);
+            tally.work += trace.end.offset.max(stream.len() as u64).max(LEAST_WORK);
             tally.tests += trace.tests;
             for (lapses, breaches) in tally.lapses.iter_mut().zip(trace.breaches) {
                 *lapses += breaches.map_or(0, |it| it.count);

@@ -9,8 +9,9 @@
 //! 2. [`Habits`] tell which rules the encoder keeps, as no two keep the same.
 //! 3. [`Habits::judge`] makes a [`Verdict`] of the two.
 //!
-//! Time and memory are linear in the content that is read. A wrong literal seldom breaks a rule, so
-//! a clean verdict is evidence and no proof.
+//! Time and memory are linear in the content that is read. A clean verdict is evidence and no proof:
+//! noise is nearly always seen, but about two flipped bits in five are not. In the LZ77 methods
+//! such a bit has mostly changed a literal. In Shrink it often shifts all the content after it.
 
 #![allow(dead_code, unused_imports)]
 
@@ -19,6 +20,8 @@ mod habits;
 mod history;
 mod rule;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 pub(crate) use self::checker::Checker;
