@@ -2,13 +2,17 @@
 //!
 //! A *specimen* is a sound archive. A *kind* of damage makes *cases* of it: an input for recovery,
 //! and the members that are wanted back. Every byte that recovery vouches for is compared with the
-//! specimen's, and the run fails if one is wrong.
+//! specimen's, and the run fails if one is wrong. Under `mixed` damage, some of which leaves no
+//! trace, wrong `known` bytes are only counted.
 
 #[allow(dead_code)]
 #[path = "../../tests/it/support/content.rs"]
 mod content;
 mod copies;
 mod kinds;
+#[path = "../../tests/it/support/mishaps.rs"]
+mod mishaps;
+mod mixed;
 mod score;
 mod specimen;
 
@@ -41,6 +45,10 @@ struct Args {
     /// Cases of each kind
     #[arg(long, value_name = "N", default_value_t = 20)]
     cases: usize,
+
+    /// Cases of mixed damage
+    #[arg(long, value_name = "N", default_value_t = 200)]
+    mixed_cases: usize,
 
     /// The same seed and folder give the same cases
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -82,6 +90,10 @@ fn main() -> ExitCode {
             println!("  {:<50}{score}", kind.name);
             is_honest &= score.is_honest();
         }
+    }
+    if args.only.is_empty() || args.only.iter().any(|text| "mixed".contains(text)) {
+        let options = RecoverOptions::new().budget(args.budget);
+        is_honest &= mixed::run(&specimens, args.mixed_cases, args.seed, &options);
     }
     if is_honest { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

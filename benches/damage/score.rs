@@ -4,14 +4,10 @@ use std::fmt;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use oldzip::Method;
 use oldzip::recover::{Member, RecoverOptions, Recovery};
 
 use crate::kinds::Case;
 use crate::specimen::{Original, Specimen};
-
-/// Implode and Reduce have no end marker, so what follows a hole may be this far from its place.
-const SLACK: usize = 3;
 
 #[derive(Default)]
 pub struct Score {
@@ -85,11 +81,9 @@ fn judge(specimen: &Specimen, recovery: &Recovery, member: &Member) -> Option<Ve
 }
 
 fn is_in_place(output: &[u8], range: &Range<usize>, original: &Original) -> bool {
-    let is_exact = range.start == 0 || matches!(original.method, Method::STORE | Method::DEFLATE);
-    let slack = if is_exact { 0 } else { SLACK };
-    let Some(bytes) = output.get(range.clone()) else { return false };
-    (range.start.saturating_sub(slack)..=range.start + slack)
-        .any(|start| original.content.get(start..start + bytes.len()) == Some(bytes))
+    output
+        .get(range.clone())
+        .is_some_and(|bytes| original.content.get(range.clone()) == Some(bytes))
 }
 
 impl fmt::Display for Score {

@@ -22,6 +22,9 @@ fn save(target: &str, seed: &[u8]) -> std::io::Result<()> {
 fn save_member(entry: &Entry, content: &[u8]) -> Result<(), Box<dyn Error>> {
     let content = &content[..content.len().min(6000)];
     save("round_trip", content)?;
+    // The choices are the first bytes of the checksum, which differ from member to member.
+    let choices = u32::from(Crc32::of(content)).to_le_bytes();
+    save("mixed", &[&choices[..], &[0, 0], content].concat())?;
     save("names", format!("{0}\n../{0}\n{0}\t../..\n", entry.name()).as_bytes())?;
     save(
         "lists",

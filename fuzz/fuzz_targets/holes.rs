@@ -2,28 +2,18 @@
 
 #![no_main]
 
-use std::io::Cursor;
 use std::ops::Range;
 
-use oldzip::Method;
 use oldzip::recover::RecoverOptions;
-use oldzip::write::{NewMember, WriteOptions, Writer};
+use oldzip_fuzz::archive_of;
 
 /// With no repair but for what the holes allow, a run stays short.
 const BUDGET: u64 = 1000;
 
-fn archive_of(method: Method, content: &[u8]) -> Option<Vec<u8>> {
-    let mut writer = Writer::new(Vec::new(), WriteOptions::new().compression(method));
-    writer.add(&NewMember::file("A"), Cursor::new(content)).ok()?;
-    writer.finish().ok()
-}
-
 // The input is a choice of method, a place and a length for each of three holes, and the content.
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let Some(([choice, holes @ ..], content)) = input.split_first_chunk::<7>() else { return };
-    let methods: Vec<_> = Method::known().filter(|method| method.can_compress()).collect();
-    let method = methods[usize::from(*choice) % methods.len()];
-    let Some(mut archive) = archive_of(method, content) else { return };
+    let Some(mut archive) = archive_of(*choice, content) else { return };
 
     let sound = RecoverOptions::new().open_bytes(archive.clone()).unwrap();
     let data = sound.members().next().unwrap().data_range().unwrap();
@@ -45,10 +35,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     if recovery.copy(member, &mut output).is_err() {
         return assert_eq!(member.known(), []);
     }
-    for range in member.known() {
-        let (start, end) = (range.start as usize, range.end as usize);
-        let slack = if start == 0 { 0 } else { member.slack() as usize };
-        let is_right = |shift| content.get(start - shift..end - shift) == Some(&output[start..end]);
-        assert!((0..=slack.min(start)).any(is_right), "{method}: {range:?}");
+    for range in member.known().iter().map(|it| it.start as usize..it.end as usize) {
+        assert!(content.get(range.clone()) == Some(&output[range.clone()]), "{range:?}");
     }
 });

@@ -1,6 +1,9 @@
 //! What the fuzz targets and their seeds share.
 
+use std::io::Cursor;
+
 use oldzip::codec::StreamFormat;
+use oldzip::write::{NewMember, WriteOptions, Writer};
 use oldzip::{Limit, Method, ReadOptions};
 
 // The tests' own comparison of a decoder with its reference and across chunk sizes.
@@ -9,9 +12,12 @@ use oldzip::{Limit, Method, ReadOptions};
 mod check;
 #[path = "../../tests/it/decoders/reference/mod.rs"]
 mod reference;
+#[allow(clippy::should_implement_trait, reason = "`Rng::next` never ends, and is no iterator")]
 #[path = "../../tests/it/support"]
-mod support {
-    pub mod trickle;
+pub mod support {
+    pub mod content;
+    pub mod mishaps;
+    pub(crate) mod trickle;
 }
 
 /// The decoders that one target covers.
@@ -48,6 +54,15 @@ impl Family {
         let size = usize::from(choice >> 7) << 16 | usize::from(u16::from_le_bytes([*low, *high]));
         check::agreed(formats[usize::from(choice & 0x7f) % formats.len()], stream, size);
     }
+}
+
+/// An archive with `content` as its one member `A`, in the method that `choice` stands for.
+pub fn archive_of(choice: u8, content: &[u8]) -> Option<Vec<u8>> {
+    let methods: Vec<_> = Method::known().filter(|method| method.can_compress()).collect();
+    let method = methods[usize::from(choice) % methods.len()];
+    let mut writer = Writer::new(Vec::new(), WriteOptions::new().compression(method));
+    writer.add(&NewMember::file("A"), Cursor::new(content)).ok()?;
+    writer.finish().ok()
 }
 
 /// The fixtures' password, and limits that keep each run short.

@@ -1,6 +1,7 @@
 //! What tests of several topics need.
 
 pub mod content;
+pub mod mishaps;
 pub mod outside;
 #[cfg(feature = "cli")]
 pub mod program;
