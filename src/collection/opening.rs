@@ -14,7 +14,7 @@ use crate::walk::{ContainerKind, EnteredDisk, FOLDER_SUFFIX, InputFile, Listing,
 /// Something that may be an archive or a disk.
 pub(super) enum Candidate {
     /// A file, and the disk that it is on, if any.
-    File(InputFile, Option<Arc<DiskJob>>),
+    File(Box<InputFile>, Option<Arc<DiskJob>>),
     /// The member at this position of an archive.
     Member(Arc<Job>, Arc<Listing>, usize),
 }

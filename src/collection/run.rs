@@ -45,7 +45,7 @@ pub(super) fn run(
     let on_open = RefCell::new(on_open);
     let mut reporter = Reporter { observe, unmatched, first: None };
     let inputs = inputs.files(&outputs, &context.settings.options);
-    let inputs = inputs.map(|input| Ok(Candidate::File(input?, None)));
+    let inputs = inputs.map(|input| Ok(Candidate::File(input?.into(), None)));
     with_workers(jobs, |workers| {
         Pipeline { context: &context, workers, on_open: &on_open }
             .process(Box::new(inputs), &mut reporter)
@@ -149,7 +149,7 @@ impl Pipeline<'_, '_, '_> {
                 let inputs = inputs.map(|input| {
                     let input = input?;
                     uncounted = uncounted.saturating_sub(input.node.size());
-                    Ok(Candidate::File(input, Some(Arc::clone(entered))))
+                    Ok(Candidate::File(input.into(), Some(Arc::clone(entered))))
                 });
                 self.process(Box::new(inputs), reporter)?;
                 disk.scope.options.monitor.advance(uncounted);

@@ -70,7 +70,8 @@ impl Guard {
         let Ok(path) = fs::canonicalize(path) else { return false };
         self.0.iter().any(|guarded| match &**guarded {
             Guarded::Named { addresses, real } => {
-                let real = real.get_or_init(|| addresses.iter().filter_map(real_file).collect());
+                let real =
+                    real.get_or_init(|| addresses.iter().filter_map(|it| real_file(it)).collect());
                 path.ancestors().any(|place| real.contains(place) && !is_exempt(place))
             }
             #[cfg(feature = "cli")]
@@ -89,6 +90,6 @@ impl Guard {
     }
 }
 
-fn real_file(address: &PathBuf) -> Option<PathBuf> {
+fn real_file(address: &Path) -> Option<PathBuf> {
     fs::canonicalize(outermost(address)?).ok()
 }
