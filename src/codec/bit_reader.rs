@@ -76,7 +76,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Makes at least [`REFILL`] bits available, or all that are left.
-    #[inline]
+    #[inline(always)]
     pub fn refill(&mut self) {
         if !self.refill_fully() {
             rarely();
@@ -129,7 +129,7 @@ impl<'a> BitReader<'a> {
     }
 
     /// Reads a number of up to eight bits.
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, count: u32) -> Result<u8, Starved> {
         self.refill();
         let value = low_bits(self.bits, count) as u8;

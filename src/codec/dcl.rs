@@ -121,7 +121,7 @@ impl Grammar for Dcl {
 }
 
 impl Dcl {
-    #[inline]
+    #[inline(always)]
     fn read_with(&self, codes: &Codes, input: &mut BitReader<'_>) -> Result<Token, Stop> {
         input.refill();
         let mut ahead = input.look_ahead();

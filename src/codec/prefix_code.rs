@@ -56,7 +56,7 @@ impl<const SLOTS: usize> PrefixCode<SLOTS> {
     }
 
     /// Takes one code, and returns its symbol.
-    #[inline]
+    #[inline(always)]
     pub fn read(&self, ahead: &mut Lookahead) -> usize {
         let Entry(entry) = match self.table[ahead.peek() as usize % SLOTS] {
             Entry::LONG => self.search(ahead.peek()),

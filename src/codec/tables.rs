@@ -66,7 +66,7 @@ impl Grammar for Tables {
         self.grammar().highest_context()
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_token(&self, context: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
         match self {
             Self::Reduce(tables) => tables.read_token(context, input),

@@ -61,7 +61,10 @@ pub(crate) trait Grammar {
     fn read_token(&self, context: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop>;
 
     /// Reads the token at `cursor`, which moves past it or past an end marker.
-    #[inline]
+    ///
+    /// The searches for repairs spend most of their time here, and lose about a tenth of their
+    /// speed if any part of it stays a call. That is why the whole path forces its inlining.
+    #[inline(always)]
     fn token_at(&self, stream: &[u8], cursor: &mut Cursor) -> Result<Token, Stop> {
         let mut input = cursor.reader(stream)?;
         let mut context = cursor.context;
@@ -94,7 +97,7 @@ impl Cursor {
         read(&mut input).inspect(|_| self.bit = input.position())
     }
 
-    #[inline]
+    #[inline(always)]
     fn reader(self, stream: &[u8]) -> Result<BitReader<'_>, Starved> {
         let mut input = BitReader::new(stream, Carry::default());
         input.skip(self.bit).map(|()| input)

@@ -239,7 +239,7 @@ impl Codes {
     }
 
     /// The entry for the code that `bits` start with, however wide.
-    #[inline]
+    #[inline(always)]
     pub(super) fn entry(&self, bits: u64) -> Entry {
         match self.quick_entry(bits) {
             Entry::ABSENT => (self.literals.search(bits, Polarity::Plain, LITERAL_BITS))
@@ -248,7 +248,7 @@ impl Codes {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn distance(&self, bits: u64) -> Distance {
         match *self.quick_distance(bits) {
             Distance { width: 0, .. } => {

@@ -145,7 +145,7 @@ impl Grammar for Codes {
         48
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_token(&self, _: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
         input.refill();
         let mut ahead = input.look_ahead();
@@ -156,7 +156,7 @@ impl Grammar for Codes {
 }
 
 impl Codes {
-    #[inline]
+    #[inline(always)]
     fn take_token(&self, ahead: &mut Lookahead) -> Result<Token, Stop> {
         let entry = self.entry(ahead.peek());
         ahead.skip_field(entry.field());

@@ -60,7 +60,7 @@ impl Grammar for Implode {
         48
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_token(&self, _: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
         let codes = self.trees.current();
         input.refill();

@@ -20,7 +20,7 @@ const SPAN: usize = MOST_BYTES.next_power_of_two();
 pub(super) type Places = [u16; SPAN + 8];
 
 /// Reads a token from the bytes that `next` gives.
-#[inline]
+#[inline(always)]
 pub(super) fn parse_token<E>(
     length_width: u32,
     mut next: impl FnMut() -> Result<u8, E>,

@@ -70,7 +70,7 @@ impl FollowerSets {
     }
 
     /// Reads the byte after `last`.
-    #[inline]
+    #[inline(always)]
     pub fn next(&self, last: u8, input: &mut BitReader<'_>) -> Result<u8, Stop> {
         let (byte, width) = self.take(last, &mut (input.peek() << 8));
         if width == u32::from(NO_FOLLOWER) {

@@ -102,11 +102,13 @@ impl Grammar for Reduce {
         u8::MAX
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_token(&self, last: &mut u8, input: &mut BitReader<'_>) -> Result<Token, Stop> {
         input.refill();
-        parse_token(self.length_width, || {
-            self.sets.next(*last, input).inspect(|&byte| *last = byte)
-        })
+        parse_token(
+            self.length_width,
+            #[inline(always)]
+            || self.sets.next(*last, input).inspect(|&byte| *last = byte),
+        )
     }
 }
