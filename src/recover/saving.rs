@@ -16,7 +16,7 @@ use crate::workers::Threads;
 
 impl Recovery {
     /// Writes the sound members into `folder`, and what decodes of partial ones as `NAME.partial`.
-    /// Several archives each get their [`folder`](FoundArchive::folder) there. The input is never
+    /// Several archives each get their [`folder`](super::FoundArchive::folder) there. The input is never
     /// replaced.
     ///
     /// There is a report for each of [`members`](Self::members), in that order. It tells how the

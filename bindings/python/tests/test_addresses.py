@@ -23,7 +23,7 @@ def test_zipfile_opens_the_address_in_a_record(tmp_path, name):
         pytest.skip("names must be Unicode here")
     outer = tmp_path / os.fsdecode(name)
     outer.write_bytes(holding("MID.ZIP", holding("SUB/IN.ZIP", holding("A.TXT", "deep"))))
-    reported = oldzip.test(outer, nested=True)[-1]["archive"]
+    reported = oldzip.test(outer, nested=True)[-1].archive
     for address in [reported, f"{outer}!MID.ZIP!SUB/IN.ZIP"]:
         with oldzip.ZipFile(address) as archive:
             assert archive.read("A.TXT") == b"deep"

@@ -6,7 +6,7 @@ use crate::{Error, ErrorKind};
 
 /// All that a command has printed, and the error that its report does not tell.
 ///
-/// From its first record until it [ends](super::Console::end_report), a report has a record for
+/// From its first record until it ends, a report has a record for
 /// every error. So only an error before or after that has to reach the caller by another way.
 #[derive(Debug, Default)]
 pub struct Capture {
