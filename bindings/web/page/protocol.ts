@@ -49,7 +49,7 @@ export type Verdict =
 export interface Check {
   readonly verdict: Verdict;
   readonly detail: string;
-  /** For a partial member, the percentage of it that is certain. */
+  /** For a partial member, the percentage of it that is known. */
   readonly knownPercent: number | null;
 }
 
@@ -69,7 +69,7 @@ export interface Row {
   readonly check: Check | null;
 }
 
-export type Region = "other" | "intact" | "unverified" | "repaired" | "partial" | "lost";
+export type Region = "other" | "intact" | "likely" | "unverified" | "repaired" | "partial" | "lost";
 
 /** One of the equal stretches that a map divides a file or a member into. */
 export interface Cell {
@@ -105,6 +105,7 @@ export interface Preview {
 
 export interface Partial {
   readonly known: readonly (readonly [start: number, end: number])[];
+  readonly likely: readonly (readonly [start: number, end: number])[];
   readonly map: readonly Cell[];
 }
 

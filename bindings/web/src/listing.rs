@@ -133,8 +133,10 @@ pub struct Report {
 /// What is left of a partial member.
 #[derive(Debug, Serialize)]
 pub struct Partial {
-    /// The start and end of each range that is certain.
+    /// The start and end of each range that is known.
     pub known: Vec<(u64, u64)>,
+    /// The same for the ranges that are only likely.
+    pub likely: Vec<(u64, u64)>,
     /// The content from its start to its end.
     pub map: Vec<Cell>,
 }
@@ -228,7 +230,7 @@ pub struct Check {
     pub verdict: Verdict,
     /// The reason, or any oddities.
     pub detail: String,
-    /// How much of a partial member is certain, rounded down.
+    /// How much of a partial member is known, rounded down.
     pub known_percent: Option<u8>,
 }
 

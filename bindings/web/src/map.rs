@@ -16,13 +16,15 @@ const CELLS: u64 = 240;
 pub enum Region {
     /// No member: a directory, a program, or the rest of a disk.
     Other,
-    /// An intact member, or content that is certain.
+    /// An intact member, or content that is known.
     Intact,
+    /// Content that decodes, with too little evidence to be known.
+    Likely,
     /// A member that could not be checked, or content that may be wrong.
     Unverified,
     /// A repaired member.
     Repaired,
-    /// A partial member, or content of which only some is certain.
+    /// A partial member, or content of which only some is known.
     Partial,
     /// Bytes that are gone.
     Lost,
@@ -62,11 +64,14 @@ pub(crate) fn content_size(member: &Member) -> u64 {
 pub(crate) fn of_member(member: &Member) -> Vec<Cell> {
     let all = 0..member.recovered_size();
     // Where the damage cannot be located, any byte that decodes may be right.
-    let is_located = !member.known().is_empty() || !member.unplaced().is_empty();
+    let is_located = matches!(member.problem(), Some(Problem::Holes(_)))
+        || !member.known().is_empty()
+        || !member.unplaced().is_empty();
     let doubtful = if is_located { member.unplaced() } else { std::slice::from_ref(&all) };
     let mut map = cells(content_size(member), Region::Lost);
     for cell in &mut map {
         cell.region = match covered(cell, member.known()) {
+            0 if covered(cell, member.likely()) > 0 => Region::Likely,
             0 if covered(cell, doubtful) > 0 => Region::Unverified,
             0 => Region::Lost,
             known if known == cell.end - cell.start => Region::Intact,

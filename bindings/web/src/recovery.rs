@@ -126,6 +126,7 @@ impl Listing for RecoveryListing {
         let (_, member) = self.member(index).ok()?;
         (member.condition() == Condition::Partial).then(|| Partial {
             known: member.known().iter().map(|range| (range.start, range.end)).collect(),
+            likely: member.likely().iter().map(|range| (range.start, range.end)).collect(),
             map: map::of_member(member),
         })
     }

@@ -73,7 +73,7 @@ fn advice(recovery: &Recovery) -> impl Iterator<Item = &'static str> {
         ),
         (
             partial.iter().any(|member| !member.known().is_empty()),
-            "choose the row of a partial member to see which of its bytes are certain",
+            "choose the row of a partial member to see which of its bytes are known",
         ),
         (
             partial.iter().any(|member| member.known().is_empty()),

@@ -146,7 +146,7 @@ fn a_recovery_is_mapped_and_explained() {
         "The directory is missing or damaged, so there may have been more members.",
         "Bytes missing: 1 member, 0 back.",
         "Flipped bit: 1 member, 1 back.",
-        "Choose the row of a partial member to see which of its bytes are certain.",
+        "Choose the row of a partial member to see which of its bytes are known.",
         "Add another copy to fill the gaps, even one that is damaged elsewhere.",
     ];
     assert_eq!(report.story, story);

@@ -48,6 +48,7 @@ class RecoverRecord(_Record):
     disk_path: str | None
     deleted: bool | None
     patches: list[list[int | str]] | None
+    likely: list[list[int]] | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

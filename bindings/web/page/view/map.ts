@@ -18,6 +18,7 @@ export const FILE_LEGEND: Legend = {
 export const MEMBER_LEGEND: Legend = {
   intact: "Known",
   partial: "Partly known",
+  likely: "Likely",
   unverified: "Decoded, but may be wrong",
   lost: "Lost",
 };

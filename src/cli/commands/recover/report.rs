@@ -13,7 +13,7 @@ use super::tally::Tally;
 use crate::cli::output::records::{MEMBER_COLUMNS, Records, Syntax, Value, member_fields};
 use crate::cli::output::{Console, figures};
 
-const COLUMNS: [&str; 16] = [
+const COLUMNS: [&str; 17] = [
     "status",
     "detail",
     "condition",
@@ -30,6 +30,7 @@ const COLUMNS: [&str; 16] = [
     "disk_path",
     "deleted",
     "patches",
+    "likely",
 ];
 
 /// How much of a table each file gets.
@@ -192,6 +193,7 @@ impl<'a> Report<'a> {
             archive.disk_path().into(),
             member.is_deleted().into(),
             Value::List(member.patches().iter().map(patch).collect()),
+            ranges(member.likely()),
         ];
         records.write(member_fields(Some(file), Some(entry)).into_iter().chain(own))
     }
