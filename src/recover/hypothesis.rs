@@ -5,8 +5,10 @@
 //! together.
 
 use std::io;
+use std::ops::Range;
 use std::sync::Arc;
 
+use super::evidence::Basis;
 use super::input::Input;
 use super::report::change::Change;
 use super::report::patch::Patch;
@@ -36,6 +38,8 @@ pub(super) struct Hypothesis {
     pub changes: Vec<Change>,
     /// The stretches of `mended` that come from copies.
     pub patches: Vec<Patch>,
+    /// What each stretch of `mended` rests on, if copies went into it and no CRC has confirmed it.
+    pub bases: Vec<(Range<u64>, Basis)>,
     /// What the records say, if `mended` is packed in another way and `entry` describes that.
     pub stated: Option<Box<Entry>>,
     pub notes: Vec<Note>,
@@ -74,6 +78,7 @@ impl Hypothesis {
             mended: None,
             changes: Vec::new(),
             patches: Vec::new(),
+            bases: Vec::new(),
             stated: None,
             notes: Vec::new(),
             has_sizes: true,

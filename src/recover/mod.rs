@@ -29,13 +29,15 @@
 // 1. `find` lists the records, pairs them into members, and checks each as it lies.
 // 2. `matching` sets them beside those of other copies.
 // 3. `repair` tries its strategies on the members that failed.
-// 4. `report` sorts the members into archives, and reads on past the holes that are left.
+// 4. `report` sorts the members into archives, and reads on past the holes that are left. The
+//    `evidence` for each byte then decides whether it is known.
 //
 // A `found` member has one or more `hypothesis` of what it is and where its data lies. Mended data
 // is a list of extents: ranges of an input, literal bytes, and unknown stretches.
 
 #[cfg(any(unix, windows))]
 mod collection;
+mod evidence;
 mod find;
 mod found;
 mod hypothesis;

@@ -102,6 +102,13 @@ pub(super) fn without_added_crs(bytes: &[u8]) -> Vec<u8> {
     kept
 }
 
+/// The index of each CR that stands before an LF, and the number of LFs that have none.
+pub(super) fn line_ends(bytes: &[u8]) -> (Vec<usize>, usize) {
+    let pairs = Vec::from_iter(memmem::find_iter(bytes, &[CR, LF]));
+    let bare = memchr_iter(LF, bytes).count() - pairs.len();
+    (pairs, bare)
+}
+
 /// The index of the first CR, if every LF follows one and there is at least one.
 pub(super) fn first_added_cr(bytes: &[u8]) -> Option<usize> {
     let all_paired = memchr_iter(LF, bytes).all(|at| bytes[..at].ends_with(&[CR]));

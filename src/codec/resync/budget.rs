@@ -36,6 +36,14 @@ impl<'a> StepBudget<'a> {
         Some(())
     }
 
+    /// `None` if the work is cancelled. It is for the step with this `index` of a pass over tokens
+    /// that were paid for when they were read.
+    #[inline]
+    pub fn look(&self, index: usize) -> Option<()> {
+        let is_due = (index as u64 + 1).is_multiple_of(STEPS_BETWEEN_LOOKS);
+        (!(is_due && (self.is_cancelled)())).then_some(())
+    }
+
     /// Pays for `count` bytes of output. If there is no room for them, all work ends.
     #[inline]
     pub fn keep(&mut self, count: usize) -> Option<()> {

@@ -10,9 +10,11 @@
 //! tail. A match that reaches back before its run is filled in once the run is placed, unless it
 //! copies from the gap. Each run then becomes a *segment* of the result (`place`).
 //!
+//! Each run is also checked against the [encoder's rules](super::rules). They show damage that no
+//! hole marks, and confirm or refute the tail's place.
+//!
 //! | Method | After a hole |
 //! |---|---|
-//! | Stored | Every byte (`stored`) |
 //! | Reduce, Implode, DCL | The tokens, if the header is whole (`tokens`) |
 //! | Deflate | The rest of the block, if its codes are confirmed, and all later blocks (`deflate`) |
 //! | Any other | Nothing, since the decoder's state is built from what was lost |
@@ -24,7 +26,6 @@ mod piece;
 mod place;
 mod run;
 mod segment;
-mod stored;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -34,18 +35,20 @@ use std::io::{self, BufRead, Read};
 use self::budget::StepBudget;
 pub(crate) use self::piece::StreamPart;
 use self::piece::StreamPiece;
-pub(crate) use self::segment::Segment;
+pub(crate) use self::segment::{Anchor, Segment};
+use self::segment::{Cell, Standing};
 use super::decoder::{MemoryLimit, StreamSpec};
 use super::decompressor::{DecodeError, Decompressor};
 use super::method::Method;
+use super::rules::{Habits, Trace};
 use super::settings::StreamFormat;
 use super::tables::Tables;
 
 /// The limits on the memory and the time that reading around holes may take.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds<'a> {
-    /// The most bytes in all segments together. Each takes two bytes of memory in its run, and a
-    /// third in its segment.
+    /// The most bytes in all segments together. Each takes three bytes of memory, and each token
+    /// counts as two more.
     pub max_output: u64,
     /// For the dictionary of a later method's decoder.
     pub memory: MemoryLimit,
@@ -53,67 +56,87 @@ pub(crate) struct Bounds<'a> {
     pub is_cancelled: &'a dyn Fn() -> bool,
 }
 
-/// Decodes around the holes of `stream`, whose content is stated to be `size` bytes long.
+/// What is known of a stream before it is read.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub format: StreamFormat,
+    /// The stated size of its content.
+    pub size: u64,
+    /// What sound streams have shown of its encoder.
+    pub habits: &'a Habits,
+}
+
+/// Decodes around the holes of `stream`.
 ///
-/// The segments come in order. Those with an offset do not overlap, and end within `size`. If the
-/// stream is at fault before its first hole, the holes are not all its damage, and nothing is known.
+/// The segments come in order, and end within the stated size. Those with an offset do not overlap,
+/// except where the head goes on behind a broken rule.
 pub(crate) fn read_around_holes(
-    format: StreamFormat,
-    size: u64,
+    subject: Subject<'_>,
     stream: &[StreamPart<'_>],
     bounds: Bounds<'_>,
 ) -> Vec<Segment> {
     let pieces = piece::split(stream);
     let start = pieces.first().filter(|piece| piece.starts_stream());
     let budget = &mut StepBudget::new(&pieces, bounds.max_output, bounds.is_cancelled);
-    let mut segments = match (format.method(), start) {
-        (Method::STORE, _) => stored::read(&pieces, size, bounds.max_output),
-        (_, Some(whole)) if whole.ends_stream => vec![read_prefix(format, size, whole, bounds)],
+    let mut segments = match (subject.format.method(), start) {
         (Method::DEFLATE, _) => {
-            place::place(deflate::read(&pieces, budget), &pieces, size, &deflate::EXPANSION)
+            let runs = deflate::read(&pieces, budget);
+            place::place(runs, &pieces, subject, &deflate::EXPANSION, budget)
         }
         (_, None) => Vec::new(),
-        (_, Some(start)) => match Tables::read(format, &start.bytes) {
+        (_, Some(start)) => match Tables::read(subject.format, &start.bytes) {
             Some(Ok((tables, first))) => {
                 let runs = tokens::read(&tables, first, &pieces, budget);
-                place::place(runs, &pieces, size, &tokens::expansion(&tables))
+                place::place(runs, &pieces, subject, &tokens::expansion(&tables), budget)
             }
             Some(Err(_)) => Vec::new(),
-            None => vec![read_prefix(format, size, start, bounds)],
+            None => vec![read_head(subject, start, bounds)],
         },
     };
     segments.retain(|segment| !segment.bytes.is_empty());
     segments
 }
 
-/// What the ordinary decoder makes of the first piece. It is certain unless the decoder meets a
-/// fault, which shows damage other than the holes.
-fn read_prefix(
-    format: StreamFormat,
-    size: u64,
-    piece: &StreamPiece<'_>,
+/// The first piece of a method that is not read in runs. Its decoder's state is built from all that
+/// it has read, so all content from the first doubted byte on is doubted.
+fn read_head(subject: Subject<'_>, piece: &StreamPiece<'_>, bounds: Bounds<'_>) -> Segment {
+    let (mut cells, has_fault) = decode(subject, &piece.bytes, piece.ends_stream, bounds);
+    if let Some(doubted) = piece.doubted.first() {
+        let before = &piece.bytes[..(doubted.start / 8) as usize];
+        let firm = decode(subject, before, false, bounds).0.len();
+        cells.iter_mut().skip(firm).for_each(|cell| cell.standing = Standing::Doubted);
+    }
+    let trace = Trace::of_stream(subject.format, &piece.bytes, subject.size.min(bounds.max_output));
+    Segment::head(&mut cells, trace.map(|trace| subject.habits.judge(&trace)), has_fault)
+}
+
+/// What the ordinary decoder makes of the start of a stream, and whether it meets a fault.
+fn decode(
+    Subject { format, size, .. }: Subject<'_>,
+    start: &[u8],
+    is_whole: bool,
     bounds: Bounds<'_>,
-) -> Segment {
-    let spec = StreamSpec { format, size };
-    let input: Box<dyn Read + Send> = match piece.ends_stream {
-        true => Box::new(&*piece.bytes),
-        false => Box::new(piece.bytes.chain(Unreadable)),
+) -> (Vec<Cell>, bool) {
+    let input: Box<dyn Read + Send> = match is_whole {
+        true => Box::new(start),
+        false => Box::new(start.chain(Unreadable)),
     };
-    let mut decompressor = Decompressor::start(spec, input, None, bounds.memory);
-    let mut bytes = Vec::new();
-    let is_certain = loop {
-        let room = usize::try_from(bounds.max_output).unwrap_or(usize::MAX) - bytes.len();
+    let mut decompressor =
+        Decompressor::start(StreamSpec { format, size }, input, None, bounds.memory);
+    let mut cells = Vec::new();
+    let has_fault = loop {
+        let room = usize::try_from(bounds.max_output).unwrap_or(usize::MAX) - cells.len();
         let count = match decompressor.fill_buf() {
-            Ok(chunk) if chunk.is_empty() || room == 0 || (bounds.is_cancelled)() => break true,
+            Ok(chunk) if chunk.is_empty() || room == 0 || (bounds.is_cancelled)() => break false,
             Ok(chunk) => {
-                bytes.extend(&chunk[..chunk.len().min(room)]);
+                cells.extend(chunk.iter().copied().take(room).map(Cell::firm));
                 chunk.len()
             }
-            Err(error) => break DecodeError::within(&error).is_none(),
+            Err(error) => break DecodeError::within(&error).is_some(),
         };
         decompressor.consume(count);
     };
-    Segment::plain(Some(0), bytes, is_certain)
+    (cells, has_fault)
 }
 
 /// A hole as a reader. It fails, since a decoder that meets an end may take the last bits for padding.

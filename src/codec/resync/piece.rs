@@ -1,11 +1,14 @@
 //! A stream as the pieces between its holes.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 /// A part of a damaged stream, as the caller describes it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum StreamPart<'a> {
     Known(&'a [u8]),
+    /// Bytes that are in their places, but of which some may be wrong.
+    Doubted(&'a [u8]),
     /// Lost bytes, and their number if that is known.
     Hole(Option<u64>),
 }
@@ -16,6 +19,10 @@ pub(super) struct StreamPiece<'a> {
     pub lost_before: Option<u64>,
     pub bytes: Cow<'a, [u8]>,
     pub ends_stream: bool,
+    /// The bits in all pieces before it. Holes do not count, as their lengths may be unknown.
+    pub first_bit: u64,
+    /// Its bits that may be wrong, counted in the same way.
+    pub doubted: Vec<Range<u64>>,
 }
 
 impl StreamPiece<'_> {
@@ -38,19 +45,33 @@ impl StreamPiece<'_> {
 pub(super) fn split<'a>(stream: &[StreamPart<'a>]) -> Vec<StreamPiece<'a>> {
     let mut pieces: Vec<StreamPiece<'a>> = Vec::new();
     let mut lost = Some(0_u64);
+    let mut bit = 0;
     for &stretch in stream {
-        match (stretch, pieces.last_mut()) {
-            (StreamPart::Hole(length), _) => lost = lost.and_then(|lost| lost.checked_add(length?)),
-            (StreamPart::Known([]), _) => {}
-            (StreamPart::Known(bytes), Some(last)) if lost == Some(0) => {
+        let (bytes, is_doubted) = match stretch {
+            StreamPart::Hole(length) => {
+                lost = lost.and_then(|lost| lost.checked_add(length?));
+                continue;
+            }
+            StreamPart::Known([]) | StreamPart::Doubted([]) => continue,
+            StreamPart::Known(bytes) => (bytes, false),
+            StreamPart::Doubted(bytes) => (bytes, true),
+        };
+        let bits = bit..bit + 8 * bytes.len() as u64;
+        let doubted = is_doubted.then(|| bits.clone());
+        match pieces.last_mut().filter(|_| lost == Some(0)) {
+            Some(last) => {
                 last.bytes.to_mut().extend(bytes);
+                last.doubted.extend(doubted);
             }
-            (StreamPart::Known(bytes), _) => {
-                let bytes = Cow::Borrowed(bytes);
-                pieces.push(StreamPiece { lost_before: lost, bytes, ends_stream: false });
-                lost = Some(0);
-            }
+            None => pieces.push(StreamPiece {
+                lost_before: lost,
+                bytes: Cow::Borrowed(bytes),
+                ends_stream: false,
+                first_bit: bit,
+                doubted: doubted.into_iter().collect(),
+            }),
         }
+        (lost, bit) = (Some(0), bits.end);
     }
     if let Some(last) = pieces.last_mut() {
         last.ends_stream = lost == Some(0);

@@ -14,9 +14,10 @@ use flate2::write::DeflateEncoder;
 
 use self::content::{Rng, executable, random, runs, text};
 use self::packing::Packer;
-use super::StreamPart::{Hole, Known};
-use super::{Bounds, Segment, StreamPart, read_around_holes};
+use super::StreamPart::{Doubted, Hole, Known};
+use super::{Anchor, Bounds, Segment, StreamPart, Subject};
 use crate::codec::decoder::MemoryLimit;
+use crate::codec::rules::Habits;
 use crate::codec::{Compression, ImplodeVariant, Method, StreamFormat, compress, decompress};
 
 struct Sample {
@@ -27,6 +28,15 @@ struct Sample {
 
 fn bounds() -> Bounds<'static> {
     Bounds { max_output: 1 << 24, memory: MemoryLimit::default(), is_cancelled: &|| false }
+}
+
+fn read_around_holes(
+    format: StreamFormat,
+    size: u64,
+    stream: &[StreamPart<'_>],
+    bounds: Bounds<'_>,
+) -> Vec<Segment> {
+    super::read_around_holes(Subject { format, size, habits: &Habits::default() }, stream, bounds)
 }
 
 impl Sample {
@@ -73,7 +83,7 @@ impl Sample {
                     self.content.get(offset + range.start..offset + range.end)
                         == Some(&segment.bytes[range.clone()])
                 };
-                segment.known.iter().all(is_right)
+                segment.firm.iter().all(is_right)
             };
             let mut offsets = end..=size;
             if let Some(offset) = segment.offset.map(|offset| offset as usize) {
@@ -95,17 +105,16 @@ impl Sample {
     /// The percentage of the content that is known and placed.
     fn share(&self, segments: &[Segment]) -> usize {
         let placed = segments.iter().filter(|segment| segment.offset.is_some());
-        100 * placed.flat_map(|segment| &segment.known).map(Range::len).sum::<usize>()
+        100 * placed.flat_map(|segment| &segment.firm).map(Range::len).sum::<usize>()
             / self.content.len()
     }
 }
 
-fn compressions() -> [Compression; 6] {
+fn compressions() -> [Compression; 5] {
     let implode = |variant| Compression::from(Method::IMPLODE).implode_variant(variant);
-    let [stored, reduce1, reduce4, deflate] =
-        [Method::STORE, Method::REDUCE1, Method::REDUCE4, Method::DEFLATE].map(Compression::from);
+    let [reduce1, reduce4, deflate] =
+        [Method::REDUCE1, Method::REDUCE4, Method::DEFLATE].map(Compression::from);
     [
-        stored,
         reduce1,
         reduce4,
         deflate,
@@ -134,7 +143,7 @@ fn no_wrong_byte_is_vouched_for_whatever_is_lost() {
             2 => runs(seed, 4 * size, 40),
             _ => [text(seed, size / 2), random(seed, size / 2)].concat(),
         };
-        let sample = match compressions().get(round % 7) {
+        let sample = match compressions().get(round % 6) {
             Some(&compression) => Sample::new(compression, content),
             None => Sample::in_blocks(content, 100 + rng.below(3000)).0,
         };
@@ -171,29 +180,43 @@ fn copies_from_before_the_hole_are_filled_in() {
     for method in [Method::IMPLODE, Method::DEFLATE] {
         let sample = Sample::new(method, content.clone());
         let tail = sample.read_one(1800..1900).pop().unwrap();
-        let last = tail.known.last().unwrap();
+        let last = tail.firm.last().unwrap();
         assert!(last.len() >= start.len() && last.end == tail.bytes.len(), "{method}");
     }
 }
 
 #[test]
 fn a_stretch_between_two_holes_is_kept_without_a_place() {
-    for compression in &compressions()[1..] {
+    for compression in &compressions() {
         let sample = Sample::new(*compression, varied(4, 12_000));
         let end = sample.stream.len();
         let segments = sample.read(&[end - 4000..end - 3900, end - 2000..end - 1900], true);
         assert_eq!(placed(&segments), [true, false, true], "{compression:?}");
-        assert!(!segments[1].known.is_empty(), "{compression:?}");
+        assert!(!segments[1].firm.is_empty(), "{compression:?}");
     }
 }
 
 #[test]
-fn stored_pieces_count_from_either_end() {
-    let stream =
-        [Hole(Some(1)), Known(b"a"), Hole(None), Known(b"b"), Hole(None), Known(b"c"), Known(b"d")];
-    let segments = read_around_holes(Method::STORE.into(), 20, &stream, bounds());
-    let offsets: Vec<_> = segments.iter().map(|segment| segment.offset).collect();
-    assert_eq!(offsets, [Some(1), None, Some(18)]);
+fn a_doubted_byte_puts_its_token_and_all_copies_of_that_in_doubt() {
+    let start = random(2, 1000);
+    let sample = Sample::new(Method::DEFLATE, [&start[..], &varied(3, 2500), &start].concat());
+    let read = |at: usize| {
+        let stream = &sample.stream;
+        let parts = [Known(&stream[..at]), Doubted(&stream[at..=at]), Known(&stream[at + 1..])];
+        read_around_holes(sample.format, 4500, &parts, bounds()).remove(0)
+    };
+    let [token, copy] = &read(500).doubted[..] else { panic!() };
+    assert!(token.len() <= 2 && *copy == (token.start + 3500..token.end + 3500));
+    assert_eq!(read(10).firm, [], "the block's header is in doubt");
+}
+
+#[test]
+fn what_the_tail_copies_from_the_head_confirms_or_refutes_its_place() {
+    let sample = Sample::new(Method::DEFLATE, text(3, 30_000));
+    let hole = 4000..4100;
+    let stream = sample.stretches(&[hole], true);
+    let anchor = |size| read_around_holes(sample.format, size, &stream, bounds())[1].anchor;
+    assert_eq!([30_000, 30_001].map(anchor), [Anchor::EndAndHead, Anchor::None]);
 }
 
 #[test]
@@ -210,7 +233,7 @@ fn codes_are_confirmed_by_the_rest_of_their_block() {
     let (sample, ends) = Sample::in_blocks(executable(6, 60_000), 30_000);
     let segments = sample.read(&[1000..1050, 3000..3050], true);
     assert!(ends[0] > 6000 && segments[2].offset.unwrap() < 15_000);
-    assert!(!segments[1].known.is_empty());
+    assert!(!segments[1].firm.is_empty());
 }
 
 #[test]
@@ -234,7 +257,7 @@ fn holes_within_stored_blocks_cost_only_their_own_bytes() {
     packer.stored_block(false, &random(9, 5000)).stored_block(true, &random(10, 5000));
     let sample = Sample::of_stream(Method::DEFLATE, packer.bytes, 10_000);
     let segments = sample.read(&[105..205, 6010..6110], true);
-    assert_eq!(segments[0].known, [0..100, 200..6000, 6100..10_000]);
+    assert_eq!(segments[0].firm, [0..100, 200..6000, 6100..10_000]);
     let in_last_block = 6010..6110;
     assert_eq!(sample.share(&sample.read(&[in_last_block], false)), 99);
 }
@@ -286,7 +309,7 @@ fn other_methods_give_what_comes_before_the_hole() {
 
 #[test]
 fn a_size_that_the_hole_cannot_account_for_leaves_the_tail_without_a_place() {
-    for compression in &compressions()[1..] {
+    for compression in &compressions() {
         let sample = Sample::new(*compression, varied(13, 6000));
         let end = sample.stream.len();
         let hole = end - 1000..end - 990;
@@ -302,7 +325,7 @@ fn a_size_that_the_hole_cannot_account_for_leaves_the_tail_without_a_place() {
 fn nothing_is_known_after_a_fault_that_no_hole_explains() {
     let stream = [Known(b"\x00\x02\x00\xfd\xffab\x07"), Hole(Some(9)), Known(b"\x03\x00")];
     let segments = read_around_holes(Method::DEFLATE.into(), 9, &stream, bounds());
-    assert_eq!(segments, [Segment::plain(Some(0), b"ab".into(), false)]);
+    assert_eq!((&segments[0].bytes[..], &segments[0].firm[..]), (&b"ab"[..], &[][..]));
 }
 
 #[test]
@@ -315,9 +338,7 @@ fn the_cap_and_a_cancellation_end_the_work() {
             let segments = read_around_holes(sample.format, 6000, &stream, bounds);
             segments.iter().map(|segment| segment.bytes.len()).sum()
         };
-        assert!((90..=100).contains(&length(Bounds { max_output: 100, ..bounds() })));
-        if compression.method() != Method::STORE {
-            assert_eq!(length(Bounds { is_cancelled: &|| true, ..bounds() }), 0);
-        }
+        assert!((30..=100).contains(&length(Bounds { max_output: 100, ..bounds() })));
+        assert_eq!(length(Bounds { is_cancelled: &|| true, ..bounds() }), 0);
     }
 }

@@ -4,9 +4,9 @@ use super::budget::StepBudget;
 use super::converge::{Stepped, converge};
 use super::piece::{Position, StreamPiece};
 use super::place::Expansion;
-use super::run::TokenRun;
+use super::run::{Item, TokenRun};
 use crate::codec::tables::Tables;
-use crate::codec::token::{Cursor, Grammar, Stop};
+use crate::codec::token::{Cursor, Grammar, Stop, Token};
 
 /// The bounds follow from each method's densest and sparsest token, rounded up:
 ///
@@ -35,10 +35,12 @@ pub(super) fn read(
     let mut runs = Vec::new();
     for (index, piece) in pieces.iter().enumerate() {
         let (mut run, mut cursor) = (TokenRun::default(), first);
-        if index > 0 {
+        if index == 0 {
+            run.push(Item::Header, (piece, first.bit), budget);
+        } else {
             let certain = converge(tables, budget, &mut |cursor, _| step(tables, piece, cursor));
             let Some(certain) = certain else { continue };
-            run = TokenRun::starting_at(Position { piece: index, bit: certain.bit });
+            run = TokenRun::starting_at(Position { piece: index, bit: certain.bit }, piece);
             cursor = certain;
         }
         follow(tables, piece, cursor, &mut run, budget);
@@ -71,17 +73,17 @@ fn follow(
     loop {
         run.end.bit = cursor.bit;
         if is_padding(tables, piece, cursor.bit) {
-            run.endings = endings(tables, piece, cursor);
+            run.padding = Some(tokens_in_padding(tables, piece, cursor));
             return Some(());
         }
         budget.step()?;
         match tables.token_at(&piece.bytes, &mut cursor) {
-            Ok(token) => run.push(token, budget)?,
+            Ok(token) => run.push(token.into(), (piece, cursor.bit), budget)?,
             Err(stop) => {
                 match stop {
-                    Stop::EndMarker if piece.can_end_at(cursor.bit) => run.endings = vec![0],
+                    Stop::EndMarker if piece.can_end_at(cursor.bit) => run.padding = Some(Vec::new()),
                     Stop::Starved if !piece.ends_stream => {}
-                    _ => run.is_doubtful = true,
+                    _ => run.has_fault = true,
                 }
                 return Some(());
             }
@@ -101,12 +103,7 @@ fn is_padding(tables: &Tables, piece: &StreamPiece<'_>, bit: u64) -> bool {
         }
 }
 
-/// How many more bytes there are if none, one or more of the tokens in the padding are real.
-fn endings(tables: &Tables, piece: &StreamPiece<'_>, mut cursor: Cursor) -> Vec<usize> {
-    let (mut endings, mut more) = (vec![0], 0);
-    while let Ok(token) = tables.token_at(&piece.bytes, &mut cursor) {
-        more += token.length();
-        endings.push(more);
-    }
-    endings
+/// The tokens that the padding from `cursor` on reads as.
+fn tokens_in_padding(tables: &Tables, piece: &StreamPiece<'_>, mut cursor: Cursor) -> Vec<Token> {
+    std::iter::from_fn(|| tables.token_at(&piece.bytes, &mut cursor).ok()).collect()
 }

@@ -7,17 +7,18 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::change::{GaveUp, Part, Repair};
-use super::partial::{Knowledge, PartialContent};
+use super::partial::PartialContent;
 use super::patch::Patch;
+use crate::codec::rules::Habits;
 use crate::error::{Error, ErrorKind, LossyTransfer, Result};
 use crate::format::entry::Entry;
 use crate::limits::{Exceeded, Limit};
 use crate::note::Note;
 use crate::read::ReadOptions;
+use crate::recover::evidence::{self, Background, Evidence, Inquiry, Knowledge, Layout};
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::hypothesis::{GREATEST_RATIO, Hypothesis};
 use crate::recover::input::Input;
-use crate::recover::input::holes::{self, Holed};
 use crate::storage::source::Source;
 use crate::text::Encoding;
 
@@ -91,8 +92,8 @@ pub struct Member {
     entry: Entry,
     /// How to decode what there is of it.
     pub(in crate::recover) hypothesis: Hypothesis,
-    /// Its data, if it is partial and its content is read around holes.
-    holed: Option<Holed>,
+    /// Its data and its encoder's habits, if it is partial and its content is read around holes.
+    holed: Option<(Layout, Arc<Habits>)>,
     knowledge: Knowledge,
     offset: u64,
     data_range: Option<Range<u64>>,
@@ -113,8 +114,7 @@ pub(super) struct Assessor<'a> {
     /// A transfer that has thrown bytes of the input away, and so is every damaged member's
     /// problem.
     pub lossy_transfer: Option<LossyTransfer>,
-    /// Whether the input is a view that no CRC has confirmed, so that any byte of it may be wrong.
-    pub is_guessed: bool,
+    pub background: Background,
     /// What partial members may still add to the output.
     pub output_left: u64,
 }
@@ -152,19 +152,16 @@ impl Assessor<'_> {
             State::OverLimit => self.refuse(&mut member),
             State::Absent if found.hypothesis.mended.is_none() => {
                 member.problem = Some(Problem::DataGone);
-                self.read_around_holes(&mut member, &found)?;
+                self.read_around_holes(&mut member, &found, is_base_sure)?;
             }
             State::Failed | State::Absent => {
                 self.decode_as_it_lies(&mut member, &found)?;
                 if matches!(member.condition, Condition::Partial | Condition::Lost) {
-                    self.read_around_holes(&mut member, &found)?;
+                    self.read_around_holes(&mut member, &found, is_base_sure)?;
                 }
             }
         }
         if !member.condition.is_sound() {
-            if self.is_guessed || (found.records == Records::CentralOnly && !is_base_sure) {
-                member.knowledge = Knowledge::default();
-            }
             self.output_left = self.output_left.saturating_sub(member.recovered);
             if let Some(transfer) = self.lossy_transfer {
                 member.problem = Some(Problem::Failed(ErrorKind::Irreversible(transfer).into()));
@@ -189,7 +186,7 @@ impl Assessor<'_> {
         member.condition =
             member.repair.as_ref().map_or(Condition::Intact, |_| Condition::Repaired);
         (member.recovered, member.gave_up) = (member.entry.size(), None);
-        member.knowledge.known.extend(Some(0..member.recovered).filter(|all| !all.is_empty()));
+        member.knowledge = evidence::grant(Evidence::Crc { size: member.recovered });
     }
 
     /// Marks `member` as unverified, since its content would pass the output limit.
@@ -236,30 +233,39 @@ impl Assessor<'_> {
         Ok(())
     }
 
-    /// Where holes explain the failure, puts what is certain in the place of what merely decodes.
-    fn read_around_holes(&self, member: &mut Member, found: &FoundMember) -> Result<()> {
+    /// Weighs the evidence for what decodes. Where there are holes, it reads on past them.
+    fn read_around_holes(
+        &self,
+        member: &mut Member,
+        found: &FoundMember,
+        is_base_sure: bool,
+    ) -> Result<()> {
         let hypothesis = &found.hypothesis;
         let can_be_placed = hypothesis.has_sizes && hypothesis.entry.size() <= self.output_left;
         if !can_be_placed || self.lossy_transfer.is_some() {
             return Ok(());
         }
-        let Some(holed) = holes::locate(self.input, found)? else { return Ok(()) };
-        let Some(content) = PartialContent::new(hypothesis, &holed, self.options)? else {
+        let (input, options) = (self.input, self.options);
+        let inquiry = self.background.inquire(input, found, is_base_sure, options)?;
+        let Some(Inquiry { layout, content, knowledge }) = inquiry else { return Ok(()) };
+        member.knowledge = knowledge;
+        if layout.is_as_it_lies() && hypothesis.mended.is_none() {
+            member.knowledge.truncate(member.recovered);
             return Ok(());
-        };
-        if !matches!(member.problem, Some(Problem::BytesMissing(_))) {
-            let lost = holed.data.unknown().map(|hole| hole.end - hole.start).sum();
+        }
+        let lost = layout.lost_bytes();
+        if lost > 0 && !matches!(member.problem, Some(Problem::BytesMissing(_))) {
             member.problem = Some(Problem::Holes(lost));
         }
         if found.state == State::Failed {
-            let room = hypothesis.start..hypothesis.end().min(found.end);
-            let holes = holed.unused(self.input, room).into_iter();
-            member.holes = holes.map(|hole| self.input.file_range(hole)).collect();
+            let holes = layout.unused(input, hypothesis.start..hypothesis.end().min(found.end));
+            member.holes = holes.into_iter().map(|hole| input.file_range(hole)).collect();
         }
         member.recovered = content.length();
         member.condition = if member.recovered > 0 { Condition::Partial } else { Condition::Lost };
-        (member.hypothesis, member.holed) = (hypothesis.clone(), Some(holed));
-        member.knowledge = content.knowledge;
+        member.hypothesis = hypothesis.clone();
+        member.hypothesis.patches.retain(|_| layout.is_merged);
+        member.holed = Some((layout, Arc::clone(&self.background.habits)));
         Ok(())
     }
 }
@@ -285,8 +291,8 @@ impl Member {
             };
             return Err(cause.unwrap_or(ErrorKind::NotRecovered).into());
         }
-        if let Some(holed) = &self.holed {
-            let content = PartialContent::new(&self.hypothesis, holed, options)?;
+        if let Some((layout, habits)) = &self.holed {
+            let content = PartialContent::new(&self.hypothesis, layout, habits, options)?;
             return content.ok_or(ErrorKind::NotRecovered)?.write_to(output, options);
         }
         match self.hypothesis.decode(input, options, &mut |chunk| output.write_all(chunk)) {
@@ -343,22 +349,30 @@ impl Member {
         self.recovered
     }
 
-    /// The ranges of its content that are certain, given the holes, in ascending order. That is
-    /// all of a sound member, and none of one whose damage cannot be located.
+    /// The ranges of its content that are at their true offsets, and that nothing seen speaks
+    /// against, in ascending order. That is all of a sound member. In a partial one no CRC confirms
+    /// them, so damage that leaves no trace can still make some wrong.
     pub fn known(&self) -> &[Range<u64>] {
-        &self.knowledge.known
+        self.knowledge.known()
+    }
+
+    /// The ranges that decode but are not [`known`](Self::known), as their place is in doubt or there
+    /// is too little evidence for them, in ascending order.
+    pub fn likely(&self) -> &[Range<u64>] {
+        self.knowledge.likely()
     }
 
     /// The ranges that hold content from between two holes. It is in its true order, but its place
     /// is only an estimate.
     pub fn unplaced(&self) -> &[Range<u64>] {
-        &self.knowledge.unplaced
+        self.knowledge.unplaced()
     }
 
     /// By how many bytes, up to 3, the content after the last hole may be off its true place.
     /// Reduce and Implode streams do not mark their exact end, from which it is counted back.
+    /// Such content is only [`likely`](Self::likely).
     pub fn slack(&self) -> u64 {
-        self.knowledge.slack
+        self.knowledge.slack()
     }
 
     /// What was changed, if it is [`Condition::Repaired`].

@@ -7,11 +7,11 @@
 //! | Condition | How much of a member there is | `member` |
 //! | Change | One piece of damage that a repair has undone | `change` |
 //! | Patch | A stretch of data that a member has taken from a copy | `patch` |
-//! | Known | Content of a partial member that is right if its holes are its only damage | `partial` |
+//! | Partial content | What is written of a member that is not sound | `partial` |
 
 pub(super) mod change;
 pub(super) mod grouping;
 pub(super) mod member;
-mod partial;
+pub(super) mod partial;
 pub(super) mod patch;
 pub(super) mod recovery;

@@ -16,10 +16,11 @@ use crate::error::{Error, LossyTransfer, Result};
 use crate::limits::Limit;
 use crate::read::ReadOptions;
 use crate::recover::RecoverOptions;
+use crate::recover::evidence::Background;
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::image::remnant::Remnant;
 use crate::recover::image::{self, Space};
-use crate::recover::input::{Input, holes, transfer};
+use crate::recover::input::{Input, holes};
 use crate::text::Encoding;
 
 /// One archive in a damaged file. A disk image may hold many.
@@ -167,13 +168,13 @@ impl Recovery {
         options: &RecoverOptions,
     ) -> Result<Self> {
         let output_left = found.output_left(options.read_options.limits.get(Limit::Output));
-        let is_guessed = transfer::is_unconfirmed(&found);
+        let background = Background::of(&found)?;
         let Found { input, members, directories, .. } = found;
         let mut assessor = Assessor {
             input: &input,
             options: &options.read_options,
             lossy_transfer,
-            is_guessed,
+            background,
             output_left,
         };
         let mut groups = grouping::group(members, &directories);

@@ -2,22 +2,26 @@
 
 use std::ops::Range;
 
-use crate::recover::report::member::{Condition, Member};
+use crate::recover::report::member::{Condition, Member, Problem};
 use crate::text::figures::{counted, grouped};
 
 /// How much of a partial member can be relied on.
 pub(super) fn share(member: &Member) -> Option<String> {
     let size = member.entry().size();
-    let (known, unplaced) = (total(member.known()), total(member.unplaced()));
+    let [known, likely, unplaced] = [member.known(), member.likely(), member.unplaced()].map(total);
+    let has_holes = matches!(member.problem(), Some(Problem::Holes(_)));
     if member.condition() != Condition::Partial || size == 0 {
         return None;
-    } else if known + unplaced == 0 {
+    } else if known + unplaced == 0 && !(has_holes && likely > 0) {
         let [decoded, size] = [member.recovered_size(), size].map(grouped);
         return Some(format!("{decoded} of {size} bytes decode, unchecked"));
     }
     // Rounded down, so that only all of it is 100%.
     let percent = |bytes: u64| u128::from(bytes) * 100 / u128::from(size);
     let mut text = format!("{}% known", percent(known));
+    if percent(likely) > 0 {
+        text += &format!(", {}% likely", percent(likely));
+    }
     if member.slack() > 0 {
         let slack = counted(member.slack(), "byte");
         text += &format!(" (what follows the last hole may be off by {slack})");

@@ -19,7 +19,7 @@ use self::walk::{BlockWalk, WalkEnd};
 use super::budget::StepBudget;
 use super::piece::{Position, StreamPiece};
 use super::place::Expansion;
-use super::run::TokenRun;
+use super::run::{Item, TokenRun};
 use crate::codec::tables::BlockKind;
 
 /// A match of 258 bytes can take two bits, and an empty block takes bits for nothing.
@@ -60,7 +60,7 @@ impl PieceReader {
             self.runs.push(TokenRun::default());
             BlockWalk::default()
         } else if let Some(lost) = open.as_mut().and_then(|walk| skip_stored(walk, piece)) {
-            self.runs.last_mut()?.push_lost(lost.into(), budget)?;
+            self.runs.last_mut()?.push(Item::Lost(lost), (piece, 0), budget)?;
             open?
         } else {
             let Some(walk) = self.start_run(open, index, piece, budget) else { return Some(()) };
@@ -69,9 +69,9 @@ impl PieceReader {
         let run = self.runs.last_mut()?;
         run.end = Position { piece: index, bit: walk.cursor.bit };
         match walk.follow(piece, Some(run), budget)? {
-            WalkEnd::Ended => run.endings = vec![0],
+            WalkEnd::Ended => run.padding = Some(Vec::new()),
             WalkEnd::Open => self.open = walk.is_inside.then_some(walk),
-            WalkEnd::Refuted => run.is_doubtful = true,
+            WalkEnd::Refuted => run.has_fault = true,
         }
         Some(())
     }
@@ -105,7 +105,7 @@ impl PieceReader {
                 false,
             ),
         };
-        let mut run = TokenRun::starting_at(Position { piece: index, bit: walk.cursor.bit });
+        let mut run = TokenRun::starting_at(Position { piece: index, bit: walk.cursor.bit }, piece);
         run.is_doubtful = is_doubtful;
         self.runs.push(run);
         Some(walk)

@@ -4,9 +4,9 @@
 use super::fit::Frequencies;
 use crate::codec::resync::budget::StepBudget;
 use crate::codec::resync::piece::StreamPiece;
-use crate::codec::resync::run::TokenRun;
+use crate::codec::resync::run::{Item, TokenRun};
 use crate::codec::tables::{Block, BlockKind};
-use crate::codec::token::{Cursor, Grammar, Stop, Token};
+use crate::codec::token::{Cursor, Grammar, Stop};
 
 /// How a walk through a piece came out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,14 +77,18 @@ impl BlockWalk {
         mut run: Option<&mut TokenRun>,
         budget: &mut StepBudget<'_>,
     ) -> Option<Stop> {
+        let has_header = !self.is_inside;
         if let Err(stop) = self.enter(piece) {
             return Some(stop);
         }
+        if let Some(run) = run.as_mut().filter(|_| has_header) {
+            run.push(Item::Header, (piece, self.cursor.bit), budget)?;
+        }
         loop {
             budget.step()?;
-            match (self.read_token(piece), &mut run) {
-                (Ok(token), Some(run)) => {
-                    run.push(token, budget)?;
+            match (self.read_item(piece), &mut run) {
+                (Ok(item), Some(run)) => {
+                    run.push(item, (piece, self.cursor.bit), budget)?;
                     run.end.bit = self.cursor.bit;
                 }
                 (Ok(_), None) => {}
@@ -96,18 +100,17 @@ impl BlockWalk {
         }
     }
 
-    /// Each byte of a stored block counts as a literal.
     #[inline]
-    fn read_token(&mut self, piece: &StreamPiece<'_>) -> Result<Token, Stop> {
+    fn read_item(&mut self, piece: &StreamPiece<'_>) -> Result<Item, Stop> {
         let BlockKind::Stored(left) = &mut self.block.kind else {
             let token = self.block.codes().token_at(&piece.bytes, &mut self.cursor)?;
             self.counts.add(token);
-            return Ok(token);
+            return Ok(token.into());
         };
         let fewer = left.checked_sub(1).ok_or(Stop::EndMarker)?;
         let byte = piece.bytes.get((self.cursor.bit / 8) as usize).ok_or(Stop::Starved)?;
         *left = fewer;
         self.cursor.bit += 8;
-        Ok(Token::Literal(*byte))
+        Ok(Item::Stored(*byte))
     }
 }

@@ -21,6 +21,7 @@ mod vote;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
+use crate::recover::evidence::Basis;
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::input::SECTOR;
 use crate::recover::report::change::{Change, Damage, Part};
@@ -63,6 +64,8 @@ enum Portion<'a> {
 pub(in crate::recover) struct Assembly<'a> {
     merge: &'a Merge,
     stretches: Vec<Portion<'a>>,
+    /// What each stretch rests on. It is empty for a candidate, which the CRC judges.
+    bases: Vec<(Range<u64>, Basis)>,
 }
 
 /// The plans, each with the pieces that its slices refer to.
@@ -139,21 +142,22 @@ impl Merge {
     }
 
     /// What can be said of the data with no CRC to confirm it: unknown where no trusted piece has
-    /// it, or where they disagree and there is no majority. `None` if the copies add nothing.
+    /// it, and elsewhere what most of them have. `None` if the copies add nothing.
     pub fn consensus(&mut self) -> Option<Assembly<'_>> {
         let own = self.placed.first().filter(|piece| piece.file.is_none()).cloned();
         self.placed.retain(|piece| {
             piece.trust == Trust::Full && !own.as_ref().is_some_and(|own| own.contradicts(piece))
         });
         self.placed.iter().find(|piece| piece.file.is_some())?;
-        let mut stretches = Vec::new();
-        for (range, slices) in PieceComparison::new(&self.placed, self.length).consensus() {
-            stretches.extend(slices.is_none().then_some(Portion::Unknown(range.len())));
-            for slice in slices.into_iter().flatten() {
+        let (mut stretches, mut bases) = (Vec::new(), Vec::new());
+        for (range, slices, basis) in PieceComparison::new(&self.placed, self.length).consensus() {
+            stretches.extend(slices.is_empty().then_some(Portion::Unknown(range.len())));
+            for slice in slices {
                 stretches.push(Portion::Of(&self.placed[slice.piece], slice.range));
             }
+            bases.push((range.start as u64..range.end as u64, basis));
         }
-        Some(Assembly { merge: self, stretches })
+        Some(Assembly { merge: self, stretches, bases })
     }
 }
 
@@ -173,7 +177,7 @@ impl<'a> Choices<'a> {
                 plan.each_choice(doubt, &mut |slices| {
                     let stretches =
                         slices.map(|it| Portion::Of(pieces[it.piece], it.range.clone()));
-                    visit(Assembly { merge: self.merge, stretches: stretches.collect() })
+                    visit(Assembly { merge: self.merge, stretches: stretches.collect(), bases: Vec::new() })
                 })?;
             }
         }
@@ -224,8 +228,9 @@ impl Assembly<'_> {
             }
         }
         let change = self.change(&patches, wanted.start);
-        Hypothesis { patches, ..wanted.with_data(data, change) }
+        Hypothesis { patches, bases: self.bases.clone(), ..wanted.with_data(data, change) }
     }
+
     /// The damage that `patches` undo in data that starts at `start`.
     fn change(&self, patches: &[Patch], start: u64) -> Option<Change> {
         let Merge { length, placed, unaligned } = self.merge;

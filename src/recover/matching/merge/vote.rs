@@ -10,6 +10,7 @@ use rangemap::RangeSet;
 
 use super::DataPiece;
 use super::plan::{MergePlan, Slice, StretchVersion};
+use crate::recover::evidence::Basis;
 
 /// The doubt for each credible witness that has other bytes. It is the scale for the other doubts,
 /// whose sizes are a judgement: they set the order of the candidates, and rule none out.
@@ -184,24 +185,22 @@ impl<'a> PieceComparison<'a> {
     }
 
     /// What can be said with no CRC to confirm it: each stretch of the data in turn, with its
-    /// slices if most of its credible witnesses agree. Once a sector of noise has shown, any piece
-    /// may have more of it, and one witness alone is not believed.
-    pub fn consensus(&self) -> impl Iterator<Item = (Range<usize>, Option<Vec<Slice>>)> {
-        let fewest_voters =
-            if self.cells.iter().any(|cell| self.shows_noise(cell)) { 2 } else { 1 };
+    /// slices and their basis. It has no slices if it has no credible witness. Where those have no
+    /// majority, the earliest is taken.
+    pub fn consensus(&self) -> impl Iterator<Item = (Range<usize>, Vec<Slice>, Basis)> {
         self.cells.iter().map(move |cell| {
-            let voters = Some(self.credible(cell)).filter(|it| it.len() >= fewest_voters);
-            (cell.range.clone(), voters.and_then(|it| self.majority(&it, &cell.range)))
+            let (range, voters) = (cell.range.clone(), self.credible(cell));
+            let Some(&first) = voters.first() else { return (range, Vec::new(), Basis::Filler) };
+            let earliest = vec![Slice { piece: first, range: self.pieces[first].inner(&range) }];
+            let (slices, basis) = match self.majority(&voters, &range) {
+                Some(slices) if voters.len() > 1 => (slices, Basis::Agreed),
+                Some(_) if self.pieces[first].file.is_some() => (earliest, Basis::LoneCopy),
+                Some(_) => (earliest, Basis::Own),
+                None if range.len() >= SMALLEST_SECTOR => (earliest, Basis::DisputedSector),
+                None => (earliest, Basis::DisputedBytes),
+            };
+            (range, slices, basis)
         })
-    }
-
-    /// Whether credible witnesses differ over a sector or more with no majority, so that one of
-    /// them has noise which nothing marks as lost.
-    fn shows_noise(&self, cell: &VoteCell) -> bool {
-        let voters = self.credible(cell);
-        cell.range.len() >= SMALLEST_SECTOR
-            && voters.len() > 1
-            && self.majority(&voters, &cell.range).is_none()
     }
 }
 

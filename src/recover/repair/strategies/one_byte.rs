@@ -41,8 +41,7 @@ impl OneByte {
 fn has_lost_a_sector(case: &Case<'_>) -> Result<bool> {
     let (input, data) = (&case.found.input, case.hypothesis.start..case.hypothesis.end());
     Ok(case.data()?.is_some_and(|data| data.has_blank_run)
-        && !holes::fillers_around(input.source(), data)?.is_empty()
-        && holes::locate(input, case.member)?.is_some())
+        && !holes::fillers_around(input.source(), data)?.is_empty())
 }
 
 impl Strategy for OneByte {

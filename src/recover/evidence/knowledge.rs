@@ -1,0 +1,176 @@
+//! The one rule for what counts as known.
+
+use std::ops::Range;
+
+use super::layout::{Basis, Frame, Layout};
+use crate::codec::resync::{Anchor, Segment};
+use crate::recover::report::partial::PartialContent;
+
+/// What speaks for a member's content.
+pub(in crate::recover) enum Evidence<'a> {
+    /// All of it has checked out.
+    Crc { size: u64 },
+    /// It has failed, and `content` was read from `layout`.
+    Reading {
+        layout: &'a Layout,
+        content: &'a PartialContent,
+        /// False if the data's very start is an estimate, or if it is seen through a transfer that
+        /// no CRC has confirmed.
+        is_members_data: bool,
+    },
+}
+
+/// Which bytes of a member can be relied on. Only [`grant`] makes one with any such bytes. Its
+/// ranges ascend, and no byte is in two of them.
+#[derive(Clone, Debug, Default)]
+pub(in crate::recover) struct Knowledge {
+    known: Vec<Range<u64>>,
+    likely: Vec<Range<u64>>,
+    unplaced: Vec<Range<u64>>,
+    slack: u64,
+}
+
+/// Weighs `evidence`. A byte of a failed member is known if all of these hold:
+///
+/// 1. Some damage was located. Otherwise what has spoiled the CRC may be this very byte.
+/// 2. Nothing seen speaks against the byte, its token, its tables or what it copies.
+/// 3. Its offset is exact.
+/// 4. Where the frame leaves room for more damage, something else rules that out: the encoder's
+///    rules, or for stored data a second copy.
+///
+/// Any other byte that decodes is likely, unless it has no place or comes from behind damage.
+pub(in crate::recover) fn grant(evidence: Evidence<'_>) -> Knowledge {
+    let mut knowledge = Knowledge::default();
+    let (layout, content, is_members_data) = match evidence {
+        Evidence::Crc { size } => {
+            knowledge.add(0..size, true);
+            return knowledge;
+        }
+        Evidence::Reading { layout, content, is_members_data } => (layout, content, is_members_data),
+    };
+    let may_be_known = is_members_data && has_located_damage(layout);
+    let Some(segments) = &content.segments else {
+        let is_accounted_for = is_accounted_for(layout);
+        for (range, basis) in layout.stretches().filter(|(_, basis)| !basis.is_hole()) {
+            let range = range.start..range.end.min(content.length());
+            let is_sole = matches!(basis, Basis::Own | Basis::LoneCopy);
+            let is_vouched_for = basis == Basis::Agreed || (is_sole && is_accounted_for);
+            match layout.estimated.contains(&range.start) {
+                true => knowledge.unplaced.push(range),
+                false => knowledge.add(range, may_be_known && is_vouched_for),
+            }
+        }
+        return knowledge;
+    };
+    for (place, segment) in segments {
+        if segment.offset.is_none() {
+            knowledge.unplaced.push(place.clone());
+            continue;
+        }
+        knowledge.slack = knowledge.slack.max(segment.slack.into());
+        let vouched = if may_be_known { vouched_for(layout, segment) } else { Vec::new() };
+        let firm = segment.firm.iter().map(|range| (range, &vouched[..]));
+        let mut decoded = Vec::from_iter(firm.chain(segment.doubted.iter().map(|it| (it, &[][..]))));
+        decoded.sort_by_key(|(range, _)| range.start);
+        for (range, vouched) in decoded {
+            for (part, is_known) in divide(range.start as u64..range.end as u64, vouched) {
+                knowledge.add(place.start + part.start..place.end.min(place.start + part.end), is_known);
+            }
+        }
+    }
+    knowledge
+}
+
+/// Whether something in `layout` explains why the CRC fails.
+fn has_located_damage(layout: &Layout) -> bool {
+    let explains = |basis: Basis| basis.is_hole() || basis.is_doubted();
+    layout.has(Basis::DisputedSector) || layout.stretches().any(|(_, basis)| explains(basis))
+}
+
+/// Whether stored data has shown no damage but what is stated. It has no rules to reveal any other.
+fn is_accounted_for(layout: &Layout) -> bool {
+    layout.frame == Frame::Framed
+        && layout.has(Basis::StatedHole)
+        && !layout.has(Basis::Filler)
+        && !layout.has(Basis::DisputedSector)
+}
+
+/// The ranges of a placed `segment` that are at their exact offsets, and in which no further damage
+/// is to be feared.
+fn vouched_for(layout: &Layout, segment: &Segment) -> Vec<Range<u64>> {
+    let verdict = segment.verdict.as_ref();
+    let is_checked = verdict.is_some_and(|verdict| verdict.tests > 0);
+    let is_plain = layout.frame == Frame::Framed && !layout.has(Basis::BrokenRule);
+    let is_whole_tail = segment.slack == 0 && verdict.is_none_or(|it| it.broken.is_none());
+    let end = match segment.anchor {
+        _ if layout.has(Basis::DisputedSector) && !is_checked => 0,
+        Anchor::Start if layout.frame == Frame::Loose => verdict.map_or(0, |it| it.safe.offset),
+        Anchor::Start => u64::MAX,
+        Anchor::End if is_whole_tail && is_plain => u64::MAX,
+        Anchor::EndAndHead if is_whole_tail => u64::MAX,
+        Anchor::End | Anchor::EndAndHead | Anchor::None => 0,
+    };
+    // A stretch with no copies in it is like stored data.
+    let untested = verdict.filter(|_| !is_plain).map_or(&[][..], |verdict| &verdict.untested);
+    divide(0..end, untested).filter_map(|(part, is_untested)| (!is_untested).then_some(part)).collect()
+}
+
+/// The parts of `whole`, each with whether it lies in one of `ranges`, which ascend.
+fn divide(whole: Range<u64>, ranges: &[Range<u64>]) -> impl Iterator<Item = (Range<u64>, bool)> {
+    let mut ranges = &ranges[ranges.partition_point(|range| range.end <= whole.start)..];
+    let mut at = whole.start;
+    std::iter::from_fn(move || {
+        let (end, is_within) = match ranges.first() {
+            _ if at >= whole.end => return None,
+            Some(next) if next.start <= at => (ranges.split_off_first()?.end, true),
+            Some(next) => (next.start, false),
+            None => (whole.end, false),
+        };
+        let start = std::mem::replace(&mut at, end.min(whole.end));
+        Some((start..at, is_within))
+    })
+}
+
+impl Knowledge {
+    /// Appends `range`, which starts behind all the others.
+    fn add(&mut self, range: Range<u64>, is_known: bool) {
+        let ranges = if is_known { &mut self.known } else { &mut self.likely };
+        match ranges.last_mut() {
+            _ if range.is_empty() => {}
+            Some(last) if last.end == range.start => last.end = range.end,
+            _ => ranges.push(range),
+        }
+    }
+
+    /// Leaves out all from `length` on.
+    pub fn truncate(&mut self, length: u64) {
+        for ranges in [&mut self.known, &mut self.likely, &mut self.unplaced] {
+            ranges.retain(|range| range.start < length);
+            ranges.iter_mut().for_each(|range| range.end = range.end.min(length));
+        }
+    }
+
+    /// The bytes that are at their true offsets, and that nothing seen speaks against.
+    pub fn known(&self) -> &[Range<u64>] {
+        &self.known
+    }
+
+    pub(super) fn known_bytes(&self) -> u64 {
+        self.known.iter().map(|range| range.end - range.start).sum()
+    }
+
+    /// The bytes that decode, but whose place is in doubt or that have too little evidence.
+    pub fn likely(&self) -> &[Range<u64>] {
+        &self.likely
+    }
+
+    /// Content from between two holes, at a place that is only an estimate.
+    pub fn unplaced(&self) -> &[Range<u64>] {
+        &self.unplaced
+    }
+
+    /// How many bytes the part after the last hole may be off its true place.
+    pub fn slack(&self) -> u64 {
+        self.slack
+    }
+}
