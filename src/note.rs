@@ -82,6 +82,8 @@ pub enum Note {
     CompressedSizeTooLarge(u64),
     /// The member has no content of its own, as it was a hard link to the file of this name.
     HardLink(String),
+    /// This many bytes before the archive only repeat its start, as when a download began again.
+    FalseStart(u64),
 }
 
 impl Note {
@@ -184,6 +186,9 @@ impl fmt::Display for Note {
             }
             Self::HardLink(ref target) => {
                 write!(f, "empty, as it was a hard link to {}", printable(target))
+            }
+            Self::FalseStart(size) => {
+                write!(f, "a download that started again, after a first {}", Bytes(size))
             }
             Self::MetadataNotSet => f.write_str("its date or permissions could not be set"),
         }

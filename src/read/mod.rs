@@ -30,8 +30,9 @@ mod view;
 
 pub use archive::Archive;
 pub(crate) use archive::Conversion;
+pub(crate) use directory::diagnose::{LARGEST_STUB, starts_program};
 pub use directory::layout::Layout;
-pub(crate) use directory::wrapped;
+pub(crate) use directory::{false_start, wrapped};
 pub use disks::files::NamedSources;
 pub(crate) use disks::names::{Part, has_zip_extension};
 pub(crate) use disks::remains::Remains;

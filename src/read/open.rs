@@ -69,8 +69,19 @@ impl ReadOptions {
         self.open_whole(source, end)
     }
 
-    /// Opens an archive that is all in one source.
+    /// Opens an archive that is all in one source, or else a shorter one that was saved over it.
     pub(super) fn open_whole(&self, source: Box<dyn Source>, end: End) -> Result<Archive> {
+        let archive = self.open_by(source, end)?;
+        if archive.layout.has_odd_start
+            && let Some(newer) = end::saved_over(&*archive.source, &end, &archive.entries)?
+        {
+            return self.open_by(Box::new(archive.source), newer);
+        }
+        Ok(archive)
+    }
+
+    /// Opens the archive in `source` that has this `end`.
+    fn open_by(&self, source: Box<dyn Source>, end: End) -> Result<Archive> {
         let mut disks = DiskMap::single(source.length());
         let mut directory = Directory::read(&*source, &disks, &end, self)?;
         let is_joined = end.follows_other_disks(&*source)?;

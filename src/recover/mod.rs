@@ -60,7 +60,7 @@ pub use found::Records;
 pub use image::remnant::Remnant;
 pub use options::RecoverOptions;
 pub use report::change::{Change, Damage, GaveUp, Part, Repair};
-pub use report::grouping::Loss;
+pub use report::ledger::Loss;
 pub use report::member::{Condition, Member, Problem};
 pub use report::patch::Patch;
 pub use report::recovery::{FoundArchive, Recovery};

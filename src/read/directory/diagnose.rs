@@ -13,7 +13,13 @@ use crate::format::header::LocalRecord;
 use crate::read::Layout;
 use crate::storage::source::Source;
 
-const LARGEST_STUB: usize = 256 << 10;
+/// How far into a self-extractor its archive is taken to start, at most.
+pub(crate) const LARGEST_STUB: usize = 256 << 10;
+
+/// Whether `head`, the first four bytes of a file, are those of a program or a script.
+pub(crate) fn starts_program(head: &[u8]) -> bool {
+    matches!(head, [b'M', b'Z', ..] | [b'Z', b'M', ..] | [b'#', b'!', ..] | b"\x7fELF")
+}
 
 fn foreign_format(source: &dyn Source) -> io::Result<Option<ForeignFormat>> {
     Ok(ForeignFormat::of(source.fill(0, &mut [0; 512])?))

@@ -7,6 +7,7 @@ use memchr::memmem;
 
 use super::cut_end;
 use crate::format::end::EndRecord;
+use crate::format::entry::Entry;
 use crate::format::flags::Flags;
 use crate::format::header::{
     CentralRecord, Disk, Header, LocalRecord, ONE_DISK_MARKER, Place, SEE_ZIP64, SPANNING_MARKER,
@@ -214,7 +215,7 @@ fn zip64_before(source: &dyn Source, position: u64) -> io::Result<Zip64End> {
 /// An end record whose directory is there, or else the last that cannot be checked.
 pub(crate) fn find_end(source: &dyn Source) -> io::Result<Option<End>> {
     let mut unchecked = None;
-    let last = search(source, 0..source.length(), |end| {
+    let last = search(source, 0..source.length(), Direction::Backward, |end| {
         let evidence = end.evidence(source)?;
         if evidence == Evidence::Unchecked {
             unchecked.get_or_insert(*end);
@@ -242,7 +243,7 @@ fn largest_up_to(source: &dyn Source, last: End) -> io::Result<End> {
         let is_sound = |end: &End| {
             Ok(end.evidence(source)? == Evidence::Directory && !end.is_of_a_member(source)?)
         };
-        let Some(earlier) = search(source, 0..start, is_sound)? else { break };
+        let Some(earlier) = search(source, 0..start, Direction::Backward, is_sound)? else { break };
         earliest = earlier;
 
         // A comment can hold a whole archive, which is then only a comment.
@@ -257,32 +258,53 @@ fn largest_up_to(source: &dyn Source, last: End) -> io::Result<End> {
     Ok(largest)
 }
 
+/// The end record of a shorter archive that was saved over the one with `old` and its `entries`,
+/// by a program that did not cut the file. Its offsets count from the same place, and it lies where
+/// an old member should.
+pub(crate) fn saved_over(
+    source: &dyn Source,
+    old: &End,
+    entries: &[Entry],
+) -> io::Result<Option<End>> {
+    /// This keeps a large archive quick to open. Beyond it, the overwritten members fail instead.
+    const REACH: u64 = 16 << 20;
+    let start = old.late_start();
+    let range = 0..old.directory_by_size().unwrap_or(0).min(REACH);
+    let first = search(source, range, Direction::Forward, |end| {
+        Ok(end.late_start() == start && end.evidence(source)? == Evidence::Directory)
+    })?;
+    Ok(first.filter(|new| {
+        let offset = new.start.saturating_sub(start.unwrap_or(0));
+        entries.iter().any(|entry| {
+            let header = LocalRecord::length(&entry.header) as u64;
+            let within = offset.checked_sub(entry.place.offset);
+            within.is_some_and(|within| within < entry.compressed_size().saturating_add(header))
+        })
+    }))
+}
+
 fn search(
     source: &dyn Source,
     range: Range<u64>,
+    direction: Direction,
     mut accept: impl FnMut(&End) -> io::Result<bool>,
 ) -> io::Result<Option<End>> {
-    source.find(
-        range,
-        (EndRecord::SIGNATURE, EndRecord::LENGTH),
-        Direction::Backward,
-        |position, bytes| {
-            // A run of signatures is passed over without a read for each.
-            let could_be = |(record, _): (EndRecord, u16)| {
-                record.directory.disk < record.this_disk
-                    || position == 0
-                    || record.directory_size.min(record.directory.offset) <= position
-                    || record.directory_size == u64::from(SEE_ZIP64)
-            };
-            if !EndRecord::parse(bytes).is_some_and(could_be) {
-                return Ok(None);
-            }
-            match End::parse(source, position, bytes)? {
-                Some(end) if accept(&end)? => Ok(Some(end)),
-                _ => Ok(None),
-            }
-        },
-    )
+    source.find(range, (EndRecord::SIGNATURE, EndRecord::LENGTH), direction, |position, bytes| {
+        // A run of signatures is passed over without a read for each.
+        let could_be = |(record, _): (EndRecord, u16)| {
+            record.directory.disk < record.this_disk
+                || position == 0
+                || record.directory_size.min(record.directory.offset) <= position
+                || record.directory_size == u64::from(SEE_ZIP64)
+        };
+        if !EndRecord::parse(bytes).is_some_and(could_be) {
+            return Ok(None);
+        }
+        match End::parse(source, position, bytes)? {
+            Some(end) if accept(&end)? => Ok(Some(end)),
+            _ => Ok(None),
+        }
+    })
 }
 
 /// The local header that the source starts with, after a spanning marker if there is one.

@@ -3,13 +3,17 @@
 use std::io;
 use std::ops::Range;
 
+use super::diagnose::starts_program;
 use super::end::{self, End};
+use super::false_start;
 use super::records::Directory;
 use crate::error::{Error, ErrorKind};
+use crate::format::entry::Entry;
 use crate::format::header::{CentralRecord, LocalRecord, ONE_DISK_MARKER, SPANNING_MARKER};
 use crate::note::Note;
 use crate::read::disks::set::{DiskMap, DiskSet, MissingDisk};
 use crate::read::member::header_locator::HeaderLocator;
+use crate::read::reading::LocalClaims;
 use crate::storage::filler::is_padding;
 use crate::storage::source::Source;
 
@@ -35,6 +39,8 @@ pub struct Layout {
     disks: usize,
     is_zip64: bool,
     gap: Option<Gap>,
+    /// Whether the first member's local header is gone, or is not as the directory describes it.
+    pub(crate) has_odd_start: bool,
     pub(crate) missing: Vec<MissingDisk>,
     pub(crate) comment: Vec<u8>,
     pub(crate) notes: Vec<Note>,
@@ -115,7 +121,7 @@ impl Layout {
             ..Self::of_disks(&locator.disks)
         };
         if layout.disks == 1 {
-            layout.measure_prefix(source, locator, directory)?;
+            layout.measure_prefix(source, locator, end, directory)?;
         }
         match directory.shift {
             0 => {}
@@ -138,10 +144,16 @@ impl Layout {
         &mut self,
         source: &dyn Source,
         locator: &HeaderLocator,
+        end: &End,
         directory: &Directory,
     ) -> io::Result<()> {
         self.prefix_size = match directory.entries.iter().min_by_key(|entry| entry.place.offset) {
-            Some(first) => locator.find_header(source, first).map_or(0, |found| found.start),
+            Some(first) => {
+                let found = locator.find_header(source, first).ok();
+                let local = found.as_ref().and_then(|found| LocalRecord::parse(&found.bytes));
+                self.has_odd_start = !local.is_some_and(|local| is_header_of(&local, first));
+                found.map_or(0, |found| found.start)
+            }
             None => directory.start,
         };
         if self.prefix_size == 0 {
@@ -151,10 +163,11 @@ impl Layout {
         let head = source.fill(0, &mut buffer)?;
         if self.prefix_size == 4 && (head == SPANNING_MARKER || head == ONE_DISK_MARKER) {
             self.notes.push(Note::SpanningMarker);
-        } else if matches!(
-            head,
-            [b'M', b'Z', ..] | [b'Z', b'M', ..] | [b'#', b'!', ..] | b"\x7fELF"
-        ) {
+        } else if let Ok(start @ 1..) = u64::try_from(directory.shift)
+            && false_start::fills(source, 0, start..end.stated_end())?
+        {
+            self.notes.push(Note::FalseStart(start));
+        } else if starts_program(head) {
             self.notes.push(Note::SelfExtractor(self.prefix_size));
         } else {
             self.notes.push(Note::Prefix(self.prefix_size));
@@ -186,4 +199,11 @@ impl Layout {
         }
         Ok(())
     }
+}
+
+/// Whether `local` has the name, the date and any sums of `entry`.
+fn is_header_of(local: &LocalRecord<'_>, entry: &Entry) -> bool {
+    local.name == entry.raw_name()
+        && local.header.modified == entry.header.modified
+        && LocalClaims::from(local).unwrapped(entry).sums.is_none_or(|sums| sums == entry.sums)
 }

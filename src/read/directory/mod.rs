@@ -3,6 +3,7 @@
 mod cut_end;
 pub(super) mod diagnose;
 pub(super) mod end;
+pub(crate) mod false_start;
 pub(super) mod headless;
 pub(super) mod layout;
 mod likely_writer;

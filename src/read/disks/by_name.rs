@@ -74,7 +74,7 @@ impl Finder<'_> {
             // Looking for a first part lists the folder, which is too slow for each archive of a CD.
             Part::Last => {
                 !(self.files.is_file(path) && self.is_whole_zip(path))
-                    && names.find(Part::FIRST).is_some_and(|first| self.is_first_disk(&first))
+                    && self.has_earlier_parts(path, &names)
             }
         });
         if !is_split {
@@ -86,6 +86,18 @@ impl Finder<'_> {
             disks.push(Some(self.files.open_disk(file)?));
         }
         Ok(Remains::of_set(disks, self.open(path)))
+    }
+
+    /// Whether a set starts beside `last`, or `last` ends one of which some other part is there.
+    fn has_earlier_parts(&self, last: &Path, names: &DiskNames) -> bool {
+        if names.find(Part::FIRST).is_some_and(|first| self.is_first_disk(&first)) {
+            return true;
+        }
+        let end = self.files.is_file(last).then(|| self.end_of_set(last).ok()?).flatten();
+        end.is_some_and(|end| {
+            let mut parts = names.all().iter();
+            parts.any(|(part, _)| *part < Part::Numbered(end.record.this_disk))
+        })
     }
 
     /// Opens a file without looking for other parts.

@@ -81,10 +81,35 @@ impl Archive {
         let data_start = start + length as u64;
         member.before_directory =
             self.locator.directory_start.checked_sub(data_start).unwrap_or(u64::MAX);
+        let own = member.room.min(member.before_directory);
+        if self.is_of_newer_archive(&local, entry, data_start, own)? {
+            return Err(ErrorKind::WrongLocalHeader(format!("another {}", entry.name())).into());
+        }
         member.archive = Some((&self.entries, &self.wrapped_sizes));
         bytes.drain(..length);
         member.first_bytes = bytes;
         Ok(member)
+    }
+
+    /// Whether `local` belongs to a shorter archive that was saved over this one. It then states
+    /// other content, and that archive's next record lies within the `room` of the old data.
+    fn is_of_newer_archive(
+        &self,
+        local: &LocalRecord<'_>,
+        entry: &Entry,
+        data_start: u64,
+        room: u64,
+    ) -> Result<bool> {
+        let sums = LocalClaims::from(local).sums;
+        let other = sums.filter(|it| it.crc != entry.sums.crc && it.compressed_size < room);
+        let Some(end) = other.map(|it| data_start.saturating_add(it.compressed_size)) else {
+            return Ok(false);
+        };
+        let source = &*self.source;
+        // Sums that were never filled in lead to the data, which may be a stored archive.
+        let is_stored_archive = end == data_start && local.header.modified == entry.header.modified;
+        Ok(source.has(end, CentralRecord::SIGNATURE)?
+            || (!is_stored_archive && source.has(end, LocalRecord::SIGNATURE)?))
     }
 
     fn other_name(&self, local: LocalRecord<'_>, entry: &Entry) -> Option<String> {

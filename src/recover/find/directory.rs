@@ -1,7 +1,9 @@
 //! Strings central records together into directories, across any holes in them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
+
+use rangemap::RangeSet;
 
 use super::scan::{Hit, Kind};
 use super::signatures::{SignatureIndex, is_sane_name};
@@ -9,6 +11,7 @@ use super::variants::RecordVariant;
 use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::header::CentralRecord;
+use crate::read::false_start;
 
 /// Central records further apart than this belong to different directories. It is a judgement: two
 /// of the largest clusters can be lost in between, and more would join more unrelated records.
@@ -46,11 +49,19 @@ pub(super) struct CentralEntry {
     pub room_end: u64,
     /// Whether another record of its directory has the same name.
     pub shares_name: bool,
+    /// Whether no record follows it. Damage then starts in it or just behind it, and may have taken
+    /// its last fields: the offset and the name.
+    pub is_before_break: bool,
 }
 
 impl CentralEntry {
     pub fn record(&self) -> Option<CentralRecord<'_>> {
         CentralRecord::parse(&self.variant.bytes)
+    }
+
+    /// Whether its name and offset make sense. Members come before their directory.
+    fn is_placeable(&self) -> bool {
+        self.offset < self.at && self.record().is_some_and(|it| is_sane_name(it.name))
     }
 }
 
@@ -69,6 +80,8 @@ pub(in crate::recover) struct Directory {
     /// Whether it is part of a member's content.
     pub is_nested: bool,
     pub informant: Option<Informant>,
+    /// How many more members the copies show than they could give.
+    pub withheld: u64,
 }
 
 /// A copy that has added members or records to what is left of a directory.
@@ -107,6 +120,26 @@ impl Directory {
                 > 1
     }
 
+    /// A sector that was copied twice repeats some records, and breaks the one at its end. This
+    /// keeps one of each, and a whole one rather than a broken one.
+    fn drop_repeats(&mut self) {
+        /// The signature and the fields up to the CRC and sizes (APPNOTE 4.3.12).
+        const HEAD: usize = 28;
+        if !self.entries.iter().any(|listed| listed.is_before_break) {
+            return;
+        }
+        let head = |it: &CentralEntry| Vec::from_iter(it.variant.bytes.iter().take(HEAD).copied());
+        let (mut records, mut heads) = (HashSet::new(), HashSet::new());
+        // A break comes before the repeats, so the records are gone through from the last.
+        self.entries.reverse();
+        self.entries.retain(|listed| {
+            let is_new_head = heads.insert(head(listed));
+            let is_cut_twin = listed.is_before_break && !is_new_head && !listed.is_placeable();
+            records.insert(listed.variant.bytes.clone()) && !is_cut_twin
+        });
+        self.entries.reverse();
+    }
+
     fn mark_shared_names(&mut self) {
         let (mut firsts, mut shared) = (HashMap::new(), Vec::new());
         for (index, listed) in self.entries.iter().enumerate() {
@@ -121,6 +154,9 @@ impl Directory {
     /// Adds the `end` record that lies at `at`. If records are missing, that also tells where they
     /// began.
     fn close(&mut self, end: EndRecord, at: u64) {
+        if self.entries.len() as u64 != end.entries {
+            self.drop_repeats();
+        }
         let stated_start = at.saturating_sub(end.directory_size);
         (self.end, self.until) = (Some(end), at + EndRecord::LENGTH as u64);
         if self.entries.is_empty() || !self.is_whole() {
@@ -140,8 +176,9 @@ pub(super) fn gather(signatures: &SignatureIndex<'_>) -> Result<Vec<Directory>> 
         let end = match kind {
             Kind::Local => None,
             Kind::Central => {
-                if let Some(listed) =
-                    signatures.central(at)?.and_then(|variant| central_entry(at, variant))
+                if let Some(listed) = signatures
+                    .central(at)?
+                    .and_then(|variant| central_entry(signatures, at, variant))
                 {
                     let directory = open.get_or_insert_with(new);
                     directory.until = at + listed.variant.length;
@@ -169,14 +206,43 @@ pub(super) fn gather(signatures: &SignatureIndex<'_>) -> Result<Vec<Directory>> 
         }
     }
     directories.extend(open);
+    directories.iter_mut().filter(|it| it.end.is_none()).for_each(Directory::drop_repeats);
     directories.iter_mut().for_each(Directory::mark_shared_names);
     Ok(directories)
 }
 
-fn central_entry(at: u64, variant: RecordVariant) -> Option<CentralEntry> {
+/// Takes the hits out of `signatures` that lie in the [false starts](false_start) of a whole
+/// archive, and tells whether there were any.
+pub(super) fn drop_false_starts(
+    signatures: &mut SignatureIndex<'_>,
+    directories: &[Directory],
+) -> Result<bool> {
+    let (mut false_starts, mut previous_end) = (RangeSet::new(), 0);
+    for directory in directories.iter().filter(|it| it.is_whole()) {
+        let base = directory.end.and_then(|end| directory.at.checked_sub(end.directory.offset));
+        let stub = directory.entries.iter().map(|listed| listed.offset).min().unwrap_or(0);
+        let start = signatures.next_from(previous_end).checked_sub(stub);
+        if let Some((start, base)) = start.zip(base)
+            && (previous_end..base).contains(&start)
+            && false_start::fills(signatures.source, start, base..directory.until)?
+        {
+            false_starts.insert(start..base);
+        }
+        previous_end = directory.until;
+    }
+    signatures.hits.retain(|hit| !false_starts.contains(&hit.at));
+    Ok(!false_starts.is_empty())
+}
+
+fn central_entry(
+    signatures: &SignatureIndex<'_>,
+    at: u64,
+    variant: RecordVariant,
+) -> Option<CentralEntry> {
     let offset = CentralRecord::parse(&variant.bytes)?.sums_and_place().1.offset;
     Some(CentralEntry {
         at,
+        is_before_break: !signatures.is_boundary(at + variant.length),
         variant,
         offset,
         local: None,

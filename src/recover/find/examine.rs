@@ -177,7 +177,8 @@ impl Examiner<'_> {
         Ok(Some(member))
     }
 
-    /// Whether the two records differ in the name, and only the central one has that in a hole.
+    /// Whether the two records differ in the name, and only the central one has that in a hole or
+    /// just before a break in the directory.
     fn is_central_name_lost(
         &self,
         at: u64,
@@ -189,7 +190,8 @@ impl Examiner<'_> {
         let is_lost =
             |start: u64, name: &[u8]| self.signatures.is_in_hole(start..start + name.len() as u64);
         Ok(local.name != central.name
-            && is_lost(listed.at + CentralRecord::FIXED_LENGTH as u64, central.name)?
+            && ((listed.is_before_break && is_sane_name(local.name))
+                || is_lost(listed.at + CentralRecord::FIXED_LENGTH as u64, central.name)?)
             && !is_lost(at + LocalRecord::FIXED_LENGTH as u64, local.name)?)
     }
 

@@ -30,9 +30,12 @@ pub(super) use signatures::is_sane_name;
 
 pub(super) fn find(input: Arc<dyn Input>, options: &RecoverOptions) -> Result<Found> {
     let source = input.source();
-    let signatures =
+    let mut signatures =
         SignatureIndex { input: &*input, source, options, hits: scan::scan(source, options)? };
     let mut directories = directory::gather(&signatures)?;
+    if directory::drop_false_starts(&mut signatures, &directories)? {
+        directories = directory::gather(&signatures)?;
+    }
     let leads = pairing::pair(&signatures, &mut directories)?;
     let members = examine::examine_all(&signatures, &mut directories, &leads)?;
     Ok(Found { input, members, directories, matcher: None })

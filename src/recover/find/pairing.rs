@@ -108,12 +108,14 @@ impl Unpaired {
                     && let Some(at) = nearest(&index, hash, expected)
                     && (expected.abs_diff(at.into()) <= NEAR
                         || likeness == Likeness::NameAndDate
-                        || is_blanked)
+                        || is_blanked
+                        || (listed.is_before_break && likeness == Likeness::Content))
                     && (expected == at.into() || !self.is_in_twin(at, &paired))
                 {
                     index.remove(&(hash, at));
                     listed.local = self.claim(at.into(), listed, likeness);
-                    if is_blanked {
+                    let is_far = expected.abs_diff(at.into()) > NEAR;
+                    if is_blanked || (is_far && likeness == Likeness::Content) {
                         listed.offset = self::position(i128::from(at) - directory_shift);
                     }
                 }

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use super::{Space, position_of};
+use crate::read::ReadOptions;
+use crate::recover::find::directory::Directory;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::input::Input;
 use crate::recover::report::grouping::Group;
@@ -23,13 +25,22 @@ pub struct Remnant {
 }
 
 impl Remnant {
-    /// Takes the members out of `group` that are in free space and have not checked out.
-    pub(in crate::recover) fn take(input: &dyn Input, group: &mut Group<'_>) -> Option<Self> {
+    /// Takes the members out of `group` that were [given up](is_given_up) and have not checked out.
+    /// Those of a deleted file that still has its entry stay if their data can be read, since what
+    /// decodes of it may be wanted.
+    pub(in crate::recover) fn take(
+        input: &dyn Input,
+        group: &mut Group<'_>,
+        options: &ReadOptions,
+    ) -> Option<Self> {
         let position = |member: &FoundMember| position_of(member, group.directory);
         let members = Vec::from_iter(group.members.extract_if(.., |member| {
-            member.state != State::Sound
-                && input.place(position(member)).space == Space::Free
-                && !has_bad_sector(input, member)
+            let is_locked =
+                member.hypothesis.entry.cipher().is_some() && options.passwords.is_empty();
+            let is_kept = member.state == State::Failed
+                && !is_locked
+                && input.place(position(member)).path.is_some();
+            member.state != State::Sound && !is_kept && is_given_up(input, member, group.directory)
         }));
         let is_encrypted = |member: &FoundMember| {
             member.records != Records::CentralOnly && member.hypothesis.entry.cipher().is_some()
@@ -50,6 +61,17 @@ impl Remnant {
     pub fn names(&self) -> &[String] {
         &self.names
     }
+}
+
+/// Whether `member`, which `directory` lists, lies in the free space of a sound disk. It is then no
+/// loss if it fails, since that space is there to be written over.
+pub(in crate::recover) fn is_given_up(
+    input: &dyn Input,
+    member: &FoundMember,
+    directory: Option<&Directory>,
+) -> bool {
+    input.place(position_of(member, directory)).space == Space::Free
+        && !has_bad_sector(input, member)
 }
 
 /// Whether a known hole may be why `member` fails. It was then whole until the disk was read, and

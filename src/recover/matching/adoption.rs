@@ -1,20 +1,23 @@
 //! Completes an archive whose directory is not whole, from what its kin show.
 //!
 //! To *adopt* is to add a kin's members and central records to the input's outline. The *informant*
-//! is the copy that the report names for them.
+//! is the copy that the report names for them. A member is *withheld* if a copy shows that it was
+//! there, and it cannot be adopted.
 
-use std::collections::HashMap;
+use std::cmp::Reverse;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::kinship::{Mapping, Side};
 use super::outline::{DirectoryOutline, Label, Outline, OutlineMember, position};
-use super::{Kin, Matcher};
+use super::{Kin, MOST_COPIES, Matcher};
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::read::ReadOptions;
 use crate::recover::RecoverOptions;
 use crate::recover::find::directory::{Directory, Informant};
+use crate::recover::find::is_sane_name;
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::storage::source::Source;
 
@@ -22,13 +25,21 @@ use crate::storage::source::Source;
 /// followed from each to the next, and every step looks for kin anew, so this bounds the time.
 const MOST_STEPS: usize = 64;
 
-/// Adds to `outline` what its kin know, and gives the last that had anything to add.
+/// What the copies have told of one archive.
+pub(super) struct Testimony {
+    /// The last copy that had anything to add.
+    informant: Option<PathBuf>,
+    /// The number of members that are withheld.
+    withheld: u64,
+}
+
+/// Adds to `outline` what its kin know. `None` if no copy knows more of it.
 pub(super) fn complete(
     outline: &mut Outline,
     source: &dyn Source,
     matcher: &Matcher,
     options: &RecoverOptions,
-) -> Result<Option<PathBuf>> {
+) -> Result<Option<Testimony>> {
     let mut informant = None;
     for _ in 0..MOST_STEPS {
         if outline.is_whole() {
@@ -42,7 +53,59 @@ pub(super) fn complete(
         };
         (*outline, informant) = (better, Some(from.file.name.clone()));
     }
-    Ok(informant)
+    let withheld = most_withheld(Side { outline, source }, matcher, options)?;
+    Ok((informant.is_some() || withheld > 0).then_some(Testimony { informant, withheld }))
+}
+
+/// The most members that any one copy withholds from `own`.
+fn most_withheld(own: Side<'_>, matcher: &Matcher, options: &RecoverOptions) -> Result<u64> {
+    if own.outline.is_whole() {
+        return Ok(0);
+    }
+    let labels: HashSet<Label> = own.outline.labels().collect();
+    let mut files = Vec::from_iter(matcher.index.sharing(labels.iter().copied()));
+    files.sort_unstable_by_key(|(id, shared)| (Reverse(*shared), *id));
+    let mut most = 0;
+    for (id, _) in files.into_iter().take(MOST_COPIES) {
+        let Some(file) = matcher.search(id, options)? else { continue };
+        for outline in &file.outlines {
+            let theirs = Side { outline, source: file.input.source() };
+            most = most.max(withheld_by(theirs, own, &labels));
+        }
+    }
+    Ok(most)
+}
+
+/// How many members `theirs` shows beyond those of `own`, which have these `labels`.
+///
+/// Damage to both can keep two copies from being kin, so here it is enough that one goes on where
+/// the other ends. Only the two ends count, since between members the input's own bytes tell.
+fn withheld_by(theirs: Side<'_>, own: Side<'_>, labels: &HashSet<Label>) -> u64 {
+    let (slots, own_slots) = (&theirs.outline.slots, &own.outline.slots);
+    let shared = theirs.outline.shared_with(own.outline);
+    let (Some(&[first, own_first]), Some(&[last, own_last])) = (shared.first(), shared.last())
+    else {
+        return 0;
+    };
+    let is_new = |slot: &&OutlineMember| {
+        is_sane_name(slot.entry().raw_name()) && !labels.contains(&Label::of(slot.entry()))
+    };
+    let count_new = |slots: &[OutlineMember]| slots.iter().filter(is_new).count() as u64;
+    let (before, after) = (count_new(&slots[..first]), count_new(&slots[last + 1..]));
+    let has_content = shared.iter().any(|[index, _]| slots[*index].entry().size() > 0);
+    let lacks_own = shared.len() < own_slots.len();
+    if !has_content || (lacks_own && theirs.outline.is_whole()) || (before > 0 && own_first > 0) {
+        return 0;
+    }
+    let is_open_before = own_first == 0 && own_slots[0].member.is_none();
+    let is_open_after = own_last + 1 == own_slots.len()
+        && (own_slots[own_last].member.is_none() || !own.outline.edges.is_closed);
+    let edges = theirs.outline.edges;
+    let at_ends = u64::from(is_open_before) * (before + u64::from(edges.lacks_first))
+        + u64::from(is_open_after) * (after + u64::from(edges.lacks_last));
+    let count = theirs.outline.stated_count.filter(|_| Mapping::new(theirs, own).is_some());
+    let counted = count.filter(|_| !own.outline.edges.is_closed || is_open_before);
+    at_ends.max(counted.map_or(0, |count| count.saturating_sub(own_slots.len() as u64)))
 }
 
 /// The outline of `own` with what `kin` adds to it, if anything. `all` are the kin of `own`.
@@ -135,7 +198,7 @@ fn moved(slot: &OutlineMember, shift: i128) -> OutlineMember {
 /// the end of its list, so that the indexes of the others hold.
 pub(super) fn install(
     outline: &Outline,
-    informant: PathBuf,
+    Testimony { informant, withheld }: Testimony,
     found: &mut Found,
     options: &ReadOptions,
 ) -> Result<()> {
@@ -146,7 +209,8 @@ pub(super) fn install(
         found.directories.len() - 1
     });
     let directory = &mut found.directories[number];
-    directory.informant = Some(Informant { name: informant, is_whole: outline.is_whole() });
+    directory.informant = informant.map(|name| Informant { name, is_whole: outline.is_whole() });
+    directory.withheld = withheld;
     if let Some(theirs) = outline.directory.as_ref().filter(|it| it.is_whole) {
         directory.comment.clone_from(&theirs.comment);
     }

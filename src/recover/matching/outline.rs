@@ -13,6 +13,7 @@ use crate::recover::find::descriptor;
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::hypothesis::Hypothesis;
 use crate::recover::report::grouping::{self, Group};
+use crate::recover::report::ledger::{Edges, Ledger};
 use crate::storage::source::Source;
 
 /// More extra data than this in a local header is taken to be a lost member instead. The format
@@ -128,6 +129,10 @@ pub(super) struct Outline {
     /// In the order of the file.
     pub slots: Vec<OutlineMember>,
     pub directory: Option<DirectoryOutline>,
+    /// The number of members in its end record.
+    pub stated_count: Option<u64>,
+    /// What the bytes show around the members that were found in the file itself.
+    pub edges: Edges,
 }
 
 impl Outline {
@@ -137,10 +142,17 @@ impl Outline {
         let mut members = found.members.clone();
         members.iter_mut().enumerate().for_each(|(index, it)| it.hypothesis.entry.index = index);
         let groups = grouping::group(members, &found.directories);
-        groups.into_iter().map(|group| Self::new(group, found.input.source())).collect()
+        // An input reads on through its holes. If it fails all the same, its bytes show nothing.
+        let ledger = Ledger::new(&*found.input, &groups).ok();
+        let outline = |group| {
+            let edges = ledger.as_ref().and_then(|ledger| ledger.edges(&group).ok());
+            Self::new(group, edges.unwrap_or_default(), found.input.source())
+        };
+        groups.into_iter().map(outline).collect()
     }
 
-    fn new(Group { directory, members, .. }: Group<'_>, source: &dyn Source) -> Self {
+    fn new(group: Group<'_>, edges: Edges, source: &dyn Source) -> Self {
+        let (stated_count, Group { directory, members }) = (group.stated_count(), group);
         let mut slots = Vec::from_iter(members.into_iter().map(OutlineMember::new));
         // Lost bytes move all that follows them, so an absent member has moved as far as the next
         // one that was found, or else as far as the directory.
@@ -161,7 +173,7 @@ impl Outline {
             is_whole: it.is_whole(),
             comment: it.comment.clone(),
         });
-        Self { slots, directory }
+        Self { slots, directory, stated_count, edges }
     }
 
     /// Whether it is known to have every member of its archive.

@@ -134,15 +134,22 @@ impl Change {
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { offset, count, .. } = *self;
+        let part = match self.part {
+            Part::LocalHeader => "the local header",
+            Part::Data => "the data",
+            Part::CentralRecord => "the central record",
+        };
         let mut bytes = |verb, name| match count {
-            1 => write!(f, "{verb} a {name} at offset {offset}"),
-            _ => write!(f, "{verb} {count} {name}s from offset {offset} on"),
+            1 => write!(f, "{verb} a {name} in {part} at file offset {offset}"),
+            _ => write!(f, "{verb} {count} {name}s in {part} from file offset {offset} on"),
         };
         match self.damage {
             Damage::AddedCr => bytes("took out", "CR"),
             Damage::DroppedCr => bytes("put back", "CR"),
             Damage::DroppedNul => bytes("put back", "NUL"),
-            Damage::FlippedBit(bit) => write!(f, "flipped bit {bit} at offset {offset}"),
+            Damage::FlippedBit(bit) => {
+                write!(f, "flipped bit {bit} in {part} at file offset {offset}")
+            }
             Damage::SwappedCrAndLf => bytes("swapped back", "line end"),
             Damage::DoubledFf => bytes("took out", "doubled FF"),
             Damage::Utf8FromLatin1 => bytes("recoded from UTF-8", "Latin-1 byte"),
@@ -153,23 +160,15 @@ impl fmt::Display for Change {
             Damage::LostByte | Damage::MissingBytes => bytes("put back", "byte"),
             Damage::AddedByte => bytes("took out", "byte"),
             Damage::Fragmented if self.part == Part::LocalHeader => {
-                return write!(f, "found its data at offset {offset}, apart from its header");
+                write!(f, "found its data at file offset {offset}, apart from its header")
             }
             Damage::Fragmented => {
-                return write!(
-                    f,
-                    "joined {} fragments, the first ending at offset {offset}",
-                    count + 1
-                );
+                let fragments = count + 1;
+                write!(f, "joined {fragments} fragments, the first ending at file offset {offset}")
             }
-            Damage::WrongSize => return f.write_str("corrected the stated size"),
-            Damage::FalseEncryptionFlag => return f.write_str("cleared a false encryption flag"),
-        }?;
-        f.write_str(match self.part {
-            Part::LocalHeader => " in the local header",
-            Part::Data => " in the data",
-            Part::CentralRecord => " in the central record",
-        })
+            Damage::WrongSize => f.write_str("corrected the stated size"),
+            Damage::FalseEncryptionFlag => f.write_str("cleared a false encryption flag"),
+        }
     }
 }
 

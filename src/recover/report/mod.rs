@@ -3,7 +3,7 @@
 //! | Noun | Meaning | In |
 //! |---|---|---|
 //! | Group | The members of one archive, of which a file may hold several | `grouping` |
-//! | Loss | A sign of members that have left no name | `grouping` |
+//! | Loss | A sign of members that have left no name | `ledger` |
 //! | Condition | How much of a member there is | `member` |
 //! | Change | One piece of damage that a repair has undone | `change` |
 //! | Patch | A stretch of data that a member has taken from a copy | `patch` |
@@ -11,6 +11,7 @@
 
 pub(super) mod change;
 pub(super) mod grouping;
+pub(super) mod ledger;
 pub(super) mod member;
 mod partial;
 pub(super) mod patch;

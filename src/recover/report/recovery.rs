@@ -9,7 +9,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::grouping::{self, Group, Loss};
+use super::grouping::{self, Group};
+use super::ledger::{Account, Ledger, Loss};
 use super::member::{Assessor, Member};
 use super::patch::Patch;
 use crate::error::{Error, LossyTransfer, Result};
@@ -17,7 +18,7 @@ use crate::limits::Limit;
 use crate::read::ReadOptions;
 use crate::recover::RecoverOptions;
 use crate::recover::found::{Found, FoundMember, Records, State};
-use crate::recover::image::remnant::Remnant;
+use crate::recover::image::remnant::{self, Remnant};
 use crate::recover::image::{self, Space};
 use crate::recover::input::{Input, holes, transfer};
 use crate::text::Encoding;
@@ -36,7 +37,10 @@ pub struct FoundArchive {
     encoding: Option<Encoding>,
     pub(in crate::recover) comment: Vec<u8>,
     members: Vec<Member>,
+    /// For each member, whether it is no loss if it fails, as it was deleted.
+    are_given_up: Vec<bool>,
     losses: Vec<Loss>,
+    is_list_confirmed: bool,
 }
 
 impl FoundArchive {
@@ -97,6 +101,21 @@ impl FoundArchive {
     pub fn losses(&self) -> &[Loss] {
         &self.losses
     }
+
+    /// Whether something confirms that it had no other members: its whole directory, that of a
+    /// copy, or the count in its end record. If not, members may be gone even where there are no
+    /// [`losses`](Self::losses).
+    pub fn is_list_confirmed(&self) -> bool {
+        self.is_list_confirmed
+    }
+
+    /// The members that are not sound, apart from those that were deleted.
+    pub(crate) fn failures(&self) -> impl Iterator<Item = &Member> {
+        let members = self.members.iter().zip(&self.are_given_up);
+        members
+            .filter(|(it, is_given_up)| !it.condition().is_sound() && !**is_given_up)
+            .map(|it| it.0)
+    }
 }
 
 /// The archives and members found in a file, each checked and, where possible, repaired.
@@ -117,10 +136,20 @@ pub struct Recovery {
 }
 
 impl FoundArchive {
-    fn new(group: Group<'_>, folder: Option<String>, assessor: &mut Assessor<'_>) -> Result<Self> {
+    fn new(
+        group: Group<'_>,
+        folder: Option<String>,
+        ledger: &Ledger<'_>,
+        assessor: &mut Assessor<'_>,
+    ) -> Result<Self> {
         let input = &**assessor.input;
         let place = image::place_of_group(input, &group);
-        let losses = if place.space == Space::Free { Vec::new() } else { group.losses(input)? };
+        let Account { mut losses, is_confirmed } = ledger.account(&group)?;
+        if place.space == Space::Free {
+            losses.clear();
+        }
+        let is_given_up = |member| remnant::is_given_up(input, member, group.directory);
+        let are_given_up = group.members.iter().map(is_given_up).collect();
         let Group { directory, members, .. } = group;
         let has_directory = directory.is_some_and(|directory| directory.is_whole());
         let informant = directory.and_then(|directory| directory.informant.as_ref());
@@ -155,7 +184,9 @@ impl FoundArchive {
                 .into_iter()
                 .map(|it| assessor.assess(it, is_base_sure))
                 .collect::<Result<_>>()?,
+            are_given_up,
             losses,
+            is_list_confirmed: is_confirmed,
         })
     }
 }
@@ -178,8 +209,9 @@ impl Recovery {
         };
         let mut groups = grouping::group(members, &directories);
         groups.sort_by_cached_key(|group| image::order_of(&*input, group));
-        let remnants =
-            Vec::from_iter(groups.iter_mut().filter_map(|it| Remnant::take(&*input, it)));
+        let ledger = Ledger::new(&*input, &groups)?;
+        let remnant = |group| Remnant::take(&*input, group, &options.read_options);
+        let remnants = Vec::from_iter(groups.iter_mut().filter_map(remnant));
         for (index, member) in groups.iter_mut().flat_map(|group| &mut group.members).enumerate() {
             member.hypothesis.entry.index = index;
         }
@@ -188,7 +220,7 @@ impl Recovery {
         let groups = (1..).zip(groups).filter(|(_, group)| !group.members.is_empty());
         let archive = |(number, group)| {
             let folder = (count > 1).then(|| format!("archive-{number:0width$}"));
-            FoundArchive::new(group, folder, &mut assessor)
+            FoundArchive::new(group, folder, &ledger, &mut assessor)
         };
         Ok(Self {
             path: PathBuf::new(),
@@ -256,12 +288,20 @@ impl Recovery {
         self.archives.iter().flat_map(FoundArchive::members)
     }
 
-    /// Whether every member is sound, and nothing tells of others.
+    /// Whether every member is sound, and nothing tells of others. What was deleted from a sound
+    /// disk does not count, unless it has a bad sector.
+    ///
+    /// Members can also be lost without a trace: see [`is_list_confirmed`](Self::is_list_confirmed).
     pub fn is_complete(&self) -> bool {
-        self.members().all(|member| member.condition().is_sound())
-            && self.archives.iter().all(|archive| archive.losses.is_empty())
+        self.archives.iter().all(|it| it.failures().next().is_none() && it.losses.is_empty())
             && self.missing_disks.is_empty()
             && !self.image_damage.iter().any(image::is_archive_cut_off)
+    }
+
+    /// Whether each archive [is known](FoundArchive::is_list_confirmed) to have had no members but
+    /// those that were found.
+    pub fn is_list_confirmed(&self) -> bool {
+        self.archives.iter().all(FoundArchive::is_list_confirmed)
     }
 
     /// Writes the [`recovered_size`](Member::recovered_size) bytes of one of this recovery's

@@ -12,6 +12,7 @@ use std::fmt;
 
 use self::content::{share, total};
 use super::found::Records;
+use super::hypothesis::GREATEST_RATIO;
 use super::report::change::{GaveUp, Repair};
 use super::report::member::{Condition, Member, Problem};
 use super::report::patch::Patch;
@@ -27,11 +28,21 @@ pub fn about_member(archive: &FoundArchive, member: &Member) -> Vec<String> {
         member.repair().map(Repair::to_string),
         sources(member),
         member.problem().map(Problem::to_string),
+        is_cut_at_limit(member).then(|| "it was cut at the limit on output".into()),
         share(member),
         member.gave_up().as_ref().map(GaveUp::to_string),
         LostRecord::of(archive, member).map(|lost| lost.phrase().into()),
     ];
     phrases.into_iter().flatten().collect()
+}
+
+/// Whether the member has no stated size, and was decoded only as far as the output limit allows.
+pub fn is_cut_at_limit(member: &Member) -> bool {
+    // Its hypothesis has the size that it was allowed: by the limit, or else by its data's length.
+    let allowed = member.hypothesis.entry.sums;
+    matches!(member.problem(), Some(Problem::CrcGone))
+        && member.recovered_size() == allowed.size
+        && allowed.size < allowed.compressed_size.saturating_mul(GREATEST_RATIO)
 }
 
 /// Which of a member's two records is lost, where nothing else that is said of it explains that.
@@ -102,6 +113,11 @@ pub fn about_directory(archive: &FoundArchive) -> Option<String> {
     let consequence = match archive.completed_from() {
         Some(copy) => format!("that of {} was used", printable_path(copy)),
         None if archive.has_directory() || !archive.losses().is_empty() => return None,
+        None if archive.is_list_confirmed() => {
+            return Some(
+                "the directory is damaged, but its end record counts no more members".into(),
+            );
+        }
         None => "there may have been more members".into(),
     };
     Some(format!("the directory is missing or damaged, so {consequence}"))
@@ -125,6 +141,7 @@ pub fn could_use_copies(recovery: &Recovery) -> bool {
     recovery.members().any(|member| {
         matches!(member.condition(), Condition::Partial | Condition::Lost)
             && !member.problem().is_some_and(is_irreversible)
+            && !is_cut_at_limit(member)
     })
 }
 

@@ -41,7 +41,9 @@ fn the_table_tells_each_members_condition() {
     let folder = folder_with(&damaged(&sample));
     run(folder.path(), &["recover", "IN.ZIP", "-d", "out", "--rebuild", "OUT.ZIP", "--jobs", "1"])
         .exits(1)
-        .prints("FILE0.EXE: flipped bit 2 at offset 100 in the data; odds of a false match 1 in")
+        .prints(
+            "FILE0.EXE: flipped bit 2 in the data at file offset 100; odds of a false match 1 in",
+        )
         .prints("FILE4.EXE: 200 bytes of its data are missing")
         .prints("5 members: 3 intact, 1 repaired, 1 partial");
     assert_eq!(fs::read(folder.path().join("out/FILE0.EXE")).unwrap(), sample.files[0].content);
@@ -62,7 +64,7 @@ fn records_have_the_common_fields_and_the_repair() {
     assert_eq!(column("status"), ["ok", "ok", "ok", "ok", "failed"]);
     assert_eq!(column("condition"), ["repaired", "intact", "intact", "intact", "partial"]);
     assert_eq!(column("method"), ["store", "shrink", "reduce4", "implode", "deflate"]);
-    assert_eq!(records[0]["repair"], "flipped bit 2 at offset 100 in the data");
+    assert_eq!(records[0]["repair"], "flipped bit 2 in the data at file offset 100");
     assert!(records[0]["odds"].as_u64().unwrap() > 1000);
     let partial = fs::metadata(folder.path().join(column("path")[4])).unwrap();
     assert_eq!(records[4]["recovered_size"], partial.len());

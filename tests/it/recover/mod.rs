@@ -12,6 +12,7 @@ mod flaws;
 mod flips;
 mod holes;
 mod images;
+mod losses;
 mod output;
 mod salvage;
 mod same_content;

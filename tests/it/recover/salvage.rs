@@ -50,7 +50,7 @@ fn a_cut_anywhere_keeps_all_before_it_and_the_start_of_the_member_that_it_hits()
         let recovery = recover(sample.bytes[..cut].into());
         let whole = sample.parts.iter().filter(|parts| parts.data.end <= cut).count();
         assert_eq!(sample.sound_in(&recovery).len(), whole, "cut at {cut}");
-        let is_hit = sample.parts.iter().any(|it| (it.header + 4..it.data.end).contains(&cut));
+        let is_hit = sample.parts.iter().any(|it| (it.header + 3..it.data.end).contains(&cut));
         assert_eq!(recovery.is_complete(), !is_hit, "cut at {cut}: {recovery:#?}");
         if let Some(member) = recovery.members().nth(whole).filter(|it| it.condition() != Lost) {
             let start = content_of(&recovery, member);

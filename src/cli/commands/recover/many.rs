@@ -48,14 +48,15 @@ pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
         }
         if shown.is_ok() {
             summary.add(&event);
-            shown = show(&event, &mut report, console).inspect_err(|_| console.monitor().cancel());
+            shown = show(&event, &mut report, args, console)
+                .inspect_err(|_| console.monitor().cancel());
         }
     });
     drop(progress);
     shown?;
     finished?;
     let exit = summary.exit().unwrap_or_else(|| none_found(given, console));
-    summary.print(args.format.syntax().is_none(), console)?;
+    summary.print(args, console)?;
     Ok(exit)
 }
 
@@ -71,10 +72,18 @@ fn asker(prompt: Prompt<'_>) -> impl FnMut(&Path, &Entry) -> Option<Password> {
     }
 }
 
-fn show(event: &Event<'_>, report: &mut Report<'_>, console: &Console) -> io::Result<()> {
+fn show(
+    event: &Event<'_>,
+    report: &mut Report<'_>,
+    args: &Args,
+    console: &Console,
+) -> io::Result<()> {
     match *event {
         Event::Recovered { path, recovery, written, rebuilt } => {
             report.recovery(path, recovery, written)?;
+            if args.format.syntax().is_none() {
+                phrases::tell_though_quiet(recovery, path, console)?;
+            }
             match rebuilt {
                 Some(Ok(output)) => phrases::remark_on_rebuilt(recovery, output, console),
                 Some(Err(error)) => report.failure(path, error)?,

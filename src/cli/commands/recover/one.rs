@@ -44,6 +44,16 @@ pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
     drop(progress);
 
     report.recovery(path, &recovery, &written)?;
+    let (mut tally, is_table) = (Tally::of(&recovery, &written), args.format.syntax().is_none());
+    if matches!(rebuilt, Some(Ok(true))) {
+        tally.add_rebuilt();
+    }
+    if is_table {
+        phrases::tell_though_quiet(&recovery, path, console)?;
+    }
+    if !console.is_quiet() {
+        console.summary_line(&tally.about_writing(args), is_table)?;
+    }
     if args.with.is_empty() && !args.no_repair && words::could_use_copies(&recovery) {
         console.hint("if there is another copy of it, or of these files, give that with --with");
     }
@@ -59,7 +69,7 @@ pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
         }
         rebuilt => rebuilt?,
     };
-    Ok(Tally::of(&recovery, &written).exit())
+    Ok(tally.exit())
 }
 
 /// Tells if the mapfile cannot be that of the outermost file, which it is taken for.
@@ -148,11 +158,17 @@ fn refuse_early(output: &Path, guard: &Guard, args: &Args) -> Result<(), Error> 
     }
 }
 
-fn rebuild(recovery: &Recovery, path: &Path, args: &Args, console: &Console) -> crate::Result<()> {
+/// Whether the archive was written.
+fn rebuild(
+    recovery: &Recovery,
+    path: &Path,
+    args: &Args,
+    console: &Console,
+) -> crate::Result<bool> {
     let shown = figures::path(path);
     if !recovery.can_be_rebuilt() {
         console.problem(format_args!("no member is sound, so {shown} was not written"));
-        return Ok(());
+        return Ok(false);
     }
     match recovery.rebuild(path, args.existing.overwrite) {
         Err(error)
@@ -160,8 +176,12 @@ fn rebuild(recovery: &Recovery, path: &Path, args: &Args, console: &Console) -> 
                 && args.existing.existing() == Existing::Skip =>
         {
             console.remark(format_args!("{shown} already exists and was kept"));
-            Ok(())
+            Ok(false)
         }
-        rebuilt => rebuilt.map(|()| phrases::remark_on_rebuilt(recovery, path, console)),
+        rebuilt => {
+            rebuilt?;
+            phrases::remark_on_rebuilt(recovery, path, console);
+            Ok(true)
+        }
     }
 }

@@ -1,11 +1,12 @@
 //! What the program adds to the library's [`words`] for a recovery: what became of its outputs,
 //! and the options that may get more back.
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use crate::cli::output::{Console, figures};
 use crate::recover::words::{self, is_irreversible};
-use crate::recover::{FoundArchive, GaveUp, Member, Problem, Recovery};
+use crate::recover::{Condition, FoundArchive, GaveUp, Member, Problem, Recovery};
 use crate::text::printable;
 use crate::{ErrorKind, MemberReport, Note, Outcome};
 
@@ -31,9 +32,34 @@ pub fn remark_on_rebuilt(recovery: &Recovery, path: &Path, console: &Console) {
     }
 }
 
+/// Tells what a quiet table leaves out and the exit code does not show: each repair, and that the
+/// list of members is unconfirmed.
+pub fn tell_though_quiet(recovery: &Recovery, file: &Path, console: &Console) -> io::Result<()> {
+    if !console.is_quiet() {
+        return Ok(());
+    }
+    let (file, is_complete) = (figures::path(file), recovery.is_complete());
+    for archive in recovery.archives() {
+        for member in archive.members().iter().filter(|it| it.condition() == Condition::Repaired) {
+            let (name, detail) = (printable(member.entry().name()), detail(archive, member, None));
+            writeln!(console.out(), "{file}: {name}: repaired: {detail}")?;
+        }
+        if !archive.is_list_confirmed()
+            && is_complete
+            && let Some(phrase) = words::about_directory(archive)
+        {
+            writeln!(console.out(), "{file}: {phrase}")?;
+        }
+    }
+    Ok(())
+}
+
 pub fn hints(recovery: &Recovery) -> Vec<&'static str> {
     let hint = |member: &Member| match (member.gave_up(), member.problem()?) {
         (_, problem) if is_irreversible(problem) => None,
+        _ if words::is_cut_at_limit(member) => {
+            Some("if you trust the file, raise the limit with --max-output")
+        }
         (Some(GaveUp::Budget | GaveUp::LongShot), _) => Some("a larger --budget searches further"),
         (Some(GaveUp::Memory), _) => Some("--max-memory raises the memory limit"),
         (_, Problem::Failed(error)) => match error.kind() {

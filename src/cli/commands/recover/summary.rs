@@ -5,13 +5,14 @@ use std::collections::HashMap;
 use std::io;
 use std::path::Path;
 
+use super::args::Args;
 use super::tally::Tally;
 use crate::MemberReport;
 use crate::cli::batch::{Failures, Methods};
 use crate::cli::exit::Exit;
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, grouped};
-use crate::recover::{Event, Recovery, words};
+use crate::recover::{Event, FoundArchive, Recovery, words};
 use crate::text::printable;
 
 /// How far one kind of damage has spread, over all files.
@@ -43,6 +44,9 @@ impl Summary {
                 recovery.members().for_each(|it| self.methods.add(it.entry(), it.recovered_size()));
                 self.add_damage(recovery);
                 self.add_failures(path, recovery, written);
+                if matches!(rebuilt, Some(Ok(_))) {
+                    self.tally.add_rebuilt();
+                }
                 rebuilt.and_then(Result::err)
             }
             Event::Failed(error) => {
@@ -69,7 +73,7 @@ impl Summary {
 
     fn add_failures(&mut self, path: &Path, recovery: &Recovery, written: &[MemberReport]) {
         let file = figures::path(path);
-        for member in recovery.members() {
+        for member in recovery.archives().iter().flat_map(FoundArchive::failures) {
             if let Some(problem) = member.problem() {
                 let (name, condition) = (printable(member.entry().name()), member.condition());
                 self.failures.add(format_args!("{file}: {name}: {condition}: {problem}"));
@@ -88,11 +92,11 @@ impl Summary {
     }
 
     /// It goes to standard error if records have standard output.
-    pub fn print(self, to_stdout: bool, console: &Console) -> io::Result<()> {
+    pub fn print(self, args: &Args, console: &Console) -> io::Result<()> {
         if console.is_quiet() {
             return Ok(());
         }
-        let say = |line: &str| console.summary_line(line, to_stdout);
+        let say = |line: &str| console.summary_line(line, args.format.syntax().is_none());
         self.methods.print(say)?;
         self.failures.print(say)?;
         let unread = match self.unread_files {
@@ -101,6 +105,7 @@ impl Summary {
         };
         let (files, damaged) = (counted(self.files, "file"), grouped(self.damaged_files));
         say(&format!("\n{files}{unread}, {damaged} damaged; {}", self.tally))?;
+        say(&self.tally.about_writing(args))?;
 
         let line = |kind: &str, [files, members, back]: [&str; 3]| {
             format!("{kind:<36} {files:>9} {members:>9} {back:>9}")

@@ -217,8 +217,9 @@ fn the_report_gives_the_path_on_the_disk_and_tells_what_is_deleted() {
     std::fs::write(folder.path().join("disk.img"), overwritten).unwrap();
 
     let done = run(folder.path(), &["recover", "disk.img", "-d", "out", "--format", "jsonl"]);
-    let records = done.exits(0).says("old records of FILE0.EXE").records();
-    assert_eq!(records.len(), 9);
+    let records = done.exits(0).records();
+    assert_eq!(records.len(), 10);
+    assert!(folder.path().join("out/archive-2/FILE0.EXE.partial").is_file());
     for (record, path, deleted) in [(&records[0], "NEW.ZIP", false), (&records[8], "?LD.ZIP", true)]
     {
         assert_eq!((&record["disk_path"], &record["deleted"]), (&path.into(), &deleted.into()));
