@@ -1,6 +1,7 @@
 //! Strings central records together into directories, across any holes in them.
 
 use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 use std::path::PathBuf;
 
 use rangemap::RangeSet;
@@ -73,12 +74,17 @@ pub(in crate::recover) struct Directory {
     pub at: u64,
     /// Where its last surviving record ends.
     pub until: u64,
+    /// A position that is surely in its archive's file: the start of its last record, or of a
+    /// member if no record is left. The record's end may lie behind a cut.
+    pub seen_at: u64,
     /// Where offset 0 of its archive would be.
     pub base: i128,
     pub end: Option<EndRecord>,
     pub comment: Vec<u8>,
     /// Whether it is part of a member's content.
     pub is_nested: bool,
+    /// The [false starts](false_start) of its archive, which lie just before that.
+    pub false_starts: Range<u64>,
     pub informant: Option<Informant>,
     /// How many more members the copies show than they could give.
     pub withheld: u64,
@@ -92,9 +98,10 @@ pub(in crate::recover) struct Informant {
 }
 
 impl Directory {
-    /// One of which nothing is left, and that claims no member by where it lies.
-    pub fn empty_at(at: u64) -> Self {
-        Self { at, until: at, base: i128::MAX, ..Self::default() }
+    /// One of which nothing is left, and that claims no member by where it lies. A member of its
+    /// archive was `seen_at` the other position.
+    pub fn empty_at(at: u64, seen_at: u64) -> Self {
+        Self { at, until: at, seen_at, base: i128::MAX, ..Self::default() }
     }
 
     fn size(&self) -> u64 {
@@ -125,7 +132,9 @@ impl Directory {
     fn drop_repeats(&mut self) {
         /// The signature and the fields up to the CRC and sizes (APPNOTE 4.3.12).
         const HEAD: usize = 28;
-        if !self.entries.iter().any(|listed| listed.is_before_break) {
+        // Otherwise the repeats were written so, as in a ZIP bomb, and are reported.
+        let is_in_a_row = self.entries.is_sorted_by(|a, b| a.at + a.variant.length == b.at);
+        if is_in_a_row && self.end.is_none_or(|end| self.entries.len() as u64 <= end.entries) {
             return;
         }
         let head = |it: &CentralEntry| Vec::from_iter(it.variant.bytes.iter().take(HEAD).copied());
@@ -154,11 +163,11 @@ impl Directory {
     /// Adds the `end` record that lies at `at`. If records are missing, that also tells where they
     /// began.
     fn close(&mut self, end: EndRecord, at: u64) {
+        let stated_start = at.saturating_sub(end.directory_size);
+        (self.end, self.seen_at, self.until) = (Some(end), at, at + EndRecord::LENGTH as u64);
         if self.entries.len() as u64 != end.entries {
             self.drop_repeats();
         }
-        let stated_start = at.saturating_sub(end.directory_size);
-        (self.end, self.until) = (Some(end), at + EndRecord::LENGTH as u64);
         if self.entries.is_empty() || !self.is_whole() {
             self.at = self.at.min(stated_start);
         }
@@ -181,7 +190,7 @@ pub(super) fn gather(signatures: &SignatureIndex<'_>) -> Result<Vec<Directory>> 
                     .and_then(|variant| central_entry(signatures, at, variant))
                 {
                     let directory = open.get_or_insert_with(new);
-                    directory.until = at + listed.variant.length;
+                    (directory.seen_at, directory.until) = (at, at + listed.variant.length);
                     directory.entries.push(listed);
                 }
                 None
@@ -211,14 +220,14 @@ pub(super) fn gather(signatures: &SignatureIndex<'_>) -> Result<Vec<Directory>> 
     Ok(directories)
 }
 
-/// Takes the hits out of `signatures` that lie in the [false starts](false_start) of a whole
-/// archive, and tells whether there were any.
+/// Takes out the hits and the directories that lie in the [false starts](false_start) of a whole
+/// archive.
 pub(super) fn drop_false_starts(
     signatures: &mut SignatureIndex<'_>,
-    directories: &[Directory],
-) -> Result<bool> {
+    directories: &mut Vec<Directory>,
+) -> Result<()> {
     let (mut false_starts, mut previous_end) = (RangeSet::new(), 0);
-    for directory in directories.iter().filter(|it| it.is_whole()) {
+    for directory in directories.iter_mut().filter(|it| it.is_whole()) {
         let base = directory.end.and_then(|end| directory.at.checked_sub(end.directory.offset));
         let stub = directory.entries.iter().map(|listed| listed.offset).min().unwrap_or(0);
         let start = signatures.next_from(previous_end).checked_sub(stub);
@@ -227,11 +236,13 @@ pub(super) fn drop_false_starts(
             && false_start::fills(signatures.source, start, base..directory.until)?
         {
             false_starts.insert(start..base);
+            directory.false_starts = start..base;
         }
         previous_end = directory.until;
     }
     signatures.hits.retain(|hit| !false_starts.contains(&hit.at));
-    Ok(!false_starts.is_empty())
+    directories.retain(|directory| !false_starts.contains(&directory.seen_at));
+    Ok(())
 }
 
 fn central_entry(

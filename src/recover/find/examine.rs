@@ -1,5 +1,6 @@
 //! Goes through the file once, checks each lead, and tells members from what lies inside them.
 
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::checker::Checker;
@@ -60,7 +61,7 @@ pub(super) fn examine_all(
         checker: Checker::new(signatures),
         usual_extra: 0,
     };
-    let mut rest = leads;
+    let (mut rest, mut passed_over) = (leads, Vec::new());
     while let Some(lead) = rest.split_off_first() {
         let Some(mut member) = examiner.examine(lead)? else { continue };
         if member.state == State::Sound {
@@ -74,6 +75,7 @@ pub(super) fn examine_all(
                 inner_archive(signatures, examiner.directories, &member, rest)?
         {
             examiner.contents.push(member.hypothesis.start..end);
+            passed_over.extend(&rest[..count]);
             rest = &rest[count..];
         }
         examiner.found.push(member);
@@ -89,8 +91,30 @@ pub(super) fn examine_all(
         let inner = member.directory.take_if(|index| directories[*index].is_nested);
         inner.is_none() || member.state == State::Sound
     });
+    let outer = found.iter().filter_map(|member| member.directory).collect();
+    let listed = |lead| still_listed(lead, &outer, directories, signatures);
+    let listed = Vec::from_iter(passed_over.into_iter().filter_map(listed));
+    if !listed.is_empty() {
+        found.extend(listed);
+        found.sort_by_key(|member| member.at);
+    }
     set_ends(&mut found, directories, signatures.source.length());
     Ok(found)
+}
+
+/// The member of a `lead` that was taken for part of an inner archive, if its directory is among
+/// the `outer` ones, which list members outside any other. A listed member must not vanish.
+fn still_listed(
+    lead: &Lead,
+    outer: &HashSet<usize>,
+    directories: &[Directory],
+    signatures: &SignatureIndex<'_>,
+) -> Option<FoundMember> {
+    let EntryIndex { directory, entry } = lead.listed.filter(|it| outer.contains(&it.directory))?;
+    let hypothesis =
+        hypotheses::of_central(&directories[directory].entries[entry], signatures.options)?;
+    let member = FoundMember::new(lead.at, Records::CentralOnly, State::Absent, hypothesis);
+    Some(FoundMember { directory: Some(directory), ..member })
 }
 
 /// A member that failed reaches as far as the next member or directory.

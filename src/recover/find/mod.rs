@@ -33,9 +33,7 @@ pub(super) fn find(input: Arc<dyn Input>, options: &RecoverOptions) -> Result<Fo
     let mut signatures =
         SignatureIndex { input: &*input, source, options, hits: scan::scan(source, options)? };
     let mut directories = directory::gather(&signatures)?;
-    if directory::drop_false_starts(&mut signatures, &directories)? {
-        directories = directory::gather(&signatures)?;
-    }
+    directory::drop_false_starts(&mut signatures, &mut directories)?;
     let leads = pairing::pair(&signatures, &mut directories)?;
     let members = examine::examine_all(&signatures, &mut directories, &leads)?;
     Ok(Found { input, members, directories, matcher: None })

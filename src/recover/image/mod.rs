@@ -72,11 +72,13 @@ pub(super) fn is_archive_cut_off(damage: &Error) -> bool {
         && damage.member().is_some_and(|path| has_zip_extension(Path::new(path)))
 }
 
-/// Where on the disk `member` is, or else the record in `directory` that tells of it.
+/// Where on the disk `member` is. For one whose place is a guess, it is where its `directory` was
+/// seen, since that guess may lie in another file or in free space.
 fn position_of(member: &FoundMember, directory: Option<&Directory>) -> u64 {
+    let is_absent = member.state == State::Absent || member.was_absent;
     let is_placed = member.records != Records::CentralOnly
         || (member.state == State::Sound && member.hypothesis.entry.size() > 0);
-    directory.filter(|_| !is_placed).map_or(member.at, |it| it.until.saturating_sub(1))
+    directory.filter(|_| is_absent || !is_placed).map_or(member.at, |it| it.seen_at)
 }
 
 impl Found {

@@ -52,7 +52,7 @@ impl Remnant {
         })
     }
 
-    /// Where in the image the first member is, or else the end of their directory.
+    /// Where in the image the first member is, or else the last record of their directory.
     pub fn offset(&self) -> u64 {
         self.offset
     }

@@ -205,7 +205,8 @@ pub(super) fn install(
     let own = outline.slots.iter().find_map(|slot| found.members[slot.member?].directory);
     let number = own.unwrap_or_else(|| {
         let end = found.input.length();
-        found.directories.push(Directory::empty_at(end));
+        let seen_at = outline.slots.iter().find_map(|slot| Some(found.members[slot.member?].at));
+        found.directories.push(Directory::empty_at(end, seen_at.unwrap_or(end)));
         found.directories.len() - 1
     });
     let directory = &mut found.directories[number];

@@ -67,7 +67,7 @@ pub(in crate::recover) fn group(
 /// Splits the members wherever another archive may start.
 fn runs(members: Vec<FoundMember>, directories: &[Directory]) -> Vec<Vec<FoundMember>> {
     let mut runs: Vec<Vec<FoundMember>> = Vec::new();
-    for member in members {
+    for member in members.into_iter().filter(|it| !is_in_false_start(it, directories)) {
         match runs.last_mut() {
             Some(run) if run.last().is_some_and(|last| continues(last, &member, directories)) => {
                 run.push(member);
@@ -76,6 +76,13 @@ fn runs(members: Vec<FoundMember>, directories: &[Directory]) -> Vec<Vec<FoundMe
         }
     }
     runs
+}
+
+/// Whether `member` only repeats one of the archive after it. The scan passes over those, but the
+/// search for a damaged first header can still come upon one.
+fn is_in_false_start(member: &FoundMember, directories: &[Directory]) -> bool {
+    let next = directories.get(directories.partition_point(|it| it.at <= member.at));
+    member.directory.is_none() && next.is_some_and(|it| it.false_starts.contains(&member.at))
 }
 
 /// Whether two members that no directory lists are neighbours in one archive. They are if `next`

@@ -134,7 +134,7 @@ impl<'a> Ledger<'a> {
         let placed = self.placed(group)?;
         let mut strays = self.strays_between(&placed)?;
         if missing.is_none() {
-            strays.extend(self.stray_before(group)?);
+            strays.extend(self.stray_before(group, &placed)?);
             strays.extend(self.stray_after(group, &placed)?);
         }
         strays.sort_by_key(|stray| stray.start);
@@ -159,7 +159,7 @@ impl<'a> Ledger<'a> {
         let placed = self.placed(group)?;
         let Some(&(last, end)) = placed.last() else { return Ok(Edges::default()) };
         Ok(Edges {
-            lacks_first: self.stray_before(group)?.is_some(),
+            lacks_first: self.stray_before(group, &placed)?.is_some(),
             lacks_last: last.state == State::Sound && self.stray_after(group, &placed)?.is_some(),
             is_closed: self.opens(end, CentralRecord::SIGNATURE)?,
         })
@@ -205,13 +205,14 @@ impl<'a> Ledger<'a> {
     }
 
     /// The stray bytes before the first member: the rest of one whose header is gone.
-    fn stray_before(&self, group: &Group<'_>) -> Result<Option<Range<u64>>> {
-        let (source, Some(first)) = (self.input.source(), group.members.first()) else {
+    fn stray_before(&self, group: &Group<'_>, placed: &[Placed<'_>]) -> Result<Option<Range<u64>>> {
+        let (Some(&(first, _)), Some(&(_, end))) = (placed.first(), placed.last()) else {
             return Ok(None);
         };
+        let (source, place) = (self.input.source(), first.hypothesis.entry.place);
+        let has_first_record = group.directory.is_some_and(|it| it.at == end && it.at < it.until);
         let is_listed_first = first.records != Records::LocalOnly
-            && first.hypothesis.entry.place.offset < SHORTEST_MEMBER
-            && first.hypothesis.entry.place.disk.0 == 0;
+            && (has_first_record || (place.offset < SHORTEST_MEMBER && place.disk.0 == 0));
         let marker = first.at.saturating_sub(SPANNING_MARKER.len() as u64);
         let is_marked =
             source.has(marker, SPANNING_MARKER)? || source.has(marker, ONE_DISK_MARKER)?;

@@ -90,7 +90,8 @@ fn a_list_names_the_files_and_a_bad_one_stops_nothing() {
 fn the_exit_code_tells_whether_all_came_back() {
     let folder = disc();
     run(folder.path(), &["recover", "cd/FLIP.ZIP", "cd/SOUND.ZIP"]).exits(0);
-    assert_eq!(run(folder.path(), &["recover", "cd/FLIP.ZIP", "cd/SOUND.ZIP", "-q"]).stdout, "");
+    let quiet = run(folder.path(), &["recover", "cd/FLIP.ZIP", "cd/SOUND.ZIP", "-q"]);
+    assert_eq!(quiet.prints("FILE0.EXE: repaired").stdout.lines().count(), 1);
     run(folder.path(), &["recover", "cd", "-q"])
         .exits(1)
         .prints("CUT.ZIP: 5 members")

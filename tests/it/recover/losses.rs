@@ -104,6 +104,17 @@ fn a_repeated_sector_of_a_directory_adds_no_members_and_spoils_no_copy() {
 }
 
 #[test]
+fn a_listed_member_never_vanishes() {
+    let one = |name, seed, size| file(name, Method::STORE, content::random(seed, size));
+    let sample = Sample::new(vec![one("A.COM", 1, 2100), one("B.DOC", 2, 900)]);
+    // The repeated sector has the second header, which makes the first look like another archive's.
+    let repeated = [&sample.bytes[..2560], &sample.bytes[2048..]].concat();
+    let recovery = recover(spliced(&repeated, 512..1024, &content::random(3, 512)));
+    assert!(recovery.members().any(|member| member.entry().name() == "A.COM"), "{recovery:#?}");
+    assert!(!recovery.is_complete());
+}
+
+#[test]
 fn what_only_a_copy_shows_of_a_member_is_a_loss() {
     let sample = stored(5, 700);
     let (parts, bytes) = (&sample.parts, sample.without_directory());

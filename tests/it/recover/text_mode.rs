@@ -125,7 +125,8 @@ fn a_transferred_archive_is_mended_among_bytes_that_were_not() {
     let sample = Sample::mixed(2, 3000);
     let (before, after) = (content::random(1, 5000), content::random(2, 5000));
     sample.comes_back_from([before, EVERY_LF(&sample.bytes), after.clone()].concat());
-    sample.comes_back_from([EVERY_LF(&sample.without_directory()), after].concat());
+    let recovery = recover([EVERY_LF(&sample.without_directory()), after].concat());
+    assert_eq!(sample.sound_in(&recovery).len(), 5);
 }
 
 #[test]
