@@ -100,9 +100,9 @@ impl Given {
         }
     }
 
-    /// Covers the list. The library guards the paths themselves.
+    /// Covers the list, and the files that were named one by one.
     pub fn guard(&self) -> Guard {
-        Guard::default().with(&self.list)
+        self.unlisted().guard().with(&self.list)
     }
 
     pub fn is_one_archive(&self) -> bool {

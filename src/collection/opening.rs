@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::extract::destination::Destination;
 use crate::format::safe_path::SafePath;
 use crate::panics::contained;
-use crate::walk::{ContainerKind, EnteredDisk, FOLDER_SUFFIX, InputFile, Listing, zip};
+use crate::walk::{ContainerKind, EnteredDisk, FOLDER_SUFFIX, InputFile, Listing, glance};
 
 /// Something that may be an archive or a disk.
 pub(super) enum Candidate {
@@ -98,9 +98,9 @@ impl Context {
         let is_paid_for = self.decodes() && outer.chosen.binary_search(&position).is_ok();
         outer.scope.pay_for((!is_paid_for).then_some(entry))?;
 
-        images.notice_if(|| entry.size(), || zip::may_be_image(archive, entry));
-        let may_be_image = images.are_entered() && zip::may_be_image(archive, entry);
-        if !may_be_image && !zip::may_be_archive(archive, entry) {
+        images.notice_if(|| entry.size(), || glance::may_be_image(archive, entry));
+        let may_be_image = images.are_entered() && glance::may_be_image(archive, entry);
+        if !may_be_image && !glance::may_be_archive(archive, entry) {
             return Ok(None);
         }
         let input = InputFile::member(members, position, &outer.scope_of_members())?;

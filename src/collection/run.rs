@@ -17,7 +17,7 @@ use crate::extract::Existing;
 use crate::panics::contained;
 use crate::read::Unmatched;
 use crate::report::MemberReport;
-use crate::walk::{Inputs, Listing, zip};
+use crate::walk::{Inputs, Listing, glance};
 use crate::workers::{Workers, with_workers};
 
 pub(super) fn run(
@@ -32,13 +32,12 @@ pub(super) fn run(
         Task::Extract(folder, _) if !is_one_archive => vec![folder.clone()],
         _ => Vec::new(),
     };
+    let mut guard = inputs.guard();
     // One archive's members could land on another input, even on one that a list names later.
     if !is_one_archive && settings.task.existing() == Existing::Overwrite {
-        let replay;
-        (inputs, replay) = inputs.with_replay()?;
-        let guard = replay.guard(&outputs, &settings.options);
-        settings.options = settings.options.guarding(&guard);
+        (inputs, guard) = inputs.with_full_guard(&outputs, &settings.options)?;
     }
+    settings.options = settings.options.guarding(&guard);
     let mut context = Context { settings, mirror: None };
     context.mirror = outputs.first().map(|top| context.destination(top)).transpose()?;
     let unmatched = context.settings.selection.unmatched();
@@ -198,7 +197,7 @@ impl Pipeline<'_, '_, '_> {
         let selection = self.context.selection_in(&job.archive);
         let members = Arc::new(Listing::of_archive(&job.archive)?);
         let entries = job.archive.entries().iter().filter(|entry| {
-            zip::may_be_container(entry)
+            glance::may_be_container(entry)
                 && !failed.contains(&entry.index)
                 && !selection.excludes(entry.name())
         });

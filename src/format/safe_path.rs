@@ -32,7 +32,7 @@ impl fmt::Display for Rename {
             Self::Forbidden => "its name is not allowed here",
             Self::Duplicate => "another member has the same name",
             Self::Obstructed => {
-                "a link, the archive itself, or a file or folder of the other kind is in its way"
+                "a link, a file that the run reads, or a file or folder of the other kind is in its way"
             }
         })
     }

@@ -113,12 +113,14 @@ impl<'a> Collection<'a> {
     pub fn run(self, inputs: Inputs<'_>, mut observe: impl FnMut(Event<'_>)) -> Result<()> {
         let Self { mut options, extract_to, rebuild_in, existing, ask } = self;
         options.copies.check(&options.read_options)?;
-        let (inputs, replay) = inputs.with_replay()?;
         let outputs = Vec::from_iter(extract_to.iter().chain(&rebuild_in).cloned());
-        if existing == Existing::Overwrite {
-            let guard = replay.guard(&outputs, &options.read_options);
-            options.read_options = options.read_options.guarding(&guard);
-        }
+        let guard = inputs.guard();
+        let (inputs, guard) = match existing {
+            Existing::Overwrite => inputs.with_full_guard(&outputs, &options.read_options)?,
+            _ => (inputs, guard),
+        };
+        options.read_options = options.read_options.guarding(&guard);
+        let (inputs, replay) = inputs.with_replay()?;
         let [files, archives] = [extract_to, rebuild_in]
             .map(|top| top.map(|top| Destination::create(&top, existing, options.guard())));
         let trees = &Trees { files: files.transpose()?, archives: archives.transpose()? };

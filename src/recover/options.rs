@@ -87,7 +87,10 @@ impl RecoverOptions {
 
     /// What no output may replace, beside the input: the copies, and the run's other files.
     pub(crate) fn guard(&self) -> Guard {
-        self.read_options.guard.clone().and(self.copies.guard())
+        self.read_options
+            .guard
+            .clone()
+            .and(&self.copies.check(&self.read_options).unwrap_or_default())
     }
 
     /// The same options, for a further pass that does not count as progress.

@@ -45,6 +45,16 @@ impl Address {
             None => split(&self.path, Path::exists),
         }
     }
+
+    /// Its path, with no `..` among its steps. A member's name may have one, which leads nowhere.
+    pub fn without_climbing(&self) -> PathBuf {
+        match self.split() {
+            Some((file, Some(Steps(steps)))) if steps.contains("/..") => {
+                inside(&file, &steps.replace("/..", "/__"))
+            }
+            _ => self.path.clone(),
+        }
+    }
 }
 
 impl From<PathBuf> for Address {

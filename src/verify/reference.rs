@@ -62,7 +62,7 @@ impl Reference {
     fn read(node: &Node, options: &ReadOptions) -> Result<Self> {
         let path = node.address();
         let error = match node.open_archive(options) {
-            Ok(archive) => return Self::of_archive(archive, node),
+            Ok(archive) => return Self::of_archive(archive, Some(node)),
             Err(error) => error,
         };
         if is_other_file(&error)
@@ -90,11 +90,11 @@ impl Reference {
     /// # Errors
     /// If the work is cancelled.
     pub fn from_archive(archive: Archive) -> Result<Self> {
-        let node = archive.options.locate(archive.path())?;
-        Self::of_archive(archive, &node)
+        Self::of_archive(archive, None)
     }
 
-    fn of_archive(archive: Archive, node: &Node) -> Result<Self> {
+    /// Without its `node`, the archive is found again by its path, if it has to be salvaged.
+    fn of_archive(archive: Archive, node: Option<&Node>) -> Result<Self> {
         let mut reference = Self::empty(archive.path(), &archive.options);
         let has_directory = archive.layout().directory_size() > 0;
         for entry in archive.entries().iter().filter(|entry| has_content(entry)) {
@@ -113,8 +113,10 @@ impl Reference {
         }
         reference.damage = archive.damage();
         reference.is_complete = reference.damage.is_empty();
-        let salvaged = (!reference.is_complete && archive.layout().disks() <= 1)
-            .then(|| salvage(node, &archive.options).ok());
+        let salvaged = (!reference.is_complete && archive.layout().disks() <= 1).then(|| {
+            let node = node.cloned().or_else(|| archive.options.locate(archive.path()).ok())?;
+            salvage(&node, &archive.options).ok()
+        });
         archive.options.monitor.check()?;
         // The directory that was found may be that of an archive stored in the real one.
         let is_foreign =

@@ -9,12 +9,13 @@ use walkdir::WalkDir;
 
 use crate::error::{Error, Result};
 use crate::read::has_zip_extension;
+use crate::storage::staging::is_temporary_name;
 
 /// A folder with more names than this is read again for each such share of them.
 const NAMES_AT_ONCE: usize = 1 << 14;
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum ContainerKind {
+enum NameKind {
     File,
     Folder,
 }
@@ -22,7 +23,7 @@ enum ContainerKind {
 struct Level {
     folder: PathBuf,
     /// The next names, the first of them last.
-    names: Vec<(Box<OsStr>, ContainerKind)>,
+    names: Vec<(Box<OsStr>, NameKind)>,
     unread: Unread,
 }
 
@@ -33,7 +34,8 @@ enum Unread {
 }
 
 /// The regular files below `root`, and links to such files. Links to folders are not followed, nor
-/// are folders entered that `enter` refuses. A folder that cannot be read is an error item.
+/// are folders entered that `enter` refuses. The temporary files of runs are passed over. A folder
+/// that cannot be read is an error item.
 pub(crate) fn files<F: Fn(&Path) -> bool>(
     root: PathBuf,
     enter: F,
@@ -44,8 +46,8 @@ pub(crate) fn files<F: Fn(&Path) -> bool>(
         loop {
             let level = levels.last_mut()?;
             match level.names.pop() {
-                Some((name, ContainerKind::File)) => return Some(Ok(level.folder.join(&*name))),
-                Some((name, ContainerKind::Folder)) => {
+                Some((name, NameKind::File)) => return Some(Ok(level.folder.join(&*name))),
+                Some((name, NameKind::Folder)) => {
                     let folder = level.folder.join(&*name);
                     levels.extend(enter(&folder).then(|| new_level(folder)));
                 }
@@ -78,9 +80,10 @@ impl Level {
                 continue;
             }
             let kind = match entry.file_type() {
-                kind if kind.is_dir() => ContainerKind::Folder,
+                kind if kind.is_dir() => NameKind::Folder,
+                _ if is_temporary_name(entry.file_name()) => continue,
                 kind if kind.is_file() || (kind.is_symlink() && stands_for_file(entry.path())) => {
-                    ContainerKind::File
+                    NameKind::File
                 }
                 _ => continue,
             };

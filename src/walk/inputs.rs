@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::format::safe_path::SafePath;
 use crate::read::ReadOptions;
 use crate::storage::address::Address;
+use crate::storage::guard::Guard;
 
 type Addresses<'a> = Box<dyn Iterator<Item = Result<Address>> + 'a>;
 
@@ -95,6 +96,50 @@ impl<'a> Inputs<'a> {
         Ok((Self::listed_at(errors.into_iter().map(Err).chain(replay.addresses())), replay))
     }
 
+    /// Covers the files that were named one by one.
+    pub(crate) fn guard(&self) -> Guard {
+        let (InputKind::Paths(all) | InputKind::Disks(all)) = &self.0 else {
+            return Guard::default();
+        };
+        let files = all.iter().filter(|address| address.held.is_none() && !address.is_folder());
+        Guard::default().with(files.map(|address| &address.path))
+    }
+
+    /// The same inputs, and a guard of all their files that lie below one of the `outputs`: also
+    /// those in folders, in a list and in sets. That takes a pass over them before the run starts.
+    pub(crate) fn with_full_guard(
+        self,
+        outputs: &[PathBuf],
+        options: &ReadOptions,
+    ) -> Result<(Self, Guard)> {
+        let (tree, named) = (self.tree(outputs), self.guard());
+        let (inputs, replay) = self.with_replay()?;
+        let on_disk = replay.addresses().flatten().filter(|address| address.held.is_none());
+        let found =
+            on_disk.flat_map(|address| files_at(address, |it| !tree.is_output(it))).flatten();
+        let at_risk =
+            found.take_while(|_| !options.monitor.is_cancelled()).flat_map(|(address, origin)| {
+                let file = address.split().map(|(file, _)| file).filter(|file| tree.holds(file));
+                match (file, origin) {
+                    (Some(file), None) => Node::file(file).files(options),
+                    // The other parts of its set are found in the same folder.
+                    (file, _) => Vec::from_iter(file),
+                }
+            });
+        Ok((inputs, named.with(at_risk)))
+    }
+
+    fn tree(&self, outputs: &[PathBuf]) -> MirrorTree {
+        let outputs = Vec::from_iter(outputs.iter().flat_map(fs::canonicalize));
+        MirrorTree { base: common_folder(&self.named_paths()), outputs }
+    }
+
+    /// The paths in the file system that were given together, and not in a list.
+    fn named_paths(&self) -> Vec<PathBuf> {
+        let InputKind::Paths(all) = &self.0 else { return Vec::new() };
+        all.iter().filter(|it| it.held.is_none()).map(|address| address.path.clone()).collect()
+    }
+
     /// Every file that may be an archive. What an earlier run put in `outputs` is passed over.
     pub(crate) fn files(
         self,
@@ -102,21 +147,15 @@ impl<'a> Inputs<'a> {
         options: &ReadOptions,
     ) -> Box<dyn Iterator<Item = Result<InputFile>> + 'a> {
         let (mut locator, options) = (Locator::new(options), options.clone());
-        let (given, base) = match &self.0 {
+        let given = match &self.0 {
             InputKind::Disks(disks) => {
                 let input = locator.disks(disks).map(|node| InputFile::alone(node, &options));
                 return Box::new(iter::once(input));
             }
-            InputKind::Listed(_) => (Origin::Named { others: Arc::default() }, None),
-            InputKind::Paths(all) => {
-                let on_disk = all.iter().filter(|address| address.held.is_none());
-                let others: Arc<[PathBuf]> = on_disk.map(|address| address.path.clone()).collect();
-                let base = common_folder(&others);
-                (if all.len() == 1 { Origin::Alone } else { Origin::Named { others } }, base)
-            }
+            InputKind::Paths(all) if all.len() == 1 => Origin::Alone,
+            _ => Origin::Named { others: self.named_paths().into() },
         };
-        let outputs = Vec::from_iter(outputs.iter().flat_map(fs::canonicalize));
-        let tree = Arc::new(MirrorTree { base, outputs });
+        let tree = Arc::new(self.tree(outputs));
         let searched = Arc::clone(&tree);
         let files = self.addresses().flat_map(move |address| {
             let tree = Arc::clone(&searched);
@@ -127,7 +166,10 @@ impl<'a> Inputs<'a> {
         });
         Box::new(files.map(move |file| {
             let (address, origin) = file?;
-            let place = tree.place_of(&address);
+            let place = match origin {
+                Some(_) => mirror(&address.path, tree.base.as_deref()),
+                None => tree.place_of(&address),
+            };
             let node = match origin {
                 Some(_) => Node::file(address.path),
                 None => locator.node(&address)?,
@@ -169,8 +211,15 @@ impl MirrorTree {
     fn place_of(&self, address: &Address) -> SafePath {
         match address.held {
             Some(_) if address.path == Path::new("-") => SafePath::new("stdin").0,
-            _ => mirror(&address.path, self.base.as_deref()),
+            _ => mirror(&address.without_climbing(), self.base.as_deref()),
         }
+    }
+
+    /// Whether `file` really lies below one of the outputs.
+    fn holds(&self, file: &Path) -> bool {
+        !self.outputs.is_empty()
+            && fs::canonicalize(file)
+                .is_ok_and(|real| self.outputs.iter().any(|it| real.starts_with(it)))
     }
 
     /// Whether `folder` is an output, or the very folder that an archive beside it is extracted into.

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::container::{Child, ChildBytes, Container, ContainerKind};
 use super::formats;
 use super::node::Node;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, ImageFault, Result};
 use crate::image::Image;
 use crate::limits::{Budget, Limit};
 use crate::read::{Archive, NamedSources, ReadOptions};
@@ -25,6 +25,8 @@ pub struct Listing {
     /// The positions of the children by their folded steps, once one has been looked for.
     by_step: OnceLock<HashMap<String, Vec<usize>>>,
     damage: Vec<Error>,
+    /// The same by folded step, for the damage that has one.
+    faults: HashMap<String, (PathBuf, ImageFault)>,
 }
 
 impl Listing {
@@ -63,13 +65,20 @@ impl Listing {
         members: &Budget,
         options: &ReadOptions,
     ) -> Result<Self> {
-        let (mut children, mut damage) = (Vec::new(), Vec::new());
+        let (mut children, mut damage, mut faults) = (Vec::new(), Vec::new(), HashMap::new());
         for child in container.children() {
             options.monitor.check()?;
             members.spend([1]).map_err(|over| Error::from(over).in_file(address))?;
             match child {
                 Ok(child) => children.push(child),
-                Err(error) => damage.push(with_address(error, address)),
+                Err(error) => {
+                    if let (Some(name), ErrorKind::DamagedImage(fault)) =
+                        (error.member(), error.kind())
+                    {
+                        faults.insert(address::folded(name), (inside(address, name), *fault));
+                    }
+                    damage.push(with_address(error, address));
+                }
             }
         }
         if kind == ContainerKind::Disk {
@@ -85,6 +94,7 @@ impl Listing {
             families: HashMap::new(),
             by_step: OnceLock::new(),
             damage,
+            faults,
         };
         listing.families = listing.families();
         Ok(listing)
@@ -143,6 +153,12 @@ impl Listing {
             ChildBytes::Packed(decode) => Node::held(address, decode()?),
         };
         Ok(node.described(description.clone()))
+    }
+
+    /// Why the file at a typed `step` cannot be read, if the container has such a one.
+    pub(super) fn damage_at(&self, step: &str) -> Option<Error> {
+        let (address, fault) = self.faults.get(&address::folded(step))?;
+        Some(Error::from(ErrorKind::DamagedImage(*fault)).in_file(address))
     }
 
     /// The child that a typed `step` leads to. Letter case counts only where it tells two apart.

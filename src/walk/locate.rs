@@ -1,5 +1,6 @@
 //! Goes from an address to its node.
 
+use std::io;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -8,10 +9,11 @@ use super::formats;
 use super::input::is_other_file;
 use super::listing::Listing;
 use super::node::Node;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::read::ReadOptions;
-use crate::storage::address::{self, Address, Steps};
+use crate::storage::address::{Address, Steps};
 use crate::storage::source::Mapped;
+use crate::text::{printable, printable_path};
 
 /// Finds the nodes of any number of addresses.
 ///
@@ -21,18 +23,24 @@ pub(crate) struct Locator {
     /// The containers on the way to the last node, from the outermost. The addresses in a report
     /// come container by container, so each of those is listed only once.
     open: Vec<Listing>,
+    /// If the options have an encoding, a locator without it. The encoding may be meant for the last
+    /// archive alone, and the address come from a report that was made without.
+    in_usual_encoding: Option<Box<Locator>>,
 }
 
 impl Locator {
     pub fn new(options: &ReadOptions) -> Self {
         let options = options.clone().monitor(options.monitor.uncounted());
-        Self { options, open: Vec::new() }
+        let in_usual_encoding = options
+            .encoding
+            .map(|_| Box::new(Self::new(&ReadOptions { encoding: None, ..options.clone() })));
+        Self { options, open: Vec::new(), in_usual_encoding }
     }
 
-    /// An address that leads nowhere gives a file that fails to open, as any wrong path does.
+    /// If there is no outermost file, that shows when the node is opened, as for any wrong path.
     ///
     /// # Errors
-    /// If a container on the way cannot be opened, or the file in it cannot be read.
+    /// If a container on the way cannot be opened, or lacks the file, or cannot read it.
     pub fn node(&mut self, address: &Address) -> Result<Node> {
         self.locate(address, &[], &mut Vec::new())
     }
@@ -65,8 +73,9 @@ impl Locator {
         unread: &[Range<u64>],
         earlier_disks: &mut Vec<Node>,
     ) -> Result<Node> {
-        let nowhere = || Node::file(address.path.clone());
-        let Some((file, steps)) = address.split() else { return Ok(nowhere()) };
+        let Some((file, steps)) = address.split() else {
+            return Ok(Node::file(address.path.clone()));
+        };
         let outermost = Node::outermost(address, file);
         let Some(steps) = steps else { return Ok(outermost) };
         let outermost = match unread {
@@ -76,64 +85,83 @@ impl Locator {
                 Node::held(outermost.address(), Arc::new(mapped))
             }
         };
-        let found = self.follow(outermost.clone(), &steps, earlier_disks)?;
-        if found.is_some() || self.options.encoding.is_none() {
-            return Ok(found.unwrap_or_else(nowhere));
+        let mut found = self.follow(outermost.clone(), &steps, earlier_disks);
+        if let (Err(error), Some(usual)) = (&found, &mut self.in_usual_encoding)
+            && matches!(error.kind(), ErrorKind::Read(cause) if cause.kind() == io::ErrorKind::NotFound)
+        {
+            found = usual.follow(outermost, &steps, earlier_disks);
         }
-        // The encoding may be meant for the last archive alone, in a report that was made without.
-        let mut usual = Self::new(&ReadOptions { encoding: None, ..self.options.clone() });
-        Ok(usual.follow(outermost, &steps, earlier_disks)?.unwrap_or_else(nowhere))
+        found.map_err(|error| error.in_file(&address.path))
     }
 
     fn follow(
         &mut self,
-        mut node: Node,
+        outermost: Node,
         steps: &Steps,
         earlier_disks: &mut Vec<Node>,
-    ) -> Result<Option<Node>> {
-        let (mut left, mut level) = (Some(steps.clone()), 0);
-        while let Some(steps) = left {
-            if !earlier_disks.is_empty() && self.is_part_of_set(&node) {
-                let disks = Vec::from_iter(earlier_disks.drain(..).chain([node]));
-                node = Node::spanned(&disks, &self.options)?;
-                self.open.truncate(level);
-            }
-            let Some(listing) = self.listing(&node, level)? else { return Ok(None) };
+    ) -> Result<Node> {
+        self.enter(outermost, 0, earlier_disks)?;
+        let (mut steps, mut level) = (steps.clone(), 0);
+        loop {
+            let listing = &self.open[level];
             let child = steps.next().find_map(|(step, rest)| Some((listing.find(step)?, rest)));
-            let Some((position, rest)) = child else {
-                return self.damage_at(node.address(), &steps, level).map(|()| None);
-            };
-            (node, left, level) = (listing.node(position)?, rest, level + 1);
+            let (position, rest) = child.ok_or_else(|| no_child(listing, &steps))?;
+            let Some(rest) = rest else { return listing.node(position) };
+            (steps, level) = (rest, level + 1);
+            // A container that is open already need not be decoded again.
+            if !self.is_open(&listing.address_of(position), level) || !earlier_disks.is_empty() {
+                self.enter(listing.node(position)?, level, earlier_disks)?;
+            }
         }
-        Ok(Some(node))
+    }
+
+    fn is_open(&self, container: &Path, level: usize) -> bool {
+        self.open.get(level).is_some_and(|open| open.address() == container)
+    }
+
+    /// Makes `node` the open container that is `level` steps from the outermost file.
+    fn enter(&mut self, mut node: Node, level: usize, earlier_disks: &mut Vec<Node>) -> Result<()> {
+        if !earlier_disks.is_empty() && self.is_part_of_set(&node) {
+            node = Node::spanned(
+                &Vec::from_iter(earlier_disks.drain(..).chain([node])),
+                &self.options,
+            )?;
+        } else if self.is_open(node.address(), level) {
+            return Ok(());
+        }
+        self.open.truncate(level);
+        let name = || printable_path(node.address());
+        match Listing::of(&node, |_| true, &self.options) {
+            Ok(Some(listing)) => self.open.push(listing),
+            Err(error) if !is_other_file(&error) => return Err(error),
+            _ => {
+                return Err(not_found(format!(
+                    "{} is neither a ZIP archive nor a disk image",
+                    name()
+                )));
+            }
+        }
+        Ok(())
     }
 
     fn is_part_of_set(&self, node: &Node) -> bool {
         !formats::is_disk(node)
             && !node.open_archive(&self.options).is_ok_and(|it| it.layout().disks() <= 1)
     }
+}
 
-    /// The children of `node`, which is `level` steps from the outermost file. `None` if it is no
-    /// container.
-    fn listing(&mut self, node: &Node, level: usize) -> Result<Option<&Listing>> {
-        if self.open.get(level).is_none_or(|open| open.address() != node.address()) {
-            self.open.truncate(level);
-            match Listing::of(node, |_| true, &self.options) {
-                Err(error) if is_other_file(&error) => {}
-                listing => self.open.extend(listing?),
-            }
-        }
-        Ok(self.open.get(level))
-    }
+/// Why no child of `container` is the next of `steps`.
+fn no_child(container: &Listing, steps: &Steps) -> Error {
+    steps.next().find_map(|(step, _)| container.damage_at(step)).unwrap_or_else(|| {
+        let shortest = steps.next().last().map_or("", |(step, _)| step);
+        not_found(format!(
+            "{} has no file {}",
+            printable_path(container.address()),
+            printable(shortest)
+        ))
+    })
+}
 
-    /// Fails if the next of `steps` is a file that the `container` has, but cannot read.
-    fn damage_at(&mut self, container: &Path, steps: &Steps, level: usize) -> Result<()> {
-        let is_wanted = |path: &Path| {
-            let folded = |path: &Path| address::folded(&path.to_string_lossy());
-            steps.next().any(|(step, _)| folded(&address::inside(container, step)) == folded(path))
-        };
-        let listing = self.open.drain(level..).next();
-        let mut damage = listing.into_iter().flat_map(|mut listing| listing.take_damage());
-        damage.find(|error| error.path().is_some_and(is_wanted)).map_or(Ok(()), Err)
-    }
+fn not_found(message: String) -> Error {
+    io::Error::new(io::ErrorKind::NotFound, message).into()
 }

@@ -24,6 +24,7 @@ mod disk_image;
 #[cfg(any(unix, windows))]
 pub(crate) mod folder;
 pub(crate) mod formats;
+pub(crate) mod glance;
 mod input;
 #[cfg(any(unix, windows))]
 mod inputs;
@@ -36,7 +37,7 @@ mod open;
 mod replay;
 mod scope;
 mod spanned;
-pub(crate) mod zip;
+mod zip;
 mod zip_names;
 
 pub(crate) use container::ContainerKind;

@@ -208,10 +208,11 @@ impl Node {
         }
     }
 
-    /// Its own address, and the files of the other parts of its set.
-    pub(super) fn files(&self, options: &ReadOptions) -> Vec<PathBuf> {
+    /// Its own address, and the files behind it and behind the other parts of its set.
+    pub(crate) fn files(&self, options: &ReadOptions) -> Vec<PathBuf> {
         let is_part = Part::of(&self.address).is_some() && self.peek().is_some();
-        let remains = is_part.then(|| self.remains(options).ok()).flatten();
+        let remains =
+            (is_part || self.name().is_some()).then(|| self.remains(options).ok()).flatten();
         let parts = remains.iter().flat_map(|remains| remains.source.parts());
         parts.chain([&*self.address]).map(PathBuf::from).collect()
     }

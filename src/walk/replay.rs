@@ -1,17 +1,13 @@
 //! The addresses of a run, kept so that they can be gone over again.
 
-use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use tempfile::SpooledTempFile;
 
-use super::node::Node;
 use crate::error::{Error, Result};
-use crate::read::ReadOptions;
 use crate::storage::address::Address;
-use crate::storage::guard::Guard;
 use crate::storage::source::{SeekingSource, Source};
 
 /// Beyond this a list waits on disk, so that memory does not grow with it.
@@ -61,19 +57,5 @@ impl Replay {
             Ok(Some(PathBuf::from(&*String::from_utf8_lossy(&text)).into()))
         };
         std::iter::from_fn(move || next().transpose())
-    }
-
-    /// A guard of the inputs that lie below one of the `outputs`, with the other parts of their sets.
-    /// An input that is an output's own top holds the output of earlier runs too, and is left out.
-    pub(crate) fn guard(&self, outputs: &[PathBuf], options: &ReadOptions) -> Guard {
-        let outputs = Vec::from_iter(outputs.iter().flat_map(fs::canonicalize));
-        let is_at_risk = |file: &PathBuf| {
-            let is_below =
-                |real: PathBuf| outputs.iter().any(|it| real.starts_with(it) && real != *it);
-            fs::canonicalize(file).is_ok_and(is_below)
-        };
-        let files = self.addresses().flatten().filter(|address| address.held.is_none());
-        let files = files.filter_map(|address| Some(address.split()?.0)).filter(is_at_risk);
-        Guard::default().with(files.flat_map(|file| Node::file(file).files(options)))
     }
 }

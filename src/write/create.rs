@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::Path;
+use std::sync::Mutex;
 
 use super::dos::for_dos;
 use super::inputs::{Finder, pack};
@@ -91,7 +92,7 @@ impl Created {
 ///
 /// Folders are taken with all that is in them, in sorted order, and links within them as links.
 /// A member's name is its path without any root or `..`, or for a file in an image or an archive its
-/// path in that. The output is never among the members.
+/// path in that. The output is never among the members, and is refused if it is itself an input.
 /// `report` hears of each member, and of each input that failed and was left out.
 ///
 /// ```
@@ -130,12 +131,12 @@ pub fn create(
         finder.walk(input.as_ref(), |error| count(Err(error)))?;
     }
 
-    // The finder has left out the output itself, but not what lies within that.
-    let inner = finder.found.iter().filter(|(file, _)| file.name().is_some());
-    let guard = Guard::default().with(inner.map(|(file, _)| file.address()));
+    let Finder { found, named, locator, .. } = finder;
+    let guard = Guard::default().with(named);
+    let locator = &Mutex::new(locator);
     let found = match options.dos {
-        true => for_dos(finder.found, |error| count(Err(error))),
-        false => with_safe_names(finder.found),
+        true => for_dos(found, |error| count(Err(error))),
+        false => with_safe_names(found),
     };
 
     let staged = StagedFile::new(output, options.overwrite, &guard)?;
@@ -145,12 +146,13 @@ pub fn create(
     writer.set_comment(&options.comment).map_err(in_output)?;
     with_workers(options.jobs, |workers| {
         let write = &write;
-        let packed = workers.map(found.iter(), move |(file, member)| pack(file, member, write));
-        for ((file, member), packed) in found.iter().zip(packed) {
+        let packed =
+            workers.map(found.iter(), move |(path, member)| pack(path, member, locator, write));
+        for ((path, member), packed) in found.iter().zip(packed) {
             match packed {
                 Ok(packed) => count(Ok(writer.add_packed(member, packed)?)),
                 Err(error) if ends_the_archive(&error) => return Err(error),
-                Err(error) => count(Err(error.in_file(file.address()))),
+                Err(error) => count(Err(error.in_file(path))),
             }
         }
         Ok(())

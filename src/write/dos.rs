@@ -1,12 +1,12 @@
 //! Fits the members of a new archive to DOS, and to PKUNZIP there.
 
 use std::collections::HashSet;
+use std::path::PathBuf;
 
 use super::NewMember;
 use super::names::with_safe_names;
 use crate::error::{Error, ErrorKind};
 use crate::format::entry::EntryKind;
-use crate::walk::Node;
 
 /// Besides letters and digits.
 const ALLOWED_SIGNS: &[u8] = b"!#$%&'()-@^_`{}~";
@@ -17,22 +17,22 @@ const DEVICES: [&str; 12] =
 /// Gives the members safe names in capitals and DOS attributes. `refused` hears of each that DOS
 /// cannot hold.
 pub(super) fn for_dos(
-    mut members: Vec<(Node, NewMember)>,
+    mut members: Vec<(PathBuf, NewMember)>,
     mut refused: impl FnMut(Error),
-) -> Vec<(Node, NewMember)> {
+) -> Vec<(PathBuf, NewMember)> {
     members.iter_mut().for_each(|(_, member)| member.make_dos());
     let mut members = with_safe_names(members);
 
     // PKUNZIP makes the folders in a file's path itself, and 1.10 warns of an entry for one.
     let parents: HashSet<String> = members.iter().flat_map(|(_, it)| parents(&it.name)).collect();
-    members.retain(|(file, member)| {
+    members.retain(|(path, member)| {
         let obstacle = match member.kind {
             EntryKind::Folder if parents.contains(&member.name) => return false,
             EntryKind::Symlink => ErrorKind::LinkUnderDos,
             _ if member.name.split_terminator('/').all(is_8_3) => return true,
             _ => ErrorKind::NotDosName,
         };
-        refused(Error::from(obstacle).in_file(file.address()));
+        refused(Error::from(obstacle).in_file(path));
         false
     });
     members

@@ -5,6 +5,7 @@ use std::ffi::OsStr;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Cursor};
 use std::path::{Component, Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use walkdir::WalkDir;
 
@@ -13,18 +14,25 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::format::attributes::Host;
 use crate::format::entry::EntryKind;
 use crate::read::ReadOptions;
+use crate::storage::staging::is_temporary_name;
 use crate::walk::{Locator, Node};
 
 /// Compresses the file, folder or link that is to become `member`.
-pub(super) fn pack(file: &Node, member: &NewMember, options: &WriteOptions) -> Result<Packed> {
+pub(super) fn pack(
+    path: &Path,
+    member: &NewMember,
+    locator: &Mutex<Locator>,
+    options: &WriteOptions,
+) -> Result<Packed> {
     match member.kind {
-        EntryKind::File if file.name().is_some() => {
+        EntryKind::File if path.exists() => Packed::new(member, &mut File::open(path)?, options),
+        // A file in a container is found again, so that thousands need not be held open.
+        EntryKind::File => {
+            let file = locator.lock().unwrap_or_else(PoisonError::into_inner).node(&path.into())?;
             Packed::new(member, &mut file.reader()?, options)
         }
-        // Read to its end, which for a file that is still growing is not where it was.
-        EntryKind::File => Packed::new(member, &mut File::open(file.address())?, options),
         EntryKind::Symlink => {
-            let target = fs::read_link(file.address())?.into_os_string();
+            let target = fs::read_link(path)?.into_os_string();
             Packed::new(member, &mut Cursor::new(target.as_encoded_bytes()), options)
         }
         EntryKind::Folder | EntryKind::VolumeLabel => {
@@ -40,20 +48,27 @@ pub(super) struct Finder<'a> {
     output: Option<PathBuf>,
     /// Each name met, with the file that it stood for.
     seen: HashSet<(String, PathBuf)>,
-    locator: Locator,
-    pub found: Vec<(Node, NewMember)>,
+    pub locator: Locator,
+    /// The files that were named, or that named ones lie in.
+    pub named: Vec<PathBuf>,
+    pub found: Vec<(PathBuf, NewMember)>,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(options: &'a CreateOptions, output: &Path) -> Self {
         let output = fs::canonicalize(output).ok();
-        let locator = Locator::new(&ReadOptions::new().monitor(options.write.monitor.clone()));
-        Self { options, output, seen: HashSet::new(), locator, found: Vec::new() }
+        let mut reading = ReadOptions::new().monitor(options.write.monitor.clone());
+        reading.passwords.extend(options.write.password.clone());
+        let (locator, seen) = (Locator::new(&reading), HashSet::new());
+        Self { options, output, seen, locator, named: Vec::new(), found: Vec::new() }
     }
 
     /// Takes in `root` and, in sorted order, all that is below it. A link is followed only if it
     /// is `root` itself. The only error returned is an interruption.
     pub fn walk(&mut self, root: &Path, mut failed: impl FnMut(Error)) -> Result<()> {
+        if !root.is_dir() && !self.options.selection.excludes(&member_name(root)) {
+            self.named.push(root.into());
+        }
         let node = self.locator.node(&root.into());
         let root = match &node {
             Ok(node) if node.name().is_none() => node.address(),
@@ -79,6 +94,9 @@ impl<'a> Finder<'a> {
                 }
             };
             let path = entry.path();
+            if entry.depth() > 0 && is_temporary_name(entry.file_name()) {
+                continue;
+            }
             let real_path = real_root.join(path.strip_prefix(root).unwrap_or(path));
             if let Err(error) = self.consider(path, real_path, entry.depth() == 0) {
                 failed(error.in_file(path));
@@ -89,6 +107,7 @@ impl<'a> Finder<'a> {
 
     /// Takes in a file that lies in an image or an archive.
     fn take_inner(&mut self, file: Node) {
+        self.named.extend(file.files(&ReadOptions::new()));
         let path = file.name().unwrap_or_default();
         let last = path.rsplit('/').next().filter(|_| self.options.junk_paths);
         let name = last.unwrap_or(path).to_owned();
@@ -97,7 +116,7 @@ impl<'a> Finder<'a> {
         {
             let member =
                 file.modified().into_iter().fold(NewMember::file(name), NewMember::modified);
-            self.found.push((file, member));
+            self.found.push((file.address().into(), member));
         }
     }
 
@@ -117,7 +136,7 @@ impl<'a> Finder<'a> {
             _ => name,
         };
         if self.seen.insert((name.clone(), real_path)) {
-            self.found.push((Node::file(path.into()), describe(name, &metadata)?));
+            self.found.push((path.into(), describe(name, &metadata)?));
         }
         Ok(())
     }

@@ -59,5 +59,6 @@ fn from_system(cause: &io::Error, path: Option<&Path>) -> Option<PyErr> {
         });
     }
     let kind = cause.kind();
-    (kind == io::ErrorKind::IsADirectory).then(|| io::Error::from(kind).into())
+    matches!(kind, io::ErrorKind::IsADirectory | io::ErrorKind::NotFound)
+        .then(|| io::Error::new(kind, cause.to_string()).into())
 }

@@ -10,7 +10,7 @@ use crate::cli::inputs::Given;
 use crate::cli::output::{Console, figures};
 use crate::read::has_zip_extension;
 use crate::storage::address::Address;
-use crate::walk::{Images, InputFile, Node, Walk, formats, is_other_file};
+use crate::walk::{Images, InputFile, Locator, Node, Walk, formats, is_other_file};
 use crate::{Archive, ReadOptions, Selection};
 
 /// Takes the arguments that choose members out of `given`, and returns them.
@@ -54,8 +54,10 @@ pub fn take(
     let mut are_members: Vec<bool> = given.paths[1..].iter().map(chooses_members).collect();
     // Beside the name of a member, what is neither a member nor a file is a mistyped member.
     if are_members.contains(&true) {
+        let mut locator = Locator::new(options);
         for (is_member, argument) in are_members.iter_mut().zip(&given.paths[1..]) {
-            *is_member |= !leads_anywhere(argument);
+            let mut is_inner = || locator.node(argument).is_ok_and(|node| node.name().is_some());
+            *is_member = *is_member || !(exists(argument) || is_inner());
         }
     }
     let mut are_members = are_members.into_iter();

@@ -25,8 +25,6 @@ const MOST_DISKS: usize = 256;
 struct Places {
     /// Files and folders, and sources.
     named: Vec<Address>,
-    /// Covers `named`.
-    guard: Guard,
     /// The inputs of the collection that is being recovered.
     #[cfg(any(unix, windows))]
     collection: Option<Replay>,
@@ -37,8 +35,8 @@ struct Places {
 #[derive(Clone, Default)]
 pub(in crate::recover) struct Copies {
     places: Arc<Unwinding<Places>>,
-    /// Set once every named place has been found to be there.
-    are_checked: Arc<OnceLock<()>>,
+    /// Covers the named places, once each has been found to be there.
+    guard: Arc<OnceLock<Guard>>,
     /// Made when the first damaged input needs it, and shared by all clones.
     index: Arc<Mutex<Option<Arc<Index>>>>,
     /// The input that is being recovered, whose tables and folders a copy of its disk may lack.
@@ -69,12 +67,7 @@ impl RecoverOptions {
     }
 
     pub(crate) fn with_address(self, address: Address) -> Self {
-        self.changing_copies(|places| {
-            places.named.push(address);
-            let held = places.named.iter().flat_map(|it| &it.held).flat_map(|it| it.source.parts());
-            let paths = places.named.iter().filter(|it| it.held.is_none()).map(|it| &*it.path);
-            places.guard = Guard::default().with(held.chain(paths));
-        })
+        self.changing_copies(|places| places.named.push(address))
     }
 
     #[cfg(any(unix, windows))]
@@ -94,7 +87,8 @@ impl RecoverOptions {
     }
 
     fn changing_copies(self, change: impl FnOnce(&mut Places)) -> Self {
-        let mut places = Places::clone(&self.copies.places);
+        let mut places =
+            Arc::try_unwrap(self.copies.places).map_or_else(|it| it.0.clone(), |it| it.0);
         change(&mut places);
         let copies = Copies { places: Arc::new(AssertUnwindSafe(places)), ..Copies::default() };
         Self { copies, ..self }
@@ -115,20 +109,22 @@ impl Copies {
         self.places.named.is_empty()
     }
 
-    pub fn guard(&self) -> &Guard {
-        &self.places.guard
-    }
-
-    /// Fails if a named place is not there. A misspelled copy must not pass for a useless one.
-    pub fn check(&self, options: &ReadOptions) -> Result<()> {
-        if self.are_checked.get().is_none() {
-            let mut locator = Locator::new(options);
-            for address in self.places.named.iter().filter(|address| !address.is_folder()) {
-                locator.node(address)?.light_source()?;
-            }
-            self.are_checked.get_or_init(|| ());
+    /// A guard of the named places, with the other parts of their sets.
+    ///
+    /// Fails if one is not there. A misspelled copy must not pass for a useless one.
+    pub fn check(&self, options: &ReadOptions) -> Result<Guard> {
+        if let Some(guard) = self.guard.get() {
+            return Ok(guard.clone());
         }
-        Ok(())
+        let (mut locator, mut files) = (Locator::new(options), Vec::new());
+        for address in &self.places.named {
+            let node = locator.node(address)?;
+            if !address.is_folder() {
+                files.extend(node.light_source()?.parts().into_iter().map(PathBuf::from));
+            }
+            files.extend(address.held.is_none().then(|| node.files(options)).into_iter().flatten());
+        }
+        Ok(self.guard.get_or_init(|| Guard::default().with(files)).clone())
     }
 
     /// If `input` may be a disk image, the named copies that may be other reads of that disk.
@@ -159,15 +155,24 @@ impl Places {
     /// The files of the named places, and those of the collection.
     #[cfg(any(unix, windows))]
     fn files<'a>(&'a self, options: &'a ReadOptions) -> [Files<'a>; 2] {
-        let files_in = move |place: Address| {
-            let files = Inputs::at(vec![place]).files(&self.outputs, options).flatten();
-            files.filter(|file| !file.is_part_of_set()).map(|file| file.node)
-        };
         let collection = self.collection.iter().flat_map(Replay::addresses).flatten();
-        [
-            Box::new(self.named.iter().cloned().flat_map(files_in)),
-            Box::new(collection.flat_map(files_in)),
-        ]
+        [self.files_at(self.named.iter().cloned(), options), self.files_at(collection, options)]
+    }
+
+    #[cfg(any(unix, windows))]
+    fn files_at<'a>(
+        &'a self,
+        places: impl Iterator<Item = Address> + 'a,
+        options: &'a ReadOptions,
+    ) -> Files<'a> {
+        let mut locator = Locator::new(options);
+        Box::new(places.flat_map(move |place| -> Files<'a> {
+            if !place.is_folder() {
+                return Box::new(locator.node(&place).into_iter());
+            }
+            let files = Inputs::at(vec![place]).files(&self.outputs, options).flatten();
+            Box::new(files.filter(|file| !file.is_part_of_set()).map(|file| file.node))
+        }))
     }
 
     #[cfg(not(any(unix, windows)))]

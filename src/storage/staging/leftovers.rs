@@ -1,17 +1,19 @@
 //! Removes the temporary files that killed runs have left.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use cap_std::fs::Dir;
 
 use crate::storage::guard::Guard;
 
-/// A folder with more names than this is searched only once by a process. A search for each of
-/// thousands of outputs in one folder would take quadratic time.
+/// A folder with more names than this is not searched again by one process for a while. A
+/// search for each of thousands of outputs in one folder would take quadratic time.
 const LARGE_FOLDER: usize = 256;
+const A_WHILE: Duration = Duration::from_secs(10);
 
 pub(super) fn temporary_name(process: u32, number: u64) -> String {
     format!(".oldzip-{process}-{number}.tmp")
@@ -33,9 +35,9 @@ pub(crate) fn is_temporary_name(name: &OsStr) -> bool {
 /// Removes the leftovers in `folder`, which is open at `path`, unless one is an input. What cannot
 /// be removed stays, as it is in nobody's way.
 pub(crate) fn remove_leftovers(folder: &Dir, path: &Path, guard: &Guard) {
-    static SEARCHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    static SEARCHED: Mutex<BTreeMap<PathBuf, Instant>> = Mutex::new(BTreeMap::new());
     let searched = || SEARCHED.lock().unwrap_or_else(PoisonError::into_inner);
-    if searched().contains(path) {
+    if searched().get(path).is_some_and(|when| when.elapsed() < A_WHILE) {
         return;
     }
     let mut count = 0;
@@ -52,6 +54,8 @@ pub(crate) fn remove_leftovers(folder: &Dir, path: &Path, guard: &Guard) {
         }
     }
     if count > LARGE_FOLDER {
-        searched().insert(path.into());
+        let mut searched = searched();
+        searched.retain(|_, when| when.elapsed() < A_WHILE);
+        searched.insert(path.into(), Instant::now());
     }
 }

@@ -136,8 +136,8 @@ fn an_address_that_leads_nowhere_fails_and_says_where() {
     let broken = Member::new("BAD.ZIP", holding("a")).with(|member| member.data[0] ^= 1);
     let folder = folder_with("OUT.ZIP", &zip(&[broken, Member::new("TEXT", "text")]));
     let at = folder.path();
-    run(at, &["test", "OUT.ZIP!NONE.ZIP"]).exits(3).says("OUT.ZIP!NONE.ZIP: cannot read");
-    run(at, &["test", "OUT.ZIP!TEXT!A"]).exits(3).says("OUT.ZIP!TEXT!A: cannot read");
+    run(at, &["test", "OUT.ZIP!NONE.ZIP"]).exits(3).says("OUT.ZIP has no file NONE.ZIP");
+    run(at, &["test", "OUT.ZIP!TEXT!A"]).exits(3).says("OUT.ZIP!TEXT is neither");
     run(at, &["test", "OUT.ZIP!BAD.ZIP"]).exits(3).says("OUT.ZIP: BAD.ZIP: bad CRC");
     run(at, &["recover", "OUT.ZIP", "--with", "OUT.ZIP!NONE"]).exits(3).says("OUT.ZIP!NONE");
 }

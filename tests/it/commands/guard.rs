@@ -8,6 +8,7 @@ use std::process::{Command, Stdio};
 use oldzip::lists::{self, LineFault, Mapfile};
 
 use super::with_archive;
+use crate::images::make::floppy;
 use crate::support::content::text;
 use crate::support::program::run;
 use crate::support::raw_zip::{Member, disks, save, zip};
@@ -92,6 +93,8 @@ fn nothing_replaces_the_file_behind_an_address() {
         ("recover A.ZIP!IN.ZIP --rebuild A.ZIP -o", 3),
         ("convert A.ZIP!IN.ZIP A.ZIP -o", 3),
         ("create A.ZIP A.ZIP!IN.ZIP -o", 3),
+        ("create A.ZIP A.ZIP!MISTYPED found -o", 3),
+        ("create A.ZIP A.ZIP found -o", 3),
     ] {
         assert_eq!(spares(at, "A.ZIP", line, None), exit, "{line}");
     }
@@ -113,6 +116,50 @@ fn no_new_archive_replaces_a_file_that_is_read() {
         ("passwords", "recover A.ZIP --rebuild passwords --password-file passwords -o", None),
     ] {
         assert_eq!(spares(at, file, line, stdin), 3, "{line}");
+    }
+}
+
+#[test]
+fn nothing_replaces_a_part_of_a_copy_or_of_the_set_behind_an_address() {
+    let folder = with_archive(&[Member::new("S.Z01", "member")]);
+    let at = folder.path();
+    let set = disks(&[Member::new("S", text(1, 1500))], 1000);
+    tree::write(at, "S.Z01", &set[0]);
+    tree::write(at, "S.ZIP", &set[1]);
+    assert_eq!(spares(at, "S.Z01", "recover A.ZIP --with S.ZIP -d . -o", None), 0);
+    assert_eq!(spares(at, "S.Z01", "recover A.ZIP --with S.ZIP --rebuild S.Z01 -o", None), 3);
+    assert_eq!(spares(at, "S.Z01", "create S.Z01 S.ZIP!S -o", None), 3);
+}
+
+#[test]
+fn nothing_replaces_a_given_disk_that_holds_no_part_of_the_set() {
+    let archive = zip(&[Member::new("other.img", "member")]);
+    let Some(first) = floppy(&[("A.ZIP", archive)]) else { return };
+    let folder = with_archive(&[]);
+    let at = folder.path();
+    tree::write(at, "first.img", first);
+    tree::write(at, "other.img", floppy(&[]).unwrap());
+    for (line, exit) in [
+        ("extract --disks first.img other.img -o", 0),
+        ("recover --disks first.img other.img -d . -o", 0),
+        ("convert first.img other.img --disks other.img -o", 3),
+    ] {
+        assert_eq!(spares(at, "other.img", line, None), exit, "{line}");
+    }
+}
+
+#[test]
+fn nothing_replaces_a_file_that_is_found_in_a_folder() {
+    let folder = with_archive(&[Member::new("B.ZIP", "member")]);
+    let at = folder.path();
+    save(at, "A~alt.ZIP", &[Member::new("B", "b")]);
+    assert_eq!(spares(at, "A~alt.ZIP", "recover . --rebuild . -o", None), 0);
+    #[cfg(unix)]
+    {
+        save(at, "in/A.ZIP", &[Member::new("B.ZIP", "member")]);
+        save(at, "out/A.ZIP.d/B.ZIP", &[Member::new("B", "b")]);
+        std::os::unix::fs::symlink("../out/A.ZIP.d/B.ZIP", at.join("in/B.ZIP")).unwrap();
+        assert_eq!(spares(at, "out/A.ZIP.d/B.ZIP", "extract in -d out -o", None), 0);
     }
 }
 
@@ -143,6 +190,10 @@ fn a_rerun_removes_the_files_of_a_killed_run_and_not_those_of_a_live_one() {
     assert_holds(&at.join("out"), &kept);
     run(at, &["convert", "A.ZIP", "out/D/new.zip"]).exits(0);
     assert!(!at.join("out/D/.oldzip-8-1.tmp").exists());
+
+    tree::write(at, "out/.oldzip-7-1.tmp", "");
+    run(at, &["create", "out/all.zip", "out"]).exits(0);
+    assert!(!at.join("out/.oldzip-7-1.tmp").exists());
 }
 
 #[test]
@@ -154,6 +205,10 @@ fn neither_a_member_nor_an_input_is_taken_for_a_temporary_file() {
         run(at, &["extract", ".oldzip-2-2.tmp"]).exits(0);
     }
     assert_eq!(fs::read(at.join(".oldzip-1-1~alt.tmp")).unwrap(), b"mine");
+    save(at, "B.ZIP", &[Member::new("B", "b")]);
+    for line in ["create new.zip .oldzip-2-2.tmp", "recover B.ZIP .oldzip-2-2.tmp --rebuild . -n"] {
+        assert_eq!(spares(at, ".oldzip-2-2.tmp", line, None), 0, "{line}");
+    }
 }
 
 #[test]

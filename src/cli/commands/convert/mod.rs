@@ -75,6 +75,7 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     let mut failed = |error: &Error| run.record(|rows| rows.failure(None, error));
     let first = streams::address(&args.input).inspect_err(&mut failed)?;
     let given = args.disks.given(first.clone()).inspect_err(&mut failed)?;
+    let read_options = read_options.guarding(&given.guard());
     let input =
         InputFile::alone(given.node(&read_options).inspect_err(&mut failed)?, &read_options);
     let is_image = || input.enter(input.folder()).map(|disk| disk.is_some());
@@ -159,13 +160,19 @@ impl<'a> Run<'a> {
     }
 
     fn convert(&mut self, mut archive: Archive, output: &Path) -> crate::Result<()> {
-        if self.args.existing.existing() == Existing::Skip && output.is_file() {
+        let skips = self.args.existing.existing() == Existing::Skip;
+        let converted = if skips && output.is_file() {
+            Err(ErrorKind::Exists(output.into()).into())
+        } else {
+            self.prompt.unlock(&mut archive, &self.selection);
+            contained(archive.path(), || convert(&archive, output, &self.options))
+        };
+        // Another run may have been quicker.
+        if skips && converted.as_ref().is_err_and(|it| matches!(it.kind(), ErrorKind::Exists(_))) {
             self.skipped += 1;
             self.record(|rows| rows.skipped(archive.path()));
             return Ok(());
         }
-        self.prompt.unlock(&mut archive, &self.selection);
-        let converted = contained(archive.path(), || convert(&archive, output, &self.options));
         let converted = converted.inspect_err(|error| {
             self.record(|rows| rows.failure(Some(archive.path()), error));
         })?;

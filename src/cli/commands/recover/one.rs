@@ -88,8 +88,7 @@ fn open(
     let mut reading = args.read_options(given, console)?;
     let located = options.clone().read_options(reading.clone());
     if let Some(output) = &args.rebuild {
-        let guard = located.guard().with(given.paths.iter().map(|input| &input.path));
-        refuse_early(output, &guard, args)?;
+        refuse_early(output, &located.guard(), args)?;
     }
     let input = match &given.paths[..] {
         [only] if !given.are_disks => located.locate(only)?,

@@ -80,7 +80,10 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         .map(|syntax| Rows::new(syntax, &args.reference, console))
         .transpose()?;
     let first = streams::address_through(&args.reference, ArchiveOrList::new);
-    let opened = first.and_then(|it| Reference::at(&args.disks.given(it)?.node(&read)?, &read));
+    let opened = first.and_then(|first| {
+        let given = args.disks.given(first)?;
+        Reference::at(&given.node(&read)?, &read.guarding(&given.guard()))
+    });
     let checked = opened.and_then(|reference| {
         tell_of_flaws(&reference, console);
         Ok((check(&reference, args, options, console)?, reference))
