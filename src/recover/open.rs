@@ -1,12 +1,13 @@
 //! Takes a damaged file through the stages.
 
-use std::io::{Read, Seek};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::sync::Arc;
 
 use super::found::Found;
 use super::input::medium::Medium;
 use super::input::transfer::{self, lossy};
+use super::input::{Input, may_be_disk};
 use super::{RecoverOptions, Recovery, image, matching, repair};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::end::EndRecord;
@@ -119,7 +120,7 @@ impl RecoverOptions {
         let lossy_transfer = lossy::diagnose(&found)?;
         if self.repair && lossy_transfer.is_none() {
             let options = self.for_copies_of(medium.clone());
-            matching::match_copies(&mut found, &options)?;
+            matching::match_copies(&mut found, medium.clone(), &options)?;
             repair::repair(&mut found, &options)?;
         }
         if found.members.is_empty() && !is_empty_archive(&*medium)? {
@@ -145,10 +146,43 @@ impl RecoverOptions {
 
     /// The first stage, on the view of `medium` that shows most. It also gives the damage to a disk
     /// image's file system.
-    fn find_through_views(&self, medium: Arc<Medium>) -> Result<(Found, Vec<Error>)> {
+    fn find_through_views(&self, medium: Arc<dyn Input>) -> Result<(Found, Vec<Error>)> {
         let other_reads = self.copies.like_disks(&*medium, self);
-        let (found, image_damage) = image::find(medium, &other_reads, self)?;
+        let (mut found, mut image_damage) = image::find(medium.clone(), &other_reads, self)?;
+        // A table in a stated hole may be nearly right, and one from another read may be wrong. So
+        // the disk is also read by its own tables as they lie.
+        let is_aided = !other_reads.is_empty() || medium.has_loss(0..medium.length());
+        let sound = found.sound().count();
+        if is_aided && may_be_disk(&*medium) && (sound == 0 || sound < found.members.len()) {
+            let as_it_lies = Arc::new(Medium::new(WithoutFlaws(medium.clone())));
+            let unaided = image::find(medium, &[as_it_lies], &self.uncounted())?;
+            if unaided.0.sound().count() > sound {
+                (found, image_damage) = unaided;
+            }
+        }
         Ok((if self.repair { transfer::best_view(found, self)? } else { found }, image_damage))
+    }
+
+    /// What a copy gives if it is recovered alone.
+    pub(super) fn repair_in(&self, source: Arc<dyn Source>) -> Result<Found> {
+        let mut found = self.find_in(source)?;
+        if lossy::diagnose(&found)?.is_none() {
+            repair::repair(&mut found, self)?;
+        }
+        Ok(found)
+    }
+}
+
+/// The bytes of an input, with no word of its holes.
+struct WithoutFlaws(Arc<dyn Input>);
+
+impl Source for WithoutFlaws {
+    fn length(&self) -> u64 {
+        self.0.length()
+    }
+
+    fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read_at(position, buffer)
     }
 }
 

@@ -52,7 +52,8 @@ impl RecoverOptions {
     }
 
     /// Sets the work that all searches for repairs in one file may do together, as the number of
-    /// bytes that go into and come out of decoders.
+    /// bytes that go into and come out of decoders. Work with copies takes none of it: that has a
+    /// budget of the same size, as has the repair of each copy.
     #[must_use]
     pub fn budget(self, budget: u64) -> Self {
         Self { budget, ..self }
@@ -98,7 +99,8 @@ impl RecoverOptions {
 
     /// The options for searching a copy, which has neither the input's holes nor copies of its own.
     pub(super) fn for_copies(&self) -> Self {
-        Self { unreadable: Vec::new(), copies: self.copies.for_copy(), ..self.uncounted() }
+        let (copies, search_monitor) = (self.copies.for_copy(), self.search_monitor.uncounted());
+        Self { unreadable: Vec::new(), copies, search_monitor, ..self.uncounted() }
     }
 }
 

@@ -5,6 +5,7 @@ use std::panic::AssertUnwindSafe;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use super::catalogue::Catalogue;
 use super::index::Index;
 use crate::error::Result;
 use crate::read::ReadOptions;
@@ -40,7 +41,7 @@ pub(in crate::recover) struct Copies {
     /// Set once every named place has been found to be there.
     are_checked: Arc<OnceLock<()>>,
     /// Made when the first damaged input needs it, and shared by all clones.
-    index: Arc<Mutex<Option<Arc<Index>>>>,
+    catalogue: Arc<Mutex<Option<Arc<Catalogue>>>>,
     /// The input that is being recovered, whose tables and folders a copy of its disk may lack.
     input: Option<Arc<Unwinding<Arc<dyn Input>>>>,
 }
@@ -112,7 +113,12 @@ impl Copies {
         if self.places.collection.is_some() {
             return false;
         }
-        self.places.named.is_empty()
+        !self.has_named()
+    }
+
+    /// Whether the user has named any, apart from the inputs of a collection.
+    pub fn has_named(&self) -> bool {
+        !self.places.named.is_empty()
     }
 
     pub fn guard(&self) -> &Guard {
@@ -143,13 +149,14 @@ impl Copies {
         self.input.iter().map(|input| Arc::clone(&input.0)).chain(disks).collect()
     }
 
-    pub(super) fn index(&self, options: &RecoverOptions) -> Result<Arc<Index>> {
-        let mut made = self.index.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(index) = &*made {
-            return Ok(Arc::clone(index));
+    pub(super) fn catalogue(&self, options: &RecoverOptions) -> Result<Arc<Catalogue>> {
+        let mut made = self.catalogue.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(catalogue) = &*made {
+            return Ok(Arc::clone(catalogue));
         }
         let [named, collection] = self.places.files(&options.read_options);
-        Ok(Arc::clone(made.insert(Arc::new(Index::new(named, collection, options)?))))
+        let catalogue = Catalogue::new(Index::new(named, collection, options)?);
+        Ok(Arc::clone(made.insert(Arc::new(catalogue))))
     }
 }
 

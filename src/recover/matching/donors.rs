@@ -8,18 +8,18 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::index::{FileId, Holds};
+use super::index::MOST_HOLDERS;
 use super::{MOST_COPIES, Matcher};
 use crate::cipher::Password;
 use crate::codec::Method;
 use crate::error::Result;
-use crate::format::crc::Crc32;
 use crate::format::entry::{Entry, Packing};
 use crate::format::flags::Flags;
 use crate::read::{Archive, ReadOptions};
 use crate::recover::RecoverOptions;
 use crate::recover::found::State;
 use crate::recover::hypothesis::Hypothesis;
+use crate::recover::input::Input;
 use crate::recover::report::change::{Change, Damage, Part};
 use crate::recover::report::patch::Patch;
 use crate::storage::extents::{Extent, Extents};
@@ -27,6 +27,7 @@ use crate::storage::source::Source;
 use crate::write::{NewMember, WriteOptions, Writer};
 
 /// A member of another archive, or a loose file, that claims to have some content.
+#[derive(Clone)]
 pub(in crate::recover) struct Donor {
     /// The copy that it is, or is in.
     file: PathBuf,
@@ -42,7 +43,7 @@ pub(in crate::recover) struct Donor {
 impl Matcher {
     /// How many members of the copies have the size of `wanted`, leaving out duplicates.
     pub fn members_of_size(&self, wanted: &Entry) -> u64 {
-        self.index.contents_of_size(wanted.size())
+        self.catalogue.index.contents_of_size(wanted.size())
     }
 
     /// Gives `visit` the members whose records state the size and CRC of `wanted`. A sound
@@ -53,21 +54,19 @@ impl Matcher {
         options: &RecoverOptions,
         mut visit: impl FnMut(Donor) -> Result<ControlFlow<T>>,
     ) -> Result<Option<T>> {
-        let files = || self.index.holding(wanted);
-        for id in files().filter(|id| self.index.file(*id).holds == Holds::Archive) {
-            for donor in self.listed_in(id, wanted, &options.for_copies().read_options) {
+        let reading = &options.for_copies().read_options;
+        for id in self.true_copies(self.catalogue.listing(wanted, reading)?, reading) {
+            for donor in self.catalogue.listed_in(id, wanted, reading) {
                 if let ControlFlow::Break(result) = visit(donor)? {
                     return Ok(Some(result));
                 }
             }
         }
-        for id in files().take(MOST_COPIES) {
+        for id in self.holders(wanted, reading) {
             let Some(copy) = self.search(id, options)? else { continue };
-            let mut sound = copy.slots().filter(|it| it.state == State::Sound);
-            let Some(slot) = sound.find(|it| has_content(it.entry(), wanted)) else { continue };
-            let Hypothesis { entry, start, .. } = &slot.hypothesis;
-            let donor = Donor::member(copy.name.clone(), copy.input.clone(), entry, *start);
-            let donor = Donor { offset: copy.input.file_offset(*start), ..donor };
+            let mut alike = copy.holding(wanted).take(MOST_HOLDERS);
+            let Some(slot) = alike.find(|it| it.state == State::Sound) else { continue };
+            let donor = Donor::found(copy.name.clone(), &copy.input, &slot.hypothesis);
             if let ControlFlow::Break(result) = visit(donor)? {
                 return Ok(Some(result));
             }
@@ -75,52 +74,41 @@ impl Matcher {
         Ok(None)
     }
 
-    /// The members with the content of `wanted` that the directory of a copy lists.
-    fn listed_in(&self, id: FileId, wanted: &Entry, options: &ReadOptions) -> Vec<Donor> {
-        let file = &self.index.file(id).file;
-        let Ok(source) = file.joined(options) else { return Vec::new() };
-        let Ok(archive) = options.open_source(source.clone()) else { return Vec::new() };
-        let alike = archive.entries().iter().filter(|it| has_content(it, wanted));
-        let donors = alike.filter_map(|entry| {
-            let start = archive.local_header(entry).ok()?.data_offset();
-            Some(Donor::member(file.address().into(), source.clone(), entry, start))
-        });
-        donors.take(MOST_COPIES).collect()
+    /// The content of `wanted` from the copy whose own repair of it took the fewest candidates, and
+    /// the number that this adds to the odds. Each other copy adds those it had tried by then.
+    pub fn repaired_member(
+        &self,
+        wanted: &Entry,
+        options: &RecoverOptions,
+    ) -> Result<Option<(Donor, u64)>> {
+        let mut repairs = Vec::new();
+        for id in self.holders(wanted, &options.read_options) {
+            let Some(copy) = self.search(id, options)? else { continue };
+            if copy.holding(wanted).take(MOST_HOLDERS).any(|it| it.state != State::Sound) {
+                repairs.extend(self.catalogue.repair(id, wanted, options)?);
+            }
+        }
+        let successes = repairs.iter().filter_map(|it| Some((it.donor.as_ref()?, it.tried)));
+        Ok(successes.min_by_key(|(_, tried)| *tried).map(|(donor, fewest)| {
+            (donor.clone(), repairs.iter().map(|it| it.tried.min(fewest)).sum())
+        }))
     }
 
-    /// Each file that has the size of `wanted`: a donor if it has its CRC too, and otherwise `None`.
-    /// A file is read when its turn comes, and only once for all members.
-    pub fn loose_files<'a>(
-        &'a self,
-        wanted: &'a Entry,
-        options: &'a ReadOptions,
-    ) -> impl Iterator<Item = Option<Donor>> {
-        self.index.files_of_size(wanted.size()).map(|id| {
-            let indexed = self.index.file(id);
-            let crc = || crc_of(&indexed.file.joined(options).ok()?).ok();
-            indexed.crc.get_or_init(crc).filter(|crc| wanted.crc32() == Some(*crc))?;
+    /// How many different files have the size of `wanted`, and those that have its CRC too.
+    pub fn loose_files(&self, wanted: &Entry, options: &ReadOptions) -> Result<(u64, Vec<Donor>)> {
+        let files = self.catalogue.files_by_crc(wanted.size(), options)?;
+        let alike = wanted.crc32().and_then(|crc| files.get(&crc.0)).into_iter().flatten();
+        let donors = self.true_copies(alike.copied(), options).filter_map(|id| {
+            let file = &self.catalogue.index.file(id).file;
             let mut entry = wanted.clone();
             (entry.header.method, entry.header.flags) = (Method::STORE, Flags::default());
             entry.packing = Packing { format: Method::STORE.into(), cipher: None, has_crc: true };
             entry.sums.compressed_size = entry.size();
-            let source = indexed.file.joined(options).ok()?;
-            let donor = Donor::member(indexed.file.address().into(), source, &entry, 0);
+            let donor = Donor::member(file.address().into(), file.joined(options).ok()?, &entry, 0);
             Some(Donor { member: None, ..donor })
-        })
+        });
+        Ok((files.len() as u64, donors.take(MOST_COPIES).collect()))
     }
-}
-
-/// Whether `entry` states the size and CRC of `wanted`.
-fn has_content(entry: &Entry, wanted: &Entry) -> bool {
-    (entry.size(), entry.crc32()) == (wanted.size(), wanted.crc32())
-}
-
-fn crc_of(source: &dyn Source) -> io::Result<Crc32> {
-    let (mut hasher, mut buffer) = (crc32fast::Hasher::new(), vec![0; 64 << 10]);
-    for position in (0..source.length()).step_by(buffer.len()) {
-        hasher.update(source.fill(position, &mut buffer)?);
-    }
-    Ok(hasher.finalize().into())
 }
 
 impl Donor {
@@ -131,10 +119,27 @@ impl Donor {
     }
 
     /// The member `entry` of the copy `file`, whose data is at `start` in `source`.
-    fn member(file: PathBuf, source: Arc<dyn Source>, entry: &Entry, start: u64) -> Self {
+    pub(super) fn member(
+        file: PathBuf,
+        source: Arc<dyn Source>,
+        entry: &Entry,
+        start: u64,
+    ) -> Self {
         let data =
             Extent::Range(source, start..start.saturating_add(entry.compressed_size())).into();
         Self { file, member: Some(entry.name().into()), offset: start, entry: entry.clone(), data }
+    }
+
+    /// A member that has checked out in `input`, a view of the copy `file`.
+    pub(super) fn found(file: PathBuf, input: &Arc<dyn Input>, sound: &Hypothesis) -> Self {
+        let as_it_lies = Self::member(file, input.clone(), &sound.entry, sound.start);
+        let data = sound.mended.as_deref().cloned().unwrap_or(as_it_lies.data);
+        Self { offset: input.file_offset(sound.start), data, ..as_it_lies }
+    }
+
+    /// Whether its content has the CRC and size that it states.
+    pub(super) fn checks_out(&self, options: &ReadOptions) -> Result<bool> {
+        Ok(Hypothesis::new(self.entry.clone(), 0).attempt(&self.data, options)?.result.is_ok())
     }
 
     /// Whether it is that very member, in another copy of its archive.

@@ -6,6 +6,7 @@
 //! place where the other is cut or damaged. Where the other shows something else, they are
 //! unrelated.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::outline::{Outline, OutlineMember, data_end};
@@ -30,18 +31,23 @@ pub(super) struct Mapping<'a> {
     from: Side<'a>,
     to: Side<'a>,
     /// The indexes of each shared member in `from` and in `to`. There is at least one.
-    shared: Vec<[usize; 2]>,
+    shared: Cow<'a, [[usize; 2]]>,
 }
 
 impl<'a> Mapping<'a> {
     /// `None` unless the two are kin.
     pub fn new(from: Side<'a>, to: Side<'a>) -> Option<Self> {
-        let mapping = Self { from, to, shared: from.outline.shared_with(to.outline) };
+        let mapping = Self { from, to, shared: from.outline.shared_with(to.outline).into() };
         let is_kin = mapping.shares_content()
             && mapping.has_offsets_in_step()
             && mapping.has_room_for_the_rest()
             && mapping.reversed().has_room_for_the_rest();
         is_kin.then_some(mapping)
+    }
+
+    /// The mapping between two that are known to be kin, and to have these `shared` members.
+    pub fn of_kin(from: Side<'a>, to: Side<'a>, shared: &'a [[usize; 2]]) -> Self {
+        Self { from, to, shared: shared.into() }
     }
 
     /// Whether some shared member may have content. Unrelated archives can share empty ones.
@@ -124,12 +130,11 @@ impl<'a> Mapping<'a> {
             // Either another header fits in between, or the member is short: a loss that began
             // within it can have taken the members after it too.
             let spare = data_end(slot.entry(), next, self.to.source) - end;
-            return spare > LocalRecord::FIXED_LENGTH as i128
-                || (spare < 0 && slot.state != State::Sound);
+            return spare > LocalRecord::FIXED_LENGTH as i128 || (spare < 0 && !is_intact(slot));
         }
         let [theirs, own] = self.borders(pair, end);
         let starts_directory = own.starts_with(&CentralRecord::SIGNATURE[..3]);
-        !starts_directory && (slot.state != State::Sound || may_be_alike(&theirs, &own))
+        !starts_directory && (!is_intact(slot) || may_be_alike(&theirs, &own))
     }
 
     /// Whether `to` is cut or damaged before its first shared member, where `from` has one more
@@ -153,6 +158,11 @@ impl<'a> Mapping<'a> {
             bytes.unwrap_or_default()
         })
     }
+}
+
+/// Whether the data of `slot` checks out as it lies, and so ends where its records say.
+fn is_intact(slot: &OutlineMember) -> bool {
+    slot.state == State::Sound && slot.hypothesis.mended.is_none()
 }
 
 /// Whether none of `slots`, which are in the order of their file, lies in `range`.

@@ -2,7 +2,7 @@
 //!
 //! | Noun | Meaning | In |
 //! |---|---|---|
-//! | Copy | Any file that may hold lost bytes | `copies`, `index` |
+//! | Copy | Any file that may hold lost bytes | `copies`, `index`, `catalogue` |
 //! | Outline | The members of one archive in one file, and where each is or would be | `outline` |
 //! | OutlineMember | One member of an outline | `outline` |
 //! | Label | A hash of a member's name and date, by which copies of it are looked up | `outline` |
@@ -11,10 +11,13 @@
 //! | Piece | What one file has of a damaged member's data | `pieces`, `merge` |
 //! | Patch | A stretch of data that a member has taken from a copy | `report::patch` |
 //!
-//! The stage itself only adds the members and records that kin have and the input lacks
-//! (`adoption`). It leaves a [`Matcher`], from which two repair strategies get donors and pieces.
+//! The stage leaves a [`Matcher`], from which repair strategies get donors and pieces. Once the
+//! members have been searched alone, it adds those members and records that kin have and the input
+//! lacks (`adoption`).
 
 mod adoption;
+mod cache;
+mod catalogue;
 pub(super) mod copies;
 pub(super) mod donors;
 mod index;
@@ -22,49 +25,43 @@ mod kinship;
 pub(super) mod merge;
 mod outline;
 mod pieces;
+mod searched;
 
-use std::cmp::Reverse;
-use std::collections::HashMap;
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, OnceLock};
 
 use super::RecoverOptions;
-use super::found::{Found, FoundMember, State};
-use super::input::Input;
+use super::found::{Found, FoundMember, Records, State};
+use super::image::Space;
+use super::input::{Input, may_be_disk};
 use crate::error::Result;
-use index::{FileId, Holds, Index};
+use crate::format::entry::Entry;
+use crate::read::ReadOptions;
+use crate::storage::source::Source;
+use cache::Cache;
+use catalogue::Catalogue;
+use index::{FileId, MOST_HOLDERS};
 use kinship::{Mapping, Side};
 use outline::{Label, Outline, OutlineMember};
+use searched::Searched;
 
 /// The most copies that are searched in full for one archive, or for one member. A collection can
 /// hold a common file thousands of times. The number is a judgement: each copy costs a scan, and
 /// few members need more than two or three.
 const MOST_COPIES: usize = 16;
 
-/// A copy that has been searched like an input.
-struct Searched {
-    name: PathBuf,
-    input: Arc<dyn Input>,
-    outlines: Vec<Outline>,
-}
-
-impl Searched {
-    /// The members of all its archives.
-    fn slots(&self) -> impl Iterator<Item = &OutlineMember> {
-        self.outlines.iter().flat_map(|outline| &outline.slots)
-    }
-}
-
 /// An archive in a copy that is the same as one of the input's.
 struct Kin {
     file: Arc<Searched>,
     /// The index of its outline there.
     outline: usize,
+    /// The indexes of each shared member in the input's outline and in this one.
+    shared: Vec<[usize; 2]>,
 }
 
 impl Kin {
     fn side(&self) -> Side<'_> {
-        Side { outline: &self.file.outlines[self.outline], source: self.file.input.source() }
+        self.file.side(self.outline)
     }
 }
 
@@ -77,35 +74,65 @@ struct OwnArchive {
 
 /// What the copies have for the members of one input.
 pub(super) struct Matcher {
-    index: Arc<Index>,
+    catalogue: Arc<Catalogue>,
+    /// The input's file, as it lies.
+    medium: Arc<dyn Input>,
+    /// Whether each copy has the very bytes of that.
+    is_identical: Cache<bool>,
     /// `None` for a copy that could not be searched.
-    searched: Mutex<HashMap<FileId, Option<Arc<Searched>>>>,
+    searched: Cache<Option<Arc<Searched>>>,
+    /// Those that copies may mend.
     archives: Vec<OwnArchive>,
+    /// The position and label of each of their members.
+    served: HashSet<(u64, Label)>,
     /// For each label, the slots that have it: the index of the archive, and that of the slot
     /// there.
     slots: HashMap<Label, Vec<(usize, usize)>>,
 }
 
-/// Completes the archives of `found` from their kin, and leaves a [`Matcher`] in it. No copy is
-/// opened unless something is amiss.
-pub(super) fn match_copies(found: &mut Found, options: &RecoverOptions) -> Result<()> {
+/// Leaves a [`Matcher`] in `found`, which was found in `medium`, and changes nothing else. No copy
+/// is opened unless something is amiss.
+pub(super) fn match_copies(
+    found: &mut Found,
+    medium: Arc<dyn Input>,
+    options: &RecoverOptions,
+) -> Result<()> {
     if options.copies.is_empty() || needs_nothing(found, options) {
         return Ok(());
     }
-    let (searched, archives, slots) = Default::default();
-    let mut matcher = Matcher { index: options.copies.index(options)?, searched, archives, slots };
-    let input = Arc::clone(&found.input);
-    for mut outline in Outline::all_in(found) {
-        if let Some(informant) =
-            adoption::complete(&mut outline, input.source(), &matcher, options)?
-        {
-            adoption::install(&outline, informant, found, &options.read_options)?;
-        }
-        for (slot, label) in outline.labels().enumerate() {
-            matcher.slots.entry(label).or_default().push((matcher.archives.len(), slot));
-        }
-        matcher.archives.push(OwnArchive { outline, kin: OnceLock::new() });
+    let outlines = outlines_to_serve(found, options);
+    if !outlines.is_empty() {
+        let (archives, served, slots) = Default::default();
+        let mut matcher = Matcher {
+            catalogue: options.copies.catalogue(options)?,
+            medium,
+            is_identical: Cache::new(usize::MAX),
+            searched: Cache::new(usize::MAX),
+            archives,
+            served,
+            slots,
+        };
+        matcher.serve(outlines, found, found.members.len());
+        found.matcher = Some(matcher);
     }
+    Ok(())
+}
+
+/// Completes the archives of `found` from their kin, and brings its [`Matcher`] up to date.
+pub(super) fn adopt_records(found: &mut Found, options: &RecoverOptions) -> Result<()> {
+    let Some(mut matcher) = found.matcher.take() else { return Ok(()) };
+    let (input, first_adopted) = (Arc::clone(&found.input), found.members.len());
+    let mut outlines = outlines_to_serve(found, options);
+    for outline in &mut outlines {
+        // An old version of an archive must not gain the members of its successor unasked.
+        if is_deleted(outline, found) && !options.copies.has_named() {
+            continue;
+        }
+        if let Some(informant) = adoption::complete(outline, input.source(), &matcher, options)? {
+            adoption::install(outline, informant, found, &options.read_options)?;
+        }
+    }
+    matcher.serve(outlines, found, first_adopted);
     // Members from before the input's start all have position 0, and keep their outline's order.
     found.members.sort_by_cached_key(|member| (member.at, matcher.slot_of(member)));
     found.matcher = Some(matcher);
@@ -122,7 +149,7 @@ fn needs_nothing(found: &Found, options: &RecoverOptions) -> bool {
 
 /// Whether a copy could be of use for `member`. One that is all there and only lacks a password is
 /// not damaged.
-pub(super) fn is_wanted(member: &FoundMember, options: &RecoverOptions) -> bool {
+fn is_wanted(member: &FoundMember, options: &RecoverOptions) -> bool {
     let hypothesis = &member.hypothesis;
     let is_locked =
         hypothesis.entry.cipher().is_some() && options.read_options.passwords.is_empty();
@@ -133,7 +160,53 @@ pub(super) fn is_wanted(member: &FoundMember, options: &RecoverOptions) -> bool 
     }
 }
 
+/// The outlines of `found`, without those that are *stale*: old records in the free space of a sound
+/// disk, which any disk in use has, and which are no damage to mend. A deleted archive is not stale
+/// if its folder still has its entry, or if some of its data is there and the user has named copies.
+fn outlines_to_serve(found: &Found, options: &RecoverOptions) -> Vec<Outline> {
+    let is_sought = |member: &FoundMember| {
+        found.place_of(member).path.is_some()
+            || (options.copies.has_named() && member.records != Records::CentralOnly)
+    };
+    let mut outlines = Outline::all_in(found);
+    outlines.retain(|it| !is_deleted(it, found) || members_of(it, found).any(is_sought));
+    outlines
+}
+
+/// Whether all that was found of an archive is in the free space of a sound disk.
+fn is_deleted(outline: &Outline, found: &Found) -> bool {
+    members_of(outline, found).all(|member| found.place_of(member).space == Space::Free)
+}
+
+/// The members of `outline` that the input itself tells of.
+fn members_of<'a>(outline: &'a Outline, found: &'a Found) -> impl Iterator<Item = &'a FoundMember> {
+    outline.slots.iter().filter_map(|slot| found.members.get(slot.member?))
+}
+
 impl Matcher {
+    /// Takes on the archives with these `outlines`, in the place of any others. The members of
+    /// `found` from `first_adopted` on were added to them from copies.
+    fn serve(&mut self, outlines: Vec<Outline>, found: &Found, first_adopted: usize) {
+        let own = outlines.iter().flat_map(|outline| members_of(outline, found));
+        let members = own.chain(&found.members[first_adopted..]);
+        self.served = members.map(|it| (it.at, Label::of(&it.hypothesis.entry))).collect();
+        self.slots.clear();
+        for (archive, outline) in outlines.iter().enumerate() {
+            for (slot, label) in outline.labels().enumerate() {
+                self.slots.entry(label).or_default().push((archive, slot));
+            }
+        }
+        let archives = outlines.into_iter();
+        self.archives =
+            archives.map(|outline| OwnArchive { outline, kin: OnceLock::new() }).collect();
+    }
+
+    /// Whether `member` may be mended from a copy.
+    pub fn serves(&self, member: &FoundMember, options: &RecoverOptions) -> bool {
+        is_wanted(member, options)
+            && self.served.contains(&(member.at, Label::of(&member.hypothesis.entry)))
+    }
+
     /// The indexes of the archive and the slot of `member`: of those with its label, the nearest to
     /// it.
     fn slot_of(&self, member: &FoundMember) -> Option<(usize, usize)> {
@@ -146,17 +219,38 @@ impl Matcher {
         near.min_by_key(|it| header(*it).abs_diff(member.at.into()))
     }
 
+    /// The first of `files` that are true copies. The input is no copy of itself, under whatever
+    /// name it is met, and neither is a file on it. So a file with its very bytes is left out.
+    fn true_copies(
+        &self,
+        files: impl IntoIterator<Item = FileId>,
+        options: &ReadOptions,
+    ) -> impl Iterator<Item = FileId> {
+        let index = &self.catalogue.index;
+        files.into_iter().take(MOST_HOLDERS).filter(move |id| {
+            let outermost = index.file(*id).outermost;
+            !self.is_identical.get(outermost, options, || {
+                let copy = index.file(outermost).file.joined(options);
+                copy.is_ok_and(|copy| are_identical(self.medium.source(), &*copy, options))
+            })
+        })
+    }
+
+    /// The copies that are searched in full for the content of `wanted`.
+    fn holders(&self, wanted: &Entry, options: &ReadOptions) -> Vec<FileId> {
+        self.true_copies(self.catalogue.index.holding(wanted), options).take(MOST_COPIES).collect()
+    }
+
     /// Finds the members of a copy, the first time that it is asked for. `None` if it cannot be
     /// searched. It fails only if the work is cancelled.
     fn search(&self, id: FileId, options: &RecoverOptions) -> Result<Option<Arc<Searched>>> {
-        let mut searched = self.searched.lock().unwrap_or_else(PoisonError::into_inner);
-        let search = || {
-            let (file, options) = (&self.index.file(id).file, options.for_copies());
-            let found = options.find_in(file.joined(&options.read_options).ok()?).ok()?;
-            let outlines = Outline::all_in(&found);
-            Some(Arc::new(Searched { name: file.address().into(), input: found.input, outlines }))
-        };
-        let copy = searched.entry(id).or_insert_with(search).clone();
+        let copy = self.searched.get(id, &options.read_options, || {
+            // A copy of a disk is read with the help of the input's tables, and so for it alone.
+            match may_be_disk(self.medium.source()) {
+                true => self.catalogue.search_anew(id, options),
+                false => self.catalogue.search(id, options),
+            }
+        });
         options.read_options.monitor.check().map(|()| copy)
     }
 
@@ -165,18 +259,29 @@ impl Matcher {
         let mut labels = Vec::from_iter(own.outline.labels());
         labels.sort_unstable();
         labels.dedup();
-        let mut files = Vec::from_iter(self.index.sharing(labels.iter().copied()));
-        // A whole directory that lacks a member is another archive's, and need not be opened.
-        files.retain(|(id, shared)| {
-            self.index.file(*id).holds != Holds::Archive || *shared == labels.len()
-        });
-        files.sort_unstable_by_key(|(id, shared)| (Reverse(*shared), *id));
+        let members = own.outline.slots.iter().map(OutlineMember::entry);
+        let files = self.catalogue.index.sharing(members, &labels);
         let mut kin = Vec::new();
-        for (id, _) in files.into_iter().take(MOST_COPIES) {
+        for id in self.true_copies(files, &options.read_options).take(MOST_COPIES) {
             let Some(file) = self.search(id, options)? else { continue };
-            let all = (0..file.outlines.len()).map(|outline| Kin { file: file.clone(), outline });
-            kin.extend(all.filter(|it| Mapping::new(it.side(), own).is_some()).take(MOST_COPIES));
+            let in_file = file.outlines_with(&labels).into_iter().filter_map(|outline| {
+                Mapping::new(file.side(outline), own)?;
+                let shared = own.outline.shared_with(&file.outlines[outline]);
+                Some(Kin { file: Arc::clone(&file), outline, shared })
+            });
+            kin.extend(in_file.take(MOST_COPIES));
         }
         Ok(kin)
     }
+}
+
+/// Whether both can be read, and have the same bytes.
+fn are_identical(a: &dyn Source, b: &dyn Source, options: &ReadOptions) -> bool {
+    const CHUNK: usize = 64 << 10;
+    a.length() == b.length()
+        && (0..a.length()).step_by(CHUNK).all(|at| {
+            let length = (a.length() - at).min(CHUNK as u64) as usize;
+            let chunks = a.bytes(at, length).ok().zip(b.bytes(at, length).ok());
+            chunks.is_some_and(|(a, b)| a == b) && !options.monitor.is_cancelled()
+        })
 }

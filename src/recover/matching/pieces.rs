@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::index::MOST_HOLDERS;
 use super::kinship::{Mapping, Side};
 use super::merge::{DataPiece, Merge, Trust};
 use super::outline::{OutlineMember, data_end, position};
@@ -68,10 +69,11 @@ impl Matcher {
         let mut gatherer = Gatherer { merge, length, memory_left: Some(memory_left) };
         gatherer.add_slot(PieceFile { input: &found.input, name: None }, wanted)?;
 
-        for id in self.index.holding(wanted.entry()).take(MOST_COPIES) {
+        for id in self.holders(wanted.entry(), &options.read_options) {
             let Some(copy) = self.search(id, options)? else { continue };
             let origin = PieceFile { input: &copy.input, name: Some(&copy.name) };
-            for slot in copy.slots().filter(|it| has_same_data(it, wanted)).take(MOST_COPIES) {
+            let alike = copy.holding(wanted.entry()).take(MOST_HOLDERS);
+            for slot in alike.filter(|it| has_same_data(it, wanted)).take(MOST_COPIES) {
                 gatherer.add_slot(origin, slot)?;
             }
         }
@@ -87,12 +89,16 @@ impl Matcher {
     /// Fills gaps from files that hold no record: one that overlaps a piece beside a gap, or that
     /// is just as long as the gap.
     fn add_bare_files(&self, gatherer: &mut Gatherer, options: &RecoverOptions) -> Result<()> {
-        let mut unused = Vec::from_iter(self.index.bare_files());
+        let index = &self.catalogue.index;
+        if index.bare_files().is_empty() || gatherer.merge.gaps(OVERLAP).is_empty() {
+            return Ok(());
+        }
+        let mut unused = index.bare_files().to_vec();
         let mut bytes_left = MOST_BARE_BYTES;
         while !unused.is_empty() {
             let (gaps, count) = (gatherer.merge.gaps(OVERLAP), unused.len());
             for id in std::mem::take(&mut unused).into_iter().filter(|_| !gaps.is_empty()) {
-                let file = &self.index.file(id).file;
+                let file = &index.file(id).file;
                 let Ok(source) = file.joined(&options.read_options) else { continue };
                 let input: Arc<dyn Input> = Arc::new(Medium::new(source));
                 // Where the data would start in the file, which is before the file's own start.
@@ -172,7 +178,7 @@ impl Gatherer {
     /// or beside the members that it does know.
     fn add_unrecorded(&mut self, own: Side<'_>, index: usize, kin: &Kin) -> Result<()> {
         let origin = PieceFile { input: &kin.file.input, name: Some(&kin.file.name) };
-        let Some(mapping) = Mapping::new(own, kin.side()) else { return Ok(()) };
+        let mapping = Mapping::of_kin(own, kin.side(), &kin.shared);
         if let Some(theirs) = mapping.counterpart(index).map(|it| &kin.side().outline.slots[it]) {
             // Its header may leave the sizes to a descriptor that is gone.
             let mut sized = theirs.clone();

@@ -7,26 +7,39 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use crate::recover::RecoverOptions;
-use crate::recover::report::change::{GaveUp, Repair};
+use crate::recover::report::change::GaveUp;
 use crate::workers::Threads;
 
 /// What setting up any search is charged. It is an estimate, and keeps a file of many tiny damaged
 /// members from taking far more time than the budget counts.
 const SETUP_COST: u64 = 32 << 10;
 
+/// Where one turn of a member's search has to stop.
+#[derive(Clone, Copy)]
+pub(super) struct Allowance {
+    pub work: u64,
+    /// It includes the candidates of earlier turns.
+    pub most_candidates: u64,
+}
+
 /// The account of one member's search, which all cores share.
 pub(in crate::recover) struct SearchBudget<'a> {
     pub options: &'a RecoverOptions,
     threads: Threads,
-    allowance: u64,
+    allowance: Allowance,
     spent: AtomicU64,
     tried: AtomicU64,
     gave_up: Mutex<Option<GaveUp>>,
 }
 
 impl<'a> SearchBudget<'a> {
-    /// `allowance` is the most work. `tried` candidates count against the odds already.
-    pub fn new(options: &'a RecoverOptions, threads: Threads, allowance: u64, tried: u64) -> Self {
+    /// `tried` candidates count against the odds already.
+    pub(super) fn new(
+        options: &'a RecoverOptions,
+        threads: Threads,
+        allowance: Allowance,
+        tried: u64,
+    ) -> Self {
         let (spent, gave_up) = Default::default();
         Self { options, threads, allowance, spent, tried: tried.into(), gave_up }
     }
@@ -77,16 +90,21 @@ impl<'a> SearchBudget<'a> {
     pub fn affords(&self, work: u64) -> bool {
         let is_stopped = self.options.read_options.monitor.is_cancelled()
             || self.options.search_monitor.is_cancelled();
-        let affords = !is_stopped && self.spent().saturating_add(work) <= self.allowance;
+        let affords = !is_stopped && self.spent().saturating_add(work) <= self.allowance.work;
         if !affords {
             self.give_up(GaveUp::Budget);
         }
         affords
     }
 
+    /// How many more candidates the odds allow.
+    pub fn candidates_left(&self) -> u64 {
+        self.allowance.most_candidates.saturating_sub(self.tried())
+    }
+
     /// Whether the odds allow this many more candidates. A refusal is noted as a reason to give up.
     pub fn has_odds_for(&self, count: u64) -> bool {
-        let fits = self.tried().saturating_add(count) <= Repair::MOST_CANDIDATES;
+        let fits = count <= self.candidates_left();
         if !fits {
             self.give_up(GaveUp::Odds);
         }
@@ -95,8 +113,13 @@ impl<'a> SearchBudget<'a> {
 
     /// Counts candidates, unless the search has to stop before them.
     pub fn admit(&self, count: u64) -> Option<()> {
+        self.affords(0).then(|| self.count(count))?
+    }
+
+    /// Counts candidates that take no more work, unless the odds do not allow them.
+    pub fn count(&self, count: u64) -> Option<()> {
         let add = |tried| self.has_odds_for(count).then_some(tried + count);
-        (self.affords(0) && self.tried.fetch_update(Relaxed, Relaxed, add).is_ok()).then_some(())
+        self.tried.fetch_update(Relaxed, Relaxed, add).ok().map(drop)
     }
 
     /// Whether the work or the odds are used up, or the search is cancelled.

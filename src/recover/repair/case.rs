@@ -7,12 +7,14 @@ use super::budget::SearchBudget;
 use crate::cipher::Cipher;
 use crate::error::Result;
 use crate::format::flags::Flags;
+use crate::limits::Limit;
 use crate::read::raw_member::RawMember;
+use crate::recover::RecoverOptions;
 use crate::recover::find::descriptor;
 use crate::recover::found::{Found, FoundMember, Records, State};
 use crate::recover::hypothesis::{ATTEMPT_COST, Hypothesis};
-use crate::recover::matching::{Matcher, is_wanted};
-use crate::recover::report::change::GaveUp;
+use crate::recover::matching::Matcher;
+use crate::recover::report::change::{Change, GaveUp};
 use crate::storage::source::Source;
 
 /// A run of one byte this long is taken for a sector that could not be read. It is half a sector,
@@ -30,7 +32,22 @@ pub(in crate::recover) struct Circumstances {
     pub output_left: u64,
 }
 
+/// Whether `member` checked out once a transfer in text mode was undone.
+pub(super) fn shows_text_mode(member: &FoundMember) -> bool {
+    member.state == State::Sound && member.hypothesis.changes.iter().any(Change::is_from_text_mode)
+}
+
 impl Circumstances {
+    /// Those before any repair.
+    pub(super) fn of(found: &Found, options: &RecoverOptions) -> Self {
+        let limits = options.read_options.limits;
+        Self {
+            is_transferred: found.members.iter().any(shows_text_mode),
+            memory_left: limits.get(Limit::Memory),
+            output_left: found.output_left(limits.get(Limit::Output)),
+        }
+    }
+
     /// Takes what `hypothesis` holds and will write off the two limits.
     pub(super) fn keep(&mut self, hypothesis: &Hypothesis) {
         let held = hypothesis.mended.as_ref().map_or(0, |data| data.literal_length());
@@ -66,7 +83,8 @@ pub(in crate::recover) struct DamagedData {
     pub before: Option<u8>,
     /// The length that the data should have.
     pub stated: usize,
-    /// Whether it looks as if a whole sector of it were gone.
+    /// Whether it looks as if a whole sector of it were gone. A stated hole does not count, as its
+    /// bytes may be nearly right: no search asks for those, so a mapfile cannot shorten one.
     pub has_blank_run: bool,
 }
 
@@ -126,8 +144,8 @@ impl<'a> Case<'a> {
 
     /// What the copies have, if there are any and the member can use them.
     pub fn matcher(&self) -> Option<&'a Matcher> {
-        let can_use = self.hypothesis.has_sizes && is_wanted(self.member, self.budget.options);
-        self.found.matcher.as_ref().filter(|_| can_use)
+        let matcher = self.found.matcher.as_ref().filter(|_| self.hypothesis.has_sizes)?;
+        matcher.serves(self.member, self.budget.options).then_some(matcher)
     }
 
     /// The bytes of the input from the start of the data to the next thing.
@@ -197,8 +215,8 @@ impl<'a> Case<'a> {
         let mut bytes =
             source.bytes(start - lead as u64, length.saturating_add(lead + BLANK_RUN))?;
         let near = &bytes[..bytes.len().min(stated.saturating_add(lead + BLANK_RUN - 1))];
-        let has_loss = self.found.input.has_loss(*start..self.hypothesis.end());
-        let has_blank_run = has_loss || near.chunk_by(u8::eq).any(|run| run.len() >= BLANK_RUN);
+        let lacks_disk = !self.found.input.missing_disks(*start..self.hypothesis.end()).is_empty();
+        let has_blank_run = lacks_disk || near.chunk_by(u8::eq).any(|run| run.len() >= BLANK_RUN);
         let before = lead.checked_sub(1).and_then(|index| bytes.get(index).copied());
 
         bytes.drain(..lead.min(bytes.len()));

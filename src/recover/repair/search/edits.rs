@@ -17,7 +17,7 @@ use super::weights::{self, Finalist};
 use crate::recover::RecoverOptions;
 use crate::recover::repair::budget::SearchBudget;
 use crate::recover::repair::case::Case;
-use crate::recover::report::change::{GaveUp, Repair};
+use crate::recover::report::change::GaveUp;
 
 /// About this many candidates make one task for a core.
 const TASK: usize = 256;
@@ -100,8 +100,7 @@ impl<'a> EditSearch<'a> {
     /// that they allow would hardly hold the damaged byte. So only those just before a break are
     /// kept.
     fn within_odds(&self, places: Range<usize>) -> Range<usize> {
-        let odds_left = Repair::MOST_CANDIDATES.saturating_sub(self.budget.tried());
-        let is_covered = self.candidates(places.len()) <= odds_left;
+        let is_covered = self.candidates(places.len()) <= self.budget.candidates_left();
         if is_covered || self.kind.has_few_choices() || self.budget.is_raised() {
             return places;
         }

@@ -12,16 +12,21 @@ mod wrong_size;
 use super::Strategy;
 use fragments::Fragments;
 use one_byte::EditKind;
+use other_copies::OtherCopies;
+use same_content::{RepairedContent, SameContent};
 
-/// The cheap ones come first, and those with few candidates, so that a costly search cannot use up
-/// the budget or the odds before them.
+/// The strategies that need a copy.
+pub(super) const FROM_COPIES: &[&dyn Strategy] = &[&SameContent, &OtherCopies, &RepairedContent];
+/// Those of them that are quicker than a search of the member alone.
+pub(super) const PREVIEWED: &[&dyn Strategy] = &[&SameContent, &OtherCopies];
+
+/// The strategies that need only the input. The cheap ones come first, and those with few
+/// candidates, so that a costly search cannot use up the budget or the odds before them.
 pub(super) const STRATEGIES: &[&dyn Strategy] = &[
     &Fragments::OneBreak,
     &header_bit::HeaderBit,
     &false_encryption::FalseEncryption,
     &wrong_size::WrongSize,
-    &same_content::SameContent,
-    &other_copies::OtherCopies,
     &Fragments::MoreBreaks,
     &text_mode::TextMode,
     &one_byte::OneByte(EditKind::Delete),

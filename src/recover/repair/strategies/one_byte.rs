@@ -1,8 +1,9 @@
 //! One byte of the data that has a bit flipped, is wrong altogether, is lost, or does not belong.
 
+use crate::codec::Method;
 use crate::error::Result;
 use crate::recover::found::Records;
-use crate::recover::input::holes;
+use crate::recover::input::{SECTOR, holes};
 use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed, DamagedData};
 use crate::recover::repair::search::edit::Edit;
@@ -10,6 +11,9 @@ pub(super) use crate::recover::repair::search::edit::EditKind;
 use crate::recover::repair::search::edits;
 use crate::recover::report::change::{Change, Damage, GaveUp, Part};
 use crate::storage::extents::Extent;
+
+/// How many true bytes on either side of filled sectors may equal the filler by chance.
+const CHANCE_BYTES: u64 = 3;
 
 /// The search for one edit of this kind. So `Insert` undoes a lost byte, and `Delete` an added one.
 pub(super) struct OneByte(pub EditKind);
@@ -36,21 +40,34 @@ impl OneByte {
     }
 }
 
-/// Whether an imager's filler stands where data belongs, so that no one edit can help. A sector
-/// that a mapfile calls bad does not count unless it is blank, as its bytes may be nearly right.
-fn has_lost_a_sector(case: &Case<'_>) -> Result<bool> {
+/// Whether the data's length shows that one byte was lost or added.
+fn is_off_by_one(data: &DamagedData) -> bool {
+    data.bytes.len().abs_diff(data.stated) == 1
+}
+
+/// Whether a run of filler in the data starts and ends with sectors of the file, as an imager's
+/// does. A run of the member's own does so once in about 16,000 times.
+fn has_filled_sectors(case: &Case<'_>) -> Result<bool> {
     let (input, data) = (&case.found.input, case.hypothesis.start..case.hypothesis.end());
-    Ok(case.data()?.is_some_and(|data| data.has_blank_run)
-        && !holes::fillers_around(input.source(), data)?.is_empty()
-        && holes::locate(input, case.member)?.is_some())
+    let runs = holes::fillers_around(input.source(), data)?;
+    Ok(runs.into_iter().map(|run| input.file_range(run)).any(|run| {
+        run.start.next_multiple_of(SECTOR) - run.start <= CHANCE_BYTES
+            && run.end % SECTOR <= CHANCE_BYTES
+    }))
 }
 
 impl Strategy for OneByte {
+    fn informs_others(&self) -> bool {
+        false
+    }
+
     fn search(&self, case: &Case<'_>) -> Result<Option<Confirmed>> {
-        let Some(bytes) = case.data()?.and_then(|data| self.fitting(case, data)) else {
-            return Ok(None);
-        };
-        if !case.budget.is_raised() && has_lost_a_sector(case)? {
+        let Some(data) = case.data()? else { return Ok(None) };
+        let Some(bytes) = self.fitting(case, data) else { return Ok(None) };
+        // Filled sectors may be the member's own, so the edits with few candidates are still tried.
+        // Among the millions of the others, a match would more often be false than true.
+        let is_telling = self.0.has_few_choices() || is_off_by_one(data);
+        if !is_telling && !case.budget.is_raised() && has_filled_sectors(case)? {
             case.budget.give_up(GaveUp::Unpromising);
             return Ok(None);
         }
@@ -76,10 +93,15 @@ impl Strategy for OneByte {
 
     fn is_promising(&self, case: &Case<'_>) -> Result<bool> {
         let Some(data) = case.data()? else { return Ok(false) };
-        // A blank sector or a transfer already accounts for the failure.
-        let is_explained = data.has_blank_run || case.circumstances.is_transferred;
-        let is_exact = data.bytes.len().abs_diff(data.stated) == 1;
-        let has_evidence = matches!(self.0, EditKind::Flip | EditKind::Replace) || is_exact;
+        // A blank sector or a transfer already accounts for the failure. Only the stored blocks of
+        // Deflate, and Stored data itself, are apt to have blank runs of their own.
+        let entry = &case.hypothesis.entry;
+        let may_be_own = self.0.has_few_choices()
+            && entry.cipher().is_none()
+            && [Method::STORE, Method::DEFLATE].contains(&entry.method());
+        let is_explained = (data.has_blank_run && !may_be_own) || case.circumstances.is_transferred;
+        let has_evidence =
+            matches!(self.0, EditKind::Flip | EditKind::Replace) || is_off_by_one(data);
         Ok(!is_explained && !case.has_grown() && has_evidence)
     }
 }

@@ -31,7 +31,7 @@ impl Strategy for SameContent {
         let Some(matcher) = case.matcher().filter(|_| wanted.size() > 0) else { return Ok(None) };
         // Any content of the same size could have had the CRC by chance, so each is a candidate.
         let members = matcher.members_of_size(wanted);
-        if members > 0 && budget.admit(members).is_some() {
+        if members > 0 && budget.count(members).is_some() {
             let found = matcher.each_member(wanted, budget.options, |donor| {
                 let confirmed = take(case, donor)?;
                 let goes_on = confirmed.is_none() && budget.affords(0);
@@ -41,16 +41,29 @@ impl Strategy for SameContent {
                 return Ok(confirmed);
             }
         }
-        for donor in matcher.loose_files(wanted, &budget.options.read_options) {
-            if budget.admit(1).is_none() {
-                break;
-            }
-            budget.spend(wanted.size());
-            if let Some(confirmed) = donor.map(|donor| take(case, donor)).transpose()?.flatten() {
-                return Ok(Some(confirmed));
-            }
+        let (contents, donors) = matcher.loose_files(wanted, &budget.options.read_options)?;
+        if contents == 0 || budget.count(contents).is_none() {
+            return Ok(None);
         }
-        Ok(None)
+        donors.into_iter().find_map(|donor| take(case, donor).transpose()).transpose()
+    }
+}
+
+/// The content from a copy in which it is damaged too, but can be repaired with no help.
+pub(super) struct RepairedContent;
+
+impl Strategy for RepairedContent {
+    fn needs_no_data(&self) -> bool {
+        true
+    }
+
+    fn search(&self, case: &Case<'_>) -> Result<Option<Confirmed>> {
+        let (wanted, budget) = (&case.hypothesis.entry, case.budget);
+        let Some(matcher) = case.matcher().filter(|_| wanted.size() > 0) else { return Ok(None) };
+        match matcher.repaired_member(wanted, budget.options)? {
+            Some((donor, tried)) if budget.count(tried).is_some() => take(case, donor),
+            _ => Ok(None),
+        }
     }
 }
 
@@ -104,15 +117,17 @@ fn password<'a>(case: &Case<'a>) -> Result<Option<&'a Password>> {
         ..case.hypothesis.start.saturating_add(Cipher::ZipCrypto.header_length() as u64);
     let is_gone = case.member.state == State::Absent
         || header.end > input.length()
-        || input.has_loss(header.clone())
-        || !holes::fillers_around(input.source(), header)?.is_empty();
+        || !holes::fillers_around(input.source(), header.clone())?.is_empty();
+    let may_be_gone = is_gone || input.has_loss(header);
     let sound = case.found.sound().map(|member| &member.hypothesis);
     let encrypted = sound.filter(|it| it.entry.cipher().is_some() && it.mended.is_none());
-    let mut witnesses =
-        (!is_gone).then_some(&case.hypothesis).into_iter().chain(encrypted.take(MOST_WITNESSES));
+    // A header in a stated hole may still be right, but any other is the better witness.
+    let own = (!is_gone).then_some(&case.hypothesis);
+    let (first, last) = if may_be_gone { (None, own) } else { (own, None) };
+    let mut witnesses = first.into_iter().chain(encrypted.take(MOST_WITNESSES)).chain(last);
     let fitting =
         witnesses.find_map(|it| options.passwords.iter().find(|password| fits(case, password, it)));
-    Ok(fitting.or(options.passwords.first().filter(|_| is_gone)))
+    Ok(fitting.or(options.passwords.first().filter(|_| may_be_gone)))
 }
 
 /// Whether `password` gives the right check byte in the ZipCrypto header of `member`.

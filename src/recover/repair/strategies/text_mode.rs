@@ -110,7 +110,7 @@ impl<'a> Transferred<'a> {
             if case.is_plain() {
                 return stored::dropped_bytes(short, &sites, missing, crc, case.budget);
             } else if missing > gaps::MOST_MISSING {
-                case.budget.give_up(GaveUp::Odds);
+                case.budget.give_up(GaveUp::Unpromising);
                 return None;
             }
             case.with_streams(short, |stream| gaps::search(stream, &sites, missing, case.budget))

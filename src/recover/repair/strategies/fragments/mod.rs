@@ -14,20 +14,23 @@ use std::ops::Range;
 use self::ends::Ends;
 use self::sectors::Sectors;
 use crate::error::Result;
+use crate::recover::RecoverOptions;
 use crate::recover::found::State;
 use crate::recover::image::Space;
 use crate::recover::input::{SECTOR, is_in_sectors};
 use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed};
 use crate::recover::repair::search::splice::{SectorSlots, Splice};
+use crate::recover::report::change::GaveUp;
 
 /// The most breaks that are tried at any sector. Each multiplies the candidates by thousands.
 const MOST_BREAKS: usize = 3;
 /// The most islands that are tried between a head and a tail, and the most steps in choosing them.
 /// The choices grow exponentially, so both are a judgement: higher bounds reach files in more
-/// fragments, and waste more time on each member that is beyond repair.
+/// fragments, and waste more time on each member that is beyond repair. The steps grow with a
+/// budget above the default.
 const MOST_ISLANDS: usize = 8;
-const MOST_ISLAND_STEPS: u32 = 200_000;
+const MOST_ISLAND_STEPS: u64 = 200_000;
 /// What such a step is charged: an estimate of its time, in bytes decoded.
 const STEP_COST: u64 = 16;
 
@@ -130,10 +133,11 @@ impl Puzzle<'_> {
     /// Tries whole islands between the head and each of the `tails`, and then any free sectors.
     fn more_breaks(&self, tails: &[u64]) -> Result<Option<Confirmed>> {
         let Some(free) = self.sectors.free_near(self.start)? else { return Ok(None) };
+        let budgets = self.case.budget.options.budget.div_ceil(RecoverOptions::DEFAULT_BUDGET);
+        let steps_left = MOST_ISLAND_STEPS * budgets.max(1);
         for end in tails {
             let splice = self.splice(*end)?;
-            let mut islands =
-                Islands { splice: &splice, free: &free, steps_left: MOST_ISLAND_STEPS };
+            let mut islands = Islands { splice: &splice, free: &free, steps_left };
             if let Some(confirmed) = islands.search()? {
                 return Ok(Some(confirmed));
             }
@@ -160,7 +164,11 @@ impl Puzzle<'_> {
         let budget = self.case.budget;
         let last_work = budget.spent().saturating_add(budget.options.budget / OPEN_END_SHARE);
         for sector in likeliest.chain(free.all.iter().copied()) {
-            if budget.is_over() || budget.spent() > last_work {
+            if budget.is_over() {
+                break;
+            }
+            if budget.spent() > last_work {
+                budget.give_up(GaveUp::LongShot);
                 break;
             }
             if let Some(confirmed) = self.splice(sector + last_slot)?.quick_break()? {
@@ -175,7 +183,7 @@ impl Puzzle<'_> {
 struct Islands<'a> {
     splice: &'a Splice<'a>,
     free: &'a sectors::Free,
-    steps_left: u32,
+    steps_left: u64,
 }
 
 impl Islands<'_> {
@@ -208,7 +216,11 @@ impl Islands<'_> {
         }
         for island in &self.free.islands {
             let budget = self.splice.budget();
-            if self.steps_left == 0 || budget.is_over() {
+            if budget.is_over() {
+                break;
+            }
+            if self.steps_left == 0 {
+                budget.give_up(GaveUp::LongShot);
                 break;
             }
             self.steps_left -= 1;
