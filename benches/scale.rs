@@ -15,8 +15,8 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-use oldzip::Method;
 use oldzip::write::{NewMember, WriteOptions, Writer};
+use oldzip::{DosDateTime, Method};
 
 const SECTOR: usize = 512;
 /// So many members of `MEMBER_SIZE` bytes nearly fill a floppy, once compressed.
@@ -32,14 +32,17 @@ struct Run {
 /// Fills a folder with the input at `times` its usual size.
 type Prepare = fn(&Path, usize) -> Run;
 
-const CASES: [(&str, Prepare); 11] = [
+const CASES: [(&str, Prepare); 14] = [
     ("holes: an Implode member of 2.4 MB with 10", |to, times| holes(to, times, Method::IMPLODE)),
     ("holes: a Reduce member, likewise", |to, times| holes(to, times, Method::REDUCE4)),
     ("holes: a Deflate member, likewise", |to, times| holes(to, times, Method::DEFLATE)),
     ("copies: two of 100 members, 20 bad sectors each", |to, times| copies(to, times, false)),
     ("copies: two of one member, likewise", |to, times| copies(to, times, true)),
     ("copies: a member among 1,000 archives", among_archives),
+    ("copies: 3,200 members with a flip, and a copy", flipped_members),
     ("collection: 1,000 archives, 50 with a flip", collection),
+    ("collection: 800 cut archives in one folder", cut_archives),
+    ("collection: 200 alike, with a bad sector", like_archives),
     ("transfer: 100 members recoded to UTF-8", recoded),
     ("image: a floppy with 20 archives", |to, times| image(to, times, Files::Live)),
     ("image: the same, deleted", |to, times| image(to, times, Files::Deleted)),
@@ -105,6 +108,37 @@ fn collection(folder: &Path, times: usize) -> Run {
         write(folder, &format!("cd/{}/{seed}.ZIP", seed / 100), archive);
     }
     Run { arguments: "cd", expected: (4_000 * times, "ok") }
+}
+
+fn flipped_members(folder: &Path, times: usize) -> Run {
+    let sound = archive(0, Method::DEFLATE, 3_200 * times, 900);
+    let mut damaged = sound.clone();
+    for header in memchr::memmem::find_iter(&sound, b"PK\x03\x04") {
+        damaged[header + 130] ^= 16;
+    }
+    write(folder, "A.ZIP", damaged);
+    write(folder, "B.ZIP", sound);
+    Run { arguments: "A.ZIP --with B.ZIP", expected: (3_200 * times, "ok") }
+}
+
+/// Their members all have one name, date and size, so that each looks like a copy of all others.
+fn cut_archives(folder: &Path, times: usize) -> Run {
+    let date = DosDateTime::new(1991, 7, 21, 18, 30, 44).unwrap();
+    for seed in 0..800 * times {
+        let mut writer = Writer::new(Vec::new(), WriteOptions::new().compression(Method::STORE));
+        let content = content::random(seed as u64 + 1, 2_000);
+        writer.add(&NewMember::file("A.DAT").modified(date), Cursor::new(content)).unwrap();
+        write(folder, &format!("cd/{seed}.ZIP"), &writer.finish().unwrap()[..1_200]);
+    }
+    Run { arguments: "cd", expected: (800 * times, "failed") }
+}
+
+fn like_archives(folder: &Path, times: usize) -> Run {
+    let damaged = with_bad_sectors(&archive(0, Method::DEFLATE, 1, 9_000), 1, 2);
+    for number in 0..200 * times {
+        write(folder, &format!("cd/{number}.ZIP"), &damaged);
+    }
+    Run { arguments: "cd", expected: (200 * times, "failed") }
 }
 
 fn recoded(folder: &Path, times: usize) -> Run {

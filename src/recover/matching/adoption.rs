@@ -4,14 +4,13 @@
 //! is the copy that the report names for them. A member is *withheld* if a copy shows that it was
 //! there, and it cannot be adopted.
 
-use std::cmp::Reverse;
 use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::kinship::{Mapping, Side};
 use super::outline::{DirectoryOutline, Label, Outline, OutlineMember, position};
-use super::{Kin, MOST_COPIES, Matcher};
+use super::{Kin, Matcher};
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::read::ReadOptions;
@@ -63,14 +62,10 @@ fn most_withheld(own: Side<'_>, matcher: &Matcher, options: &RecoverOptions) -> 
         return Ok(0);
     }
     let labels: HashSet<Label> = own.outline.labels().collect();
-    let mut files = Vec::from_iter(matcher.index.sharing(labels.iter().copied()));
-    files.sort_unstable_by_key(|(id, shared)| (Reverse(*shared), *id));
     let mut most = 0;
-    for (id, _) in files.into_iter().take(MOST_COPIES) {
-        let Some(file) = matcher.search(id, options)? else { continue };
-        for outline in &file.outlines {
-            let theirs = Side { outline, source: file.input.source() };
-            most = most.max(withheld_by(theirs, own, &labels));
+    for (file, outlines) in matcher.alike(own.outline, options)? {
+        for outline in outlines {
+            most = most.max(withheld_by(file.side(outline), own, &labels));
         }
     }
     Ok(most)

@@ -8,7 +8,7 @@ use std::io;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::MOST_COPIES;
-use super::cache::Cache;
+use super::cache::{Cache, Passwords};
 use super::donors::Donor;
 use super::index::{Content, FileId, Holds, Index};
 use super::searched::Searched;
@@ -33,9 +33,9 @@ pub(super) struct Catalogue {
     repairs: Cache<Arc<HashMap<Content, OwnRepair>>>,
     /// Under the first file of each size.
     files_by_crc: Cache<Arc<FilesByCrc>>,
-    /// For a content and a number of passwords, how many of its holders come before the first whose
+    /// For a content and some passwords, how many of its holders come before the first whose
     /// directory leads to it.
-    useless_holders: Mutex<HashMap<(Content, usize), usize>>,
+    useless_holders: Mutex<HashMap<(Content, Passwords), usize>>,
 }
 
 /// A copy that is an archive with a sound directory.
@@ -121,10 +121,10 @@ impl Catalogue {
         wanted: &Entry,
         options: &ReadOptions,
     ) -> Result<impl Iterator<Item = FileId> + use<'_>> {
-        let key = (Content::of(wanted), options.passwords.len());
+        let key = (Content::of(wanted), Passwords::of(options));
         let useless = || self.useless_holders.lock().unwrap_or_else(PoisonError::into_inner);
         let mut count = useless().get(&key).copied().unwrap_or(0);
-        'holders: for id in self.index.holding(wanted).skip(count) {
+        'holders: for id in self.index.holding_from(wanted, count) {
             for donor in self.listed_in(id, wanted, options) {
                 if donor.checks_out(options)? {
                     break 'holders;
@@ -135,7 +135,7 @@ impl Catalogue {
         if count > 0 {
             useless().insert(key, count);
         }
-        Ok(self.index.holding(wanted).skip(count))
+        Ok(self.index.holding_from(wanted, count))
     }
 
     /// The members with the content of `wanted` that a copy lists, if its directory is sound.

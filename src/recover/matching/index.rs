@@ -148,8 +148,17 @@ impl Index {
 
     /// The files with a member whose size and CRC are those of `entry`.
     pub fn holding(&self, entry: &Entry) -> impl Iterator<Item = FileId> + use<'_> {
+        self.holding_from(entry, 0)
+    }
+
+    /// Like `holding`, without the first `skipped`. It takes no time to pass those.
+    pub fn holding_from(
+        &self,
+        entry: &Entry,
+        skipped: usize,
+    ) -> impl Iterator<Item = FileId> + use<'_> {
         let range = equal_range(&self.contents, |it| it.0, Content::of(entry));
-        self.contents[range].iter().map(|(_, id)| *id)
+        self.contents[range].iter().skip(skipped).map(|(_, id)| *id)
     }
 
     /// How many different contents have this size. Each could have had a given CRC by chance.

@@ -32,7 +32,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::RecoverOptions;
 use super::found::{Found, FoundMember, Records, State};
-use super::image::Space;
+use super::image::remnant::is_given_up;
 use super::input::{Input, may_be_disk};
 use crate::error::Result;
 use crate::format::entry::Entry;
@@ -128,8 +128,8 @@ pub(super) fn adopt_records(found: &mut Found, options: &RecoverOptions) -> Resu
         if is_deleted(outline, found) && !options.copies.has_named() {
             continue;
         }
-        if let Some(informant) = adoption::complete(outline, input.source(), &matcher, options)? {
-            adoption::install(outline, informant, found, &options.read_options)?;
+        if let Some(testimony) = adoption::complete(outline, input.source(), &matcher, options)? {
+            adoption::install(outline, testimony, found, &options.read_options)?;
         }
     }
     matcher.serve(outlines, found, first_adopted);
@@ -173,9 +173,11 @@ fn outlines_to_serve(found: &Found, options: &RecoverOptions) -> Vec<Outline> {
     outlines
 }
 
-/// Whether all that was found of an archive is in the free space of a sound disk.
+/// Whether all that was found of an archive is in the free space of a sound disk, with no bad sector.
 fn is_deleted(outline: &Outline, found: &Found) -> bool {
-    members_of(outline, found).all(|member| found.place_of(member).space == Space::Free)
+    members_of(outline, found).all(|member| {
+        is_given_up(&*found.input, member, member.directory.map(|it| &found.directories[it]))
+    })
 }
 
 /// The members of `outline` that the input itself tells of.
@@ -254,17 +256,32 @@ impl Matcher {
         options.read_options.monitor.check().map(|()| copy)
     }
 
-    /// The kin of `own` among the copies. Those that share most members with it come first.
-    fn kin_of(&self, own: Side<'_>, options: &RecoverOptions) -> Result<Vec<Kin>> {
-        let mut labels = Vec::from_iter(own.outline.labels());
+    /// The copies that have some members of `own`, each with the indexes of the outlines that do.
+    /// Those that have most come first.
+    fn alike(
+        &self,
+        own: &Outline,
+        options: &RecoverOptions,
+    ) -> Result<Vec<(Arc<Searched>, Vec<usize>)>> {
+        let mut labels = Vec::from_iter(own.labels());
         labels.sort_unstable();
         labels.dedup();
-        let members = own.outline.slots.iter().map(OutlineMember::entry);
-        let files = self.catalogue.index.sharing(members, &labels);
-        let mut kin = Vec::new();
+        let files =
+            self.catalogue.index.sharing(own.slots.iter().map(OutlineMember::entry), &labels);
+        let mut alike = Vec::new();
         for id in self.true_copies(files, &options.read_options).take(MOST_COPIES) {
             let Some(file) = self.search(id, options)? else { continue };
-            let in_file = file.outlines_with(&labels).into_iter().filter_map(|outline| {
+            let outlines = file.outlines_with(&labels);
+            alike.push((file, outlines));
+        }
+        Ok(alike)
+    }
+
+    /// The kin of `own` among the copies. Those that share most members with it come first.
+    fn kin_of(&self, own: Side<'_>, options: &RecoverOptions) -> Result<Vec<Kin>> {
+        let mut kin = Vec::new();
+        for (file, outlines) in self.alike(own.outline, options)? {
+            let in_file = outlines.into_iter().filter_map(|outline| {
                 Mapping::new(file.side(outline), own)?;
                 let shared = own.outline.shared_with(&file.outlines[outline]);
                 Some(Kin { file: Arc::clone(&file), outline, shared })

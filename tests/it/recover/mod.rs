@@ -1,6 +1,7 @@
 //! Salvage and repair, on archives of our own content that are damaged here.
 
 mod agreement;
+mod aids;
 mod bounds;
 #[cfg(feature = "cli")]
 mod collections;
