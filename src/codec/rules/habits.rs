@@ -1,0 +1,156 @@
+//! Which rules an encoder keeps, and what a trace means in that light.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use super::rule::Rule;
+use super::trace::{Breach, Point, Trace};
+use crate::codec::method::Method;
+use crate::codec::settings::StreamFormat;
+
+/// Each time that a sound stream breaks a rule, its probation grows by so many tests.
+const TESTS_A_LAPSE: u64 = 4000;
+/// With so many tests of sound streams, more would change little.
+const ENOUGH_TESTS: u64 = 16_000;
+/// The most content that is read of one sound stream, and of all those of one method.
+const MOST_OF_A_STREAM: u64 = 128 << 10;
+const MOST_OF_A_METHOD: u64 = 1 << 20;
+/// Noise breaks rules again and again. A breach that stands alone may instead be the *echo* of one
+/// wrong token further back, which changed what there was to copy. Nine in ten of the flipped bits
+/// that are seen at all are seen within so many tests.
+const ECHO: u64 = 512;
+/// A rule that is broken once in so many tests is broken as a routine. 7-Zip and `zip -1` break one
+/// at about every eighth and every fourth copy.
+const ROUTINE: u64 = 32;
+
+/// What was seen of the sound streams of one method.
+#[derive(Clone, Copy, Debug, Default)]
+struct Tally {
+    content: u64,
+    tests: u64,
+    lapses: [u64; Rule::COUNT],
+}
+
+/// What is known of the encoders behind some streams, such as those of one archive. The default
+/// knows nothing, and judges each stream by its own start.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Habits(HashMap<Method, Tally>);
+
+/// What the rules say of a series of tokens.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Verdict {
+    /// The first token that breaks a kept rule, or else a fault at the end.
+    pub broken: Option<Point>,
+    /// The rules vouch for what comes before this. It lies a safe way before `broken`, or else
+    /// before `end`, as damage just there had no time to show. With too little evidence it is zero.
+    pub safe: Point,
+    /// A point a safe way after the last breach, from which the tokens are clean to the end. `None`
+    /// if nothing is broken, or too little follows.
+    pub clean_again: Option<Point>,
+    /// Where the tokens end.
+    pub end: Point,
+    /// How many tests were passed before `broken`, or in all. It is 0 if the encoder is not known
+    /// to keep a rule that would show damage.
+    pub tests: u64,
+    /// Long stretches of content with no test, such as stored blocks, in order. The rules say
+    /// nothing of their bytes, even before `safe`.
+    pub untested: Vec<Range<u64>>,
+}
+
+impl Habits {
+    /// The most bytes of a stream that [`Self::learn`] needs.
+    pub const SAMPLE: usize = MOST_OF_A_STREAM as usize;
+
+    /// Whether another sound stream of this format would add anything.
+    pub fn wants(&self, format: StreamFormat) -> bool {
+        let Tally { content, tests, .. } = self.tally(format.method());
+        !Rule::of(format.method()).is_empty() && tests < ENOUGH_TESTS && content < MOST_OF_A_METHOD
+    }
+
+    /// Learns from a sound stream, or the start of one. The work for all calls together is bounded.
+    pub fn learn(&mut self, format: StreamFormat, stream: &[u8]) {
+        if self.wants(format)
+            && let Some(trace) = Trace::of_stream(format, stream, MOST_OF_A_STREAM)
+        {
+            let tally = self.0.entry(trace.method).or_default();
+            // An empty stream takes work too.
+            tally.content += trace.end.offset.max(1 << 10);
+            tally.tests += trace.tests;
+            for (lapses, breaches) in tally.lapses.iter_mut().zip(trace.breaches) {
+                *lapses += breaches.map_or(0, |it| it.count);
+            }
+        }
+    }
+
+    /// These habits with what the start of a damaged stream adds, to judge its later parts by.
+    pub fn with_start(&self, start: &Trace) -> Self {
+        let (mut habits, tests) = (self.clone(), self.judge(start).tests);
+        let tally = habits.0.entry(start.method).or_default();
+        tally.tests += tests;
+        for (lapses, breaches) in tally.lapses.iter_mut().zip(start.breaches) {
+            *lapses += breaches.filter(|it| it.first.tests < tests).map_or(0, |it| it.count);
+        }
+        habits
+    }
+
+    /// What `trace` says by the rules that its encoder keeps.
+    pub fn judge(&self, trace: &Trace) -> Verdict {
+        let rules = Rule::of(trace.method).iter().filter(|rule| self.keeps(**rule, trace));
+        let kept: Vec<Rule> = rules.copied().collect();
+        let breaches = kept.iter().filter_map(|rule| trace.breaches[*rule as usize]);
+        let fault = trace.has_fault.then_some(Breach { tests: trace.tests, at: trace.end });
+        let mut seen: Vec<Breach> =
+            breaches.flat_map(|it| [Some(it.first), it.second, Some(it.last)]).flatten().collect();
+        seen.extend(fault);
+        seen.sort_unstable();
+        seen.dedup_by_key(|breach| breach.at);
+
+        let mut verdict = Verdict {
+            broken: seen.first().map(|first| first.at),
+            safe: Point::default(),
+            clean_again: None,
+            end: trace.end,
+            tests: 0,
+            untested: trace.untested.clone(),
+        };
+        if let Some(margin) = self.margin(&kept, trace) {
+            verdict.tests = seen.first().map_or(trace.tests, |first| first.tests);
+            let next = seen.get(1).map_or(trace.tests, |second| second.tests);
+            let back = match (next > verdict.tests + margin, trace.method) {
+                (false, _) => margin,
+                // A wrong code stays in the table, and its echo may come at any time.
+                (true, Method::SHRINK) => u64::MAX,
+                (true, _) => ECHO,
+            };
+            let safe = verdict.tests.checked_sub(back).and_then(|it| trace.point_before(it));
+            verdict.safe = safe.unwrap_or_default();
+            verdict.clean_again = seen.last().and_then(|it| trace.point_after(it.tests + margin));
+        }
+        verdict
+    }
+
+    /// Within how many tests the `kept` rules show noise. `None` if they cannot be relied on for that.
+    fn margin(&self, kept: &[Rule], trace: &Trace) -> Option<u64> {
+        let mut strong = Rule::of(trace.method).iter().filter(|rule| rule.margin().is_some());
+        let is_clear = strong.all(|rule| kept.contains(rule) || self.ignores(*rule, trace));
+        kept.iter().filter_map(|rule| rule.margin()).min().filter(|_| is_clear)
+    }
+
+    /// Whether it is the encoder's way to break `rule`. If not, a breach that comes before the end
+    /// of its probation may be early damage.
+    fn ignores(&self, rule: Rule, trace: &Trace) -> bool {
+        self.tally(trace.method).lapses[rule as usize] > 0
+            || trace.breaches[rule as usize].is_some_and(|it| it.count > trace.tests / ROUTINE)
+    }
+
+    fn tally(&self, method: Method) -> Tally {
+        self.0.get(&method).copied().unwrap_or_default()
+    }
+
+    /// Whether the sound streams and the start of `trace` show that the encoder keeps `rule`.
+    fn keeps(&self, rule: Rule, trace: &Trace) -> bool {
+        let tally = self.tally(trace.method);
+        let own = trace.breaches[rule as usize].map_or(trace.tests, |it| it.first.tests);
+        tally.tests + own >= rule.probation() + TESTS_A_LAPSE * tally.lapses[rule as usize]
+    }
+}
