@@ -1,7 +1,10 @@
 //! Strings central records together into directories, across any holes in them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::ops::Range;
 use std::path::PathBuf;
+
+use rangemap::RangeSet;
 
 use super::scan::{Hit, Kind};
 use super::signatures::{SignatureIndex, is_sane_name};
@@ -9,6 +12,7 @@ use super::variants::RecordVariant;
 use crate::error::Result;
 use crate::format::end::EndRecord;
 use crate::format::header::CentralRecord;
+use crate::read::false_start;
 
 /// Central records further apart than this belong to different directories. It is a judgement: two
 /// of the largest clusters can be lost in between, and more would join more unrelated records.
@@ -46,11 +50,19 @@ pub(super) struct CentralEntry {
     pub room_end: u64,
     /// Whether another record of its directory has the same name.
     pub shares_name: bool,
+    /// Whether no record follows it. Damage then starts in it or just behind it, and may have taken
+    /// its last fields: the offset and the name.
+    pub is_before_break: bool,
 }
 
 impl CentralEntry {
     pub fn record(&self) -> Option<CentralRecord<'_>> {
         CentralRecord::parse(&self.variant.bytes)
+    }
+
+    /// Whether its name and offset make sense. Members come before their directory.
+    fn is_placeable(&self) -> bool {
+        self.offset < self.at && self.record().is_some_and(|it| is_sane_name(it.name))
     }
 }
 
@@ -62,13 +74,20 @@ pub(in crate::recover) struct Directory {
     pub at: u64,
     /// Where its last surviving record ends.
     pub until: u64,
+    /// A position that is surely in its archive's file: the start of its last record, or of a
+    /// member if no record is left. The record's end may lie behind a cut.
+    pub seen_at: u64,
     /// Where offset 0 of its archive would be.
     pub base: i128,
     pub end: Option<EndRecord>,
     pub comment: Vec<u8>,
     /// Whether it is part of a member's content.
     pub is_nested: bool,
+    /// The [false starts](false_start) of its archive, which lie just before that.
+    pub false_starts: Range<u64>,
     pub informant: Option<Informant>,
+    /// How many more members the copies show than they could give.
+    pub withheld: u64,
 }
 
 /// A copy that has added members or records to what is left of a directory.
@@ -79,9 +98,10 @@ pub(in crate::recover) struct Informant {
 }
 
 impl Directory {
-    /// One of which nothing is left, and that claims no member by where it lies.
-    pub fn empty_at(at: u64) -> Self {
-        Self { at, until: at, base: i128::MAX, ..Self::default() }
+    /// One of which nothing is left, and that claims no member by where it lies. A member of its
+    /// archive was `seen_at` the other position.
+    pub fn empty_at(at: u64, seen_at: u64) -> Self {
+        Self { at, until: at, seen_at, base: i128::MAX, ..Self::default() }
     }
 
     fn size(&self) -> u64 {
@@ -107,6 +127,28 @@ impl Directory {
                 > 1
     }
 
+    /// A sector that was copied twice repeats some records, and breaks the one at its end. This
+    /// keeps one of each, and a whole one rather than a broken one.
+    fn drop_repeats(&mut self) {
+        /// The signature and the fields up to the CRC and sizes (APPNOTE 4.3.12).
+        const HEAD: usize = 28;
+        // Otherwise the repeats were written so, as in a ZIP bomb, and are reported.
+        let is_in_a_row = self.entries.is_sorted_by(|a, b| a.at + a.variant.length == b.at);
+        if is_in_a_row && self.end.is_none_or(|end| self.entries.len() as u64 <= end.entries) {
+            return;
+        }
+        let head = |it: &CentralEntry| Vec::from_iter(it.variant.bytes.iter().take(HEAD).copied());
+        let (mut records, mut heads) = (HashSet::new(), HashSet::new());
+        // A break comes before the repeats, so the records are gone through from the last.
+        self.entries.reverse();
+        self.entries.retain(|listed| {
+            let is_new_head = heads.insert(head(listed));
+            let is_cut_twin = listed.is_before_break && !is_new_head && !listed.is_placeable();
+            records.insert(listed.variant.bytes.clone()) && !is_cut_twin
+        });
+        self.entries.reverse();
+    }
+
     fn mark_shared_names(&mut self) {
         let (mut firsts, mut shared) = (HashMap::new(), Vec::new());
         for (index, listed) in self.entries.iter().enumerate() {
@@ -122,7 +164,10 @@ impl Directory {
     /// began.
     fn close(&mut self, end: EndRecord, at: u64) {
         let stated_start = at.saturating_sub(end.directory_size);
-        (self.end, self.until) = (Some(end), at + EndRecord::LENGTH as u64);
+        (self.end, self.seen_at, self.until) = (Some(end), at, at + EndRecord::LENGTH as u64);
+        if self.entries.len() as u64 != end.entries {
+            self.drop_repeats();
+        }
         if self.entries.is_empty() || !self.is_whole() {
             self.at = self.at.min(stated_start);
         }
@@ -140,11 +185,12 @@ pub(super) fn gather(signatures: &SignatureIndex<'_>) -> Result<Vec<Directory>> 
         let end = match kind {
             Kind::Local => None,
             Kind::Central => {
-                if let Some(listed) =
-                    signatures.central(at)?.and_then(|variant| central_entry(at, variant))
+                if let Some(listed) = signatures
+                    .central(at)?
+                    .and_then(|variant| central_entry(signatures, at, variant))
                 {
                     let directory = open.get_or_insert_with(new);
-                    directory.until = at + listed.variant.length;
+                    (directory.seen_at, directory.until) = (at, at + listed.variant.length);
                     directory.entries.push(listed);
                 }
                 None
@@ -169,14 +215,45 @@ pub(super) fn gather(signatures: &SignatureIndex<'_>) -> Result<Vec<Directory>> 
         }
     }
     directories.extend(open);
+    directories.iter_mut().filter(|it| it.end.is_none()).for_each(Directory::drop_repeats);
     directories.iter_mut().for_each(Directory::mark_shared_names);
     Ok(directories)
 }
 
-fn central_entry(at: u64, variant: RecordVariant) -> Option<CentralEntry> {
+/// Takes out the hits and the directories that lie in the [false starts](false_start) of a whole
+/// archive.
+pub(super) fn drop_false_starts(
+    signatures: &mut SignatureIndex<'_>,
+    directories: &mut Vec<Directory>,
+) -> Result<()> {
+    let (mut false_starts, mut previous_end) = (RangeSet::new(), 0);
+    for directory in directories.iter_mut().filter(|it| it.is_whole()) {
+        let base = directory.end.and_then(|end| directory.at.checked_sub(end.directory.offset));
+        let stub = directory.entries.iter().map(|listed| listed.offset).min().unwrap_or(0);
+        let start = signatures.next_from(previous_end).checked_sub(stub);
+        if let Some((start, base)) = start.zip(base)
+            && (previous_end..base).contains(&start)
+            && false_start::fills(signatures.source, start, base..directory.until)?
+        {
+            false_starts.insert(start..base);
+            directory.false_starts = start..base;
+        }
+        previous_end = directory.until;
+    }
+    signatures.hits.retain(|hit| !false_starts.contains(&hit.at));
+    directories.retain(|directory| !false_starts.contains(&directory.seen_at));
+    Ok(())
+}
+
+fn central_entry(
+    signatures: &SignatureIndex<'_>,
+    at: u64,
+    variant: RecordVariant,
+) -> Option<CentralEntry> {
     let offset = CentralRecord::parse(&variant.bytes)?.sums_and_place().1.offset;
     Some(CentralEntry {
         at,
+        is_before_break: !signatures.is_boundary(at + variant.length),
         variant,
         offset,
         local: None,
