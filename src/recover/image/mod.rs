@@ -11,6 +11,7 @@ pub(super) mod remnant;
 mod split_records;
 mod view;
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -20,11 +21,14 @@ use self::arrangement::arrange;
 use super::RecoverOptions;
 use super::find::{self, directory::Directory};
 use super::found::{Found, FoundMember, Records, State};
-use super::input::Input;
+use super::input::{Input, SECTOR};
 use super::report::grouping::Group;
 use crate::error::{Error, ErrorKind, Result};
-use crate::image::ImageFault;
+use crate::format::end::EndRecord;
+use crate::format::header::LocalRecord;
+use crate::image::{ImageFault, Survey};
 use crate::read::has_zip_extension;
+use crate::storage::filler;
 
 /// Like [`find::find`], for an input that may be a disk image. Any of the `others` that is another
 /// read of the same disk stands in for its bad tables and folders.
@@ -38,11 +42,12 @@ pub(super) fn find(
     let Some(mut survey) = reads::survey(&medium, others, &options.read_options) else {
         return Ok((split_records::join(find::find(medium, options)?, options)?, Vec::new()));
     };
-    let (is_sound, errors) = (survey.is_sound(), std::mem::take(&mut survey.errors));
+    let (is_sound, mut errors) = (survey.is_sound(), std::mem::take(&mut survey.errors));
     let disk: Arc<dyn Input> = match survey.raw_sectors {
         Some(sectors) => Arc::new(sectors.user_data(medium)),
         None => medium,
     };
+    let archives = live_archives(&*disk, &survey)?;
     let view = arrange(Arc::clone(&disk), survey, is_sound);
     let mut found = split_records::join(find::find(Arc::new(view), options)?, options)?;
     // A table can be wrong without showing it, such as that of another disk.
@@ -62,13 +67,39 @@ pub(super) fn find(
             member.end = member.end.min(end.max(member.hypothesis.start));
         }
     }
+    let with_members: HashSet<_> =
+        found.members.iter().filter_map(|member| found.place_of(member).path).collect();
+    let blank = archives.iter().filter(|path| !with_members.contains(path.as_str()));
+    errors.extend(blank.map(|path| Error::from(ErrorKind::NoDirectory).in_member(path)));
     Ok((found, errors))
 }
 
-/// Whether `damage` is an archive that reaches past the end of the image. Other damage to the file
-/// system hides no bytes from the scan, which goes over the whole image.
-pub(super) fn is_archive_cut_off(damage: &Error) -> bool {
-    matches!(damage.kind(), ErrorKind::DamagedImage(ImageFault::PastEnd))
+/// The paths of the live files that should hold members: they are named as archives, and start as
+/// one or with a lost sector. Other formats have that extension too.
+fn live_archives(disk: &dyn Input, survey: &Survey) -> Result<Vec<String>> {
+    let (mut paths, mut seen) = (Vec::new(), HashSet::new());
+    let whole = survey.files.iter().filter(|file| file.fault.is_none() && !file.is_deleted);
+    // Of files that share their data, the view names only the first.
+    for file in whole.filter(|file| seen.insert(&file.runs)) {
+        let Some(run) = file.runs.first().filter(|_| has_zip_extension(Path::new(&file.path)))
+        else {
+            continue;
+        };
+        let head = disk.source().bytes(run.start, SECTOR.min(file.size) as usize)?;
+        let is_lost =
+            disk.known_holes(run.start..run.start + 1).iter().any(|it| it.contains(&run.start))
+                || (head.len() > EndRecord::LENGTH && filler::is_filler(&head));
+        if is_lost || head.starts_with(LocalRecord::SIGNATURE) {
+            paths.push(file.path.clone());
+        }
+    }
+    Ok(paths)
+}
+
+/// Whether `damage` is an archive that reaches past the end of the image, or of which no member is
+/// left. Other damage to the file system hides no bytes from the scan, which goes over them all.
+pub(super) fn is_lost_archive(damage: &Error) -> bool {
+    matches!(damage.kind(), ErrorKind::DamagedImage(ImageFault::PastEnd) | ErrorKind::NoDirectory)
         && damage.member().is_some_and(|path| has_zip_extension(Path::new(path)))
 }
 

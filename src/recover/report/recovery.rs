@@ -273,7 +273,8 @@ impl Recovery {
         &self.unreadable
     }
 
-    /// What is wrong with the file system, if the file is a disk image: the first 100 errors.
+    /// What is wrong with the file system, if the file is a disk image: the first 100 errors. They
+    /// are followed by one for each archive on it of which no member is left.
     pub fn image_damage(&self) -> &[Error] {
         &self.image_damage
     }
@@ -295,7 +296,7 @@ impl Recovery {
     pub fn is_complete(&self) -> bool {
         self.archives.iter().all(|it| it.failures().next().is_none() && it.losses.is_empty())
             && self.missing_disks.is_empty()
-            && !self.image_damage.iter().any(image::is_archive_cut_off)
+            && !self.image_damage.iter().any(image::is_lost_archive)
     }
 
     /// Whether each archive [is known](FoundArchive::is_list_confirmed) to have had no members but

@@ -168,7 +168,8 @@ fn a_set_without_its_first_part_uses_the_others() {
     let parts = ["A.z01", "A.z02", "A.zip"].into_iter().zip(disks(&members, 600));
     let files: NamedSources = parts.skip(1).collect();
     let recovery = RecoverOptions::new().open_among(&files, "A.zip").unwrap();
-    assert_eq!(conditions(&recovery)[2..], [Intact; 2]);
+    let intact = recovery.members().filter(|member| member.condition() == Intact);
+    assert_eq!(Vec::from_iter(intact.map(|member| member.entry().name())), ["C", "D"]);
     assert!(recovery.missing_disks()[0].to_string().contains("disk 1"));
 }
 

@@ -244,3 +244,20 @@ fn members_of_a_live_archive_are_no_remnants_wherever_it_is_cut() {
     let recovery = RecoverOptions::new().with_source("B.ZIP", copy).open_bytes(bytes).unwrap();
     assert!(!recovery.is_complete() && recovery.remnants().is_empty(), "{recovery:#?}");
 }
+
+#[test]
+fn a_live_archive_of_which_nothing_is_left_is_a_loss() {
+    let sample = Sample::mixed(17, 100);
+    for (other, is_loss) in [(vec![0; 900], true), (content::text(1, 900), false)] {
+        let Some(bytes) = floppy(&[("A.ZIP", sample.bytes.clone()), ("B.ZIP", other)]) else {
+            return;
+        };
+        let recovery = recover(bytes);
+        assert_eq!(conditions(&recovery), [Intact; 5]);
+        assert_eq!(recovery.is_complete(), !is_loss);
+        assert_eq!(
+            recovery.image_damage().first().and_then(|it| it.member()),
+            is_loss.then_some("B.ZIP")
+        );
+    }
+}
