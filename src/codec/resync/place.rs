@@ -81,7 +81,7 @@ struct Placer<'a> {
     doubted: Vec<Range<u64>>,
     /// The standing of the latest header.
     tables: Standing,
-    /// The head's content, as far as it is at its true offsets.
+    /// The head's content.
     head: Vec<Cell>,
     /// Where that content ends in the stream, unless damage hides it.
     head_end: Option<Position>,
@@ -110,15 +110,14 @@ impl Placer<'_> {
         if let Some(trace) = &trace {
             self.habits = habits.with_start(trace);
         }
-        match segment.verdict.as_ref().and_then(|verdict| verdict.broken) {
-            Some(broken) => cells.truncate(broken.offset as usize),
-            None => self.head_end = Some(run.end),
-        }
+        let broken = segment.verdict.as_ref().and_then(|verdict| verdict.broken);
+        self.head_end = broken.is_none().then_some(run.end);
+        self.decoded = broken.map_or(u64::MAX, |it| it.offset).min(cells.len() as u64);
         // Damage in the tables shows as a head that goes wrong from its start.
         if segment.firm.is_empty() && (!fits || self.head_end.is_none()) {
             self.tables = Standing::Doubted;
         }
-        (self.decoded, self.head) = (cells.len() as u64, cells);
+        self.head = cells;
         segment
     }
 
@@ -146,14 +145,20 @@ impl Placer<'_> {
             _ => (Anchor::End, 0, offsets.len() - 1),
         };
         let place = offsets.get(first..=last).map(|left| (left, (left[0] - left[left.len() - 1])));
-        let place = place.filter(|(left, slack)| *slack <= MOST_SLACK as u64 && left[0] >= self.decoded);
+        let place =
+            place.filter(|(left, slack)| *slack <= MOST_SLACK as u64 && left[0] >= self.decoded);
         self.decoded += run.len() as u64;
         let Some((offsets, slack)) = place else {
             return Segment::new(&run.resolve(&[], &self.doubted, &mut self.tables), alone);
         };
         run.end_with(first);
         let cells = run.resolve(&self.agreed_before(offsets), &self.doubted, &mut self.tables);
-        Segment { offset: Some(offsets[0]), anchor, slack: slack as u8, ..Segment::new(&cells, alone) }
+        Segment {
+            offset: Some(offsets[0]),
+            anchor,
+            slack: slack as u8,
+            ..Segment::new(&cells, alone)
+        }
     }
 
     fn judge(&self, run: &TokenRun, before: &[Cell]) -> Option<Verdict> {

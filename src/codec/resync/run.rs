@@ -19,7 +19,10 @@ const STEP_COST: usize = 2;
 #[derive(Clone, Copy)]
 pub(super) enum Item {
     Literal(u8),
-    Match { distance: u16, length: u16 },
+    Match {
+        distance: u16,
+        length: u16,
+    },
     /// A byte of a stored block.
     Stored(u8),
     /// So many bytes of a stored block, which lay in a hole.
@@ -195,7 +198,8 @@ impl TokenRun {
                 doubted = &doubted[1..];
             }
             let is_doubted = doubted.first().is_some_and(|next| next.start < bits.end);
-            let own = if is_doubted || self.is_doubtful { Standing::Doubted } else { Standing::Firm };
+            let own =
+                if is_doubted || self.is_doubtful { Standing::Doubted } else { Standing::Firm };
             let standing = own.min(*tables);
             match item {
                 Item::Header => *tables = own,

@@ -75,7 +75,10 @@ impl Sample {
     #[track_caller]
     fn read(&self, holes: &[Range<usize>], has_lengths: bool) -> Vec<Segment> {
         let (size, stretches) = (self.content.len(), self.stretches(holes, has_lengths));
-        let segments = read_around_holes(self.format, size as u64, &stretches, bounds());
+        let mut habits = Habits::default();
+        habits.learn(self.format, &self.stream);
+        let subject = Subject { format: self.format, size: size as u64, habits: &habits };
+        let segments = super::read_around_holes(subject, &stretches, bounds());
         let mut end = 0;
         for segment in &segments {
             let is_right_at = |offset: usize| {
@@ -114,13 +117,7 @@ fn compressions() -> [Compression; 5] {
     let implode = |variant| Compression::from(Method::IMPLODE).implode_variant(variant);
     let [reduce1, reduce4, deflate] =
         [Method::REDUCE1, Method::REDUCE4, Method::DEFLATE].map(Compression::from);
-    [
-        reduce1,
-        reduce4,
-        deflate,
-        implode(ImplodeVariant::Raw4k),
-        implode(ImplodeVariant::Coded8k),
-    ]
+    [reduce1, reduce4, deflate, implode(ImplodeVariant::Raw4k), implode(ImplodeVariant::Coded8k)]
 }
 
 /// Content that is half literals, so that a loss does not spread to all that follows.

@@ -81,7 +81,9 @@ fn follow(
             Ok(token) => run.push(token.into(), (piece, cursor.bit), budget)?,
             Err(stop) => {
                 match stop {
-                    Stop::EndMarker if piece.can_end_at(cursor.bit) => run.padding = Some(Vec::new()),
+                    Stop::EndMarker if piece.can_end_at(cursor.bit) => {
+                        run.padding = Some(Vec::new())
+                    }
                     Stop::Starved if !piece.ends_stream => {}
                     _ => run.has_fault = true,
                 }

@@ -4,6 +4,8 @@ use std::collections::HashSet;
 use std::ops::Range;
 use std::sync::Arc;
 
+use rangemap::RangeSet;
+
 use super::knowledge::{Evidence, Knowledge, grant};
 use super::layout::{Basis, Frame, Layout};
 use super::survey::Survey;
@@ -13,7 +15,7 @@ use crate::error::Result;
 use crate::limits::Limit;
 use crate::read::ReadOptions;
 use crate::recover::found::{Found, FoundMember, Records, State};
-use crate::recover::input::{Input, SECTOR, holes, transfer};
+use crate::recover::input::{Input, SECTOR, holes, range_set, transfer};
 use crate::recover::report::change::Change;
 use crate::recover::report::partial::PartialContent;
 
@@ -25,9 +27,9 @@ const MOST_GUESSES: usize = 3;
 const NEAR_SECTOR_START: u64 = 64;
 /// No token takes more bytes than this (RFC 1951, 3.2.5).
 const WIDEST_TOKEN: u64 = 6;
-/// The share of the known bytes, in percent, that merging with copies may cost. That is what their
-/// disputes over single bytes take. If it costs more, the input is read alone.
-const MOST_COST_OF_COPIES: u64 = 10;
+/// The share of the known bytes, in percent, that a mapfile or copies may cost. That much goes to
+/// the single bytes that they rightly put in doubt. If they cost more, less heed is paid to them.
+const MOST_COST_OF_AIDS: u64 = 10;
 
 /// What a whole input tells of each failed member in it.
 pub(in crate::recover) struct Background {
@@ -56,7 +58,8 @@ impl Background {
         })
     }
 
-    /// What can be said of a failed `member`, with its copies or without, whichever is more.
+    /// What can be said of a failed `member`. It is read with and without its copies, and with its
+    /// stated holes as they are and narrowed, so that neither aid takes much of what is known.
     /// `is_base_sure` tells whether it is known where its archive starts.
     pub fn inquire(
         &self,
@@ -66,60 +69,87 @@ impl Background {
         options: &ReadOptions,
     ) -> Result<Option<Inquiry>> {
         let (is_transferred, memory) = (self.is_transferred, options.limits.get(Limit::Memory));
-        let survey = Survey { input, member, is_transferred, memory };
+        let survey = Survey { input, member, is_transferred, memory, overruled: RangeSet::new() };
+        let is_placed = is_base_sure || member.records != Records::CentralOnly;
+        let is_members_data = is_placed && !self.is_guessed;
+        let reader = Reader { input, member, habits: &self.habits, is_members_data, options };
+
         let mut own = survey.own()?;
         let merged = survey.merged(own.as_ref());
         if let Some((own, merged)) = own.as_mut().zip(merged.as_ref()) {
             share_disputes(own, merged, holes::is_stored(member));
         }
-        let is_placed = is_base_sure || member.records != Records::CentralOnly;
-        let is_members_data = is_placed && !self.is_guessed;
         let mut best: Option<Inquiry> = None;
-        for layout in own.into_iter().chain(merged) {
-            let Some((layout, content)) = self.read(input, member, layout, options)? else {
-                continue;
-            };
-            let knowledge =
-                grant(Evidence::Reading { layout: &layout, content: &content, is_members_data });
-            let alone = best.as_ref().map_or(0, |best| best.knowledge.known_bytes());
-            if knowledge.known_bytes() >= alone - alone / 100 * MOST_COST_OF_COPIES {
-                best = Some(Inquiry { layout, content, knowledge });
+        for layout in [reader.narrowed(survey)?, own, merged].into_iter().flatten() {
+            let Some(inquiry) = reader.read(layout)? else { continue };
+            let before = best.as_ref().map_or(0, |best| best.knowledge.known_bytes());
+            if inquiry.knowledge.known_bytes() >= before - before / 100 * MOST_COST_OF_AIDS {
+                best = Some(inquiry);
             }
         }
         Ok(best)
     }
+}
 
+/// Reads the layouts of one failed member.
+struct Reader<'a> {
+    input: &'a Arc<dyn Input>,
+    member: &'a FoundMember,
+    habits: &'a Habits,
+    /// As in [`Evidence::Reading`].
+    is_members_data: bool,
+    options: &'a ReadOptions,
+}
+
+impl Reader<'_> {
     /// Reads `layout`, and again each time that a broken rule tells of another hole in it.
-    fn read(
-        &self,
-        input: &Arc<dyn Input>,
-        member: &FoundMember,
-        mut layout: Layout,
-        options: &ReadOptions,
-    ) -> Result<Option<(Layout, PartialContent)>> {
-        let read = |layout: &Layout| {
-            PartialContent::new(&member.hypothesis, layout, &self.habits, options)
-        };
-        let Some(mut content) = read(&layout)? else { return Ok(None) };
-        for _ in 0..MOST_GUESSES {
+    fn read(&self, mut layout: Layout) -> Result<Option<Inquiry>> {
+        let Self { input, member, habits, is_members_data, options } = *self;
+        let mut guesses = 0..MOST_GUESSES;
+        while let Some(content) = PartialContent::new(&member.hypothesis, &layout, habits, options)?
+        {
             let segments = content.segments.as_deref().unwrap_or_default();
             let mut ends = segments.first().into_iter().chain(segments.last());
             let guess = ends.find_map(|(_, segment)| guess_hole(input, &layout, segment));
-            let Some((suspect, hole)) = guess else { break };
+            let Some(((suspect, hole), _)) = guess.zip(guesses.next()) else {
+                let evidence =
+                    Evidence::Reading { layout: &layout, content: &content, is_members_data };
+                let knowledge = grant(evidence);
+                return Ok(Some(Inquiry { layout, content, knowledge }));
+            };
             layout.mark(suspect, Basis::Suspect);
             layout.mark(hole, Basis::BrokenRule);
             layout.surplus = 0;
-            drop(content);
-            let Some(again) = read(&layout)? else { return Ok(None) };
-            content = again;
         }
-        Ok(Some((layout, content)))
+        Ok(None)
+    }
+
+    /// A mapfile may mark more than is lost. This is the layout without those stated holes in which
+    /// filler or a broken rule shows just where the damage is. `None` if there is no such hole.
+    fn narrowed(&self, mut survey: Survey<'_>) -> Result<Option<Layout>> {
+        let room = self.member.hypothesis.start..self.member.end.max(self.member.hypothesis.start);
+        survey.overruled = range_set(self.input.known_holes(room.clone()));
+        if survey.overruled.is_empty() || holes::is_stored(self.member) {
+            return Ok(None);
+        }
+        let Some(unaided) = survey.own()?.map(|it| self.read(it)).transpose()?.flatten() else {
+            return Ok(None);
+        };
+        let seen = range_set(unaided.layout.unused(self.input, room));
+        let is_wider =
+            |stated: &Range<u64>| seen.overlaps(stated) && seen.gaps(stated).next().is_some();
+        survey.overruled = survey.overruled.into_iter().filter(is_wider).collect();
+        let mut layout = if survey.overruled.is_empty() { None } else { survey.own()? };
+        // What was marked as lost is known only where the rules vouch for it.
+        layout.iter_mut().for_each(|layout| layout.frame = Frame::Loose);
+        Ok(layout)
     }
 }
 
 /// Learns from the sound members that have the method of some failed one.
 fn learn_habits(found: &Found) -> Result<Habits> {
-    let failed = found.members.iter().filter(|it| matches!(it.state, State::Failed | State::Absent));
+    let failed =
+        found.members.iter().filter(|it| matches!(it.state, State::Failed | State::Absent));
     let methods: HashSet<_> = failed.map(|member| member.hypothesis.entry.method()).collect();
     let mut habits = Habits::default();
     for hypothesis in found.sound().map(|member| &member.hypothesis) {
@@ -155,7 +185,8 @@ fn guess_hole(
     segment: &Segment,
 ) -> Option<(Range<u64>, Range<u64>)> {
     let verdict = segment.verdict.as_ref().filter(|verdict| verdict.safe.offset > 0)?;
-    let [safe, broken] = [verdict.safe, verdict.broken?].map(|it| layout.position_after(it.bit / 8));
+    let [safe, broken] =
+        [verdict.safe, verdict.broken?].map(|it| layout.position_after(it.bit / 8));
     // A token that starts just before a sector may end in it.
     let reached = broken + WIDEST_TOKEN;
     let into_sector = layout.file_offset(input, reached)? % SECTOR;

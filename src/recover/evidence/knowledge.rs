@@ -46,7 +46,9 @@ pub(in crate::recover) fn grant(evidence: Evidence<'_>) -> Knowledge {
             knowledge.add(0..size, true);
             return knowledge;
         }
-        Evidence::Reading { layout, content, is_members_data } => (layout, content, is_members_data),
+        Evidence::Reading { layout, content, is_members_data } => {
+            (layout, content, is_members_data)
+        }
     };
     let may_be_known = is_members_data && has_located_damage(layout);
     let Some(segments) = &content.segments else {
@@ -70,11 +72,13 @@ pub(in crate::recover) fn grant(evidence: Evidence<'_>) -> Knowledge {
         knowledge.slack = knowledge.slack.max(segment.slack.into());
         let vouched = if may_be_known { vouched_for(layout, segment) } else { Vec::new() };
         let firm = segment.firm.iter().map(|range| (range, &vouched[..]));
-        let mut decoded = Vec::from_iter(firm.chain(segment.doubted.iter().map(|it| (it, &[][..]))));
+        let mut decoded =
+            Vec::from_iter(firm.chain(segment.doubted.iter().map(|it| (it, &[][..]))));
         decoded.sort_by_key(|(range, _)| range.start);
         for (range, vouched) in decoded {
             for (part, is_known) in divide(range.start as u64..range.end as u64, vouched) {
-                knowledge.add(place.start + part.start..place.end.min(place.start + part.end), is_known);
+                knowledge
+                    .add(place.start + part.start..place.end.min(place.start + part.end), is_known);
             }
         }
     }
@@ -112,7 +116,9 @@ fn vouched_for(layout: &Layout, segment: &Segment) -> Vec<Range<u64>> {
     };
     // A stretch with no copies in it is like stored data.
     let untested = verdict.filter(|_| !is_plain).map_or(&[][..], |verdict| &verdict.untested);
-    divide(0..end, untested).filter_map(|(part, is_untested)| (!is_untested).then_some(part)).collect()
+    divide(0..end, untested)
+        .filter_map(|(part, is_untested)| (!is_untested).then_some(part))
+        .collect()
 }
 
 /// The parts of `whole`, each with whether it lies in one of `ranges`, which ascend.

@@ -103,7 +103,8 @@ impl Layout {
         let parts = present.map(|(it, _)| it.start.max(range.start)..it.end.min(range.end));
         for part in Vec::from_iter(parts) {
             if basis.is_hole() {
-                self.data = self.data.replacing(part.clone(), Extent::Unknown(part.end - part.start));
+                self.data =
+                    self.data.replacing(part.clone(), Extent::Unknown(part.end - part.start));
             }
             self.bases.insert(part, basis);
         }

@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use memchr::memmem;
+use rangemap::RangeSet;
 
 use super::layout::{Basis, Frame, Layout};
 use crate::error::Result;
@@ -41,6 +42,8 @@ pub(super) struct Survey<'a> {
     pub is_transferred: bool,
     /// The most bytes that may be held in memory.
     pub memory: u64,
+    /// The stated holes whose bytes are to be read all the same.
+    pub overruled: RangeSet<u64>,
 }
 
 impl Survey<'_> {
@@ -103,7 +106,8 @@ impl Survey<'_> {
             Space::Free | Space::Unknown => input.length(),
         };
         room.end = room.end.min(file_end).max(start);
-        let (end, ends_file) = (before_descriptor(source, member, room.end)?.max(start), room.end >= file_end);
+        let (end, ends_file) =
+            (before_descriptor(source, member, room.end)?.max(start), room.end >= file_end);
         // Data with only a central record is placed only where the directory leads to both its ends.
         if end == stated_end || (member.records == Records::CentralOnly && stated_end <= room.end) {
             let mut layout = Layout::new(Frame::Framed);
@@ -133,7 +137,8 @@ impl Survey<'_> {
             layout.frame = Frame::Loose;
         }
         if layout.surplus == 0 {
-            layout.push(Extent::Unknown(stated.saturating_sub(layout.data.length())), Basis::Filler);
+            layout
+                .push(Extent::Unknown(stated.saturating_sub(layout.data.length())), Basis::Filler);
         }
         Ok(layout)
     }
@@ -191,15 +196,21 @@ impl Survey<'_> {
 
     /// Appends `piece` of the input with its holes. The data `is_short` if some is known to be gone.
     fn add(&self, layout: &mut Layout, piece: Range<u64>, is_short: bool) -> Result<()> {
-        let holes = holes::holes_in(&**self.input, self.member, &piece, is_short)?;
+        let mut stated = self.input.known_holes(piece.clone());
+        stated.retain(|hole| !self.overruled.contains(&hole.start));
+        let holes =
+            holes::holes_in(&**self.input, self.member, &piece, is_short, stated.into_iter())?;
         let mut done = piece.start;
         for kept in holes.gaps(&piece).chain(Some(piece.end..piece.end)) {
-            layout.push(Extent::Unknown(kept.start - done), self.basis_of_hole(&(done..kept.start)));
+            layout
+                .push(Extent::Unknown(kept.start - done), self.basis_of_hole(&(done..kept.start)));
             done = kept.end;
             let mut from = kept.start;
             if layout.has_crs_removed {
                 let bytes = self.input.source().bytes(from, (kept.end - from) as usize)?;
-                for cr in text_mode::line_ends(&bytes).0.into_iter().map(|at| kept.start + at as u64) {
+                for cr in
+                    text_mode::line_ends(&bytes).0.into_iter().map(|at| kept.start + at as u64)
+                {
                     layout.push(Extent::Range(self.input.clone(), from..cr), Basis::Own);
                     from = cr + 1;
                 }
@@ -281,4 +292,3 @@ fn has_end_record(source: &dyn Source, room: &Range<u64>) -> Result<bool> {
     let tail = source.bytes(from, (room.end - from) as usize)?;
     Ok(memmem::find(&tail, EndRecord::SIGNATURE).is_some())
 }
-

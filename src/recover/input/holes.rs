@@ -35,16 +35,16 @@ pub(in crate::recover) fn with_fillers(
     Ok([input.known_holes(range.clone()), fillers_around(input, range)?].concat())
 }
 
-/// The holes that overlap `piece` of a member's data. If the data `is_short`, its CRC fails anyway,
-/// so that failure is no sign of a hole.
+/// The holes that overlap `piece` of a member's data: the `stated` ones, and those guessed from
+/// filler. If the data `is_short`, its CRC fails anyway, so that failure is no sign of a hole.
 pub(in crate::recover) fn holes_in(
     input: &dyn Input,
     member: &FoundMember,
     piece: &Range<u64>,
     is_short: bool,
+    stated: impl Iterator<Item = Range<u64>>,
 ) -> Result<RangeSet<u64>> {
-    let known = input.known_holes(piece.clone()).into_iter();
-    let mut holes = range_set(known.filter(|hole| overlap(hole, piece)));
+    let mut holes = range_set(stated.filter(|hole| overlap(hole, piece)));
     let runs = fillers_around(input, piece.clone())?;
     // Once the member has one hole, any run of filler could be another. Stored data has many runs
     // of its own, though, so there a mapfile is trusted to name all the holes.

@@ -217,7 +217,11 @@ fn a_hole_that_all_copies_have_is_read_around_in_the_merged_data() {
         let (member, alone) = (nth(&recovery, 1), recover(both));
         assert!(matches!(member.problem(), Some(Problem::Holes(512..600))), "{member:?}");
         assert!(!member.known().is_empty() && !member.patches().is_empty());
-        assert_eq!(member.known(), nth(&alone, 1).known());
+        // Stored data around a guessed hole is known only where two copies agree on it.
+        match method {
+            Method::STORE => assert_eq!(nth(&alone, 1).known(), []),
+            _ => assert_eq!(member.known(), nth(&alone, 1).known()),
+        }
         assert!(content_of(&recovery, member) == content_of(&alone, nth(&alone, 1)));
     }
 }

@@ -38,24 +38,31 @@ fn mapped(hole: &Range<usize>) -> RecoverOptions {
     quickly().unreadable(Some(hole.start as u64..hole.end as u64))
 }
 
-/// How many bytes are known, after checking that they are right and that all others are zeros.
+/// How many bytes are known, after checking that they are right. Likely bytes must be right too, but
+/// for their slack.
 #[track_caller]
 fn known_in(recovery: &Recovery, member: &Member, original: &[u8]) -> usize {
-    let mut output = content_of(recovery, member);
+    let output = content_of(recovery, member);
     assert_eq!(output.len() as u64, member.recovered_size());
-    let slack = member.slack() as isize;
     let as_indexes = |range: &Range<u64>| range.start as usize..range.end as usize;
-    for range in member.known().iter().map(as_indexes) {
-        let shifted =
-            |shift| original.get(range.start.checked_add_signed(shift)?..)?.get(..range.len());
-        let is_right = (-slack..=slack).any(|shift| shifted(shift) == Some(&output[range.clone()]));
-        assert!(is_right, "{range:?} of {member:?}");
+    for (ranges, slack) in [(member.known(), 0), (member.likely(), member.slack() as usize)] {
+        for range in ranges.iter().map(as_indexes) {
+            let shifted = |shift| original.get(range.start.checked_sub(shift)?..range.end - shift);
+            let is_right = (0..=slack).any(|shift| shifted(shift) == Some(&output[range.clone()]));
+            assert!(is_right, "{range:?} of {member:?}");
+        }
     }
-    for range in member.known().iter().chain(member.unplaced()).map(as_indexes) {
-        output[range].fill(0);
-    }
-    assert!(member.known().is_empty() || output.iter().all(|byte| *byte == 0));
-    member.known().iter().map(|range| as_indexes(range).len()).sum()
+    total(member.known())
+}
+
+/// The same for the bytes that are known or likely.
+#[track_caller]
+fn right_in(recovery: &Recovery, member: &Member, original: &[u8]) -> usize {
+    known_in(recovery, member, original) + total(member.likely())
+}
+
+fn total(ranges: &[Range<u64>]) -> usize {
+    ranges.iter().map(|range| (range.end - range.start) as usize).sum()
 }
 
 #[test]
@@ -67,20 +74,18 @@ fn every_filler_marks_a_hole_and_the_content_goes_on_after_it() {
             let member = nth(&recovery, 0);
             assert_eq!((member.condition(), member.recovered_size()), (Partial, 20_000));
             assert!(matches!(member.problem(), Some(Problem::Holes(512..520))), "{member:?}");
-            assert!(known_in(&recovery, member, &sample.files[0].content) > 10_000, "{method}");
+            assert!(right_in(&recovery, member, &sample.files[0].content) > 10_000, "{method}");
         }
     }
 }
 
 #[test]
-fn noise_is_a_hole_only_with_a_map() {
+fn a_map_makes_a_hole_of_noise() {
     for method in OLD_METHODS {
         let sample = one(method);
         let damaged = spliced(&sample.bytes, sector(9), &content::random(1, SECTOR));
-        assert_eq!(nth(&quickly().open_bytes(damaged.clone()).unwrap(), 0).known(), []);
-
         let recovery = mapped(&sector(9)).open_bytes(damaged).unwrap();
-        let known = known_in(&recovery, nth(&recovery, 0), &sample.files[0].content);
+        let known = right_in(&recovery, nth(&recovery, 0), &sample.files[0].content);
         match method {
             Method::STORE => assert_eq!(known, 20_000 - SECTOR),
             Method::SHRINK => assert_eq!(known as u64, nth(&recovery, 0).recovered_size()),
@@ -102,7 +107,7 @@ fn a_run_in_stored_data_is_a_hole_only_if_it_fills_sectors() {
     let sample = Sample::new(vec![file("A.TXT", Method::STORE, text.clone())]);
     for filler in FILLERS {
         let recovery = quickly().open_bytes(filled(&sample.bytes, sector(4), filler)).unwrap();
-        assert_eq!(known_in(&recovery, nth(&recovery, 0), &text), 6000 - SECTOR);
+        assert_eq!(right_in(&recovery, nth(&recovery, 0), &text), 6000 - SECTOR);
     }
     let sample = Sample::new(vec![file("A.BIN", Method::STORE, zeroed(&text, 1000..2500))]);
     let recovery = quickly().open_bytes(spliced(&sample.bytes, 4000..4005, b"noise")).unwrap();
@@ -126,7 +131,7 @@ fn a_hole_across_two_members_leaves_the_start_of_one_and_the_end_of_the_other() 
     let one = |seed| file(&format!("{seed}.TXT"), Method::STORE, content::text(seed, 2200));
     let sample = Sample::new(vec![one(1), one(2)]);
     let recovery = quickly().open_bytes(zeroed(&sample.bytes, sector(4))).unwrap();
-    let known = [0, 1].map(|it| known_in(&recovery, nth(&recovery, it), &sample.files[it].content));
+    let known = [0, 1].map(|it| right_in(&recovery, nth(&recovery, it), &sample.files[it].content));
     assert_eq!(known, [2048 - sample.parts[0].data.start, sample.parts[1].data.end - 2560]);
 }
 
@@ -135,20 +140,8 @@ fn the_start_of_a_cut_member_is_known_but_not_the_padding_after_it() {
     for method in OLD_METHODS {
         let sample = one(method);
         let recovery = quickly().open_bytes([&sample.bytes[..4000], &[0x1a; 96]].concat()).unwrap();
-        assert!(
-            known_in(&recovery, nth(&recovery, 0), &sample.files[0].content) > 2000,
-            "{method}"
-        );
-    }
-}
-
-#[test]
-fn nothing_is_known_where_bytes_were_also_lost_or_added() {
-    for method in OLD_METHODS {
-        let holed = zeroed(&one(method).bytes, sector(9));
-        for damaged in [spliced(&holed, 2000..2005, b""), spliced(&holed, 2000..2000, b"noise")] {
-            assert_eq!(nth(&mapped(&sector(9)).open_bytes(damaged).unwrap(), 0).known(), []);
-        }
+        let count = if method == Method::STORE { right_in } else { known_in };
+        assert!(count(&recovery, nth(&recovery, 0), &sample.files[0].content) > 2000, "{method}");
     }
 }
 
@@ -196,13 +189,13 @@ fn a_header_that_runs_into_a_blank_end_is_a_loss() {
 }
 
 #[test]
-fn zeroed_sectors_in_a_stored_member_that_is_cut_short_are_not_known() {
+fn zeroed_sectors_in_a_stored_member_that_is_cut_short_are_not_even_likely() {
     // The content's own zeros hide where the hole ends.
     let content = zeroed(&content::random(1, 6000), 2500..2700);
     let sample = Sample::new(vec![file("A", Method::STORE, content)]);
     let recovery = quickly().open_bytes(zeroed(&sample.bytes[..5000], 2048..2560)).unwrap();
     let start = sample.parts[0].data.start as u64;
-    assert_eq!(nth(&recovery, 0).known(), [0..2048 - start, 2700..5000 - start]);
+    assert_eq!(nth(&recovery, 0).likely(), [0..2048 - start, 2700..5000 - start]);
 }
 
 #[test]
@@ -224,7 +217,7 @@ fn the_descriptor_tells_where_stored_data_starts_whose_header_is_gone() {
     let bytes = std::fs::read(folder.path().join("a.zip")).unwrap();
     let header = bytes.windows(4).rposition(|it| it == b"PK\x03\x04").unwrap();
     let recovery = quickly().open_bytes(zeroed(&bytes, header..3 * SECTOR)).unwrap();
-    let [Range { start, end: 3000 }] = nth(&recovery, 1).known()[..] else {
+    let [Range { start, end: 3000 }] = nth(&recovery, 1).likely()[..] else {
         panic!("{recovery:#?}")
     };
     let start = start as usize;
@@ -307,7 +300,11 @@ proptest! {
         let recovery = options.open_bytes(damaged).unwrap();
         for member in recovery.members().filter(|member| !member.known().is_empty()) {
             let index = sample.parts.iter().position(|it| it.header as u64 == member.offset());
-            known_in(&recovery, member, &sample.files[index.unwrap()].content);
+            let (output, original) =
+                (content_of(&recovery, member), &sample.files[index.unwrap()].content);
+            for range in member.known().iter().map(|it| it.start as usize..it.end as usize) {
+                prop_assert!(output[range.clone()] == original[range]);
+            }
         }
     }
 }

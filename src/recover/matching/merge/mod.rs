@@ -177,7 +177,11 @@ impl<'a> Choices<'a> {
                 plan.each_choice(doubt, &mut |slices| {
                     let stretches =
                         slices.map(|it| Portion::Of(pieces[it.piece], it.range.clone()));
-                    visit(Assembly { merge: self.merge, stretches: stretches.collect(), bases: Vec::new() })
+                    visit(Assembly {
+                        merge: self.merge,
+                        stretches: stretches.collect(),
+                        bases: Vec::new(),
+                    })
                 })?;
             }
         }
