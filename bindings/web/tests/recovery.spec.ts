@@ -70,8 +70,8 @@ test("a transfer in text mode is undone and explained", async ({ tool }) => {
 });
 
 test("a mapfile locates a hole, and the known bytes are the program's", async ({ tool }) => {
-  const archive = create(tool.folder, { "STORY.TXT": STORY }, "-m", "implode");
-  // Stale bytes, unlike a blank sector, do not show where they are.
+  const archive = create(tool.folder, { "STORY.TXT": STORY }, "-m", "store");
+  // In stored data, nothing shows where stale bytes are.
   prose(9, 512).copy(archive, 0x2000);
   const mapfile = `0 +\n0 0x2000 +\n0x2000 0x200 -\n0x2200 ${archive.length - 0x2200} +\n`;
   const [path = "", map = ""] = put(tool.folder, { "HOLE.ZIP": archive, "hole.map": mapfile });

@@ -188,13 +188,13 @@ fn guess_hole(
     let [safe, broken] =
         [verdict.safe, verdict.broken?].map(|it| layout.position_after(it.bit / 8));
     // A token that starts just before a sector may end in it.
-    let reached = broken + WIDEST_TOKEN;
+    let reached = broken.saturating_add(WIDEST_TOKEN);
     let into_sector = layout.file_offset(input, reached)? % SECTOR;
     let sector = reached.saturating_sub(into_sector);
     let end = match layout.surplus {
         0 if into_sector >= NEAR_SECTOR_START + WIDEST_TOKEN => return None,
-        0 => sector + SECTOR,
-        surplus => reached.saturating_add(u64::try_from(surplus).unwrap_or(0)) + 1,
+        0 => sector.saturating_add(SECTOR),
+        surplus => reached.saturating_add(u64::try_from(surplus).unwrap_or(0) + 1),
     };
     Some((safe..sector, sector..end))
 }

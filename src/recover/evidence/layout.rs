@@ -94,6 +94,14 @@ impl Layout {
         }
     }
 
+    /// Leaves out all from `length` on.
+    pub(super) fn truncate(&mut self, length: u64) {
+        if length < self.data.length() {
+            self.bases.remove(length..self.data.length());
+            self.data = self.data.within(0..length).map(|(_, extent)| extent).collect();
+        }
+    }
+
     /// Gives `basis` to the bytes in `range` that are not in a hole.
     pub(super) fn mark(&mut self, range: Range<u64>, basis: Basis) {
         if range.is_empty() {
@@ -146,7 +154,7 @@ impl Layout {
 
     /// Where the byte at `position` of the data lies in the file that it comes from.
     pub(super) fn file_offset(&self, input: &Arc<dyn Input>, position: u64) -> Option<u64> {
-        match self.data.within(position..position + 1).next()? {
+        match self.data.within(position..position.saturating_add(1)).next()? {
             (_, Extent::Range(source, at)) if is_input(&source, input) => {
                 Some(input.file_offset(at.start))
             }

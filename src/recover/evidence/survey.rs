@@ -129,7 +129,9 @@ impl Survey<'_> {
             self.add(&mut layout, start..end, false)?;
             layout.surplus = i128::from(layout.data.length()) - i128::from(stated);
         } else if stated_end <= room.end {
-            self.add(&mut layout, start..stated_end, false)?;
+            let added = if layout.has_crs_removed { text_mode::most_drift(stated) } else { 0 };
+            self.add(&mut layout, start..stated_end.saturating_add(added).min(room.end), false)?;
+            layout.truncate(stated);
         } else {
             self.add_cut(&mut layout, room)?;
         }
