@@ -92,7 +92,7 @@ impl Created {
 ///
 /// Folders are taken with all that is in them, in sorted order, and links within them as links.
 /// A member's name is its path without any root or `..`, or for a file in an image or an archive its
-/// path in that. The output is never among the members, and is refused if it is itself an input.
+/// path in that. The output is never among the members.
 /// `report` hears of each member, and of each input that failed and was left out.
 ///
 /// ```

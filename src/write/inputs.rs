@@ -66,7 +66,9 @@ impl<'a> Finder<'a> {
     /// Takes in `root` and, in sorted order, all that is below it. A link is followed only if it
     /// is `root` itself. The only error returned is an interruption.
     pub fn walk(&mut self, root: &Path, mut failed: impl FnMut(Error)) -> Result<()> {
-        if !root.is_dir() && !self.options.selection.excludes(&member_name(root)) {
+        // A shell puts the output among the inputs when `create A.ZIP *` is run again. It is not read.
+        let is_output = self.output.is_some() && fs::canonicalize(root).ok() == self.output;
+        if !root.is_dir() && !is_output {
             self.named.push(root.into());
         }
         let node = self.locator.node(&root.into());

@@ -3,6 +3,7 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use crate::storage::guard::Guard;
 use crate::text::printable;
 use crate::write::{CreateOptions, create};
 
@@ -83,6 +84,11 @@ impl Args {
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
     let options = args.options(console)?;
+    let output = Guard::default().with([&args.output]);
+    if args.overwrite && args.output.is_file() && args.paths.iter().any(|it| output.covers(it)) {
+        let output = figures::path(&args.output);
+        console.remark(format_args!("{output} is the output, so what it holds now is left out"));
+    }
     console.catch_interrupts();
     let progress = console.progress();
     let mut tally = Tally::new(&args.output, console);

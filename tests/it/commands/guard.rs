@@ -94,7 +94,6 @@ fn nothing_replaces_the_file_behind_an_address() {
         ("convert A.ZIP!IN.ZIP A.ZIP -o", 3),
         ("create A.ZIP A.ZIP!IN.ZIP -o", 3),
         ("create A.ZIP A.ZIP!MISTYPED found -o", 3),
-        ("create A.ZIP A.ZIP found -o", 3),
     ] {
         assert_eq!(spares(at, "A.ZIP", line, None), exit, "{line}");
     }

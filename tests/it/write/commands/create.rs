@@ -102,7 +102,7 @@ fn an_existing_file_is_kept_without_overwrite_and_never_packed_into_itself() {
         .says("missing: cannot read");
     run(folder.path(), &["create", "-o", "out.zip", "out.zip"])
         .exits(3)
-        .says("the same file as the input");
+        .says("nothing to put in it");
     assert_eq!(fs::read(folder.path().join("out.zip")).unwrap(), b"precious");
 
     let done = run(folder.path(), &["create", "-oq", "out.zip", ".", "./out.zip"]).exits(0);
