@@ -13,8 +13,6 @@
 //! noise is nearly always seen, but about two flipped bits in five are not. In the LZ77 methods
 //! such a bit has mostly changed a literal. In Shrink it often shifts all the content after it.
 
-#![allow(dead_code, unused_imports)]
-
 mod checker;
 mod habits;
 mod history;
