@@ -1,6 +1,7 @@
 //! Salvage and repair, on archives of our own content that are damaged here.
 
 mod agreement;
+mod aids;
 mod bounds;
 #[cfg(feature = "cli")]
 mod collections;
@@ -8,10 +9,12 @@ mod collections;
 mod command;
 mod copies;
 mod corpus;
+mod evidence;
 mod flaws;
 mod flips;
 mod holes;
 mod images;
+mod losses;
 mod mixed;
 mod output;
 mod salvage;
