@@ -45,13 +45,8 @@ pub(crate) struct Verdict {
     /// The first token that breaks a kept rule, or else a fault at the end.
     pub broken: Option<Point>,
     /// The rules vouch for what comes before this. It lies a safe way before `broken`, or else
-    /// before `end`, as damage just there had no time to show. With too little evidence it is zero.
+    /// before the end, as damage just there had no time to show. With too little evidence it is zero.
     pub safe: Point,
-    /// A point a safe way after the last breach, from which the tokens are clean to the end. `None`
-    /// if nothing is broken, or too little follows.
-    pub clean_again: Option<Point>,
-    /// Where the tokens end.
-    pub end: Point,
     /// How many tests were passed before `broken`, or in all. It is 0 if the encoder is not known
     /// to keep a rule that would show damage.
     pub tests: u64,
@@ -103,7 +98,7 @@ impl Habits {
         let breaches = kept.iter().filter_map(|rule| trace.breaches[*rule as usize]);
         let fault = trace.has_fault.then_some(Breach { tests: trace.tests, at: trace.end });
         let mut seen: Vec<Breach> =
-            breaches.flat_map(|it| [Some(it.first), it.second, Some(it.last)]).flatten().collect();
+            breaches.flat_map(|it| [Some(it.first), it.second]).flatten().collect();
         seen.extend(fault);
         seen.sort_unstable();
         seen.dedup_by_key(|breach| breach.at);
@@ -111,8 +106,6 @@ impl Habits {
         let mut verdict = Verdict {
             broken: seen.first().map(|first| first.at),
             safe: Point::default(),
-            clean_again: None,
-            end: trace.end,
             tests: 0,
             untested: trace.untested.clone(),
         };
@@ -127,7 +120,6 @@ impl Habits {
             };
             let safe = verdict.tests.checked_sub(back).and_then(|it| trace.point_before(it));
             verdict.safe = safe.unwrap_or_default();
-            verdict.clean_again = seen.last().and_then(|it| trace.point_after(it.tests + margin));
         }
         verdict
     }

@@ -24,4 +24,4 @@ mod trace;
 
 pub(crate) use self::checker::Checker;
 pub(crate) use self::habits::{Habits, Verdict};
-pub(crate) use self::trace::{Point, Trace};
+pub(crate) use self::trace::Trace;

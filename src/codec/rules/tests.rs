@@ -1,4 +1,5 @@
 use super::rule::Rule;
+use super::trace::Point;
 use super::*;
 use crate::codec::token::Token;
 use crate::codec::{Method, StreamFormat, compress};
@@ -75,7 +76,7 @@ fn a_sound_stream_is_safe_nearly_to_its_end() {
         let mut habits = Habits::default();
         habits.learn(format, &packed(method, &content::text(2, 30_000)).1);
         let verdict = habits.judge(&trace(format, &stream));
-        assert_eq!((verdict.broken, verdict.clean_again), (None, None), "{method}");
+        assert_eq!(verdict.broken, None, "{method}");
         assert!((28_000..30_000).contains(&verdict.safe.offset), "{method}: {verdict:?}");
     }
 }
@@ -93,7 +94,6 @@ fn the_safe_part_ends_shortly_before_noise() {
             let (at, safe) = (at as u64, verdict.safe.bit / 8);
             assert!((at - 8..at + 512).contains(&(verdict.broken.unwrap().bit / 8)), "{method}");
             assert!((at - 2000..at).contains(&safe), "{method} at {at}: {verdict:?}");
-            assert!(verdict.clean_again.is_none_or(|it| it.bit / 8 > at + 512), "{method}");
         }
     }
 }
@@ -123,7 +123,7 @@ fn index(point: Point) -> u64 {
 fn a_lone_breach_may_be_an_echo_and_so_reaches_further_back() {
     let burst = Habits::default().judge(&series(2000, &[1000, 1010]));
     assert_eq!((burst.broken.map(index), burst.tests), (Some(1000), 1000));
-    assert_eq!((index(burst.safe), burst.clean_again.map(index)), (944, Some(1072)));
+    assert_eq!(index(burst.safe), 944);
     assert_eq!(index(Habits::default().judge(&series(2000, &[1000])).safe), 480);
 }
 

@@ -35,7 +35,6 @@ pub(super) struct Breach {
 pub(super) struct Breaches {
     pub first: Breach,
     pub second: Option<Breach>,
-    pub last: Breach,
     pub count: u64,
 }
 
@@ -84,12 +83,11 @@ impl Trace {
 
     pub(super) fn add_breach(&mut self, rule: Rule, at: Point) {
         let breach = Breach { tests: self.tests, at };
-        let none = Breaches { first: breach, second: None, last: breach, count: 0 };
+        let none = Breaches { first: breach, second: None, count: 0 };
         let breaches = self.breaches[rule as usize].get_or_insert(none);
         if breaches.count == 1 {
             breaches.second = Some(breach);
         }
-        breaches.last = breach;
         breaches.count += 1;
     }
 
@@ -109,10 +107,5 @@ impl Trace {
     /// A point with at most so many tests before it.
     pub(super) fn point_before(&self, tests: u64) -> Option<Point> {
         self.marks.get((tests / TESTS_A_MARK) as usize).copied()
-    }
-
-    /// A point with at least so many tests before it.
-    pub(super) fn point_after(&self, tests: u64) -> Option<Point> {
-        self.marks.get(tests.div_ceil(TESTS_A_MARK) as usize).copied()
     }
 }
