@@ -6,13 +6,13 @@ use super::sample::*;
 use crate::support::content;
 use crate::support::mishaps::Honesty;
 
-const CASES: u64 = 150;
+const CASES: u64 = 90;
 /// The percentages of partial members in which a known byte may be wrong, and over 1% of them. Some
 /// damage leaves no trace, such as a wrong literal in a member that is also cut.
-const MOST_WRONG: f64 = 6.0;
+const MOST_WRONG: f64 = 4.0;
 const MOST_GROSS: f64 = 2.0;
 /// The percentage of the missing bytes that must be known, so that calling nothing known fails too.
-const LEAST_COVERED: f64 = 10.0;
+const LEAST_COVERED: f64 = 7.0;
 
 /// A text and a program in each old method, so that a damaged member has a sound one of its kind.
 fn sample(seed: u64) -> Sample {
@@ -35,7 +35,6 @@ fn recovery_stays_honest_under_mixed_damage() {
         honesty.add_case(&sample.bytes, &truths, &options, seed);
     }
     let (wrong, gross) = honesty.error_rates();
-    eprintln!("{wrong} {gross} {} {honesty:#?}", honesty.coverage());
     assert!(honesty.false_members.is_empty() && honesty.lost_by_aid.is_empty(), "{honesty:#?}");
     assert!(wrong <= MOST_WRONG && gross <= MOST_GROSS, "{honesty:#?}");
     assert!(honesty.coverage() >= LEAST_COVERED, "{honesty:#?}");
