@@ -54,7 +54,7 @@ pub(crate) enum Fault {
     #[error("a copy reaches back before the start of the data")]
     CopyBeforeStart,
     #[error(transparent)]
-    Experimental(#[from] Flaw),
+    Experimental(#[from] StreamFlaw),
 }
 
 impl Fault {
@@ -70,7 +70,7 @@ impl Fault {
 
 /// What is wrong with a stream of an experimental method.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Flaw {
+pub(crate) enum StreamFlaw {
     #[error("bits that should be padding are not zero")]
     Padding,
     #[error("a bitmap has no byte before it")]

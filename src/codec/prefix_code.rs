@@ -9,9 +9,9 @@ use super::fault::Fault;
 
 /// A symbol in the high byte, and the width of its code in the low one.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Entry(u16);
+struct TableCode(u16);
 
-impl Entry {
+impl TableCode {
     /// Stands for the codes that are too long for the table.
     const LONG: Self = Self(0);
 
@@ -26,13 +26,13 @@ impl Entry {
 #[derive(Clone)]
 pub(super) struct PrefixCode<const SLOTS: usize> {
     /// By the next bits of input.
-    table: [Entry; SLOTS],
+    table: [TableCode; SLOTS],
     code: Canonical,
 }
 
 impl<const SLOTS: usize> Default for PrefixCode<SLOTS> {
     fn default() -> Self {
-        Self { table: [Entry::LONG; SLOTS], code: Canonical::default() }
+        Self { table: [TableCode::LONG; SLOTS], code: Canonical::default() }
     }
 }
 
@@ -44,7 +44,7 @@ impl<const SLOTS: usize> PrefixCode<SLOTS> {
             Coverage::Overfull => return Err(Fault::OverfullTree),
             Coverage::Complete => {}
         }
-        self.code.fill(&mut self.table, Polarity::Inverted, Entry::LONG, Entry::new);
+        self.code.fill(&mut self.table, Polarity::Inverted, TableCode::LONG, TableCode::new);
         Ok(())
     }
 
@@ -58,8 +58,8 @@ impl<const SLOTS: usize> PrefixCode<SLOTS> {
     /// Takes one code, and returns its symbol.
     #[inline(always)]
     pub fn read(&self, ahead: &mut Lookahead) -> usize {
-        let Entry(entry) = match self.table[ahead.peek() as usize % SLOTS] {
-            Entry::LONG => self.search(ahead.peek()),
+        let TableCode(entry) = match self.table[ahead.peek() as usize % SLOTS] {
+            TableCode::LONG => self.search(ahead.peek()),
             entry => entry,
         };
         // A shift looks at six bits anyway, so it need not wait for this mask.
@@ -68,9 +68,9 @@ impl<const SLOTS: usize> PrefixCode<SLOTS> {
     }
 
     #[cold]
-    fn search(&self, bits: u64) -> Entry {
+    fn search(&self, bits: u64) -> TableCode {
         let found = self.code.search(bits, Polarity::Inverted, SLOTS.ilog2());
         let (symbol, width) = found.expect("the code is complete");
-        Entry::new(symbol, width)
+        TableCode::new(symbol, width)
     }
 }

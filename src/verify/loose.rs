@@ -56,14 +56,14 @@ pub(super) fn last_name(path: &str) -> &str {
 }
 
 /// Where to look, and what to pass over there.
-pub(super) struct Search<'a> {
+pub(super) struct FolderSearch<'a> {
     pub folder: &'a Path,
     /// Files and folders, in canonical form.
     pub passed_over: Vec<PathBuf>,
     pub encoding: Option<Encoding>,
 }
 
-impl Search<'_> {
+impl FolderSearch<'_> {
     /// The files, and the errors of what could not be listed.
     pub fn files(&self, members: &[Member], monitor: &Monitor) -> Result<(Vec<Loose>, Vec<Error>)> {
         let in_folder = |error| Error::from(error).in_file(self.folder);

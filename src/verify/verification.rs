@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::copy::copy;
 use super::evidence::{Fingerprint, Fit, Hit, beats_chance};
 use super::images::look_into_images;
-use super::loose::{self, Loose, Search, folded, last_name};
+use super::loose::{self, FolderSearch, Loose, folded, last_name};
 use super::matching::{Match, Matching};
 use super::member::Member;
 use super::reference::Reference;
@@ -107,8 +107,11 @@ impl<'a> Verification<'a> {
         let own = reference.files().into_iter().chain(options.copy_to.clone());
         let passed_over = own.filter_map(|path| fs::canonicalize(path).ok()).collect();
         let top = reference.options.locate(folder.as_ref())?;
-        let search =
-            Search { folder: top.address(), passed_over, encoding: reference.options.encoding };
+        let search = FolderSearch {
+            folder: top.address(),
+            passed_over,
+            encoding: reference.options.encoding,
+        };
         let mut members = reference.members().to_vec();
         let (mut files, mut errors) = match top.name() {
             Some(path) => (vec![Loose::within(top.clone(), last_name(path).into())], Vec::new()),

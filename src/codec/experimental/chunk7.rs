@@ -11,7 +11,7 @@ use super::shared::runs::leading;
 use super::shared::top_first::padded;
 use crate::codec::decoder::{DecoderKind, InputState};
 use crate::codec::encoder::{EncodeError, EncoderKind};
-use crate::codec::fault::{Fault, Flaw};
+use crate::codec::fault::{Fault, StreamFlaw};
 use crate::codec::method::Method;
 
 const RUNS_IN_BLOCK: usize = 7;
@@ -199,7 +199,7 @@ fn expand_packed(code: usize, input: &mut &[u8], sink: &mut Sink) -> Result<bool
     let unpacked = unpack(&padded(input));
     let Some(block) = input.split_off(..length) else { return Ok(false) };
     if code == 0 && block[length - 1] & 0x0f != 0 {
-        return Err(Flaw::Padding.into());
+        return Err(StreamFlaw::Padding.into());
     }
     sink.prefix(&unpacked, values)?;
     Ok(true)

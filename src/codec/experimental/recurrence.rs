@@ -18,7 +18,7 @@ use super::shared::runs::zero_bytes;
 use super::shared::top_first::padded;
 use crate::codec::decoder::{DecoderKind, InputState};
 use crate::codec::encoder::EncoderKind;
-use crate::codec::fault::{Fault, Flaw};
+use crate::codec::fault::{Fault, StreamFlaw};
 
 const LONGEST_BITMAP: usize = 255;
 const WINDOW: usize = 8 * LONGEST_BITMAP;
@@ -199,7 +199,7 @@ impl Recurrence {
     }
 
     fn place_bitmap(&mut self, bitmap: &[u8], size: u64) -> Result<(), Fault> {
-        let value = self.head.take().ok_or(Flaw::StrayBitmap)?;
+        let value = self.head.take().ok_or(StreamFlaw::StrayBitmap)?;
         let Some(last) = bitmap.iter().rposition(|&marks| marks != 0) else { return Ok(()) };
         let span = 8 * (last + 1) - bitmap[last].trailing_zeros() as usize;
         if self.next_gap > WINDOW {

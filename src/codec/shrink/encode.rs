@@ -65,7 +65,7 @@ impl Shrinker<'_> {
     /// Goes on from the string `current`, and returns the string that is open after `bytes`.
     fn extend(&mut self, mut current: Code, bytes: &[u8]) -> io::Result<Code> {
         for &byte in bytes {
-            let entry = Entry::new(current, byte);
+            let entry = TableString::new(current, byte);
             current = match self.table.find(entry) {
                 Lookup::Found(code) => code,
                 Lookup::Vacant(_) if self.table.is_full() => self.clear_at(entry)?,
@@ -81,7 +81,7 @@ impl Shrinker<'_> {
 
     /// Ends a string for which `wanted` would be the next entry, when no slot is free.
     #[cold]
-    fn clear_at(&mut self, wanted: Entry) -> io::Result<Code> {
+    fn clear_at(&mut self, wanted: TableString) -> io::Result<Code> {
         let parents = self.table.parents();
         let is_doomed = wanted.parent() >= FIRST_SLOT && !parents[usize::from(wanted.parent())];
         // Stopping one byte short sends the doomed code's parent, which survives.
@@ -112,9 +112,9 @@ impl Shrinker<'_> {
 
 /// A string, as the code of all but its last byte, and that byte.
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Entry(u32);
+struct TableString(u32);
 
-impl Entry {
+impl TableString {
     fn new(parent: Code, byte: u8) -> Self {
         Self(u32::from(parent) << 8 | u32::from(byte))
     }
@@ -135,7 +135,7 @@ enum Lookup {
 
 /// The table as the decoder will have it, with an index from strings to codes.
 struct Table {
-    entries: Vec<Entry>,
+    entries: Vec<TableString>,
     /// An open-addressed hash table of codes, where 0 marks an empty bucket.
     buckets: Vec<Code>,
     /// The free slots, lowest last.
@@ -150,7 +150,7 @@ impl Table {
             ShrinkWidth::Thirteen => (1 << 13) - 1,
         };
         Self {
-            entries: vec![Entry(0); CODE_COUNT],
+            entries: vec![TableString(0); CODE_COUNT],
             buckets: vec![0; 1 << BUCKET_BITS],
             free: (FIRST_SLOT..=top).rev().collect(),
             top,
@@ -161,12 +161,12 @@ impl Table {
         self.free.is_empty()
     }
 
-    fn entry(&self, code: Code) -> Entry {
+    fn entry(&self, code: Code) -> TableString {
         self.entries[usize::from(code)]
     }
 
     #[inline]
-    fn find(&self, entry: Entry) -> Lookup {
+    fn find(&self, entry: TableString) -> Lookup {
         let mut bucket = (entry.0.wrapping_mul(0x9e37_79b1) >> (32 - BUCKET_BITS)) as usize;
         loop {
             match self.buckets[bucket] {
@@ -179,7 +179,7 @@ impl Table {
 
     /// Puts `entry` in the lowest free slot.
     #[inline]
-    fn add(&mut self, entry: Entry, bucket: usize) {
+    fn add(&mut self, entry: TableString, bucket: usize) {
         if let Some(code) = self.free.pop() {
             self.entries[usize::from(code)] = entry;
             if code != self.top {

@@ -32,12 +32,12 @@ pub(in crate::codec) trait Syntax:
 pub(in crate::codec) struct WindowDecoder<S> {
     syntax: S,
     window: Window,
-    place: Place,
+    place: StreamState,
 }
 
 /// How far a stream has come.
 #[derive(Clone, Copy, Default)]
-struct Place {
+struct StreamState {
     past_header: bool,
     carry: Carry,
     /// The output still to come.
@@ -47,7 +47,7 @@ struct Place {
 impl<S: Syntax> WindowDecoder<S> {
     pub fn boxed() -> Box<dyn Resumable> {
         let window = Window::new(S::HISTORY);
-        Box::new(Self { syntax: S::default(), window, place: Place::default() })
+        Box::new(Self { syntax: S::default(), window, place: StreamState::default() })
     }
 
     fn read_data(&mut self, input: &mut BitReader<'_>) -> Result<Progress, Stop> {
@@ -72,7 +72,7 @@ impl<S: Syntax> Decoder for WindowDecoder<S> {
         self.syntax.reset(spec.format);
         self.window.reset();
         let remaining = if S::HAS_END_MARKER { u64::MAX } else { spec.size };
-        self.place = Place { remaining, ..Place::default() };
+        self.place = StreamState { remaining, ..StreamState::default() };
     }
 
     fn decode(&mut self, input: &[u8], input_state: InputState) -> Step {

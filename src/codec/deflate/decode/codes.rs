@@ -53,9 +53,9 @@ const fn ranges<const N: usize>(mut base: u16, group: usize) -> [(u16, u8); N] {
 /// A literal, a length or the end of the block. From the lowest byte up: the width of the code;
 /// the number of extra bits still to take, under three flags; and in two bytes, the value.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Entry(u32);
+pub(super) struct DeflateCode(u32);
 
-impl Entry {
+impl DeflateCode {
     const LITERAL: u32 = 1 << 15;
     const END: u32 = 1 << 14;
     /// A code that is not in the table, or has no use.
@@ -67,12 +67,12 @@ impl Entry {
     fn new(symbol: usize, width: u32) -> Self {
         /// Each symbol's entry, but for its width.
         static MEANINGS: [u32; LITERAL_SYMBOLS] = {
-            let mut meanings = [Entry::UNKNOWN; LITERAL_SYMBOLS];
+            let mut meanings = [DeflateCode::UNKNOWN; LITERAL_SYMBOLS];
             let mut symbol = 0;
             while symbol < FIRST_LENGTH + LENGTHS.len() {
                 meanings[symbol] = match symbol {
-                    ..END_OF_BLOCK => Entry::LITERAL | (symbol as u32) << 16,
-                    END_OF_BLOCK => Entry::END,
+                    ..END_OF_BLOCK => DeflateCode::LITERAL | (symbol as u32) << 16,
+                    END_OF_BLOCK => DeflateCode::END,
                     _ => {
                         let (base, extra_width) = LENGTHS[symbol - FIRST_LENGTH];
                         (base as u32) << 16 | (extra_width as u32) << 8
@@ -166,7 +166,7 @@ pub(crate) struct Codes {
     /// Literals, lengths and the end of the block.
     literals: Canonical,
     distances: Canonical,
-    literal_table: [Entry; 1 << LITERAL_BITS],
+    literal_table: [DeflateCode; 1 << LITERAL_BITS],
     distance_table: [Distance; 1 << DISTANCE_BITS],
 }
 
@@ -175,7 +175,7 @@ impl Default for Codes {
         Self {
             literals: Canonical::default(),
             distances: Canonical::default(),
-            literal_table: [Entry::ABSENT; _],
+            literal_table: [DeflateCode::ABSENT; _],
             distance_table: [Distance::ABSENT; _],
         }
     }
@@ -192,7 +192,12 @@ impl Codes {
         if self.distances.assign(distances) == Coverage::Overfull {
             return Err(Fault::OverfullTree);
         }
-        self.literals.fill(&mut self.literal_table, Polarity::Plain, Entry::ABSENT, Entry::new);
+        self.literals.fill(
+            &mut self.literal_table,
+            Polarity::Plain,
+            DeflateCode::ABSENT,
+            DeflateCode::new,
+        );
         self.distances.fill(
             &mut self.distance_table,
             Polarity::Plain,
@@ -208,7 +213,7 @@ impl Codes {
         for width in 1..LITERAL_BITS {
             let codes = self.literals.codes(width as usize, Polarity::Plain).rev();
             for (code, symbol) in codes.take_while(|&(_, symbol)| symbol >= FIRST_LENGTH) {
-                let entry = Entry::new(symbol, width);
+                let entry = DeflateCode::new(symbol, width);
                 let extra_width = entry.extra_width();
                 if extra_width == 0 || width + extra_width > LITERAL_BITS {
                     continue;
@@ -216,7 +221,8 @@ impl Codes {
                 for rest in 0..1 << (LITERAL_BITS - width) {
                     let length = entry.value() + low_bits(rest, extra_width);
                     let slot = code | (rest as usize) << width;
-                    self.literal_table[slot] = Entry((length as u32) << 16 | (width + extra_width));
+                    self.literal_table[slot] =
+                        DeflateCode((length as u32) << 16 | (width + extra_width));
                 }
             }
         }
@@ -229,7 +235,7 @@ impl Codes {
 
     /// The entry for the code that `bits` start with, if that takes one look-up.
     #[inline]
-    pub(super) fn quick_entry(&self, bits: u64) -> Entry {
+    pub(super) fn quick_entry(&self, bits: u64) -> DeflateCode {
         self.literal_table[low_bits(bits, LITERAL_BITS)]
     }
 
@@ -240,10 +246,10 @@ impl Codes {
 
     /// The entry for the code that `bits` start with, however wide.
     #[inline(always)]
-    pub(super) fn entry(&self, bits: u64) -> Entry {
+    pub(super) fn entry(&self, bits: u64) -> DeflateCode {
         match self.quick_entry(bits) {
-            Entry::ABSENT => (self.literals.search(bits, Polarity::Plain, LITERAL_BITS))
-                .map_or(Entry::ABSENT, |(symbol, width)| Entry::new(symbol, width)),
+            DeflateCode::ABSENT => (self.literals.search(bits, Polarity::Plain, LITERAL_BITS))
+                .map_or(DeflateCode::ABSENT, |(symbol, width)| DeflateCode::new(symbol, width)),
             entry => entry,
         }
     }

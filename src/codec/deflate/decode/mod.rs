@@ -3,7 +3,7 @@
 pub(in crate::codec) mod codes;
 pub(in crate::codec) mod header;
 
-use self::codes::{Codes, Distance, Entry};
+use self::codes::{Codes, DeflateCode, Distance};
 use self::header::{Block, BlockKind};
 use crate::codec::bit_reader::{BitReader, Lookahead, rarely};
 use crate::codec::decoder::DecoderKind;
@@ -128,11 +128,11 @@ fn read_common_tokens(codes: &Codes, input: &mut BitReader<'_>, output: &mut Wri
 /// Writes the literal of `entry`, and returns the next entry.
 #[inline]
 fn take_literal(
-    entry: Entry,
+    entry: DeflateCode,
     codes: &Codes,
     input: &mut BitReader<'_>,
     output: &mut Writer<'_>,
-) -> Entry {
+) -> DeflateCode {
     input.consume_field(entry.field());
     let next = codes.quick_entry(input.peek());
     output.push(entry.value() as u8);

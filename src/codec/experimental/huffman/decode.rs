@@ -8,7 +8,7 @@ use crate::codec::bit_reader::{BitReader, Carry};
 use crate::codec::decoder::DecoderKind;
 use crate::codec::experimental::shared::expander::{Expand, Pause, Sink, decoder};
 use crate::codec::experimental::shared::low_first::{Halt, read_bits};
-use crate::codec::fault::{Fault, Flaw};
+use crate::codec::fault::{Fault, StreamFlaw};
 
 pub(crate) const DECODER: DecoderKind = decoder::<Huffman>();
 
@@ -53,7 +53,9 @@ impl Stage {
             Self::Table { table, entries } if table.lengths.len() < *entries => {
                 table.read_entry(reader)?;
             }
-            Self::Table { table, .. } if !table.is_valid() => return Err(Flaw::CodeTable.into()),
+            Self::Table { table, .. } if !table.is_valid() => {
+                return Err(StreamFlaw::CodeTable.into());
+            }
             Self::Table { table, .. } => *self = Self::Units(Arc::new(Code::new(table))),
             Self::Units(code) if code.is_wide => code.expand::<2>(reader, sink)?,
             Self::Units(code) => code.expand::<1>(reader, sink)?,
@@ -127,7 +129,11 @@ impl Code {
         let bytes = units[..count].as_flattened();
         let (content, padding) = bytes.split_at(sink.missing().min(bytes.len() as u64) as usize);
         sink.extend(content)?;
-        if padding.iter().any(|&byte| byte != 0) { Err(Flaw::Padding.into()) } else { outcome }
+        if padding.iter().any(|&byte| byte != 0) {
+            Err(StreamFlaw::Padding.into())
+        } else {
+            outcome
+        }
     }
 
     /// Decodes groups of units for as long as the look-up has all their codes. Returns how many.
@@ -164,7 +170,7 @@ impl Code {
         let code = (reader.peek() as u32).reverse_bits();
         let word = self.words[..self.words.partition_point(|word| word.code <= code)].last();
         let word = word.filter(|word| (code ^ word.code).leading_zeros() >= word.width.into());
-        let slot = Slot::of(word.ok_or(Flaw::UnknownCode)?);
+        let slot = Slot::of(word.ok_or(StreamFlaw::UnknownCode)?);
         reader.consume(slot.width())?;
         Ok(slot)
     }

@@ -2,7 +2,7 @@
 
 use crate::codec::bit_reader::{BitReader, low_bits};
 use crate::codec::experimental::shared::low_first::Halt;
-use crate::codec::fault::Flaw;
+use crate::codec::fault::StreamFlaw;
 use crate::codec::settings::BlockBits;
 
 pub const LONGEST_CODE: u8 = 32;
@@ -53,7 +53,7 @@ impl Table {
     pub fn read_start(reader: &mut BitReader) -> Result<(Self, usize), Halt> {
         let mut ahead = *reader;
         let size = usize::from(ahead.read(SIZE_FIELD_BITS)?);
-        let block_bits = *BlockBits::ALL.get(size).ok_or(Flaw::BlockSize)?;
+        let block_bits = *BlockBits::ALL.get(size).ok_or(StreamFlaw::BlockSize)?;
         let count = read_number(&mut ahead, block_bits.get().into())? as usize + 1;
         *reader = ahead;
         Ok((Self { block_bits, lengths: Vec::new() }, count))
@@ -68,7 +68,7 @@ impl Table {
         let length = i32::from(previous) + if folded % 2 == 0 { folded / 2 } else { -(folded / 2) };
         *reader = ahead;
         if block >> self.block_bits.get() != 0 || !(1..=LONGEST_CODE.into()).contains(&length) {
-            return Err(Flaw::CodeTable.into());
+            return Err(StreamFlaw::CodeTable.into());
         }
         self.lengths.push((block as u16, length as u8));
         Ok(())
@@ -122,7 +122,7 @@ fn read_gamma(reader: &mut BitReader) -> Result<u32, Halt> {
     let extra = reader.peek().trailing_zeros();
     reader.consume(extra.min(LONGEST_GAMMA) + 1)?;
     if extra > LONGEST_GAMMA {
-        return Err(Flaw::CodeTable.into());
+        return Err(StreamFlaw::CodeTable.into());
     }
     Ok(1 << extra | read_number(reader, extra)?)
 }

@@ -6,7 +6,7 @@ use super::{PHRASE_LIMIT, ROOT, code_width, mirror};
 use crate::codec::decoder::DecoderKind;
 use crate::codec::experimental::shared::expander::{Expand, Pause, Sink, decoder};
 use crate::codec::experimental::shared::top_first::{Packer, peek};
-use crate::codec::fault::{Fault, Flaw};
+use crate::codec::fault::{Fault, StreamFlaw};
 
 /// A phrase as a link to an ancestor and the bits after it, so that spelling it takes one step
 /// for each `TAIL_BITS`. The ancestor's node is in the top bits, and a 1 stands before the tail.
@@ -125,7 +125,7 @@ impl Expand for Lz78 {
         if outcome == Ok(Pause::Done) {
             let padding = position.next_multiple_of(8) - position;
             if (peek(input, position).leading_zeros() as usize) < padding {
-                outcome = Err(Flaw::Padding.into());
+                outcome = Err(StreamFlaw::Padding.into());
             }
             position += padding;
         }
@@ -156,13 +156,13 @@ impl Lz78 {
             *position += width as usize;
             let (reference, bit) = ((code >> 1) as u32, code & 1);
             if reference > number {
-                return Err(Flaw::UnknownPhrase.into());
+                return Err(StreamFlaw::UnknownPhrase.into());
             }
             let parent = mirror(number, reference);
             let phrase = self.dictionary.get(parent).child(parent, bit);
             self.spell(phrase, &mut ancestors, sink)?;
             if !self.dictionary.add(parent, bit, phrase) && sink.missing() > 0 {
-                return Err(Flaw::RepeatedPhrase.into());
+                return Err(StreamFlaw::RepeatedPhrase.into());
             }
         }
     }

@@ -35,9 +35,9 @@ const BATCH: usize = 512;
 
 /// A node, as its twig's slot and its path in the twig: a 1, and then up to four bits.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-struct Place(u32);
+struct TablePlace(u32);
 
-impl Place {
+impl TablePlace {
     const ROOT: Self = Self(0);
 
     fn new(slot: usize, path: u32) -> Self {
@@ -58,7 +58,7 @@ struct Twig {
     /// A bit for each path that is a phrase. None is set in a free slot.
     paths: u32,
     /// The node that it grows from.
-    stem: Place,
+    stem: TablePlace,
 }
 
 impl Twig {
@@ -70,9 +70,9 @@ impl Twig {
 struct Parser<'a, 'b> {
     twigs: Vec<Twig>,
     twig_count: usize,
-    phrases: Vec<Place>,
+    phrases: Vec<TablePlace>,
     /// The phrase so far, and the hash of its bits.
-    prefix: (Place, u64),
+    prefix: (TablePlace, u64),
     /// Random, so that no input can be made to crowd the table. The output does not depend on it.
     seed: u64,
     /// The bits of the chunk's first byte that are used.
@@ -88,7 +88,7 @@ impl<'a, 'b> Parser<'a, 'b> {
             twigs: vec![Twig::default(); length.max(16).next_power_of_two()],
             twig_count: 0,
             phrases: Vec::new(),
-            prefix: (Place::ROOT, seed),
+            prefix: (TablePlace::ROOT, seed),
             seed,
             skip: 0,
             packer: Packer::default(),
@@ -108,12 +108,12 @@ impl<'a, 'b> Parser<'a, 'b> {
             let twig = self.twigs[slot];
             if twig.has(path) {
                 hash = (hash.rotate_left(29) ^ u64::from(path)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-                (node, position) = (Place::new(slot, path), position + depth);
+                (node, position) = (TablePlace::new(slot, path), position + depth);
             } else {
                 let unused = (1..TWIG_DEPTH).filter(|&up| path >> up > 1 && !twig.has(path >> up));
                 let unused = unused.count();
-                self.add(node, Place::new(slot, path >> unused))?;
-                (node, hash, position) = (Place::ROOT, self.seed, position + depth - unused);
+                self.add(node, TablePlace::new(slot, path >> unused))?;
+                (node, hash, position) = (TablePlace::ROOT, self.seed, position + depth - unused);
             }
         }
         (self.prefix, self.skip) = ((node, hash), position % 8);
@@ -122,7 +122,7 @@ impl<'a, 'b> Parser<'a, 'b> {
 
     /// The slot of the twig that grows from `stem`, or the free one where it belongs.
     #[inline]
-    fn find(&self, stem: Place, hash: u64) -> usize {
+    fn find(&self, stem: TablePlace, hash: u64) -> usize {
         let mask = self.twigs.len() - 1;
         let mut slot = (hash >> 40) as usize & mask;
         while (self.twigs[slot].stem != stem) & (self.twigs[slot].paths != 0) {
@@ -132,7 +132,7 @@ impl<'a, 'b> Parser<'a, 'b> {
     }
 
     #[inline]
-    fn add(&mut self, stem: Place, phrase: Place) -> Result<(), EncodeError> {
+    fn add(&mut self, stem: TablePlace, phrase: TablePlace) -> Result<(), EncodeError> {
         let twig = &mut self.twigs[phrase.slot()];
         self.twig_count += usize::from(twig.paths == 0);
         twig.stem = stem;
@@ -153,7 +153,8 @@ impl<'a, 'b> Parser<'a, 'b> {
         let mut nodes = vec![ROOT; self.phrases.len() + 1];
         let mut number = 0;
         for batch in self.phrases.chunks(BATCH) {
-            let parents: Vec<Place> = batch.iter().map(|&phrase| self.parent(phrase)).collect();
+            let parents: Vec<TablePlace> =
+                batch.iter().map(|&phrase| self.parent(phrase)).collect();
             let (ranks, mut parents) = (ranks.look_up(batch), ranks.look_up(&parents));
             for ((node, rank), parent) in (number + 1..).zip(ranks).zip(&mut parents) {
                 *parent = nodes[*parent as usize];
@@ -170,13 +171,13 @@ impl<'a, 'b> Parser<'a, 'b> {
         Ok(())
     }
 
-    fn parent(&self, phrase: Place) -> Place {
+    fn parent(&self, phrase: TablePlace) -> TablePlace {
         let (stem, path) = (self.twigs[phrase.slot()].stem, phrase.path() / 2);
-        std::hint::select_unpredictable(path == 1, stem, Place::new(phrase.slot(), path))
+        std::hint::select_unpredictable(path == 1, stem, TablePlace::new(phrase.slot(), path))
     }
 
     fn finish(mut self) -> io::Result<()> {
-        if self.prefix.0 != Place::ROOT {
+        if self.prefix.0 != TablePlace::ROOT {
             self.phrases.push(self.prefix.0);
         }
         self.write_phrases()?;
@@ -199,9 +200,9 @@ impl Ranks {
         Self(twigs.iter().enumerate().map(entry).collect())
     }
 
-    fn look_up(&self, places: &[Place]) -> Vec<u32> {
+    fn look_up(&self, places: &[TablePlace]) -> Vec<u32> {
         let entries: Vec<(u32, u32)> = places.iter().map(|place| self.0[place.slot()]).collect();
-        let rank = |((paths, before), place): ((u32, u32), &Place)| {
+        let rank = |((paths, before), place): ((u32, u32), &TablePlace)| {
             before + (paths & ((1 << place.path()) - 1)).count_ones()
         };
         entries.into_iter().zip(places).map(rank).collect()

@@ -2,7 +2,7 @@
 
 use super::expander::Pause;
 use crate::codec::bit_reader::{BitReader, Carry, Starved};
-use crate::codec::fault::{Fault, Flaw};
+use crate::codec::fault::{Fault, StreamFlaw};
 
 /// Why a decoder cannot go on. As an error, both causes travel by `?`.
 pub enum Halt {
@@ -35,7 +35,9 @@ pub fn read_bits(
     (unread, *carry) = reader.finish();
     *input = &input[input.len() - unread..];
     match outcome {
-        Ok(Pause::Done) if BitReader::new(&[], *carry).peek() != 0 => Err(Flaw::Padding.into()),
+        Ok(Pause::Done) if BitReader::new(&[], *carry).peek() != 0 => {
+            Err(StreamFlaw::Padding.into())
+        }
         Ok(pause) => Ok(pause),
         Err(Halt::Starved) => Ok(Pause::Starved),
         Err(Halt::Failed(fault)) => Err(fault),

@@ -23,9 +23,9 @@ const RUN: usize = 4;
 /// bits, the high six bits of its distance, and its length in four. A length of 0 is yet to be
 /// read, and then the width ends before its code.
 #[derive(Clone, Copy)]
-struct Entry(u32);
+struct ImplodeCode(u32);
 
-impl Entry {
+impl ImplodeCode {
     /// Takes no bits and writes nothing, but does not lack its length.
     const NO_MATCH: Self = Self(1 << 16 | 8 << 6);
 
@@ -80,7 +80,7 @@ impl Codes {
                     .map(|(symbol, second)| (symbol + self.minimum_match, second))
                     .filter(|&(length, second)| length <= SHORT && first + second <= MATCH_BITS)
                     .unwrap_or((0, 0));
-                Entry::pack(1 + self.low_width + first + second, high, length)
+                ImplodeCode::pack(1 + self.low_width + first + second, high, length)
             });
         }
     }
@@ -103,7 +103,7 @@ impl Codes {
                     let bits = input.peek();
                     let entry = select_unpredictable(
                         bits & 1 == 1,
-                        Entry::NO_MATCH,
+                        ImplodeCode::NO_MATCH,
                         self.match_at::<LOW>(bits),
                     );
                     self.take_match::<LOW>(entry, input, output)?;
@@ -132,15 +132,15 @@ impl Codes {
     }
 
     #[inline]
-    fn match_at<const LOW: u32>(&self, bits: u64) -> Entry {
-        Entry(self.matches[low_bits(bits >> (1 + LOW), MATCH_BITS)].into())
+    fn match_at<const LOW: u32>(&self, bits: u64) -> ImplodeCode {
+        ImplodeCode(self.matches[low_bits(bits >> (1 + LOW), MATCH_BITS)].into())
     }
 
     /// Writes the match of `entry`. One that is not common is left unread, with `None`.
     #[inline]
     fn take_match<const LOW: u32>(
         &self,
-        entry: Entry,
+        entry: ImplodeCode,
         input: &mut BitReader<'_>,
         output: &mut Writer<'_>,
     ) -> Option<()> {
