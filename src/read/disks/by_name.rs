@@ -89,8 +89,10 @@ impl Finder<'_> {
     }
 
     /// Whether a set starts beside `last`, or `last` ends one of which some other part is there.
+    /// Only the end of a set is worth listing the folder, which may hold thousands of cut archives.
     fn has_earlier_parts(&self, last: &Path, names: &DiskNames) -> bool {
-        if names.find(Part::FIRST).is_some_and(|first| self.is_first_disk(&first)) {
+        let firsts = ["z01", "Z01"].map(|extension| last.with_extension(extension));
+        if firsts.iter().any(|first| self.files.is_file(first) && self.is_first_disk(first)) {
             return true;
         }
         let end = self.files.is_file(last).then(|| self.end_of_set(last).ok()?).flatten();
