@@ -91,7 +91,11 @@ impl Finder<'_> {
     /// Whether a set starts beside `last`, or `last` ends one of which some other part is there.
     /// Only the end of a set is worth listing the folder, which may hold thousands of cut archives.
     fn has_earlier_parts(&self, last: &Path, names: &DiskNames) -> bool {
-        let firsts = ["z01", "Z01"].map(|extension| last.with_extension(extension));
+        let [lower, upper] = ["z01", "Z01"].map(|extension| last.with_extension(extension));
+        let name = lower.file_name().unwrap_or_default();
+        let others = [name.to_ascii_lowercase(), name.to_ascii_uppercase()];
+        let [all_lower, all_upper] = others.map(|name| last.with_file_name(name));
+        let firsts = [lower, upper, all_lower, all_upper];
         if firsts.iter().any(|first| self.files.is_file(first) && self.is_first_disk(first)) {
             return true;
         }

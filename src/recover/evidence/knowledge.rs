@@ -50,7 +50,7 @@ pub(in crate::recover) fn grant(evidence: Evidence<'_>) -> Knowledge {
             (layout, content, is_members_data)
         }
     };
-    let may_be_known = is_members_data && has_located_damage(layout);
+    let mut may_be_known = is_members_data && has_located_damage(layout);
     let Some(segments) = &content.segments else {
         let is_accounted_for = is_accounted_for(layout);
         for (range, basis) in layout.stretches().filter(|(_, basis)| !basis.is_hole()) {
@@ -64,22 +64,24 @@ pub(in crate::recover) fn grant(evidence: Evidence<'_>) -> Knowledge {
         }
         return knowledge;
     };
+    // Any later byte may be a copy of one that is not vouched for, so the first ends it for all.
     for (place, segment) in segments {
         if segment.offset.is_none() {
             knowledge.unplaced.push(place.clone());
             continue;
         }
         knowledge.slack = knowledge.slack.max(segment.slack.into());
-        let vouched = if may_be_known { vouched_for(layout, segment) } else { Vec::new() };
-        let firm = segment.firm.iter().map(|range| (range, &vouched[..]));
-        let mut decoded =
-            Vec::from_iter(firm.chain(segment.doubted.iter().map(|it| (it, &[][..]))));
+        let vouched = if may_be_known { vouched_length(layout, segment) } else { 0 };
+        may_be_known &= segment.firm.last().is_none_or(|last| last.end as u64 <= vouched);
+        let firm = segment.firm.iter().map(|range| (range, vouched));
+        let mut decoded = Vec::from_iter(firm.chain(segment.doubted.iter().map(|it| (it, 0))));
         decoded.sort_by_key(|(range, _)| range.start);
         for (range, vouched) in decoded {
-            for (part, is_known) in divide(range.start as u64..range.end as u64, vouched) {
-                knowledge
-                    .add(place.start + part.start..place.end.min(place.start + part.end), is_known);
-            }
+            let (start, end) = (range.start as u64, range.end as u64);
+            let [start, border, end] =
+                [start, vouched.clamp(start, end), end].map(|at| place.end.min(place.start + at));
+            knowledge.add(start..border, true);
+            knowledge.add(border..end, false);
         }
     }
     knowledge
@@ -99,9 +101,9 @@ fn is_accounted_for(layout: &Layout) -> bool {
         && !layout.has(Basis::DisputedSector)
 }
 
-/// The ranges of a placed `segment` that are at their exact offsets, and in which no further damage
-/// is to be feared.
-fn vouched_for(layout: &Layout, segment: &Segment) -> Vec<Range<u64>> {
+/// How far from its start a placed `segment` is at its exact offset, with no further damage to be
+/// feared.
+fn vouched_length(layout: &Layout, segment: &Segment) -> u64 {
     let verdict = segment.verdict.as_ref();
     let is_checked = verdict.is_some_and(|verdict| verdict.tests > 0);
     let is_plain = layout.frame == Frame::Framed && !layout.has(Basis::BrokenRule);
@@ -115,26 +117,8 @@ fn vouched_for(layout: &Layout, segment: &Segment) -> Vec<Range<u64>> {
         Anchor::End | Anchor::EndAndHead | Anchor::None => 0,
     };
     // A stretch with no copies in it is like stored data.
-    let untested = verdict.filter(|_| !is_plain).map_or(&[][..], |verdict| &verdict.untested);
-    divide(0..end, untested)
-        .filter_map(|(part, is_untested)| (!is_untested).then_some(part))
-        .collect()
-}
-
-/// The parts of `whole`, each with whether it lies in one of `ranges`, which ascend.
-fn divide(whole: Range<u64>, ranges: &[Range<u64>]) -> impl Iterator<Item = (Range<u64>, bool)> {
-    let mut ranges = &ranges[ranges.partition_point(|range| range.end <= whole.start)..];
-    let mut at = whole.start;
-    std::iter::from_fn(move || {
-        let (end, is_within) = match ranges.first() {
-            _ if at >= whole.end => return None,
-            Some(next) if next.start <= at => (ranges.split_off_first()?.end, true),
-            Some(next) => (next.start, false),
-            None => (whole.end, false),
-        };
-        let start = std::mem::replace(&mut at, end.min(whole.end));
-        Some((start..at, is_within))
-    })
+    let untested = verdict.filter(|_| !is_plain).and_then(|verdict| verdict.untested.first());
+    untested.map_or(end, |untested| end.min(untested.start))
 }
 
 impl Knowledge {

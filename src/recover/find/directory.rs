@@ -231,12 +231,18 @@ pub(super) fn drop_false_starts(
         let base = directory.end.and_then(|end| directory.at.checked_sub(end.directory.offset));
         let stub = directory.entries.iter().map(|listed| listed.offset).min().unwrap_or(0);
         let start = signatures.next_from(previous_end).checked_sub(stub);
-        if let Some((start, base)) = start.zip(base)
-            && (previous_end..base).contains(&start)
-            && false_start::fills(signatures.source, start, base..directory.until)?
-        {
-            false_starts.insert(start..base);
-            directory.false_starts = start..base;
+        // A self-extractor's program may also lie before what its offsets count from.
+        let program = start.and_then(|start| start.checked_sub(previous_end));
+        for uncounted in [Some(0), program.filter(|length| *length > 0)].into_iter().flatten() {
+            let [start, base] = [start, base].map(|at| at?.checked_sub(uncounted));
+            if let Some((start, base)) = start.zip(base)
+                && (previous_end..base).contains(&start)
+                && false_start::fills(signatures.source, start, base..directory.until)?
+            {
+                false_starts.insert(start..base);
+                directory.false_starts = start..base;
+                break;
+            }
         }
         previous_end = directory.until;
     }

@@ -69,7 +69,7 @@ impl fmt::Display for Loss {
             Self::Gap { offset, length } => {
                 write!(
                     f,
-                    "the {length} bytes at offset {offset} are what is left of one or more unknown members"
+                    "the {length} bytes at offset {offset} may be what is left of one or more unknown members"
                 )
             }
             Self::InCopy(count) => {
@@ -225,9 +225,13 @@ impl<'a> Ledger<'a> {
         let unclaimed = previous.map_or(0, |it| it.end.min(first.at))..first.at;
         let start = if may_be_disk(source) { sector.max(unclaimed.start) } else { unclaimed.start };
         let stray = start..first.at;
+        // Off a disk, a sector or more of filler is no padding, but where a member has been.
+        let may_be_padding = may_be_disk(source) || stray.end - stray.start < SECTOR;
         let is_explained = stray.is_empty()
             || self.is_program(unclaimed)?
-            || (self.is_padding(stray.clone())? && !self.input.has_loss(start..start + 1));
+            || (may_be_padding
+                && self.is_padding(stray.clone())?
+                && !self.input.has_loss(start..start + 1));
         Ok((!is_explained).then_some(stray))
     }
 

@@ -9,10 +9,10 @@ use crate::text::figures::{counted, grouped};
 pub(super) fn share(member: &Member) -> Option<String> {
     let size = member.entry().size();
     let [known, likely, unplaced] = [member.known(), member.likely(), member.unplaced()].map(total);
-    let has_holes = matches!(member.problem(), Some(Problem::Holes(_)));
+    let is_located = matches!(member.problem(), Some(Problem::Holes(_) | Problem::BytesMissing(_)));
     if member.condition() != Condition::Partial || size == 0 {
         return None;
-    } else if known + unplaced == 0 && !(has_holes && likely > 0) {
+    } else if known + unplaced == 0 && !(is_located && likely > 0) {
         let [decoded, size] = [member.recovered_size(), size].map(grouped);
         return Some(format!("{decoded} of {size} bytes decode, unchecked"));
     }

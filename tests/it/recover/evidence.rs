@@ -135,3 +135,18 @@ fn a_map_that_marks_too_much_leaves_what_the_rules_vouch_for() {
     let sample = sample(Method::DEFLATE);
     assert!(weigh(&sample, mapped(0..8192), noisy(&sample.bytes, 4096)).0 > SIZE / 6);
 }
+
+#[test]
+fn a_copy_of_bytes_that_no_rule_has_tested_is_not_known() {
+    let (text, noise) = (content::text(1, SIZE), content::random(2, 6000));
+    let content =
+        [&text[..15_000], &noise, &text[15_000..20_000], &noise, &text[20_000..]].concat();
+    let sample = Sample::new(vec![file("A.BIN", Method::DEFLATE, content)]);
+    let cut = &sample.bytes[..sample.parts[0].data.end - 1001];
+    // One wrong bit among the literals of the first noise, which the second repeats.
+    for at in (7500..9500).step_by(97) {
+        let mut damaged = cut.to_vec();
+        damaged[at] ^= 1;
+        assert!(weigh(&sample, quickly(), damaged).0 > 5000, "{at}");
+    }
+}

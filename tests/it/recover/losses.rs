@@ -36,6 +36,7 @@ fn the_rest_of_a_first_member_is_a_loss() {
         assert_eq!(gaps(&recover(bytes[cut..].into())), [(0, second - cut)], "{cut}");
     }
     assert_eq!(gaps(&recover(zeroed(&bytes, 0..512))), [(0, second)]);
+    assert_eq!(gaps(&recover(zeroed(&bytes, 0..second))), [(0, second)]);
 }
 
 #[test]
@@ -139,6 +140,11 @@ fn a_download_that_started_again_is_whole() {
         assert!(archive.notes().contains(&Note::FalseStart(starts.len() as u64)));
         assert_eq!(conditions(&sample.comes_back_from(bytes)), [Intact; 5]);
     }
+    // A self-extractor whose offsets do not count its program.
+    let whole = [b"MZ", &*content::random(9, 900), &sample.bytes].concat();
+    let recovery = recover([&whole[..2500], &whole].concat());
+    assert!(recovery.is_complete() && conditions(&recovery) == [Intact; 5], "{recovery:#?}");
+
     let other = [&Sample::mixed(2, 900).bytes[..1500], &sample.bytes].concat();
     assert!(!Archive::from_bytes(other.clone()).unwrap().damage().is_empty());
     assert!(!recover(other).is_complete());
@@ -218,4 +224,15 @@ mod program {
             !run(folder.path(), &["recover", "A.ZIP"]).exits(1).stderr.contains("--max-output")
         );
     }
+}
+
+#[test]
+fn a_last_part_with_no_end_record_finds_parts_in_another_letter_case() {
+    let member = |seed| Member::new(format!("F{seed}"), content::random(seed, 700));
+    let mut parts = disks(&[0, 1, 2, 3].map(member), 1200);
+    let last = parts.last_mut().unwrap();
+    last.truncate(last.len() - 22);
+    let files: NamedSources = ["game.z01", "game.z02", "GAME.ZIP"].into_iter().zip(parts).collect();
+    let recovery = RecoverOptions::new().open_among(&files, "GAME.ZIP").unwrap();
+    assert_eq!(conditions(&recovery), [Intact; 4]);
 }
