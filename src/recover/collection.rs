@@ -114,11 +114,7 @@ impl<'a> Collection<'a> {
         let Self { mut options, extract_to, rebuild_in, existing, ask } = self;
         options.copies.check(&options.read_options)?;
         let outputs = Vec::from_iter(extract_to.iter().chain(&rebuild_in).cloned());
-        let guard = inputs.guard();
-        let (inputs, guard) = match existing {
-            Existing::Overwrite => inputs.with_full_guard(&outputs, &options.read_options)?,
-            _ => (inputs, guard),
-        };
+        let (inputs, guard) = inputs.with_full_guard(&outputs, &options.read_options)?;
         options.read_options = options.read_options.guarding(&guard);
         let (inputs, replay) = inputs.with_replay()?;
         let [files, archives] = [extract_to, rebuild_in]

@@ -116,7 +116,8 @@ impl Locator {
     }
 
     fn is_open(&self, container: &Path, level: usize) -> bool {
-        self.open.get(level).is_some_and(|open| open.address() == container)
+        // As paths, `D/A.ZIP` and `D//A.ZIP` would be equal, though they are two members.
+        self.open.get(level).is_some_and(|open| open.address().as_os_str() == container.as_os_str())
     }
 
     /// Makes `node` the open container that is `level` steps from the outermost file.

@@ -1,7 +1,7 @@
 //! Finds the files to archive, and describes each as a member.
 
 use std::collections::HashSet;
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File, Metadata};
 use std::io::{self, Cursor};
 use std::path::{Component, Path, PathBuf};
@@ -47,7 +47,7 @@ pub(super) struct Finder<'a> {
     /// The archive that is about to be replaced.
     output: Option<PathBuf>,
     /// Each name met, with the file that it stood for.
-    seen: HashSet<(String, PathBuf)>,
+    seen: HashSet<(String, OsString)>,
     pub locator: Locator,
     /// The files that were named, or that named ones lie in.
     pub named: Vec<PathBuf>,
@@ -75,7 +75,7 @@ impl<'a> Finder<'a> {
         let root = match &node {
             Ok(node) if node.name().is_none() => node.address(),
             _ => {
-                node.map_or_else(failed, |node| self.take_inner(node));
+                node.map_or_else(failed, |node| self.take_inner(root, node));
                 return self.options.write.monitor.check();
             }
         };
@@ -108,7 +108,7 @@ impl<'a> Finder<'a> {
     }
 
     /// Takes in a file that lies in an image or an archive.
-    fn take_inner(&mut self, file: Node) {
+    fn take_inner(&mut self, address: &Path, file: Node) {
         self.named.extend(file.files(&ReadOptions::new()));
         let path = file.name().unwrap_or_default();
         let last = path.rsplit('/').next().filter(|_| self.options.junk_paths);
@@ -118,7 +118,7 @@ impl<'a> Finder<'a> {
         {
             let member =
                 file.modified().into_iter().fold(NewMember::file(name), NewMember::modified);
-            self.found.push((file.address().into(), member));
+            self.found.push((address.into(), member));
         }
     }
 
@@ -137,7 +137,7 @@ impl<'a> Finder<'a> {
             (true, Some((_, last))) => last.to_owned(),
             _ => name,
         };
-        if self.seen.insert((name.clone(), real_path)) {
+        if self.seen.insert((name.clone(), real_path.into())) {
             self.found.push((path.into(), describe(name, &metadata)?));
         }
         Ok(())

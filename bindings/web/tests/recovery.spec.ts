@@ -55,7 +55,7 @@ test("a flipped bit behind a sound directory is found and undone", async ({ tool
   await expect(tool.verdicts).toHaveText(["OK", "OK", "OK", "Repaired", "OK"]);
   await expect(tool.pane).toContainText("three methods that PKZIP gave up");
   await tool.report.locator("[data-region=repaired]").first().click();
-  await expect(tool.pane).toContainText(/bit 4 at offset 800/);
+  await expect(tool.pane).toContainText(/bit 4 in the data at file offset 800/);
   const sums = (path: string) =>
     report("test", path).map(({ name, crc32, status }) => [name, crc32, status]);
   expect(sums((await tool.saveAll()).path)).toEqual(sums(SAMPLE));

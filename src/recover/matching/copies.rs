@@ -16,7 +16,7 @@ use crate::storage::address::{Address, Held};
 use crate::storage::guard::Guard;
 use crate::storage::source::Source;
 #[cfg(any(unix, windows))]
-use crate::walk::{Inputs, Replay};
+use crate::walk::{Inputs, Replay, folder};
 use crate::walk::{Locator, Node};
 
 /// The most images that are compared with the input, to find other reads of its disk.
@@ -125,6 +125,12 @@ impl Copies {
         let (mut locator, mut files) = (Locator::new(options), Vec::new());
         for address in &self.places.named {
             let node = locator.node(address)?;
+            #[cfg(any(unix, windows))]
+            if address.is_folder() {
+                // A link may lead out of the folder.
+                let found = folder::files(address.path.clone(), |_| true).flatten();
+                files.extend(found.filter(|file| file.is_symlink()));
+            }
             if !address.is_folder() {
                 files.extend(node.light_source()?.parts().into_iter().map(PathBuf::from));
             }

@@ -225,8 +225,9 @@ impl<'a> Ledger<'a> {
         let unclaimed = previous.map_or(0, |it| it.end.min(first.at))..first.at;
         let start = if may_be_disk(source) { sector.max(unclaimed.start) } else { unclaimed.start };
         let stray = start..first.at;
-        // Off a disk, a sector or more of filler is no padding, but where a member has been.
-        let may_be_padding = may_be_disk(source) || stray.end - stray.start < SECTOR;
+        // A sector or more of filler at the start of a file is where a member has been.
+        let may_be_padding =
+            may_be_disk(source) || previous.is_some() || stray.end - stray.start < SECTOR;
         let is_explained = stray.is_empty()
             || self.is_program(unclaimed)?
             || (may_be_padding

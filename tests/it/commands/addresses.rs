@@ -91,6 +91,15 @@ fn each_member_has_an_address_of_its_own_whatever_its_name() {
     assert_eq!(run(at, &["cat", "GO!.ZIP!CAFÉ.ZIP", "A.TXT", "-O", "cp866"]).exits(0).stdout, "5");
 }
 
+#[test]
+fn names_that_are_equal_as_paths_are_different_steps() {
+    let inner = |name| zip(&[Member::new("X.ZIP", zip(&[Member::new(name, "")]))]);
+    let members = [Member::new("D/I.ZIP", inner("ONE")), Member::new("D//I.ZIP", inner("TWO"))];
+    let folder = folder_with("O.ZIP", &zip(&members));
+    let listed = run(folder.path(), &["list", "-1", "O.ZIP!D/I.ZIP!X.ZIP", "O.ZIP!D//I.ZIP!X.ZIP"]);
+    assert_eq!(listed.exits(0).stdout, "ONE\nTWO\n");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_file_whose_name_is_not_unicode_is_found_by_its_bytes_and_by_its_spelling() {

@@ -159,6 +159,8 @@ fn nothing_replaces_a_file_that_is_found_in_a_folder() {
         save(at, "out/A.ZIP.d/B.ZIP", &[Member::new("B", "b")]);
         std::os::unix::fs::symlink("../out/A.ZIP.d/B.ZIP", at.join("in/B.ZIP")).unwrap();
         assert_eq!(spares(at, "out/A.ZIP.d/B.ZIP", "extract in -d out -o", None), 0);
+        let line = "recover A.ZIP --with in --rebuild out/A.ZIP.d/B.ZIP -o";
+        assert_eq!(spares(at, "out/A.ZIP.d/B.ZIP", line, None), 3);
     }
 }
 
@@ -205,7 +207,12 @@ fn neither_a_member_nor_an_input_is_taken_for_a_temporary_file() {
     }
     assert_eq!(fs::read(at.join(".oldzip-1-1~alt.tmp")).unwrap(), b"mine");
     save(at, "B.ZIP", &[Member::new("B", "b")]);
-    for line in ["create new.zip .oldzip-2-2.tmp", "recover B.ZIP .oldzip-2-2.tmp --rebuild . -n"] {
+    tree::write(at, "list", "B.ZIP\n.oldzip-2-2.tmp\n");
+    for line in [
+        "recover --files-from list --rebuild . -n",
+        "create new.zip .oldzip-2-2.tmp",
+        "recover B.ZIP .oldzip-2-2.tmp --rebuild . -n",
+    ] {
         assert_eq!(spares(at, ".oldzip-2-2.tmp", line, None), 0, "{line}");
     }
 }

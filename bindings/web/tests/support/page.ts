@@ -8,6 +8,9 @@ import { type Locator, type Page, test as base, expect } from "@playwright/test"
 import { PAGE_URL } from "./browser.ts";
 import { type Contents, put } from "./inputs.ts";
 
+/** In milliseconds. Chromium drops a download without a word if ten have come within a second. */
+const BETWEEN_DOWNLOADS = 110;
+
 export class Tool {
   readonly page: Page;
   readonly folder: string;
@@ -61,6 +64,7 @@ export class Tool {
 
   /** Gives what `action` makes the browser download. */
   async saved(action: () => Promise<void>): Promise<{ name: string; path: string; bytes: Buffer }> {
+    await this.page.waitForTimeout(BETWEEN_DOWNLOADS);
     const started = this.page.waitForEvent("download");
     await action();
     const download = await started;
