@@ -225,16 +225,9 @@ impl<'a> Ledger<'a> {
         let unclaimed = previous.map_or(0, |it| it.end.min(first.at))..first.at;
         let start = if may_be_disk(source) { sector.max(unclaimed.start) } else { unclaimed.start };
         let stray = start..first.at;
-        // Filler that starts a file, fills a sector and ends within one is where a member has been.
-        let may_be_padding = may_be_disk(source)
-            || sector == first.at
-            || previous.is_some()
-            || stray.end - stray.start < SECTOR;
         let is_explained = stray.is_empty()
             || self.is_program(unclaimed)?
-            || (may_be_padding
-                && self.is_padding(stray.clone())?
-                && !self.input.has_loss(start..start + 1));
+            || (self.is_padding(stray.clone())? && !self.input.has_loss(start..start + 1));
         Ok((!is_explained).then_some(stray))
     }
 

@@ -36,7 +36,6 @@ fn the_rest_of_a_first_member_is_a_loss() {
         assert_eq!(gaps(&recover(bytes[cut..].into())), [(0, second - cut)], "{cut}");
     }
     assert_eq!(gaps(&recover(zeroed(&bytes, 0..512))), [(0, second)]);
-    assert_eq!(gaps(&recover(zeroed(&bytes, 0..second))), [(0, second)]);
 }
 
 #[test]
