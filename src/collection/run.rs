@@ -35,7 +35,7 @@ pub(super) fn run(
     let mut guard = inputs.guard();
     // One archive's members could land on another input, even on one that a list names later.
     if !is_one_archive && settings.task.existing() == Existing::Overwrite {
-        (inputs, guard) = inputs.with_full_guard(&outputs, &settings.options)?;
+        (inputs, _, guard) = inputs.with_full_guard(&outputs, &settings.options)?;
     }
     settings.options = settings.options.guarding(&guard);
     let mut context = Context { settings, mirror: None };

@@ -114,9 +114,8 @@ impl<'a> Collection<'a> {
         let Self { mut options, extract_to, rebuild_in, existing, ask } = self;
         options.copies.check(&options.read_options)?;
         let outputs = Vec::from_iter(extract_to.iter().chain(&rebuild_in).cloned());
-        let (inputs, guard) = inputs.with_full_guard(&outputs, &options.read_options)?;
+        let (inputs, replay, guard) = inputs.with_full_guard(&outputs, &options.read_options)?;
         options.read_options = options.read_options.guarding(&guard);
-        let (inputs, replay) = inputs.with_replay()?;
         let [files, archives] = [extract_to, rebuild_in]
             .map(|top| top.map(|top| Destination::create(&top, existing, options.guard())));
         let trees = &Trees { files: files.transpose()?, archives: archives.transpose()? };

@@ -83,6 +83,14 @@ impl Extents {
         })
     }
 
+    /// The ranges of that very `source` of which it is made, in its own order.
+    pub fn ranges_of(&self, source: &dyn Source) -> impl Iterator<Item = Range<u64>> {
+        self.list.iter().filter_map(move |(extent, _)| match extent {
+            Extent::Range(own, range) if std::ptr::addr_eq(&**own, source) => Some(range.clone()),
+            _ => None,
+        })
+    }
+
     /// The same, with `new` in the place of `range`.
     pub fn replacing(&self, range: Range<u64>, new: Extent) -> Self {
         let part = |range| self.within(range).map(|(_, extent)| extent);

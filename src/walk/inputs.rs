@@ -84,7 +84,7 @@ impl<'a> Inputs<'a> {
 
     /// The same inputs, and their paths for going over them again. A list is read to its end for
     /// that, and its errors then come first. The disks of a set are left out.
-    pub(crate) fn with_replay(self) -> Result<(Self, Replay)> {
+    fn with_replay(self) -> Result<(Self, Replay)> {
         let (list, mut errors) = match self.0 {
             InputKind::Listed(list) => (list, Vec::new()),
             InputKind::Paths(ref paths) => {
@@ -105,15 +105,19 @@ impl<'a> Inputs<'a> {
         Guard::default().with(files.map(|address| &address.path))
     }
 
-    /// The same inputs, and a guard of all their files that lie below one of the `outputs`: also
+    /// `with_replay`, and a guard of all their files that lie below one of the `outputs`: also
     /// those in folders, in a list and in sets. That takes a pass over them before the run starts.
     pub(crate) fn with_full_guard(
         self,
         outputs: &[PathBuf],
         options: &ReadOptions,
-    ) -> Result<(Self, Guard)> {
+    ) -> Result<(Self, Replay, Guard)> {
         let (tree, named) = (self.tree(outputs), self.guard());
         let (inputs, replay) = self.with_replay()?;
+        if tree.outputs.is_empty() {
+            // No output folder is there yet, so no input lies in one.
+            return Ok((inputs, replay, named));
+        }
         let on_disk = replay.addresses().flatten().filter(|address| address.held.is_none());
         let found =
             on_disk.flat_map(|address| files_at(address, |it| !tree.is_output(it))).flatten();
@@ -126,7 +130,8 @@ impl<'a> Inputs<'a> {
                     (file, _) => Vec::from_iter(file),
                 }
             });
-        Ok((inputs, named.with(at_risk)))
+        let guard = named.with(at_risk);
+        Ok((inputs, replay, guard))
     }
 
     fn tree(&self, outputs: &[PathBuf]) -> MirrorTree {
@@ -217,9 +222,7 @@ impl MirrorTree {
 
     /// Whether `file` really lies below one of the outputs.
     fn holds(&self, file: &Path) -> bool {
-        !self.outputs.is_empty()
-            && fs::canonicalize(file)
-                .is_ok_and(|real| self.outputs.iter().any(|it| real.starts_with(it)))
+        fs::canonicalize(file).is_ok_and(|real| self.outputs.iter().any(|it| real.starts_with(it)))
     }
 
     /// Whether `folder` is an output, or the very folder that an archive beside it is extracted into.

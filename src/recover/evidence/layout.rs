@@ -166,10 +166,7 @@ impl Layout {
     /// The stretches of `room`, the data's place in `input`, that the data takes nothing from,
     /// other than added CRs.
     pub fn unused(&self, input: &Arc<dyn Input>, room: Range<u64>) -> Vec<Range<u64>> {
-        let used = self.data.within(0..u64::MAX).filter_map(|(_, extent)| match extent {
-            Extent::Range(source, range) if is_input(&source, input) => Some(range),
-            _ => None,
-        });
+        let used = self.data.ranges_of(input.source());
         let is_added_cr = |gap: &Range<u64>| self.has_crs_removed && gap.end - gap.start == 1;
         range_set(used).gaps(&room).filter(|gap| !is_added_cr(gap)).collect()
     }

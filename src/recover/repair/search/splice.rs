@@ -11,7 +11,7 @@ use super::run::{DamagedStream, DecoderRun};
 use crate::codec::Method;
 use crate::error::Result;
 use crate::recover::hypothesis::Hypothesis;
-use crate::recover::input::SECTOR;
+use crate::recover::input::{SECTOR, overlap};
 use crate::recover::repair::budget::SearchBudget;
 use crate::recover::repair::case::{Case, Confirmed};
 use crate::recover::report::change::{Change, Damage, Part};
@@ -112,7 +112,7 @@ impl<'a> Splice<'a> {
 
     /// Checks the data that these ranges of the input make up, as one more candidate.
     pub fn check(&self, fragments: &[Range<u64>]) -> Result<Option<Confirmed>> {
-        if overlap(fragments) { Ok(None) } else { self.case.check(self.hypothesis(fragments)) }
+        if share_bytes(fragments) { Ok(None) } else { self.case.check(self.hypothesis(fragments)) }
     }
 
     /// The member with these ranges of the input as its data.
@@ -222,10 +222,8 @@ impl<'a> Splice<'a> {
 
 /// Whether any byte is in two of the `fragments`. They are so few that comparing each pair is
 /// quickest.
-fn overlap(fragments: &[Range<u64>]) -> bool {
-    fragments.iter().enumerate().any(|(index, a)| {
-        fragments[..index].iter().any(|b| a.start.max(b.start) < a.end.min(b.end))
-    })
+fn share_bytes(fragments: &[Range<u64>]) -> bool {
+    fragments.iter().enumerate().any(|(index, a)| fragments[..index].iter().any(|b| overlap(a, b)))
 }
 
 /// A search in depth, in which candidates share the decoding of what they have in common.
@@ -309,7 +307,7 @@ impl<'a> SpliceSearch<'a> {
         let offset = self.splice.slots.offset(slot);
         let Some(tail) = self.splice.tail_after(offset) else { return false };
         self.fragments.push(tail);
-        let is_right = !overlap(&self.fragments) && self.judge(before, slot) == Some(true);
+        let is_right = !share_bytes(&self.fragments) && self.judge(before, slot) == Some(true);
         self.splice.budget().spend(self.trial.take_work());
         if !is_right {
             self.fragments.pop();

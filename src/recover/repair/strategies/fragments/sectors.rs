@@ -6,7 +6,6 @@
 
 use std::collections::HashSet;
 use std::ops::Range;
-use std::ptr;
 
 use super::ends::LOOK_COST;
 use crate::codec::Method;
@@ -14,9 +13,8 @@ use crate::error::Result;
 use crate::format::entry::Entry;
 use crate::recover::found::{Records, State};
 use crate::recover::image::Space;
-use crate::recover::input::{Input, SECTOR, neighbourhood};
+use crate::recover::input::{SECTOR, neighbourhood};
 use crate::recover::repair::case::Case;
-use crate::storage::extents::{Extent, Extents};
 use crate::storage::filler::is_filler;
 
 /// A sector of binary data that ends in this many equal bytes is taken for the last of a file, with
@@ -66,7 +64,7 @@ impl<'a> Sectors<'a> {
             }
             match &hypothesis.mended {
                 _ if other.state != State::Sound => {}
-                Some(data) => ranges.extend(ranges_in(data, &*case.found.input)),
+                Some(data) => ranges.extend(data.ranges_of(case.found.input.source())),
                 None => ranges.push(hypothesis.start..hypothesis.end()),
             }
         }
@@ -137,12 +135,4 @@ pub(super) fn sectors_of(bytes: &[u8], start: u64) -> impl Iterator<Item = (u64,
 fn may_hold_archive(entry: &Entry) -> bool {
     entry.method() == Method::STORE
         || (entry.method() == Method::DEFLATE && entry.compressed_size() > entry.size() / 10 * 9)
-}
-
-/// The ranges of `input` that mended `data` is made of.
-fn ranges_in(data: &Extents, input: &dyn Input) -> impl Iterator<Item = Range<u64>> {
-    data.within(0..u64::MAX).filter_map(move |(_, extent)| match extent {
-        Extent::Range(source, range) if ptr::addr_eq(&*source, input) => Some(range),
-        _ => None,
-    })
 }
