@@ -41,6 +41,8 @@ pub use file_report::FileReport;
 pub use task::{Event, Task};
 
 use crate::error::Result;
+use crate::hash::Algorithms;
+use crate::read::digest::NewDigest;
 use crate::read::{Archive, ReadOptions, Selection};
 use task::{OnOpen, Settings};
 
@@ -124,7 +126,13 @@ impl<'a> Collection<'a> {
     /// Hashes each member's content with a digest from `new_digest`. A listing then decodes too.
     #[must_use]
     pub fn digest(mut self, new_digest: fn() -> Box<dyn Digest>) -> Self {
-        self.settings.digest = Some(new_digest);
+        self.settings.digest = Some(NewDigest::Callers(new_digest));
+        self
+    }
+
+    /// Like `digest`, with our own hashes. There may be none.
+    pub(crate) fn hashes(mut self, algorithms: Algorithms) -> Self {
+        self.settings.digest = NewDigest::of(algorithms);
         self
     }
 

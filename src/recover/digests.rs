@@ -20,7 +20,8 @@ impl Recovery {
 
     fn digest_of(&self, member: &Member, new_digest: NewDigest) -> Option<Vec<u8>> {
         let has_content = matches!(member.entry().kind(), EntryKind::File | EntryKind::Symlink);
-        let mut sink = (has_content && member.condition().is_sound()).then(new_digest).map(Sink)?;
+        let mut sink =
+            (has_content && member.condition().is_sound()).then(|| Sink(new_digest.start()))?;
         self.copy(member, &mut sink).ok()?;
         Some(sink.0.finish())
     }

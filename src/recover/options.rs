@@ -101,7 +101,13 @@ impl RecoverOptions {
     #[cfg(any(unix, windows))]
     #[must_use]
     pub fn digest(self, new_digest: fn() -> Box<dyn Digest>) -> Self {
-        Self { digest: Some(new_digest), ..self }
+        Self { digest: Some(NewDigest::Callers(new_digest)), ..self }
+    }
+
+    /// Like `digest`, with our own hashes. There may be none.
+    #[cfg(feature = "cli")]
+    pub(crate) fn hashes(self, algorithms: crate::hash::Algorithms) -> Self {
+        Self { digest: NewDigest::of(algorithms), ..self }
     }
 
     /// What no output may replace, beside the input: the copies, and the run's other files.

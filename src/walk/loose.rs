@@ -77,7 +77,7 @@ impl Node {
             })?;
             converter = detector.finish(options.encoding);
         }
-        let mut digest = new_digest.map(|new| new());
+        let mut digest = new_digest.map(NewDigest::start);
         self.for_each_chunk(options, |source, position, chunk| {
             let chunk = source.fill(position, chunk)?;
             digest.iter_mut().for_each(|digest| digest.update(chunk));
