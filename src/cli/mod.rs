@@ -6,6 +6,7 @@ mod batch;
 mod commands;
 pub mod embedded;
 mod exit;
+mod hashes;
 mod inputs;
 mod map;
 mod options;

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::source::Source;
-use crate::text::{printable, unspelled};
+use crate::text::{self, printable, unspelled};
 
 const MARK: char = '!';
 
@@ -145,7 +145,7 @@ impl Steps {
 /// What all the ways to type a step have in common. Letter case, the kind of slash and spaces at its
 /// ends do not count, and a control character may be spelled out as reports print it.
 pub(crate) fn folded(step: &str) -> String {
-    printable(step).trim().to_lowercase().replace('\\', "/")
+    text::folded(printable(step).trim()).replace('\\', "/")
 }
 
 /// Whether two steps differ at most in how control characters are spelled.

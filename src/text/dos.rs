@@ -131,6 +131,13 @@ pub fn detect(content: &[u8], chosen: Option<Encoding>) -> Option<Encoding> {
     detector.finish(chosen).map(|converter| converter.encoding)
 }
 
+/// Decoded `text` with LF for CR LF, up to any Ctrl-Z and without NULs that pad it.
+#[cfg(feature = "cli")]
+pub(crate) fn without_dos_marks(text: &str) -> String {
+    let text = text.split(char::from(END_OF_FILE)).next().unwrap_or_default();
+    text.trim_end_matches('\0').replace("\r\n", "\n")
+}
+
 /// Converts the file that a `TextDetector` has seen.
 pub(crate) struct TextConverter {
     encoding: Encoding,

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::str::FromStr;
 
 use encoding_rs as web;
@@ -23,7 +24,7 @@ pub struct Encoding(pub(super) Table);
 
 #[derive(Clone, Copy)]
 pub(super) enum Table {
-    Dos(&'static str, &'static (dyn CodePage + Sync)),
+    Dos(&'static str, &'static (dyn CodePage + Sync + RefUnwindSafe)),
     Web(&'static web::Encoding),
 }
 

@@ -46,9 +46,9 @@ impl Loose {
     }
 }
 
-/// A name as it is compared: as extraction would write it, and in lower case.
+/// A name as it is compared: as extraction would write it, whatever its letter case and the form of its accents.
 pub(super) fn folded(name: &str) -> String {
-    SafePath::new(&name.replace('\\', "/")).0.as_str().to_lowercase()
+    crate::text::folded(SafePath::new(&name.replace('\\', "/")).0.as_str())
 }
 
 pub(super) fn last_name(path: &str) -> &str {

@@ -1,13 +1,17 @@
 //! Archives files and folders from disk.
 
 use std::num::NonZeroUsize;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::dos::for_dos;
 use super::inputs::{Finder, pack};
-use super::{Added, StagedFile, WriteOptions, Writer, ends_the_archive, with_safe_names};
+use super::{
+    Added, NewMember, StagedFile, WriteOptions, Writer, ends_the_archive, with_safe_names,
+};
+use crate::codec::Method;
 use crate::error::{Error, Result};
+use crate::format::entry::EntryKind;
 use crate::read::Selection;
 use crate::storage::guard::Guard;
 use crate::workers::with_workers;
@@ -93,6 +97,7 @@ impl Created {
 /// Folders are taken with all that is in them, in sorted order, and links within them as links.
 /// A member's name is its path without any root or `..`, or for a file in an image or an archive its
 /// path in that. The output is never among the members.
+/// A top-level file called `mimetype` comes first, stored and with no extra field.
 /// `report` hears of each member, and of each input that failed and was left out.
 ///
 /// ```
@@ -134,20 +139,23 @@ pub fn create(
     let Finder { found, named, locator, .. } = finder;
     let guard = Guard::default().with(named);
     let locator = &Mutex::new(locator);
-    let found = match options.dos {
+    let mut found = match options.dos {
         true => for_dos(found, |error| count(Err(error))),
         false => with_safe_names(found),
     };
+    put_mimetype_first(&mut found);
 
     let staged = StagedFile::new(output, options.overwrite, &guard)?;
     let write = staged.spooling_here(&options.write);
+    let stored = write.clone().compression(Method::STORE);
     let in_output = |error: Error| error.in_file(output);
     let mut writer = Writer::new(staged, write.clone());
     writer.set_comment(&options.comment).map_err(in_output)?;
     with_workers(options.jobs, |workers| {
-        let write = &write;
-        let packed =
-            workers.map(found.iter(), move |(path, member)| pack(path, member, locator, write));
+        let (write, stored) = (&write, &stored);
+        let packed = workers.map(found.iter(), move |(path, member)| {
+            pack(path, member, locator, if is_mimetype(member) { stored } else { write })
+        });
         for ((path, member), packed) in found.iter().zip(packed) {
             match packed {
                 Ok(packed) => count(Ok(writer.add_packed(member, packed)?)),
@@ -162,4 +170,16 @@ pub fn create(
         writer.finish().map_err(in_output)?.commit()?;
     }
     Ok(created)
+}
+
+fn is_mimetype(member: &NewMember) -> bool {
+    member.name == "mimetype" && member.kind == EntryKind::File
+}
+
+/// EPUB (OCF 3.3, section 4.3.3) and OpenDocument (1.3, part 2, section 3.3) are known by the
+/// content of this member, which must therefore start at offset 38.
+fn put_mimetype_first(members: &mut [(PathBuf, NewMember)]) {
+    let Some(position) = members.iter().position(|(_, member)| is_mimetype(member)) else { return };
+    members[position].1.drop_exact_time();
+    members[..=position].rotate_right(1);
 }

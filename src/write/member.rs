@@ -125,6 +125,11 @@ impl NewMember {
     pub(super) fn make_dos(&mut self) {
         self.name.make_ascii_uppercase();
         (self.host, self.high_attributes) = (Host::DOS, [0; 3]);
+        self.drop_exact_time();
+    }
+
+    /// Leaves the date to the header alone, with no extended timestamp.
+    pub(super) fn drop_exact_time(&mut self) {
         if self.date_is_clamped() {
             self.notes.push(WriteNote::DateOutOfRange(self.modified));
         }

@@ -1,25 +1,12 @@
 //! The options of `list`, `test` and `extract`.
 
-use clap::{Args, ValueEnum};
-use sha2::Sha256;
+use clap::Args;
 
+use crate::cli::hashes::{self, Hashes};
 use crate::cli::inputs::{ImageArgs, InputArgs, MapArgs};
 use crate::cli::options::{JobsArgs, ReadArgs, SelectArgs};
-use crate::collection::{Collection, Digest, Task};
-use crate::{Limit, ReadOptions};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Hash {
-    Sha256,
-}
-
-impl Hash {
-    pub fn new_digest(self) -> fn() -> Box<dyn Digest> {
-        match self {
-            Self::Sha256 => || Box::new(Fixity::default()),
-        }
-    }
-}
+use crate::collection::{Collection, Task};
+use crate::{HashAlgorithm, Limit, ReadOptions};
 
 #[derive(Args)]
 pub struct BatchArgs {
@@ -43,9 +30,9 @@ pub struct BatchArgs {
     #[command(flatten)]
     pub map: MapArgs,
 
-    /// Report a hash of each member's content
-    #[arg(long, value_enum)]
-    pub hash: Option<Hash>,
+    /// Report a hash of each member's content; several take commas
+    #[arg(long, value_parser = hashes::parser(), value_delimiter = ',')]
+    hash: Vec<HashAlgorithm>,
 
     #[command(flatten)]
     jobs: JobsArgs,
@@ -61,7 +48,11 @@ pub struct BatchArgs {
 impl BatchArgs {
     /// Whether even a listing has to decode members.
     pub fn reads_content(&self) -> bool {
-        self.nested || self.hash.is_some()
+        self.nested || !self.hash.is_empty()
+    }
+
+    pub fn hashes(&self) -> Hashes {
+        Hashes::new(&self.hash)
     }
 
     pub fn enters_images(&self) -> bool {
@@ -73,19 +64,6 @@ impl BatchArgs {
         let collection = Collection::new(task).read_options(options).nested(self.nested);
         let collection = collection.images(self.enters_images()).all_files(self.all_files);
         let collection = self.jobs.jobs.into_iter().fold(collection, Collection::jobs);
-        self.hash.map(Hash::new_digest).into_iter().fold(collection, Collection::digest)
-    }
-}
-
-#[derive(Default)]
-struct Fixity(Sha256);
-
-impl Digest for Fixity {
-    fn update(&mut self, bytes: &[u8]) {
-        sha2::Digest::update(&mut self.0, bytes);
-    }
-
-    fn finish(self: Box<Self>) -> Vec<u8> {
-        sha2::Digest::finalize(self.0).to_vec()
+        collection.hashes(self.hashes().0)
     }
 }

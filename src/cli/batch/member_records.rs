@@ -4,23 +4,39 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use crate::collection::{Event, FileFormat, FileReport, Task};
-use crate::{Archive, Entry, EntryKind, Error, MemberReport, Note, Outcome};
+use crate::{Archive, Entry, EntryKind, Error, HashAlgorithm, MemberReport, Note, Outcome};
 
 use super::args::BatchArgs;
+use crate::cli::hashes::Hashes;
+use crate::cli::output::Console;
 use crate::cli::output::records::{MEMBER_COLUMNS, Records, Syntax, Value, member_fields};
-use crate::cli::output::{Console, figures};
 
 const COLUMNS: [&str; 6] = ["status", "detail", "kind", "attributes", "encryption", "comment"];
-const OPTIONAL_COLUMNS: [&str; 3] = ["path", "sha256", "format"];
+
+/// A column that only some runs have.
+#[derive(Clone, Copy)]
+enum Optional {
+    Path,
+    Hash(HashAlgorithm),
+    Format,
+}
+
+/// What a record has for the `Optional` columns.
+#[derive(Default)]
+struct OptionalFields<'a> {
+    path: Option<&'a Path>,
+    digest: Option<&'a [u8]>,
+    format: Option<FileFormat>,
+}
 
 pub struct MemberRecords<'a> {
     records: Records<Box<dyn Write + 'a>>,
-    /// Which of the `OPTIONAL_COLUMNS` there are.
-    has_optional: [bool; OPTIONAL_COLUMNS.len()],
+    optional: Vec<Optional>,
+    hashes: Hashes,
 }
 
-/// The values of `MEMBER_COLUMNS`, `COLUMNS` and `OPTIONAL_COLUMNS`.
-type Row<'a> = ([Value<'a>; 7], [Value<'a>; 6], [Value<'a>; 3]);
+/// The values of `MEMBER_COLUMNS`, `COLUMNS` and the optional ones.
+type Row<'a> = ([Value<'a>; 7], [Value<'a>; 6], OptionalFields<'a>);
 
 impl<'a> MemberRecords<'a> {
     pub fn new(
@@ -29,26 +45,37 @@ impl<'a> MemberRecords<'a> {
         args: &BatchArgs,
         console: &'a Console,
     ) -> io::Result<Self> {
-        let has_optional = [matches!(task, Task::Extract(..)), args.hash.is_some(), args.all_files];
-        let optional = present(OPTIONAL_COLUMNS, has_optional);
-        let columns = MEMBER_COLUMNS.into_iter().chain(COLUMNS).chain(optional);
+        let hashes = args.hashes();
+        let hash = |it: HashAlgorithm| (it.id(), Optional::Hash(it), hashes.0.contains(it));
+        // A new column goes last, so that no other moves.
+        let all = [
+            ("path", Optional::Path, matches!(task, Task::Extract(..))),
+            hash(HashAlgorithm::Sha256),
+            ("format", Optional::Format, args.all_files),
+            hash(HashAlgorithm::Md5),
+            hash(HashAlgorithm::Sha1),
+        ];
+        let present = all.into_iter().filter(|(.., is_present)| *is_present);
+        let (names, optional): (Vec<_>, _) = present.map(|(name, it, _)| (name, it)).unzip();
+        let columns = MEMBER_COLUMNS.into_iter().chain(COLUMNS).chain(names);
         let output: Box<dyn Write> = Box::new(console.out());
-        Ok(Self { records: Records::new(syntax, columns, output)?, has_optional })
+        Ok(Self { records: Records::new(syntax, columns, output)?, optional, hashes })
     }
 
     pub fn write(&mut self, event: &Event<'_>) -> io::Result<()> {
-        let (first, own, optional) = match *event {
+        let (first, own, fields) = match *event {
             Event::Member { archive, entry, report, .. } => member_row(archive, entry, report),
             Event::File(report) => file_row(report),
             Event::Failed(error) => failure_row(error),
             _ => return Ok(()),
         };
-        self.records.write(first.into_iter().chain(own).chain(present(optional, self.has_optional)))
+        let optional = self.optional.iter().map(|column| match *column {
+            Optional::Path => fields.path.into(),
+            Optional::Hash(algorithm) => self.hashes.field(algorithm, fields.digest),
+            Optional::Format => fields.format.map(FileFormat::id).into(),
+        });
+        self.records.write(first.into_iter().chain(own).chain(optional))
     }
-}
-
-fn present<T, const N: usize>(all: [T; N], is_present: [bool; N]) -> impl Iterator<Item = T> {
-    all.into_iter().zip(is_present).filter_map(|(it, is_present)| is_present.then_some(it))
 }
 
 fn member_row<'a>(archive: &'a Archive, entry: &'a Entry, report: &'a MemberReport) -> Row<'a> {
@@ -64,7 +91,8 @@ fn member_row<'a>(archive: &'a Archive, entry: &'a Entry, report: &'a MemberRepo
         entry.cipher().map(Value::shown).into(),
         entry.comment().into(),
     ];
-    (first, own, optional_fields(report.path(), report.digest(), report.format()))
+    let (path, digest, format) = (report.path(), report.digest(), report.format());
+    (first, own, OptionalFields { path, digest, format })
 }
 
 /// A file on an image is named as a member of that. An input has no `name`.
@@ -83,24 +111,17 @@ fn file_row(report: &FileReport) -> Row<'_> {
     let mut own = own_fields(status, detail(report.outcome(), report.errors(), report.notes()));
     let [_, _, own_kind, ..] = &mut own;
     *own_kind = kind(report.kind()).into();
-    (first, own, optional_fields(report.path(), report.digest(), report.format()))
+    let (path, digest, format) = (report.path(), report.digest(), report.format());
+    (first, own, OptionalFields { path, digest, format })
 }
 
 fn failure_row(error: &Error) -> Row<'_> {
     let own = own_fields("failed", error.kind().to_string());
-    (member_fields(error.path(), None), own, optional_fields(None, None, None))
+    (member_fields(error.path(), None), own, OptionalFields::default())
 }
 
 fn own_fields(status: &str, detail: String) -> [Value<'_>; 6] {
     [status.into(), detail.into(), Value::Absent, Value::Absent, Value::Absent, Value::Absent]
-}
-
-fn optional_fields<'a>(
-    path: Option<&'a Path>,
-    digest: Option<&[u8]>,
-    format: Option<FileFormat>,
-) -> [Value<'a>; 3] {
-    [path.into(), digest.map(figures::hex).into(), format.map(FileFormat::id).into()]
 }
 
 fn status(outcome: &Outcome) -> &'static str {

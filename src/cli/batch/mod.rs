@@ -4,6 +4,7 @@
 mod args;
 mod exit_facts;
 mod failures;
+mod hits;
 mod member_names;
 mod member_records;
 mod methods;
@@ -13,9 +14,10 @@ mod summary;
 use std::io;
 use std::ops::Range;
 
-pub use args::{BatchArgs, Hash};
+pub use args::BatchArgs;
 use exit_facts::ExitFacts;
 pub use failures::Failures;
+use hits::Hits;
 use member_names::leads_anywhere;
 pub use member_records::MemberRecords;
 pub use methods::Methods;
@@ -78,6 +80,7 @@ impl<'a> Batch<'a> {
 
         let (mut facts, mut shown) = (ExitFacts::default(), Ok(()));
         let mut passed_over = PassedOver::default();
+        let mut hits = Hits::new(self.is_search());
         let finished = collection.run(inputs, |event| {
             match event {
                 Event::Opened(archive) => progress.set_message(figures::path(archive.path())),
@@ -85,10 +88,12 @@ impl<'a> Batch<'a> {
                 _ => {}
             }
             if shown.is_ok() {
-                shown = show(&event).inspect_err(|_| console.monitor().cancel());
                 facts.add(&event);
                 passed_over.add(&event);
-                announce(&event, console);
+                shown = hits.pass(&event, |event| show(event).map(|()| announce(event, console)));
+                if shown.is_err() {
+                    console.monitor().cancel();
+                }
                 if matches!(event, Event::Failed(error) if self.may_be_a_member(error)) {
                     console.hint(
                         "the first archive has no such member either; \
@@ -99,6 +104,7 @@ impl<'a> Batch<'a> {
         });
         shown?;
         finished?;
+        passed_over.without_hits = hits.left_out();
         let exit = if facts.is_empty() { none_found(given, console) } else { facts.exit() };
         Ok((exit, passed_over))
     }
@@ -108,7 +114,7 @@ impl<'a> Batch<'a> {
         let Self { args, console, .. } = self;
         let mut records =
             syntax.map(|syntax| MemberRecords::new(syntax, &task, args, console)).transpose()?;
-        let mut summary = Summary::new(&task, self.detail(), console);
+        let mut summary = Summary::new(&task, self.detail(), args.hashes(), console);
         let (exit, passed_over) = self.run(task, |event| {
             summary.add(event);
             match &mut records {
@@ -119,6 +125,11 @@ impl<'a> Batch<'a> {
         summary.print(&passed_over, records.is_none())?;
         passed_over.hint(exit, console);
         Ok(exit)
+    }
+
+    /// Whether some members are picked out of many archives.
+    pub fn is_search(&self) -> bool {
+        !self.selection.is_all() && self.detail() != Detail::OneArchive
     }
 
     fn detail(&self) -> Detail {

@@ -1,4 +1,4 @@
-//! Counts the files that a run did not open, and tells how to get at what is in them.
+//! Counts the files that a run did not open or show, and tells how to get at what is in them.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashMap};
@@ -15,6 +15,8 @@ pub struct PassedOver {
     images: u64,
     /// Those on images that are neither.
     loose_files: u64,
+    /// The archives that were opened, and have no member that the search wants.
+    pub(super) without_hits: u64,
 }
 
 impl PassedOver {
@@ -60,7 +62,9 @@ impl PassedOver {
         }
         let ways_out =
             by_tools.iter().map(|(tools, all)| format!("  for {}, try {tools}", all.join(", ")));
-        heading.into_iter().chain(ways_out).collect()
+        let without_hits = (self.without_hits > 0)
+            .then(|| format!("No match in {}", counted(self.without_hits, "archive")));
+        without_hits.into_iter().chain(heading).chain(ways_out).collect()
     }
 
     /// Names the options that would take more. When quiet, only if something went wrong.

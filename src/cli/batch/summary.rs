@@ -10,6 +10,7 @@ use crate::{EntryKind, ErrorKind, Outcome};
 use super::failures::Failures;
 use super::methods::Methods;
 use super::passed_over::PassedOver;
+use crate::cli::hashes::Hashes;
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, grouped};
 
@@ -70,6 +71,7 @@ pub struct Summary<'a> {
     /// The word for a member that went well.
     done: &'static str,
     detail: Detail,
+    hashes: Hashes,
     archives: u64,
     unopened: u64,
     is_in_archive: bool,
@@ -84,11 +86,12 @@ pub struct Summary<'a> {
 }
 
 impl<'a> Summary<'a> {
-    pub fn new(task: &Task, detail: Detail, console: &'a Console) -> Self {
+    pub fn new(task: &Task, detail: Detail, hashes: Hashes, console: &'a Console) -> Self {
         Self {
             console,
             done: if matches!(task, Task::Extract(..)) { "extracted" } else { "ok" },
             detail,
+            hashes,
             archives: 0,
             unopened: 0,
             is_in_archive: false,
@@ -189,9 +192,9 @@ impl<'a> Summary<'a> {
             Outcome::Skipped => ("skipped", path),
             _ => ("FAILED", None),
         };
-        let hash = digest.map(|digest| figures::hex(digest) + "  ").unwrap_or_default();
+        let hashes = self.hashes.cells(digest);
         let name = path.map_or_else(|| name.into(), figures::path);
-        writeln!(self.console.out(), "{word:>9}  {hash}{name}")
+        writeln!(self.console.out(), "{word:>9}  {hashes}{name}")
     }
 
     /// The closing summary of a collection. It goes to standard error if records have standard output.

@@ -1,8 +1,10 @@
 //! `oldzip cat`.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use crate::read::Conversion;
+use crate::text::without_dos_marks;
 use crate::walk::{Listing, Locator, Node, is_disk};
 use crate::{Archive, Entry, EntryKind, Error, ErrorKind, Limit, ReadOptions, Selection};
 
@@ -20,6 +22,7 @@ has no CRC: it fails only if it is broken or lies on a bad sector.
 Examples:
   oldzip cat GAME.ZIP file_id.diz --text
   oldzip cat SOURCE.ZIP '*.pas' | grep -i copyright
+  oldzip cat GAME.ZIP --comment > bbs.ans
   oldzip cat floppy.img letter.txt
   oldzip cat 'floppy.img!LETTER.TXT'";
 
@@ -41,6 +44,10 @@ pub struct Args {
     #[arg(long, conflicts_with = "text")]
     keep_broken: bool,
 
+    /// Write the archive's comment, byte for byte, in place of a member
+    #[arg(long, conflicts_with_all = ["members", "keep_broken"])]
+    comment: bool,
+
     #[command(flatten)]
     disks: DiskArgs,
     #[command(flatten)]
@@ -58,6 +65,9 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         [] => given.node(&options)?,
         unread => Locator::new(&options).mapped_image(&given.paths[0], unread)?,
     };
+    if args.comment {
+        return write_comment(&node.open_unless_disk(&options)?, args, console);
+    }
     if args.members.is_empty() {
         node.name().ok_or_else(no_member)?;
         return write_files(&[Ok(vec![&node])], args, &options, console);
@@ -66,6 +76,20 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         Err(_) if is_disk(&node) => write_from_disk(&node, args, &options, console),
         opened => write_members(opened?, args, console),
     }
+}
+
+fn write_comment(archive: &Archive, args: &Args, console: &Console) -> CommandResult {
+    if args.text {
+        console.out().write_all(without_dos_marks(&archive.comment()).as_bytes())?;
+    } else {
+        console.out().write_all(archive.raw_comment())?;
+    }
+    // The comment is in the end record, so it is lost with the last disk.
+    let mut damage = archive.damage();
+    damage.retain(|error| matches!(error.kind(), ErrorKind::MissingDisk { .. }));
+    damage.iter().for_each(|error| console.error(error));
+    console.notes(archive.path(), None, archive.notes());
+    Ok(Exit::of(true, !damage.is_empty()))
 }
 
 fn write_members(mut archive: Archive, args: &Args, console: &Console) -> CommandResult {

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use crate::collection::{Event, FileFormat, FileReport, Task};
+use crate::hash::Algorithms;
 use crate::lists::Checksum;
 use crate::text::{printable, printable_block};
 use crate::{Archive, Crc32, DosDateTime, Entry, EntryKind, MemberReport};
@@ -19,7 +20,8 @@ Examples:
   oldzip list GAME.ZIP
   oldzip list -1 GAME.ZIP '*.txt'
   oldzip list -O cp866 RUSSIAN.ZIP
-  oldzip list /media/cdrom --only '*.diz' --format csv
+  oldzip list /media/cdrom --only wbat.com
+  oldzip list /media/cdrom --format csv --hash md5,sha1
   oldzip list floppy.img --all-files
   oldzip list GAME.ZIP --format sfv > game.sfv";
 
@@ -75,7 +77,11 @@ fn list(args: &Args, console: &Console) -> Result<(Exit, PassedOver), Failure> {
         let mut records = MemberRecords::new(syntax, &Task::List, &args.batch, console)?;
         return list(&mut |event| records.write(event));
     }
-    let mut table = Table::default();
+    let mut table = Table {
+        hashes: args.batch.hashes().0,
+        hides_comments: batch.is_search(),
+        ..Table::default()
+    };
     let ending = list(&mut |event| table.write(event, console))?;
     if table.archives > 1 && !console.is_quiet() {
         writeln!(console.out(), "\n{}: {}", counted(table.archives, "archive"), table.all)?;
@@ -146,6 +152,9 @@ impl std::fmt::Display for Totals {
 /// The columns are as wide as each archive needs, which leaves the most room for names.
 #[derive(Default)]
 struct Table {
+    hashes: Algorithms,
+    /// In a search, a board's advertisement would bury the hits.
+    hides_comments: bool,
     size_width: usize,
     method_width: usize,
     attributes_width: usize,
@@ -176,7 +185,8 @@ impl Table {
                 if !std::mem::replace(&mut self.is_among_files, true) && !console.is_quiet() {
                     self.write_files_heading(report, out)?;
                 }
-                write_file_row(report, out)
+                write_file_row(report, out)?;
+                self.write_hashes(report.digest(), 10, out)
             }
             Event::Closed(_) if !console.is_quiet() => {
                 writeln!(out, "{}", self.current)?;
@@ -219,7 +229,7 @@ impl Table {
     fn write_heading(&mut self, archive: &Archive, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "{}Archive: {}", self.gap(), figures::path(archive.path()))?;
         let comment = printable_block(&archive.comment());
-        if !comment.is_empty() {
+        if !comment.is_empty() && !self.hides_comments {
             writeln!(out, "{comment}\n")?;
         }
         let Self { size_width, method_width, attributes_width, .. } = *self;
@@ -251,9 +261,7 @@ impl Table {
             None => row.extend(b"--------"),
         }
         writeln!(row, " {:attributes_width$} {}", entry.attributes(), printable(entry.name()))?;
-        if let Some(digest) = report.digest() {
-            writeln!(row, "{:size_width$} sha256 {}", "", figures::hex(digest))?;
-        }
+        self.write_hashes(report.digest(), size_width, &mut row)?;
         if !entry.raw_comment().is_empty() {
             for line in printable_block(&entry.comment()).lines() {
                 writeln!(row, "{:size_width$} | {line}", "")?;
@@ -261,12 +269,22 @@ impl Table {
         }
         out.write_all(&row)
     }
+
+    fn write_hashes(
+        &self,
+        digest: Option<&[u8]>,
+        indent: usize,
+        out: &mut impl Write,
+    ) -> io::Result<()> {
+        let mut values = self.hashes.values(digest.unwrap_or_default());
+        values.try_for_each(|value| {
+            writeln!(out, "{:indent$} {} {value}", "", value.algorithm().id())
+        })
+    }
 }
 
 fn write_file_row(report: &FileReport, out: &mut impl Write) -> io::Result<()> {
     let format = report.format().map_or("-", FileFormat::id);
     let date = report.modified().map(to_the_minute).unwrap_or_default();
-    writeln!(out, "{:10} {format:9} {date:16} {}", report.size(), shown_name(report))?;
-    let Some(digest) = report.digest() else { return Ok(()) };
-    writeln!(out, "{:10} sha256 {}", "", figures::hex(digest))
+    writeln!(out, "{:10} {format:9} {date:16} {}", report.size(), shown_name(report))
 }

@@ -1,7 +1,6 @@
 //! Numbers and paths as people read them.
 
 use std::fmt::Display;
-use std::fmt::Write;
 use std::io;
 
 pub use crate::text::figures::{counted, grouped};
@@ -19,13 +18,6 @@ pub fn saved(size: u64, compressed_size: u64) -> i32 {
         return 0;
     }
     (100.0 - compressed_size as f64 * 100.0 / size as f64).round().max(-999.0) as i32
-}
-
-pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().fold(String::new(), |mut text, byte| {
-        let _ = write!(text, "{byte:02x}");
-        text
-    })
 }
 
 /// One line of a description, with the values in a column.

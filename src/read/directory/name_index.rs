@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::OnceLock;
 
 use crate::format::entry::Entry;
+use crate::text::folded;
 
 type Positions = HashMap<String, usize>;
 
@@ -11,7 +12,7 @@ type Positions = HashMap<String, usize>;
 #[derive(Default)]
 pub(crate) struct NameIndex {
     exact: OnceLock<Positions>,
-    lower_case: OnceLock<Positions>,
+    folded: OnceLock<Positions>,
 }
 
 impl NameIndex {
@@ -23,8 +24,8 @@ impl NameIndex {
             let pairs = entries.iter().enumerate().rev().map(|(at, entry)| (key(entry.name()), at));
             table.get_or_init(|| pairs.collect()).get(&key(name)).copied()
         };
-        let position = look_up(&self.exact, str::to_owned)
-            .or_else(|| look_up(&self.lower_case, str::to_lowercase))?;
+        let position =
+            look_up(&self.exact, str::to_owned).or_else(|| look_up(&self.folded, folded))?;
         entries.get(position)
     }
 }

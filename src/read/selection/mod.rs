@@ -5,8 +5,9 @@ mod glob;
 use glob::Glob;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::text::folded;
 
-/// Which members to work on. Letter case is ignored, and `*` also matches `/`. A pattern that
+/// Which members to work on. Letter case is ignored, as is whether accents are composed, and `*` also matches `/`. A pattern that
 /// matches a folder takes in all that is below it, and a name always matches itself.
 ///
 /// `?` is any one character, `[a-f]` and `[!a-f]` are sets of them, and `**/` is any number of
@@ -59,7 +60,7 @@ impl Selection {
         while !globs.is_empty()
             && let Some(name) = names.next()
         {
-            let name = name.as_ref().to_lowercase();
+            let name = folded(name.as_ref());
             globs
                 .extract_if(.., |pattern| pattern.names(&name))
                 .for_each(|exact| exact.glob = None);
@@ -69,16 +70,20 @@ impl Selection {
 
     /// Whether the member called `name` is chosen.
     pub fn includes(&self, name: &str) -> bool {
-        if self.only.is_empty() && self.excluded.is_empty() {
+        if self.is_all() {
             return true;
         }
-        let name = name.to_lowercase();
+        let name = folded(name);
         let any = |patterns: &[Pattern]| patterns.iter().any(|pattern| pattern.matches(&name));
         (self.only.is_empty() || any(&self.only)) && !any(&self.excluded)
     }
 
+    pub(crate) fn is_all(&self) -> bool {
+        self.only.is_empty() && self.excluded.is_empty()
+    }
+
     pub(crate) fn excludes(&self, name: &str) -> bool {
-        self.excluded.iter().any(|pattern| pattern.matches(&name.to_lowercase()))
+        self.excluded.iter().any(|pattern| pattern.matches(&folded(name)))
     }
 
     pub(crate) fn unmatched(&self) -> Unmatched<'_> {
@@ -91,7 +96,7 @@ pub(crate) struct Unmatched<'a>(Vec<&'a Pattern>);
 
 impl Unmatched<'_> {
     pub fn see(&mut self, name: &str) {
-        self.0.retain(|pattern| !pattern.matches(&name.to_lowercase()));
+        self.0.retain(|pattern| !pattern.matches(&folded(name)));
     }
 
     pub fn errors(self) -> impl Iterator<Item = Error> {
@@ -102,7 +107,7 @@ impl Unmatched<'_> {
 #[derive(Clone, Debug)]
 struct Pattern {
     given: String,
-    /// In lower case, with `/` between folders and none at the end.
+    /// `folded`, with `/` between folders and none at the end.
     folded: String,
     /// `None` if it stands only for itself.
     glob: Option<Glob>,
@@ -110,12 +115,12 @@ struct Pattern {
 
 impl Pattern {
     fn new(given: &str) -> Result<Self> {
-        let folded = given.to_lowercase().replace('\\', "/").trim_end_matches('/').to_owned();
+        let folded = folded(given).replace('\\', "/").trim_end_matches('/').to_owned();
         let glob = Glob::new(&folded).ok_or_else(|| ErrorKind::BadPattern(given.into()))?;
         Ok(Self { given: given.into(), folded, glob: (!glob.is_literal()).then_some(glob) })
     }
 
-    /// `name` is in lower case.
+    /// `name` is `folded`.
     fn matches(&self, name: &str) -> bool {
         self.names(name) || self.glob.as_ref().is_some_and(|glob| glob.matches(name))
     }

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use crate::HashAlgorithm;
 use crate::ReadOptions;
-use crate::cli::batch::Hash;
 use crate::cli::exit::Failure;
+use crate::cli::hashes::{self, Hashes};
 use crate::cli::inputs::{Given, InputArgs};
 use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, parse_size};
 use crate::cli::output::Console;
@@ -76,9 +77,9 @@ pub struct Args {
     #[arg(long, conflicts_with = "budget")]
     pub(super) no_repair: bool,
 
-    /// Report a hash of each sound member's content
-    #[arg(long, value_enum)]
-    pub(super) hash: Option<Hash>,
+    /// Report a hash of each sound member's content; several take commas
+    #[arg(long, value_parser = hashes::parser(), value_delimiter = ',')]
+    hash: Vec<HashAlgorithm>,
 
     #[command(flatten)]
     pub(super) format: FormatArgs,
@@ -93,6 +94,10 @@ impl Args {
         self.budget.unwrap_or(RecoverOptions::DEFAULT_BUDGET)
     }
 
+    pub(super) fn hashes(&self) -> Hashes {
+        Hashes::new(&self.hash)
+    }
+
     pub(super) fn read_options(
         &self,
         given: &Given,
@@ -105,9 +110,7 @@ impl Args {
     /// All but the mapfile and the options for reading.
     pub(super) fn options(&self) -> Result<RecoverOptions, Failure> {
         let options = RecoverOptions::new().repair(!self.no_repair).budget(self.budget());
-        let options = options.disk_paths(self.disk_paths);
-        let options =
-            self.hash.map(Hash::new_digest).into_iter().fold(options, RecoverOptions::digest);
+        let options = options.disk_paths(self.disk_paths).hashes(self.hashes().0);
         let mut options = options.not_searching(self.directory.clone());
         for path in &self.with {
             options = options.with_address(streams::address(path)?);

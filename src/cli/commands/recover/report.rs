@@ -13,6 +13,7 @@ use crate::{Error, ErrorKind, MemberReport, Outcome};
 use super::args::Args;
 use super::phrases;
 use super::tally::Tally;
+use crate::cli::hashes::Hashes;
 use crate::cli::output::records::{MEMBER_COLUMNS, Records, Value, member_fields};
 use crate::cli::output::{Console, figures};
 
@@ -49,20 +50,20 @@ pub enum Layout {
 pub struct Report<'a> {
     layout: Layout,
     console: &'a Console,
-    has_hash: bool,
+    hashes: Hashes,
     /// `None` for a table.
     records: Option<Records<Box<dyn Write + 'a>>>,
 }
 
 impl<'a> Report<'a> {
     pub fn new(layout: Layout, args: &Args, console: &'a Console) -> io::Result<Self> {
-        let has_hash = args.hash.is_some();
+        let hashes = args.hashes();
         let open = |syntax| {
             let output: Box<dyn Write> = Box::new(console.out());
             let columns = MEMBER_COLUMNS.into_iter().chain(COLUMNS);
-            Records::new(syntax, columns.chain(has_hash.then_some("sha256")), output)
+            Records::new(syntax, columns.chain(hashes.columns()), output)
         };
-        Ok(Self { layout, console, has_hash, records: args.format.syntax().map(open).transpose()? })
+        Ok(Self { layout, console, hashes, records: args.format.syntax().map(open).transpose()? })
     }
 
     /// Reports that something could not be done with `file` at all.
@@ -128,7 +129,7 @@ impl<'a> Report<'a> {
 
     fn has_row(&self, member: &Member) -> bool {
         match member.condition() {
-            Condition::Intact if self.layout == Layout::Many && !self.has_hash => {
+            Condition::Intact if self.layout == Layout::Many && self.hashes.0.is_empty() => {
                 self.console.is_verbose()
             }
             condition => !(condition.is_sound() && self.console.is_quiet()),
@@ -164,7 +165,6 @@ impl<'a> Report<'a> {
         member: &Member,
         (written, digest): (Option<&MemberReport>, Option<&[u8]>),
     ) -> io::Result<()> {
-        let hash = digest.map(figures::hex);
         let (entry, condition) = (member.entry(), member.condition());
         let detail = phrases::detail(archive, member, written);
         if let Some(error) = written.and_then(MemberReport::error) {
@@ -176,7 +176,7 @@ impl<'a> Report<'a> {
             }
             let (size, name) = (figures::grouped(member.recovered_size()), printable(entry.name()));
             let colon = if detail.is_empty() { "" } else { ": " };
-            let hash = hash.map(|hash| hash + "  ").unwrap_or_default();
+            let hash = self.hashes.cells(digest);
             return writeln!(
                 self.console.out(),
                 "{}{condition:<10} {size:>13}  {hash}{name}{colon}{detail}",
@@ -213,7 +213,7 @@ impl<'a> Report<'a> {
             ranges(member.likely()),
             Value::List(member.holes_by_kind().iter().map(hole).collect()),
         ];
-        let hash = self.has_hash.then(|| hash.into());
+        let hash = self.hashes.fields(digest);
         records.write(member_fields(Some(file), Some(entry)).into_iter().chain(own).chain(hash))
     }
 
@@ -277,7 +277,7 @@ impl<'a> Report<'a> {
             "disk_path" => disk_path.into(),
             _ => Value::Absent,
         });
-        let hash = self.has_hash.then_some(Value::Absent);
+        let hash = self.hashes.fields(None);
         records.write(member_fields(Some(file), None).into_iter().chain(own).chain(hash))
     }
 }
