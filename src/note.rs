@@ -7,7 +7,7 @@ use crate::format::date::DosDateTime;
 use crate::format::disagreement::Disagreement;
 use crate::format::entry::{Entry, EntryKind};
 use crate::format::safe_path::Rename;
-use crate::text::{printable, printable_path};
+use crate::text::{Encoding, printable, printable_path};
 
 /// Something odd about an archive or a member that oldzip coped with. It displays as a phrase
 /// that is safe to print to a terminal.
@@ -84,6 +84,11 @@ pub enum Note {
     HardLink(String),
     /// This many bytes before the archive only repeat its start, as when a download began again.
     FalseStart(u64),
+    /// The names are probably in this encoding, and so are garbled. Only those for Japanese,
+    /// Chinese, Korean and Cyrillic are detected, and only if none was chosen.
+    LikelyEncoding(Encoding),
+    /// The names are read in this encoding, which was [detected](crate::ReadOptions::detect_encoding).
+    DetectedEncoding(Encoding),
 }
 
 impl Note {
@@ -189,6 +194,12 @@ impl fmt::Display for Note {
             }
             Self::FalseStart(size) => {
                 write!(f, "a download that started again, after a first {}", Bytes(size))
+            }
+            Self::LikelyEncoding(encoding) => {
+                write!(f, "the names look like {encoding}, and are garbled if so")
+            }
+            Self::DetectedEncoding(encoding) => {
+                write!(f, "the names look like {encoding}, and are read so")
             }
             Self::MetadataNotSet => f.write_str("its date or permissions could not be set"),
         }

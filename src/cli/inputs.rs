@@ -32,9 +32,10 @@ impl DiskArgs {
         Ok(Given { paths, list: None, are_disks: !self.further.is_empty() })
     }
 
-    /// Call this once, as it uses up a pipe.
-    pub fn node(&self, first: &Path, options: &ReadOptions) -> Result<Node> {
-        self.given(streams::address(first)?)?.node(options)
+    /// The inputs of a command that takes any number of `paths`, and these disks after them.
+    pub fn after(&self, paths: &[PathBuf], files_from: Option<PathBuf>) -> InputArgs {
+        let paths = [paths, &self.further].concat();
+        InputArgs { paths, files_from, disks: !self.further.is_empty() }
     }
 }
 

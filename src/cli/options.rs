@@ -3,10 +3,11 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use crate::extract::Existing;
 use crate::lists;
-use crate::text::Encoding;
+use crate::text::{Encoding, UnknownEncoding};
 use crate::{Error, Limit, Method, Password, ReadOptions, Selection};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
@@ -17,11 +18,39 @@ use crate::cli::output::{Console, figures};
 use crate::cli::streams::open_list;
 use crate::storage::guard::Guard;
 
+#[derive(Clone, Copy, Debug)]
+enum EncodingChoice {
+    Auto,
+    Named(Encoding),
+}
+
+impl FromStr for EncodingChoice {
+    type Err = UnknownEncoding;
+
+    fn from_str(name: &str) -> Result<Self, UnknownEncoding> {
+        if name.eq_ignore_ascii_case("auto") {
+            Ok(Self::Auto)
+        } else {
+            name.parse().map(Self::Named)
+        }
+    }
+}
+
 #[derive(Args, Debug)]
 pub struct EncodingArgs {
-    /// Code page of names, comments and text, such as cp850, cp866 or shift-jis [default: cp437 for DOS archives]
+    /// Code page of names, comments and text, such as cp850, cp866 or shift-jis; auto detects East Asian and Cyrillic ones [default: cp437 for DOS archives]
     #[arg(short = 'O', long, value_name = "NAME")]
-    pub encoding: Option<Encoding>,
+    encoding: Option<EncodingChoice>,
+}
+
+impl EncodingArgs {
+    fn apply(&self, options: ReadOptions) -> ReadOptions {
+        match self.encoding {
+            None => options,
+            Some(EncodingChoice::Auto) => options.detect_encoding(),
+            Some(EncodingChoice::Named(encoding)) => options.encoding(encoding),
+        }
+    }
 }
 
 #[derive(Args)]
@@ -121,8 +150,8 @@ impl ReadArgs {
         let options = self.limits.apply(ReadOptions::new().monitor(console.monitor()));
         let guard = Guard::default().with_standard_input().with(&self.password.password_file);
         let options = options.guarding(&guard);
-        let options = self.encoding.encoding.into_iter().fold(options, ReadOptions::encoding);
-        let passwords = self.password.passwords(self.encoding.encoding, console)?;
+        let options = self.encoding.apply(options);
+        let passwords = self.password.passwords(options.encoding, console)?;
         passwords.iter().for_each(|password| console.note_password(password.as_bytes()));
         Ok(passwords.into_iter().fold(options, ReadOptions::password))
     }

@@ -112,12 +112,12 @@ impl Image {
         let fault = match &volume.format {
             Format::Fat(geometry) => {
                 return Box::new(TreeFiles::new(
-                    FatTree::new(reads, *geometry, self.encoding),
+                    FatTree::new(reads, *geometry, self.encoding()),
                     root,
                 ));
             }
             Format::Iso(first) => {
-                return Box::new(DiscFiles::new(reads, first.clone(), self.encoding));
+                return Box::new(DiscFiles::new(reads, first.clone(), self.encoding()));
             }
             Format::Damaged(fault) => *fault,
             Format::Other if self.volumes().iter().any(|it| it.file_system().is_some()) => {

@@ -20,6 +20,7 @@
 //! # Ok::<(), oldzip::Error>(())
 //! ```
 
+mod encoding;
 mod fat;
 mod files;
 mod iso;
@@ -51,8 +52,8 @@ use self::volume::Format;
 use self::wrappers::Wrapper;
 use crate::error::{ErrorKind, Result};
 use crate::storage::source::Bytes;
-use crate::text::Encoding;
 use crate::{ReadOptions, Source};
+use encoding::Naming;
 
 /// An open disk image.
 #[derive(Clone)]
@@ -63,7 +64,7 @@ pub struct Image {
     wrapper_fault: Option<ImageFault>,
     layout: Layout,
     reads: Reads,
-    encoding: Encoding,
+    naming: Naming,
 }
 
 impl Image {
@@ -118,22 +119,22 @@ impl Image {
     }
 
     /// `sources` are one or more reads of the same disk.
-    fn new(mut layout: Layout, sources: &[Arc<dyn Source>], options: &ReadOptions) -> Self {
-        let reads = Reads::new(sources);
-        let encoding = options.encoding.unwrap_or(Encoding::CP437);
-        for volume in &mut layout.volumes {
-            volume.read_label(&reads, encoding);
-        }
-        let size = sources.first().map_or(0, Source::length);
-        Self {
+    fn new(layout: Layout, sources: &[Arc<dyn Source>], options: &ReadOptions) -> Self {
+        let mut image = Self {
             path: PathBuf::new(),
-            size,
+            size: sources.first().map_or(0, Source::length),
             wrapper: None,
             wrapper_fault: None,
             layout,
-            reads,
-            encoding,
+            reads: Reads::new(sources),
+            naming: Naming::Usual,
+        };
+        image.naming = image.naming_by(options);
+        let encoding = image.encoding();
+        for volume in &mut image.layout.volumes {
+            volume.read_label(&image.reads, encoding);
         }
+        image
     }
 
     /// Sets the path by which errors name the image.

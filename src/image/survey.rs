@@ -43,7 +43,7 @@ impl Survey {
                 survey.add(image.files_of(volume));
                 continue;
             };
-            let tree = FatTree::new(image.reads.clone(), geometry, image.encoding).with_deleted();
+            let tree = FatTree::new(image.reads.clone(), geometry, image.encoding()).with_deleted();
             let (mut files, before) =
                 (TreeFiles::new(tree, image.root_of(volume)), survey.files.len());
             survey.add(&mut files);

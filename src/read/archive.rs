@@ -111,6 +111,13 @@ impl Archive {
         self.source.parts()
     }
 
+    /// The bytes of its file, unless it is spread over several.
+    #[cfg(feature = "cli")]
+    pub(crate) fn one_file(&self) -> Option<Arc<dyn Source>> {
+        let is_one = self.layout.disks() == 1 || self.notes().contains(&Note::JoinedDisks);
+        is_one.then(|| Arc::clone(&self.source))
+    }
+
     /// What nothing that is made of it may replace.
     pub(crate) fn guard(&self) -> Guard {
         self.options.guard.clone().with(self.files())

@@ -113,6 +113,7 @@ impl ReadOptions {
         }
         let mut archive = Archive::new(source, directory.entries, locator, layout, self);
         archive.settle_doubtful_entries();
+        archive.settle_encoding();
         Ok(archive)
     }
 }

@@ -22,6 +22,8 @@ use crate::text::Encoding;
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     pub(crate) encoding: Option<Encoding>,
+    /// Each archive that is opened then replaces `encoding` with what it detects.
+    pub(crate) detects_encoding: bool,
     pub(crate) passwords: Vec<Password>,
     pub(crate) limits: Limits,
     pub(crate) monitor: Monitor,
@@ -38,7 +40,15 @@ impl ReadOptions {
     /// Sets the encoding of names, comments and text that are not marked as Unicode.
     #[must_use]
     pub fn encoding(mut self, encoding: Encoding) -> Self {
-        self.encoding = Some(encoding);
+        (self.encoding, self.detects_encoding) = (Some(encoding), false);
+        self
+    }
+
+    /// In place of one [`encoding`](Self::encoding), takes for each archive or disk the one that
+    /// a [`Note::LikelyEncoding`](crate::Note::LikelyEncoding) would name, and else the usual one.
+    #[must_use]
+    pub fn detect_encoding(mut self) -> Self {
+        (self.encoding, self.detects_encoding) = (None, true);
         self
     }
 

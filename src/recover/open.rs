@@ -139,6 +139,7 @@ impl RecoverOptions {
         }
         let mut recovery = Recovery::new(found, lossy_transfer, self)?;
         container.into_iter().for_each(|kind| recovery.set_unread_container(kind.into()));
+        recovery.settle_encodings();
         if self.disk_paths {
             folders::name_after_disk_paths(&mut recovery.archives);
         }

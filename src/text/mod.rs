@@ -6,6 +6,7 @@ mod encoding;
 pub mod figures;
 mod fold;
 mod guess;
+mod likely;
 mod printable;
 mod records;
 

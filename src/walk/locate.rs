@@ -28,9 +28,9 @@ pub(crate) struct Locator {
 impl Locator {
     pub fn new(options: &ReadOptions) -> Self {
         let options = options.clone().monitor(options.monitor.uncounted());
-        let in_usual_encoding = options
-            .encoding
-            .map(|_| Box::new(Self::new(&ReadOptions { encoding: None, ..options.clone() })));
+        let usual = || ReadOptions { encoding: None, detects_encoding: false, ..options.clone() };
+        let in_usual_encoding = (options.encoding.is_some() || options.detects_encoding)
+            .then(|| Box::new(Self::new(&usual())));
         Self { options, open: Vec::new(), in_usual_encoding }
     }
 

@@ -13,6 +13,7 @@ mod summary;
 
 use std::io;
 use std::ops::Range;
+use std::path::Path;
 
 pub use args::BatchArgs;
 use exit_facts::ExitFacts;
@@ -30,7 +31,7 @@ use crate::cli::output::records::Syntax;
 use crate::cli::output::{Console, figures};
 use crate::cli::password::Prompt;
 use crate::collection::{Event, Task};
-use crate::image::Volume;
+use crate::image::{Image, Volume};
 use crate::storage::address::Address;
 use crate::walk::formats;
 use crate::{Error, Outcome, ReadOptions, Selection};
@@ -178,23 +179,7 @@ fn announce(event: &Event<'_>, console: &Console) {
                 }
             }
         }
-        Event::Image { path, image } => {
-            let is_unread = |volume: &&Volume| volume.file_system().is_none();
-            let unread = image.volumes().iter().filter(is_unread).filter_map(Volume::partition);
-            for number in unread {
-                let path = figures::path(path);
-                console.remark(format_args!(
-                    "{path}: partition {number} is not searched, as it has no FAT file system"
-                ));
-            }
-            if image.has_hfs_side() {
-                let path = figures::path(path);
-                console.remark(format_args!(
-                    "{path}: its HFS side is not searched, and may have files for the Macintosh \
-                     that the ISO side lacks"
-                ));
-            }
-        }
+        Event::Image { path, image } => announce_image(path, image, console),
         Event::File(report) => {
             console.notes(report.address(), None, report.notes());
             report.errors().for_each(|error| console.error(error));
@@ -204,5 +189,25 @@ fn announce(event: &Event<'_>, console: &Console) {
         }
         Event::Failed(error) => console.error(error),
         _ => {}
+    }
+}
+
+/// Tells what is odd about an image, and what of it is not searched.
+pub fn announce_image(path: &Path, image: &Image, console: &Console) {
+    console.notes(path, None, image.encoding_note().as_slice());
+    let is_unread = |volume: &&Volume| volume.file_system().is_none();
+    let unread = image.volumes().iter().filter(is_unread).filter_map(Volume::partition);
+    for number in unread {
+        let path = figures::path(path);
+        console.remark(format_args!(
+            "{path}: partition {number} is not searched, as it has no FAT file system"
+        ));
+    }
+    if image.has_hfs_side() {
+        let path = figures::path(path);
+        console.remark(format_args!(
+            "{path}: its HFS side is not searched, and may have files for the Macintosh \
+                     that the ISO side lacks"
+        ));
     }
 }

@@ -1,198 +1,215 @@
-//! `oldzip info`.
+//! `oldzip info`: describes one archive or disk image, or catalogues a collection.
 
+mod description;
 mod image;
+mod page;
+mod rows;
 
-use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::format::platform::{MacBinary, RiscOsType};
-use crate::text::{Encoding, printable, printable_block};
-use crate::{Archive, Entry, Error, ErrorKind, Verified};
-
-use crate::cli::exit::{CommandResult, Exit};
-use crate::cli::inputs::DiskArgs;
-use crate::cli::options::ReadArgs;
-use crate::cli::output::Console;
-use crate::cli::output::figures::{self, counted, field, grouped};
+use crate::collection::{Collection, Event, Task};
 use crate::walk::InputFile;
+use crate::{Error, HashAlgorithm, Limit, ReadOptions};
+
+use crate::cli::batch::{PassedOver, announce_image, none_found};
+use crate::cli::exit::{CommandResult, Exit};
+use crate::cli::hashes::{self, Hashes};
+use crate::cli::inputs::{DiskArgs, Given, ImageArgs};
+use crate::cli::options::{FormatArgs, JobsArgs, ReadArgs};
+use crate::cli::output::{Console, figures};
+use description::{Description, Findings};
+use rows::Rows;
 
 const EXAMPLES: &str = "\
 Members are decoded, since some oddities show only then. Names that are not
 ASCII are shown in each likely encoding: give the one that reads well to -O.
+With --format jsonl or csv, there is one record for each archive.
 
 Examples:
   oldzip info SETUP.EXE
   oldzip info floppy.img
-  oldzip info disk1/BACKUP.ZIP --disks disk2/BACKUP.ZIP";
-
-const SAMPLE_NAMES: usize = 5;
+  oldzip info disk1/BACKUP.ZIP --disks disk2/BACKUP.ZIP
+  oldzip info /media/cdrom --format csv --hash md5,sha256 > catalogue.csv";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// An archive or a disk image; - is standard input
-    archive: PathBuf,
+    /// Archives, disk images, folders to search for archives, or - for standard input
+    #[arg(value_name = "PATH", required_unless_present = "files_from")]
+    paths: Vec<PathBuf>,
+
+    /// Take paths from FILE (- for standard input), separated by line ends or NULs
+    #[arg(long, value_name = "FILE", conflicts_with = "further")]
+    files_from: Option<PathBuf>,
+
     #[command(flatten)]
     disks: DiskArgs,
     #[command(flatten)]
+    format: FormatArgs,
+
+    /// Report a hash of each archive's file; several take commas
+    #[arg(long, value_parser = hashes::parser(), value_delimiter = ',')]
+    hash: Vec<HashAlgorithm>,
+
+    /// Also go into archives within archives
+    #[arg(long)]
+    nested: bool,
+
+    #[command(flatten)]
+    images: ImageArgs,
+    #[command(flatten)]
+    jobs: JobsArgs,
+    #[command(flatten)]
     read: ReadArgs,
+
+    /// Most levels of archives within archives
+    #[arg(long, value_name = "N", default_value_t = Limit::Depth.default_value(), help_heading = "Limits")]
+    max_depth: u64,
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
-    let options = args.read.options(console)?;
-    let input = InputFile::alone(args.disks.node(&args.archive, &options)?, &options);
-    if let Some(disk) = input.enter(input.folder())? {
-        return image::describe(&disk, console);
-    }
-    let archive = input.node.open_archive(&options)?;
-    let out = &mut console.out();
-    write_structure(&archive, out)?;
-    // Only decoding shows the true sizes, so the last section is made first.
-    let mut oddities = Vec::new();
-    let (size, failures) = write_oddities(&archive, console, &mut oddities)?;
-    write_contents(&archive, size, out)?;
-    write_encodings(&archive, out)?;
-    let comment = printable_block(&archive.comment());
-    if !comment.is_empty() {
-        writeln!(out, "\nComment:\n{comment}")?;
-    }
-    out.write_all(&oddities)?;
-    failures.iter().for_each(|error| console.error(error));
-    Ok(Exit::of(true, !failures.is_empty()))
-}
+    let options = args.read.options(console)?.limit(Limit::Depth, args.max_depth);
+    let given = args.disks.after(&args.paths, args.files_from.clone()).given()?;
+    let (syntax, hashes) = (args.format.syntax(), Hashes::new(&args.hash));
+    let (mut enters_images, mut refusal) = (args.images.images, None);
 
-fn write_structure(archive: &Archive, out: &mut impl Write) -> io::Result<()> {
-    let layout = archive.layout();
-    let bytes = |size| if size == 0 { "none".into() } else { counted(size, "byte") };
-    field(out, "Archive", figures::path(archive.path()))?;
-    field(out, "Size", bytes(layout.file_size()))?;
-    field(out, "Disks", layout.disks())?;
-    for missing in layout.missing_disks() {
-        writeln!(out, "{:15}{}", "", missing.kind())?;
-    }
-    field(out, "Prefix", bytes(layout.prefix_size()))?;
-    let zip64 = if layout.is_zip64() { ", Zip64" } else { "" };
-    field(out, "Directory", format_args!("{}{zip64}", bytes(layout.directory_size())))?;
-    field(out, "Trailing", bytes(layout.trailing_size()))?;
-    archive.likely_writer().map_or(Ok(()), |writer| field(out, "Likely writer", writer))
-}
-
-fn write_contents(archive: &Archive, size: u64, out: &mut impl Write) -> io::Result<()> {
-    let entries = archive.entries();
-    field(
-        out,
-        "Members",
-        format_args!("{}, holding {}", grouped(entries.len() as u64), counted(size, "byte")),
-    )?;
-    let methods = tally(entries.iter().map(Entry::method));
-    let ciphers = tally(entries.iter().filter_map(|entry| Some(entry.cipher()?.to_string())));
-    for (label, counts) in [("Methods", methods), ("Encryption", ciphers)] {
-        if !counts.is_empty() {
-            field(out, label, counts)?;
+    if given.is_one_archive() && !enters_images {
+        let input = given.node(&options).map(|node| InputFile::alone(node, &options));
+        if syntax.is_some() {
+            // Records are about archives, so those on the image must be meant.
+            enters_images =
+                input.is_ok_and(|it| it.enter(it.folder()).is_ok_and(|it| it.is_some()));
+        } else {
+            let input = input?;
+            if let Some(disk) = input.enter(input.folder())? {
+                let digest = description::digest_of(&input.node, hashes, &options);
+                return image::describe(&disk, hashes, digest.as_deref(), console);
+            }
+            // One that is too large to decode, as a ZIP bomb is, still has its directory to describe.
+            let archive = input.node.open_archive(&options)?;
+            refusal = archive.check_output(archive.entries()).err();
         }
     }
-    let dates = || entries.iter().map(Entry::modified).filter(|date| date.is_valid());
-    if let Some((first, last)) = dates().min().zip(dates().max()) {
-        field(out, "Dates", format!("{first} to {last}").replace('T', " "))?;
-    }
-    Ok(())
+    let collection = match refusal {
+        Some(_) => Collection::new(Task::List),
+        None => Collection::new(Task::Test).digest(description::new_head).nested(args.nested),
+    };
+    let collection = collection.read_options(options.clone()).images(enters_images);
+    let collection = args.jobs.jobs.into_iter().fold(collection, Collection::jobs);
+    let rows = syntax.map(|syntax| Rows::new(syntax, hashes, console)).transpose()?;
+    let catalogue = Catalogue {
+        console,
+        options,
+        hashes,
+        rows,
+        findings: None,
+        archives: 0,
+        has_started: false,
+        has_failures: false,
+    };
+    catalogue.run(collection, &given, refusal.as_ref())
 }
 
-/// `shrink (3), implode (12)`.
-fn tally<T: Ord + Clone + Display>(values: impl Iterator<Item = T>) -> String {
-    let counts = figures::frequencies(values.collect());
-    Vec::from_iter(counts.iter().map(|(value, count)| format!("{value} ({count})"))).join(", ")
+/// Turns the events of a run into a record or a page for each archive.
+struct Catalogue<'a> {
+    console: &'a Console,
+    options: ReadOptions,
+    hashes: Hashes,
+    /// `None` for pages.
+    rows: Option<Rows<'a>>,
+    /// Those of the archive that is open.
+    findings: Option<Findings>,
+    archives: u64,
+    /// Whether there is a page above, from which the next has to stand apart.
+    has_started: bool,
+    has_failures: bool,
 }
 
-fn write_encodings(archive: &Archive, out: &mut impl Write) -> io::Result<()> {
-    let uncertain = archive.entries().iter().filter(|entry| !entry.name_is_certain());
-    let names: Vec<&[u8]> = uncertain.map(Entry::raw_name).collect();
-    if names.is_empty() {
-        return Ok(());
+impl<'a> Catalogue<'a> {
+    /// `refusal` is why the collection does not decode.
+    fn run(
+        mut self,
+        collection: Collection<'_>,
+        given: &Given,
+        refusal: Option<&Error>,
+    ) -> CommandResult {
+        let console = self.console;
+        let (inputs, progress) = (given.inputs()?, console.progress());
+        progress.find_total(given.total_size());
+        let (mut passed_over, mut written) = (PassedOver::default(), Ok(()));
+        let finished = collection.run(inputs, |event| {
+            passed_over.add(&event);
+            if written.is_ok() {
+                written = self.add(&event).inspect_err(|_| console.monitor().cancel());
+            }
+        });
+        drop(progress);
+        written?;
+        finished?;
+        refusal.inspect(|error| console.error(error));
+        let exit = match (self.archives > 0, self.has_failures || refusal.is_some()) {
+            (false, false) => none_found(given, console),
+            (has_opened, has_failures) => Exit::of(has_opened, has_failures),
+        };
+        passed_over.lines().into_iter().for_each(|line| console.aside(line));
+        passed_over.hint(exit, console);
+        Ok(exit)
     }
-    writeln!(
-        out,
-        "\nThe encoding of {} is not recorded. Choose one with -O:",
-        counted(names.len() as u64, "name")
-    )?;
-    for encoding in Encoding::candidates(&names) {
-        for (index, name) in names.iter().take(SAMPLE_NAMES).enumerate() {
-            let label = if index == 0 { encoding.to_string() } else { String::new() };
-            writeln!(out, "  {label:13}{}", printable(&encoding.decode(name)))?;
+
+    fn add(&mut self, event: &Event<'_>) -> io::Result<()> {
+        match *event {
+            Event::Opened(_) => self.findings = Some(Findings::default()),
+            Event::Member { archive, entry, report, .. } => {
+                let findings = self.findings.get_or_insert_default();
+                if let Some(failure) = findings.add_member(archive, entry, report) {
+                    self.fail(failure);
+                }
+            }
+            Event::Failed(error) => {
+                self.fail(error);
+                match (&mut self.findings, &mut self.rows) {
+                    (Some(findings), _) => findings.add_failure(error),
+                    (None, Some(rows)) => rows.write_failure(error, &self.options)?,
+                    (None, None) => {}
+                }
+            }
+            Event::Closed(archive) => {
+                let findings = self.findings.take().unwrap_or_default();
+                self.archives += 1;
+                self.write(&Description::new(archive, findings, self.hashes))?;
+            }
+            Event::Image { path, image, .. } => {
+                announce_image(path, image, self.console);
+                if self.rows.is_none() {
+                    let out = &mut self.next_page()?;
+                    figures::field(out, "Image", figures::path(path))?;
+                    image::write_volumes(image, out)?;
+                }
+            }
+            _ => {}
         }
-    }
-    Ok(())
-}
-
-/// Keeps the start of a member's content, by which MacBinary is known.
-#[derive(Default)]
-struct Head(Vec<u8>);
-
-impl Write for Head {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.0.extend(bytes.iter().take(MacBinary::HEADER_LENGTH - self.0.len()));
-        Ok(bytes.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
-}
 
-/// What a Macintosh or RISC OS knows of the member, and an extracted file does not show.
-fn describe_platform(archive: &Archive, entry: &Entry, head: &[u8]) -> Option<String> {
-    let mac = MacBinary::parse(head, entry.size()).map(|header| header.to_string());
-    mac.or_else(|| Some(RiscOsType::of(&archive.with_local_fields(entry))?.to_string()))
-}
+    fn fail(&mut self, error: &Error) {
+        self.has_failures = true;
+        self.console.error(error);
+    }
 
-/// Returns the size of all members, as far as they check out, and the failures met on the way.
-fn write_oddities(
-    archive: &Archive,
-    console: &Console,
-    out: &mut impl Write,
-) -> io::Result<(u64, Vec<Error>)> {
-    let mut failures = archive.damage();
-    let may_decode =
-        archive.check_output(archive.entries()).map_err(|error| failures.push(error)).is_ok();
-    let mut lines: Vec<String> = archive.notes().iter().map(ToString::to_string).collect();
-    let progress = console.progress();
-    progress.set_total(archive.layout().file_size());
-    let (mut locked, mut foreign, mut size) = (0, Vec::new(), 0_u64);
-    for entry in archive.entries() {
-        let mut notes = entry.notes();
-        let mut head = Head::default();
-        let decoded = may_decode.then(|| archive.copy(entry, &mut head));
-        let verified = decoded.as_ref().and_then(|decoded| decoded.as_ref().ok());
-        size = size.saturating_add(verified.map_or(entry.size(), Verified::size));
-        match decoded {
-            Some(Ok(verified)) => notes.extend(verified.detailed_notes()),
-            Some(Err(error)) => match error.kind() {
-                ErrorKind::PasswordNeeded => locked += 1,
-                // These are facts about the archive, and its description is complete without.
-                ErrorKind::UnsupportedMethod(_)
-                | ErrorKind::UnsupportedCipher(_)
-                | ErrorKind::MissingDisk { .. } => {
-                    lines.push(format!("{}: {}", printable(entry.name()), error.kind()));
-                }
-                _ => failures.push(error),
-            },
-            None => {}
+    fn write(&mut self, description: &Description<'_>) -> io::Result<()> {
+        match &mut self.rows {
+            Some(rows) => rows.write(description)?,
+            None => page::write(description, &mut self.next_page()?)?,
         }
-        lines.extend(notes.iter().map(|note| format!("{}: {note}", printable(entry.name()))));
-        let platform = describe_platform(archive, entry, &head.0);
-        foreign.extend(platform.map(|facts| format!("{}: {facts}", printable(entry.name()))));
+        self.console.flush_to_terminal()
     }
-    drop(progress);
-    if !foreign.is_empty() {
-        writeln!(out, "\nFiles of other systems:")?;
-        foreign.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
+
+    fn next_page(&mut self) -> io::Result<impl Write + use<'a>> {
+        let mut out = self.console.out();
+        if std::mem::replace(&mut self.has_started, true) {
+            writeln!(out, "\n{:-<79}\n", "")?;
+        }
+        Ok(out)
     }
-    lines.extend(
-        (locked > 0)
-            .then(|| format!("{} not checked, for want of a password", counted(locked, "member"))),
-    );
-    writeln!(out, "\nOddities:{}", if lines.is_empty() { " none" } else { "" })?;
-    lines.iter().try_for_each(|line| writeln!(out, "  {line}"))?;
-    Ok((size, failures))
 }

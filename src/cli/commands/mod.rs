@@ -61,7 +61,7 @@ enum Command {
     Extract(extract::Args),
     /// Write members to standard output
     Cat(cat::Args),
-    /// Show how an archive or a disk image is built, and what is odd about it
+    /// Describe an archive or a disk image, or catalogue a collection
     Info(info::Args),
     /// Salvage and repair a damaged archive or a disk image
     Recover(recover::Args),

@@ -191,7 +191,8 @@ impl Console {
     pub fn notes(&self, archive: &Path, member: Option<&str>, notes: &[Note]) {
         for note in notes.iter().filter(|note| self.is_verbose() || !note.is_routine()) {
             let member = member.map(|name| format!("{}: ", printable(name))).unwrap_or_default();
-            self.remark(format_args!("{}: {member}{note}", super::figures::path(archive)));
+            let (archive, note) = (super::figures::path(archive), hints::advised(note));
+            self.remark(format_args!("{archive}: {member}{note}"));
         }
     }
 

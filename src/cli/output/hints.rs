@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::{Error, ErrorKind, ForeignFormat, Limit};
+use crate::{Error, ErrorKind, ForeignFormat, Limit, Note};
 
 use super::figures;
 use crate::image::{ForeignImage, Image, ImageFault, ImageKind};
@@ -79,6 +79,14 @@ pub fn for_error(error: &Error, has_accented_password: bool) -> Option<String> {
         _ => return None,
     };
     Some(hint.into())
+}
+
+/// A note, with the option that answers it if there is one.
+pub fn advised(note: &Note) -> String {
+    match note {
+        Note::LikelyEncoding(encoding) => format!("{note}; use -O {encoding}, or -O auto"),
+        _ => note.to_string(),
+    }
 }
 
 fn image_kind(path: &Path) -> Option<ImageKind> {

@@ -2,6 +2,7 @@
 
 mod cut_end;
 pub(super) mod diagnose;
+mod encoding;
 pub(super) mod end;
 pub(crate) mod false_start;
 pub(super) mod headless;

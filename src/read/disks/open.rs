@@ -104,6 +104,8 @@ impl ReadOptions {
         }
         let layout = Layout::without_directory(&set);
         let locator = HeaderLocator::new(set.map.clone(), Disk(0), 0, u64::MAX);
-        Ok(Archive::new(Box::new(set), entries, locator, layout, self))
+        let mut archive = Archive::new(Box::new(set), entries, locator, layout, self);
+        archive.settle_encoding();
+        Ok(archive)
     }
 }

@@ -15,6 +15,7 @@ use super::member::{Assessor, Member};
 use super::patch::Patch;
 use crate::error::{Error, LossyTransfer, Result};
 use crate::limits::Limit;
+use crate::note::Note;
 use crate::read::ReadOptions;
 use crate::recover::RecoverOptions;
 use crate::recover::evidence::Background;
@@ -36,6 +37,7 @@ pub struct FoundArchive {
     directory_range: Option<Range<u64>>,
     completed_from: Option<PathBuf>,
     encoding: Option<Encoding>,
+    pub(crate) encoding_note: Option<Note>,
     pub(in crate::recover) comment: Vec<u8>,
     members: Vec<Member>,
     /// For each member, whether it is no loss if it fails, as it was deleted.
@@ -92,6 +94,13 @@ impl FoundArchive {
     /// Its comment, decoded as [`Archive::comment`](crate::Archive::comment) does.
     pub fn comment(&self) -> Cow<'_, str> {
         Encoding::decode_comment(self.encoding, &self.comment)
+    }
+
+    fn set_encoding(&mut self, encoding: Option<Encoding>, note: Option<Note>) {
+        self.encoding_note = note;
+        if std::mem::replace(&mut self.encoding, encoding) != encoding {
+            self.members.iter_mut().for_each(|member| member.set_encoding(encoding));
+        }
     }
 
     /// Its members, in the order of the file.
@@ -184,6 +193,7 @@ impl FoundArchive {
                 .map(|it| input.reported_range(it.at..it.until)),
             completed_from: informant.filter(|it| it.is_whole).map(|it| it.name.clone()),
             encoding: assessor.options.encoding,
+            encoding_note: None,
             comment: directory.map(|directory| directory.comment.clone()).unwrap_or_default(),
             members: members
                 .into_iter()
@@ -264,9 +274,15 @@ impl Recovery {
     /// Decodes the names and comments again, without a new search. `None` stands for the encoding
     /// usual for each member's system. Passwords keep the encoding that they were tried in.
     pub fn set_encoding(&mut self, encoding: Option<Encoding>) {
+        self.archives.iter_mut().for_each(|archive| archive.set_encoding(encoding, None));
+    }
+
+    /// Looks at the names of each archive, as opening a sound one does.
+    pub(in crate::recover) fn settle_encodings(&mut self) {
         for archive in &mut self.archives {
-            archive.encoding = encoding;
-            archive.members.iter_mut().for_each(|member| member.set_encoding(encoding));
+            let entries = archive.members.iter().map(Member::entry);
+            let (encoding, note) = self.options.encoding_for(entries);
+            archive.set_encoding(encoding, note);
         }
     }
 

@@ -6,8 +6,8 @@
 from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZIP_LZMA, ZIP_STORED, BadZipFile, ZipInfo
 
 from . import _native
-from ._commands import convert, extract, recover, test, verify
-from ._records import ConvertRecord, MemberRecord, RecoverRecord, VerifyRecord
+from ._commands import convert, extract, info, recover, test, verify
+from ._records import ConvertRecord, InfoRecord, MemberRecord, RecoverRecord, VerifyRecord
 from ._zipfile import Path, ZipFile, is_zipfile
 
 __version__ = _native.VERSION
@@ -19,6 +19,7 @@ __all__ = [
     "ZIP_STORED",
     "BadZipFile",
     "ConvertRecord",
+    "InfoRecord",
     "MemberRecord",
     "Path",
     "RecoverRecord",
@@ -27,6 +28,7 @@ __all__ = [
     "ZipInfo",
     "convert",
     "extract",
+    "info",
     "is_zipfile",
     "recover",
     "test",

@@ -19,6 +19,7 @@ from . import _native
 from ._options import (
     ConvertOptions,
     ExtractOptions,
+    InfoOptions,
     Paths,
     RecoverOptions,
     StrPath,
@@ -27,15 +28,21 @@ from ._options import (
     arguments,
     texts,
 )
-from ._records import ConvertRecord, MemberRecord, RecoverRecord, VerifyRecord, _Record
+from ._records import ConvertRecord, InfoRecord, MemberRecord, RecoverRecord, VerifyRecord, _Record
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 _R = TypeVar("_R", bound=_Record)
+_Row = TypeVar("_Row", bound=_Record | InfoRecord)
 
 _STANDARD_INPUT = "-"
 _log = logging.getLogger("oldzip")
+
+
+def info(paths: Paths = (), **options: Unpack[InfoOptions]) -> list[InfoRecord]:
+    """Catalogues archives, or folders or images of them, with one record for each archive."""
+    return run("info", InfoRecord, texts(paths), options)
 
 
 def test(paths: Paths = (), **options: Unpack[TestOptions]) -> list[MemberRecord]:
@@ -89,8 +96,8 @@ def convert(
 
 
 def run(
-    command: str, record: type[_R], paths: Iterable[str], options: Mapping[str, object]
-) -> list[_R]:
+    command: str, record: type[_Row], paths: Iterable[str], options: Mapping[str, object]
+) -> list[_Row]:
     """Runs `oldzip COMMAND --format jsonl OPTIONS PATHS`."""
     # A file called "-" is a file here, and not the interpreter's standard input.
     files = [f"{os.curdir}{os.sep}{path}" if path == _STANDARD_INPUT else path for path in paths]

@@ -10,6 +10,7 @@ from typing import Literal, TypeAlias, TypedDict
 StrPath: TypeAlias = str | os.PathLike[str]
 Paths: TypeAlias = StrPath | Iterable[StrPath]
 _Size: TypeAlias = int | str
+Hash: TypeAlias = Literal["md5", "sha1", "sha256"]
 
 
 class _Reading(TypedDict, total=False):
@@ -37,12 +38,15 @@ class _Inputs(TypedDict, total=False):
     disks: bool
 
 
-class _Descending(TypedDict, total=False):
+class _Entering(TypedDict, total=False):
     nested: bool
     images: bool
-    all_files: bool
     max_depth: int | None
-    hash: Literal["sha256"] | None
+    hash: Hash | Iterable[Hash] | None
+
+
+class _Descending(_Entering, total=False):
+    all_files: bool
 
 
 class _Repairing(TypedDict, total=False):
@@ -52,6 +56,11 @@ class _Repairing(TypedDict, total=False):
 
 class TestOptions(_Inputs, _Reading, _Choosing, _Descending, total=False):
     map: StrPath | None
+
+
+class InfoOptions(_Reading, _Entering, total=False):
+    files_from: StrPath | None
+    disks: Paths | None
 
 
 class ExtractOptions(TestOptions, _Writing, total=False):
@@ -66,7 +75,7 @@ class RecoverOptions(_Inputs, _Reading, _Writing, _Repairing, total=False):
     map: StrPath | None
     with_: Paths | None
     disk_paths: bool
-    hash: Literal["sha256"] | None
+    hash: Hash | Iterable[Hash] | None
 
 
 class SurveyOptions(_Reading, _Choosing, _Descending, _Writing, _Repairing):

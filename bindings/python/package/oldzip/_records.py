@@ -29,6 +29,8 @@ class MemberRecord(_Record):
     path: str | None = None
     sha256: str | None = None
     format: str | None = None
+    md5: str | None = None
+    sha1: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -52,6 +54,8 @@ class RecoverRecord(_Record):
     likely: list[list[int]] | None = None
     holes: list[list[int | str]] | None = None
     sha256: str | None = None
+    md5: str | None = None
+    sha1: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -72,3 +76,27 @@ class ConvertRecord(_Record):
     new_name: str | None
     new_method: str | None
     new_compressed_size: int | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class InfoRecord:
+    """What `info` tells of one archive. One that does not open has only its size and hashes."""
+
+    archive: str | None
+    status: str
+    detail: str
+    size: int | None
+    disks: int | None
+    members: int | None
+    content_size: int | None
+    methods: list[str] | None
+    encryption: list[str] | None
+    oldest: str | None
+    newest: str | None
+    likely_writer: str | None
+    oddities: list[str] | None
+    comment: str | None
+    description: str | None
+    sha256: str | None = None
+    md5: str | None = None
+    sha1: str | None = None

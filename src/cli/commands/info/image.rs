@@ -2,17 +2,28 @@
 
 use std::io::{self, Write};
 
+use super::page::write_hashes;
 use crate::cli::exit::{CommandResult, Exit};
+use crate::cli::hashes::Hashes;
 use crate::cli::output::figures::{self, counted, field, grouped};
 use crate::cli::output::{Console, hints};
 use crate::image::{Image, Volume};
 use crate::text::printable;
 use crate::walk::{EnteredDisk, Images};
 
-pub fn describe(disk: &EnteredDisk, console: &Console) -> CommandResult {
+/// `digest` is that of the image's file.
+pub fn describe(
+    disk: &EnteredDisk,
+    hashes: Hashes,
+    digest: Option<&[u8]>,
+    console: &Console,
+) -> CommandResult {
     let out = &mut console.out();
     field(out, "Image", figures::path(&disk.address))?;
     disk.image().map(|image| write_volumes(image, out)).transpose()?;
+    write_hashes(hashes, digest, out)?;
+    let note = disk.image().and_then(Image::encoding_note);
+    console.notes(&disk.address, None, note.as_slice());
     let inputs = Vec::from_iter(disk.inputs()?);
     let sizes = inputs.iter().flatten().map(|file| file.node.size());
     let (count, size) = (sizes.clone().count(), sizes.fold(0, u64::saturating_add));
@@ -56,7 +67,7 @@ pub fn describe(disk: &EnteredDisk, console: &Console) -> CommandResult {
     Ok(Exit::of(true, has_damage))
 }
 
-fn write_volumes(image: &Image, out: &mut impl Write) -> io::Result<()> {
+pub fn write_volumes(image: &Image, out: &mut impl Write) -> io::Result<()> {
     field(out, "Kind", image.kind())?;
     image.wrapper().map(|wrapper| field(out, "Wrapper", wrapper)).transpose()?;
     field(out, "Size", counted(image.size(), "byte"))?;

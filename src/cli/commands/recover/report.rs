@@ -98,6 +98,7 @@ impl<'a> Report<'a> {
         let mut written = written.iter();
         for archive in recovery.archives() {
             self.heading(archive)?;
+            self.console.notes(file, None, archive.encoding_note.as_slice());
             for member in archive.members() {
                 self.member(file, archive, member, (written.next(), recovery.digest(member)))?;
             }
