@@ -53,11 +53,27 @@ pub enum LineFault {
     /// The list has more than this many lines, so it ends here.
     #[error("refused: the list is over the limit of {0} lines")]
     TooManyLines(u64),
+    /// A line of a DAT breaks its syntax, in this way.
+    #[error("{0}")]
+    NotDatSyntax(&'static str),
+    /// A value in a DAT cannot be used, for this reason.
+    #[error("{0}")]
+    BadDatValue(&'static str),
+    /// An `&` in XML starts neither a predefined entity nor a character reference.
+    #[error("an & starts none of the five predefined entities, and no other is expanded")]
+    UnknownEntity,
+    /// A DAT ends at this line, within a set or a tag.
+    #[error("the DAT is cut short here, so sets and files may be absent from it")]
+    CutShort,
+    /// Most lines of a DAT up to this one are bad, so it ends here.
+    #[error("too many lines are bad, so the rest is not read")]
+    TooManyBadLines,
 }
 
 impl LineFault {
     /// Whether the rest of the list goes unread.
     pub(crate) fn ends_the_list(&self) -> bool {
         matches!(self, Self::Read(_) | Self::TooManyBytes(_) | Self::TooManyLines(_))
+            || matches!(self, Self::CutShort | Self::TooManyBadLines)
     }
 }

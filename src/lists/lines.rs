@@ -9,7 +9,7 @@ use crate::text::Encoding;
 
 /// In code units: room for the longest name that a ZIP can hold, and its CRC.
 const LONGEST_LINE: usize = 1 << 17;
-const SAMPLE_SIZE: usize = 4096;
+pub(super) const SAMPLE_SIZE: usize = 4096;
 const END_OF_FILE: u8 = 0x1a;
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 const LINE_FEED: u32 = 0x0a;

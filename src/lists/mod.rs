@@ -8,6 +8,8 @@
 //! A list may never end, so each has a largest size. Passwords and mapfiles may have 64 MiB and two
 //! million lines, and paths and checksums 512 MiB and twenty million. Beyond that comes a last error.
 
+#[cfg(any(unix, windows))]
+pub(crate) mod dat;
 mod error;
 mod form;
 mod lines;

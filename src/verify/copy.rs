@@ -9,7 +9,7 @@ use super::loose::Loose;
 use super::member::Member;
 use super::report::Copied;
 use crate::error::{Error, ErrorKind, Result};
-use crate::extract::destination::Destination;
+use crate::extract::destination::{Destination, Placed};
 use crate::extract::metadata::Metadata;
 use crate::extract::names::Planned;
 use crate::format::date::DosDateTime;
@@ -27,14 +27,22 @@ pub(super) fn copy(
     let mut content = |output: &mut dyn Write| {
         copy_checked(file, hit, output, monitor).map_err(|error| error.in_file(file.path()))
     };
-    match destination.put_file(&planned.path, metadata(member, file), &mut content) {
-        Ok(placed) => {
-            let notes = placed.notes(planned.rename).collect();
-            Copied { outcome: placed.outcome, path: Some(placed.path), notes }
-        }
-        Err(error) => {
-            let outcome = Outcome::Failed(error.in_member(member.name()));
-            Copied { outcome, path: None, notes: Vec::new() }
+    let placed = destination.put_file(&planned.path, metadata(member, file), &mut content);
+    Copied::new(placed, planned, member.name())
+}
+
+impl Copied {
+    /// What came of putting the member called `name` at its `planned` path.
+    pub(super) fn new(placed: Result<Placed>, planned: &Planned, name: &str) -> Self {
+        match placed {
+            Ok(placed) => {
+                let notes = placed.notes(planned.rename).collect();
+                Self { outcome: placed.outcome, path: Some(placed.path), notes }
+            }
+            Err(error) => {
+                let outcome = Outcome::Failed(error.in_member(name));
+                Self { outcome, path: None, notes: Vec::new() }
+            }
         }
     }
 }

@@ -6,11 +6,14 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use super::VerifyOptions;
 use super::member::Member;
 use crate::error::{Error, ErrorKind, Result};
+use crate::extract::Existing;
 use crate::format::date::DosDateTime;
 use crate::format::safe_path::SafePath;
 use crate::monitor::Monitor;
+use crate::read::ReadOptions;
 use crate::storage::guard::Guard;
 use crate::text::Encoding;
 use crate::walk::{Node, folder};
@@ -39,10 +42,14 @@ impl Loose {
     }
 
     pub fn modified(&self) -> Option<SystemTime> {
-        match self.node.name() {
-            Some(_) => self.node.modified().map(DosDateTime::to_system_time),
-            None => self.path().metadata().and_then(|found| found.modified()).ok(),
-        }
+        modified(&self.node)
+    }
+}
+
+pub(super) fn modified(node: &Node) -> Option<SystemTime> {
+    match node.name() {
+        Some(_) => node.modified().map(DosDateTime::to_system_time),
+        None => node.address().metadata().and_then(|found| found.modified()).ok(),
     }
 }
 
@@ -53,6 +60,38 @@ pub(super) fn folded(name: &str) -> String {
 
 pub(super) fn last_name(path: &str) -> &str {
     path.rsplit_once('/').map_or(path, |(_, name)| name)
+}
+
+/// The files that are to be checked, and the errors of what could not be listed.
+pub(super) struct FileList {
+    /// The folder, or the one file that stands in for it.
+    pub top: Node,
+    pub files: Vec<Loose>,
+    pub errors: Vec<Error>,
+}
+
+impl FileList {
+    /// Lists `folder`, but for the reference's `own` files and the folder for copies.
+    pub fn new(
+        folder: &Path,
+        own: Vec<PathBuf>,
+        members: &[Member],
+        options: &VerifyOptions,
+        read: &ReadOptions,
+    ) -> Result<Self> {
+        let own = own.into_iter().chain(options.copy_to.clone());
+        let passed_over = own.filter_map(|path| fs::canonicalize(path).ok()).collect();
+        let top = read.locate(folder)?;
+        let search = FolderSearch { folder: top.address(), passed_over, encoding: read.encoding };
+        let (files, errors) = match top.name() {
+            Some(path) => (vec![Loose::within(top.clone(), last_name(path).into())], Vec::new()),
+            None => search.files(members, &read.monitor)?,
+        };
+        if let (Some(target), Existing::Overwrite) = (&options.copy_to, options.existing) {
+            check_none_within(&files, target)?;
+        }
+        Ok(Self { top, files, errors })
+    }
 }
 
 /// Where to look, and what to pass over there.

@@ -1,7 +1,8 @@
 //! Checks loose files against the CRCs of an archive or an .sfv list.
 //!
 //! Files are matched by path, and then by content, so one that a recovery tool has renamed or
-//! padded to a whole cluster is still found. Each file is read once.
+//! padded to a whole cluster is still found. Each file is read once. A [`Dat`] describes
+//! many sets of files, which are looked for in archives too.
 //!
 //! | Noun | Meaning |
 //! |---|---|
@@ -35,10 +36,13 @@ mod reference;
 mod report;
 mod salvage;
 mod scan;
+mod sets;
+mod units;
 mod verification;
 
 pub use line_endings::LineEnding;
 pub use member::Member;
 pub use reference::Reference;
 pub use report::{Copied, Finding, LooseFile, Remark, Report, Stray, Verdict};
+pub use sets::{Dat, RomFinding, SetFinding, SetReport};
 pub use verification::{Verification, VerifyOptions};

@@ -99,6 +99,18 @@ pub enum Remark {
     Unreadable(PathBuf),
     /// The list does not tell the name's code page, and no file does.
     NameGuessed,
+    /// The file at its path fails its own CRC, or lies on a bad sector.
+    Damaged,
+    /// This file has its content, but stands for another rom of the DAT.
+    StandsForAnother(PathBuf),
+    /// The file has the hash that the DAT gives, but not its size or CRC, so the DAT is wrong.
+    SumsDisagree,
+    /// The DAT marks it `baddump`: the best copy that is known is faulty.
+    BadDump,
+    /// The DAT marks it `nodump`: no copy is known.
+    NoDump,
+    /// Its hash is that of the disk inside a CHD file, which is not read.
+    InsideChd,
 }
 
 impl fmt::Display for Remark {
@@ -130,6 +142,18 @@ impl fmt::Display for Remark {
             Self::Unreadable(path) => write!(f, "{} could not be read", printable_path(path)),
             Self::NameGuessed => {
                 f.write_str("its name's code page is unknown, and was taken to be CP437")
+            }
+            Self::Damaged => f.write_str("the file at its path is damaged"),
+            Self::StandsForAnother(path) => {
+                write!(f, "{} has the same content, but is needed there", printable_path(path))
+            }
+            Self::SumsDisagree => {
+                f.write_str("the DAT's hash for it is right, so its size or CRC there is wrong")
+            }
+            Self::BadDump => f.write_str("the DAT marks it as a bad dump"),
+            Self::NoDump => f.write_str("the DAT knows no dump of it, so it is not required"),
+            Self::InsideChd => {
+                f.write_str("its hash is of the disk inside a CHD, which is not read")
             }
         }
     }

@@ -1,19 +1,19 @@
 //! The steps of a verification: list the files, read them, match them, copy the matches.
 
 use std::collections::HashSet;
-use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::copy::copy;
 use super::evidence::{Fingerprint, Fit, Hit, beats_chance};
 use super::images::look_into_images;
-use super::loose::{self, FolderSearch, Loose, folded, last_name};
+use super::loose::{self, FileList, Loose, folded};
 use super::matching::{Match, Matching};
 use super::member::Member;
 use super::reference::Reference;
 use super::report::{Finding, Report};
 use super::scan::{Scan, Sought, lengths_before_slack, scan};
+use super::units::units;
 use crate::error::{Error, Result};
 use crate::extract::Existing;
 use crate::extract::destination::Destination;
@@ -24,18 +24,14 @@ use crate::read::Selection;
 use crate::storage::guard::Guard;
 use crate::workers::with_workers;
 
-/// Small files go to a thread this many at a time, as handing one over costs more than reading it.
-const FILES_A_UNIT: usize = 64;
-const BYTES_A_UNIT: u64 = 1 << 20;
-
 /// The choices for a [`Verification`].
 #[derive(Clone, Debug, Default)]
 pub struct VerifyOptions {
-    selection: Selection,
-    jobs: Option<NonZeroUsize>,
-    copy_to: Option<PathBuf>,
-    existing: Existing,
-    images: bool,
+    pub(super) selection: Selection,
+    pub(super) jobs: Option<NonZeroUsize>,
+    pub(super) copy_to: Option<PathBuf>,
+    pub(super) existing: Existing,
+    pub(super) images: bool,
 }
 
 impl VerifyOptions {
@@ -104,22 +100,14 @@ impl<'a> Verification<'a> {
         folder: impl AsRef<Path>,
         options: VerifyOptions,
     ) -> Result<Self> {
-        let own = reference.files().into_iter().chain(options.copy_to.clone());
-        let passed_over = own.filter_map(|path| fs::canonicalize(path).ok()).collect();
-        let top = reference.options.locate(folder.as_ref())?;
-        let search = FolderSearch {
-            folder: top.address(),
-            passed_over,
-            encoding: reference.options.encoding,
-        };
         let mut members = reference.members().to_vec();
-        let (mut files, mut errors) = match top.name() {
-            Some(path) => (vec![Loose::within(top.clone(), last_name(path).into())], Vec::new()),
-            None => search.files(&members, &reference.options.monitor)?,
-        };
-        if let (Some(target), Existing::Overwrite) = (&options.copy_to, options.existing) {
-            loose::check_none_within(&files, target)?;
-        }
+        let FileList { top, mut files, mut errors } = FileList::new(
+            folder.as_ref(),
+            reference.files(),
+            &members,
+            &options,
+            &reference.options,
+        )?;
         if options.images {
             let wanted = (top.address(), &members[..]);
             files = look_into_images(files, wanted, &mut errors, &reference.options)?;
@@ -236,16 +224,7 @@ impl<'a> Verification<'a> {
         sizes: impl Iterator<Item = u64>,
         work: &(impl Fn(usize) -> T + Sync),
     ) -> Vec<T> {
-        let mut sizes = sizes.enumerate();
-        let units = std::iter::from_fn(|| {
-            let (first, mut bytes) = sizes.next()?;
-            let mut end = first + 1;
-            while end - first < FILES_A_UNIT && bytes < BYTES_A_UNIT {
-                let Some((_, size)) = sizes.next() else { break };
-                (end, bytes) = (end + 1, bytes.saturating_add(size));
-            }
-            Some(first..end)
-        });
+        let units = units(sizes);
         with_workers(self.options.jobs, |workers| {
             workers.map(units, |unit| unit.map(work).collect::<Vec<_>>()).flatten().collect()
         })

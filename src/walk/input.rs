@@ -94,6 +94,11 @@ impl InputFile {
         Self::outermost(node, mirror, Origin::Alone, options)
     }
 
+    /// A file that was found in a folder.
+    pub fn found(node: Node, options: &ReadOptions) -> Self {
+        Self { origin: Origin::Found, may_be_any_file: true, ..Self::alone(node, options) }
+    }
+
     /// The member at `position` of the archive in which `scope` holds.
     pub fn member(archive: &Listing, position: usize, scope: &Scope) -> Result<Self> {
         Self::child(archive, position, None, scope, "".into())

@@ -2,6 +2,8 @@
 
 #[cfg(feature = "cli")]
 mod copying;
+#[cfg(feature = "cli")]
+mod dat;
 mod library;
 mod lists;
 #[cfg(feature = "cli")]

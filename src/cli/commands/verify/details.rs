@@ -1,7 +1,7 @@
 //! What the table and the records of `oldzip verify` both say.
 
 use crate::text::printable;
-use crate::verify::{Finding, Remark, Stray, Verdict};
+use crate::verify::{Copied, Finding, Remark, Stray, Verdict};
 use crate::{Error, Outcome};
 
 use crate::cli::output::figures;
@@ -27,15 +27,17 @@ pub fn details(finding: &Finding) -> Vec<String> {
         details.push(format!("found {}", sums(Some(file.crc32()), Some(file.size()))));
     }
     details.extend(finding.remarks().iter().map(Remark::to_string));
-    if let Some(copied) = finding.copied() {
-        details.extend(match copied.outcome() {
-            Outcome::Failed(error) => Some(format!("not copied: {}", error.kind())),
-            Outcome::Skipped => Some("not copied: a file has its name".into()),
-            _ => None,
-        });
-        details.extend(copied.notes().iter().map(ToString::to_string));
-    }
+    details.extend(finding.copied().into_iter().flat_map(about_copy));
     details
+}
+
+pub fn about_copy(copied: &Copied) -> impl Iterator<Item = String> {
+    let outcome = match copied.outcome() {
+        Outcome::Failed(error) => Some(format!("not copied: {}", error.kind())),
+        Outcome::Skipped => Some("not copied: a file has its name".into()),
+        _ => None,
+    };
+    outcome.into_iter().chain(copied.notes().iter().map(ToString::to_string))
 }
 
 pub fn stray_status(stray: &Stray) -> (&'static str, Option<String>) {

@@ -2,11 +2,12 @@
 
 mod details;
 mod rows;
+mod sets;
 mod table;
 
 use std::path::PathBuf;
 
-use crate::verify::{Finding, Reference, Remark, Report, Stray, Verification, VerifyOptions};
+use crate::verify::{Dat, Finding, Reference, Remark, Report, Stray, Verification, VerifyOptions};
 use crate::{Error, ErrorKind};
 
 use crate::cli::exit::{CommandResult, Exit, Failure};
@@ -74,16 +75,21 @@ pub struct Args {
 pub fn run(args: &Args, console: &Console) -> CommandResult {
     let options = verify_options(args)?;
     let read = args.read.options(console)?;
+    let first = streams::address_through(&args.reference, ArchiveOrList::new);
+    let located = first.and_then(|first| {
+        let given = args.disks.given(first)?;
+        let (node, read) = (given.node(&read)?, read.guarding(&given.guard()));
+        Ok((Dat::at(&node, &read)?, node, read))
+    });
+    if let Ok((Some(dat), ..)) = &located {
+        return sets::run(dat, args, &options, console);
+    }
     let mut records = args
         .format
         .syntax()
         .map(|syntax| Rows::new(syntax, &args.reference, console))
         .transpose()?;
-    let first = streams::address_through(&args.reference, ArchiveOrList::new);
-    let opened = first.and_then(|first| {
-        let given = args.disks.given(first)?;
-        Reference::at(&given.node(&read)?, &read.guarding(&given.guard()))
-    });
+    let opened = located.and_then(|(_, node, read)| Reference::at(&node, &read));
     let checked = opened.and_then(|reference| {
         tell_of_flaws(&reference, console);
         Ok((check(&reference, args, options, console)?, reference))

@@ -10,7 +10,7 @@ use super::details::{copy_error, details, stray_status};
 use crate::cli::output::Console;
 use crate::cli::output::records::{MEMBER_COLUMNS, Records, Syntax, Value, member_fields};
 
-const COLUMNS: [&str; 6] = ["status", "detail", "file", "file_size", "file_crc32", "path"];
+pub const COLUMNS: [&str; 6] = ["status", "detail", "file", "file_size", "file_crc32", "path"];
 
 pub struct Rows<'a> {
     records: Records<Box<dyn Write + 'a>>,

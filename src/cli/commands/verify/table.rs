@@ -14,16 +14,10 @@ use crate::cli::output::{Console, figures};
 
 const WIDTH: usize = 80;
 /// The longest status, and a gap.
-const INDENT: usize = 11;
+pub const INDENT: usize = 11;
 
 pub fn write_table(report: &Report, folder: &Path, console: &Console) -> io::Result<()> {
-    let as_image = figures::path(&inside(folder, ""));
-    let shown = |file: &LooseFile| {
-        let below =
-            file.path().strip_prefix(folder).ok().filter(|below| below.file_name().is_some());
-        let shown = figures::path(below.unwrap_or(file.path()));
-        shown.strip_prefix(&as_image).map(str::to_owned).unwrap_or(shown)
-    };
+    let shown = |file: &LooseFile| below(folder, file.path());
     let mut out = console.out();
     for finding in report.findings() {
         if console.is_quiet() && finding.verdict().is_accounted_for() {
@@ -53,7 +47,14 @@ pub fn write_table(report: &Report, folder: &Path, console: &Console) -> io::Res
     Ok(())
 }
 
-fn write_row(
+/// `path` as it is shown: without the `folder` or image that was searched.
+pub fn below(folder: &Path, path: &Path) -> String {
+    let below = path.strip_prefix(folder).ok().filter(|below| below.file_name().is_some());
+    let shown = figures::path(below.unwrap_or(path));
+    shown.strip_prefix(&figures::path(&inside(folder, ""))).map(str::to_owned).unwrap_or(shown)
+}
+
+pub fn write_row(
     out: &mut impl Write,
     status: impl Display,
     name: &str,
@@ -64,7 +65,7 @@ fn write_row(
 }
 
 /// `text` in indented lines that fit the screen, unless one word is too long for that.
-fn wrapped(text: &str, indent: usize) -> String {
+pub fn wrapped(text: &str, indent: usize) -> String {
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines
@@ -88,13 +89,19 @@ pub fn summary(report: &Report) -> String {
     if !report.strays().is_empty() {
         text += &format!("; {}", figures::counted(report.strays().len() as u64, "other file"));
     }
-    let outcomes = || report.findings().iter().filter_map(Finding::copied).map(Copied::outcome);
-    let written = outcomes().filter(|outcome| matches!(outcome, Outcome::Done)).count();
-    let present = outcomes().filter(|outcome| matches!(outcome, Outcome::AlreadyThere)).count();
+    text += &copies(report.findings().iter().filter_map(Finding::copied));
+    wrapped(&text, 0)
+}
+
+/// What a summary ends with if there are any `copies`.
+pub fn copies<'a>(copies: impl Iterator<Item = &'a Copied>) -> String {
+    let (mut text, outcomes) = (String::new(), Vec::from_iter(copies.map(Copied::outcome)));
+    let written = outcomes.iter().filter(|it| matches!(it, Outcome::Done)).count();
+    let present = outcomes.iter().filter(|it| matches!(it, Outcome::AlreadyThere)).count();
     for (count, what) in [(written, "copied"), (present, "already copied")] {
         if count > 0 {
             text += &format!("; {} {what}", figures::grouped(count as u64));
         }
     }
-    wrapped(&text, 0)
+    text
 }
