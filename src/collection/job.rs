@@ -79,6 +79,11 @@ impl Context {
         let prepare = || {
             scope.admit(&archive, decoded.iter().copied())?;
             let Task::Extract(folder, options) = &self.settings.task else { return Ok(None) };
+            // A search of many archives leaves no empty folder for each that has no match.
+            let is_miss = chosen.is_empty() && !selection.is_all() && !self.settings.nested;
+            if is_miss && self.mirror.is_some() {
+                return Ok(None);
+            }
             let destination = destination(folder)?;
             let chosen = chosen.iter().map(|entry| entry.index).collect();
             Ok(Some(Extraction::plan(

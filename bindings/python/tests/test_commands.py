@@ -35,6 +35,14 @@ def assert_same_rows(records, rows):
     assert list(pd.DataFrame(records)["status"]) == [row["status"] for row in rows]
 
 
+def test_info_gives_the_programs_rows(damaged):
+    paths = [SAMPLE, FIXTURES / "foreign", damaged, "gone.zip"]
+    records = oldzip.info(paths, hash=["md5", "sha1"])
+    assert_same_rows(records, report("info", "--hash=md5,sha1", *paths))
+    assert records[0].md5 == hashlib.md5(SAMPLE.read_bytes()).hexdigest()
+    assert records[0].description
+
+
 def test_test_gives_the_programs_rows(damaged):
     paths = [FIXTURES / "foreign", damaged, __file__, "gone.zip"]
     records = oldzip.test(paths, hash="sha256", password=["-wrong", b"sesame"], exclude="large*")
@@ -88,6 +96,7 @@ def test_convert_gives_the_programs_rows(tmp_path):
 @pytest.mark.parametrize(
     ("command", "options"),
     [
+        ("info", _options.InfoOptions),
         ("test", _options.TestOptions),
         ("extract", _options.ExtractOptions),
         ("recover", _options.RecoverOptions),

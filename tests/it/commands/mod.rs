@@ -3,7 +3,9 @@
 mod addresses;
 mod all_files;
 mod cat;
+mod catalogue;
 mod collections;
+mod encodings;
 mod extract;
 mod guard;
 mod habits;

@@ -221,3 +221,17 @@ mod unix {
         assert_eq!(listing(folder.path()), ["sparse"]);
     }
 }
+
+#[test]
+fn a_top_level_mimetype_comes_first_stored_and_with_no_extra_field() {
+    let kind = "application/epub+zip".repeat(20);
+    let files =
+        [("META-INF/c.xml", &b"c"[..]), ("a/mimetype", b"m"), ("mimetype", kind.as_bytes())];
+    let folder = folder_with(&files);
+    run(folder.path(), &["create", "out.zip", ".", "--force-method"]).exits(0);
+    let bytes = fs::read(folder.path().join("out.zip")).unwrap();
+    assert!(bytes[30..].starts_with(format!("mimetype{kind}").as_bytes()));
+    let archive = open(&folder);
+    assert_eq!(names(&archive), ["mimetype", "META-INF/", "META-INF/c.xml", "a/", "a/mimetype"]);
+    assert_eq!(archive.entry("a/mimetype").unwrap().method(), Method::DEFLATE);
+}
