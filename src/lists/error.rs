@@ -53,6 +53,18 @@ pub enum LineFault {
     /// The list has more than this many lines, so it ends here.
     #[error("refused: the list is over the limit of {0} lines")]
     TooManyLines(u64),
+    /// A line of a list of hashes has another shape.
+    #[error("not an MD5, SHA-1 or SHA-256 hash with a name")]
+    NotHash,
+    /// A line has a hash of another algorithm, such as SHA-512.
+    #[error("a kind of hash that is not supported; MD5, SHA-1 and SHA-256 are")]
+    OtherHash,
+    /// A line has a hash, but does not tell of which file.
+    #[error("a hash without the name of its file")]
+    NoName,
+    /// A line has a second hash and name behind the first.
+    #[error("two lines with no line break between them")]
+    JoinedLines,
 }
 
 impl LineFault {

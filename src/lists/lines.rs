@@ -27,27 +27,32 @@ impl Line {
         LineError { line: self.number, fault }
     }
 
-    /// Each different text that the line may stand for. Valid UTF-8 is taken as that first.
-    /// Other bytes are in the `chosen` encoding, or else in any that is widespread.
+    /// Each different text that the line may stand for.
     pub fn readings(&self, chosen: Option<Encoding>) -> Vec<String> {
-        let encodings = match (str::from_utf8(&self.bytes), chosen) {
-            (Ok(text), _) if text.is_ascii() => return vec![text.into()],
-            (Ok(_), _) => [Encoding::UTF8].into_iter().chain(chosen).collect(),
-            (Err(_), Some(chosen)) => vec![chosen],
-            (Err(_), None) => {
-                let usual = [Encoding::CP437, Encoding::WINDOWS_1252];
-                [&usual[..], &Encoding::candidates(&[&self.bytes])].concat()
-            }
-        };
-        let mut readings = Vec::new();
-        for encoding in encodings {
-            let text = encoding.decode(&self.bytes).into_owned();
-            if !readings.contains(&text) {
-                readings.push(text);
-            }
-        }
-        readings
+        readings(&self.bytes, chosen)
     }
+}
+
+/// Each different text that `bytes` may stand for. Valid UTF-8 is taken as that first. Other bytes
+/// are in the `chosen` encoding, or else in any that is widespread.
+pub(super) fn readings(bytes: &[u8], chosen: Option<Encoding>) -> Vec<String> {
+    let encodings = match (str::from_utf8(bytes), chosen) {
+        (Ok(text), _) if text.is_ascii() => return vec![text.into()],
+        (Ok(_), _) => [Encoding::UTF8].into_iter().chain(chosen).collect(),
+        (Err(_), Some(chosen)) => vec![chosen],
+        (Err(_), None) => {
+            let usual = [Encoding::CP437, Encoding::WINDOWS_1252];
+            [&usual[..], &Encoding::candidates(&[bytes])].concat()
+        }
+    };
+    let mut readings = Vec::new();
+    for encoding in encodings {
+        let text = encoding.decode(bytes).into_owned();
+        if !readings.contains(&text) {
+            readings.push(text);
+        }
+    }
+    readings
 }
 
 /// How a list is cut up.

@@ -35,7 +35,7 @@ pub struct Checksum {
 
 /// What WIN-SFV32, cksfv and RHash tell of each file in a comment at the top of the list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Details {
+pub(super) struct Details {
     size: u64,
     modified: Option<DosDateTime>,
 }
@@ -90,7 +90,7 @@ impl Checksum {
     }
 
     /// `None` for a comment. `announced` holds the details of the files still to come.
-    fn parse(
+    pub(super) fn parse(
         line: &Line,
         encoding: Option<Encoding>,
         announced: &mut HashMap<String, Details>,
@@ -162,8 +162,15 @@ pub fn checksums(
     input: impl Read,
     encoding: Option<Encoding>,
 ) -> impl Iterator<Item = Result<Checksum, LineError>> {
+    read(Lines::new(input, Layout::of_text, MostSize::STREAMED), encoding)
+}
+
+pub(super) fn read(
+    lines: impl Iterator<Item = Result<Line, LineError>>,
+    encoding: Option<Encoding>,
+) -> impl Iterator<Item = Result<Checksum, LineError>> {
     let mut announced = HashMap::new();
-    Lines::new(input, Layout::of_text, MostSize::STREAMED).filter_map(move |line| {
+    lines.filter_map(move |line| {
         line.and_then(|line| Checksum::parse(&line, encoding, &mut announced)).transpose()
     })
 }

@@ -2,9 +2,8 @@
 
 use std::io::{self, Read, Write};
 
-use crc32fast::Hasher;
-
 use super::evidence::Hit;
+use super::fingerprint::Summer;
 use super::loose::Loose;
 use super::member::Member;
 use super::report::Copied;
@@ -55,16 +54,16 @@ fn metadata(member: &Member, file: &Loose) -> Metadata {
 /// The file may have changed, or a failing disk may give other bytes this time.
 fn copy_checked(file: &Loose, hit: Hit, output: &mut dyn Write, monitor: &Monitor) -> Result<()> {
     let mut input = file.node.reader()?.take(hit.length);
-    let (mut hasher, mut chunk) =
-        (Hasher::new(), Vec::with_capacity(hit.length.min(CHUNK) as usize));
+    let mut summer = Summer::new(hit.content.algorithms());
+    let mut chunk = Vec::with_capacity(hit.length.min(CHUNK) as usize);
     while input.by_ref().take(CHUNK).read_to_end(&mut chunk)? > 0 {
         monitor.check()?;
-        hasher.update(&chunk);
+        summer.update(&chunk);
         output.write_all(&chunk).map_err(Error::output)?;
         monitor.advance(chunk.len() as u64);
         chunk.clear();
     }
-    if input.limit() > 0 || hit.content.crc != hasher.finalize().into() {
+    if input.limit() > 0 || !hit.content.fits(&summer.fingerprint()) {
         return Err(ErrorKind::Read(io::Error::other("it has changed since it was checked")).into());
     }
     Ok(())

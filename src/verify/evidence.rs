@@ -1,11 +1,11 @@
-//! What a CRC that matches is worth.
+//! What a CRC or a hash that matches is worth.
 //!
 //! Two unrelated runs of bytes have the same CRC-32 once in 2^32, so among enough comparisons some
-//! succeed by chance. And a few bytes prove little, as many files start alike.
+//! succeed by chance. A hash never does. With either, a few bytes prove little, as many files start alike.
 
 use std::ops::{Index, IndexMut};
 
-use crate::format::crc::Crc32;
+use super::fingerprint::Fingerprint;
 
 /// The largest cluster of a FAT disk.
 pub(super) const CLUSTER: u64 = 64 << 10;
@@ -17,14 +17,7 @@ const WORST_SHARE: f64 = 0.01;
 /// or if the odds of any coincidence among them are worse than this.
 const WORST_ODDS: f64 = 0.1;
 
-/// What is known of some content without having it: its CRC, and its size if that is stated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Fingerprint {
-    pub size: Option<u64>,
-    pub crc: Crc32,
-}
-
-/// How the bytes that have a member's CRC lie in their file, the most telling first.
+/// How the bytes that have a member's checksum lie in their file, the most telling first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Fit {
     /// They are all of it.
@@ -56,7 +49,7 @@ impl Fit {
     }
 }
 
-/// The first `length` bytes of a file have the CRC of `content`.
+/// The first `length` bytes of a file have the checksums of `content`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Hit {
     pub content: Fingerprint,
@@ -79,7 +72,10 @@ impl Hit {
 
     /// Whether it is enough without a name, if the odds allow.
     pub fn stands_alone(&self) -> bool {
-        self.length >= self.fit.fewest_bytes() && (self.fit == Fit::Whole || !self.is_blank)
+        match self.fit {
+            Fit::Whole if self.content.rules_out_chance() => self.length > 0,
+            fit => self.length >= fit.fewest_bytes() && (fit == Fit::Whole || !self.is_blank),
+        }
     }
 }
 

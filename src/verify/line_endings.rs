@@ -2,9 +2,8 @@
 
 use std::fmt;
 
-use crc32fast::Hasher;
-
-use super::evidence::Fingerprint;
+use super::fingerprint::{Fingerprint, Summer};
+use crate::hash::Algorithms;
 
 const END_OF_FILE: u8 = 0x1a;
 
@@ -42,11 +41,10 @@ impl fmt::Display for LineEnding {
 
 struct Version {
     ending: LineEnding,
-    hasher: Hasher,
-    size: u64,
+    summer: Summer,
 }
 
-/// Takes the size and CRC of a stream as it would be with each kind of line ending.
+/// Takes the fingerprint of a stream as it would be with each kind of line ending.
 pub(super) struct Rewriter {
     versions: [Version; 3],
     /// The last byte of a line break. A lone CR is one only in a text without LF.
@@ -59,8 +57,8 @@ pub(super) struct Rewriter {
 }
 
 impl Rewriter {
-    pub fn new() -> Self {
-        let version = |ending| Version { ending, hasher: Hasher::new(), size: 0 };
+    pub fn new(algorithms: Algorithms) -> Self {
+        let version = |ending| Version { ending, summer: Summer::new(algorithms) };
         let versions = [LineEnding::CrLf, LineEnding::Lf, LineEnding::Cr].map(version);
         Self { versions, line_end: None, held: None, plain: Vec::new(), rewritten: Vec::new() }
     }
@@ -92,8 +90,7 @@ impl Rewriter {
                 start = end + 1;
             }
             self.rewritten.extend(&self.plain[start..]);
-            version.hasher.update(&self.rewritten);
-            version.size += self.rewritten.len() as u64;
+            version.summer.update(&self.rewritten);
         }
     }
 
@@ -101,12 +98,11 @@ impl Rewriter {
     pub fn finish(mut self) -> impl Iterator<Item = (LineEnding, Fingerprint)> {
         self.plain = self.held.filter(|last| *last != END_OF_FILE).into_iter().collect();
         self.sum_plain();
-        self.versions.into_iter().flat_map(|Version { ending, hasher, size }| {
+        self.versions.into_iter().flat_map(|Version { ending, summer }| {
             [&[][..], &[END_OF_FILE]].map(|mark| {
-                let mut hasher = hasher.clone();
-                hasher.update(mark);
-                let size = Some(size + mark.len() as u64);
-                (ending, Fingerprint { size, crc: hasher.finalize().into() })
+                let mut summer = summer.clone();
+                summer.update(mark);
+                (ending, summer.fingerprint())
             })
         })
     }
@@ -121,11 +117,12 @@ mod tests {
     fn a_line_break_may_be_split_between_chunks() {
         let text = b"one\ntwo\r\nover\rstrike\x1a\r\n\x1a";
         for cut in 4..text.len() {
-            let mut rewriter = Rewriter::new();
+            let mut rewriter = Rewriter::new(Algorithms::default());
             rewriter.feed(&text[..cut]);
             rewriter.feed(&text[cut..]);
             let unix = rewriter.finish().find(|(ending, _)| *ending == LineEnding::Lf).unwrap();
-            assert_eq!(unix.1.crc, Crc32::of(b"one\ntwo\nover\rstrike\x1a\n"), "cut at {cut}");
+            let expected = Crc32::of(b"one\ntwo\nover\rstrike\x1a\n");
+            assert_eq!(unix.1.crc, Some(expected), "cut at {cut}");
         }
     }
 }

@@ -122,6 +122,20 @@ impl FolderSearch<'_> {
     }
 }
 
+/// Gives each member whose name has several spellings the first that a file has.
+pub(super) fn settle_spellings(members: &mut [Member], files: &[Loose]) {
+    if members.iter().all(|member| member.spellings.is_empty()) {
+        return;
+    }
+    let paths: HashSet<_> =
+        files.iter().flat_map(|file| &file.names).map(|it| folded(it)).collect();
+    for member in members {
+        if let Some(name) = member.spellings.iter().find(|name| paths.contains(&folded(name))) {
+            member.names = vec![name.clone()];
+        }
+    }
+}
+
 /// A name in an unknown code page has been decoded in several. This keeps the first that a file has.
 pub(super) fn settle_names(members: &mut [Member], files: &[Loose]) {
     if members.iter().all(|member| member.names.len() == 1) {

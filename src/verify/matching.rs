@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use super::evidence::{Fingerprint, Fit, FitCounts, Hit, beats_chance};
+use super::evidence::{Fit, FitCounts, Hit, beats_chance};
+use super::fingerprint::Fingerprint;
 use super::line_endings::LineEnding;
 use super::loose::{Loose, folded, last_name};
 use super::member::Member;
@@ -178,8 +179,12 @@ impl<'a> Matching<'a> {
         self.trusted.extend(Fit::ALL.into_iter().filter(is_trusted));
     }
 
-    fn is_convincing(&self, found: &Match) -> bool {
-        found.hit.stands_alone() && self.trusted.contains(&found.hit.fit)
+    fn is_no_chance(&self, content: &Fingerprint, fit: Fit) -> bool {
+        content.rules_out_chance() || self.trusted.contains(&fit)
+    }
+
+    fn is_convincing(&self, Match { hit, .. }: &Match) -> bool {
+        hit.stands_alone() && self.is_no_chance(&hit.content, hit.fit)
     }
 
     /// Members with the same content get a file each while there are some, and then share.
@@ -209,17 +214,17 @@ impl<'a> Matching<'a> {
     }
 
     fn find_rewritten(&mut self) {
-        let is_trusted = self.trusted.contains(&Fit::Whole);
         for (file, scan) in self.scans.iter().enumerate() {
             let is_free = self.owners[file].is_none();
-            let Some(scan) = scan
-                .as_ref()
-                .filter(|scan| is_trusted && is_free && scan.size >= Fit::Slack.fewest_bytes())
+            let Some(scan) =
+                scan.as_ref().filter(|scan| is_free && scan.size >= Fit::Slack.fewest_bytes())
             else {
                 continue;
             };
             for (ending, content) in &scan.rewritten {
-                self.rewritten.entry(*content).or_insert((file, *ending));
+                if self.is_no_chance(content, Fit::Whole) {
+                    self.rewritten.entry(*content).or_insert((file, *ending));
+                }
             }
         }
     }
@@ -266,7 +271,9 @@ impl<'a> Matching<'a> {
         let rewritten =
             scan.rewritten.iter().find(|(_, content)| member.contents.contains(content));
         let remark = rewritten.map(|(ending, _)| Remark::LineEndings(*ending));
-        (Verdict::Different, Some(file), remark.into_iter().collect())
+        let agreeing = member.hashes().filter(|hash| scan.hashes.contains(hash));
+        let agreeing = agreeing.map(|hash| Remark::OneHashAgrees(hash.algorithm()));
+        (Verdict::Different, Some(file), remark.into_iter().chain(agreeing).collect())
     }
 
     fn judge_absence(&self, member: &Member) -> Judgement {
@@ -282,13 +289,16 @@ impl<'a> Matching<'a> {
                 if found.hit.stands_alone() { Remark::MayBeChance } else { Remark::TooLittle };
             remark(self.files[found.file].path().into())
         });
-        let is_empty = member.size().map_or(member.crc32() == Some(0.into()), |size| size == 0);
-        (Verdict::Missing, None, doubt.or(is_empty.then_some(Remark::Empty)).into_iter().collect())
+        (
+            Verdict::Missing,
+            None,
+            doubt.or(member.is_empty().then_some(Remark::Empty)).into_iter().collect(),
+        )
     }
 
     fn described(&self, file: usize) -> Option<LooseFile> {
-        let Scan { size, crc, .. } = *self.scans[file].as_ref()?;
-        Some(LooseFile { path: self.files[file].path().into(), size, crc })
+        let Scan { size, crc, ref hashes, .. } = *self.scans[file].as_ref()?;
+        Some(LooseFile { path: self.files[file].path().into(), size, crc, hashes: hashes.clone() })
     }
 
     pub fn conclude(&self) -> (Vec<Finding>, Vec<Stray>) {
@@ -300,6 +310,8 @@ impl<'a> Matching<'a> {
                 (None, None) => self.judge_absence(member),
             };
             remarks.extend((member.names.len() > 1).then_some(Remark::NameGuessed));
+            let is_cut = member.has_cut_name() && self.files_at[index].is_empty();
+            remarks.extend(is_cut.then_some(Remark::NameCut));
             file.inspect(|file| is_named[*file] = true);
             let file = file.and_then(|file| self.described(file));
             Finding { member: member.clone(), verdict, file, remarks, copied: None }

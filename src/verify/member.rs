@@ -1,17 +1,21 @@
 //! A file that the reference describes.
 
-use super::evidence::Fingerprint;
+use super::fingerprint::Fingerprint;
 use crate::format::crc::Crc32;
 use crate::format::date::DosDateTime;
 use crate::format::entry::{Entry, EntryKind};
-use crate::lists::Checksum;
+use crate::hash::HashValue;
+use crate::lists::{Checksum, ListedHash};
 
-/// A member of an archive, or a line of an .sfv list.
+/// A member of an archive, or a file that a list names.
 #[derive(Clone, Debug)]
 pub struct Member {
     /// What the name may be, the likeliest first. Never empty.
     pub(super) names: Vec<String>,
-    /// What the content may be, the likeliest first. Empty if no CRC is known.
+    /// The ways to take the blanks, quotes and percent signs in a listed name, if there are several.
+    /// The first that a file has is the name.
+    pub(super) spellings: Vec<String>,
+    /// What the content may be, the likeliest first. Empty if no checksum is known.
     pub(super) contents: Vec<Fingerprint>,
     size: Option<u64>,
     modified: Option<DosDateTime>,
@@ -29,7 +33,8 @@ impl Member {
         let crc = crc.or((entry.size() == 0 && entry.crc32().is_none()).then(Crc32::default));
         Self {
             names: vec![entry.name().into()],
-            contents: crc.map(|crc| Fingerprint { size, crc }).into_iter().collect(),
+            spellings: Vec::new(),
+            contents: crc.map(|crc| Fingerprint::of_crc(size, crc)).into_iter().collect(),
             size: size.filter(|_| crc.is_some() || entry.crc32().is_none()),
             modified: Some(entry.modified()),
             entry: Some(entry.clone()),
@@ -42,9 +47,21 @@ impl Member {
         let sizes = checksum.size().map(Some).into_iter().chain([None]);
         Self {
             names: names.map(String::from).collect(),
-            contents: sizes.map(|size| Fingerprint { size, crc: checksum.crc32() }).collect(),
+            spellings: Vec::new(),
+            contents: sizes.map(|size| Fingerprint::of_crc(size, checksum.crc32())).collect(),
             size: checksum.size(),
             modified: checksum.modified(),
+            entry: None,
+        }
+    }
+
+    pub(super) fn of_hash(listed: ListedHash) -> Self {
+        Self {
+            contents: vec![Fingerprint::default().with(listed.hash())],
+            names: listed.names.readings,
+            spellings: listed.names.spellings,
+            size: None,
+            modified: None,
             entry: None,
         }
     }
@@ -55,17 +72,22 @@ impl Member {
         &self.names[0]
     }
 
-    /// The stated size. Most .sfv lists have none.
+    /// The stated size. Most lists have none.
     pub fn size(&self) -> Option<u64> {
         self.size
     }
 
-    /// The stated CRC. AES members in the AE-2 format have none.
+    /// The stated CRC. AES members in the AE-2 format have none, nor does a list of hashes.
     pub fn crc32(&self) -> Option<Crc32> {
-        self.contents.first().map(|content| content.crc)
+        self.contents.first()?.crc
     }
 
-    /// The stated time of last change. Most .sfv lists have none.
+    /// The stated hashes, one for each algorithm. A file must have them all.
+    pub fn hashes(&self) -> impl Iterator<Item = HashValue> + '_ {
+        self.contents.iter().take(1).flat_map(Fingerprint::hashes)
+    }
+
+    /// The stated time of last change. Most lists have none.
     pub fn modified(&self) -> Option<DosDateTime> {
         self.modified
     }
@@ -81,6 +103,15 @@ impl Member {
 
     pub(super) fn is_link(&self) -> bool {
         self.entry().is_some_and(|entry| entry.kind() == EntryKind::Symlink)
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.size.map_or_else(|| self.contents.iter().any(Fingerprint::is_of_nothing), |it| it == 0)
+    }
+
+    /// PowerShell ends a path that is too long for its column with an ellipsis.
+    pub(super) fn has_cut_name(&self) -> bool {
+        self.hashes().next().is_some() && ["...", "…"].iter().any(|end| self.name().ends_with(end))
     }
 
     pub(super) fn lacks_size(&self) -> bool {

@@ -1,4 +1,4 @@
-//! Checks loose files against the CRCs of an archive or an .sfv list.
+//! Checks loose files against the CRCs of an archive or an .sfv list, or a list of hashes.
 //!
 //! Files are matched by path, and then by content, so one that a recovery tool has renamed or
 //! padded to a whole cluster is still found. Each file is read once.
@@ -26,15 +26,19 @@
 
 mod copy;
 mod evidence;
+mod fingerprint;
 mod images;
 mod line_endings;
+mod list;
 mod loose;
 mod matching;
 mod member;
 mod reference;
 mod report;
+mod root;
 mod salvage;
 mod scan;
+mod sought;
 mod verification;
 
 pub use line_endings::LineEnding;

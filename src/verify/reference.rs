@@ -1,10 +1,11 @@
-//! What the files should be: the headers of an archive, or the lines of an .sfv list.
+//! What the files should be: the headers of an archive, or the lines of a list.
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use super::evidence::Fingerprint;
+use super::fingerprint::Fingerprint;
+use super::list::List;
 use super::member::{Member, has_content};
 use super::salvage::salvage;
 use crate::error::{Error, ErrorKind, Result};
@@ -12,14 +13,11 @@ use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
 use crate::format::flags::Flags;
 use crate::limits::Limit;
-use crate::lists::{self, LineError, LineFault};
+use crate::lists::{LineError, ListName};
 use crate::read::{Archive, ReadOptions, Verified};
 use crate::walk::{Node, is_other_file};
 
-/// A file is no list if it has this many bad lines, and more bad ones than good.
-const MOST_BAD_LINES: usize = 1000;
-
-/// The names, sizes and CRCs that loose files are checked against.
+/// The names, sizes and checksums that loose files are checked against.
 #[derive(Debug)]
 pub struct Reference {
     path: PathBuf,
@@ -33,7 +31,8 @@ pub struct Reference {
 }
 
 impl Reference {
-    /// Reads the archive or the .sfv list at `path`, whatever its extension.
+    /// Reads the archive, .sfv list or [list of hashes](crate::lists::hashes) at `path`,
+    /// whatever its extension.
     ///
     /// Only an archive's headers are needed, so its data may be damaged, encrypted or in an unknown
     /// method. Local headers stand in for a directory that is gone or damaged. A password is
@@ -107,7 +106,7 @@ impl Reference {
             if let Some(found) =
                 (crc == Some(Crc32::default())).then(|| decoded(&archive, entry)).flatten()
             {
-                member.correct(Fingerprint { size: Some(found.size()), crc: found.crc32() });
+                member.correct(Fingerprint::of_crc(Some(found.size()), found.crc32()));
             }
             reference.members.push(member);
         }
@@ -146,31 +145,27 @@ impl Reference {
         }
     }
 
-    /// `None` if the file has no checksum in it and is not called `.sfv` either.
+    /// `None` if the file is no list.
     fn of_list(path: &Path, input: &mut dyn Read, options: &ReadOptions) -> Result<Option<Self>> {
-        let mut list = Self::empty(path, options);
-        for line in lists::checksums(input, options.encoding) {
-            options.monitor.check()?;
-            options.limits.check(Limit::Members, list.members.len() as u64)?;
-            match line {
-                Ok(checksum) => list.members.push(Member::of_checksum(&checksum)),
-                Err(error) if is_too_large(&error) => return Err(error.into()),
-                Err(error) => list.bad_lines.push(error),
-            }
-            if list.bad_lines.len() > list.members.len().max(MOST_BAD_LINES) {
-                return Ok(None);
-            }
-        }
-        list.is_complete = list.bad_lines.is_empty();
-        let is_binary = |error: &&LineError| matches!(error.fault(), LineFault::NotText);
-        let has_checksums = list.members.len() > list.bad_lines.iter().filter(is_binary).count();
-        let is_called_so = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("sfv"));
-        Ok((has_checksums || is_called_so).then_some(list))
+        Ok(List::read(path, input, options)?.map(|List { members, bad_lines, .. }| Self {
+            members,
+            is_complete: bad_lines.is_empty(),
+            bad_lines,
+            ..Self::empty(path, options)
+        }))
     }
 
     /// The path that it was opened by.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// The folder of the bag, if the reference is a file that is called as a BagIt manifest is.
+    /// Its names start there (RFC 8493, 2.1.3).
+    pub fn bag(&self) -> Option<&Path> {
+        let is_manifest = ListName::of(&self.path) == ListName::Manifest && self.path.is_file();
+        let folder = self.path.parent().filter(|_| is_manifest)?;
+        Some(if folder.as_os_str().is_empty() { Path::new(".") } else { folder })
     }
 
     /// The files that it describes. Folders and volume labels are not among them.
@@ -198,7 +193,7 @@ impl Reference {
     /// is stated, and it then checks out by its local header.
     pub(super) fn decoded(&self, member: &Member) -> Option<Fingerprint> {
         let verified = decoded(self.archive.as_ref()?, member.entry()?)?;
-        Some(Fingerprint { size: Some(verified.size()), crc: verified.crc32() })
+        Some(Fingerprint::of_crc(Some(verified.size()), verified.crc32()))
     }
 
     /// The reference's own file, and the other parts if it is split.
@@ -206,10 +201,6 @@ impl Reference {
         let parts = self.archive.iter().flat_map(Archive::files);
         parts.chain([&*self.path]).map(Path::to_path_buf).collect()
     }
-}
-
-fn is_too_large(error: &LineError) -> bool {
-    matches!(error.fault(), LineFault::TooManyBytes(_) | LineFault::TooManyLines(_))
 }
 
 /// Whether an entry made from a local header has no CRC, since that follows the data (APPNOTE 4.3.9).

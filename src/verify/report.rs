@@ -7,6 +7,7 @@ use super::line_endings::LineEnding;
 use super::member::Member;
 use crate::error::Error;
 use crate::format::crc::Crc32;
+use crate::hash::{HashAlgorithm, HashValue};
 use crate::note::Note;
 use crate::report::Outcome;
 use crate::text::printable_path;
@@ -87,7 +88,7 @@ pub enum Remark {
     Shared,
     /// The content is elsewhere, and this file at the member's path has other content.
     PathTaken(PathBuf),
-    /// This file starts with the member's CRC, but too few or too plain bytes have it.
+    /// This file starts as the member does, but those bytes are too few or too plain.
     TooLittle(PathBuf),
     /// This file starts with the member's CRC, but among so many that may be chance.
     MayBeChance(PathBuf),
@@ -99,6 +100,10 @@ pub enum Remark {
     Unreadable(PathBuf),
     /// The list does not tell the name's code page, and no file does.
     NameGuessed,
+    /// The list has only the start of the name, as PowerShell's tables do of a long one.
+    NameCut,
+    /// The file has the member's hash of this algorithm, though not all of its hashes.
+    OneHashAgrees(HashAlgorithm),
 }
 
 impl fmt::Display for Remark {
@@ -131,6 +136,10 @@ impl fmt::Display for Remark {
             Self::NameGuessed => {
                 f.write_str("its name's code page is unknown, and was taken to be CP437")
             }
+            Self::NameCut => f.write_str("the list has only the start of its name"),
+            Self::OneHashAgrees(algorithm) => {
+                write!(f, "its {algorithm} agrees, so the list itself may be wrong")
+            }
         }
     }
 }
@@ -141,6 +150,7 @@ pub struct LooseFile {
     pub(super) path: PathBuf,
     pub(super) size: u64,
     pub(super) crc: Crc32,
+    pub(super) hashes: Vec<HashValue>,
 }
 
 impl LooseFile {
@@ -157,6 +167,11 @@ impl LooseFile {
     /// The CRC of the whole file.
     pub fn crc32(&self) -> Crc32 {
         self.crc
+    }
+
+    /// The hashes of the whole file, one for each algorithm that a chosen member has.
+    pub fn hashes(&self) -> impl Iterator<Item = HashValue> + '_ {
+        self.hashes.iter().copied()
     }
 }
 

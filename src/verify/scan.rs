@@ -7,13 +7,14 @@
 use std::io::Read;
 use std::ops::Range;
 
-use crc32fast::Hasher;
-
-use super::evidence::{CLUSTER, Fingerprint, Fit, FitCounts, Hit, RECORD};
+use super::evidence::{CLUSTER, Fit, FitCounts, Hit};
+use super::fingerprint::{Fingerprint, Summer};
 use super::line_endings::{LineEnding, Rewriter};
 use super::member::Member;
+use super::sought::{Sought, lengths_before_slack};
 use crate::error::Result;
 use crate::format::crc::Crc32;
+use crate::hash::HashValue;
 use crate::monitor::Monitor;
 use crate::storage::filler::{self, Cause};
 
@@ -22,54 +23,17 @@ const CHUNK: u64 = 256 << 10;
 const OWN_FILLER: u64 = 16;
 /// Only the longest are kept, so that memory does not grow with members times files.
 const MOST_HITS: usize = 8;
-
-/// The contents to look for.
-pub(super) struct Sought {
-    /// Sorted, so those without a size come first.
-    contents: Vec<Fingerprint>,
-    /// Whether a content without a size is tried at every length in every file's last cluster.
-    pub searches_everywhere: bool,
-}
-
-impl Sought {
-    pub fn new(members: &[Member]) -> Self {
-        let mut contents: Vec<_> =
-            members.iter().flat_map(|member| &member.contents).copied().collect();
-        contents.sort_unstable();
-        contents.dedup();
-        Self { contents, searches_everywhere: false }
-    }
-
-    pub fn count(&self) -> usize {
-        self.contents.len()
-    }
-
-    pub fn sizeless(&self) -> &[Fingerprint] {
-        &self.contents[..self.contents.partition_point(|content| content.size.is_none())]
-    }
-
-    fn sized(&self, sizes: Range<u64>) -> &[Fingerprint] {
-        let position = |size| self.contents.partition_point(|content| content.size < Some(size));
-        self.contents.get(position(sizes.start)..position(sizes.end)).unwrap_or_default()
-    }
-
-    /// The sought contents that bytes with this size and CRC could be.
-    fn matching(&self, sums: Fingerprint) -> impl Iterator<Item = Fingerprint> {
-        let is_sought = |content: &Fingerprint| self.contents.binary_search(content).is_ok();
-        [sums, Fingerprint { size: None, ..sums }].into_iter().filter(is_sought)
-    }
-}
-
-/// The lengths that content may have if a file of `size` bytes ends in the slack of a cluster.
-pub(super) fn lengths_before_slack(size: u64) -> Range<u64> {
-    if size.is_multiple_of(RECORD) { size.saturating_sub(CLUSTER - 1)..size } else { size..size }
-}
+/// A hash is too slow to be taken of every text with three other line endings, just in case. So a
+/// file of up to this size is held and gone over again if it fails, and a larger one is not tried.
+const LARGEST_REHASHED: u64 = 4 << 20;
 
 /// All that reading a file has told.
 #[derive(Debug)]
 pub(super) struct Scan {
     pub size: u64,
     pub crc: Crc32,
+    /// Those of the algorithms that some member has.
+    pub hashes: Vec<HashValue>,
     /// The longest first.
     pub hits: Vec<Hit>,
     /// The contents that the file would be with other line endings.
@@ -87,11 +51,13 @@ pub(super) fn scan(
     let mut scanner = Scanner::new(size, sought, expected);
     let mut chunk = Vec::with_capacity(size.min(CHUNK) as usize + 1);
     // The last cluster comes as one chunk, so that it can be gone over again.
-    let tail_start = size.saturating_sub(CLUSTER);
-    while scanner.size < tail_start {
+    let tail_length = if is_held(size, sought) { size.max(CLUSTER) } else { CLUSTER };
+    let tail_start = size.saturating_sub(tail_length);
+    while scanner.size() < tail_start {
         monitor.check()?;
         chunk.clear();
-        if input.by_ref().take(CHUNK.min(tail_start - scanner.size)).read_to_end(&mut chunk)? == 0 {
+        if input.by_ref().take(CHUNK.min(tail_start - scanner.size())).read_to_end(&mut chunk)? == 0
+        {
             break;
         }
         scanner.feed(&chunk);
@@ -100,9 +66,14 @@ pub(super) fn scan(
     monitor.check()?;
     chunk.clear();
     // One byte more shows a file that has grown, without following it for ever.
-    input.take(CLUSTER + 1).read_to_end(&mut chunk)?;
+    input.take(tail_length + 1).read_to_end(&mut chunk)?;
     monitor.advance(chunk.len() as u64);
     Ok(scanner.finish(&chunk))
+}
+
+/// Whether a file of `size` bytes is read as one chunk.
+fn is_held(size: u64, sought: &Sought) -> bool {
+    !sought.algorithms.is_empty() && size <= LARGEST_REHASHED
 }
 
 struct Scanner<'a> {
@@ -110,8 +81,7 @@ struct Scanner<'a> {
     expected: &'a [&'a Member],
     /// The contents with a size that has not been passed.
     ahead: &'a [Fingerprint],
-    hasher: Hasher,
-    size: u64,
+    summer: Summer,
     /// The contents that have matched, each with its length.
     matched: Vec<(Fingerprint, u64)>,
     /// The value and end of the run of one value that starts the file, and the value and start of
@@ -127,17 +97,18 @@ struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     fn new(size: u64, sought: &'a Sought, expected: &'a [&'a Member]) -> Self {
         let has_other_size = |member: &&Member| member.size().is_some_and(|stated| stated != size);
+        let rewrites = sought.algorithms.is_empty() || is_held(size, sought);
         Self {
             sought,
             expected,
             ahead: &sought.contents[sought.sizeless().len()..],
-            hasher: Hasher::new(),
-            size: 0,
+            summer: Summer::new(sought.algorithms),
             matched: Vec::new(),
             first_run: None,
             last_run: None,
-            rewriter: Some(Rewriter::new()),
-            rewrites_binary: expected.iter().any(has_other_size),
+            rewriter: rewrites.then(|| Rewriter::new(sought.algorithms)),
+            rewrites_binary: expected.iter().any(has_other_size)
+                || (is_held(size, sought) && !expected.is_empty()),
         }
     }
 
@@ -153,54 +124,54 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Adds `chunk` to the CRC, with a stop at each size that a member has.
+    /// Adds `chunk` to the checksums, with a stop at each size that a member has.
     fn sum(&mut self, mut chunk: &[u8]) {
         self.follow_runs(chunk);
-        let end = self.size + chunk.len() as u64;
+        let end = self.size() + chunk.len() as u64;
         while let Some(size) =
             self.ahead.first().and_then(|next| next.size).filter(|size| *size <= end)
         {
-            let (before, after) = chunk.split_at((size - self.size) as usize);
-            self.hasher.update(before);
-            (chunk, self.size) = (after, size);
+            let (before, after) = chunk.split_at((size - self.size()) as usize);
+            self.summer.update(before);
+            chunk = after;
             let (here, ahead) = self.ahead.split_at(leading_with_size(self.ahead, size));
-            let sums = Fingerprint { size: Some(size), crc: self.crc() };
+            let sums = Fingerprint::of_crc(Some(size), self.summer.crc());
             self.matched.extend(here.binary_search(&sums).is_ok().then_some((sums, size)));
             self.ahead = ahead;
         }
-        self.hasher.update(chunk);
-        self.size = end;
+        self.summer.update(chunk);
     }
 
-    fn crc(&self) -> Crc32 {
-        self.hasher.clone().finalize().into()
+    /// The bytes that have been read.
+    fn size(&self) -> u64 {
+        self.summer.size()
     }
 
     fn follow_runs(&mut self, chunk: &[u8]) {
         let (Some(first), Some(last)) = (chunk.first(), chunk.last()) else { return };
         let (value, end) = self.first_run.get_or_insert((*first, 0));
-        if *end == self.size {
+        if *end == self.summer.size() {
             *end += chunk.iter().take_while(|byte| *byte == value).count() as u64;
         }
         let start = chunk.iter().rposition(|byte| byte != last).map_or(0, |other| other + 1);
         if start > 0 || self.last_run.is_none_or(|(value, _)| value != *last) {
-            self.last_run = Some((*last, self.size + start as u64));
+            self.last_run = Some((*last, self.size() + start as u64));
         }
     }
 
     fn filler_start(&self) -> u64 {
-        // Only the CRC makes a match, so every filler can be allowed for.
+        // Only a checksum makes a match, so every filler can be allowed for.
         let run = self.last_run.filter(|(value, _)| filler::is_from(Cause::ALL, *value));
-        run.map_or(self.size, |(_, start)| start)
+        run.map_or(self.size(), |(_, start)| start)
     }
 
     /// The lengths of content for each way that it can lie in this file.
     fn lengths(&self, fit: Fit) -> Range<u64> {
         let filler = self.filler_start();
-        let slack = lengths_before_slack(self.size).start.min(filler);
+        let slack = lengths_before_slack(self.size()).start.min(filler);
         match fit {
-            Fit::Whole => self.size..self.size + 1,
-            Fit::Filler => filler..self.size,
+            Fit::Whole => self.size()..self.size() + 1,
+            Fit::Filler => filler..self.size(),
             Fit::Slack => slack..filler,
             Fit::RunOn => 0..slack,
             Fit::WithinFiller | Fit::Searched => 0..0,
@@ -209,7 +180,7 @@ impl<'a> Scanner<'a> {
 
     fn hit(&self, content: Fingerprint, length: u64) -> Hit {
         let is_guess =
-            content.size.is_none() && length < self.size && length != self.filler_start();
+            content.size.is_none() && length < self.size() && length != self.filler_start();
         let fit = match is_guess {
             true => self.likely_ends().contains(&length).then_some(Fit::WithinFiller),
             false => Fit::ALL.into_iter().find(|fit| self.lengths(*fit).contains(&length)),
@@ -221,7 +192,7 @@ impl<'a> Scanner<'a> {
     /// Where content of unknown size is likely to end: at the start of the filler, or a little into
     /// it.
     fn likely_ends(&self) -> Range<u64> {
-        self.filler_start()..(self.filler_start() + OWN_FILLER).min(self.size)
+        self.filler_start()..(self.filler_start() + OWN_FILLER).min(self.size())
     }
 
     fn is_expected(&self, content: &Fingerprint) -> bool {
@@ -229,25 +200,26 @@ impl<'a> Scanner<'a> {
     }
 
     /// Tries the contents without a size at the lengths where they could end within `tail`.
-    /// `hasher` has summed all before it.
-    fn try_lengths(&mut self, mut hasher: Hasher, tail: &[u8]) {
+    /// `summer` has summed all before it.
+    fn try_lengths(&mut self, mut summer: Summer, tail: &[u8]) {
         let searches = self.sought.searches_everywhere
             || self.expected.iter().any(|member| member.lacks_size());
-        let searched = if searches { lengths_before_slack(self.size) } else { 0..0 };
-        let (likely, tail_start) = (self.likely_ends(), self.size - tail.len() as u64);
-        let lengths = if searched.is_empty() { likely.clone() } else { searched };
-        let mut summed = 0;
-        for length in lengths.start.max(tail_start)..lengths.end {
-            let end = (length - tail_start) as usize;
-            hasher.update(&tail[summed..end]);
-            summed = end;
-            let content = Fingerprint { size: None, crc: hasher.clone().finalize().into() };
-            if self.sought.sizeless().binary_search(&content).is_ok()
-                && (self.sought.searches_everywhere
+        let searched = if searches { lengths_before_slack(self.size()) } else { 0..0 };
+        let (likely, tail_start) = (self.likely_ends(), self.size() - tail.len() as u64);
+        let ranges = [&likely, &searched].into_iter().filter(|range| !range.is_empty());
+        let mut lengths = Vec::from_iter(ranges.cloned().flatten().filter(|it| *it >= tail_start));
+        lengths.sort();
+        lengths.dedup();
+        for length in lengths {
+            summer.update(
+                &tail[(summer.size() - tail_start) as usize..(length - tail_start) as usize],
+            );
+            for content in self.sought.matching(summer.fingerprint()) {
+                let is_tried = self.sought.searches_everywhere
                     || likely.contains(&length)
-                    || self.is_expected(&content))
-            {
-                self.matched.push((content, length));
+                    || self.is_expected(&content);
+                self.matched
+                    .extend((is_tried && content.size.is_none()).then_some((content, length)));
             }
         }
     }
@@ -277,10 +249,11 @@ impl<'a> Scanner<'a> {
     }
 
     fn finish(mut self, tail: &[u8]) -> Scan {
-        let before_tail = self.hasher.clone();
+        let before_tail = self.summer.clone();
         self.sum(tail);
-        let (size, crc) = (self.size, self.crc());
-        let whole: Vec<_> = self.sought.matching(Fingerprint { size: Some(size), crc }).collect();
+        let (size, crc) = (self.size(), self.summer.crc());
+        let measured = self.summer.fingerprint();
+        let whole: Vec<_> = self.sought.matching(measured).collect();
         self.matched.extend(whole.iter().filter(|it| it.size.is_none()).map(|it| (*it, size)));
         if whole.is_empty() && !self.sought.sizeless().is_empty() {
             self.try_lengths(before_tail, tail);
@@ -291,7 +264,8 @@ impl<'a> Scanner<'a> {
         let kept =
             kept.filter(|(rank, (content, _))| *rank < MOST_HITS || self.is_expected(content));
         let hits = kept.map(|(_, (content, length))| self.hit(*content, *length)).collect();
-        Scan { size, crc, hits, rewritten, comparisons: self.comparisons() }
+        let hashes = measured.hashes().collect();
+        Scan { size, crc, hashes, hits, rewritten, comparisons: self.comparisons() }
     }
 }
 

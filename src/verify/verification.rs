@@ -6,14 +6,17 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::copy::copy;
-use super::evidence::{Fingerprint, Fit, Hit, beats_chance};
+use super::evidence::{Fit, Hit};
+use super::fingerprint::Fingerprint;
 use super::images::look_into_images;
 use super::loose::{self, FolderSearch, Loose, folded, last_name};
 use super::matching::{Match, Matching};
 use super::member::Member;
 use super::reference::Reference;
 use super::report::{Finding, Report};
-use super::scan::{Scan, Sought, lengths_before_slack, scan};
+use super::root::place_below_root;
+use super::scan::{Scan, scan};
+use super::sought::Sought;
 use crate::error::{Error, Result};
 use crate::extract::Existing;
 use crate::extract::destination::Destination;
@@ -64,7 +67,7 @@ impl VerifyOptions {
         Self { jobs: Some(jobs), ..self }
     }
 
-    /// Writes each match into `folder` under its true name, size and date, checking its CRC once
+    /// Writes each match into `folder` under its true name, size and date, checking it once
     /// more. If `folder` lies inside the one that is searched, it is left out of the search.
     #[must_use]
     pub fn copy_to(self, folder: impl Into<PathBuf>) -> Self {
@@ -124,6 +127,8 @@ impl<'a> Verification<'a> {
             let wanted = (top.address(), &members[..]);
             files = look_into_images(files, wanted, &mut errors, &reference.options)?;
         }
+        place_below_root(&mut files, &members, top.address());
+        loose::settle_spellings(&mut members, &files);
         loose::settle_names(&mut members, &files);
         choose(&mut members, &mut files, &options.selection)
             .map_err(|error| error.in_file(reference.path()))?;
@@ -148,7 +153,8 @@ impl<'a> Verification<'a> {
         let create =
             |folder| Destination::create(folder, self.options.existing, self.guard.clone());
         let destination = self.options.copy_to.as_deref().map(create).transpose()?;
-        let (sought, members_at) = (self.sought(), loose::members_at(&self.files, &self.members));
+        let members_at = loose::members_at(&self.files, &self.members);
+        let sought = Sought::new(&self.members, &self.files, &members_at);
         let results = self.scan_all(&sought, &members_at);
         self.monitor().check()?;
         let kept = |result: Result<Scan>| result.map_err(|error| self.errors.push(error)).ok();
@@ -156,7 +162,7 @@ impl<'a> Verification<'a> {
         self.consult_local_headers(&mut scans, &members_at);
 
         let matching =
-            Matching::new(&self.members, (&self.files, &scans), &members_at, sought.count());
+            Matching::new(&self.members, (&self.files, &scans), &members_at, sought.contents.len());
         let (mut findings, strays) = matching.conclude();
         if let Some(destination) = destination {
             self.copy_all(&matching.matches, &destination, &mut findings);
@@ -167,16 +173,6 @@ impl<'a> Verification<'a> {
 
     fn monitor(&self) -> &Monitor {
         &self.reference.options.monitor
-    }
-
-    /// The contents to look for. One of unknown size is tried at every length of every file's last
-    /// cluster only if that leaves a match by chance unlikely.
-    fn sought(&self) -> Sought {
-        let mut sought = Sought::new(&self.members);
-        let lengths = self.files.iter().map(|file| lengths_before_slack(file.size).count() as f64);
-        sought.searches_everywhere = self.members.iter().any(Member::lacks_size)
-            && beats_chance(1, lengths.sum::<f64>() * sought.sizeless().len() as f64);
-        sought
     }
 
     fn scan_all(&self, sought: &Sought, members_at: &[Vec<usize>]) -> Vec<Result<Scan>> {
@@ -198,7 +194,7 @@ impl<'a> Verification<'a> {
         for (scan, expected) in scans.iter_mut().zip(members_at) {
             let (Some(scan), &[index]) = (scan, &expected[..]) else { continue };
             let member = &mut self.members[index];
-            let content = Fingerprint { size: Some(scan.size), crc: scan.crc };
+            let content = Fingerprint::of_crc(Some(scan.size), scan.crc);
             let half_agrees = (member.size() == content.size) != (member.crc32() == Some(scan.crc));
             if half_agrees && self.reference.decoded(member) == Some(content) {
                 member.correct(content);

@@ -65,7 +65,7 @@ enum Command {
     Info(info::Args),
     /// Salvage and repair a damaged archive or a disk image
     Recover(recover::Args),
-    /// Check loose files against the CRCs of an archive or an .sfv list
+    /// Check loose files against an archive or a list of checksums
     Verify(verify::Args),
     /// Write an archive
     Create(create::Args),

@@ -1,8 +1,8 @@
 //! What the table and the records of `oldzip verify` both say.
 
 use crate::text::printable;
-use crate::verify::{Finding, Remark, Stray, Verdict};
-use crate::{Error, Outcome};
+use crate::verify::{Finding, LooseFile, Member, Remark, Stray, Verdict};
+use crate::{Crc32, Error, Outcome};
 
 use crate::cli::output::figures;
 
@@ -16,15 +16,9 @@ pub fn copy_error(finding: &Finding) -> Option<&Error> {
 /// All that there is to say beyond the verdict and the file's name.
 pub fn details(finding: &Finding) -> Vec<String> {
     let member = finding.member();
-    let sums = |crc: Option<_>, size: Option<u64>| {
-        let crc = crc.map(|crc: crate::Crc32| format!("CRC {crc}"));
-        let size = size.map(|size| figures::counted(size, "byte"));
-        crc.into_iter().chain(size).collect::<Vec<_>>().join(", ")
-    };
     let mut details = Vec::new();
     if let (Verdict::Different, Some(file)) = (finding.verdict(), finding.file()) {
-        details.push(format!("expected {}", sums(member.crc32(), member.size())));
-        details.push(format!("found {}", sums(Some(file.crc32()), Some(file.size()))));
+        details.extend(differences(member, file));
     }
     details.extend(finding.remarks().iter().map(Remark::to_string));
     if let Some(copied) = finding.copied() {
@@ -36,6 +30,30 @@ pub fn details(finding: &Finding) -> Vec<String> {
         details.extend(copied.notes().iter().map(ToString::to_string));
     }
     details
+}
+
+/// What was expected and what was found, for each checksum of `member` that `file` may lack.
+fn differences(member: &Member, file: &LooseFile) -> Vec<String> {
+    let mut lines = Vec::new();
+    if member.hashes().next().is_none() {
+        lines.push(format!("expected {}", crc_and_size(member.crc32(), member.size())));
+        lines.push(format!("found {}", crc_and_size(Some(file.crc32()), Some(file.size()))));
+    }
+    for expected in member.hashes() {
+        let algorithm = expected.algorithm();
+        if let Some(found) = file.hashes().find(|it| it.algorithm() == algorithm && *it != expected)
+        {
+            lines.push(format!("expected {algorithm} {expected}"));
+            lines.push(format!("found {algorithm} {found}"));
+        }
+    }
+    lines
+}
+
+fn crc_and_size(crc: Option<Crc32>, size: Option<u64>) -> String {
+    let crc = crc.map(|crc| format!("CRC {crc}"));
+    let size = size.map(|size| figures::counted(size, "byte"));
+    crc.into_iter().chain(size).collect::<Vec<_>>().join(", ")
 }
 
 pub fn stray_status(stray: &Stray) -> (&'static str, Option<String>) {

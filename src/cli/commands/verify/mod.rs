@@ -4,7 +4,7 @@ mod details;
 mod rows;
 mod table;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::verify::{Finding, Reference, Remark, Report, Stray, Verification, VerifyOptions};
 use crate::{Error, ErrorKind};
@@ -36,6 +36,7 @@ Examples:
   oldzip verify GAME.ZIP game
   oldzip verify BACKUP.ZIP FOUND.000 --copy-to restored
   oldzip verify GAME.ZIP floppy.img --images
+  oldzip verify SHA256SUMS downloads
   oldzip verify disk1.sfv /media/floppy --format csv";
 
 #[derive(clap::Args)]
@@ -44,12 +45,12 @@ Examples:
 #[command(mut_arg("skip_existing", |it| it.requires("copy_to")))]
 #[command(mut_arg("password", |it| it.help("Password, needed only for AES members that state no CRC; may be repeated")))]
 pub struct Args {
-    /// An archive, even a damaged or encrypted one, or an .sfv list; - is standard input
+    /// An archive, even a damaged or encrypted one, an .sfv list, or a list of MD5, SHA-1 or SHA-256 hashes; - is standard input
     reference: PathBuf,
 
-    /// Folder of the files to check, or one file
-    #[arg(value_name = "DIR", default_value = ".")]
-    folder: PathBuf,
+    /// Folder of the files to check, or one file [default: . or a BagIt manifest's bag]
+    #[arg(value_name = "DIR")]
+    folder: Option<PathBuf>,
 
     /// Write the matches here under their true names, sizes and dates
     #[arg(long, value_name = "DIR")]
@@ -69,6 +70,17 @@ pub struct Args {
     disks: DiskArgs,
     #[command(flatten)]
     read: ReadArgs,
+}
+
+impl Args {
+    /// The folder to search if the reference does not tell where its own files are.
+    fn folder(&self) -> &Path {
+        self.folder.as_deref().unwrap_or(Path::new("."))
+    }
+
+    fn folder_for<'a>(&'a self, reference: &'a Reference) -> &'a Path {
+        reference.bag().filter(|_| self.folder.is_none()).unwrap_or(self.folder())
+    }
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
@@ -94,7 +106,7 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     };
     match &mut records {
         Some(rows) => rows.write(&reference, &report)?,
-        None => write_table(&report, &args.folder, console)?,
+        None => write_table(&report, args.folder_for(&reference), console)?,
     }
     tell_of_problems(&report, console);
     if reference.members().is_empty() {
@@ -133,7 +145,7 @@ fn check(
         console.catch_interrupts();
     }
     let progress = console.progress();
-    let verification = Verification::new(reference, &args.folder, options)?;
+    let verification = Verification::new(reference, args.folder_for(reference), options)?;
     progress.set_total(verification.total_bytes());
     verification.run()
 }
@@ -179,6 +191,7 @@ fn tell_of_problems(report: &Report, console: &Console) {
                 Some("with the right password (-P), an AES member's CRC can be worked out")
             }
             Remark::NameGuessed => Some("-O sets the code page of the list, as in -O cp1252"),
+            Remark::NameCut => Some("`Get-FileHash ... | Export-Csv` saves the names whole"),
             Remark::MayBeChance(_) => {
                 Some("fewer files, or fewer members (--only), make a match surer")
             }

@@ -4,13 +4,16 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::verify::{Copied, Finding, LooseFile, Reference, Report};
+use crate::HashAlgorithm;
+use crate::verify::{Copied, Finding, LooseFile, Member, Reference, Report};
 
 use super::details::{copy_error, details, stray_status};
 use crate::cli::output::Console;
 use crate::cli::output::records::{MEMBER_COLUMNS, Records, Syntax, Value, member_fields};
 
 const COLUMNS: [&str; 6] = ["status", "detail", "file", "file_size", "file_crc32", "path"];
+/// The member's hashes and then the file's, each in the order of `HashAlgorithm::ALL`.
+const HASH_COLUMNS: [&str; 6] = ["md5", "sha1", "sha256", "file_md5", "file_sha1", "file_sha256"];
 
 pub struct Rows<'a> {
     records: Records<Box<dyn Write + 'a>>,
@@ -20,7 +23,8 @@ pub struct Rows<'a> {
 impl<'a> Rows<'a> {
     pub fn new(syntax: Syntax, reference: &'a Path, console: &'a Console) -> io::Result<Self> {
         let output: Box<dyn Write> = Box::new(console.out());
-        let records = Records::new(syntax, MEMBER_COLUMNS.into_iter().chain(COLUMNS), output)?;
+        let columns = MEMBER_COLUMNS.into_iter().chain(COLUMNS).chain(HASH_COLUMNS);
+        let records = Records::new(syntax, columns, output)?;
         Ok(Self { records, reference })
     }
 
@@ -30,8 +34,8 @@ impl<'a> Rows<'a> {
             let (status, detail) = stray_status(stray);
             let own = [status.into(), detail.unwrap_or_default().into()];
             let fields = member_fields(Some(self.reference), None).into_iter().chain(own);
-            self.records
-                .write(fields.chain(file_fields(Some(stray.file()))).chain([Value::Absent]))?;
+            let fields = fields.chain(file_fields(Some(stray.file()))).chain([Value::Absent]);
+            self.records.write(fields.chain(hash_fields(None, Some(stray.file()))))?;
         }
         reference.bad_lines().iter().try_for_each(|line| self.failure(None, line))?;
         let damage = reference.damage().iter().filter(|_| !reference.is_complete());
@@ -62,7 +66,8 @@ impl<'a> Rows<'a> {
             .into_iter()
             .chain(file_fields(finding.file()));
         let copy = finding.copied().and_then(Copied::path).into();
-        self.records.write(common.into_iter().chain(own).chain([copy]))
+        let hashes = hash_fields(Some(member), finding.file());
+        self.records.write(common.into_iter().chain(own).chain([copy]).chain(hashes))
     }
 
     pub fn failure(&mut self, path: Option<&Path>, cause: impl Display) -> io::Result<()> {
@@ -75,8 +80,21 @@ impl<'a> Rows<'a> {
             Value::Absent,
             Value::Absent,
         ];
-        self.records.write(member_fields(Some(self.reference), None).into_iter().chain(own))
+        let fields = member_fields(Some(self.reference), None).into_iter().chain(own);
+        self.records.write(fields.chain(hash_fields(None, None)))
     }
+}
+
+fn hash_fields<'a>(
+    member: Option<&Member>,
+    file: Option<&LooseFile>,
+) -> impl Iterator<Item = Value<'a>> + use<'a> {
+    let stated = Vec::from_iter(member.into_iter().flat_map(Member::hashes));
+    let found = Vec::from_iter(file.into_iter().flat_map(LooseFile::hashes));
+    [stated, found].into_iter().flat_map(|hashes| {
+        let hash_of = |algorithm| hashes.iter().find(|hash| hash.algorithm() == algorithm);
+        HashAlgorithm::ALL.map(|algorithm| hash_of(algorithm).map(Value::shown).into())
+    })
 }
 
 fn file_fields(file: Option<&LooseFile>) -> [Value<'_>; 3] {

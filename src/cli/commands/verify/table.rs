@@ -30,8 +30,7 @@ pub fn write_table(report: &Report, folder: &Path, console: &Console) -> io::Res
             continue;
         }
         let name = printable(finding.member().name());
-        let is_elsewhere =
-            |file: &String| file.replace('\\', "/").to_lowercase() != name.to_lowercase();
+        let is_elsewhere = |file: &String| !is_shown_by(&name, file, finding.verdict());
         let preposition =
             if finding.verdict() == Verdict::Different { "compared with" } else { "found as" };
         let elsewhere = finding
@@ -51,6 +50,14 @@ pub fn write_table(report: &Report, folder: &Path, console: &Console) -> io::Res
         write_row(&mut out, status, &shown(stray.file()), detail.into_iter())?;
     }
     Ok(())
+}
+
+/// Whether a member's `name` tells which `file` is meant. A list's full paths only end in those of
+/// their files.
+fn is_shown_by(name: &str, file: &str, verdict: Verdict) -> bool {
+    let [name, file] = [name, file].map(|path| path.replace('\\', "/").to_lowercase());
+    let is_at_path = matches!(verdict, Verdict::Ok | Verdict::Padded);
+    name == file || (is_at_path && name.ends_with(&format!("/{file}")))
 }
 
 fn write_row(
