@@ -19,7 +19,6 @@ mod words;
 use std::io::{self, Read};
 
 use super::error::LineError;
-use super::lines::Line;
 use crate::error::Result;
 use crate::read::ReadOptions;
 use crate::text::Encoding;
@@ -105,5 +104,5 @@ fn read_rest(mut input: impl Read, bytes: &mut Vec<u8>, options: &ReadOptions) -
 /// What a name may be that was read as CP437 for want of a known code page, the likeliest first.
 pub(crate) fn readings(name: &str) -> Vec<String> {
     let bytes = Encoding::CP437.encode(name).filter(|bytes| str::from_utf8(bytes).is_err());
-    bytes.map_or_else(Vec::new, |bytes| Line { number: 0, bytes: bytes.into() }.readings(None))
+    bytes.map_or_else(Vec::new, |bytes| super::lines::readings(&bytes, None))
 }

@@ -25,8 +25,8 @@ impl Evidence {
 
     /// All that `file` would satisfy.
     pub fn all_of(file: &Found) -> impl Iterator<Item = Self> {
-        let crcs = [Some(file.sums.size), None].map(|size| Self::Crc(file.sums.crc, size));
-        file.hashes().map(Self::Hash).chain(crcs).filter(|_| file.state == State::Read)
+        let crcs = [Some(file.file.size()), None].map(|size| Self::Crc(file.file.crc32(), size));
+        file.file.hashes().map(Self::Hash).chain(crcs).filter(|_| file.state == State::Read)
     }
 }
 

@@ -44,7 +44,7 @@ pub(super) fn all(
             Some(Box::new(copier.copy(rom, file, &planned[position])))
         }))
     };
-    let units = units(jobs.iter().map(|(_, file)| file.map_or(0, |file| file.sums.size)));
+    let units = units(jobs.iter().map(|(_, file)| file.map_or(0, |file| file.file.size())));
     let copies: Vec<_> =
         with_workers(options.jobs, |workers| workers.map(units, copy_unit).flatten().collect());
     for (rom, copied) in sets.iter_mut().flat_map(|set| &mut set.roms).zip(copies) {
@@ -88,11 +88,13 @@ impl Copier<'_> {
         file: &Found,
         planned: &Planned,
     ) -> Result<Placed> {
-        let (destination, read, algorithms) = (self.destination, self.read, file.sums.algorithms);
+        let (destination, read) = (self.destination, self.read);
+        let algorithms = file.file.hashes().map(|hash| hash.algorithm()).collect();
         let put = |own: Metadata, copy: &dyn Fn(&mut dyn Write) -> Result<Sums>| {
             let modified = rom.modified().map(DosDateTime::to_system_time).or(own.modified);
             // The file may have changed, or a failing disk may give other bytes this time.
-            let mut content = |output: &mut dyn Write| match copy(output)? == file.sums {
+            let mut content = |output: &mut dyn Write| match copy(output)?.are_those_of(&file.file)
+            {
                 true => Ok(()),
                 false => Err(changed()),
             };

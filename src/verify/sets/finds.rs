@@ -68,8 +68,7 @@ impl Finds {
             container: holder.container.clone(),
             origin,
             state,
-            file: LooseFile { path: address, size: sums.size, crc: sums.crc },
-            sums,
+            file: LooseFile { path: address, size: sums.size, crc: sums.crc, hashes: sums.hashes },
         }));
     }
 }

@@ -3,8 +3,6 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::sums::Sums;
-use crate::hash::HashValue;
 use crate::lists::dat::{Dump, Rom, RomKind};
 use crate::verify::LooseFile;
 use crate::walk::Node;
@@ -18,9 +16,8 @@ pub(super) struct Found {
     pub container: Option<Arc<Path>>,
     pub origin: Origin,
     pub state: State,
-    /// Its size and CRC mean nothing unless it was read.
+    /// Its size and sums mean nothing unless it was read.
     pub file: LooseFile,
-    pub sums: Sums,
 }
 
 /// Where its bytes are.
@@ -57,17 +54,13 @@ pub(super) enum State {
 }
 
 impl Found {
-    pub fn hashes(&self) -> impl Iterator<Item = HashValue> {
-        self.sums.algorithms.values(&self.sums.digest)
-    }
-
     /// Whether it has the content of `rom`, by the strongest evidence that the DAT gives.
     pub fn is(&self, rom: &Rom) -> bool {
         if self.state != State::Read || rom.dump == Dump::None || rom.kind == RomKind::Folder {
             return false;
         }
         match rom.hash {
-            Some(hash) => self.hashes().any(|own| own == hash),
+            Some(hash) => self.file.hashes().any(|own| own == hash),
             None => (rom.crc.is_some() || rom.size == Some(0)) && self.agrees_with(rom),
         }
     }

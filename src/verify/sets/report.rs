@@ -135,12 +135,6 @@ impl RomFinding<'_> {
         self.about().filter(|found| found.state == State::Read).map(|found| &found.file)
     }
 
-    /// The hash of that [`file`](Self::file), by the algorithm of the stated one.
-    pub fn file_hash(&self) -> Option<HashValue> {
-        let algorithm = self.hash()?.algorithm();
-        self.about()?.hashes().find(|hash| hash.algorithm() == algorithm)
-    }
-
     /// What else there is to say.
     pub fn remarks(&self) -> &[Remark] {
         &self.remarks

@@ -64,7 +64,7 @@ fn owners<'a>(
     spare: impl Iterator<Item = &'a Found>,
     sets: &[SetFinding<'_>],
 ) -> HashMap<Evidence, Option<String>> {
-    let contents = spare.filter(|file| file.sums.size > 0).flat_map(Evidence::all_of);
+    let contents = spare.filter(|file| file.file.size() > 0).flat_map(Evidence::all_of);
     let mut owners: HashMap<_, _> = contents.map(|evidence| (evidence, None)).collect();
     for set in sets {
         for rom in set.roms.iter().filter(|rom| rom.verdict.is_accounted_for()) {

@@ -7,17 +7,17 @@ use flate2::CrcWriter;
 use crate::error::Result;
 use crate::format::crc::Crc32;
 use crate::format::entry::Entry;
-use crate::hash::Algorithms;
+use crate::hash::{Algorithms, HashValue};
 use crate::read::digest::{NewDigest, copy_digested};
 use crate::read::{Archive, Conversion, ReadOptions};
+use crate::verify::LooseFile;
 use crate::walk::Node;
 
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Default)]
 pub(super) struct Sums {
     pub size: u64,
     pub crc: Crc32,
-    pub algorithms: Algorithms,
-    pub digest: Vec<u8>,
+    pub hashes: Vec<HashValue>,
 }
 
 impl Sums {
@@ -29,8 +29,11 @@ impl Sums {
     ) -> Result<Self> {
         let (verified, digest) =
             copy_digested(archive, entry, Conversion::None, NewDigest::of(algorithms), output)?;
-        let digest = digest.unwrap_or_default();
-        Ok(Self { size: verified.size(), crc: verified.crc32(), algorithms, digest })
+        Ok(Self {
+            size: verified.size(),
+            crc: verified.crc32(),
+            hashes: hashes(algorithms, digest),
+        })
     }
 
     pub fn of_loose(
@@ -41,7 +44,18 @@ impl Sums {
         let mut output = CrcWriter::new(output);
         let digest =
             node.copy((Conversion::None, NewDigest::of(algorithms)), options, &mut output)?;
-        let (crc, digest) = (output.crc().sum().into(), digest.unwrap_or_default());
-        Ok(Self { size: node.size(), crc, algorithms, digest })
+        let crc = output.crc().sum().into();
+        Ok(Self { size: node.size(), crc, hashes: hashes(algorithms, digest) })
     }
+
+    pub fn are_those_of(&self, file: &LooseFile) -> bool {
+        (self.size, self.crc, &self.hashes) == (file.size, file.crc, &file.hashes)
+    }
+}
+
+/// With no spare room, as there may be millions.
+fn hashes(algorithms: Algorithms, digest: Option<Vec<u8>>) -> Vec<HashValue> {
+    let mut hashes = Vec::with_capacity(algorithms.iter().count());
+    hashes.extend(algorithms.values(&digest.unwrap_or_default()));
+    hashes
 }

@@ -5,7 +5,7 @@ mod rows;
 mod sets;
 mod table;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::verify::{Dat, Finding, Reference, Remark, Report, Stray, Verification, VerifyOptions};
 use crate::{Error, ErrorKind};
@@ -13,7 +13,7 @@ use crate::{Error, ErrorKind};
 use crate::cli::exit::{CommandResult, Exit, Failure};
 use crate::cli::inputs::{DiskArgs, ImageArgs};
 use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectArgs};
-use crate::cli::output::{Console, figures};
+use crate::cli::output::{Console, figures, hints};
 use crate::cli::streams;
 use crate::lists::ArchiveOrList;
 use crate::walk::Node;
@@ -37,6 +37,7 @@ Examples:
   oldzip verify GAME.ZIP game
   oldzip verify BACKUP.ZIP FOUND.000 --copy-to restored
   oldzip verify GAME.ZIP floppy.img --images
+  oldzip verify SHA256SUMS downloads
   oldzip verify disk1.sfv /media/floppy --format csv";
 
 #[derive(clap::Args)]
@@ -45,12 +46,12 @@ Examples:
 #[command(mut_arg("skip_existing", |it| it.requires("copy_to")))]
 #[command(mut_arg("password", |it| it.help("Password, needed only for AES members that state no CRC; may be repeated")))]
 pub struct Args {
-    /// An archive, even a damaged or encrypted one, or an .sfv list; - is standard input
+    /// An archive, even a damaged or encrypted one, an .sfv list, or a list of MD5, SHA-1 or SHA-256 hashes; - is standard input
     reference: PathBuf,
 
-    /// Folder of the files to check, or one file
-    #[arg(value_name = "DIR", default_value = ".")]
-    folder: PathBuf,
+    /// Folder of the files to check, or one file [default: . or a BagIt manifest's bag]
+    #[arg(value_name = "DIR")]
+    folder: Option<PathBuf>,
 
     /// Write the matches here under their true names, sizes and dates
     #[arg(long, value_name = "DIR")]
@@ -70,6 +71,17 @@ pub struct Args {
     disks: DiskArgs,
     #[command(flatten)]
     read: ReadArgs,
+}
+
+impl Args {
+    /// The folder to search if the reference does not tell where its own files are.
+    fn folder(&self) -> &Path {
+        self.folder.as_deref().unwrap_or(Path::new("."))
+    }
+
+    fn folder_for<'a>(&'a self, reference: &'a Reference) -> &'a Path {
+        reference.bag().filter(|_| self.folder.is_none()).unwrap_or(self.folder())
+    }
 }
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
@@ -100,7 +112,7 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     };
     match &mut records {
         Some(rows) => rows.write(&reference, &report)?,
-        None => write_table(&report, &args.folder, console)?,
+        None => write_table(&report, args.folder_for(&reference), console)?,
     }
     tell_of_problems(&report, console);
     if reference.members().is_empty() {
@@ -139,19 +151,31 @@ fn check(
         console.catch_interrupts();
     }
     let progress = console.progress();
-    let verification = Verification::new(reference, &args.folder, options)?;
+    let verification = Verification::new(reference, args.folder_for(reference), options)?;
     progress.set_total(verification.total_bytes());
     verification.run()
 }
 
 fn give_up(error: Error, records: Option<Rows<'_>>, console: &Console) -> CommandResult {
     if let Some(mut rows) = records {
-        rows.failure(error.path(), error.kind())?;
+        rows.failure(error.path(), error.reason())?;
     }
     let path = error.path().map(figures::path).unwrap_or_default();
     match error.kind() {
         ErrorKind::NotZip => {
-            console.problem(format_args!("{path}: neither a ZIP archive nor an .sfv list"));
+            let what = error.non_archive().map(|what| format!(": {what}")).unwrap_or_default();
+            let neither = "neither a ZIP archive nor a list of checksums";
+            console.problem(format_args!("{path}: {neither}{what}"));
+            // Any other file has just been searched for headers, as `recover` would search it.
+            if error.non_archive().is_some() {
+                hints::for_error(&error, false).inspect(|hint| console.hint(hint));
+            }
+            Ok(Exit::Nothing)
+        }
+        // `oldzip list`, which other commands advise, cannot read a list.
+        ErrorKind::NoSuchMember(_) => {
+            console.problem(&error);
+            console.hint("without --only, every name is shown");
             Ok(Exit::Nothing)
         }
         ErrorKind::OutputIsInput => Err(Failure::Usage(format!(
@@ -185,6 +209,7 @@ fn tell_of_problems(report: &Report, console: &Console) {
                 Some("with the right password (-P), an AES member's CRC can be worked out")
             }
             Remark::NameGuessed => Some("-O sets the code page of the list, as in -O cp1252"),
+            Remark::NameCut => Some("`Get-FileHash ... | Export-Csv` saves the names whole"),
             Remark::MayBeChance(_) => {
                 Some("fewer files, or fewer members (--only), make a match surer")
             }

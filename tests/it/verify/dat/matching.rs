@@ -205,7 +205,7 @@ fn a_set_that_cannot_be_opened_is_unchecked() {
 #[test]
 fn passwords_and_limits_hold() {
     let scene = scene(&game("G", &BOTH[..1]), &[]);
-    let options = oldzip::write::WriteOptions::new().encrypt(oldzip::Cipher::ZipCrypto, "secret");
+    let options = oldzip::write::WriteOptions::new().password("secret");
     scene.write("dir/G.zip", super::archive(&BOTH[..1], options));
     scene.has_sets(1, &["unchecked G A.TXT G.zip!A.TXT", "failed G.zip!A.TXT"]);
     scene.has_sets_in("dir -P secret --jobs 1", 0, &["ok G A.TXT G.zip!A.TXT"]);

@@ -48,5 +48,6 @@ fn records_have_the_columns_of_any_check_and_then_the_set() {
     assert_eq!(record["crc32"], Crc32::of(A).to_string());
     assert_eq!(record["file_size"], B.len());
     assert_eq!(record["file_crc32"], Crc32::of(B).to_string());
-    assert!(record["detail"].as_str().unwrap().contains(&sha1(B)));
+    assert_eq!(record["sha1"], sha1(A));
+    assert_eq!(record["file_sha1"], sha1(B));
 }

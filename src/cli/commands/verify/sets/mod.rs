@@ -6,12 +6,12 @@ mod table;
 use std::fs;
 
 use crate::verify::{
-    Copied, Dat, Remark, RomFinding, SetFinding, SetReport, Verdict, VerifyOptions,
+    Copied, Dat, LooseFile, Remark, RomFinding, SetFinding, SetReport, Verdict, VerifyOptions,
 };
 use crate::walk::{Inputs, Node};
-use crate::{Crc32, Error, HashValue, Outcome};
+use crate::{Error, Outcome};
 
-use super::details::about_copy;
+use super::details::{about_copy, crc_and_size};
 use super::{Args, give_up};
 use crate::cli::exit::{CommandResult, Exit};
 use crate::cli::output::{Console, figures};
@@ -32,7 +32,7 @@ pub fn run(dat: &Dat, args: &Args, options: &VerifyOptions, console: &Console) -
     };
     match &mut rows {
         Some(rows) => rows.write(&report)?,
-        None => table::write(&report, &args.folder, console)?,
+        None => table::write(&report, args.folder(), console)?,
     }
     let failed_copies = roms(&report).filter_map(copy_error);
     report.errors().iter().chain(failed_copies).for_each(|error| console.error(error));
@@ -55,9 +55,9 @@ fn check<'a>(
     if args.copy_to.is_some() {
         console.catch_interrupts();
     }
-    let (progress, folder) = (console.progress(), args.folder.clone());
+    let (progress, folder) = (console.progress(), args.folder().to_owned());
     progress.find_total(move || Some(Inputs::paths([folder]).sizes().fold(0, u64::saturating_add)));
-    dat.verify(&args.folder, options)
+    dat.verify(args.folder(), options)
 }
 
 fn roms<'a>(report: &'a SetReport<'_>) -> impl Iterator<Item = &'a RomFinding<'a>> {
@@ -80,27 +80,30 @@ fn is_done(rom: &RomFinding<'_>) -> bool {
 
 /// All that there is to say beyond the verdict and the file's name.
 fn details(rom: &RomFinding<'_>) -> Vec<String> {
-    let sums = |hash: Option<HashValue>, crc: Option<Crc32>, size: Option<u64>| {
-        let parts = [
-            crc.map(|crc| format!("CRC {crc}")),
-            size.map(|size| figures::counted(size, "byte")),
-            hash.map(|hash| format!("{} {hash}", hash.algorithm())),
-        ];
-        Vec::from_iter(parts.into_iter().flatten()).join(", ")
-    };
     let mut details = Vec::new();
     if let Some(file) = rom.file()
         && (rom.verdict() == Verdict::Different || rom.remarks().contains(&Remark::SumsDisagree))
     {
-        details.push(format!("expected {}", sums(rom.hash(), rom.crc32(), rom.size())));
-        details.push(format!(
-            "found {}",
-            sums(rom.file_hash(), Some(file.crc32()), Some(file.size()))
-        ));
+        details.extend(differences(rom, file).into_iter().flatten());
     }
     details.extend(rom.remarks().iter().map(Remark::to_string));
     details.extend(rom.copied().into_iter().flat_map(about_copy));
     details
+}
+
+/// What was expected and what was found: the size and CRC if they show it, and else the hash.
+fn differences(rom: &RomFinding<'_>, file: &LooseFile) -> Option<[String; 2]> {
+    let expected = crc_and_size(rom.crc32(), rom.size());
+    let (crc, size) = (Some(file.crc32()), Some(file.size()));
+    if expected != crc_and_size(rom.crc32().and(crc), rom.size().and(size)) {
+        return Some([
+            format!("expected {expected}"),
+            format!("found {}", crc_and_size(crc, size)),
+        ]);
+    }
+    let (expected, algorithm) = rom.hash().map(|hash| (hash, hash.algorithm()))?;
+    let found = file.hashes().find(|hash| hash.algorithm() == algorithm)?;
+    Some([format!("expected {algorithm} {expected}"), format!("found {algorithm} {found}")])
 }
 
 fn give_hints(report: &SetReport<'_>, args: &Args, exit: Exit, console: &Console) {
@@ -110,7 +113,7 @@ fn give_hints(report: &SetReport<'_>, args: &Args, exit: Exit, console: &Console
     if exit == Exit::Done {
         return;
     }
-    let is_one_file = fs::metadata(&args.folder).is_ok_and(|found| found.is_file());
+    let is_one_file = fs::metadata(args.folder()).is_ok_and(|found| found.is_file());
     if is_one_file && report.sets().iter().any(table::is_absent) && report.sets().len() > 1 {
         console.hint("to check one set alone, give its name to --only");
     }

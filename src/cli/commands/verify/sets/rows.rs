@@ -10,7 +10,7 @@ use crate::verify::{Copied, Dat, LooseFile, RomFinding, SetFinding, SetReport};
 
 use super::{copy_error, details};
 use crate::cli::commands::verify::details::stray_status;
-use crate::cli::commands::verify::rows::COLUMNS;
+use crate::cli::commands::verify::rows::{COLUMNS, HASH_COLUMNS, hash_fields};
 use crate::cli::output::Console;
 use crate::cli::output::records::{MEMBER_COLUMNS, Records, Syntax, Value};
 
@@ -30,7 +30,7 @@ struct Row<'a> {
 
 impl<'a> SetRows<'a> {
     pub fn new(syntax: Syntax, dat: &'a Dat, console: &'a Console) -> io::Result<Self> {
-        let columns = MEMBER_COLUMNS.into_iter().chain(COLUMNS).chain(["set"]);
+        let columns = MEMBER_COLUMNS.into_iter().chain(COLUMNS).chain(HASH_COLUMNS).chain(["set"]);
         let output: Box<dyn Write> = Box::new(console.out());
         Ok(Self { records: Records::new(syntax, columns, output)?, dat })
     }
@@ -66,13 +66,13 @@ impl<'a> SetRows<'a> {
     pub fn error(&mut self, error: &Error) -> io::Result<()> {
         let path = error.path().filter(|path| *path != self.dat.path());
         let member = path.zip(error.member()).map(|(archive, name)| inside(archive, name));
-        let (address, detail) = (member.as_deref().or(path), error.kind().to_string());
+        let (address, detail) = (member.as_deref().or(path), error.reason().to_string());
         self.row("failed", Row { address, detail, ..Row::default() })
     }
 
     fn row(&mut self, status: impl Display, row: Row<'_>) -> io::Result<()> {
         let (set, rom) = row.rom.unzip();
-        self.records.write([
+        let fields = [
             self.dat.path().into(),
             rom.map(RomFinding::name).into(),
             Value::Absent,
@@ -86,7 +86,9 @@ impl<'a> SetRows<'a> {
             row.file.map(LooseFile::size).into(),
             row.file.map(|file| Value::shown(file.crc32())).into(),
             rom.and_then(RomFinding::copied).and_then(Copied::path).into(),
-            set.map(SetFinding::name).into(),
-        ])
+        ];
+        let hashes = hash_fields(Vec::from_iter(rom.and_then(RomFinding::hash)), row.file);
+        self.records
+            .write(fields.into_iter().chain(hashes).chain([set.map(SetFinding::name).into()]))
     }
 }
