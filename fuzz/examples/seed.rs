@@ -36,6 +36,11 @@ fn save_member(entry: &Entry, content: &[u8]) -> Result<(), Box<dyn Error>> {
         "lists",
         format!("; list\r\n{}\r\n", Checksum::new(entry.name(), Crc32::of(content))).as_bytes(),
     )?;
+    let (name, size, crc) = (entry.name(), content.len(), Crc32::of(content));
+    let fields = format!("name {name} size {size} date 1987/04/20 16:54:10 crc {crc}");
+    save("dat", format!("DOSCenter (\n)\ngame (\n name \"A\"\n file ( {fields} )\n)\n").as_bytes())?;
+    let rom = format!("<rom name='{name}' size='{size}' crc='{crc}'/>");
+    save("dat", format!("<datafile><game name='&#65;' romof='A'>\n{rom}</game></datafile>").as_bytes())?;
     let families = [
         ("shrink", Family::Shrink),
         ("reduce", Family::Reduce),

@@ -38,6 +38,8 @@ pub fn make(folder: &Path, name: &str) -> Option<()> {
         "FILE" | "README.TXT" => file(text(1, 3000)),
         "DIR" => files(&loose_files()),
         "FOUND.000" => files(&found_files()),
+        "games.dat" => file(dat()),
+        "games" => files(&games()),
         "media/cdrom" => files(&sound_archives()),
         "uploads" => files(&damaged_archives()),
         "disk1/A.ZIP" => file(disk(0)),
@@ -126,6 +128,36 @@ fn found_files() -> [(&'static str, Vec<u8>); 4] {
         ("FILE0001.CHK", cluster),
         ("FILE0002.CHK", executable(1, 4096)),
     ]
+}
+
+fn games() -> [(&'static str, Vec<u8>); 4] {
+    [
+        ("Sample.zip", zip(&[Member::new("FILE_ID.DIZ", content("FILE_ID.DIZ"))])),
+        ("A.ZIP", zip(&members())),
+        ("Chess/FILE0001.CHK", text(6, 500)),
+        ("INDEX.TXT", text(4, 100)),
+    ]
+}
+
+/// What `games` should be.
+fn dat() -> Vec<u8> {
+    let set = |name: &str, files: &[(&str, Vec<u8>)]| {
+        let roms = files.iter().map(|(name, content)| {
+            format!(
+                "rom ( name {name} size {} crc {} )\n",
+                content.len(),
+                oldzip::Crc32::of(content)
+            )
+        });
+        format!("game (\nname {name}\n{})\n", String::from_iter(roms))
+    };
+    let sets = [
+        set("Sample", &[("FILE_ID.DIZ", content("FILE_ID.DIZ"))]),
+        set("Notes", &loose_files()),
+        set("Chess", &[("CHESS.DOC", text(6, 500)), ("CHESS.EXE", executable(2, 900))]),
+        set("Golf", &[("GOLF.DOC", text(7, 500)), ("GOLF.EXE", executable(3, 900))]),
+    ];
+    sets.concat().into()
 }
 
 fn sound_archives() -> [(&'static str, Vec<u8>); 3] {

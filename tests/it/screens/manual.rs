@@ -28,6 +28,7 @@ const PARTLY_DONE: &[&str] = &[
     "oldzip recover BROKEN.ZIP --rebuild SOUND.ZIP",
     "oldzip recover uploads",
     "oldzip verify GAME.ZIP FOUND.000",
+    "oldzip verify games.dat games",
     "oldzip verify fixtures/sample.zip FOUND.000",
 ];
 

@@ -31,6 +31,9 @@ were renamed or padded to a whole cluster are found too. Each member is one of:
   missing      nothing has its path or its content
   unchecked    it has no CRC, or its file cannot be read
 
+A DAT describes many sets of files. Each is looked for as an archive or a folder
+below DIR, and --only takes a set's name too.
+
 The exit code is 0 if every member is ok, padded or renamed.
 
 Examples:
@@ -38,15 +41,16 @@ Examples:
   oldzip verify BACKUP.ZIP FOUND.000 --copy-to restored
   oldzip verify GAME.ZIP floppy.img --images
   oldzip verify SHA256SUMS downloads
+  oldzip verify games.dat games -q
   oldzip verify disk1.sfv /media/floppy --format csv";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("overwrite", |it| it.requires("copy_to")))]
 #[command(mut_arg("skip_existing", |it| it.requires("copy_to")))]
-#[command(mut_arg("password", |it| it.help("Password, needed only for AES members that state no CRC; may be repeated")))]
+#[command(mut_arg("password", |it| it.help("Password for the sets of a DAT, or for AES members that state no CRC; may be repeated")))]
 pub struct Args {
-    /// An archive, even a damaged or encrypted one, an .sfv list, or a list of MD5, SHA-1 or SHA-256 hashes; - is standard input
+    /// An archive, even a damaged or encrypted one, an .sfv list, a list of MD5, SHA-1 or SHA-256 hashes, or a DAT; - is standard input
     reference: PathBuf,
 
     /// Folder of the files to check, or one file [default: . or a BagIt manifest's bag]
