@@ -13,6 +13,10 @@ use crate::read::ReadOptions;
 const MOST_BAD_LINES: usize = 1000;
 /// In bytes. The folders around a set are repeated in every name, so their length is bounded.
 const LONGEST_FOLDER: usize = 1024;
+/// In characters.
+const FIRST_WORDS: usize = 80;
+const NO_BREAK_SPACES: LineFault =
+    LineFault::NotDatSyntax("it has no-break spaces, where plain ones belong");
 
 /// A position is an offset into the text.
 pub(super) struct Builder<'a> {
@@ -134,12 +138,19 @@ impl<'a> Builder<'a> {
         let numbered = self.faults.into_iter().map(|(position, fault)| {
             let passed = mem::replace(&mut counted, position)..position;
             line += passed.filter(|at| ends_a_line(bytes, *at)).count() as u64;
-            LineError { line, fault }
+            let is_explained = !fault.ends_the_list() && has_no_break_space(self.text, position);
+            LineError { line, fault: if is_explained { NO_BREAK_SPACES } else { fault } }
         });
         let mut bad_lines: Vec<_> = numbered.collect();
         bad_lines.dedup_by(|next, first| next.line == first.line && !next.fault.ends_the_list());
         Sets { sets: self.sets, bad_lines, is_encoding_guessed: false }
     }
+}
+
+/// A line that was copied from a web page may look right, and have these between its first words.
+fn has_no_break_space(text: &str, position: usize) -> bool {
+    let start = text.get(position..).unwrap_or_default().chars().take(FIRST_WORDS);
+    start.take_while(|it| !matches!(it, '\r' | '\n' | '"')).any(|it| it == '\u{a0}')
 }
 
 fn ends_a_line(bytes: &[u8], at: usize) -> bool {

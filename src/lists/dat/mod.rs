@@ -54,22 +54,18 @@ enum Syntax {
 
 impl Syntax {
     fn of(head: &str) -> Option<Self> {
-        // An archive may hold a DAT uncompressed, but has control characters in front of it.
-        let mut lines = head.split(['\r', '\n']).map(|line| line.trim_matches(text::is_blank));
         let is_markup = head.trim_start_matches(text::is_blank).starts_with('<');
-        let of_line = |line: &str| match line {
-            _ if line.bytes().take(HEADER_SIZE).any(|byte| byte < b'\t') => Some(None),
-            _ if (is_markup || line.starts_with('<')) && logiqx::shows_in(line) => {
-                Some(Some(Self::Logiqx))
+        // An archive may hold a DAT uncompressed, but has control characters in front of it.
+        let text = head.split(|character| character < '\t').next()?;
+        let mut lines = text.split(['\r', '\n']).map(|line| line.trim_matches(text::is_blank));
+        lines.find_map(|line| {
+            if (is_markup || line.starts_with('<')) && logiqx::shows_in(line) {
+                return Some(Self::Logiqx);
             }
-            _ => clrmamepro::starts_with(line).then_some(Some(Self::Clrmamepro)),
-        };
-        lines.find_map(of_line).flatten()
+            clrmamepro::starts_with(line).then_some(Self::Clrmamepro)
+        })
     }
 }
-
-/// Any binary format has a control character in this many of its first bytes.
-const HEADER_SIZE: usize = 512;
 
 /// Reads a DAT. `None` if `input` is something else.
 ///

@@ -41,6 +41,10 @@ impl Text {
             }),
         };
         text.truncate(text.trim_end_matches(|last| is_blank(last) || last == '\0').len());
+        // As in any list, a line may end in a NUL. Of a run, which may hide lines, the rest stays.
+        if text.contains('\0') {
+            text = text.replace("\0\r", "\r").replace("\0\n", "\n");
+        }
         Self { text, is_guessed }
     }
 }

@@ -10,6 +10,7 @@ use super::report::{RomFinding, SetFinding};
 use crate::error::Result;
 use crate::lists::dat::{self, Rom, Sets};
 use crate::read::Selection;
+use crate::verify::loose::last_name;
 use crate::verify::{Remark, Verdict};
 
 /// A clone, its parent and their BIOS make three. The bound ends a circle of parents.
@@ -60,9 +61,12 @@ fn with_slashes(name: &str) -> Cow<'_, str> {
     }
 }
 
-/// What a pattern may match: the rom's name, and its path from its set with or without `.zip`.
-fn spellings(set: &str, rom: &str) -> [String; 3] {
-    [rom.into(), format!("{set}/{rom}"), format!("{}/{rom}", without_archive_extension(set))]
+/// What a pattern may match: the rom's name, and its path from its set. The set's name may be
+/// without its `.zip`, and then without its folders too.
+fn spellings(set: &str, rom: &str) -> [String; 4] {
+    let stem = without_archive_extension(set);
+    let [whole, stem, last] = [set, stem, last_name(stem)].map(|set| format!("{set}/{rom}"));
+    [rom.into(), whole, stem, last]
 }
 
 fn choose(sets: &mut [SetFinding<'_>], selection: &Selection) -> Result<()> {

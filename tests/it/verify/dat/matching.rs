@@ -34,7 +34,9 @@ fn a_set_is_an_archive_a_folder_or_one_file_at_any_depth() {
         "ok 1987/Twin A.TXT 1987/Twin.zip!A.TXT",
         "ok 1988/Twin A.TXT 1988/Twin.zip!A.TXT",
     ];
-    scene(&games.concat(), files).has_sets(0, &rows);
+    let scene = scene(&games.concat(), files);
+    scene.has_sets(0, &rows);
+    scene.verify("ref.dat dir --only twin").exits(0).says("2 sets: 2 ok");
 }
 
 #[test]

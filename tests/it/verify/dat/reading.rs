@@ -76,6 +76,7 @@ fn both_syntaxes_are_read_however_they_were_saved() {
         reads(dat, roms, &[]);
         reads(format!("\u{feff}{}\x1a\0\0", dat.replace('\n', "\r\n")), roms, &[]);
         reads(dat.replace('\n', "\r"), roms, &[]);
+        reads(dat.replacen('\n', "\0\n", 2), roms, &[]);
         reads(wide(&format!("\u{feff}{dat}"), u16::to_le_bytes), roms, &[]);
         reads(wide(dat, u16::to_be_bytes), roms, &[]);
         reads(format!("{dat}\x1a\u{feff}{dat}"), &roms.repeat(2), &[]);
@@ -189,6 +190,7 @@ fn a_bad_line_of_text_costs_only_itself() {
         let dat = format!("game (\r\tname G\r\r\t{bad}\r\trom ( name A crc 1 )\r)\r");
         reads(dat, &["G/A 0 00000001"], &["line 4: "]);
     }
+    reads("game (\nname G\nrom\u{a0}(\u{a0}name A )\n)", &[], &["line 3: it has no-break spaces"]);
     let dat = "game ( name G rom ( name A )\ngame ( name H rom ( name B ) )\n)\nrom ( name C )";
     reads(dat, &["G/A 0 00000000", "H/B 0 00000000"], &["line 2: ", "line 3: ", "line 4: "]);
 }
