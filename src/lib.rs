@@ -68,7 +68,7 @@ pub mod write;
 pub use cipher::{AesStrength, Cipher, Password};
 pub use codec::Method;
 pub use error::{Error, ErrorKind, LossyTransfer, Result};
-pub use foreign::ForeignFormat;
+pub use foreign::{ForeignFormat, NonArchive};
 pub use format::attributes::Attributes;
 pub use format::crc::Crc32;
 pub use format::date::DosDateTime;

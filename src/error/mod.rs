@@ -10,7 +10,7 @@ pub use image_fault::ImageFault;
 use crate::cipher::Cipher;
 use crate::codec::fault::Fault;
 use crate::codec::{DecodeError, EncodeError, Method};
-use crate::foreign::{ForeignFormat, ForeignImage};
+use crate::foreign::{ForeignFormat, ForeignImage, NonArchive};
 use crate::format::crc::Crc32;
 use crate::image::ImageKind;
 use crate::limits::{Exceeded, Limit};
@@ -33,6 +33,7 @@ struct Details {
     kind: ErrorKind,
     path: Option<PathBuf>,
     member: Option<String>,
+    non_archive: Option<NonArchive>,
 }
 
 /// The cause of an [`Error`].
@@ -54,7 +55,7 @@ pub enum ErrorKind {
     /// A different file has the name, and was kept.
     #[error("{} already exists and was kept", printable_path(.0))]
     Exists(PathBuf),
-    /// The file shows no sign of being an archive.
+    /// The file shows no sign of being an archive. [`Error::non_archive`] may tell what it is.
     #[error("not a ZIP archive")]
     NotZip,
     /// The file is an archive of another kind.
@@ -228,6 +229,23 @@ pub enum LossyTransfer {
     /// It went over a 7-bit line.
     #[error("every byte of the file has lost its top bit")]
     TopBitStripped,
+    /// It was saved as UTF-16 with CR LF for every line end, as by Windows PowerShell's `>`.
+    #[error(
+        "the file was widened to UTF-16, and each CR and LF in it became CR LF, so which was which is lost"
+    )]
+    WidenedLineEnds,
+    /// It was read in an encoding that has no character for some bytes, and saved as UTF-16.
+    #[error(
+        "the file was widened to UTF-16 from an encoding that has no character for many of its bytes"
+    )]
+    WidenedCharacters,
+}
+
+impl LossyTransfer {
+    /// Whether it loses so little that a search can find it again in a small member.
+    pub(crate) fn spares_small_members(self) -> bool {
+        self == Self::WidenedLineEnds
+    }
 }
 
 impl ErrorKind {
@@ -277,6 +295,25 @@ impl Error {
         self.0.member.as_deref()
     }
 
+    /// What the file is instead, if the kind is [`ErrorKind::NotZip`] and that can be told.
+    pub fn non_archive(&self) -> Option<NonArchive> {
+        self.0.non_archive
+    }
+
+    /// What it displays behind the file and the member: the kind, and what the file is instead.
+    pub fn reason(&self) -> String {
+        match self.non_archive() {
+            Some(what) => format!("{}: {what}", self.kind()),
+            None => self.kind().to_string(),
+        }
+    }
+
+    pub(crate) fn not_zip(non_archive: Option<NonArchive>) -> Self {
+        let mut error = Self::from(ErrorKind::NotZip);
+        error.0.non_archive = non_archive;
+        error
+    }
+
     pub(crate) fn writing(path: impl Into<PathBuf>, cause: io::Error) -> Self {
         ErrorKind::Write { path: Some(path.into()), cause }.into()
     }
@@ -321,7 +358,7 @@ impl fmt::Display for Error {
         if let Some(member) = self.member() {
             write!(f, "{}: ", printable(member))?;
         }
-        self.kind().fmt(f)
+        f.write_str(&self.reason())
     }
 }
 
@@ -329,7 +366,7 @@ impl std::error::Error for Error {}
 
 impl From<ErrorKind> for Error {
     fn from(kind: ErrorKind) -> Self {
-        Self(Box::new(Details { kind, path: None, member: None }))
+        Self(Box::new(Details { kind, path: None, member: None, non_archive: None }))
     }
 }
 

@@ -125,6 +125,6 @@ pub(super) fn named(opened: Result<Archive>, path: &Path) -> Result<Archive> {
 pub(super) fn end_of(source: &dyn Source) -> Result<End> {
     match end::find_end(source)? {
         Some(end) => Ok(end),
-        None => Err(diagnose(source)?.into()),
+        None => Err(diagnose(source)?),
     }
 }

@@ -5,10 +5,10 @@
 
 use memchr::memmem;
 
-use crate::error::ErrorKind;
+use crate::error::{Error, ErrorKind};
 use crate::foreign::{ForeignFormat, ForeignImage};
 use crate::format::end::EndRecord;
-use crate::read::diagnose;
+use crate::read::{diagnose, non_archive};
 use crate::storage::source::Source;
 
 /// The formats show in this much of a file's start.
@@ -31,9 +31,12 @@ pub(crate) fn unread_container(file: &dyn Source) -> Option<ErrorKind> {
     }
 }
 
-/// The other archiver that has made `file`, in which no member was found.
-pub(super) fn other_archiver(file: &dyn Source) -> Option<ErrorKind> {
-    diagnose(file).ok().filter(|kind| matches!(kind, ErrorKind::ForeignFormat(_)))
+/// What `file` is instead, in which no member was found.
+pub(super) fn other_file(file: &dyn Source) -> Error {
+    let is_foreign = |error: &Error| matches!(error.kind(), ErrorKind::ForeignFormat(_));
+    // The search has read all of it once, so it is not too long to be read again.
+    let other = || Error::not_zip(non_archive(file, u64::MAX).unwrap_or(None));
+    diagnose(file).ok().filter(is_foreign).unwrap_or_else(other)
 }
 
 /// Whether only padding follows an end record and its comment.

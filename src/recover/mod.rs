@@ -49,6 +49,8 @@ mod input;
 mod matching;
 mod open;
 mod options;
+#[cfg(feature = "cli")]
+mod prospect;
 mod rebuild;
 mod recovered;
 mod repair;
@@ -68,6 +70,8 @@ pub use image::remnant::Remnant;
 #[cfg(feature = "cli")]
 pub(crate) use image::spoils_files;
 pub use options::RecoverOptions;
+#[cfg(feature = "cli")]
+pub(crate) use prospect::Prospect;
 pub use report::change::{Change, Damage, GaveUp, Part, Repair};
 pub use report::hole::{Hole, HoleKind};
 pub use report::ledger::Loss;

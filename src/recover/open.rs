@@ -7,9 +7,9 @@ use std::sync::Arc;
 use super::found::{Found, State};
 use super::input::medium::Medium;
 use super::input::transfer::{self, lossy};
-use super::input::{Input, Wrapping, may_be_disk};
+use super::input::{Input, Wrapping, may_be_disk, text};
 use super::{RecoverOptions, Recovery, folders, foreign, image, matching, repair};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, ErrorKind, LossyTransfer, Result};
 use crate::format::end::EndRecord;
 use crate::read::{NamedSources, Remains};
 use crate::storage::address::Address;
@@ -125,7 +125,7 @@ impl RecoverOptions {
         let lossy_transfer = lossy::diagnose(&found)?;
         if container.is_some() {
             found.members.retain(|member| member.state == State::Sound);
-        } else if self.repair && lossy_transfer.is_none() {
+        } else if self.repair && lossy_transfer.is_none_or(LossyTransfer::spares_small_members) {
             let options = self.for_copies_of(medium.clone());
             matching::match_copies(&mut found, medium.clone(), &options)?;
             repair::repair(&mut found, &options)?;
@@ -134,8 +134,7 @@ impl RecoverOptions {
         if !has_news && !is_empty_archive(&*medium)? {
             let cause = container.or(lossy_transfer.map(ErrorKind::Irreversible));
             let cause = cause.or_else(|| medium.take_first_error().map(ErrorKind::Read));
-            let cause = cause.or_else(|| foreign::other_archiver(&*medium));
-            return Err(cause.unwrap_or(ErrorKind::NotZip).into());
+            return Err(cause.map_or_else(|| foreign::other_file(&*medium), Error::from));
         }
         let mut recovery = Recovery::new(found, lossy_transfer, self)?;
         container.into_iter().for_each(|kind| recovery.set_unread_container(kind.into()));
@@ -171,13 +170,16 @@ impl RecoverOptions {
                 (found, image_damage) = unaided;
             }
         }
-        Ok((if self.repair { transfer::best_view(found, self)? } else { found }, image_damage))
+        if self.repair {
+            found = transfer::best_view(text::best_view(found, self)?, self)?;
+        }
+        Ok((found, image_damage))
     }
 
     /// What a copy gives if it is recovered alone.
     pub(super) fn repair_in(&self, source: Arc<dyn Source>) -> Result<Found> {
         let mut found = self.find_in(source)?;
-        if lossy::diagnose(&found)?.is_none() {
+        if lossy::diagnose(&found)?.is_none_or(LossyTransfer::spares_small_members) {
             repair::repair(&mut found, self)?;
         }
         Ok(found)

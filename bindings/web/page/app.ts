@@ -173,10 +173,10 @@ export class App {
     if (wanted.mode === "read" && (reason === "damage" || reason === "notArchive")) {
       // A file without a directory or a first header may still have members somewhere.
       await this.#open({ ...wanted, mode: "repair" }, parents);
-    } else if (reason === "notArchive") {
+    } else if (error instanceof EngineError && reason === "notArchive") {
       const detail =
         "It is no disk image either, and a search of all of it found no trace of a member.";
-      showMessage("error", `${name} is not a ZIP archive.`, detail);
+      showMessage("error", `${name} is ${error.message}.`, detail);
     } else if (reason === "foreign") {
       showError(`${name} cannot be opened here.`, error, retry("Search it for ZIP data", "repair"));
     } else if (reason === "mapfile") {

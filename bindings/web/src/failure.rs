@@ -61,7 +61,7 @@ impl From<Error> for Failure {
 /// The member and the cause. The page has already said which file it is about.
 pub(crate) fn describe(error: &Error) -> String {
     match error.member() {
-        Some(member) => format!("{}: {}", oldzip::text::printable(member), error.kind()),
-        None => error.kind().to_string(),
+        Some(member) => format!("{}: {}", oldzip::text::printable(member), error.reason()),
+        None => error.reason(),
     }
 }

@@ -46,9 +46,9 @@ test("a self-extractor opens", async ({ tool }) => {
 
 test("files that are no archive get a message, and the page goes on", async ({ tool }) => {
   await tool.choose({ "LETTER.ZIP": prose(1, 5000) });
-  await expect(tool.message).toContainText("LETTER.ZIP is not a ZIP archive.");
+  await expect(tool.message).toContainText("LETTER.ZIP is not a ZIP archive: it is plain text.");
   await tool.choose({ "EMPTY.ZIP": "" });
-  await expect(tool.message).toContainText("EMPTY.ZIP is not a ZIP archive.");
+  await expect(tool.message).toContainText("EMPTY.ZIP is not a ZIP archive: it is empty.");
   await tool.choose([SAMPLE]);
   await expect(tool.tally).toContainText("5 OK");
   await expect(tool.message).toBeHidden();

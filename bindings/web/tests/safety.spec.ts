@@ -40,7 +40,7 @@ test("markup in names, comments and content stays text", async ({ tool, page }) 
     }
   }
   await tool.choose({ [MARKUP]: "no archive" });
-  await expect(tool.message).toContainText(`${MARKUP} is not a ZIP archive.`);
+  await expect(tool.message).toContainText(`${MARKUP} is not a ZIP archive`);
 });
 
 test("a name cannot hide its ending or choose a folder", async ({ tool, page }) => {

@@ -116,7 +116,7 @@ fn file_row(report: &FileReport) -> Row<'_> {
 }
 
 fn failure_row(error: &Error) -> Row<'_> {
-    let own = own_fields("failed", error.kind().to_string());
+    let own = own_fields("failed", error.reason());
     (member_fields(error.path(), None), own, OptionalFields::default())
 }
 
@@ -140,7 +140,7 @@ fn detail<'a>(
     notes: &[Note],
 ) -> String {
     let was_there = matches!(outcome, Outcome::AlreadyThere).then(|| "already there".into());
-    let causes = errors.into_iter().map(|error| error.kind().to_string());
+    let causes = errors.into_iter().map(|error| error.reason());
     Vec::from_iter(was_there.into_iter().chain(causes).chain(notes.iter().map(Note::to_string)))
         .join(". ")
 }

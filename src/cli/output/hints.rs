@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
-use crate::{Error, ErrorKind, ForeignFormat, Limit, Note};
+use crate::{Error, ErrorKind, ForeignFormat, Limit, LossyTransfer, NonArchive, Note};
 
 use super::figures;
 use crate::image::{ForeignImage, Image, ImageFault, ImageKind};
+use crate::recover::Prospect;
 use crate::storage::address;
 use crate::walk::Node;
 
@@ -13,6 +14,7 @@ pub const IMAGES: &str = "--images makes list, test, extract, convert and verify
                           images, and --all-files makes the first three take every file there";
 pub const ALL_FILES: &str =
     "--all-files takes every file on an image, and not only its ZIP archives";
+const PIECES: &str = "if it is one piece of a cut-up archive, give them all with --disks";
 const CODE_PAGE: &str = "a password with accents depends on the code page that it was typed in; \
                          name that with -O, as in -O cp1251";
 
@@ -36,10 +38,7 @@ pub fn for_error(error: &Error, has_accented_password: bool) -> Option<String> {
         ErrorKind::StartMissing { .. } => {
             "if this is the last piece of a cut-up archive, give them all in order with --disks"
         }
-        ErrorKind::NoDirectory => {
-            let pieces = "if it is one piece of a cut-up archive, give them all with --disks";
-            return Some(format!("{}; {pieces}", recover(error.path()?)));
-        }
+        ErrorKind::NoDirectory | ErrorKind::NotZip => return for_unopened(error),
         ErrorKind::DamagedImage(ImageFault::UnreadUdf | ImageFault::OnlyUdf) => {
             "7-Zip reads UDF, and most systems can mount it"
         }
@@ -52,14 +51,15 @@ pub fn for_error(error: &Error, has_accented_password: bool) -> Option<String> {
             let disk = address::container_of(path).filter(|_| !path.exists());
             return Some(recover(disk.unwrap_or(path)));
         }
-        kind if kind.is_damage() => return Some(recover(error.path()?)),
+        kind if kind.is_damage() => {
+            let path = error.path()?;
+            let spoilt = Node::file(path.into()).peek().and_then(|file| Prospect::spoilt(&*file));
+            return Some(spoilt.map_or_else(|| recover(path), irreversible));
+        }
         ErrorKind::WrongPassword if has_accented_password => CODE_PAGE,
         ErrorKind::WrongPasswordOrDamage(_) => {
             let hint = format!("if the password is right, {}", recover(error.path()?));
             return Some(if has_accented_password { format!("{CODE_PAGE}; {hint}") } else { hint });
-        }
-        ErrorKind::NotZip => {
-            "try `oldzip recover` on a disk image or a fragment, and --disks on one of a set"
         }
         ErrorKind::ForeignFormat(format) => return Some(other_archiver(*format)),
         ErrorKind::DiskImage(_) => IMAGES,
@@ -87,6 +87,43 @@ pub fn advised(note: &Note) -> String {
         Note::LikelyEncoding(encoding) => format!("{note}; use -O {encoding}, or -O auto"),
         _ => note.to_string(),
     }
+}
+
+/// The next step for a file that has no directory, or no sign of an archive at all.
+fn for_unopened(error: &Error) -> Option<String> {
+    let (path, what) = (error.path()?, error.non_archive());
+    if let Some(what @ (NonArchive::Empty | NonArchive::Blank(_))) = what {
+        return for_non_archive(what).map(String::from);
+    }
+    // Standard input, or a file within another, cannot be looked at again.
+    let prospect = Node::file(path.into()).peek().map(Prospect::of);
+    let may_hide_members =
+        matches!(what, Some(NonArchive::Base64 | NonArchive::Widened | NonArchive::BlankStart(_)));
+    match (prospect, what) {
+        (Some(Prospect::Spoilt(transfer)), _) => Some(irreversible(transfer)),
+        (Some(Prospect::Nothing), None) => Some(PIECES.into()),
+        (_, None) => Some(format!("{}; {PIECES}", recover(path))),
+        (Some(Prospect::Members | Prospect::Unknown), _) => Some(recover(path)),
+        (None, _) if may_hide_members => Some(recover(path)),
+        (_, Some(what)) => for_non_archive(what).map(String::from),
+    }
+}
+
+/// The next step for such a file, if recovery can find nothing in it.
+pub fn for_non_archive(what: NonArchive) -> Option<&'static str> {
+    match what {
+        NonArchive::Empty | NonArchive::Blank(_) => {
+            Some("nothing of an archive is left in it, so look for another copy")
+        }
+        NonArchive::Html => Some("a browser shows what the server sent in the archive's place"),
+        NonArchive::GitLfsPointer => Some("`git lfs pull` fetches the file that it stands for"),
+        NonArchive::Uuencoded => Some("`uudecode` gets the file out of it"),
+        _ => None,
+    }
+}
+
+fn irreversible(transfer: LossyTransfer) -> String {
+    ErrorKind::Irreversible(transfer).to_string()
 }
 
 fn image_kind(path: &Path) -> Option<ImageKind> {
@@ -123,7 +160,7 @@ fn conversion(format: ForeignImage) -> String {
         ForeignImage::Flux("MFI") => "MAME's floptool",
         _ => "HxC Floppy Emulator",
     };
-    format!("convert it to a raw image, as with {tool}, and then use --images")
+    format!("convert it to a raw image, as with {tool}, and then use `oldzip list --images`")
 }
 
 /// `path` as one word of a shell's command.
@@ -151,7 +188,7 @@ fn option_for(limit: Limit) -> Option<&'static str> {
     match limit {
         Limit::Output => Some("--max-output"),
         Limit::Members => Some("--max-members"),
-        Limit::Depth => Some("--max-depth"),
+        Limit::Depth => Some("the --max-depth of list, test and extract"),
         Limit::Memory => Some("--max-memory"),
     }
 }

@@ -6,15 +6,23 @@ use memchr::memmem;
 
 use super::end::first_header;
 use crate::cipher::Cipher;
-use crate::error::ErrorKind;
-use crate::foreign::ForeignFormat;
+use crate::error::{Error, ErrorKind};
+use crate::foreign::{ForeignFormat, NonArchive};
 use crate::format::flags::Flags;
 use crate::format::header::LocalRecord;
 use crate::read::Layout;
+use crate::storage::filler::is_run;
 use crate::storage::source::Source;
 
 /// How far into a self-extractor its archive is taken to start, at most.
 pub(crate) const LARGEST_STUB: usize = 256 << 10;
+
+/// How much of a file's start tells what it is. The attachment of a mail comes after its text.
+const HEAD: usize = 32 << 10;
+/// So much of its end must be text too, for it to be called text.
+const TAIL: u64 = 512;
+/// A blank file is read no further than this when it is merely opened.
+const LONGEST_BLANK: u64 = 64 << 20;
 
 /// Whether `head`, the first four bytes of a file, are those of a program or a script.
 pub(crate) fn starts_program(head: &[u8]) -> bool {
@@ -44,7 +52,37 @@ pub(crate) fn enclosing_format(
 }
 
 /// What a source without an end record is instead.
-pub(crate) fn diagnose(source: &dyn Source) -> io::Result<ErrorKind> {
+pub(crate) fn diagnose(source: &dyn Source) -> io::Result<Error> {
+    Ok(match kind_of_failure(source)? {
+        // What cannot be read of it only leaves open what it is.
+        ErrorKind::NotZip => Error::not_zip(non_archive(source, LONGEST_BLANK).unwrap_or(None)),
+        kind => kind.into(),
+    })
+}
+
+/// What a source is that is no archive. A blank one is read for about `longest_blank` bytes.
+pub(crate) fn non_archive(
+    source: &dyn Source,
+    longest_blank: u64,
+) -> io::Result<Option<NonArchive>> {
+    let head = source.bytes(0, HEAD)?;
+    if (head.len() > 1 || head == [0]) && is_run(&head) {
+        for position in (0..source.length()).step_by(HEAD).skip(1) {
+            if position >= longest_blank {
+                return Ok(Some(NonArchive::BlankStart(head[0])));
+            }
+            let bytes = source.bytes(position, HEAD)?;
+            if bytes != head[..bytes.len().min(head.len())] {
+                return Ok(None);
+            }
+        }
+        return Ok(Some(NonArchive::Blank(head[0])));
+    }
+    let tail = source.bytes(source.length().saturating_sub(TAIL), TAIL as usize)?;
+    Ok(NonArchive::of(&head, &tail))
+}
+
+fn kind_of_failure(source: &dyn Source) -> io::Result<ErrorKind> {
     if let Some(format) = foreign_format(source)? {
         return Ok(ErrorKind::ForeignFormat(format));
     }

@@ -28,6 +28,13 @@ use crate::error::Result;
 use signatures::SignatureIndex;
 pub(super) use signatures::is_sane_name;
 
+/// Whether `source` has what may be a local header or a central record.
+#[cfg(feature = "cli")]
+pub(super) fn has_records(source: &dyn crate::Source, options: &RecoverOptions) -> Result<bool> {
+    let hits = scan::scan(source, options)?;
+    Ok(hits.iter().any(|hit| matches!(hit.kind, scan::Kind::Local | scan::Kind::Central)))
+}
+
 pub(super) fn find(input: Arc<dyn Input>, options: &RecoverOptions) -> Result<Found> {
     let source = input.source();
     let mut signatures =

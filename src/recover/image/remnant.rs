@@ -8,6 +8,7 @@ use crate::recover::find::directory::Directory;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::input::Input;
 use crate::recover::report::grouping::Group;
+use crate::text::figures::grouped;
 use crate::text::printable;
 
 /// How many names are displayed, so that the phrase stays short. The rest are counted.
@@ -83,12 +84,12 @@ fn has_bad_sector(input: &dyn Input, member: &FoundMember) -> bool {
 
 impl fmt::Display for Remnant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the free space at offset {} has old records of ", self.offset)?;
+        write!(f, "the free space at offset {} has old records of ", grouped(self.offset))?;
         for (index, name) in self.names.iter().take(MOST_SHOWN).enumerate() {
             write!(f, "{}{}", if index == 0 { "" } else { ", " }, printable(name))?;
         }
         if self.names.len() > MOST_SHOWN {
-            write!(f, " and {} more", self.names.len() - MOST_SHOWN)?;
+            write!(f, " and {} more", grouped((self.names.len() - MOST_SHOWN) as u64))?;
         }
         f.write_str(match self.has_encrypted_data {
             true => ", deleted; the right password may open some",

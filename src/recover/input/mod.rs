@@ -10,6 +10,7 @@
 
 pub(super) mod holes;
 pub(super) mod medium;
+pub(super) mod text;
 pub(super) mod transfer;
 
 use std::ops::Range;
@@ -18,7 +19,8 @@ use std::sync::Arc;
 use rangemap::RangeSet;
 
 use super::image::DiskPlace;
-use super::report::change::{Change, Part};
+use super::report::change::{Change, Damage, Part};
+use crate::error::LossyTransfer;
 use crate::image::Unwrapped;
 use crate::storage::source::Source;
 
@@ -90,6 +92,16 @@ pub(super) trait Input: Source {
 
     /// The damage that this view has undone within `range`, which is `part` of a member.
     fn undone(&self, _range: Range<u64>, _part: Part) -> Option<Change> {
+        None
+    }
+
+    /// The kinds of text that all of it was decoded from, the outermost first.
+    fn decoded_from(&self) -> Vec<Damage> {
+        Vec::new()
+    }
+
+    /// What was lost when that text was made.
+    fn loss(&self) -> Option<LossyTransfer> {
         None
     }
 

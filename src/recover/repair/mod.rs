@@ -32,7 +32,7 @@ use super::{RecoverOptions, matching};
 use crate::error::Result;
 use case::{Case, Circumstances, Confirmed};
 use round::{Preview, RepairTask, Round};
-use strategies::{FROM_COPIES, PREVIEWED, STRATEGIES};
+use strategies::{FROM_COPIES, PREVIEWED};
 
 /// The candidates that the search alone leaves to the copies, whether or not there are any. Half
 /// are for the preview, and half for the last round. They cost that search under 1% of its reach.
@@ -98,8 +98,9 @@ pub(super) fn repair(found: &mut Found, options: &RecoverOptions) -> Result<()> 
     }
     matching::adopt_records(found, options)?;
     circumstances.output_left = Circumstances::of(found, options).output_left;
+    let alone = strategies::suited_to(&*found.input);
     let tasks = RepairTask::all_in(found, |_, member| {
-        let own = if searched.contains(&Premises::of(member)) { &[] } else { STRATEGIES };
+        let own = if searched.contains(&Premises::of(member)) { &[] } else { alone };
         [FROM_COPIES, own].concat()
     });
     Round::new(found, options, &mut circumstances, Repair::MOST_CANDIDATES).run(tasks)
@@ -134,13 +135,14 @@ fn search_alone(
         is_damaged(member) && previews[index] != Preview::Mendable
     };
     let is_any_needed = found.members.iter().enumerate().any(|(index, it)| needs_search(index, it));
+    let alone = strategies::suited_to(&*found.input);
     let tasks = RepairTask::all_in(found, |index, member| {
         let is_of_use = |strategy: &&dyn Strategy| {
             needs_search(index, member)
                 || strategy.is_always_run()
                 || (is_any_needed && strategy.informs_others())
         };
-        STRATEGIES.iter().copied().filter(is_of_use).collect()
+        alone.iter().copied().filter(is_of_use).collect()
     });
     let most_candidates = Repair::MOST_CANDIDATES - CANDIDATES_FOR_COPIES;
     let mut round = Round::new(found, options, circumstances, most_candidates);

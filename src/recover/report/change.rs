@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::text::figures::grouped;
+
 /// How many wrong candidates it takes, on average, for one to have the right CRC.
 const CRC_VALUES: u64 = 1 << 32;
 
@@ -43,6 +45,12 @@ pub enum Damage {
     MissingBytes,
     /// It lay in several places on a disk, and no allocation table told which.
     Fragmented,
+    /// The file was encoded as Base64 text.
+    Base64,
+    /// The file was read as text in a one-byte code page, and saved as UTF-16.
+    Utf16,
+    /// A transfer turned a CR that stood alone into CR LF.
+    CrTurnedIntoCrLf,
 }
 
 impl fmt::Display for Damage {
@@ -65,6 +73,9 @@ impl fmt::Display for Damage {
             Self::WrongBytes => "wrong bytes",
             Self::MissingBytes => "bytes missing",
             Self::Fragmented => "in fragments",
+            Self::Base64 => "encoded as Base64",
+            Self::Utf16 => "widened to UTF-16",
+            Self::CrTurnedIntoCrLf => "CR turned into CR LF",
         })
     }
 }
@@ -133,13 +144,13 @@ impl Change {
 
 impl fmt::Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { offset, count, .. } = *self;
+        let (offset, count) = (grouped(self.offset), grouped(self.count));
         let part = match self.part {
             Part::LocalHeader => "the local header",
             Part::Data => "the data",
             Part::CentralRecord => "the central record",
         };
-        let mut bytes = |verb, name| match count {
+        let mut bytes = |verb, name| match self.count {
             1 => write!(f, "{verb} a {name} in {part} at file offset {offset}"),
             _ => write!(f, "{verb} {count} {name}s in {part} from file offset {offset} on"),
         };
@@ -163,9 +174,12 @@ impl fmt::Display for Change {
                 write!(f, "found its data at file offset {offset}, apart from its header")
             }
             Damage::Fragmented => {
-                let fragments = count + 1;
+                let fragments = grouped(self.count + 1);
                 write!(f, "joined {fragments} fragments, the first ending at file offset {offset}")
             }
+            Damage::Base64 => f.write_str("decoded it from Base64"),
+            Damage::Utf16 => f.write_str("narrowed it from UTF-16"),
+            Damage::CrTurnedIntoCrLf => bytes("restored", "lone CR"),
             Damage::WrongSize => f.write_str("corrected the stated size"),
             Damage::FalseEncryptionFlag => f.write_str("cleared a false encryption flag"),
         }
@@ -204,7 +218,7 @@ impl fmt::Display for Repair {
         for (index, change) in self.changes.iter().enumerate() {
             write!(f, "{}{change}", if index == 0 { "" } else { ", " })?;
         }
-        write!(f, "; odds of a false match 1 in {}", self.odds())
+        write!(f, "; odds of a false match 1 in {}", grouped(self.odds()))
     }
 }
 

@@ -31,6 +31,7 @@ use crate::recover::input::{Input, SECTOR, holes, is_in_sectors, may_be_disk, ra
 use crate::recover::text_mode;
 use crate::storage::extents::Extent;
 use crate::storage::filler::{self, Cause};
+use crate::text::figures::grouped;
 
 /// The least that a member takes up: a local header with a name of one letter.
 const SHORTEST_MEMBER: u64 = LocalRecord::FIXED_LENGTH as u64 + 1;
@@ -63,17 +64,18 @@ impl fmt::Display for Loss {
         let members = |count| if count == 1 { "member" } else { "members" };
         match *self {
             Self::Members(count) => {
-                let members = members(count);
+                let (count, members) = (grouped(count), members(count));
                 write!(f, "the end record counts {count} more {members}, gone without trace")
             }
             Self::Gap { offset, length } => {
+                let [offset, length] = [offset, length].map(grouped);
                 write!(
                     f,
                     "the {length} bytes at offset {offset} may be what is left of one or more unknown members"
                 )
             }
             Self::InCopy(count) => {
-                let members = members(count);
+                let (count, members) = (grouped(count), members(count));
                 write!(f, "a copy shows at least {count} more {members}, which it could not give")
             }
         }

@@ -6,7 +6,7 @@ use std::io::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::change::{GaveUp, Part, Repair};
+use super::change::{Change, GaveUp, Part, Repair};
 use super::hole::Hole;
 use super::partial::PartialContent;
 use super::patch::Patch;
@@ -22,6 +22,7 @@ use crate::recover::hypothesis::{GREATEST_RATIO, Hypothesis};
 use crate::recover::input::Input;
 use crate::storage::source::Source;
 use crate::text::Encoding;
+use crate::text::figures::grouped;
 
 /// How much of a member there is. It displays as one lower-case word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,11 +80,13 @@ impl fmt::Display for Problem {
         match self {
             Self::DataGone => f.write_str("only its central record is left"),
             Self::BytesMissing(1) => f.write_str("1 byte of its data is missing"),
-            Self::BytesMissing(count) => write!(f, "{count} bytes of its data are missing"),
+            Self::BytesMissing(count) => {
+                write!(f, "{} bytes of its data are missing", grouped(*count))
+            }
             Self::CrcGone => f.write_str("the descriptor with its CRC and size is gone"),
             Self::Failed(error) => error.kind().fmt(f),
             Self::Holes(1) => f.write_str("1 byte of its data lies in a hole"),
-            Self::Holes(count) => write!(f, "{count} bytes of its data lie in holes"),
+            Self::Holes(count) => write!(f, "{} bytes of its data lie in holes", grouped(*count)),
         }
     }
 }
@@ -168,6 +171,7 @@ impl Assessor<'_> {
             self.output_left = self.output_left.saturating_sub(member.recovered);
             if let Some(transfer) = self.lossy_transfer {
                 member.problem = Some(Problem::Failed(ErrorKind::Irreversible(transfer).into()));
+                member.gave_up = None;
             }
         }
         Ok(member)
@@ -180,7 +184,9 @@ impl Assessor<'_> {
         let undone = [(found.at..*start, Part::LocalHeader), (*start..found.end, Part::Data)]
             .into_iter()
             .filter_map(|(range, part)| self.input.undone(range, part));
-        let mut changes = Vec::from_iter(undone.chain(changes.iter().copied()));
+        let decoded = self.input.decoded_from().into_iter();
+        let decoded = decoded.map(|text| Change::new(text, Part::LocalHeader, found.at));
+        let mut changes = Vec::from_iter(decoded.chain(undone).chain(changes.iter().copied()));
         for change in &mut changes {
             change.offset = self.input.reported_offset(change.offset);
         }

@@ -12,11 +12,11 @@ pub(super) fn noise(member: &Member) -> Option<String> {
     const MOST_LISTED: usize = 4;
     let holes = member.holes_by_kind().iter().filter(|hole| hole.kind() == HoleKind::Noise);
     let ranges = Vec::from_iter(holes.map(|hole| hole.range()).filter(|it| !it.is_empty()));
-    let first = ranges.first()?.start;
+    let first = grouped(ranges.first()?.start);
     Some(if ranges.len() > MOST_LISTED {
         format!("it seems to have noise in {} places, from file offset {first} on", ranges.len())
     } else {
-        let listed = Vec::from_iter(ranges.iter().map(|it| format!("{}-{}", it.start, it.end - 1)));
+        let listed = Vec::from_iter(ranges.iter().map(span));
         format!("it seems to have noise at file offsets {}", listed.join(", "))
     })
 }
@@ -47,6 +47,11 @@ pub(super) fn share(member: &Member) -> Option<String> {
         text += &format!(", and {} at an estimated place", counted(unplaced, "byte"));
     }
     Some(text)
+}
+
+/// `1,024-1,535`: the first and the last number in a `range` that is not empty.
+pub(super) fn span(range: &Range<u64>) -> String {
+    format!("{}-{}", grouped(range.start), grouped(range.end - 1))
 }
 
 pub(super) fn total(ranges: &[Range<u64>]) -> u64 {

@@ -10,7 +10,7 @@ mod content;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use self::content::{noise, share, total};
+use self::content::{noise, share, span, total};
 use super::found::Records;
 use super::hypothesis::GREATEST_RATIO;
 use super::image::spoils_files;
@@ -103,12 +103,12 @@ fn taken_from_one_copy(member: &Member, patches: &[&Patch]) -> String {
         (0, _) => format!("compared with {file}"),
         (bytes, _) if bytes == member.entry().compressed_size() => format!("taken from {file}"),
         (bytes, _) if ranges.len() > MOST_LISTED => {
-            let (bytes, count) = (counted(bytes, "byte"), ranges.len());
+            let (bytes, count) = (counted(bytes, "byte"), grouped(ranges.len() as u64));
             format!("{bytes} of its data, in {count} places, from {file}")
         }
         _ => {
             let ranges = ranges.iter().filter(|range| !range.is_empty());
-            let listed = Vec::from_iter(ranges.map(|it| format!("{}-{}", it.start, it.end - 1)));
+            let listed = Vec::from_iter(ranges.map(span));
             format!("bytes {} of its data from {file}", listed.join(", "))
         }
     }
@@ -138,7 +138,7 @@ pub fn about_end(recovery: &Recovery) -> Option<String> {
 /// The stretches of the file that the system failed to read.
 pub fn about_read_errors(recovery: &Recovery) -> Option<String> {
     let ranges = recovery.read_errors();
-    let (first, bytes) = (ranges.first()?.start, counted(total(ranges), "byte"));
+    let (first, bytes) = (grouped(ranges.first()?.start), counted(total(ranges), "byte"));
     Some(format!("{bytes} could not be read, the first at offset {first}, and count as holes"))
 }
 

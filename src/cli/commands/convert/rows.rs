@@ -57,7 +57,7 @@ impl<'a> Rows<'a> {
     }
 
     pub fn failure(&mut self, input: Option<&Path>, error: &Error) -> io::Result<()> {
-        self.write(input.or(error.path()), None, "failed", error.kind().to_string(), None)
+        self.write(input.or(error.path()), None, "failed", error.reason(), None)
     }
 
     pub fn skipped(&mut self, input: &Path) -> io::Result<()> {

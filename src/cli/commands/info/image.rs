@@ -47,10 +47,10 @@ pub fn describe(
             Ok(None) => continue,
             Ok(Some(archive)) => {
                 let members = counted(archive.entries().len() as u64, "member");
-                let damage = archive.damage().into_iter().map(|error| error.kind().to_string());
+                let damage = archive.damage().into_iter().map(|error| error.reason());
                 [members].into_iter().chain(damage).collect::<Vec<_>>().join("; ")
             }
-            Err(error) => error.kind().to_string(),
+            Err(error) => error.reason(),
         };
         let heading = if archives == 0 { "\nArchives:\n" } else { "" };
         writeln!(out, "{heading}  {}: {state}", figures::path(input.address()))?;

@@ -4,11 +4,11 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use crate::cli::output::{Console, figures};
+use crate::cli::output::{Console, figures, hints};
 use crate::recover::words::{self, is_irreversible};
 use crate::recover::{Condition, FoundArchive, GaveUp, Member, Problem, Recovery};
 use crate::text::printable;
-use crate::{ErrorKind, MemberReport, Note, Outcome};
+use crate::{ErrorKind, MemberReport, NonArchive, Note, Outcome};
 
 /// All that there is to say of a member beside its condition.
 pub fn detail(archive: &FoundArchive, member: &Member, written: Option<&MemberReport>) -> String {
@@ -52,6 +52,16 @@ pub fn tell_though_quiet(recovery: &Recovery, file: &Path, console: &Console) ->
         }
     }
     Ok(())
+}
+
+/// The next step for a file in which no member was found.
+pub fn hint_for_nothing(what: Option<NonArchive>, repairs: bool) -> Option<&'static str> {
+    match what? {
+        NonArchive::Base64 | NonArchive::Widened if !repairs => {
+            Some("without --no-repair, the text is decoded and searched")
+        }
+        what => hints::for_non_archive(what),
+    }
 }
 
 pub fn hints(recovery: &Recovery) -> Vec<&'static str> {

@@ -51,6 +51,7 @@ pub struct Report<'a> {
     layout: Layout,
     console: &'a Console,
     hashes: Hashes,
+    repairs: bool,
     /// `None` for a table.
     records: Option<Records<Box<dyn Write + 'a>>>,
 }
@@ -63,16 +64,33 @@ impl<'a> Report<'a> {
             let columns = MEMBER_COLUMNS.into_iter().chain(COLUMNS);
             Records::new(syntax, columns.chain(hashes.columns()), output)
         };
-        Ok(Self { layout, console, hashes, records: args.format.syntax().map(open).transpose()? })
+        Ok(Self {
+            layout,
+            console,
+            hashes,
+            repairs: !args.no_repair,
+            records: args.format.syntax().map(open).transpose()?,
+        })
     }
 
     /// Reports that something could not be done with `file` at all.
     pub fn failure(&mut self, file: &Path, error: &Error) -> io::Result<()> {
         let detail = match error.kind() {
             ErrorKind::NotZip => {
-                let detail = "no trace of a ZIP member was found";
+                let what = error.non_archive().map(|what| format!(": {what}")).unwrap_or_default();
+                let detail = format!("no trace of a ZIP member was found{what}");
                 self.console.problem(format_args!("{}: {detail}", figures::path(file)));
-                detail.into()
+                let hint = phrases::hint_for_nothing(error.non_archive(), self.repairs);
+                hint.inspect(|hint| self.console.hint(hint));
+                detail
+            }
+            // Its hint would be to run this very command.
+            kind if kind.is_damage()
+                && !matches!(kind, ErrorKind::DamagedImage(_))
+                && error.path() == Some(file) =>
+            {
+                self.console.problem(error);
+                kind.to_string()
             }
             kind => {
                 self.console.error(error);
@@ -151,7 +169,12 @@ impl<'a> Report<'a> {
         let names = archive.folder().into_iter().chain(archive.disk_path());
         let names = Vec::from_iter(names.map(printable)).join(", ");
         if has_rows && !names.is_empty() {
-            writeln!(out, "{}{names}, at offset {}:", self.indent(), archive.offset())?;
+            writeln!(
+                out,
+                "{}{names}, at offset {}:",
+                self.indent(),
+                figures::grouped(archive.offset())
+            )?;
         }
         match self.layout {
             Layout::One => writeln!(out, "{:<10} {:>13}  Name", "Condition", "Bytes"),

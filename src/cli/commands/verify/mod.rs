@@ -12,7 +12,7 @@ use crate::{Error, ErrorKind};
 use crate::cli::exit::{CommandResult, Exit, Failure};
 use crate::cli::inputs::{DiskArgs, ImageArgs};
 use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectArgs};
-use crate::cli::output::{Console, figures};
+use crate::cli::output::{Console, figures, hints};
 use crate::cli::streams;
 use crate::lists::ArchiveOrList;
 use crate::walk::Node;
@@ -152,12 +152,24 @@ fn check(
 
 fn give_up(error: Error, records: Option<Rows<'_>>, console: &Console) -> CommandResult {
     if let Some(mut rows) = records {
-        rows.failure(error.path(), error.kind())?;
+        rows.failure(error.path(), error.reason())?;
     }
     let path = error.path().map(figures::path).unwrap_or_default();
     match error.kind() {
         ErrorKind::NotZip => {
-            console.problem(format_args!("{path}: neither a ZIP archive nor an .sfv list"));
+            let what = error.non_archive().map(|what| format!(": {what}")).unwrap_or_default();
+            let neither = "neither a ZIP archive nor a list of checksums";
+            console.problem(format_args!("{path}: {neither}{what}"));
+            // Any other file has just been searched for headers, as `recover` would search it.
+            if error.non_archive().is_some() {
+                hints::for_error(&error, false).inspect(|hint| console.hint(hint));
+            }
+            Ok(Exit::Nothing)
+        }
+        // `oldzip list`, which other commands advise, cannot read a list.
+        ErrorKind::NoSuchMember(_) => {
+            console.problem(&error);
+            console.hint("without --only, every name is shown");
             Ok(Exit::Nothing)
         }
         ErrorKind::OutputIsInput => Err(Failure::Usage(format!(

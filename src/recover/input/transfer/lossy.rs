@@ -6,6 +6,7 @@ use crate::codec::Method;
 use crate::error::{LossyTransfer, Result};
 use crate::format::header::LocalRecord;
 use crate::recover::found::{Found, State};
+use crate::storage::source::Source;
 
 /// Half of all compressed bytes have their top bit set, so this many without one are no accident.
 const TELLING_LENGTH: usize = 64;
@@ -18,7 +19,12 @@ pub(in crate::recover) fn diagnose(found: &Found) -> Result<Option<LossyTransfer
     {
         return Ok(None);
     }
-    let sample = super::sample(found.input.source())?;
+    found.input.loss().map_or_else(|| shown_by(found.input.source()), |loss| Ok(Some(loss)))
+}
+
+/// The transfer that the bytes of a damaged archive show.
+pub(in crate::recover) fn shown_by(source: &dyn Source) -> Result<Option<LossyTransfer>> {
+    let sample = super::sample(source)?;
     // Headers are binary too, so an archive of stored UTF-8 text is not itself valid UTF-8.
     let is_utf8 = str::from_utf8(&sample).err().is_none_or(|error| error.error_len().is_none());
     if is_utf8 && memmem::find(&sample, "\u{fffd}".as_bytes()).is_some() {

@@ -4,6 +4,7 @@
 //! view that yields most is kept. A transfer that dropped bytes has no such view, and is left to
 //! the repair strategies.
 
+mod added_crs;
 mod doubled_ff;
 pub(in crate::recover) mod lossy;
 mod swapped_line_ends;
@@ -69,7 +70,7 @@ fn sample(source: &dyn Source) -> Result<Vec<u8>> {
 
 /// What is found with the likeliest transfer undone, unless `as_it_lies` is as good.
 pub(in crate::recover) fn best_view(as_it_lies: Found, options: &RecoverOptions) -> Result<Found> {
-    if is_faultless(&as_it_lies) {
+    if is_faultless(&as_it_lies) || as_it_lies.input.loss().is_some() {
         return Ok(as_it_lies);
     }
     let sample = sample(as_it_lies.input.source())?;
@@ -97,6 +98,18 @@ pub(in crate::recover) fn best_view(as_it_lies: Found, options: &RecoverOptions)
     Ok(best.unwrap_or(as_it_lies))
 }
 
+/// What is found with LF for every CR LF, in an input that has no other line end. It is `as_it_lies`
+/// only if that is better, as when the archive never had another.
+pub(super) fn with_single_line_ends(as_it_lies: Found, options: &RecoverOptions) -> Result<Found> {
+    if is_faultless(&as_it_lies) {
+        return Ok(as_it_lies);
+    }
+    let monitor = &options.read_options.monitor;
+    let view = Undone::new(as_it_lies.input.clone(), &added_crs::AddedCrs, monitor)?;
+    let found = find::find(Arc::new(view), options)?;
+    Ok(if as_it_lies.sound().count() > found.sound().count() { as_it_lies } else { found })
+}
+
 /// Whether the input is a view with a transfer undone, and no member needed that to check out.
 pub(in crate::recover) fn is_unconfirmed(found: &Found) -> bool {
     found.input.undoes_transfer() && !found.sound().any(|member| needed_view(found, member))
@@ -113,7 +126,7 @@ fn needed_view(found: &Found, member: &FoundMember) -> bool {
 }
 
 /// Whether there are members, all sound as they lie, and the records agree on them.
-fn is_faultless(found: &Found) -> bool {
+pub(super) fn is_faultless(found: &Found) -> bool {
     let is_listed = found.directories.iter().any(|directory| directory.is_whole());
     let is_intact =
         |member: &FoundMember| member.state == State::Sound && has_clean_records(member);
@@ -143,7 +156,7 @@ fn is_refuted(transfer: &dyn Transfer, found: &Found) -> Result<bool> {
 
 /// The signs that a view is the right one, the weightiest first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Score {
+pub(super) struct Score {
     sound: usize,
     /// The bytes of data in the members that have about their stated length. Counting those members
     /// instead would favour a view in which a stored archive falls apart into its own.
@@ -154,7 +167,7 @@ struct Score {
     exact: u64,
 }
 
-fn score(found: &Found) -> Score {
+pub(super) fn score(found: &Found) -> Score {
     let present = || found.members.iter().filter(|it| it.state != State::Absent);
     let fitting = present().filter(|member| {
         let stated = &member.hypothesis;

@@ -10,10 +10,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{LONGEST_UNIT, Transfer};
-use crate::error::Result;
+use crate::error::{LossyTransfer, Result};
 use crate::monitor::Monitor;
 use crate::recover::input::{Input, Wrapping};
-use crate::recover::report::change::{Change, Part};
+use crate::recover::report::change::{Change, Damage, Part};
 use crate::storage::source::{Flaw, Source};
 
 /// The damaged bytes from one mark to the next. A read undoes at most this many in vain.
@@ -156,6 +156,14 @@ impl Input for Undone {
 
     fn undoes_transfer(&self) -> bool {
         true
+    }
+
+    fn decoded_from(&self) -> Vec<Damage> {
+        self.damaged.decoded_from()
+    }
+
+    fn loss(&self) -> Option<LossyTransfer> {
+        self.damaged.loss()
     }
 
     fn undone(&self, range: Range<u64>, part: Part) -> Option<Change> {

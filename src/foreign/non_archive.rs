@@ -1,0 +1,112 @@
+//! What people have under the name of a ZIP archive that is no archive at all.
+
+use std::fmt;
+
+use memchr::memmem;
+
+use super::base64;
+use super::utf16::Utf16;
+
+/// What a file is that is no archive. It displays as a clause, such as `it is empty`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum NonArchive {
+    /// It has no bytes.
+    Empty,
+    /// Every byte has this value, as after a crash or a download that never began.
+    Blank(u8),
+    /// It starts with many megabytes of this value, and the rest was not read.
+    BlankStart(u8),
+    /// Base64 text. [`recover`](crate::recover) decodes it.
+    Base64,
+    /// Binary data that was read as text and saved as UTF-16, as by Windows PowerShell's `>`.
+    /// [`recover`](crate::recover) undoes that where nothing was lost.
+    Widened,
+    /// The text that `uuencode` makes of a file.
+    Uuencoded,
+    /// The few lines that Git LFS keeps in the place of a file.
+    GitLfsPointer,
+    /// A web page, as a server sends in the place of a download that it refuses.
+    Html,
+    /// Other text.
+    Text,
+    /// A PDF document.
+    Pdf,
+    /// A PNG, JPEG or GIF picture.
+    Picture,
+}
+
+impl NonArchive {
+    /// What a file is that starts with `head` and ends with `tail`, unless it is blank.
+    pub(crate) fn of(head: &[u8], tail: &[u8]) -> Option<Self> {
+        if let Some(utf16) = Utf16::of(head) {
+            let narrowed = utf16.ascii(&head[utf16.start..]);
+            return Self::of_text(&narrowed, &[]).or(Some(Self::Widened));
+        }
+        match head {
+            [] => Some(Self::Empty),
+            [b'%', b'P', b'D', b'F', b'-', ..] => Some(Self::Pdf),
+            [0x89, b'P', b'N', b'G', ..] | [0xff, 0xd8, 0xff, ..] => Some(Self::Picture),
+            [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => Some(Self::Picture),
+            _ => Self::of_text(head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head), tail),
+        }
+    }
+
+    fn of_text(head: &[u8], tail: &[u8]) -> Option<Self> {
+        // Base64 may be damaged further on.
+        if base64::zip_start(head).is_some_and(|start| is_text(&head[..start])) {
+            return Some(Self::Base64);
+        }
+        let start = head.trim_ascii_start();
+        (is_text(head) && is_text(tail)).then(|| match start {
+            _ if start.starts_with(b"version https://git-lfs.") => Self::GitLfsPointer,
+            _ if is_html(start) => Self::Html,
+            _ if head.split(|byte| *byte == b'\n').any(begins_uuencoding) => Self::Uuencoded,
+            _ if base64::body_start(head).is_some() => Self::Base64,
+            _ => Self::Text,
+        })
+    }
+}
+
+/// Whether `bytes` have no control codes but those of text and of ANSI art. Unless they are UTF-8,
+/// they must have blanks too, which tells them from filler and from a few bytes of any kind.
+pub(crate) fn is_text(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| matches!(byte, b' '..|b'\t'..=b'\r'| 0x1a | 0x1b))
+        && (bytes.iter().any(u8::is_ascii_whitespace) || str::from_utf8(bytes).is_ok())
+}
+
+fn is_html(text: &[u8]) -> bool {
+    /// A comment, a script or an XML declaration may come first.
+    const REACH: usize = 2048;
+    let start = text[..text.len().min(REACH)].to_ascii_lowercase();
+    let tags = ["<!doctype html", "<html", "<head", "<body", "<title", "<h1"];
+    text.starts_with(b"<") && tags.iter().any(|tag| memmem::find(&start, tag.as_bytes()).is_some())
+}
+
+/// Such a line is `begin`, the file's mode in octal, and its name.
+fn begins_uuencoding(line: &[u8]) -> bool {
+    let mode = line.strip_prefix(b"begin ").and_then(|rest| rest.split(|it| *it == b' ').next());
+    mode.is_some_and(|mode| mode.len() >= 3 && mode.iter().all(|it| matches!(it, b'0'..=b'7')))
+}
+
+impl fmt::Display for NonArchive {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Empty => "it is empty",
+            Self::Blank(0) => "it is all zeros",
+            Self::Blank(byte) => return write!(f, "it is blank, with every byte {byte:02X}"),
+            Self::BlankStart(0) => "it starts with many megabytes of zeros",
+            Self::BlankStart(byte) => {
+                return write!(f, "it starts with many megabytes of the filler byte {byte:02X}");
+            }
+            Self::Base64 => "it is Base64 text",
+            Self::Widened => "it was widened to UTF-16 text, as by PowerShell's `>`",
+            Self::Uuencoded => "it is uuencoded text",
+            Self::GitLfsPointer => "it is a Git LFS pointer",
+            Self::Html => "it is a web page (HTML)",
+            Self::Text => "it is plain text",
+            Self::Pdf => "it is a PDF document",
+            Self::Picture => "it is a picture",
+        })
+    }
+}

@@ -1,0 +1,38 @@
+//! Knows a file that is in UTF-16, as all is that Windows PowerShell's `>` writes.
+
+/// A local header's signature, with each byte as a code unit.
+const SIGNATURE: [u16; 4] = [0x50, 0x4b, 3, 4];
+const BYTE_ORDER_MARK: u16 = 0xfeff;
+
+/// How the code units of UTF-16 lie in a file.
+#[derive(Clone, Copy)]
+pub(crate) struct Utf16 {
+    unit_of: fn([u8; 2]) -> u16,
+    /// Where the text starts, behind any byte-order mark.
+    pub start: usize,
+}
+
+impl Utf16 {
+    /// That of a file which starts with `head`. Without a byte-order mark, only a ZIP shows.
+    pub fn of(head: &[u8]) -> Option<Self> {
+        [u16::from_le_bytes, u16::from_be_bytes].into_iter().find_map(|unit_of| {
+            let unmarked = Self { unit_of, start: 0 };
+            let units = || unmarked.units(head);
+            // Half of all bytes are ASCII, but one in 512 of the units of other binary data is.
+            let has_ascii = units().filter(|unit| *unit < 0x80).count() * 8 >= units().count();
+            match units().next() == Some(BYTE_ORDER_MARK) && has_ascii {
+                true => Some(Self { unit_of, start: 2 }),
+                false => units().take(SIGNATURE.len()).eq(SIGNATURE).then_some(unmarked),
+            }
+        })
+    }
+
+    pub fn units(self, bytes: &[u8]) -> impl Iterator<Item = u16> {
+        bytes.as_chunks().0.iter().map(move |pair| (self.unit_of)(*pair))
+    }
+
+    /// `bytes` with one byte for each unit, and a question mark for all that is not ASCII.
+    pub fn ascii(self, bytes: &[u8]) -> Vec<u8> {
+        self.units(bytes).map(|unit| if unit < 0x80 { unit as u8 } else { b'?' }).collect()
+    }
+}
