@@ -15,6 +15,7 @@ mod info;
 mod links;
 mod list;
 mod nested;
+mod non_archives;
 mod passed_over;
 mod reports;
 #[cfg(unix)]

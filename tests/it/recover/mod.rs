@@ -2,6 +2,7 @@
 
 mod agreement;
 mod aids;
+mod as_text;
 mod bounds;
 #[cfg(feature = "cli")]
 mod collections;

@@ -1,5 +1,6 @@
 //! What tests of several topics need.
 
+pub mod as_text;
 pub mod content;
 pub mod mishaps;
 pub mod outside;

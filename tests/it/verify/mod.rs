@@ -2,6 +2,8 @@
 
 #[cfg(feature = "cli")]
 mod copying;
+#[cfg(feature = "cli")]
+mod hashes;
 mod library;
 mod lists;
 #[cfg(feature = "cli")]

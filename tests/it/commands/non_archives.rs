@@ -1,0 +1,96 @@
+//! What every command says of a file that is no ZIP archive, and which next step it advises.
+
+use std::fs;
+
+use crate::support::as_text::{base64, redirected, widened, wrapped};
+use crate::support::content;
+use crate::support::program::{Run, run};
+
+const COMMANDS: [&[&str]; 7] = [
+    &["list", "A.ZIP"],
+    &["test", "A.ZIP"],
+    &["extract", "A.ZIP", "-d", "out"],
+    &["cat", "A.ZIP", "README.TXT"],
+    &["info", "A.ZIP"],
+    &["convert", "A.ZIP", "B.ZIP"],
+    &["verify", "A.ZIP"],
+];
+
+fn sample() -> Vec<u8> {
+    fs::read("fixtures/sample.zip").unwrap()
+}
+
+fn on(file: &[u8], arguments: &[&str]) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("A.ZIP"), file).unwrap();
+    run(folder.path(), arguments)
+}
+
+fn advises_recover(run: &Run) -> bool {
+    run.stderr.contains("oldzip recover")
+}
+
+#[test]
+fn a_file_with_nothing_to_recover_is_named_and_gets_no_advice_to_try() {
+    let files: [(Vec<u8>, &str); 9] = [
+        (Vec::new(), "it is empty"),
+        (vec![0; 300_000], "it is all zeros"),
+        (vec![0xf6; 1000], "with every byte F6"),
+        (b"\n<!DOCTYPE html>\n<title>404</title>".into(), "it is a web page"),
+        (b"version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\n".into(), "Git LFS"),
+        (b"From: Ann\n\nbegin 644 A.ZIP\nM4$L#!!0````(\n".into(), "it is uuencoded"),
+        (
+            b"A ZIP in Base64 starts with UEsDB, as the manual of any mailer says.".into(),
+            "plain text",
+        ),
+        (wrapped(&base64(&content::text(1, 900)), 76, "\n").into(), "it is Base64 text"),
+        (widened(b"Not found\r\n", "437"), "it is plain text"),
+    ];
+    for (file, what) in files {
+        for arguments in COMMANDS.into_iter().chain([&["recover", "A.ZIP"][..]]) {
+            let run = on(&file, arguments).exits(3).says(what);
+            assert!(!advises_recover(&run), "{arguments:?}: {}", run.stderr);
+        }
+        on(&file, &["test", "A.ZIP", "--format", "jsonl"]).prints(what);
+    }
+}
+
+#[test]
+fn an_archive_that_was_turned_into_text_is_named_and_gets_the_advice() {
+    let files = [(base64(&sample()).into(), "Base64"), (redirected(&sample(), "850"), "UTF-16")];
+    for (file, what) in files {
+        for arguments in COMMANDS {
+            assert!(advises_recover(&on(&file, arguments).exits(3).says(what)), "{arguments:?}");
+        }
+        on(&file, &["recover", "A.ZIP"]).exits(0).prints(what);
+        on(&file, &["recover", "A.ZIP", "--no-repair"]).exits(3).says("without --no-repair");
+    }
+}
+
+#[test]
+fn members_behind_zeros_or_within_text_get_the_advice() {
+    let (members, page) = (&sample()[..1000], b"<html><body>Error</body></html>\n".repeat(2000));
+    for file in [[&[0; 100_000], members].concat(), [&page, members, &page].concat()] {
+        assert!(advises_recover(&on(&file, COMMANDS[0]).exits(3)));
+        on(&file, &["recover", "A.ZIP"]).prints("README.TXT");
+    }
+}
+
+#[test]
+fn a_file_that_recover_cannot_help_gets_other_advice() {
+    let files: [(Vec<u8>, &str); 4] = [
+        (content::executable(1, 5000), "--disks"),
+        ([&b"PK\x03\x04"[..], &[0; 5000]].concat(), "--disks"),
+        (String::from_utf8_lossy(&sample()[..1000]).into_owned().into(), "look for another copy"),
+        (widened(&sample(), "utf-8"), "look for another copy"),
+    ];
+    for (file, advice) in files {
+        assert!(!advises_recover(&on(&file, COMMANDS[1]).exits(3).says(advice)), "{advice}");
+    }
+}
+
+#[test]
+fn verify_does_not_advise_listing_a_list() {
+    let run = on(b"A.TXT 12345678\n", &["verify", "A.ZIP", "--only", "B.TXT"]).exits(3);
+    assert!(!run.says("no member matches").stderr.contains("oldzip list"));
+}
