@@ -8,10 +8,11 @@ use super::decoder::{MemoryLimit, Progress, StreamSpec};
 use super::engine::Engine;
 use super::fault::Fault;
 use super::settings::StreamFormat;
+use crate::text::figures::grouped;
 
 /// Why and where decoding stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{fault} (stopped at compressed byte {consumed}, after {produced} bytes of output)")]
+#[error("{fault} (stopped at compressed byte {}, after {} bytes of output)", grouped(*.consumed), grouped(*.produced))]
 pub struct DecodeError {
     pub(crate) fault: Fault,
     consumed: u64,

@@ -66,7 +66,7 @@ pub enum ErrorKind {
     NoDirectory,
     /// Only a part of the directory could be read.
     #[error(
-        "the central directory is damaged: it should list {stated} members, and {found} were found"
+        "the central directory is damaged: it should list {} members, and {} were found", grouped(*.stated), grouped(*.found)
     )]
     #[non_exhaustive]
     IncompleteDirectory {
@@ -98,7 +98,7 @@ pub enum ErrorKind {
     #[error(transparent)]
     BadLine(LineError),
     /// The member's local header is not where the directory says.
-    #[error("there is no local header at offset {offset}")]
+    #[error("there is no local header at offset {}", grouped(*.offset))]
     #[non_exhaustive]
     NoLocalHeader {
         /// The stated offset.
@@ -106,7 +106,7 @@ pub enum ErrorKind {
     },
     /// The member would lie before the start of the file, as when that is the last piece of an
     /// archive that was cut up.
-    #[error("the first {bytes} bytes of the archive are missing")]
+    #[error("the first {} bytes of the archive are missing", grouped(*.bytes))]
     #[non_exhaustive]
     StartMissing {
         /// How many.

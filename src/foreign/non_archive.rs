@@ -5,7 +5,7 @@ use std::fmt;
 use memchr::memmem;
 
 use super::base64;
-use super::utf16::Utf16;
+use super::utf16::{Utf16, was_archive};
 
 /// What a file is that is no archive. It displays as a clause, such as `it is empty`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,7 +19,7 @@ pub enum NonArchive {
     BlankStart(u8),
     /// Base64 text. [`recover`](crate::recover) decodes it.
     Base64,
-    /// Binary data that was read as text and saved as UTF-16, as by Windows PowerShell's `>`.
+    /// An archive that was read as text and saved as UTF-16, as by Windows PowerShell's `>`.
     /// [`recover`](crate::recover) undoes that where nothing was lost.
     Widened,
     /// The text that `uuencode` makes of a file.
@@ -41,7 +41,9 @@ impl NonArchive {
     pub(crate) fn of(head: &[u8], tail: &[u8]) -> Option<Self> {
         if let Some(utf16) = Utf16::of(head) {
             let narrowed = utf16.ascii(&head[utf16.start..]);
-            return Self::of_text(&narrowed, &[]).or(Some(Self::Widened));
+            return was_archive(&narrowed)
+                .then_some(Self::Widened)
+                .or_else(|| Self::of_text(&narrowed, &[]));
         }
         match head {
             [] => Some(Self::Empty),

@@ -1,7 +1,9 @@
 //! Knows a file that is in UTF-16, as all is that Windows PowerShell's `>` writes.
 
-/// A local header's signature, with each byte as a code unit.
-const SIGNATURE: [u16; 4] = [0x50, 0x4b, 3, 4];
+use memchr::memmem;
+
+/// That of a local header.
+const SIGNATURE: &[u8] = b"PK\x03\x04";
 const BYTE_ORDER_MARK: u16 = 0xfeff;
 
 /// How the code units of UTF-16 lie in a file.
@@ -22,7 +24,10 @@ impl Utf16 {
             let has_ascii = units().filter(|unit| *unit < 0x80).count() * 8 >= units().count();
             match units().next() == Some(BYTE_ORDER_MARK) && has_ascii {
                 true => Some(Self { unit_of, start: 2 }),
-                false => units().take(SIGNATURE.len()).eq(SIGNATURE).then_some(unmarked),
+                false => unmarked
+                    .ascii(head.get(..2 * SIGNATURE.len())?)
+                    .eq(SIGNATURE)
+                    .then_some(unmarked),
             }
         })
     }
@@ -35,4 +40,9 @@ impl Utf16 {
     pub fn ascii(self, bytes: &[u8]) -> Vec<u8> {
         self.units(bytes).map(|unit| if unit < 0x80 { unit as u8 } else { b'?' }).collect()
     }
+}
+
+/// Whether the `ascii` of a file's start is that of a ZIP archive, or of a self-extractor.
+pub(crate) fn was_archive(ascii: &[u8]) -> bool {
+    memmem::find(ascii, SIGNATURE).is_some() || (ascii.starts_with(b"MZ") && ascii.contains(&0))
 }

@@ -145,10 +145,10 @@ impl Parser {
 
 /// Whether a line is a comment, a rule under a header, or a tool's word about itself.
 fn is_remark(text: &str) -> bool {
-    const STARTS: [&str; 5] =
-        ["#", ";", "//", "%%%% HASHDEEP", "CertUtil: -hashfile command completed"];
+    const STARTS: [&str; 6] =
+        ["#", ";", "//", "sep=", "%%%% HASHDEEP", "CertUtil: -hashfile command completed"];
     // A spreadsheet saves an empty row as its separators.
-    text.bytes().all(|byte| b"- \t,".contains(&byte))
+    text.bytes().all(|byte| b"- \t,;\"".contains(&byte))
         || STARTS.iter().any(|start| text.trim_ascii_start().starts_with(start))
 }
 

@@ -44,7 +44,8 @@ impl Header {
         let separator = SEPARATORS.into_iter().find(|separator| text.contains(*separator))?;
         let is_aligned = separator == BLANKS;
         let titles = text.split(separator).filter(|title| !(is_aligned && title.is_empty()));
-        let columns = Vec::from_iter(titles.map(|title| Column::called(&unquoted(title))));
+        let columns =
+            Vec::from_iter(titles.map(|title| Column::called(unquoted(title).trim_ascii())));
         let name = columns.iter().position(|column| *column == Column::Name)?;
         // Any sentence about the hash of a file would pass for a header with other columns.
         let is_prose = is_aligned && columns.contains(&Column::Other);
@@ -70,7 +71,10 @@ impl Header {
             cells.push((*column, unquoted(cell)));
         }
         let cells_of = |wanted| {
-            cells.iter().filter(move |(column, _)| *column == wanted).map(|(_, cell)| &**cell)
+            cells
+                .iter()
+                .filter(move |(column, _)| *column == wanted)
+                .map(|(_, cell)| cell.trim_ascii())
         };
         let label = cells_of(Column::Algorithm).next();
         let hashes = cells_of(Column::Hash).map(|digits| line::hash(label, digits));

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::scan::{Hit, continues_directory, is_credible};
 use super::variants::{self, RecordVariant, Shape};
-use crate::error::Result;
+use crate::error::{LossyTransfer, Result};
 use crate::format::end::EndRecord;
 use crate::format::flags::Flags;
 use crate::format::header::{CentralRecord, CrcAndSizes, Header, LocalRecord};
@@ -28,6 +28,7 @@ const SIGNATURE_LENGTH: u64 = 4;
 const LOCAL: Shape = Shape {
     part: Part::LocalHeader,
     fixed_length: LocalRecord::FIXED_LENGTH,
+    lengths: &[18, 19, 26, 28],
     measure: |bytes| {
         let header = LocalRecord::parse_header(bytes).filter(Header::is_plausible)?;
         Some(LocalRecord::length(&header))
@@ -37,6 +38,7 @@ const LOCAL: Shape = Shape {
 const CENTRAL: Shape = Shape {
     part: Part::CentralRecord,
     fixed_length: CentralRecord::FIXED_LENGTH,
+    lengths: &[20, 21, 28, 30],
     measure: |bytes| {
         let (header, length) = CentralRecord::parse_header(bytes)?;
         header.is_plausible().then_some(length)
@@ -46,6 +48,7 @@ const CENTRAL: Shape = Shape {
 const END: Shape = Shape {
     part: Part::CentralRecord,
     fixed_length: EndRecord::LENGTH,
+    lengths: &[],
     measure: |bytes| is_credible(&EndRecord::parse(bytes)?.0).then_some(EndRecord::LENGTH),
 };
 
@@ -96,7 +99,14 @@ impl SignatureIndex<'_> {
     }
 
     fn mended(&self, raw: &[u8], at: u64, shape: Shape) -> Vec<RecordVariant> {
-        if self.options.repair { variants::mended(raw, at, shape) } else { Vec::new() }
+        let mut mended = Vec::new();
+        if self.input.loss() == Some(LossyTransfer::WidenedLineEnds) {
+            mended.extend(variants::with_lone_cr(raw, at, shape));
+        }
+        if self.options.repair {
+            mended.extend(variants::mended(raw, at, shape));
+        }
+        mended
     }
 
     /// The variants of the local header at `at`, the likeliest first.

@@ -32,6 +32,8 @@ pub(super) struct RecordVariant {
 pub(super) struct Shape {
     pub part: Part,
     pub fixed_length: usize,
+    /// Where the low bytes of its lengths are: those of the data, the name and the extra data.
+    pub lengths: &'static [usize],
     /// The length of the whole record, if its fixed part is plausible.
     pub measure: fn(&[u8]) -> Option<usize>,
 }
@@ -78,6 +80,20 @@ pub(super) fn mended(raw: &[u8], at: u64, shape: Shape) -> Vec<RecordVariant> {
         found.extend(mended_from(&shortened, raw, at, shape));
     }
     found
+}
+
+/// The plausible variants of the record that opens `raw` in which one of its lengths has a CR for
+/// an LF, as that of every name of 13 bytes does. They are for an input with LF for every line end.
+pub(super) fn with_lone_cr(raw: &[u8], at: u64, shape: Shape) -> Vec<RecordVariant> {
+    let variant = |index: &usize| {
+        let mut bytes = raw.to_vec();
+        *bytes.get_mut(*index).filter(|byte| **byte == b'\n')? = b'\r';
+        let length = (shape.measure)(&bytes).filter(|length| *length <= raw.len())?;
+        bytes.truncate(length);
+        let change = Change::new(Damage::CrTurnedIntoCrLf, shape.part, at + *index as u64);
+        Some(RecordVariant { bytes, length: length as u64, changes: vec![change] })
+    };
+    shape.lengths.iter().filter_map(variant).collect()
 }
 
 /// The variants that come of putting bytes back into `base`: `raw`, or that without added CRs.

@@ -114,7 +114,8 @@ fn utf16_is_narrowed_from_any_code_page() {
 fn powershell_spares_the_members_with_few_line_ends() {
     let sample = Sample::new(vec![
         file("SMALL.TXT", Method::DEFLATE, content::text(1, 1500)),
-        file("UNIX.TXT", Method::STORE, b"one\ntwo\n".repeat(200)),
+        // The length of this name is a CR, and so is one byte of the CRC of MAC.TXT.
+        file("FROM-UNIX.TXT", Method::STORE, b"one\ntwo\n".repeat(200)),
         file("DOS.TXT", Method::STORE, b"one\r\ntwo\r\n".repeat(200)),
         file("MAC.TXT", Method::STORE, b"one\rtwo\r".repeat(200)),
         file("LARGE.TXT", Method::DEFLATE, content::text(2, 30_000)),
@@ -139,6 +140,34 @@ fn utf16_that_has_lost_characters_says_so() {
             Ok(recovery) => assert!(recovery.members().all(|member| loss(member) == lost)),
             Err(error) => {
                 assert!(matches!(error.kind(), ErrorKind::Irreversible(it) if Some(*it) == lost))
+            }
+        }
+    }
+}
+
+#[test]
+fn utf16_that_never_was_an_archive_is_not_called_a_spoilt_one() {
+    let error = RecoverOptions::new().open_bytes(utf16("[旅行]\r\nkey=1\r\n\0")).unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::NotZip), "{error}");
+}
+
+proptest::proptest! {
+    #![proptest_config(crate::support::streams::seeded(60))]
+
+    #[test]
+    fn whatever_is_spliced_into_base64_no_wrong_member_passes(
+        width in proptest::sample::select(vec![64, 70, 9999]),
+        splices in proptest::collection::vec((0..1000usize, 0..90usize, "[A-Z=> \n\0*-]{0,90}"), 1..4),
+    ) {
+        let sample = Sample::mixed(6, 200);
+        let mut text = wrapped(&base64(&sample.bytes), width, "\n").into_bytes();
+        for (at, removed, added) in splices {
+            text = spliced(&text, at..at + removed, added.as_bytes());
+        }
+        if let Ok(recovery) = RecoverOptions::new().budget(0).open_bytes(text) {
+            for member in recovery.members().filter(|it| it.condition().is_sound()) {
+                let given = content_of(&recovery, member);
+                assert!(given.is_empty() || sample.files.iter().any(|file| file.content == given));
             }
         }
     }

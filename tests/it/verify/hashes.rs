@@ -37,6 +37,7 @@ fn every_form_of_a_line_is_read() {
         "; a comment\n# another\n// and FCIV's\n\n{h} {w}\n",
         "{h}  {n}\0",
         "\"Algorithm\";\"Hash\";\"Path\"\r\n\"MD5\";\"{H}\";\"{w}\"\r\n",
+        "sep=,\n\"Hash \",Path\n\" {h} \",{n}\n\"\",\"\"\n",
         "#TYPE FileHash\n\"Path\",\"Hash\"\n\"{w}\",\"{H}\"\n",
         "\nAlgorithm  Hash    Path\n---------  ----    ----\nMD5        {H}     {w}    \n",
         "Path    Hash\n----    ----\n{w}    {H}\n",
@@ -89,7 +90,10 @@ fn full_paths_in_utf16_are_found_below_the_folder() {
 #[test]
 fn a_relative_folder_counts_only_if_it_is_the_one_searched() {
     let list = |folder: &str| lines::<Md5>(&FILES[..1]).replace("  ", &format!("  {folder}/"));
-    scene(list("dir"), &FILES[..1]).finds("list", 0, &["ok dir/A (1).TXT A (1).TXT"]);
+    scene(list("dir"), &FILES[..1])
+        .verify("list dir")
+        .exits(0)
+        .prints("ok         dir/A (1).TXT\n");
     scene(list("other"), &FILES[..1]).finds("list", 0, &["renamed other/A (1).TXT A (1).TXT"]);
 }
 

@@ -174,7 +174,7 @@ fn a_list_may_come_through_a_pipe() {
 #[test]
 fn nothing_to_go_by_is_exit_3() {
     let scene = with_reference("Dear Sir,\r\nthis is a letter.\r\n");
-    scene.finds("ref", 3, &["failed"]).says("neither a ZIP archive nor an .sfv list");
+    scene.finds("ref", 3, &["failed"]).says("neither a ZIP archive nor a list of checksums");
     scene.verify("nowhere.zip dir").exits(3).says("nowhere.zip: cannot read");
     scene.write("empty.sfv", "; nothing\n");
     scene.verify("empty.sfv dir").exits(3).says("lists no files");

@@ -45,7 +45,7 @@ fn quiet_prints_only_problems() {
 
 #[test]
 fn csv_has_the_common_fields_and_no_formula() {
-    let header = "archive,name,method,size,compressed_size,crc32,modified,status,detail,file,file_size,file_crc32,path\n";
+    let header = "archive,name,method,size,compressed_size,crc32,modified,status,detail,file,file_size,file_crc32,path,md5,sha1,sha256,file_md5,file_sha1,file_sha256\n";
     let scene = mixed();
     let run = scene.verify("ref.zip dir --format csv").exits(1).prints(",1993-02-01");
     assert!(run.stdout.starts_with(header) && run.stdout.lines().count() == 6);

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use crate::Outcome;
 use crate::storage::address::inside;
-use crate::text::printable;
+use crate::text::{folded, printable};
 use crate::verify::{Copied, Finding, LooseFile, Report, Verdict};
 
 use super::details::{details, stray_status};
@@ -55,7 +55,7 @@ pub fn write_table(report: &Report, folder: &Path, console: &Console) -> io::Res
 /// Whether a member's `name` tells which `file` is meant. A list's full paths only end in those of
 /// their files.
 fn is_shown_by(name: &str, file: &str, verdict: Verdict) -> bool {
-    let [name, file] = [name, file].map(|path| path.replace('\\', "/").to_lowercase());
+    let [name, file] = [name, file].map(|path| folded(&path.replace('\\', "/")));
     let is_at_path = matches!(verdict, Verdict::Ok | Verdict::Padded);
     name == file || (is_at_path && name.ends_with(&format!("/{file}")))
 }

@@ -168,9 +168,11 @@ impl Decoding for Base64 {
         let later = self.marks.partition_point(|mark| mark.position <= position);
         let (mark, next) = (self.marks[later - 1], self.marks[later]);
         let spelling = text.bytes(mark.index, BLOCK.min(next.index - mark.index) as usize)?;
-        let mut bytes = mark.decode(&spelling, self.alphabet);
-        bytes.resize((next.position - mark.position) as usize, 0);
-        bytes.read_at(position - mark.position, buffer)
+        let count = (next.position - position).min(BLOCK).min(buffer.len() as u64) as usize;
+        let bytes = mark.decode(&spelling, self.alphabet);
+        let spelt = bytes.read_at(position - mark.position, &mut buffer[..count])?;
+        buffer[spelt..count].fill(0);
+        Ok(count)
     }
 
     fn index(&self, text: &dyn Source, position: u64) -> u64 {

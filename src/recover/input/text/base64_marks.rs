@@ -218,12 +218,10 @@ impl Marker<'_> {
             return;
         }
         self.restarts += 1;
-        while self
-            .marks
-            .pop_if(|it| it.index >= mark.index || it.position > mark.position)
-            .is_some()
-        {}
-        self.marks.push(if self.marks.is_empty() { Mark { position: 0, ..mark } } else { mark });
+        let kept =
+            self.marks.partition_point(|it| it.index < mark.index && it.position <= mark.position);
+        self.marks.truncate(kept.max(1));
+        self.marks.push(mark);
         self.holes.remove(mark.position..u64::MAX);
         self.recent.clear();
         self.now = mark;

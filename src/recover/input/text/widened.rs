@@ -9,8 +9,7 @@ use std::sync::Arc;
 
 use super::decoded::{Decoded, Decoding};
 use crate::error::LossyTransfer;
-use crate::foreign::non_archive::is_text;
-use crate::foreign::utf16::Utf16;
+use crate::foreign::utf16::{Utf16, was_archive};
 use crate::recover::input::Input;
 use crate::recover::report::change::Damage;
 use crate::recover::text_mode;
@@ -50,7 +49,7 @@ pub(super) fn views(text: &Arc<dyn Input>, sample: &[u8]) -> Vec<Arc<dyn Input>>
     let has_lost_characters = misfits * MISFIT_SHARE > beyond_ascii.len()
         || (beyond_ascii.is_empty() && question_marks * QUESTION_MARK_SHARE > ascii.len());
     let loss = match has_lost_characters {
-        _ if is_text(&ascii) => None,
+        _ if !was_archive(&ascii) => None,
         true => Some(LossyTransfer::WidenedCharacters),
         false => has_only_crlf(&ascii).then_some(LossyTransfer::WidenedLineEnds),
     };
