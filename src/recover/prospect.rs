@@ -2,16 +2,20 @@
 
 use std::sync::Arc;
 
+use super::found::State;
 use super::input::medium::Medium;
 use super::input::transfer::lossy;
 use super::input::{Input, text};
 use super::{RecoverOptions, find};
+use crate::codec::Method;
 use crate::error::{LossyTransfer, Result};
 use crate::monitor::Monitor;
 use crate::storage::source::Source;
 
 /// To search a larger file would keep the user waiting for a mere hint.
 const LARGEST_SEARCHED: u64 = 64 << 20;
+/// Compressed data of this size has 32 line ends on average, and seldom few enough to be searched.
+const LARGEST_SMALL_MEMBER: u64 = 4096;
 
 /// What `recover` can be expected to make of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,10 +55,25 @@ impl Prospect {
         let Some(view) = text::views(file, &Monitor::new())?.into_iter().next() else {
             return Ok(Self::Nothing);
         };
-        Ok(match view.loss().filter(|loss| !loss.spares_small_members()) {
+        Ok(match view.loss() {
+            Some(transfer) if transfer.spares_small_members() && has_small_member(file)? => {
+                Self::Members
+            }
             Some(transfer) => Self::Spoilt(transfer),
             None if find::has_records(view.source(), &options)? => Self::Members,
             None => Self::Nothing,
         })
     }
+}
+
+/// Whether a text that has lost the kinds of its line ends has a member that may come back.
+fn has_small_member(file: &Arc<dyn Input>) -> Result<bool> {
+    let options = RecoverOptions::new();
+    let found = text::best_view(find::find(file.clone(), &options)?, &options)?;
+    Ok(found.members.iter().any(|member| {
+        let entry = &member.hypothesis.entry;
+        member.state == State::Sound
+            || entry.method() == Method::STORE
+            || entry.compressed_size() <= LARGEST_SMALL_MEMBER
+    }))
 }

@@ -201,7 +201,7 @@ fn noise_that_nothing_marks_shows_on_both_maps() {
     let lost = Vec::from_iter(map.iter().filter(|cell| cell.region == Region::Lost));
     let [first, .., last] = lost[..] else { panic!("{map:?}") };
     assert!((first.start..first.end).contains(&4096) && (last.start..last.end).contains(&4607));
-    assert!(listing.check(0).unwrap().detail.contains("noise at file offsets 4096-4607"));
+    assert!(listing.check(0).unwrap().detail.contains("noise at file offsets 4,096-4,607"));
     let in_member = regions(&listing.partial(0).unwrap().map);
     assert!(in_member[0] == Region::Intact && in_member.contains(&Region::Lost), "{in_member:?}");
 }

@@ -13,6 +13,7 @@ use super::patch::Patch;
 use crate::codec::rules::Habits;
 use crate::error::{Error, ErrorKind, LossyTransfer, Result};
 use crate::format::entry::Entry;
+use crate::format::header::LocalRecord;
 use crate::limits::{Exceeded, Limit};
 use crate::note::Note;
 use crate::read::ReadOptions;
@@ -104,6 +105,8 @@ pub struct Member {
     holes: Vec<Range<u64>>,
     holes_by_kind: Vec<Hole>,
     is_deleted: bool,
+    /// Whether its date has an LF that may have been a CR. No checksum covers a date.
+    pub(in crate::recover) has_doubtful_date: bool,
     records: Records,
     condition: Condition,
     recovered: u64,
@@ -144,6 +147,7 @@ impl Assessor<'_> {
             holes: Vec::new(),
             holes_by_kind: Vec::new(),
             is_deleted: self.input.place(found.at).is_deleted,
+            has_doubtful_date: self.has_doubtful_date(found.at)?,
             records: found.records,
             condition: Condition::Lost,
             recovered: 0,
@@ -175,6 +179,13 @@ impl Assessor<'_> {
             }
         }
         Ok(member)
+    }
+
+    fn has_doubtful_date(&self, header_at: u64) -> Result<bool> {
+        // The time and the date are the four bytes in front of the CRC (APPNOTE 4.3.7).
+        let date_at = header_at.saturating_add(LocalRecord::CRC_OFFSET - 4);
+        Ok(self.input.loss() == Some(LossyTransfer::WidenedLineEnds)
+            && self.input.source().bytes(date_at, 4)?.contains(&b'\n'))
     }
 
     /// Marks `member` as sound: repaired if a strategy or the input's view has changed any of it,

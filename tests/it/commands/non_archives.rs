@@ -1,6 +1,10 @@
 //! What every command says of a file that is no ZIP archive, and which next step it advises.
 
 use std::fs;
+use std::io::Cursor;
+
+use oldzip::DosDateTime;
+use oldzip::write::{NewMember, WriteOptions, Writer};
 
 use crate::support::as_text::{base64, redirected, widened, wrapped};
 use crate::support::content;
@@ -18,6 +22,15 @@ const COMMANDS: [&[&str]; 7] = [
 
 fn sample() -> Vec<u8> {
     fs::read("fixtures/sample.zip").unwrap()
+}
+
+/// An archive of one text of `size` bytes, from this `day` of August.
+fn archive_of(size: usize, day: u8) -> Vec<u8> {
+    let mut writer = Writer::new(Vec::new(), WriteOptions::new());
+    let date = DosDateTime::new(1991, 8, day, 18, 30, 44).unwrap();
+    let member = NewMember::file("A.TXT").modified(date);
+    writer.add(&member, Cursor::new(content::text(1, size))).unwrap();
+    writer.finish().unwrap()
 }
 
 fn on(file: &[u8], arguments: &[&str]) -> Run {
@@ -68,6 +81,15 @@ fn an_archive_that_was_turned_into_text_is_named_and_gets_the_advice() {
 }
 
 #[test]
+fn a_date_that_powershell_may_have_changed_is_told_of() {
+    // The low byte of this date is a CR.
+    let run = on(&redirected(&archive_of(500, 13), "437"), &["recover", "A.ZIP"]).exits(0);
+    run.prints("its date or time may be wrong");
+    let run = on(&redirected(&archive_of(500, 21), "437"), &["recover", "A.ZIP"]).exits(0);
+    assert!(!run.stdout.contains("may be wrong"));
+}
+
+#[test]
 fn members_behind_zeros_or_within_text_get_the_advice() {
     let (members, page) = (&sample()[..1000], b"<html><body>Error</body></html>\n".repeat(2000));
     for file in [[&[0; 100_000], members].concat(), [&page, members, &page].concat()] {
@@ -78,10 +100,11 @@ fn members_behind_zeros_or_within_text_get_the_advice() {
 
 #[test]
 fn a_file_that_recover_cannot_help_gets_other_advice() {
-    let files: [(Vec<u8>, &str); 4] = [
+    let files: [(Vec<u8>, &str); 5] = [
         (content::executable(1, 5000), "--disks"),
         ([&b"PK\x03\x04"[..], &[0; 5000]].concat(), "--disks"),
         (String::from_utf8_lossy(&sample()[..1000]).into_owned().into(), "look for another copy"),
+        (redirected(&archive_of(30_000, 21), "437"), "look for another copy"),
         (widened(&sample(), "utf-8"), "look for another copy"),
     ];
     for (file, advice) in files {

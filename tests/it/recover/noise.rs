@@ -177,7 +177,7 @@ fn each_hole_is_reported_with_what_tells_of_it() {
     let guessed = Vec::from_iter(member.holes_by_kind().iter().map(|hole| hole.is_guessed()));
     assert_eq!(guessed, [true, false, true]);
     let phrases = oldzip::recover::words::about_member(&recovery.archives()[0], member);
-    assert!(phrases.contains(&"it seems to have noise at file offsets 5120-5631".into()));
+    assert!(phrases.contains(&"it seems to have noise at file offsets 5,120-5,631".into()));
 }
 
 #[test]

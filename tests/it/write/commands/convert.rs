@@ -165,5 +165,5 @@ fn records_tell_what_became_of_each_member() {
     let new_names = convert(&["OLD.ZIP", "a.zip", "--skip-failed"], 1, "new_name");
     assert_eq!(serde_json::Value::from(new_names), serde_json::json!(["FIRST", null, "LAST"]));
     assert_eq!(convert(&["OLD.ZIP", "a.zip", "-n"], 0, "detail"), ["already there"]);
-    assert_eq!(convert(&["JUNK", "b.zip"], 3, "detail"), ["not a ZIP archive"]);
+    assert_eq!(convert(&["JUNK", "b.zip"], 3, "detail"), ["not a ZIP archive: it is plain text"]);
 }
