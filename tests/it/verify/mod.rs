@@ -4,6 +4,7 @@
 mod copying;
 #[cfg(feature = "cli")]
 mod dat;
+mod hashes;
 mod library;
 mod lists;
 #[cfg(feature = "cli")]
