@@ -1,170 +1,179 @@
 //! An open archive, whose members Python knows by their position in the directory.
 
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::PathBuf;
 
 use oldzip::extract::{Existing, ExtractOptions};
 use oldzip::text::Encoding;
-use oldzip::{Cipher, Entry, ErrorKind, MemberReport, Monitor, ReadOptions, Source};
+use oldzip::{Cipher, Entry, ErrorKind, MemberReport, ReadOptions};
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyIndexError, PyLookupError};
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyDict;
 
-use crate::exceptions::{BadZipFile, exception, exception_for};
-use crate::interrupt::interruptibly;
+use crate::exceptions::{BadZipFile, exception};
+use crate::file_object::FileObject;
+use crate::job::{Answer, Job, Pace, answer};
 use crate::stream::{CHUNK, Stream};
 
 /// What stands in the header of an AES member, in place of its method.
 const AES_METHOD: u16 = 99;
-
-#[derive(FromPyObject)]
-enum Input {
-    Path(PathBuf),
-    /// A length, and a function that takes a position and a count and returns bytes.
-    Callback(u64, Py<PyAny>),
-}
-
-struct Callback(u64, Py<PyAny>);
-
-impl Source for Callback {
-    fn length(&self) -> u64 {
-        self.0
-    }
-
-    fn read_at(&self, position: u64, buffer: &mut [u8]) -> io::Result<usize> {
-        let wanted = self.0.saturating_sub(position).min(buffer.len() as u64) as usize;
-        if wanted == 0 {
-            return Ok(0);
-        }
-        let read = |py: Python<'_>| -> PyResult<usize> {
-            let bytes: PyBackedBytes = self.1.call1(py, (position, wanted))?.extract(py)?;
-            let count = bytes.len().min(wanted);
-            buffer[..count].copy_from_slice(&bytes[..count]);
-            Ok(count)
-        };
-        Python::attach(read).map_err(io::Error::other)
-    }
-}
+/// More than nearly any local header takes.
+const HEADER_ALLOWANCE: u64 = 1 << 10;
+/// Work on a path asks Python for nothing, so it is never run again and may change things.
+const BRIEF_ON_PATH: Pace = Pace::Brief { input: 0 };
 
 #[pyclass(frozen, module = "oldzip._native")]
-pub struct Archive(oldzip::Archive);
+pub struct Archive {
+    archive: oldzip::Archive,
+    /// Stated offsets may leave out a self-extractor's program, which `zipfile` counts in.
+    shift: u64,
+    /// For brief work that cannot be run again.
+    pace_of_changes: Pace,
+}
 
 #[pymethods]
 impl Archive {
-    #[new]
-    fn new(py: Python<'_>, input: Input, encoding: &str) -> PyResult<Self> {
-        let unknown = |_| PyLookupError::new_err(format!("unknown encoding: {encoding}"));
-        let options = ReadOptions::new().encoding(encoding.parse::<Encoding>().map_err(unknown)?);
-        let opened = py.detach(|| match input {
-            Input::Path(path) => options.open(path),
-            Input::Callback(length, read) => options.open_source(Callback(length, read)),
-        });
-        let archive = opened.map_err(exception)?;
-        let is_incomplete =
-            |error: &oldzip::Error| matches!(error.kind(), ErrorKind::IncompleteDirectory { .. });
-        match archive.damage().into_iter().find(is_incomplete) {
-            Some(error) => Err(BadZipFile::new_err(error.to_string())),
-            None => Ok(Self(archive)),
-        }
+    #[staticmethod]
+    fn from_path(path: PathBuf, encoding: &str) -> PyResult<Job> {
+        let options = options(encoding)?;
+        Job::new(BRIEF_ON_PATH, move |_| answer(Self::new(options.open(&path), BRIEF_ON_PATH)))
+    }
+
+    /// Opens a file object, whose bytes Python supplies to this job and to all later ones.
+    #[staticmethod]
+    fn from_file_object(length: u64, encoding: &str) -> PyResult<Job> {
+        let options = options(encoding)?;
+        Job::new(Pace::Long, move |_| {
+            answer(Self::new(options.open_source(FileObject { length }), Pace::Long))
+        })
     }
 
     /// The reasons to believe that the file holds further members.
     fn damage(&self) -> Vec<String> {
-        self.0.damage().iter().map(ToString::to_string).collect()
+        self.archive.damage().iter().map(ToString::to_string).collect()
     }
 
     fn comment(&self) -> &[u8] {
-        self.0.raw_comment()
+        self.archive.raw_comment()
     }
 
     /// For each member, the attributes of its `ZipInfo`.
     fn infos<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
-        // Stated offsets may leave out a self-extractor's program, which `zipfile` counts in.
-        let shift = |first: &Entry| {
-            Some(self.0.local_header(first).ok()?.offset().saturating_sub(first.header_offset()))
-        };
-        let shift = py.detach(|| self.0.entries().first().and_then(shift)).unwrap_or(0);
-        self.0.entries().iter().map(|entry| info(py, entry, shift)).collect()
+        self.archive.entries().iter().map(|entry| info(py, entry, self.shift)).collect()
     }
 
-    /// The whole content in one step, or `None` if it is too large for that.
-    fn read_small(
-        &self,
-        py: Python<'_>,
-        index: usize,
-        password: Option<&[u8]>,
-    ) -> PyResult<Option<Vec<u8>>> {
-        let entry = self.entry(index)?;
-        if !is_small(entry) {
-            return Ok(None);
+    /// The whole content, or `None` if it is too large for one step.
+    fn read_small(&self, index: usize, password: Option<&[u8]>) -> PyResult<Job> {
+        let pace = pace_of_reading(self.entry(index)?);
+        if matches!(pace, Pace::Long) {
+            return Job::new(Pace::Brief { input: 0 }, |_| answer(Ok(None::<Vec<u8>>)));
         }
-        let read = || -> oldzip::Result<_> {
-            let archive = self.view(password, Monitor::new());
-            let mut content = Vec::with_capacity(entry.size() as usize);
-            // The directory may understate the size.
-            archive.reader(entry)?.take(CHUNK + 1).read_to_end(&mut content)?;
-            Ok((content.len() as u64 <= CHUNK).then_some(content))
-        };
-        py.detach(read).map_err(exception)
+        self.job(pace, password, move |archive| answer(small_content(&archive, index)))
     }
 
-    fn open(&self, py: Python<'_>, index: usize, password: Option<&[u8]>) -> PyResult<Stream> {
+    /// Whether the member checks out. A failure that is not damage is raised.
+    fn is_sound(&self, index: usize, password: Option<&[u8]>) -> PyResult<Job> {
+        self.job(pace_of_reading(self.entry(index)?), password, move |archive| {
+            let failure = archive.test(&archive.entries()[index]).err();
+            Box::new(|py| match failure.map(|error| exception(py, &error)) {
+                Some(raised) if !raised.is_instance_of::<BadZipFile>(py) => Err(raised),
+                damage => damage.is_none().into_py_any(py),
+            })
+        })
+    }
+
+    fn open(&self, index: usize, password: Option<&[u8]>) -> PyResult<Job> {
         // Where the headers allow several readings, opening decodes the member to choose one.
-        self.with_view(py, is_small(self.entry(index)?), password, |it| Stream::new(it, index))
+        let is_brief = is_small(self.entry(index)?);
+        let pace = if is_brief { Pace::Brief { input: HEADER_ALLOWANCE } } else { Pace::Long };
+        let pace_of_reads = self.pace_of_changes;
+        self.job(pace, password, move |it| answer(Stream::new(it, index, pace_of_reads)))
     }
 
     /// Extracts each member under the name given with it, and returns where they are. The first
     /// failure is raised once the rest are done.
     fn extract(
         &self,
-        py: Python<'_>,
         members: Vec<(usize, String)>,
         folder: PathBuf,
         password: Option<&[u8]>,
-    ) -> PyResult<Vec<Option<PathBuf>>> {
-        let members = members.iter().map(|(index, name)| Ok((self.entry(*index)?, name.as_str())));
-        let members: Vec<_> = members.collect::<PyResult<_>>()?;
-        let is_brief = matches!(members[..], [(only, _)] if is_small(only));
-        let options = ExtractOptions::new().existing(Existing::Overwrite);
-        let reports =
-            self.with_view(py, is_brief, password, |it| it.extract_as(folder, members, &options))?;
-        match reports.iter().find_map(MemberReport::error) {
-            Some(error) => Err(exception_for(error)),
-            None => Ok(reports.iter().map(|report| report.path().map(PathBuf::from)).collect()),
-        }
+    ) -> PyResult<Job> {
+        let entries = members.iter().map(|(index, _)| self.entry(*index));
+        let pace = match entries.collect::<PyResult<Vec<_>>>()?[..] {
+            [only] if is_small(only) => self.pace_of_changes,
+            _ => Pace::Long,
+        };
+        self.job(pace, password, move |archive| {
+            let members = members.iter().map(|(index, name)| (&archive.entries()[*index], name));
+            let options = ExtractOptions::new().existing(Existing::Overwrite);
+            let extracted = archive.extract_as(&folder, members, &options);
+            Box::new(|py| places(py, &extracted.map_err(|error| exception(py, &error))?))
+        })
     }
 }
 
 impl Archive {
-    fn entry(&self, index: usize) -> PyResult<&Entry> {
-        self.0.entries().get(index).ok_or_else(|| PyIndexError::new_err("no such member"))
-    }
-
-    fn view(&self, password: Option<&[u8]>, monitor: Monitor) -> oldzip::Archive {
-        let options = ReadOptions::new().monitor(monitor);
-        self.0.view(&password.into_iter().fold(options, ReadOptions::password))
-    }
-
-    /// Runs `work` on the archive with only this password. Brief work is not worth a thread.
-    fn with_view<T: Send>(
-        &self,
-        py: Python<'_>,
-        is_brief: bool,
-        password: Option<&[u8]>,
-        work: impl FnOnce(oldzip::Archive) -> oldzip::Result<T> + Send,
-    ) -> PyResult<T> {
-        let work = |monitor| work(self.view(password, monitor));
-        match is_brief {
-            true => py.detach(|| work(Monitor::new())),
-            false => interruptibly(py, |stop| work(stop.into()))?,
+    fn new(opened: oldzip::Result<oldzip::Archive>, pace_of_changes: Pace) -> oldzip::Result<Self> {
+        let archive = opened?;
+        let is_incomplete =
+            |error: &oldzip::Error| matches!(error.kind(), ErrorKind::IncompleteDirectory { .. });
+        if let Some(error) = archive.damage().into_iter().find(is_incomplete) {
+            return Err(error);
         }
-        .map_err(exception)
+        let shift = archive.entries().first().and_then(|first| {
+            Some(archive.local_header(first).ok()?.offset().saturating_sub(first.header_offset()))
+        });
+        Ok(Self { archive, shift: shift.unwrap_or(0), pace_of_changes })
     }
+
+    fn entry(&self, index: usize) -> PyResult<&Entry> {
+        self.archive.entries().get(index).ok_or_else(|| PyIndexError::new_err("no such member"))
+    }
+
+    /// A job that runs `work` on the archive with only this password.
+    fn job(
+        &self,
+        pace: Pace,
+        password: Option<&[u8]>,
+        work: impl Fn(oldzip::Archive) -> Answer + Send + 'static,
+    ) -> PyResult<Job> {
+        let options = password.into_iter().fold(ReadOptions::new(), ReadOptions::password);
+        let archive = self.archive.view(&options);
+        Job::new(pace, move |stop| work(archive.view(&options.clone().monitor(stop.into()))))
+    }
+}
+
+fn options(encoding: &str) -> PyResult<ReadOptions> {
+    let unknown = |_| PyLookupError::new_err(format!("unknown encoding: {encoding}"));
+    Ok(ReadOptions::new().encoding(encoding.parse::<Encoding>().map_err(unknown)?))
 }
 
 fn is_small(entry: &Entry) -> bool {
     entry.size().max(entry.compressed_size()) <= CHUNK
+}
+
+fn pace_of_reading(entry: &Entry) -> Pace {
+    match is_small(entry) {
+        true => Pace::Brief { input: HEADER_ALLOWANCE + entry.compressed_size() },
+        false => Pace::Long,
+    }
+}
+
+fn small_content(archive: &oldzip::Archive, index: usize) -> oldzip::Result<Option<Vec<u8>>> {
+    let entry = &archive.entries()[index];
+    let mut content = Vec::with_capacity(entry.size() as usize);
+    // The directory may understate the size.
+    archive.reader(entry)?.take(CHUNK + 1).read_to_end(&mut content)?;
+    Ok((content.len() as u64 <= CHUNK).then_some(content))
+}
+
+/// Where each member went, as a `str`: making a `pathlib.Path` would run Python code.
+fn places(py: Python<'_>, reports: &[MemberReport]) -> PyResult<Py<PyAny>> {
+    if let Some(error) = reports.iter().find_map(MemberReport::error) {
+        return Err(exception(py, error));
+    }
+    Vec::from_iter(reports.iter().map(|report| Some(report.path()?.as_os_str()))).into_py_any(py)
 }
 
 fn info<'py>(py: Python<'py>, entry: &Entry, shift: u64) -> PyResult<Bound<'py, PyDict>> {

@@ -3,12 +3,13 @@
 use std::ffi::OsString;
 
 use oldzip::cli::Exit;
-use oldzip::cli::embedded::{self, Misuse};
+use oldzip::cli::embedded::{self, Capture, Misuse};
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use crate::exceptions::exception;
-use crate::interrupt::interruptibly;
+use crate::job::{Job, Pace};
 
 /// Runs the program on the process's own streams and signals, and returns its exit code.
 #[pyfunction]
@@ -18,7 +19,7 @@ pub fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 
 /// What a command printed, and how it ended.
 #[derive(IntoPyObject)]
-pub struct Transcript {
+struct Transcript {
     report: Vec<u8>,
     messages: Vec<String>,
     /// Those of the messages that tell of a failure, without their label.
@@ -30,8 +31,14 @@ pub struct Transcript {
 
 /// Runs a command, whose name is the first of `arguments`.
 #[pyfunction]
-pub fn run(py: Python<'_>, arguments: Vec<OsString>) -> PyResult<Transcript> {
-    let ran = interruptibly(py, |stop| embedded::run(arguments, stop))?;
+pub fn run(arguments: Vec<OsString>) -> PyResult<Job> {
+    Job::new(Pace::Long, move |stop| {
+        let ran = embedded::run(arguments.clone(), stop);
+        Box::new(|py| transcript(py, ran)?.into_py_any(py))
+    })
+}
+
+fn transcript(py: Python<'_>, ran: Result<(Exit, Capture), Misuse>) -> PyResult<Transcript> {
     let (exit, capture) = ran.map_err(|misuse| match misuse {
         Misuse::UnknownOption(message) => PyTypeError::new_err(message),
         Misuse::Other(message) => PyValueError::new_err(message),
@@ -41,6 +48,6 @@ pub fn run(py: Python<'_>, arguments: Vec<OsString>) -> PyResult<Transcript> {
         messages: capture.messages,
         problems: capture.problems,
         succeeded: exit == Exit::Done,
-        unrecorded: capture.unrecorded.map(exception),
+        unrecorded: capture.unrecorded.map(|error| exception(py, &error)),
     })
 }

@@ -1,12 +1,12 @@
 //! One member's content, read from front to back.
 
 use std::io::Read;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use oldzip::{Archive, MemberReader};
 use pyo3::prelude::*;
 
-use crate::exceptions::exception;
+use crate::job::{Job, Pace, answer};
 
 /// The most that is decoded in one call, so that Python soon gets to look for Ctrl-C.
 pub const CHUNK: u64 = 1 << 20;
@@ -20,26 +20,29 @@ self_cell::self_cell!(
 );
 
 #[pyclass(frozen, module = "oldzip._native")]
-pub struct Stream(Mutex<OwningReader>);
+pub struct Stream {
+    reader: Arc<Mutex<OwningReader>>,
+    pace: Pace,
+}
 
 impl Stream {
-    /// `index` must be that of one of the archive's entries.
-    pub fn new(archive: Archive, index: usize) -> oldzip::Result<Self> {
+    /// `index` must be that of one of the archive's entries. Each read is run at `pace`.
+    pub fn new(archive: Archive, index: usize, pace: Pace) -> oldzip::Result<Self> {
         OwningReader::try_new(archive, |archive| archive.reader(&archive.entries()[index]))
-            .map(|reader| Self(Mutex::new(reader)))
+            .map(|reader| Self { reader: Arc::new(reader.into()), pace })
     }
 }
 
 #[pymethods]
 impl Stream {
     /// Up to `size` further bytes, and none only at the end.
-    fn read(&self, py: Python<'_>, size: u64) -> PyResult<Vec<u8>> {
-        let mut chunk = Vec::with_capacity(size.min(CHUNK) as usize);
-        py.detach(|| {
-            let mut reader = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-            reader.with_dependent_mut(|_, it| it.take(size.min(CHUNK)).read_to_end(&mut chunk))
+    fn read(&self, size: u64) -> PyResult<Job> {
+        let (reader, size) = (Arc::clone(&self.reader), size.min(CHUNK));
+        Job::new(self.pace, move |_| {
+            let mut chunk = Vec::with_capacity(size as usize);
+            let mut reader = reader.lock().unwrap_or_else(PoisonError::into_inner);
+            let read = reader.with_dependent_mut(|_, it| it.take(size).read_to_end(&mut chunk));
+            answer(read.map(|_| chunk).map_err(Into::into))
         })
-        .map_err(exception)?;
-        Ok(chunk)
     }
 }

@@ -218,3 +218,59 @@ def test_exceptions(ordinary, damaged, tmp_path):
 def test_is_zipfile(ordinary, tmp_path):
     files = [ordinary, io.BytesIO(ordinary.read_bytes()), __file__, tmp_path / "gone"]
     assert same(lambda module: list(map(module.is_zipfile, files))) == [True, True, False, False]
+
+
+def test_every_name_for_reading_is_there():
+    assert set(zipfile.__all__) - set(oldzip.__all__) == {"PyZipFile"}
+    own = {"PyZipFile", "ZipFile", "Path", "is_zipfile"}
+    for name in {*zipfile.__all__, "ZIP64_LIMIT", "sizeFileHeader", "compressor_names"} - own:
+        assert getattr(oldzip, name) == getattr(zipfile, name), name
+    assert not any(hasattr(oldzip, name) for name in ("os", "main", "_EndRecData", "unheard_of"))
+
+
+def test_a_member_is_a_zip_ext_file(ordinary):
+    def read(module):
+        with module.ZipFile(ordinary) as archive, archive.open("large.txt") as member:
+            sizes = [3, -7, None, sys.maxsize]
+            pieces = [(member.seek(5), member.read(size)) for size in sizes]
+            pieces += [member.seek(0), member.read(n=4), member.read1(sys.maxsize)[:4]]
+            return isinstance(member, module.ZipExtFile), member.newlines, pieces
+
+    assert same(read)[0] is True
+
+
+@pytest.mark.parametrize("method", ["tell", "readable", "seekable", "readline", "peek"])
+def test_a_closed_member_refuses(ordinary, method):
+    with oldzip.ZipFile(ordinary).open("stored.bin") as member:
+        member.read(1)
+    with pytest.raises(ValueError, match="closed file"):
+        getattr(member, method)()
+
+
+def test_fp_is_the_file_object(ordinary):
+    with ordinary.open("rb") as file:
+        assert same(lambda module: module.ZipFile(file).fp) is file
+        assert "file=<_io" in same(lambda module: repr(module.ZipFile(file)).partition(" ")[2])
+
+
+@pytest.mark.skipif(sys.version_info < (3, 11), reason="zipfile always checks its type")
+def test_a_password_that_is_not_needed_may_be_anything(ordinary):
+    assert same(lambda module: module.ZipFile(ordinary).read("stored.bin", "text"))[:5] == b"sound"
+
+
+def test_one_member_under_two_names(ordinary, tmp_path):
+    def extract(module):
+        with module.ZipFile(ordinary) as archive:
+            twin = copy.copy(archive.getinfo("stored.bin"))
+            twin.filename = "twin.bin"
+            archive.extractall(tmp_path / module.__name__, ["stored.bin", twin, "stored.bin"])
+        return tree(tmp_path / module.__name__)
+
+    assert same(extract) == dict.fromkeys(["stored.bin", "twin.bin"], b"sound bytes")
+
+
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="zipfile has no Zstandard")
+def test_zstandard(tmp_path):
+    with zipfile.ZipFile(tmp_path / "new.zip", "w", oldzip.ZIP_ZSTANDARD) as archive:
+        archive.writestr("text", TEXT)
+    assert same(lambda module: everything(module, tmp_path / "new.zip"))["content"] == [TEXT]

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from . import _native
+from ._jobs import finish
 from ._options import (
     ConvertOptions,
     ExtractOptions,
@@ -96,7 +97,7 @@ def run(
     files = [f"{os.curdir}{os.sep}{path}" if path == _STANDARD_INPUT else path for path in paths]
     if not files and not options.get("files_from"):
         return []
-    transcript = _native.run([command, "--format=jsonl", *arguments(options), "--", *files])
+    transcript = finish(_native.run([command, "--format=jsonl", *arguments(options), "--", *files]))
     for message in transcript["messages"]:
         _log.info("%s", message)
     if transcript["unrecorded"] is not None:

@@ -2,23 +2,81 @@
 
 from __future__ import annotations
 
+import functools
 import io
 import os
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from . import _native
+from ._opened import Stream
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
 _BUFFER_SIZE = 64 << 10
+# `BufferedReader` allocates all that it is asked for, which may be a header's claim.
+_LARGEST_READ = 16 << 20
 _ANY_SIZE = 1 << 62
 
 
-def open_member(start: Callable[[], _native.Stream], name: str, size: int) -> io.BufferedReader:
+class _NoRetry(Exception):
+    """Carries a file object's InterruptedError past `BufferedReader`, which would swallow it."""
+
+
+def _all_or_nothing(read: _Method) -> _Method:
+    """A read that raises leaves the position where it was.
+
+    `BufferedReader` drops what it has gathered by then, so trying again would leave a gap.
+    """
+
+    @functools.wraps(read)
+    def guarded(self: io.BufferedReader, /, *arguments: object, **keywords: object) -> object:
+        start = self.tell()
+        try:
+            return read(self, *arguments, **keywords)
+        except BaseException as error:
+            if not self.closed and self.tell() != start:
+                self.seek(start)
+            if not isinstance(error, _NoRetry):
+                raise
+            carried = error.args[0]
+        raise carried
+
+    return cast("_Method", guarded)
+
+
+class ZipExtFile(io.BufferedReader):
+    """What `ZipFile.open` gives."""
+
+    newlines = None
+
+    @_all_or_nothing
+    def read(self, n: int | None = -1) -> bytes:
+        if n is None or n < 0:
+            return super().read()
+        if n <= _LARGEST_READ:
+            return super().read(n)
+        content = io.BytesIO()
+        while chunk := super().read(min(n - content.tell(), _LARGEST_READ)):
+            content.write(chunk)
+        return content.getvalue()
+
+    @_all_or_nothing
+    def read1(self, n: int | None = -1) -> bytes:
+        return super().read1(-1 if n is None else min(n, _LARGEST_READ))
+
+    peek = _all_or_nothing(io.BufferedReader.peek)
+    readinto = _all_or_nothing(io.BufferedReader.readinto)
+    readinto1 = _all_or_nothing(io.BufferedReader.readinto1)
+    readline = _all_or_nothing(io.BufferedReader.readline)
+    readlines = _all_or_nothing(io.BufferedReader.readlines)
+
+
+def open_member(start: Callable[[], Stream], name: str, size: int) -> ZipExtFile:
     """`start` gives a new stream of the content each time that it is called."""
-    return io.BufferedReader(_Content(start, name, size), _BUFFER_SIZE)
+    return ZipExtFile(_Content(start, name, size), _BUFFER_SIZE)
 
 
 class _Content(io.RawIOBase):
@@ -29,21 +87,22 @@ class _Content(io.RawIOBase):
 
     mode = "rb"
 
-    def __init__(self, start: Callable[[], _native.Stream], name: str, size: int) -> None:
+    def __init__(self, start: Callable[[], Stream], name: str, size: int) -> None:
         self.name = name
         self._size = size
         self._position = 0
         self._decoded = 0
-        self._start: Callable[[], _native.Stream] | None = start
-        self._stream: _native.Stream | None = start()
+        self._start: Callable[[], Stream] | None = start
+        self._stream: Stream | None = start()
 
     def readable(self) -> bool:
+        self._starter()
         return True
 
-    def seekable(self) -> bool:
-        return True
+    seekable = readable
 
     def tell(self) -> int:
+        self._starter()
         return self._position
 
     def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
@@ -55,7 +114,10 @@ class _Content(io.RawIOBase):
 
     def readinto(self, buffer: WriteableBuffer, /) -> int:
         view = memoryview(buffer).cast("B")
-        chunk = self._read(len(view))
+        try:
+            chunk = self._read(len(view))
+        except InterruptedError as error:
+            raise _NoRetry(error) from None
         view[: len(chunk)] = chunk
         return len(chunk)
 
@@ -70,13 +132,18 @@ class _Content(io.RawIOBase):
         self._start = self._stream = None
         super().close()
 
-    def _read(self, most: int) -> bytes:
+    def _starter(self) -> Callable[[], Stream]:
+        """Raises ValueError once the member is closed."""
         if self._start is None:
-            raise ValueError("read from closed file")
+            raise ValueError("I/O operation on closed file")
+        return self._start
+
+    def _read(self, most: int) -> bytes:
+        start = self._starter()
         # If anything raises, Ctrl-C included, it is not known how far the stream has come.
         stream, self._stream = self._stream, None
         if stream is None or self._position < self._decoded:
-            stream, self._decoded = self._start(), 0
+            stream, self._decoded = start(), 0
         while self._decoded < self._position and (
             skipped := stream.read(self._position - self._decoded)
         ):

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import codecs
 import functools
 import os
-import threading
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import IO, Any, NoReturn, TypeAlias
 
-from . import _native
 from ._member import open_member
+from ._opened import File, Opened, make_folders, open_archive
 
-_File: TypeAlias = str | os.PathLike[str] | IO[bytes]
 _Member: TypeAlias = str | zipfile.ZipInfo
 
-_CHUNK = 1 << 20
+# `zipfile` has it only from Python 3.14 on, but oldzip reads the method in every version.
+ZIP_ZSTANDARD = 93
+# Bit 0 of a member's flags (APPNOTE 4.4.4).
+_ENCRYPTED = 1
 
 
 class ZipFile(zipfile.ZipFile):
@@ -28,7 +28,7 @@ class ZipFile(zipfile.ZipFile):
 
     def __init__(
         self,
-        file: _File,
+        file: File,
         mode: str = "r",
         compression: int = zipfile.ZIP_STORED,
         allowZip64: bool = True,
@@ -47,19 +47,31 @@ class ZipFile(zipfile.ZipFile):
         self.compression = compression
         self.compresslevel = compresslevel
         self.metadata_encoding = metadata_encoding
-        self._filePassed = False
-        self.filename = _path_of(file) or getattr(file, "name", None)
 
-        archive = _open(file, metadata_encoding)
-        for reason in archive.damage():
+        opened = open_archive(file, metadata_encoding)
+        for reason in opened.native.damage():
             warnings.warn(reason, stacklevel=2)
-        self._comment = archive.comment()
-        self.filelist = [_zip_info(attributes) for attributes in archive.infos()]
+        self.filename = _path_of(file) or getattr(file, "name", None)
+        self._comment = opened.native.comment()
+        self.filelist = [_zip_info(attributes) for attributes in opened.native.infos()]
         self.NameToInfo = {info.filename: info for info in self.filelist}
         # Callers may change a ZipInfo, or the list. Holding each here keeps its `id` its own.
         self._indexes = {id(info): (index, info) for index, info in enumerate(self.filelist)}
-        self._archive: _native.Archive | None = archive
-        self.fp = archive  # type: ignore[assignment]  # Callers only ask whether it is None.
+        self._archive: Opened | None = opened
+        self._filePassed = opened.file is not None
+        # A path has no file object. Callers then only ask whether this is None.
+        self.fp = file if self._filePassed else opened.native  # type: ignore[assignment]
+
+    def __copy__(self) -> ZipFile:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle or a deep copy opens the path again, or takes the file object along."""
+        origin = self._opened().origin
+        settings = {"filename": self.filename, "pwd": self.pwd}
+        return _reopen, (_parts(type(self)), origin, self.metadata_encoding, settings)
 
     def __setattr__(self, name: str, value: Any) -> None:
         # `zipfile.Path` changes the class of the ZipFile that it is given to one of its own.
@@ -85,12 +97,14 @@ class ZipFile(zipfile.ZipFile):
             raise ValueError("oldzip.ZipFile only reads, so open() requires mode 'r'")
         archive = self._opened()
         index, info = self._find(name)
-        start = functools.partial(archive.open, index, self._password(pwd))
+        start = functools.partial(archive.stream, index, self._password(pwd, info))
         return open_member(start, info.filename, info.file_size)
 
     def read(self, name: _Member, pwd: bytes | None = None) -> bytes:
         """The member's content, once its CRC has checked out."""
-        content = self._opened().read_small(self._find(name)[0], self._password(pwd))
+        archive = self._opened()
+        index, info = self._find(name)
+        content = archive.read_small(index, self._password(pwd, info))
         if content is not None:
             return content
         with self.open(name, pwd=pwd) as member:
@@ -99,11 +113,7 @@ class ZipFile(zipfile.ZipFile):
     def testzip(self) -> str | None:
         """The name of the first damaged member, or None if all check out."""
         for info in self.filelist:
-            try:
-                with self.open(info) as member:
-                    while member.read(_CHUNK):
-                        pass
-            except zipfile.BadZipFile:
+            if not self._opened().is_sound(self._find(info)[0], self._password(None, info)):
                 return info.filename
         return None
 
@@ -136,28 +146,48 @@ class ZipFile(zipfile.ZipFile):
     ) -> list[str]:
         archive = self._opened()
         folder = os.getcwd() if path is None else os.fspath(path) or os.curdir  # noqa: PTH109
-        chosen = {index: info.filename for index, info in map(self._find, members)}
-        placed = archive.extract(sorted(chosen.items()), folder, self._password(pwd))
-        # A volume label, or an entry for the top folder, makes nothing of its own.
-        return [os.path.normpath(where or folder) for where in placed]
+        chosen, implied = [], set()
+        for info in map(self._info, members):
+            # `zipfile.Path` adds the folders that only the names of their members imply.
+            if info.filename.endswith("/") and self._index(info) is None:
+                implied.add(info.filename)
+            else:
+                chosen.append(self._find(info))
+        password = self._password(pwd, *(info for _, info in chosen))
+        named = sorted({(index, info.filename) for index, info in chosen})
+        # The others come with their members, under the names that extraction gives them.
+        empty = implied and implied - _folders_of(name for _, name in named)
+        placed = make_folders(sorted(empty), folder) if empty else []
+        return archive.extract(named, folder, password) + placed
 
-    def _opened(self) -> _native.Archive:
+    def _opened(self) -> Opened:
         if self._archive is None:
             raise ValueError("Attempt to use ZIP archive that was already closed")
         return self._archive
 
-    def _password(self, given: bytes | None) -> bytes | None:
-        if given and not isinstance(given, bytes):
-            raise TypeError(f"pwd: expected bytes, got {type(given).__name__}")
-        return given or self.pwd
+    def _password(self, given: bytes | None, *members: zipfile.ZipInfo) -> bytes | None:
+        password = given or self.pwd or None
+        if password is None or isinstance(password, bytes):
+            return password
+        # `zipfile` looks at a password only if it needs one.
+        if any(info.flag_bits & _ENCRYPTED for info in members):
+            raise TypeError(f"pwd: expected bytes, got {type(password).__name__}")
+        return None
+
+    def _info(self, member: _Member) -> zipfile.ZipInfo:
+        return member if isinstance(member, zipfile.ZipInfo) else self.getinfo(member)
+
+    def _index(self, info: zipfile.ZipInfo) -> int | None:
+        found = self._indexes.get(id(info)) or self._by_place.get(_place(info))
+        return found[0] if found else None
 
     def _find(self, member: _Member) -> tuple[int, zipfile.ZipInfo]:
         """The member's position in the directory, and the ZipInfo that names it."""
-        info = member if isinstance(member, zipfile.ZipInfo) else self.getinfo(member)
-        found = self._indexes.get(id(info)) or self._by_place.get(_place(info))
-        if found is None:
+        info = self._info(member)
+        index = self._index(info)
+        if index is None:
             raise KeyError(f"There is no item named {info.filename!r} in the archive")
-        return found[0], info
+        return index, info
 
     @functools.cached_property
     def _by_place(self) -> dict[tuple[object, ...], tuple[int, zipfile.ZipInfo]]:
@@ -168,19 +198,19 @@ class ZipFile(zipfile.ZipFile):
 class Path(zipfile.Path):
     """A `zipfile.Path` that opens a path or file object with oldzip's `ZipFile`."""
 
-    def __init__(self, root: zipfile.ZipFile | _File, at: str = "") -> None:
+    def __init__(self, root: zipfile.ZipFile | File, at: str = "") -> None:
         super().__init__(root if isinstance(root, zipfile.ZipFile) else ZipFile(root), at)
 
 
-def is_zipfile(filename: _File) -> bool:
+def is_zipfile(filename: File) -> bool:
     """Whether `ZipFile` opens this path or file object."""
     try:
         if isinstance(filename, str | bytes | os.PathLike):
-            _open(filename, None)
+            open_archive(filename)
         else:
             position = filename.tell()
             try:
-                _open(filename, None)
+                open_archive(filename)
             finally:
                 filename.seek(position)
     except (OSError, zipfile.BadZipFile):
@@ -188,28 +218,38 @@ def is_zipfile(filename: _File) -> bool:
     return True
 
 
-def _path_of(file: _File) -> str | None:
+def constant(name: str) -> object:
+    """One of the constants that `zipfile` has beside its `__all__`, such as `ZIP64_LIMIT`."""
+    value = None if name.startswith("_") else getattr(zipfile, name, None)
+    if not isinstance(value, int | str | bytes | dict):
+        raise AttributeError(f"module 'oldzip' has no attribute {name!r}")
+    return value
+
+
+def _path_of(file: File) -> str | None:
     return os.fsdecode(file) if isinstance(file, str | bytes | os.PathLike) else None
 
 
-def _open(file: _File, encoding: str | None) -> _native.Archive:
-    # As in `zipfile`, a name is in CP437 unless it is marked as Unicode.
-    codec = codecs.lookup(encoding or "cp437").name
-    if isinstance(file, str | bytes | os.PathLike):
-        return _native.Archive(os.fsdecode(file), codec)
-    file.seek(0, os.SEEK_END)
-    return _native.Archive((file.tell(), _positional_reader(file)), codec)
+def _reopen(
+    classes: tuple[type, ...], file: File, encoding: str | None, settings: dict[str, Any]
+) -> ZipFile:
+    own, *in_front = classes
+    archive: ZipFile = own(file, metadata_encoding=encoding)
+    vars(archive).update(settings)
+    for theirs in in_front:
+        archive.__class__ = theirs
+    return archive
 
 
-def _positional_reader(file: IO[bytes]) -> Callable[[int, int], bytes]:
-    lock = threading.Lock()
-
-    def read_at(position: int, count: int) -> bytes:
-        with lock:
-            file.seek(position)
-            return bytes(file.read(count))
-
-    return read_at
+def _folders_of(names: Iterable[str]) -> set[str]:
+    """Every folder on the way to one of `names`, with its final slash."""
+    folders: set[str] = set()
+    for name in names:
+        end = name.rfind("/")
+        while end >= 0 and name[: end + 1] not in folders:
+            folders.add(name[: end + 1])
+            end = name.rfind("/", 0, end)
+    return folders
 
 
 def _zip_info(attributes: dict[str, Any]) -> zipfile.ZipInfo:
@@ -227,4 +267,13 @@ def _place(info: zipfile.ZipInfo) -> tuple[object, ...]:
 @functools.cache
 def _blend(theirs: type, ours: type) -> type:
     """A class with `theirs` in front, as it would be in front of `zipfile.ZipFile`."""
-    return ours if issubclass(ours, theirs) else type(ours.__name__, (theirs, ours), {})
+    if issubclass(ours, theirs):
+        return ours
+    # Such a class has no name by which a pickle could find it.
+    return type(ours.__name__, (theirs, ours), {"_parts": (*_parts(ours), theirs)})
+
+
+def _parts(blend: type) -> tuple[type, ...]:
+    """Our class, and then each that was put in front of it."""
+    parts: tuple[type, ...] = vars(blend).get("_parts", (blend,))
+    return parts
