@@ -7,8 +7,6 @@ import dataclasses
 import functools
 import itertools
 import os
-import re
-import shutil
 import tempfile
 import typing
 import uuid
@@ -17,12 +15,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import dask.base
-import fsspec
 import pandas as pd
 from dask.delayed import delayed
 from distributed import Client, KilledWorker, as_completed, get_client
 
 from . import _commands
+from ._fetching import is_remote, is_url, local_file, parts_of
 from ._options import Paths, StrPath, SurveyOptions, texts
 from ._records import MemberRecord, RecoverRecord, _Record
 
@@ -71,15 +69,25 @@ class _Work:
             _commands.run(self.command, self.record, [empty.name], self.options)
 
     def _rows(self, each: _Input) -> list[_Record]:
-        options = {**self.options, "directory": each.directory}
         try:
-            with _local_file(each.location, self.storage_options) as path:
+            with local_file(each.location, self.storage_options) as path:
+                options = {**self.options, **self._as_one_of_many(each, path)}
                 rows = _commands.run(self.command, self.record, [path], options)
         except Exception as error:  # Each file system has exceptions of its own.
             return [self.failure(each.name, f"{type(error).__name__}: {error}")]
-        if _is_remote(each.location):
+        if is_remote(each.location):
             rows = [_without_date_of(path, row) for row in rows]
-        return [_as_first_run(row) for row in _commands.renamed(rows, path, each.name)]
+        return _commands.renamed(rows, path, each.name)
+
+    def _as_one_of_many(self, each: _Input, path: str) -> dict[str, object]:
+        """The options that keep an input's rows from depending on its being run alone, or twice."""
+        if self.command == "recover":
+            return {"directory": each.directory, "as_first_run": True}
+        # A disk that is not mounted is an empty folder, and must not pass for a sound one.
+        if Path(path).is_dir() and not any(Path(path).iterdir()):
+            return {}
+        # With a list of inputs, even an empty one, it is no failure that they hold no archives.
+        return {"files_from": os.devnull}
 
 
 def survey(
@@ -115,7 +123,10 @@ def survey(
     batches = [inputs[start : start + size] for start in range(0, len(inputs), size)]
     client = client or _current_client()
     results = _on_cluster(client, work, batches) if client else _on_threads(work, batches)
-    return _frame(record, [row for batch in results for rows in batch for row in rows])
+    each_input = [rows for batch in results for rows in batch]
+    if settled.get("only"):
+        return _frame(record, _with_patterns_settled(each_input))
+    return _frame(record, [row for rows in each_input for row in rows])
 
 
 def _current_client() -> Client | None:
@@ -159,16 +170,8 @@ def _on_cluster(
     return [done.get(number) or list(map(alone, it)) for number, it in enumerate(batches)]
 
 
-def _is_url(name: str) -> bool:
-    return "://" in name
-
-
-def _is_remote(name: str) -> bool:
-    return _is_url(name) and not name.startswith(("file://", "local://"))
-
-
 def _inputs(names: list[str], directory: StrPath | None) -> list[_Input]:
-    locations = [name if _is_url(name) else os.path.abspath(name) for name in names]  # noqa: PTH100
+    locations = [name if is_url(name) else os.path.abspath(name) for name in names]  # noqa: PTH100
     if directory is None:
         return [
             _Input(name, location, None) for name, location in zip(names, locations, strict=True)
@@ -182,7 +185,7 @@ def _mirror(locations: list[str]) -> Iterator[str]:
     if len(locations) == 1:
         yield ""
         return
-    paths = [_parts(location) for location in locations]
+    paths = [parts_of(location) for location in locations]
     levels = zip(*(parts[:-1] for parts in paths), strict=False)
     shared = len(list(itertools.takewhile(lambda names: len(set(names)) == 1, levels)))
     taken: set[str] = set()
@@ -196,41 +199,23 @@ def _mirror(locations: list[str]) -> Iterator[str]:
         yield folder
 
 
-def _parts(location: str) -> list[str]:
-    """The names in a path or URL, none of which leads upwards or holds a URL's secrets."""
-    if _is_url(location):
-        location = re.sub(r"(?<=://)[^/]*@", "", location).partition("?")[0]
-    parts = (part.replace(":", "") for part in re.split(r"[/\\]", location))
-    return [part for part in parts if part not in ("", ".", "..")] or ["unnamed"]
-
-
-@contextlib.contextmanager
-def _local_file(location: str, storage_options: Mapping[str, Any]) -> Iterator[str]:
-    """A path for the input. A remote one is fetched whole, since all of it is going to be read."""
-    if not _is_url(location):
-        yield location
-        return
-    file_system, path = fsspec.core.url_to_fs(location, **storage_options)
-    if not _is_remote(location):
-        yield path
-        return
-    with tempfile.TemporaryDirectory(prefix="oldzip-") as folder:
-        copy = Path(folder, _parts(path)[-1])
-        with file_system.open(path, "rb") as remote, copy.open("wb") as local:
-            shutil.copyfileobj(remote, local)
-        yield str(copy)
-
-
 def _without_date_of(copy: str, row: _Record) -> _Record:
     """The row of a fetched file itself would have the time at which it was fetched."""
     is_own = row.archive == copy and row.name is None
     return dataclasses.replace(row, modified=None) if is_own else row
 
 
-def _as_first_run(row: _Record) -> _Record:
-    """A task runs again if its worker dies, and then finds some of its own files in place."""
-    phrases = [phrase for phrase in row.detail.split("; ") if phrase != "already there"]
-    return dataclasses.replace(row, detail="; ".join(phrases))
+def _with_patterns_settled(results: list[list[_Record]]) -> list[_Record]:
+    """A pattern fails, once and at the end, only if it matches in none of the inputs.
+
+    Each input has a row with no `archive` for each pattern that matches nothing in it.
+    """
+    unmatched = dict.fromkeys(row for rows in results for row in rows if row.archive is None)
+    for rows in results:
+        if any(row.name is not None for row in rows):
+            own = {row for row in rows if row.archive is None}
+            unmatched = {row: None for row in unmatched if row in own}
+    return [*(row for rows in results for row in rows if row.archive is not None), *unmatched]
 
 
 def _frame(record: type[_Record], rows: list[_Record]) -> pd.DataFrame:

@@ -60,6 +60,11 @@ pub struct Args {
     #[command(flatten)]
     pub(super) existing: ExistingArgs,
 
+    /// Report a file that was already there as if it had been written. A task on a cluster runs
+    /// again if its worker dies, and must give the same report.
+    #[arg(long, hide = true)]
+    pub(super) as_first_run: bool,
+
     /// File or folder that may hold lost bytes: other copies, other archives, loose files; may be repeated
     #[arg(long, value_name = "PATH", conflicts_with = "no_repair")]
     pub(super) with: Vec<PathBuf>,

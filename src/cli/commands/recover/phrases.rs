@@ -11,11 +11,16 @@ use crate::text::printable;
 use crate::{ErrorKind, MemberReport, Note, Outcome};
 
 /// All that there is to say of a member beside its condition.
-pub fn detail(archive: &FoundArchive, member: &Member, written: Option<&MemberReport>) -> String {
+pub fn detail(
+    archive: &FoundArchive,
+    member: &Member,
+    written: Option<&MemberReport>,
+    as_first_run: bool,
+) -> String {
     let mut phrases = words::about_member(archive, member);
     phrases.extend(written.and_then(|report| match report.outcome() {
         Outcome::Failed(error) => Some(error.kind().to_string()),
-        Outcome::AlreadyThere => Some("already there".into()),
+        Outcome::AlreadyThere if !as_first_run => Some("already there".into()),
         Outcome::Skipped => Some("a file has its name, and was left alone".into()),
         _ => None,
     }));
@@ -41,7 +46,8 @@ pub fn tell_though_quiet(recovery: &Recovery, file: &Path, console: &Console) ->
     let (file, is_complete) = (figures::path(file), recovery.is_complete());
     for archive in recovery.archives() {
         for member in archive.members().iter().filter(|it| it.condition() == Condition::Repaired) {
-            let (name, detail) = (printable(member.entry().name()), detail(archive, member, None));
+            let (name, detail) =
+                (printable(member.entry().name()), detail(archive, member, None, false));
             writeln!(console.out(), "{file}: {name}: repaired: {detail}")?;
         }
         if !archive.is_list_confirmed()

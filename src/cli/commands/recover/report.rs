@@ -50,6 +50,7 @@ pub struct Report<'a> {
     layout: Layout,
     console: &'a Console,
     has_hash: bool,
+    as_first_run: bool,
     /// `None` for a table.
     records: Option<Records<Box<dyn Write + 'a>>>,
 }
@@ -62,7 +63,8 @@ impl<'a> Report<'a> {
             let columns = MEMBER_COLUMNS.into_iter().chain(COLUMNS);
             Records::new(syntax, columns.chain(has_hash.then_some("sha256")), output)
         };
-        Ok(Self { layout, console, has_hash, records: args.format.syntax().map(open).transpose()? })
+        let records = args.format.syntax().map(open).transpose()?;
+        Ok(Self { layout, console, has_hash, as_first_run: args.as_first_run, records })
     }
 
     /// Reports that something could not be done with `file` at all.
@@ -166,7 +168,7 @@ impl<'a> Report<'a> {
     ) -> io::Result<()> {
         let hash = digest.map(figures::hex);
         let (entry, condition) = (member.entry(), member.condition());
-        let detail = phrases::detail(archive, member, written);
+        let detail = phrases::detail(archive, member, written, self.as_first_run);
         if let Some(error) = written.and_then(MemberReport::error) {
             self.console.error(error);
         }
