@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 from zipfile import ZIP_BZIP2, ZIP_DEFLATED, ZIP_LZMA, ZIP_STORED, BadZipFile, LargeZipFile, ZipInfo
 
 from . import _native
-from ._commands import convert, extract, recover, test, verify
+from ._commands import convert, extract, info, recover, test, verify
 from ._member import ZipExtFile
-from ._records import ConvertRecord, MemberRecord, RecoverRecord, VerifyRecord
+from ._records import ConvertRecord, InfoRecord, MemberRecord, RecoverRecord, VerifyRecord
 from ._zipfile import ZIP_ZSTANDARD, Path, ZipFile, is_zipfile
 
 # A type checker would take any name for an attribute.
@@ -29,6 +29,7 @@ __all__ = [
     "BadZipFile",
     "BadZipfile",
     "ConvertRecord",
+    "InfoRecord",
     "LargeZipFile",
     "MemberRecord",
     "Path",
@@ -40,6 +41,7 @@ __all__ = [
     "convert",
     "error",
     "extract",
+    "info",
     "is_zipfile",
     "recover",
     "test",
