@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import io
 import os
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -18,7 +19,7 @@ _Method = TypeVar("_Method", bound=Callable[..., Any])
 _BUFFER_SIZE = 64 << 10
 # `BufferedReader` allocates all that it is asked for, which may be a header's claim.
 _LARGEST_READ = 16 << 20
-_ANY_SIZE = 1 << 62
+_ANY_SIZE = sys.maxsize
 
 
 class _NoRetry(Exception):

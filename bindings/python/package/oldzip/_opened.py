@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import functools
 import io
 import os
 import time
@@ -31,9 +32,6 @@ class Opened(NamedTuple):
     def is_sound(self, index: int, password: bytes | None) -> bool:
         return finish(self.native.is_sound(index, password), self.file)
 
-    def stream(self, index: int, password: bytes | None) -> Stream:
-        return Stream(finish(self.native.open(index, password), self.file), self.file)
-
     def extract(
         self, members: list[tuple[int, str]], folder: str, password: bytes | None
     ) -> list[str]:
@@ -42,14 +40,24 @@ class Opened(NamedTuple):
         return [os.path.normpath(where or folder) for where in placed]
 
 
-class Stream(NamedTuple):
-    """One member's content, from front to back."""
+class Stream:
+    """One member's content, from front to back. `size` is what the directory states."""
 
-    native: _native.Stream
-    file: SharedFile | None
+    def __init__(self, archive: Opened, index: int, password: bytes | None, size: int) -> None:
+        self._file = archive.file
+        self._native = finish(archive.native.open(index, password), archive.file)
+        self._size = size
+        # Each read of a file object's stream takes a thread, which costs more than a small member.
+        self._shortcut = archive.file and functools.partial(archive.read_small, index, password)
+        self._whole: io.BytesIO | None = None
 
     def read(self, most: int) -> bytes:
-        return finish(self.native.read(most), self.file)
+        shortcut, self._shortcut = self._shortcut, None
+        if shortcut and most >= self._size and (content := shortcut()) is not None:
+            self._whole = io.BytesIO(content)
+        if self._whole is not None:
+            return self._whole.read(most)
+        return finish(self._native.read(most), self._file)
 
 
 def open_archive(file: File, encoding: str | None = None) -> Opened:

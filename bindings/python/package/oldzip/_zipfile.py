@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import IO, Any, NoReturn, TypeAlias
 
 from ._member import open_member
-from ._opened import File, Opened, make_folders, open_archive
+from ._opened import File, Opened, Stream, make_folders, open_archive
 
 _Member: TypeAlias = str | zipfile.ZipInfo
 
@@ -97,7 +97,7 @@ class ZipFile(zipfile.ZipFile):
             raise ValueError("oldzip.ZipFile only reads, so open() requires mode 'r'")
         archive = self._opened()
         index, info = self._find(name)
-        start = functools.partial(archive.stream, index, self._password(pwd, info))
+        start = functools.partial(Stream, archive, index, self._password(pwd, info), info.file_size)
         return open_member(start, info.filename, info.file_size)
 
     def read(self, name: _Member, pwd: bytes | None = None) -> bytes:
