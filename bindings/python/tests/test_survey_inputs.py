@@ -1,6 +1,7 @@
 """What `survey` makes of disks, patterns and web addresses, on Dask's local threads."""
 
 import functools
+import hashlib
 import http.server
 import random
 import threading
@@ -78,3 +79,16 @@ def test_a_second_run_keeps_every_other_word_of_a_detail(damaged, tmp_path):
 def test_a_pattern_that_reads_like_a_detail_is_left_alone():
     pattern = "A; already there; B"
     assert pattern in survey([SAMPLE], only=pattern)["detail"][0]
+
+
+@pytest.mark.parametrize("recover", [False, True], ids=["test", "recover"])
+@pytest.mark.parametrize("hashes", ["md5", "sha1", ["sha256", "md5", "sha1"]], ids=str)
+def test_hashes(hashes, recover):
+    frame = survey([SAMPLE, SAMPLE], recover=recover, hash=hashes)
+    with oldzip.ZipFile(SAMPLE) as archive:
+        contents = [archive.read(name) for name in frame["name"] if not name.endswith("/")]
+    assert contents
+    for name in ("md5", "sha1", "sha256"):
+        expected = [hashlib.new(name, content).hexdigest() for content in contents]
+        assert list(frame[name].dropna()) == (expected if name in hashes else [])
+    assert list(frame.columns[-2:]) == ["md5", "sha1"]
