@@ -4,6 +4,7 @@
 mod copying;
 #[cfg(feature = "cli")]
 mod dat;
+#[cfg(feature = "cli")]
 mod hashes;
 mod library;
 mod lists;
