@@ -66,6 +66,13 @@ class VerifyRecord(_Record):
     file_size: int | None
     file_crc32: str | None
     path: str | None
+    md5: str | None = None
+    sha1: str | None = None
+    sha256: str | None = None
+    file_md5: str | None = None
+    file_sha1: str | None = None
+    file_sha256: str | None = None
+    set: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
