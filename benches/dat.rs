@@ -1,7 +1,8 @@
 //! `verify` with a DAT of 200,000 files in 20,000 archives, beside `test` on those archives.
 //!
 //! It needs GNU `time`, and fails unless every set is found. The commands take turns, and the best
-//! run of each counts. With `KEEP=FOLDER`, the inputs are made there and stay.
+//! run of each counts. A further argument is another size of file. With `KEEP=FOLDER`, the inputs
+//! are made there, and serve the next run too.
 
 #[allow(dead_code)]
 #[path = "../tests/it/support/content.rs"]
@@ -72,7 +73,8 @@ fn prepare(folder: &Path, mean_size: usize) -> std::fmt::Result {
 
 fn measure(folder: &Path, arguments: &[&str]) -> Cost {
     let (cost, report) = cost::of_program(folder, arguments);
-    assert_eq!(report.lines().filter(|line| line.starts_with("ok ")).count(), SETS);
+    let is_sound_set = |line: &&str| line.starts_with("ok ") || line.ends_with(": 10 ok");
+    assert_eq!(report.lines().filter(is_sound_set).count(), SETS);
     cost
 }
 
@@ -92,9 +94,12 @@ fn main() {
     }
     let scratch = tempfile::tempdir().unwrap();
     let top = env::var_os("KEEP").map_or_else(|| scratch.path().into(), PathBuf::from);
-    for size in FILE_SIZES {
+    let picked = Vec::from_iter(env::args().filter_map(|argument| argument.parse().ok()));
+    for size in if picked.is_empty() { FILE_SIZES.into() } else { picked } {
         let folder = top.join(size.to_string());
-        prepare(&folder, size).unwrap();
+        if !folder.join("clrmamepro.dat").exists() {
+            prepare(&folder, size).unwrap();
+        }
         let round = |_| COMMANDS.map(|(_, arguments)| measure(&folder, arguments));
         let rounds = Vec::from_iter((0..RUNS).map(round));
         let cost_of = |command: usize| rounds.iter().map(|it| it[command]).reduce(best).unwrap();
