@@ -52,6 +52,7 @@ pub struct Report<'a> {
     console: &'a Console,
     hashes: Hashes,
     repairs: bool,
+    as_first_run: bool,
     /// `None` for a table.
     records: Option<Records<Box<dyn Write + 'a>>>,
 }
@@ -64,13 +65,9 @@ impl<'a> Report<'a> {
             let columns = MEMBER_COLUMNS.into_iter().chain(COLUMNS);
             Records::new(syntax, columns.chain(hashes.columns()), output)
         };
-        Ok(Self {
-            layout,
-            console,
-            hashes,
-            repairs: !args.no_repair,
-            records: args.format.syntax().map(open).transpose()?,
-        })
+        let records = args.format.syntax().map(open).transpose()?;
+        let (repairs, as_first_run) = (!args.no_repair, args.as_first_run);
+        Ok(Self { layout, console, hashes, repairs, as_first_run, records })
     }
 
     /// Reports that something could not be done with `file` at all.
@@ -190,7 +187,7 @@ impl<'a> Report<'a> {
         (written, digest): (Option<&MemberReport>, Option<&[u8]>),
     ) -> io::Result<()> {
         let (entry, condition) = (member.entry(), member.condition());
-        let detail = phrases::detail(archive, member, written);
+        let detail = phrases::detail(archive, member, written, self.as_first_run);
         if let Some(error) = written.and_then(MemberReport::error) {
             self.console.error(error);
         }
