@@ -26,9 +26,14 @@ impl Image {
     }
 
     pub(super) fn encoding(&self) -> Encoding {
+        self.unusual_encoding().unwrap_or(Encoding::CP437)
+    }
+
+    /// The encoding that was chosen or detected, if any.
+    pub(crate) fn unusual_encoding(&self) -> Option<Encoding> {
         match self.naming {
-            Naming::Usual => Encoding::CP437,
-            Naming::Chosen(encoding) | Naming::Detected(encoding) => encoding,
+            Naming::Usual => None,
+            Naming::Chosen(encoding) | Naming::Detected(encoding) => Some(encoding),
         }
     }
 

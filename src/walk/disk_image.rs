@@ -7,6 +7,7 @@ use super::container::{Child, ChildBytes, Container, ContainerFormat, ContainerK
 use super::node::{Breakage, Description};
 use crate::error::Result;
 use crate::image::{DiskEntry, Image};
+use crate::text::Encoding;
 
 pub(super) const FORMAT: ContainerFormat = ContainerFormat {
     kind: ContainerKind::Disk,
@@ -16,8 +17,9 @@ pub(super) const FORMAT: ContainerFormat = ContainerFormat {
 
 impl Container for Image {
     fn children(&self) -> Box<dyn Iterator<Item = Result<Child>> + '_> {
-        let mut files = self.files();
-        Box::new(iter::from_fn(move || files.next_entry()).map(|entry| entry.map(child)))
+        let (mut files, encoding) = (self.files(), self.unusual_encoding());
+        let entries = iter::from_fn(move || files.next_entry());
+        Box::new(entries.map(move |entry| Ok(child(entry?, encoding))))
     }
 
     fn image(&self) -> Option<&Image> {
@@ -25,7 +27,7 @@ impl Container for Image {
     }
 }
 
-fn child(entry: DiskEntry) -> Child {
+fn child(entry: DiskEntry, encoding: Option<Encoding>) -> Child {
     let (file, breakage) = match entry {
         DiskEntry::File(file) => (file, None),
         DiskEntry::Broken(file, size, fault) => (file, Some(Breakage { size, fault })),
@@ -35,6 +37,6 @@ fn child(entry: DiskEntry) -> Child {
         }
     };
     let description =
-        Description { breakage, ..Description::new(file.path().into(), file.modified()) };
+        Description { breakage, encoding, ..Description::new(file.path().into(), file.modified()) };
     Child { description, own_space: file.own_space(), bytes: ChildBytes::InPlace(Arc::new(file)) }
 }

@@ -75,7 +75,7 @@ impl Node {
                 detector.feed(source.fill(position, chunk)?);
                 Ok(())
             })?;
-            converter = detector.finish(options.encoding);
+            converter = detector.finish(self.encoding().or(options.encoding));
         }
         let mut digest = new_digest.map(NewDigest::start);
         self.for_each_chunk(options, |source, position, chunk| {

@@ -11,6 +11,7 @@ use crate::format::date::DosDateTime;
 use crate::read::{Archive, NamedSources, Part, ReadOptions, Remains};
 use crate::storage::address::Address;
 use crate::storage::source::{FileSource, Mapped, Source, SourceReader, open_disk};
+use crate::text::Encoding;
 
 /// A file of the file system, one within a container, bytes with a name, or a set of disks.
 #[derive(Clone)]
@@ -43,11 +44,13 @@ pub(crate) struct Description {
     pub breakage: Option<Breakage>,
     /// Another file has some of its clusters, so that one of the two is wrong.
     pub is_cross_linked: bool,
+    /// That of its container's names, if one was chosen or detected.
+    pub encoding: Option<Encoding>,
 }
 
 impl Description {
     pub fn new(name: String, modified: Option<DosDateTime>) -> Self {
-        Self { name, modified, breakage: None, is_cross_linked: false }
+        Self { name, modified, breakage: None, is_cross_linked: false, encoding: None }
     }
 }
 
@@ -138,6 +141,10 @@ impl Node {
 
     pub(crate) fn breakage(&self) -> Option<Breakage> {
         self.description.as_ref()?.breakage
+    }
+
+    pub(super) fn encoding(&self) -> Option<Encoding> {
+        self.description.as_ref()?.encoding
     }
 
     pub(super) fn is_cross_linked(&self) -> bool {

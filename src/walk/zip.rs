@@ -30,6 +30,7 @@ impl Container for Arc<Archive> {
                 Ok(Arc::new(Unpacked { content, archive: Arc::clone(&archive) }) as _)
             };
             let description = Description::new(entry.name().into(), Some(entry.modified()));
+            let description = Description { encoding: self.options.encoding, ..description };
             let bytes = ChildBytes::Packed(Box::new(decode));
             Ok(Child { description, bytes, own_space: Vec::new() })
         }))
