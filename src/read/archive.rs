@@ -118,6 +118,13 @@ impl Archive {
         is_one.then(|| Arc::clone(&self.source))
     }
 
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_comment_on_bad_sector(&self) -> bool {
+        let end = self.source.length().saturating_sub(self.layout.trailing_size());
+        let comment = end.saturating_sub(self.raw_comment().len() as u64)..end;
+        !comment.is_empty() && !self.source.flaws(comment).is_empty()
+    }
+
     /// What nothing that is made of it may replace.
     pub(crate) fn guard(&self) -> Guard {
         self.options.guard.clone().with(self.files())

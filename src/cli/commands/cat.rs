@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use crate::read::Conversion;
 use crate::text::without_dos_marks;
 use crate::walk::{Listing, Locator, Node, is_disk};
-use crate::{Archive, Entry, EntryKind, Error, ErrorKind, Limit, ReadOptions, Selection};
+use crate::{Archive, Entry, EntryKind, Error, ErrorKind, Limit, Note, ReadOptions, Selection};
 
 use crate::cli::exit::{CommandResult, Exit, Failure};
 use crate::cli::inputs::{DiskArgs, MapArgs};
 use crate::cli::options::ReadArgs;
-use crate::cli::output::Console;
+use crate::cli::output::{Console, figures};
 use crate::cli::password::Prompt;
 use crate::cli::streams;
 
@@ -25,6 +25,8 @@ Examples:
   oldzip cat GAME.ZIP --comment > bbs.ans
   oldzip cat floppy.img letter.txt
   oldzip cat 'floppy.img!LETTER.TXT'";
+
+pub const COMMENT_ON_BAD_SECTOR: &str = "the comment lies on a bad sector";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -88,8 +90,15 @@ fn write_comment(archive: &Archive, args: &Args, console: &Console) -> CommandRe
     let mut damage = archive.damage();
     damage.retain(|error| matches!(error.kind(), ErrorKind::MissingDisk { .. }));
     damage.iter().for_each(|error| console.error(error));
-    console.notes(archive.path(), None, archive.notes());
-    Ok(Exit::of(true, !damage.is_empty()))
+    let (cut, others): (Vec<_>, Vec<_>) =
+        archive.notes().iter().cloned().partition(|note| matches!(note, Note::CommentCut(_)));
+    let mut faults = Vec::from_iter(cut.iter().map(Note::to_string));
+    faults.extend(archive.is_comment_on_bad_sector().then(|| COMMENT_ON_BAD_SECTOR.into()));
+    for fault in &faults {
+        console.problem(format_args!("{}: {fault}", figures::path(archive.path())));
+    }
+    console.notes(archive.path(), None, &others);
+    Ok(Exit::of(true, !damage.is_empty() || !faults.is_empty()))
 }
 
 fn write_members(mut archive: Archive, args: &Args, console: &Console) -> CommandResult {

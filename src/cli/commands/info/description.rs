@@ -15,6 +15,7 @@ use crate::{
     Archive, DosDateTime, Entry, EntryKind, Error, ErrorKind, MemberReport, Outcome, ReadOptions,
 };
 
+use crate::cli::commands::cat::COMMENT_ON_BAD_SECTOR;
 use crate::cli::hashes::Hashes;
 use crate::cli::output::hints;
 
@@ -101,6 +102,7 @@ pub struct Description<'a> {
 impl<'a> Description<'a> {
     pub fn new(archive: &'a Archive, mut findings: Findings, hashes: Hashes) -> Self {
         let mut oddities = Vec::from_iter(archive.notes().iter().map(hints::advised));
+        oddities.extend(archive.is_comment_on_bad_sector().then(|| COMMENT_ON_BAD_SECTOR.into()));
         oddities.extend(unusable_names(archive));
         oddities.append(&mut findings.oddities);
         if findings.locked > 0 {
