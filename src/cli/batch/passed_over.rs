@@ -69,6 +69,11 @@ impl PassedOver {
 
     /// Names the options that would take more. When quiet, only if something went wrong.
     pub fn hint(&self, exit: Exit, console: &Console) {
+        self.hint_with(hints::ALL_FILES, exit, console);
+    }
+
+    /// Like `hint`, with other words `for_loose_files`.
+    pub fn hint_with(&self, for_loose_files: &str, exit: Exit, console: &Console) {
         if exit == Exit::Done && console.is_quiet() {
             return;
         }
@@ -76,7 +81,7 @@ impl PassedOver {
             console.hint(hints::IMAGES);
         }
         if self.loose_files > 0 {
-            console.hint(hints::ALL_FILES);
+            console.hint(for_loose_files);
         }
     }
 }

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 
 use crate::collection::{Collection, Event, Task};
 use crate::walk::InputFile;
-use crate::{Error, HashAlgorithm, Limit, ReadOptions};
+use crate::{Error, HashAlgorithm, Limit};
 
 use crate::cli::batch::{PassedOver, announce_image, none_found};
 use crate::cli::exit::{CommandResult, Exit};
@@ -31,6 +31,9 @@ Examples:
   oldzip info floppy.img
   oldzip info disk1/BACKUP.ZIP --disks disk2/BACKUP.ZIP
   oldzip info /media/cdrom --format csv --hash md5,sha256 > catalogue.csv";
+
+/// `info` has no `--all-files`.
+const LOOSE_FILES: &str = "`oldzip list --all-files` shows every file on an image";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -97,10 +100,9 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
     };
     let collection = collection.read_options(options.clone()).images(enters_images);
     let collection = args.jobs.jobs.into_iter().fold(collection, Collection::jobs);
-    let rows = syntax.map(|syntax| Rows::new(syntax, hashes, console)).transpose()?;
+    let rows = syntax.map(|syntax| Rows::new(syntax, hashes, &options, console)).transpose()?;
     let catalogue = Catalogue {
         console,
-        options,
         hashes,
         rows,
         findings: None,
@@ -114,7 +116,6 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
 /// Turns the events of a run into a record or a page for each archive.
 struct Catalogue<'a> {
     console: &'a Console,
-    options: ReadOptions,
     hashes: Hashes,
     /// `None` for pages.
     rows: Option<Rows<'a>>,
@@ -153,7 +154,7 @@ impl<'a> Catalogue<'a> {
             (has_opened, has_failures) => Exit::of(has_opened, has_failures),
         };
         passed_over.lines().into_iter().for_each(|line| console.aside(line));
-        passed_over.hint(exit, console);
+        passed_over.hint_with(LOOSE_FILES, exit, console);
         Ok(exit)
     }
 
@@ -170,7 +171,7 @@ impl<'a> Catalogue<'a> {
                 self.fail(error);
                 match (&mut self.findings, &mut self.rows) {
                     (Some(findings), _) => findings.add_failure(error),
-                    (None, Some(rows)) => rows.write_failure(error, &self.options)?,
+                    (None, Some(rows)) => rows.write_failure(error)?,
                     (None, None) => {}
                 }
             }

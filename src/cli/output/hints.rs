@@ -9,7 +9,7 @@ use crate::image::{ForeignImage, Image, ImageFault, ImageKind};
 use crate::storage::address;
 use crate::walk::Node;
 
-pub const IMAGES: &str = "--images makes list, test, extract, convert and verify look into disk \
+pub const IMAGES: &str = "--images makes list, test, extract, info, convert and verify look into disk \
                           images, and --all-files makes the first three take every file there";
 pub const ALL_FILES: &str =
     "--all-files takes every file on an image, and not only its ZIP archives";

@@ -35,13 +35,21 @@ const COLUMNS: [&str; 15] = [
 pub struct Rows<'a> {
     records: Records<Box<dyn Write + 'a>>,
     hashes: Hashes,
+    options: ReadOptions,
+    /// Finds the files that failed. It is kept, so that a container of many is listed only once.
+    locator: Locator,
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(syntax: Syntax, hashes: Hashes, console: &'a Console) -> io::Result<Self> {
+    pub fn new(
+        syntax: Syntax,
+        hashes: Hashes,
+        options: &ReadOptions,
+        console: &'a Console,
+    ) -> io::Result<Self> {
         let output: Box<dyn Write> = Box::new(console.out());
         let records = Records::new(syntax, COLUMNS.into_iter().chain(hashes.columns()), output)?;
-        Ok(Self { records, hashes })
+        Ok(Self { records, hashes, options: options.clone(), locator: Locator::new(options) })
     }
 
     pub fn write(&mut self, description: &Description<'_>) -> io::Result<()> {
@@ -75,9 +83,11 @@ impl<'a> Rows<'a> {
     }
 
     /// For a file that does not open. A catalogue still wants its size and hashes.
-    pub fn write_failure(&mut self, error: &Error, options: &ReadOptions) -> io::Result<()> {
-        let file =
-            error.path().filter(|_| error.member().is_none()).and_then(|it| reopened(it, options));
+    pub fn write_failure(&mut self, error: &Error) -> io::Result<()> {
+        let file = error
+            .path()
+            .filter(|_| error.member().is_none())
+            .and_then(|it| reopened(it, &mut self.locator));
         let fields = COLUMNS.map(|column| match column {
             "archive" => error.path().into(),
             "status" => "failed".into(),
@@ -85,16 +95,17 @@ impl<'a> Rows<'a> {
             "size" => file.as_ref().map(Node::stated_size).into(),
             _ => Value::Absent,
         });
-        let digest = file.and_then(|file| description::digest_of(&file, self.hashes, options));
+        let digest =
+            file.and_then(|file| description::digest_of(&file, self.hashes, &self.options));
         self.records.write(fields.into_iter().chain(self.hashes.fields(digest.as_deref())))
     }
 }
 
 /// The file at `address`, unless that is in a pipe, which cannot be read twice.
-fn reopened(address: &Path, options: &ReadOptions) -> Option<Node> {
+fn reopened(address: &Path, locator: &mut Locator) -> Option<Node> {
     let address = Address::from(address);
     address.split().filter(|(outermost, _)| outermost.is_file())?;
-    Locator::new(options).node(&address).ok()
+    locator.node(&address).ok()
 }
 
 fn each_once<T: Ord + Display>(values: impl Iterator<Item = T>) -> Value<'static> {
