@@ -43,6 +43,12 @@ impl FileReport {
         self.image.as_ref().map(|_| &*self.chosen_by)
     }
 
+    /// Whether it is an input that `selection` does not choose, and was only looked into.
+    #[cfg(feature = "cli")]
+    pub(crate) fn is_miss(&self, selection: &crate::Selection) -> bool {
+        self.image.is_none() && !selection.includes(&self.chosen_by)
+    }
+
     /// Whether it is a file or a folder.
     pub fn kind(&self) -> EntryKind {
         self.kind

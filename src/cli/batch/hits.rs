@@ -1,31 +1,34 @@
-//! Keeps the archives in which a search finds nothing out of its report.
+//! Keeps the archives and disks in which a search finds nothing out of its report.
 
 use std::io;
 
 use crate::collection::Event;
+use crate::{Archive, Note, Selection};
 
-pub struct Hits {
-    is_search: bool,
+pub struct Hits<'a> {
+    search: Option<&'a Selection>,
     /// An archive is open, and has had no chosen member so far.
     is_held_back: bool,
+    /// The latest image has had a chosen file.
+    has_loose_hit: bool,
     left_out: u64,
 }
 
-impl Hits {
-    /// Unless the run `is_search`, every event passes.
-    pub fn new(is_search: bool) -> Self {
-        Self { is_search, is_held_back: false, left_out: 0 }
+impl<'a> Hits<'a> {
+    /// Unless the run is a `search`, every event passes.
+    pub fn new(search: Option<&'a Selection>) -> Self {
+        Self { search, is_held_back: false, has_loose_hit: false, left_out: 0 }
     }
 
-    /// Gives `show` an archive's events only once it has a chosen member. One that lacks members
-    /// is always shown, as the one sought may be among those.
+    /// Gives `show` an archive's events only once it has a chosen member.
     pub fn pass(
         &mut self,
         event: &Event<'_>,
         mut show: impl FnMut(&Event<'_>) -> io::Result<()>,
     ) -> io::Result<()> {
+        let Some(search) = self.search else { return show(event) };
         match *event {
-            Event::Opened(archive) if self.is_search && archive.damage().is_empty() => {
+            Event::Opened(archive) if !may_hide_a_hit(archive, search) => {
                 self.is_held_back = true;
                 Ok(())
             }
@@ -37,6 +40,11 @@ impl Hits {
                 (self.is_held_back, self.left_out) = (false, self.left_out + 1);
                 Ok(())
             }
+            Event::Image { .. } | Event::File(_) => {
+                self.has_loose_hit = matches!(event, Event::File(_));
+                show(event)
+            }
+            Event::ImageClosed(_) if !self.has_loose_hit => Ok(()),
             _ => show(event),
         }
     }
@@ -45,4 +53,10 @@ impl Hits {
     pub fn left_out(&self) -> u64 {
         self.left_out
     }
+}
+
+/// Whether the member sought may be one that `archive` has lost, or one whose name is garbled.
+fn may_hide_a_hit(archive: &Archive, search: &Selection) -> bool {
+    let is_garbled = archive.notes().iter().any(|note| matches!(note, Note::LikelyEncoding(_)));
+    !archive.damage().is_empty() || is_garbled && search.seeks_beyond_ascii()
 }

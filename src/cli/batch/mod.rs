@@ -81,7 +81,7 @@ impl<'a> Batch<'a> {
 
         let (mut facts, mut shown) = (ExitFacts::default(), Ok(()));
         let mut passed_over = PassedOver::default();
-        let mut hits = Hits::new(self.is_search());
+        let mut hits = Hits::new(self.search());
         let finished = collection.run(inputs, |event| {
             match event {
                 Event::Opened(archive) => progress.set_message(figures::path(archive.path())),
@@ -128,9 +128,9 @@ impl<'a> Batch<'a> {
         Ok(exit)
     }
 
-    /// Whether some members are picked out of many archives.
-    pub fn is_search(&self) -> bool {
-        !self.selection.is_all() && self.detail() != Detail::OneArchive
+    /// The selection, if it picks some members out of many archives.
+    pub fn search(&self) -> Option<&Selection> {
+        Some(&self.selection).filter(|it| !it.is_all() && self.detail() != Detail::OneArchive)
     }
 
     fn detail(&self) -> Detail {
@@ -207,7 +207,7 @@ pub fn announce_image(path: &Path, image: &Image, console: &Console) {
         let path = figures::path(path);
         console.remark(format_args!(
             "{path}: its HFS side is not searched, and may have files for the Macintosh \
-                     that the ISO side lacks"
+             that the ISO side lacks"
         ));
     }
 }

@@ -6,7 +6,7 @@ use crate::collection::{Event, FileFormat, FileReport, Task};
 use crate::hash::Algorithms;
 use crate::lists::Checksum;
 use crate::text::{printable, printable_block};
-use crate::{Archive, Crc32, DosDateTime, Entry, EntryKind, MemberReport};
+use crate::{Archive, Crc32, DosDateTime, Entry, EntryKind, MemberReport, Selection};
 use clap::ValueEnum;
 
 use crate::cli::batch::{Batch, BatchArgs, MemberRecords, PassedOver};
@@ -79,7 +79,7 @@ fn list(args: &Args, console: &Console) -> Result<(Exit, PassedOver), Failure> {
     }
     let mut table = Table {
         hashes: args.batch.hashes().0,
-        hides_comments: batch.is_search(),
+        search: batch.search().cloned(),
         ..Table::default()
     };
     let ending = list(&mut |event| table.write(event, console))?;
@@ -153,8 +153,8 @@ impl std::fmt::Display for Totals {
 #[derive(Default)]
 struct Table {
     hashes: Algorithms,
-    /// In a search, a board's advertisement would bury the hits.
-    hides_comments: bool,
+    /// A search leaves out what would bury its hits: archives' comments, and the inputs' own rows.
+    search: Option<Selection>,
     size_width: usize,
     method_width: usize,
     attributes_width: usize,
@@ -179,6 +179,9 @@ impl Table {
             Event::Member { entry, report, .. } => self.write_row(entry, report, out),
             Event::Image { .. } | Event::ImageClosed(_) => {
                 self.is_among_files = false;
+                Ok(())
+            }
+            Event::File(report) if self.search.as_ref().is_some_and(|it| report.is_miss(it)) => {
                 Ok(())
             }
             Event::File(report) => {
@@ -229,7 +232,7 @@ impl Table {
     fn write_heading(&mut self, archive: &Archive, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "{}Archive: {}", self.gap(), figures::path(archive.path()))?;
         let comment = printable_block(&archive.comment());
-        if !comment.is_empty() && !self.hides_comments {
+        if !comment.is_empty() && self.search.is_none() {
             writeln!(out, "{comment}\n")?;
         }
         let Self { size_width, method_width, attributes_width, .. } = *self;

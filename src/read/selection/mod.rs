@@ -7,8 +7,9 @@ use glob::Glob;
 use crate::error::{Error, ErrorKind, Result};
 use crate::text::folded;
 
-/// Which members to work on. Letter case is ignored, as is whether accents are composed, and `*` also matches `/`. A pattern that
-/// matches a folder takes in all that is below it, and a name always matches itself.
+/// Which members to work on. Letter case is ignored, as is whether accents are composed, and `*`
+/// also matches `/`. A pattern that matches a folder takes in all that is below it, and a name always
+/// matches itself.
 ///
 /// `?` is any one character, `[a-f]` and `[!a-f]` are sets of them, and `**/` is any number of
 /// folders. Braces mean nothing special, as DOS names can hold them.
@@ -80,6 +81,11 @@ impl Selection {
 
     pub(crate) fn is_all(&self) -> bool {
         self.only.is_empty() && self.excluded.is_empty()
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn seeks_beyond_ascii(&self) -> bool {
+        self.only.iter().any(|pattern| !pattern.given.is_ascii())
     }
 
     pub(crate) fn excludes(&self, name: &str) -> bool {
