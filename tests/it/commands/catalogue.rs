@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::images::{folder_with, holding};
 use super::{damaged, fixture, with_archive};
-use crate::images::make::floppy;
+use crate::images::make::{floppy, position};
 use crate::support::program::{oldzip, run};
 use crate::support::raw_zip::{Member, disks, zip, zip_after};
 
@@ -84,6 +84,17 @@ fn archives_on_images_and_in_archives_have_their_own_hashes() {
 }
 
 #[test]
+fn each_inner_archive_that_does_not_open_has_its_own_hash() {
+    let cut = [40, 41, 42].map(|length| holding("A", "a")[..length].to_vec());
+    let first = zip(&[Member::new("1.ZIP", &cut[0]), Member::new("2.ZIP", &cut[1])]);
+    let second = zip(&[Member::new("1.ZIP", &cut[2])]);
+    let files = [("cd/A.ZIP", &first[..]), ("cd/B.ZIP", &second)];
+    let records = catalogue(&files, &["--nested", "--hash=md5"], 1);
+    let hashes = Vec::from_iter(records.iter().map(|record| record["md5"].as_str().unwrap()));
+    assert_eq!(hashes, [&first, &cut[0], &cut[1], &second, &cut[2]].map(|it| md5(it)));
+}
+
+#[test]
 fn a_description_stays_text_on_a_page_and_in_a_spreadsheet() {
     let folder = with_archive(&[Member::new("FILE_ID.DIZ", "=1+1\x1b]0;x\x07\r\n")]);
     let page = run(folder.path(), &["info", "."]).exits(0).prints("Description:\n=1+1");
@@ -107,6 +118,36 @@ fn cat_gives_the_comment_unchanged() {
     let as_text = run(folder.path(), &["cat", "A.ZIP", "--comment", "--text"]).exits(0);
     assert_eq!(as_text.stdout, "\x1b[1m╔═\n");
     run(folder.path(), &["cat", "A.ZIP", "--comment", "B.TXT"]).exits(2);
+}
+
+#[test]
+fn a_comment_that_is_cut_or_on_a_bad_sector_fails() {
+    let whole = zip_after(b"", &[Member::new("A", "a")], &[b'c'; 2000]);
+    let folder = folder_with(&[("CUT.ZIP", &whole[..whole.len() - 20])]);
+    run(folder.path(), &["cat", "-q", "CUT.ZIP", "--comment"]).exits(1).says("20 bytes shorter");
+
+    let Some(image) = floppy(&[("C.ZIP", whole)]) else { return };
+    let bad = position(&image, b"PK\x03\x04") + 1024;
+    let (after, rest) = (bad + 512, image.len() - bad - 512);
+    let map = format!("0 +\n0 {bad} +\n{bad} 512 -\n{after} {rest} +\n");
+    let folder = folder_with(&[("d.img", &image), ("map", map.as_bytes())]);
+    let arguments = ["cat", "d.img!C.ZIP", "--comment", "--map", "map"];
+    run(folder.path(), &arguments[..3]).exits(0);
+    run(folder.path(), &arguments).exits(1).says("the comment lies on a bad sector");
+}
+
+#[test]
+fn a_search_of_all_files_shows_only_the_disks_that_match() {
+    let Some(hit) = floppy(&[("WBAT.COM", b"w".into())]) else { return };
+    let Some(miss) = floppy(&[("OTHER.COM", b"o".into())]) else { return };
+    let folder = folder_with(&[("cd/hit.img", &hit), ("cd/miss.img", &miss)]);
+    for command in ["list", "test"] {
+        let ran = run(folder.path(), &[command, "cd", "--all-files", "--only", "wbat.com"]);
+        let table = ran.exits(0).prints("hit.img").stdout;
+        assert!(!table.contains("miss.img"), "{table}");
+    }
+    let ran = run(folder.path(), &["info", "cd", "--images"]);
+    ran.exits(3).says("`oldzip list --all-files`");
 }
 
 #[test]

@@ -69,14 +69,28 @@ fn the_note_gives_the_option_and_auto_takes_each_archive_by_itself() {
 
 #[test]
 fn the_names_on_a_floppy_are_detected_too() {
-    let Some(mut image) = floppy(&[("ABCDEFGH.TXT", b"x".into())]) else { return };
+    let Some(mut image) = floppy(&[("ABCDEFGH.TXT", SHIFT_JIS.encode("説明").0.into())]) else {
+        return;
+    };
     let entry = position(&image, b"ABCDEFGHTXT");
     image[entry..][..8].copy_from_slice(&SHIFT_JIS.encode("はじめに").0);
     let folder = folder_with(&[("d.img", &image)]);
     let at = folder.path();
     run(at, &["list", "d.img", "--all-files"]).exits(0).says("use -O shift_jis");
-    run(at, &["extract", "d.img", "--all-files", "-O", "auto", "-d", "out"]).exits(0);
-    assert_holds(&at.join("out/d.img.d"), &[("はじめに.TXT", "x")]);
+    run(at, &["extract", "d.img", "--all-files", "-O", "auto", "--text", "-d", "out"]).exits(0);
+    assert_holds(&at.join("out/d.img.d"), &[("はじめに.TXT", "説明")]);
+    run(at, &["cat", "d.img", "*.txt", "-O", "auto", "--text"]).exits(0).prints("説明");
+}
+
+#[test]
+fn a_search_tells_of_garbled_names_that_may_be_the_one_sought() {
+    let garbled =
+        zip(&[Member::new(SHIFT_JIS.encode("はじめに.txt").0, SHIFT_JIS.encode("説明").0)]);
+    let folder = folder_with(&[("cd/J.ZIP", &garbled), ("cd/W.ZIP", &named(&["W"]))]);
+    let at = folder.path();
+    run(at, &["list", "cd", "--only", "はじめに.*"]).exits(1).says("use -O shift_jis");
+    assert!(!run(at, &["list", "cd", "--only", "w"]).exits(0).stderr.contains("J.ZIP"));
+    run(at, &["cat", "cd/J.ZIP!はじめに.txt", "-O", "auto", "--text"]).exits(0).prints("説明");
 }
 
 #[test]
