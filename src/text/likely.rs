@@ -53,9 +53,15 @@ impl Encoding {
         let sample = Some(sample(names)).filter(|sample| !sample.is_empty())?;
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(&sample, true);
-        let encoding = detector.guess(None, Utf8Detection::Deny).name().parse().ok()?;
-        (reads_as_cyrillic(&sample, encoding) || reads_as_double_byte(&sample, encoding))
-            .then_some(encoding)
+        let for_country = |country: Option<&[u8]>| {
+            let encoding = detector.guess(country, Utf8Detection::Deny).name().parse().ok()?;
+            (reads_as_cyrillic(&sample, encoding) || reads_as_double_byte(&sample, encoding))
+                .then_some(encoding)
+        };
+        // Common characters of Shift-JIS end in a backslash's byte, which makes a false folder.
+        // That is worth a second try, with the detector told to expect Japanese.
+        let has_backslash = sample.windows(2).any(|pair| !pair[0].is_ascii() && pair[1] == b'\\');
+        for_country(None).or_else(|| for_country(Some(b"jp")).filter(|_| has_backslash))
     }
 
     fn is_called(self, name: &str) -> bool {

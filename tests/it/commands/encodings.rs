@@ -18,6 +18,7 @@ fn named(names: &[impl AsRef<[u8]>]) -> Vec<u8> {
 fn each_script_is_noted_and_read_on_request() {
     let cases = [
         (SHIFT_JIS, "shift_jis", ["ソフト一覧.txt", "表計算/説明書.doc"]),
+        (SHIFT_JIS, "shift_jis", ["表示/ソース.c", "a.h"]),
         (EUC_JP, "euc-jp", ["はじめに.txt", "写真の一覧.doc"]),
         (GBK, "gbk", ["使用说明.txt", "新建文件夹/报告.doc"]),
         (BIG5, "big5", ["使用說明.txt", "新增資料夾/報告.doc"]),
