@@ -66,14 +66,8 @@ impl<'a> Report<'a> {
             Records::new(syntax, columns.chain(hashes.columns()), output)
         };
         let records = args.format.syntax().map(open).transpose()?;
-        Ok(Self {
-            layout,
-            console,
-            hashes,
-            repairs: !args.no_repair,
-            as_first_run: args.as_first_run,
-            records,
-        })
+        let (repairs, as_first_run) = (!args.no_repair, args.as_first_run);
+        Ok(Self { layout, console, hashes, repairs, as_first_run, records })
     }
 
     /// Reports that something could not be done with `file` at all.
