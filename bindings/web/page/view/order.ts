@@ -1,6 +1,7 @@
 // Which members the table shows, and in what order. Long lists are done between frames.
 
 import type { Member } from "../place.ts";
+import { matcher } from "./pattern.ts";
 import { VERDICTS, isProblem } from "./words.ts";
 
 export type Column = "name" | "method" | "size" | "date" | "verdict";
@@ -40,30 +41,6 @@ function pacer(): () => Promise<void> {
     await new Promise((resolve) => setTimeout(resolve));
     since = performance.now();
   };
-}
-
-/** Text matches anywhere in a name. With `*` or `?` it is a DOS pattern for a name's end. */
-function matcher(filter: string): (name: string) => boolean {
-  const wanted = filter.trim().toLowerCase();
-  if (!/[*?]/.test(wanted)) return (name) => name.toLowerCase().includes(wanted);
-  return (path) => {
-    const name = path.toLowerCase();
-    return fits(wanted, name) || fits(wanted, name.slice(name.lastIndexOf("/") + 1));
-  };
-}
-
-/** Only the last star is ever gone back to, so no pattern takes exponential time. */
-function fits(pattern: string, name: string): boolean {
-  let [inPattern, inName, star, afterStar] = [0, 0, -1, 0];
-  while (inName < name.length) {
-    const wanted = pattern[inPattern];
-    if (wanted === "*") [star, afterStar] = [inPattern++, inName];
-    else if (wanted === "?" || wanted === name[inName])
-      [inPattern, inName] = [inPattern + 1, inName + 1];
-    else if (star < 0) return false;
-    else [inPattern, inName] = [star + 1, ++afterStar];
-  }
-  return /^\**$/.test(pattern.slice(inPattern));
 }
 
 export async function arrange(
