@@ -51,6 +51,8 @@ export interface Check {
   readonly detail: string;
   /** For a partial member, the percentage of it that is known. */
   readonly knownPercent: number | null;
+  /** For a partial member, how many of its bytes have each grade. */
+  readonly amounts: Amounts | null;
 }
 
 export interface Row {
@@ -69,9 +71,9 @@ export interface Row {
   readonly check: Check | null;
 }
 
-export type Region = "other" | "intact" | "likely" | "unverified" | "repaired" | "partial" | "lost";
+export type Region = "other" | "intact" | "unverified" | "repaired" | "partial" | "lost";
 
-/** One of the equal stretches that a map divides a file or a member into. */
+/** One of the equal stretches that a map divides a file into. */
 export interface Cell {
   readonly start: number;
   readonly end: number;
@@ -87,6 +89,9 @@ export interface Report {
   readonly map: readonly Cell[];
 }
 
+/** How many bytes of a member are shown as text or hex. */
+export const LONGEST_PREVIEW = 512 << 10;
+
 /** The start of a member, made ready to show. */
 export interface Preview {
   readonly bytes: Uint8Array<ArrayBuffer>;
@@ -95,18 +100,28 @@ export interface Preview {
   readonly isArchive: boolean;
   /** The media type, if it is a picture made of pixels. */
   readonly picture: string | null;
+  /** It has a mark in the place of each stretch that is lost. */
   readonly text: string;
+  /** The grades of the text's UTF-16 units. */
+  readonly textGrading: Grading;
+  /** How many bytes follow the text's Ctrl-Z, padding aside. */
+  readonly staleBytes: number;
   readonly encoding: string;
   /** The character that each byte value stands for by itself. */
   readonly characters: readonly string[];
   readonly sauce: Sauce | null;
-  readonly partial: Partial | null;
+  /** The grades of all of the member's bytes, if it is partial. */
+  readonly partial: Grading | null;
 }
 
-export interface Partial {
-  readonly known: readonly (readonly [start: number, end: number])[];
-  readonly likely: readonly (readonly [start: number, end: number])[];
-  readonly map: readonly Cell[];
+/** How far a byte can be relied on. src/partial.rs defines each. */
+export type Grade = "known" | "likely" | "doubtful" | "lost";
+export type Amounts = Readonly<Record<Grade, number>>;
+
+/** Stretches that follow each other from 0 on: where each ends, and its grade. */
+export interface Grading {
+  readonly ends: readonly number[];
+  readonly grades: readonly Grade[];
 }
 
 /** What the record at the end of a piece of ANSI art says about it. */

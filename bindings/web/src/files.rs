@@ -2,19 +2,18 @@
 
 use std::cmp::Reverse;
 use std::io::{self, BufReader, Read, Seek, Write};
-use std::ops::Range;
 
 use oldzip::image::Image;
 use oldzip::text::figures::{counted, grouped};
 use oldzip::text::{Encoding, printable};
 use oldzip::walk::{self, Node};
 use oldzip::write::{NewMember, WriteOptions, Writer};
-use oldzip::{Archive, ErrorKind, FlawKind, NamedSources};
+use oldzip::{Archive, ErrorKind, NamedSources};
 
 use crate::failure::{Cause, Failure, Result, describe};
-use crate::listing::{Check, Kind, Listing, Partial, Repacked, Row, Summary, Verdict, date};
-use crate::map;
+use crate::listing::{Check, Kind, Listing, Repacked, Row, Summary, Verdict, date};
 use crate::opening::{Opening, name_of, named_sources, shown_name};
+use crate::partial::Partial;
 
 pub(crate) struct FileListing {
     opening: Opening,
@@ -78,19 +77,10 @@ fn buffered(file: &Node) -> Result<impl Read + Seek + use<>> {
 
 /// For a file on an image that is broken or cross-linked, or lies on a bad sector.
 fn check_partial(file: &Node, error: &oldzip::Error) -> Check {
-    let known: u64 = file.sound_ranges().iter().map(|range| range.end - range.start).sum();
-    let percent = (u128::from(known) * 100).checked_div(file.stated_size().into());
-    let verdict = if file.size() == 0 { Verdict::Lost } else { Verdict::Partial };
-    Check {
-        known_percent: percent.and_then(|it| it.try_into().ok()),
-        ..Check::new(verdict, error.kind())
+    match file.size() {
+        0 => Check::new(Verdict::Lost, error.kind()),
+        _ => Check::partial(&Partial::of_loose_file(file), error.kind()),
     }
-}
-
-/// The bytes that are at hand, and may be right or wrong.
-fn suspect_ranges(file: &Node) -> Vec<Range<u64>> {
-    let flaws = file.flaws().into_iter();
-    flaws.filter(|flaw| flaw.kind == FlawKind::Suspect).map(|flaw| flaw.range).collect()
 }
 
 fn check_file(opened: oldzip::Result<Archive>) -> Check {
@@ -223,10 +213,7 @@ impl Listing for FileListing {
 
     fn partial(&self, index: usize) -> Option<Partial> {
         let file = self.files.get(index).filter(|file| file.check_whole().is_err())?;
-        let (known, suspect) = (file.sound_ranges(), suspect_ranges(file));
-        let map = map::of_loose_file(file.stated_size(), &known, &suspect);
-        let ends = |ranges: Vec<Range<u64>>| ranges.iter().map(|it| (it.start, it.end)).collect();
-        Some(Partial { known: ends(known), likely: ends(suspect), map })
+        Some(Partial::of_loose_file(file))
     }
 
     fn file_of(&self, index: usize) -> Option<usize> {

@@ -13,11 +13,13 @@ mod files;
 mod listing;
 mod map;
 mod opening;
+mod partial;
 mod recovery;
 mod story;
 
 pub use detect::is_archive;
 pub use failure::{Cause, Failure};
-pub use listing::{Check, Kind, Listing, Partial, Repacked, Report, Row, Summary, Verdict};
+pub use listing::{Check, Kind, Listing, Repacked, Report, Row, Summary, Verdict};
 pub use map::{Cell, Region};
 pub use opening::{Mode, Opening};
+pub use partial::{Amounts, Grade, Partial};

@@ -10,6 +10,7 @@ use serde::Serialize;
 
 use crate::failure::{Cause, Failure, Result, describe};
 use crate::map::Cell;
+use crate::partial::{Amounts, Partial};
 
 /// A table of members or files. Each is known by its index, which no change of encoding moves.
 pub trait Listing {
@@ -130,17 +131,6 @@ pub struct Report {
     pub map: Vec<Cell>,
 }
 
-/// What is left of a partial member.
-#[derive(Debug, Serialize)]
-pub struct Partial {
-    /// The start and end of each range that is known.
-    pub known: Vec<(u64, u64)>,
-    /// The same for the ranges that are only likely.
-    pub likely: Vec<(u64, u64)>,
-    /// The content from its start to its end.
-    pub map: Vec<Cell>,
-}
-
 /// One member or file. Texts that do not apply are empty.
 #[derive(Debug, Default, Serialize)]
 pub struct Row {
@@ -232,11 +222,18 @@ pub struct Check {
     pub detail: String,
     /// How much of a partial member is known, rounded down.
     pub known_percent: Option<u8>,
+    /// How many bytes of a partial member have each grade.
+    pub amounts: Option<Amounts>,
 }
 
 impl Check {
     pub(crate) fn new(verdict: Verdict, detail: impl ToString) -> Self {
-        Self { verdict, detail: detail.to_string(), known_percent: None }
+        Self { verdict, detail: detail.to_string(), known_percent: None, amounts: None }
+    }
+
+    pub(crate) fn partial(partial: &Partial, detail: impl ToString) -> Self {
+        let (known_percent, amounts) = (partial.known_percent(), Some(partial.amounts()));
+        Self { known_percent, amounts, ..Self::new(Verdict::Partial, detail) }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Maps of a damaged file and of a partial member.
+//! The map of a damaged file.
 //!
 //! A map divides its bytes into a fixed number of equal cells, so it costs the page the same for any
 //! file. A cell shows the worst that it holds, so no damage is too small to see.
@@ -16,15 +16,13 @@ const CELLS: u64 = 240;
 pub enum Region {
     /// No member: a directory, a program, or the rest of a disk.
     Other,
-    /// An intact member, or content that is known.
+    /// An intact member.
     Intact,
-    /// Content that decodes, with too little evidence to be known.
-    Likely,
-    /// A member that could not be checked, or content that may be wrong.
+    /// A member that could not be checked.
     Unverified,
     /// A repaired member.
     Repaired,
-    /// A partial member, or content of which only some is known.
+    /// A partial member.
     Partial,
     /// Bytes that are gone.
     Lost,
@@ -49,51 +47,9 @@ fn cells(length: u64, region: Region) -> Vec<Cell> {
     (0..count).map(|at| Cell { start: edge(at), end: edge(at + 1), region, member: None }).collect()
 }
 
-/// The bytes of a cell that lie within `ranges`, which are in order and apart.
-fn covered(cell: &Cell, ranges: &[Range<u64>]) -> u64 {
-    let first = ranges.partition_point(|range| range.end <= cell.start);
-    let within = ranges[first..].iter().take_while(|range| range.start < cell.end);
-    within.map(|range| range.end.min(cell.end) - range.start.max(cell.start)).sum()
-}
-
 /// The size of its content, which its records do not state if that was left to a lost descriptor.
 pub(crate) fn content_size(member: &Member) -> u64 {
     member.entry().size().max(member.recovered_size())
-}
-
-pub(crate) fn of_member(member: &Member) -> Vec<Cell> {
-    let all = 0..member.recovered_size();
-    // Where the damage cannot be located, any byte that decodes may be right.
-    let is_located = matches!(member.problem(), Some(Problem::Holes(_)))
-        || !member.holes().is_empty()
-        || !member.known().is_empty()
-        || !member.unplaced().is_empty();
-    let doubtful = if is_located { member.unplaced() } else { std::slice::from_ref(&all) };
-    let mut map = cells(content_size(member), Region::Lost);
-    for cell in &mut map {
-        cell.region = match covered(cell, member.known()) {
-            0 if covered(cell, member.likely()) > 0 => Region::Likely,
-            0 if covered(cell, doubtful) > 0 => Region::Unverified,
-            0 => Region::Lost,
-            known if known == cell.end - cell.start => Region::Intact,
-            _ => Region::Partial,
-        };
-    }
-    map
-}
-
-/// The map of a file on an image, whose `suspect` bytes may be right or wrong.
-pub(crate) fn of_loose_file(size: u64, known: &[Range<u64>], suspect: &[Range<u64>]) -> Vec<Cell> {
-    let mut map = cells(size, Region::Lost);
-    for cell in &mut map {
-        cell.region = match covered(cell, known) {
-            0 if covered(cell, suspect) > 0 => Region::Likely,
-            0 => Region::Lost,
-            known if known == cell.end - cell.start => Region::Intact,
-            _ => Region::Partial,
-        };
-    }
-    map
 }
 
 /// The stretches of the file that a member accounts for.

@@ -7,10 +7,9 @@ use oldzip::text::figures::counted;
 use oldzip::text::{Encoding, printable};
 
 use crate::failure::{Failure, Result};
-use crate::listing::{
-    Check, Kind, Listing, Partial, Repacked, Report, Row, Summary, Verdict, joined,
-};
+use crate::listing::{Check, Kind, Listing, Repacked, Report, Row, Summary, Verdict, joined};
 use crate::opening::Opening;
+use crate::partial::Partial;
 use crate::{map, story};
 
 /// A disk image may hold thousands of archives, each with the same advertisement.
@@ -48,15 +47,11 @@ fn check(archive: &FoundArchive, member: &Member) -> Check {
         (_, Some(Problem::Failed(error))) => Check::from(error).verdict,
         _ => Verdict::Unchecked,
     };
-    let known: u64 = member.known().iter().map(|range| range.end - range.start).sum();
-    let is_partial = verdict == Verdict::Partial;
     let notes = member.notes().iter().map(ToString::to_string);
-    // A partial member never shows as 100%, which would pass for whole.
-    let percent = (u128::from(known) * 100 / u128::from(map::content_size(member).max(1))).min(99);
-    Check {
-        verdict,
-        detail: joined(words::about_member(archive, member).into_iter().chain(notes)),
-        known_percent: (is_partial && known > 0).then_some(percent as u8),
+    let detail = joined(words::about_member(archive, member).into_iter().chain(notes));
+    match verdict {
+        Verdict::Partial => Check::partial(&Partial::of_member(member), detail),
+        _ => Check::new(verdict, detail),
     }
 }
 
@@ -124,10 +119,6 @@ impl Listing for RecoveryListing {
 
     fn partial(&self, index: usize) -> Option<Partial> {
         let (_, member) = self.member(index).ok()?;
-        (member.condition() == Condition::Partial).then(|| Partial {
-            known: member.known().iter().map(|range| (range.start, range.end)).collect(),
-            likely: member.likely().iter().map(|range| (range.start, range.end)).collect(),
-            map: map::of_member(member),
-        })
+        (member.condition() == Condition::Partial).then(|| Partial::of_member(member))
     }
 }

@@ -6,7 +6,9 @@ use std::sync::Arc;
 use oldzip::walk::Node;
 use oldzip::write::{NewMember, WriteOptions, Writer};
 use oldzip::{Archive, Crc32, Method};
-use oldzip_web::{Cause, Cell, Kind, Listing, Mode, Opening, Region, Row, Verdict, is_archive};
+use oldzip_web::{
+    Cause, Cell, Grade, Kind, Listing, Mode, Opening, Region, Row, Verdict, is_archive,
+};
 
 fn fixture(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/../../fixtures/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
@@ -36,6 +38,10 @@ fn regions(map: &[Cell]) -> Vec<Region> {
     let mut regions: Vec<_> = map.iter().map(|cell| cell.region).collect();
     regions.dedup();
     regions
+}
+
+fn grades(listing: &dyn Listing, index: usize) -> Vec<Grade> {
+    listing.partial(index).unwrap().stretches().map(|(_, grade)| grade).collect()
 }
 
 fn stored(members: &[(&str, &[u8])]) -> Vec<u8> {
@@ -156,12 +162,11 @@ fn a_recovery_is_mapped_and_explained() {
     assert_eq!(report.map.last().map(|cell| (cell.end, cell.member)), Some((end, Some(4))));
 
     let partial = listing.partial(4).unwrap();
-    let [(0, known)] = partial.known[..] else { panic!("{:?}", partial.known) };
+    let known = partial.ranges(Grade::Known).next().unwrap().end;
     let whole = reading(fixture("sample.zip")).open().unwrap().head(4, known as usize).unwrap();
     assert_eq!(listing.head(4, known as usize).unwrap(), whole);
     assert_eq!(listing.check(4).unwrap().known_percent, Some((100 * known / 1225) as u8));
-    assert_eq!(partial.map.first().map(|cell| cell.region), Some(Intact));
-    assert_eq!(partial.map.last().map(|cell| cell.region), Some(Lost));
+    assert_eq!(grades(&*listing, 4), [Grade::Known, Grade::Lost]);
     assert!(listing.partial(0).is_none());
 }
 
@@ -170,7 +175,7 @@ fn salvage_makes_no_repair_and_vouches_for_nothing() {
     let listing = Opening { mode: Mode::Salvage, ..reading(damaged_sample()) }.open().unwrap();
     let check = listing.check(0).unwrap();
     assert_eq!((check.verdict, check.known_percent), (Verdict::Partial, None));
-    assert!(!regions(&listing.partial(0).unwrap().map).contains(&Region::Intact));
+    assert!(!grades(&*listing, 0).contains(&Grade::Known));
 }
 
 #[test]
@@ -184,9 +189,7 @@ fn a_hole_from_a_mapfile_shows_on_both_maps() {
     let map = listing.summary().report.unwrap().map;
     assert_eq!(regions(&map), [Region::Partial, Region::Lost, Region::Partial, Region::Other]);
     assert_eq!(listing.check(0).unwrap().known_percent, Some(87));
-    let mut in_member = regions(&listing.partial(0).unwrap().map);
-    in_member.retain(|region| *region != Region::Partial);
-    assert_eq!(in_member, [Region::Intact, Region::Lost, Region::Intact]);
+    assert_eq!(grades(&*listing, 0), [Grade::Known, Grade::Lost, Grade::Known]);
 }
 
 #[test]
@@ -202,8 +205,8 @@ fn noise_that_nothing_marks_shows_on_both_maps() {
     let [first, .., last] = lost[..] else { panic!("{map:?}") };
     assert!((first.start..first.end).contains(&4096) && (last.start..last.end).contains(&4607));
     assert!(listing.check(0).unwrap().detail.contains("noise at file offsets 4096-4607"));
-    let in_member = regions(&listing.partial(0).unwrap().map);
-    assert!(in_member[0] == Region::Intact && in_member.contains(&Region::Lost), "{in_member:?}");
+    let in_member = grades(&*listing, 0);
+    assert!(in_member[0] == Grade::Known && in_member.contains(&Grade::Lost), "{in_member:?}");
 }
 
 #[test]
@@ -253,7 +256,10 @@ fn a_loose_file_on_a_bad_sector_is_partial_and_stays_out_of_a_new_archive() {
     let check = listing.check(0).unwrap();
     assert_eq!(check.known_percent, Some(75));
     assert!(check.detail.contains("bad sectors"), "{}", check.detail);
-    assert_eq!(listing.partial(0).unwrap().known, [(0, 512), (1024, 2048)]);
+    assert_eq!(
+        Vec::from_iter(listing.partial(0).unwrap().ranges(Grade::Known)),
+        [0..512, 1024..2048]
+    );
     let saved = listing.head(0, 9999).unwrap();
     assert_eq!(saved, [&[b'a'; 512][..], &[0; 512], &[b'a'; 1024]].concat());
     let repacked = listing.repack(&mut Vec::new()).unwrap();

@@ -76,7 +76,7 @@ test("a mapfile locates a hole, and the known bytes are the program's", async ({
   const mapfile = `0 +\n0 0x2000 +\n0x2000 0x200 -\n0x2200 ${archive.length - 0x2200} +\n`;
   const [path = "", map = ""] = put(tool.folder, { "HOLE.ZIP": archive, "hole.map": mapfile });
   await tool.choose([path]);
-  await expect(tool.verdicts).toHaveText(["Partial"]);
+  await expect(tool.verdicts).toHaveText(["Only likely"]);
 
   await tool.choose({ "bad.map": "0 +\nnot a line\n" }, "Add a mapfile…");
   await expect(tool.message).toContainText(/bad\.map.*line 2/);

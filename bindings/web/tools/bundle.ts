@@ -8,7 +8,7 @@ import { build } from "vite";
 
 import { damage } from "./damaged_sample.ts";
 
-const STYLES = ["base", "layout", "table", "pane", "narrow"];
+const STYLES = ["base", "layout", "table", "pane", "preview", "map", "narrow"];
 
 async function compile(entry: string): Promise<string> {
   const results = await build({

@@ -28,6 +28,7 @@ pub(in crate::recover) struct Knowledge {
     likely: Vec<Range<u64>>,
     unplaced: Vec<Range<u64>>,
     slack: u64,
+    head_size: u64,
 }
 
 /// Weighs `evidence`. A byte of a failed member is known if all of these hold:
@@ -68,6 +69,9 @@ pub(in crate::recover) fn grant(evidence: Evidence<'_>) -> Knowledge {
         if segment.offset.is_none() {
             knowledge.unplaced.push(place.clone());
             continue;
+        }
+        if segment.anchor == Anchor::Start {
+            knowledge.head_size = place.end;
         }
         knowledge.slack = knowledge.slack.max(segment.slack.into());
         // The tail may copy from the head, so it can fare no better.
@@ -151,6 +155,11 @@ impl Knowledge {
     /// Content from between two holes, at a place that is only an estimate.
     pub fn unplaced(&self) -> &[Range<u64>] {
         &self.unplaced
+    }
+
+    /// How many bytes a stream decodes to before its first hole, whether right or wrong.
+    pub fn head_size(&self) -> u64 {
+        self.head_size
     }
 
     /// How many bytes the part after the last hole may be off its true place.

@@ -359,6 +359,13 @@ impl Member {
         self.recovered
     }
 
+    /// How many bytes its stream decodes to before the first hole. Those of them that are in no
+    /// range may be wrong, but none is a zero that stands for a lost byte.
+    #[doc(hidden)]
+    pub fn size_before_hole(&self) -> u64 {
+        if self.holed.is_some() { self.knowledge.head_size() } else { self.recovered }
+    }
+
     /// The ranges of its content that are at their true offsets, and that nothing seen speaks
     /// against, in ascending order. That is all of a sound member. In a partial one no CRC confirms
     /// them, so damage that leaves no trace can still make some wrong.

@@ -1,74 +1,88 @@
-// Shows a preview as a picture, as text or as hex, with a switch between those that suit it.
+// Shows a preview in one of the forms that suit it, with a switch between them.
 
-import type { Preview } from "../protocol.ts";
+import { LONGEST_PREVIEW, type Preview } from "../protocol.ts";
 import { button, element, fill } from "../view/dom.ts";
 import { counted, size } from "../view/words.ts";
-import { showHex } from "./hex.ts";
+import { hexLength, showHex } from "./hex.ts";
+import { showPicture } from "./picture.ts";
+import { showRanges } from "./ranges.ts";
 import { showText } from "./text.ts";
 
-type Form = "Picture" | "Text" | "Hex";
+export type Form = "Picture" | "Text" | "Hex" | "Ranges";
 
-/** A longer run of lost bytes is put into words. */
-const LONGEST_MARKED_GAP = 80;
-/** Icons and the like are enlarged. */
-const SMALL_PICTURE = 128;
-
-function markGaps(text: string): string {
-  return text.replace(/\0+/g, ({ length }) =>
-    length <= LONGEST_MARKED_GAP
-      ? "\ufffd".repeat(length)
-      : `\n[${counted(length, "byte")} lost]\n`,
-  );
+export interface Showing {
+  /** The size of all of the content. */
+  readonly size: number;
+  /** The width in CSS pixels. */
+  readonly room: number;
+  /** The form that the user chose for this member before. */
+  readonly chosen: Form | undefined;
+  choose(form: Form): void;
 }
 
-function showPicture(bytes: Preview["bytes"], type: string, onSize: (text: string) => void): Node {
-  const picture = element("img");
-  const frame = element("div.picture", picture);
-  picture.alt = "The member as a picture";
-  picture.src = URL.createObjectURL(new Blob([bytes], { type }));
-  picture.onload = () => {
-    URL.revokeObjectURL(picture.src);
-    const { naturalWidth: width, naturalHeight: height } = picture;
-    if (Math.max(width, height) <= SMALL_PICTURE) picture.width = 3 * width;
-    onSize(`${width} × ${height} pixels`);
-  };
-  picture.onerror = () => {
-    URL.revokeObjectURL(picture.src);
-    fill(frame, element("p.empty", "This browser cannot show the picture."));
-  };
-  return frame;
+function formsOf({ picture, partial }: Preview): Form[] {
+  return [picture ? "Picture" : "Text", "Hex", ...(partial ? ["Ranges" as const] : [])];
 }
 
-/** `room` is the width in CSS pixels. */
-export function showContent(preview: Preview, room: number): Node[] {
+/** What a form leaves out, in a sentence. */
+function omission(form: Form, preview: Preview, whole: number): string | null {
+  const isCut = form === "Hex" ? hexLength(preview) < whole : form === "Text" && !preview.isWhole;
+  if (isCut) {
+    const first = `Only the first ${size(LONGEST_PREVIEW)} of ${size(whole)} are shown.`;
+    return `${first} Save it to see the rest.`;
+  }
+  return form === "Text" && preview.staleBytes > 0
+    ? `Only Hex shows the ${counted(preview.staleBytes, "byte")} after the text's end mark, Ctrl-Z.`
+    : null;
+}
+
+/** The switch for a document's long lines. */
+function wrapButton(body: HTMLElement): HTMLElement {
+  const made = button("Wrap", () => {
+    made.ariaPressed = String(!body.classList.toggle("unwrapped"));
+  });
+  made.ariaPressed = "true";
+  return element("div.switch", made);
+}
+
+export function showContent(preview: Preview, showing: Showing): Node[] {
   const { bytes, picture, partial, sauce } = preview;
   if (bytes.length === 0) return [element("p.empty", "It is empty.")];
   const body = element("div.content");
   body.tabIndex = 0;
   body.role = "region";
   body.ariaLabel = "Content";
-  const caption = element("span.caption");
-  const extent = preview.isWhole ? null : `first ${size(bytes.length)}`;
+  const [caption, note, wrap] = [element("span.caption"), element("p.omission"), wrapButton(body)];
 
-  const forms: Form[] = picture ? ["Picture", "Hex"] : ["Text", "Hex"];
-  const buttons = forms.map((form) => button(form, () => show(form)));
+  const draw = (form: Form) => {
+    if (form === "Ranges" && partial) return showRanges(partial);
+    if (form === "Picture") return showPicture(preview, (text) => (caption.textContent = text));
+    if (form === "Text") return showText(preview.text, preview.textGrading, sauce);
+    return showHex(preview, showing.room);
+  };
+  const forms = formsOf(preview);
+  const buttons = forms.map((form) =>
+    button(form, () => {
+      showing.choose(form);
+      show(form);
+    }),
+  );
   const show = (form: Form) => {
     buttons.forEach((it, at) => (it.ariaPressed = String(forms[at] === form)));
     body.dataset["form"] = form;
-    caption.textContent = [sauce?.credit, preview.encoding, extent].filter(Boolean).join(" · ");
-    if (form === "Hex") fill(body, showHex(preview, room));
-    else if (picture)
-      fill(
-        body,
-        showPicture(bytes, picture, (text) => (caption.textContent = text)),
-      );
-    else fill(body, showText(partial ? markGaps(preview.text) : preview.text, sauce));
-    body.scrollTop = 0;
+    const facts = form === "Ranges" ? [] : [sauce?.credit, preview.encoding];
+    caption.textContent = facts.filter(Boolean).join(" · ");
+    fill(note, omission(form, preview, showing.size));
+    const drawn = draw(form);
+    wrap.hidden = !drawn.classList.contains("document");
+    fill(body, drawn);
+    body.scrollTo(0, 0);
   };
-  show(picture ? "Picture" : preview.isText ? "Text" : "Hex");
+  const suited = picture ? "Picture" : preview.isText ? "Text" : "Hex";
+  show(forms.find((form) => form === showing.chosen) ?? suited);
 
   const choice = element("div.switch", ...buttons);
   choice.role = "group";
   choice.ariaLabel = "Show as";
-  return [element("div.content-bar", choice, caption), body];
+  return [element("div.content-bar", choice, caption, wrap), note, body];
 }

@@ -1,61 +1,57 @@
 // Shows bytes as offsets, hexadecimal numbers and the characters of the code page.
 
-import type { Partial, Preview } from "../protocol.ts";
-import { element } from "../view/dom.ts";
-import { lazyBlocks } from "./blocks.ts";
+import { GRADES, gradeOfEach } from "../grades.ts";
+import { LONGEST_PREVIEW, type Preview } from "../protocol.ts";
 import { visible } from "./characters.ts";
+import { sheet } from "./sheet.ts";
 
-const MOST_BYTES = 512 << 10;
-const LINE_HEIGHT = 18;
 /** Sixteen bytes to a line need this many CSS pixels. */
-const WIDE_ENOUGH = 560;
+const WIDE_ENOUGH = 590;
+const OFFSET_DIGITS = 6;
+const LOST = GRADES.indexOf("lost");
+const DIGITS = "0123456789abcdef";
 
-const [KNOWN, DOUBTFUL, LOST] = [0, 1, 2];
-
-/** How far each of `bytes` can be relied on. A zero in no range stands for a byte that is lost. */
-function grades(bytes: Uint8Array, partial: Partial | null): Uint8Array {
-  if (!partial) return new Uint8Array(bytes.length).fill(KNOWN);
-  const hasRanges = partial.known.length + partial.likely.length > 0;
-  const made = bytes.map((byte) => (hasRanges && byte === 0 ? LOST : DOUBTFUL));
-  for (const [start, end] of partial.likely) made.fill(DOUBTFUL, start, end);
-  for (const [start, end] of partial.known) made.fill(KNOWN, start, end);
-  return made;
+/** How many bytes are shown. Those that are lost from the end of a member count too. */
+export function hexLength({ bytes, partial }: Preview): number {
+  return Math.min(partial?.ends.at(-1) ?? bytes.length, LONGEST_PREVIEW);
 }
 
-export function showHex({ bytes, characters, partial }: Preview, room: number): HTMLElement {
-  const length = Math.min(bytes.length, MOST_BYTES);
-  const perLine = room >= WIDE_ENOUGH ? 16 : 8;
-  const grade = grades(bytes.subarray(0, length), partial);
+export function showHex(preview: Preview, room: number): HTMLElement {
+  const { bytes, characters, partial } = preview;
+  const length = hexLength(preview);
+  const grades = gradeOfEach(partial, length);
   const glyphs = characters.map((it) => (it === "\0" || it === "\ufffd" ? "·" : visible(it)));
 
-  const line = (start: number) => {
-    // Neighbours that are alike share one element.
-    const runs: { isDoubtful: boolean; numbers: string }[] = [];
-    let [width, text] = [0, ""];
-    bytes.subarray(start, Math.min(start + perLine, length)).forEach((byte, offset) => {
-      const isLost = grade[start + offset] === LOST;
-      const isDoubtful = grade[start + offset] === DOUBTFUL;
-      const number = `${offset === 8 ? "  " : " "}${isLost ? "??" : byte.toString(16).padStart(2, "0")}`;
-      const last = runs.at(-1);
-      if (last?.isDoubtful === isDoubtful) last.numbers += number;
-      else runs.push({ isDoubtful, numbers: number });
-      width += number.length;
-      text += isLost ? " " : (glyphs[byte] ?? " ");
-    });
-    return [
-      element("span.offset", start.toString(16).padStart(6, "0")),
-      " ",
-      ...runs.map((it) => (it.isDoubtful ? element("span.doubtful", it.numbers) : it.numbers)),
-      " ".repeat(3 * perLine + (perLine > 8 ? 1 : 0) - width + 2),
-      element("span.characters", text),
-      "\n",
-    ];
+  const perLine = room >= WIDE_ENOUGH ? 16 : 8;
+  /** There is a wider space in the middle of sixteen. */
+  const columnOf = (index: number) => OFFSET_DIGITS + 2 + 3 * index + (index >> 3);
+  const firstCharacter = columnOf(perLine - 1) + 4;
+  const width = firstCharacter + perLine + 1;
+  // A string for each number would take several times as long as this one array.
+  const units = new Uint16Array(Math.ceil(length / perLine) * width).fill(0x20);
+  const styles = new Uint8Array(units.length);
+  const put = (at: number, text: string, style: number) => {
+    for (let unit = 0; unit < text.length; unit++) {
+      units[at + unit] = text.charCodeAt(unit);
+      styles[at + unit] = style;
+    }
   };
-  const blocks = lazyBlocks(Math.ceil(length / perLine), LINE_HEIGHT, (start, end) => {
-    const lines = Array.from({ length: end - start }, (_, at) => line((start + at) * perLine));
-    return [element("pre", ...lines.flat())];
-  });
-  const made = element("div.hex", ...blocks);
-  made.style.lineHeight = `${LINE_HEIGHT}px`;
+  for (let start = 0, line = 0; start < length; start += perLine, line += width) {
+    put(line, start.toString(16).padStart(OFFSET_DIGITS, "0"), 0);
+    for (let index = 0; index < perLine && start + index < length; index++) {
+      const [byte, grade] = [bytes[start + index] ?? 0, grades[start + index] ?? 0];
+      const at = line + columnOf(index);
+      put(at, grade === LOST ? "?" : DIGITS.charAt(byte >> 4), grade);
+      put(at + 1, grade === LOST ? "?" : DIGITS.charAt(byte & 0xf), grade);
+      put(line + firstCharacter + index, grade === LOST ? " " : (glyphs[byte] ?? " "), grade);
+      // Neighbours that are alike share one mark.
+      if (index > 0 && grades[start + index - 1] === grade) {
+        styles.fill(grade, line + columnOf(index - 1), at);
+      }
+    }
+    put(line + width - 1, "\n", 0);
+  }
+  const made = sheet({ text: new TextDecoder("utf-16le").decode(units), styles });
+  made.classList.add("hex");
   return made;
 }

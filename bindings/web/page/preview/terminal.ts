@@ -4,6 +4,7 @@
 // others move the cursor or erase. The grid grows downwards instead of scrolling.
 
 import { isWide, visible } from "./characters.ts";
+import type { StyledText } from "./sheet.ts";
 
 /** The 16 colours of a VGA text screen, in ANSI's order. */
 const PALETTE = [
@@ -11,13 +12,13 @@ const PALETTE = [
   0xff5555, 0x55ff55, 0xffff55, 0x5555ff, 0xff55ff, 0x55ffff, 0xffffff,
 ];
 const [BLACK, GREY, BRIGHT] = [0, 7, 8];
-const MOST_ROWS = 20_000;
+export const MOST_ROWS = 20_000;
 const TAB_STOP = 8;
 // eslint-disable-next-line no-control-regex
 const SEQUENCE = /\x1b\[([=?]?)([\d;]{0,64})([@-~])/y;
 
-/** A row holds three numbers for each column: a code point (0 if blank), and two RGB colours. */
-export const [CODE, FOREGROUND, BACKGROUND, CELL] = [0, 1, 2, 3];
+/** A row holds four numbers for each column: a code point (0 if blank), two RGB colours, a style. */
+export const [CODE, FOREGROUND, BACKGROUND, STYLE, CELL] = [0, 1, 2, 3, 4];
 /** The code in the second column of a wide character. */
 export const CONTINUED = 1;
 
@@ -71,6 +72,8 @@ class Terminal {
   #colours: readonly [number, number] = [rgbOf(GREY, false), rgbOf(BLACK, false)];
   #x = 0;
   y = 0;
+  /** That of the character or sequence at hand. */
+  style = 0;
   /** The row that the top of the screen is at. */
   #top = 0;
   #saved: readonly [number, number] = [0, 0];
@@ -119,6 +122,7 @@ class Terminal {
   #set(x: number, code: number): void {
     const row = (this.rows[this.y] ??= new Uint32Array(this.#options.columns * CELL));
     row[x * CELL + CODE] = code;
+    row[x * CELL + STYLE] = this.style;
     [row[x * CELL + FOREGROUND], row[x * CELL + BACKGROUND]] = this.#colours;
   }
 
@@ -158,10 +162,11 @@ class Terminal {
   }
 }
 
-export function play(text: string, options: TerminalOptions): Grid {
+export function play({ text, styles }: StyledText, options: TerminalOptions): Grid {
   const terminal = new Terminal(options);
   let at = 0;
   while (at < text.length && terminal.y < MOST_ROWS) {
+    terminal.style = styles[at] ?? 0;
     SEQUENCE.lastIndex = at;
     const sequence = text[at] === "\x1b" ? SEQUENCE.exec(text) : null;
     if (sequence) {

@@ -1,4 +1,4 @@
-// Draws a file or a member as a run of cells, each coloured by the worst that it holds.
+// Draws a file as a run of cells, each coloured by the worst that it holds.
 
 import type { Cell, Region } from "../protocol.ts";
 import { element } from "./dom.ts";
@@ -13,14 +13,6 @@ export const FILE_LEGEND: Legend = {
   lost: "Lost",
   unverified: "Not checked",
   other: "Directory or other data",
-};
-
-export const MEMBER_LEGEND: Legend = {
-  intact: "Known",
-  partial: "Partly known",
-  likely: "Likely",
-  unverified: "Decoded, but may be wrong",
-  lost: "Lost",
 };
 
 export interface MapMembers {

@@ -2,11 +2,12 @@
 // On a narrow screen it covers the page, and is opened and closed.
 
 import type { Member, Place } from "../place.ts";
-import { showContent } from "../preview/content.ts";
+import { type Form, showContent } from "../preview/content.ts";
+import { copyFromSheet, selectSheet } from "../preview/sheet.ts";
 import { showText } from "../preview/text.ts";
 import type { Preview } from "../protocol.ts";
 import { button, byId, element, fill } from "./dom.ts";
-import { MEMBER_LEGEND, drawMap } from "./map.ts";
+import { gradeMap } from "./grades.ts";
 import { badge } from "./table.ts";
 import { counted, isProblem, number, sentence } from "./words.ts";
 
@@ -27,6 +28,12 @@ function facts(pairs: readonly (readonly [string, string])[]): HTMLElement {
   );
 }
 
+/** Select all is for the preview, when the focus is in it or on its row. */
+function isSelectAll({ key, ctrlKey, metaKey, shiftKey, target }: KeyboardEvent): boolean {
+  const isNear = target instanceof Element && target.closest("#pane, #members") !== null;
+  return isNear && (ctrlKey || metaKey) && !shiftKey && key.toLowerCase() === "a";
+}
+
 /** Whether there may be any bytes to show or save. */
 export function hasContent(place: Place, { row, check }: Member): boolean {
   if (row.kind === "folder" || row.kind === "label") return false;
@@ -43,6 +50,8 @@ export class Pane {
   readonly #details = byId("pane-details", HTMLDivElement);
   readonly #body = byId("pane-body", HTMLDivElement);
   readonly #listener: PaneListener;
+  /** The user's choice outlasts a redraw, as for another code page. */
+  readonly #forms = new WeakMap<Member, Form>();
 
   constructor(listener: PaneListener) {
     this.#listener = listener;
@@ -51,6 +60,10 @@ export class Pane {
       listener.closed();
     });
     NARROW.addEventListener("change", () => this.close());
+    addEventListener("copy", copyFromSheet);
+    addEventListener("keydown", (event) => {
+      if (isSelectAll(event) && selectSheet(this.#body)) event.preventDefault();
+    });
   }
 
   get hasFocus(): boolean {
@@ -77,6 +90,14 @@ export class Pane {
     this.#pane.classList.toggle("open", isCovering);
     for (const behind of document.querySelectorAll<HTMLElement>(".behind-pane")) {
       behind.inert = isCovering;
+    }
+    // These must stay in sight, and would lie over the preview. In the pane they get their own room.
+    const [message, status] = [byId("message", HTMLElement), byId("status", HTMLElement)];
+    if (isCovering === this.#pane.contains(message)) return;
+    if (isCovering) this.#pane.append(message, status);
+    else {
+      byId("welcome", HTMLElement).before(message);
+      document.body.append(status);
     }
   }
 
@@ -129,10 +150,14 @@ export class Pane {
   showPreview(member: Member, preview: Preview): void {
     // The directory of a large archive, or all of one behind a large program, is out of sight.
     if (preview.isArchive || !preview.isWhole) this.#offerEntry(member, preview.isArchive);
-    if (preview.partial) {
-      this.#details.append(drawMap("This member", preview.partial.map, MEMBER_LEGEND));
-    }
-    fill(this.#body, ...showContent(preview, this.#pane.clientWidth || innerWidth));
+    if (preview.partial) this.#details.append(gradeMap(preview.partial));
+    const content = showContent(preview, {
+      size: member.row.size,
+      room: this.#pane.clientWidth || innerWidth,
+      chosen: this.#forms.get(member),
+      choose: (form) => this.#forms.set(member, form),
+    });
+    fill(this.#body, ...content);
   }
 
   showMessage(message: string): void {

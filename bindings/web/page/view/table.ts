@@ -2,6 +2,7 @@
 
 import type { Member, Place } from "../place.ts";
 import { byId, element, fill } from "./dom.ts";
+import { gradeMeter } from "./grades.ts";
 import { type Column, UNSORTED, arrange } from "./order.ts";
 import { counted, number, verdictLabel } from "./words.ts";
 
@@ -14,9 +15,10 @@ export interface TableListener {
   activate(member: Member): void;
 }
 
-export function badge(member: Member): HTMLElement {
-  const made = element("span.badge", verdictLabel(member.check));
-  made.dataset["verdict"] = member.check?.verdict ?? "waiting";
+export function badge({ check }: Member): HTMLElement {
+  const amounts = check?.amounts ?? null;
+  const made = element("span.badge", verdictLabel(check), amounts && gradeMeter(amounts));
+  made.dataset["verdict"] = check?.verdict ?? "waiting";
   return made;
 }
 
@@ -46,11 +48,17 @@ export class Table {
     this.#grid.addEventListener("keydown", (event) => {
       if (event.target === this.#grid) this.#onKey(event);
     });
+    // A button that was pressed keeps the focus, and one that was redrawn leaves it nowhere.
+    addEventListener("keydown", (event) => {
+      if (event.defaultPrevented || !this.#takesFromElsewhere(event)) return;
+      this.focus();
+      this.#onKey(event);
+    });
     for (const input of [this.#filter, this.#onlyProblems]) {
       input.addEventListener("input", () => this.#onFilter());
     }
     this.#filter.addEventListener("keydown", (event) => {
-      if (event.key !== "ArrowDown" && event.key !== "Enter") return;
+      if (!["ArrowDown", "ArrowUp", "Enter"].includes(event.key)) return;
       event.preventDefault();
       this.focus();
       this.#moveTo(Math.max(this.#cursor, 0), false);
@@ -184,6 +192,14 @@ export class Table {
       isAgain && sorting.isDescending ? UNSORTED : { column, isDescending: isAgain };
     this.#scroller.scrollTop = 0;
     void this.rearrange();
+  }
+
+  /** Whether it is a key that moves through the rows, and the focused element has no use for it. */
+  #takesFromElsewhere({ key, target, altKey, ctrlKey, metaKey, shiftKey }: KeyboardEvent): boolean {
+    if (altKey || ctrlKey || metaKey || shiftKey || !(target instanceof Element)) return false;
+    const isAtHand = this.#grid.offsetParent !== null && !this.#grid.closest("[inert]");
+    const isIdle = target.matches("body, button, [type=checkbox]");
+    return isAtHand && isIdle && /^(Arrow(Up|Down)|Page(Up|Down)|Home|End)$/.test(key);
   }
 
   #onKey(event: KeyboardEvent): void {

@@ -34,7 +34,8 @@ export const VERDICTS: Readonly<Record<Verdict, string>> = {
 
 export function verdictLabel(check: Check | null): string {
   if (!check) return "Waiting";
-  return check.knownPercent ? `${check.knownPercent}% known` : VERDICTS[check.verdict];
+  if (check.knownPercent !== null) return `${check.knownPercent || "<1"}% known`;
+  return check.amounts?.likely ? "Only likely" : VERDICTS[check.verdict];
 }
 
 export function isProblem(check: Check | null): boolean {

@@ -5,13 +5,16 @@ const LENGTH = 128;
 const OFFSET = { title: 7, author: 42, group: 62, date: 82, dataType: 94, width: 96 } as const;
 const FLAGS_OFFSET = 105;
 const FONT_OFFSET = 106;
+const COMMENTS_OFFSET = 104;
+/** Lines of comment may precede the record, after this word. */
+const [COMMENT_MARK, COMMENT_LENGTH] = ["COMNT", 64];
 const CHARACTER_DATA = 1;
 const ICE_COLOURS = 1;
 /** The fonts that name a code page which the library has, as in "IBM VGA 866". */
 const FONT_WITH_CODE_PAGE = /^IBM \S+ (437|737|85[0257]|86[0-69])\b/;
 
 export interface SauceRecord {
-  /** Where in the file the record starts. */
+  /** Where in the file the record starts, with any comments. */
   readonly start: number;
   /** The title, author and group. */
   readonly credit: readonly Uint8Array[];
@@ -29,8 +32,10 @@ export function readSauce(bytes: Uint8Array): SauceRecord | null {
   if (!ascii.startsWith("SAUCE") || view.getUint8(OFFSET.dataType) !== CHARACTER_DATA) return null;
   const field = (from: number, to: number) => record.subarray(from, to).filter((it) => it >= 0x20);
   const codePage = FONT_WITH_CODE_PAGE.exec(ascii.slice(FONT_OFFSET))?.[1];
+  const comments = start - COMMENT_LENGTH * view.getUint8(COMMENTS_OFFSET) - COMMENT_MARK.length;
+  const mark = comments < 0 ? [] : bytes.subarray(comments, comments + COMMENT_MARK.length);
   return {
-    start,
+    start: String.fromCharCode(...mark) === COMMENT_MARK ? comments : start,
     credit: [
       field(OFFSET.title, OFFSET.author),
       field(OFFSET.author, OFFSET.group),
