@@ -149,7 +149,7 @@ impl MapArgs {
         if is_standard_input(path) && streams::needs_standard_input(&address.path) {
             return misuse("standard input can be read only once");
         }
-        let mut map = GivenMap::read(path, address)?;
+        let map = GivenMap::read(path, address)?;
         // A missing file is reported in its turn.
         if address.split().is_some() && !is_disk(map.file()) {
             return misuse(

@@ -1,32 +1,32 @@
-//! Fits the mapfile of `--map` to the file that it is given for, or tells why it does not fit.
-//!
-//! Its positions count in that file, with any wrapper that the sectors are in. A map that is out of
-//! place would put each hole on sound bytes, and have the lost ones taken for known.
+//! Reads the mapfile of `--map`, and tells how it fits the file that it is given for.
 
 use std::ops::Range;
 use std::path::Path;
 
+use crate::Error;
 use crate::cli::exit::Failure;
 use crate::cli::output::{Console, figures, hints};
 use crate::cli::streams::open_list;
-use crate::image::Unwrapped;
 use crate::lists::Mapfile;
 use crate::storage::address::Address;
-use crate::walk::Node;
-use crate::{Error, Source};
+use crate::walk::{FittedMap, Misfit, Node};
 
 pub struct GivenMap<'a> {
     path: &'a Path,
     map: Mapfile,
     /// The outermost file of the input.
     file: Node,
+    /// `None` if the file cannot be looked at, as it is missing or a pipe.
+    fitted: Option<FittedMap>,
 }
 
 impl<'a> GivenMap<'a> {
     pub fn read(path: &'a Path, input: &Address) -> Result<Self, Failure> {
         let map = Mapfile::read(open_list(path)?).map_err(|it| Error::from(it).in_file(path))?;
         let name = input.split().map_or_else(|| input.path.clone(), |(file, _)| file);
-        Ok(Self { path, map, file: Node::outermost(input, name) })
+        let file = Node::outermost(input, name);
+        let fitted = file.peek().map(|source| FittedMap::new(map.clone(), &source));
+        Ok(Self { path, map, file, fitted })
     }
 
     /// The file that it is given for.
@@ -35,59 +35,35 @@ impl<'a> GivenMap<'a> {
     }
 
     /// The ranges of the file that were not read.
-    pub fn unreadable(&mut self, console: &Console) -> Result<Vec<Range<u64>>, Failure> {
-        if let Some(source) = self.file.peek() {
-            self.refuse_map_of_sectors(&source)?;
-            self.notice_shift(source.length(), console);
-        }
-        Ok(self.map.unreadable().collect())
-    }
-
-    /// ddrescue makes raw images. One that was put into a wrapper later has outgrown its map.
-    fn refuse_map_of_sectors(&self, file: &dyn Source) -> Result<(), Failure> {
-        let length = self.map.length();
-        match Unwrapped::of(file).filter(|disk| disk.length() == length && file.length() != length)
-        {
-            Some(disk) => Err(Failure::Usage(format!(
-                "{}: the mapfile describes the plain sectors, and not this file, which wraps them \
-                 as {}; give the raw image that ddrescue made",
-                figures::path(self.file.address()),
-                disk.wrapper.title,
-            ))),
-            None => Ok(()),
-        }
-    }
-
-    /// With `-i` and `-o 0`, ddrescue copies a part of a disk, and maps it by its place on the disk.
-    /// The map is put right only if it then ends exactly where the file does.
-    fn notice_shift(&mut self, size: u64, console: &Console) {
-        let Range { start, end } = self.map.rescued();
-        if start == 0 || end <= size || end - start > size {
-            return;
-        }
+    pub fn unreadable(&self, console: &Console) -> Result<Vec<Range<u64>>, Failure> {
+        let Some(fitted) = &self.fitted else { return Ok(self.map.unreadable().collect()) };
         let file = figures::path(self.file.address());
-        if end - start == size {
-            self.map = self.map.shifted_back(start);
-            console.remark(format_args!(
-                "{file}: the mapfile starts at {start}, as after `ddrescue -i {start} -o 0`, so \
-                 that was taken off its positions"
+        if let Some(misfit @ Misfit::OfPlainSectors(_)) = fitted.misfit() {
+            return Err(Failure::Usage(format!("{file}: {misfit}")));
+        }
+        if let Some(phrase) = fitted.about_shift() {
+            console.remark(format_args!("{file}: {phrase}"));
+        }
+        if let Some(start) = fitted.likely_start() {
+            console.hint(format_args!(
+                "if {file} was copied from position {start} of its disk, \
+                 `ddrescuelog --shift -i {start} -o 0 {} > shifted.map` makes a mapfile that fits it",
+                hints::shell_word(self.path),
             ));
         }
-        console.hint(format_args!(
-            "if {file} was copied from position {start} of its disk, \
-             `ddrescuelog --shift -i {start} -o 0 {} > shifted.map` makes a mapfile that fits it",
-            hints::shell_word(self.path),
-        ));
+        Ok(fitted.map().unreadable().collect())
     }
 
-    /// Tells if the map is too long for its file. `searched` is the length of all that was
-    /// searched, which for a split archive is more than the one file.
+    /// Tells if the map has the length neither of its file nor of all that was `searched`, which for
+    /// a split archive is more. It is used all the same, as the file may have been cut or padded.
     pub fn remark_on_length(&self, searched: u64, console: &Console) {
-        if self.map.rescued().end > searched.max(self.file.size()) {
-            let file = figures::path(self.file.address());
-            console.remark(format_args!(
-                "{file}: the mapfile is longer than this file, so it may be another's"
-            ));
+        let whole = searched.max(self.file.size());
+        let misfit = match &self.fitted {
+            Some(fitted) => fitted.misfit().and(Misfit::of_length(fitted.map(), whole)),
+            None => Misfit::of_length(&self.map, whole),
+        };
+        if let Some(misfit) = misfit {
+            console.remark(format_args!("{}: {misfit}", figures::path(self.file.address())));
         }
     }
 }

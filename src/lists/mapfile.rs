@@ -98,10 +98,7 @@ impl Mapfile {
     pub fn unreadable(&self) -> impl Iterator<Item = Range<u64>> + '_ {
         self.unreadable.iter().cloned()
     }
-}
 
-#[cfg(feature = "cli")]
-impl Mapfile {
     /// The length of the disk that it describes.
     pub(crate) fn length(&self) -> u64 {
         self.length

@@ -35,6 +35,7 @@ mod inputs;
 mod listing;
 mod locate;
 mod loose;
+mod map_fit;
 mod mirror;
 mod node;
 mod open;
@@ -54,6 +55,7 @@ pub(crate) use input::{DiskContents, EnteredDisk, Images, InputFile, is_other_fi
 pub use inputs::Inputs;
 pub use listing::Listing;
 pub(crate) use locate::Locator;
+pub use map_fit::{FittedMap, Misfit};
 pub(crate) use mirror::FOLDER_SUFFIX;
 pub(crate) use node::Description;
 pub use node::Node;

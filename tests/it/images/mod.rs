@@ -7,6 +7,7 @@ mod fat;
 mod imagedisk;
 mod leftovers;
 pub mod make;
+mod map_fit;
 mod mutations;
 mod odd_entries;
 mod partitions;

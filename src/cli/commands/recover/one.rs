@@ -22,8 +22,8 @@ use crate::{Error, ErrorKind, MemberReport, Monitor, ReadOptions};
 
 pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
     let map = args.map.as_deref().zip(given.paths.first());
-    let mut map = map.map(|(path, input)| GivenMap::read(path, input)).transpose()?;
-    let unreadable = map.as_mut().map(|map| map.unreadable(console)).transpose()?;
+    let map = map.map(|(path, input)| GivenMap::read(path, input)).transpose()?;
+    let unreadable = map.as_ref().map(|map| map.unreadable(console)).transpose()?;
     let options = args.options()?.unreadable(unreadable.into_iter().flatten());
     let mut report = Report::new(Layout::One, args, console)?;
     let progress = console.progress();
