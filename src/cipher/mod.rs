@@ -6,6 +6,7 @@
 #[cfg(feature = "aes")]
 mod aes;
 mod password;
+pub(crate) mod witnesses;
 pub(crate) mod zip_crypto;
 
 use std::fmt;

@@ -129,7 +129,7 @@ pub enum ErrorKind {
     /// The member is encrypted and no password was given.
     #[error("needs a password")]
     PasswordNeeded,
-    /// The member's header rules out every password given.
+    /// The member's header rules out every password given, or those of the members beside it do.
     #[error("wrong password")]
     WrongPassword,
     /// A password passed the header's short check, but the content did not check out.

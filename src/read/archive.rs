@@ -10,7 +10,8 @@ use super::directory::name_index::NameIndex;
 use super::member::header_locator::HeaderLocator;
 use super::member::wrapped_size::WrappedSizes;
 use super::{Layout, MemberReader, ReadOptions, Verified};
-use crate::cipher::Password;
+use crate::cipher::witnesses::{Testimony, refute_password};
+use crate::cipher::{Cipher, Password};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::attributes::Host;
 use crate::format::entry::Entry;
@@ -183,7 +184,7 @@ impl Archive {
     /// If the member's header is gone, its method or cipher is not supported, no password fits,
     /// or a limit is passed. Damage in its data shows later, as the reader's error.
     pub fn reader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
-        self.raw_member(entry)?.reader(&self.options.monitor)
+        Ok(self.raw_member(entry)?.reader(&self.options.monitor)?.among(self, entry))
     }
 
     /// A member's whole content. Memory grows with what really decodes, not with the stated size.
@@ -277,7 +278,20 @@ impl Archive {
 
     /// A reader for a further pass over a member, which does not count as progress.
     pub(crate) fn rereader<'a>(&'a self, entry: &'a Entry) -> Result<MemberReader<'a>> {
-        self.raw_member(entry)?.reader(&self.options.monitor.uncounted())
+        Ok(self.raw_member(entry)?.reader(&self.options.monitor.uncounted())?.among(self, entry))
+    }
+
+    /// Whether the other members show that a password has passed the header of `entry` by chance.
+    pub(super) fn refutes_password_of(&self, entry: &Entry) -> bool {
+        entry.cipher() == Some(Cipher::ZipCrypto)
+            && refute_password(&self.entries, entry.index, |other| self.testimony(other))
+    }
+
+    fn testimony(&self, entry: &Entry) -> Option<Testimony> {
+        if entry.cipher() != Some(Cipher::ZipCrypto) {
+            return None;
+        }
+        self.raw_member(entry).ok()?.testimony()
     }
 }
 

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::reader::{Expected, MemberReader, Stream};
 use super::reading::{LocalClaims, Reading, is_empty_folder};
 use super::wrapped_size::WrappedSizes;
+use crate::cipher::witnesses::Testimony;
 use crate::cipher::{Cipher, Key};
 use crate::codec::decoder::{MemoryLimit, StreamSpec};
 use crate::codec::{Decompressor, Method, StreamFormat};
@@ -187,6 +188,20 @@ impl<'a> RawMember<'a> {
             }
             true => Err(ErrorKind::WrongPassword.into()),
             false => Ok(keys),
+        }
+    }
+
+    /// What its header says of the passwords, if it has a ZipCrypto header that can be read.
+    pub fn testimony(&self) -> Option<Testimony> {
+        let cipher = self.entry.cipher().filter(|cipher| *cipher == Cipher::ZipCrypto)?;
+        if self.entry.compressed_size() < cipher.header_length() as u64 {
+            return None;
+        }
+        match self.keys(cipher) {
+            Ok(_) => Some(Testimony::Accepts),
+            Err(error) => {
+                matches!(error.kind(), ErrorKind::WrongPassword).then_some(Testimony::Rejects)
+            }
         }
     }
 

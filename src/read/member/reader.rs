@@ -14,10 +14,12 @@ use crate::codec::{DecodeError, Decompressor, Method};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::crc::Crc32;
 use crate::format::disagreement::Disagreement;
+use crate::format::entry::Entry;
 use crate::format::header::LAP;
 use crate::limits::Budget;
 use crate::monitor::Monitor;
 use crate::note::Note;
+use crate::read::Archive;
 
 /// A member's compressed stream, decrypted and being decoded.
 pub(super) struct Stream<'a> {
@@ -54,6 +56,8 @@ pub struct MemberReader<'a> {
     stream: Stream<'a>,
     expected: Expected,
     reopen: Option<Reopen<'a>>,
+    /// Its archive and entry, if the other members can be asked about the password.
+    among: Option<(&'a Archive, &'a Entry)>,
     /// Content that was taken out of the stream, in order to see what follows it.
     held: io::Cursor<Vec<u8>>,
     /// What was seen there, unless it was the end.
@@ -80,6 +84,7 @@ impl<'a> MemberReader<'a> {
             stream,
             expected,
             reopen: None,
+            among: None,
             held: io::Cursor::default(),
             fault_after_held: None,
             hasher: Hasher::new(),
@@ -94,6 +99,10 @@ impl<'a> MemberReader<'a> {
 
     pub(super) fn or_wrapped(self, reopen: Reopen<'a>) -> Self {
         Self { reopen: Some(reopen), ..self }
+    }
+
+    pub(in crate::read) fn among(self, archive: &'a Archive, entry: &'a Entry) -> Self {
+        Self { among: Some((archive, entry)), ..self }
     }
 
     /// Writes all that decodes, even if the CRC then turns out wrong.
@@ -263,7 +272,9 @@ impl<'a> MemberReader<'a> {
     fn explain(&self, error: Error) -> Error {
         let is_in_doubt = self.expected.is_encrypted && error.kind().is_damage();
         let error = error.in_member(self.name).in_file(self.path);
-        if is_in_doubt {
+        if is_in_doubt && self.among.is_some_and(|(all, own)| all.refutes_password_of(own)) {
+            error.map_kind(|_| ErrorKind::WrongPassword)
+        } else if is_in_doubt {
             error.map_kind(|kind| ErrorKind::WrongPasswordOrDamage(kind.into()))
         } else {
             error

@@ -26,6 +26,8 @@ const BLANK_RUN: usize = 256;
 pub(in crate::recover) struct Circumstances {
     /// Whether a sound member shows that the file went through a transfer in text mode.
     pub is_transferred: bool,
+    /// Whether an encrypted member with content has checked out as it lies.
+    pub is_password_confirmed: bool,
     /// What is left of the memory limit. Mended data stays in memory until it is written.
     pub memory_left: u64,
     /// What the sound members leave of the output limit.
@@ -37,12 +39,18 @@ pub(super) fn shows_text_mode(member: &FoundMember) -> bool {
     member.state == State::Sound && member.hypothesis.changes.iter().any(Change::is_from_text_mode)
 }
 
+fn has_encrypted_content(member: &FoundMember) -> bool {
+    let entry = &member.hypothesis.entry;
+    entry.cipher().is_some() && entry.size() > 0
+}
+
 impl Circumstances {
     /// Those before any repair.
     pub(super) fn of(found: &Found, options: &RecoverOptions) -> Self {
         let limits = options.read_options.limits;
         Self {
             is_transferred: found.members.iter().any(shows_text_mode),
+            is_password_confirmed: found.sound().any(has_encrypted_content),
             memory_left: limits.get(Limit::Memory),
             output_left: found.output_left(limits.get(Limit::Output)),
         }
@@ -180,6 +188,10 @@ impl<'a> Case<'a> {
             && entry.method().can_decompress()
             && match entry.cipher() {
                 None => true,
+                // With no content for the CRC to judge, some change makes any password pass.
+                Some(Cipher::ZipCrypto) if entry.size() == 0 => {
+                    self.circumstances.is_password_confirmed
+                }
                 // Its check byte may be what is damaged, so any password will do for now.
                 Some(Cipher::ZipCrypto) => !options.passwords.is_empty(),
                 Some(cipher) => RawMember::new(source, entry, *start, options).keys(cipher).is_ok(),

@@ -281,6 +281,15 @@ impl Member {
         self.hypothesis.entry.set_encoding(encoding);
     }
 
+    /// Makes it a member that no password opens, of which nothing decodes.
+    pub(super) fn lock(&mut self) {
+        self.condition = Condition::Unverified;
+        self.problem = Some(Problem::Failed(ErrorKind::WrongPassword.into()));
+        (self.recovered, self.knowledge) = (0, Knowledge::default());
+        (self.holed, self.gave_up) = (None, None);
+        (self.holes, self.holes_by_kind) = (Vec::new(), Vec::new());
+    }
+
     /// Writes its content, or what there is of it if it is partial.
     pub(super) fn write_to(
         &self,

@@ -15,5 +15,6 @@ pub(super) mod hole;
 pub(super) mod ledger;
 pub(super) mod member;
 pub(super) mod partial;
+mod password;
 pub(super) mod patch;
 pub(super) mod recovery;

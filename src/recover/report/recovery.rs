@@ -12,6 +12,7 @@ use std::sync::Arc;
 use super::grouping::{self, Group};
 use super::ledger::{Account, Ledger, Loss};
 use super::member::{Assessor, Member};
+use super::password;
 use super::patch::Patch;
 use crate::error::{Error, LossyTransfer, Result};
 use crate::limits::Limit;
@@ -172,8 +173,12 @@ impl FoundArchive {
             }
             _ => false,
         };
+        let offset = input.reported_offset(members.first().map_or(0, |first| first.at));
+        let assessed = members.into_iter().map(|it| assessor.assess(it, is_base_sure));
+        let mut members = assessed.collect::<Result<Vec<_>>>()?;
+        password::lock_where_refuted(&mut members);
         Ok(Self {
-            offset: input.reported_offset(members.first().map_or(0, |first| first.at)),
+            offset,
             folder,
             disk_path: place.path,
             has_directory,
@@ -185,10 +190,7 @@ impl FoundArchive {
             completed_from: informant.filter(|it| it.is_whole).map(|it| it.name.clone()),
             encoding: assessor.options.encoding,
             comment: directory.map(|directory| directory.comment.clone()).unwrap_or_default(),
-            members: members
-                .into_iter()
-                .map(|it| assessor.assess(it, is_base_sure))
-                .collect::<Result<_>>()?,
+            members,
             are_given_up,
             losses,
             is_list_confirmed: is_confirmed,

@@ -97,3 +97,18 @@ fn passwords_are_not_in_debug_output() {
     assert!(!format!("{:?}", ReadOptions::new().password("sesame")).contains("115, 101"));
     assert_eq!(format!("{:?}", Password::from("sesame")), "Password(..)");
 }
+
+/// `outer` passes the check byte of the first member of this archive, and of no other.
+#[test]
+fn a_password_that_the_other_members_reject_is_wrong_and_no_damage() {
+    let mut bytes = std::fs::read("fixtures/pkzip/pkzip110-ex-password.zip").unwrap();
+    let archive = with_password(bytes.clone(), "outer");
+    assert!(archive.reader(&archive.entries()[0]).is_ok());
+    for index in 0..archive.entries().len() {
+        assert!(matches!(failure(&archive, index).kind(), ErrorKind::WrongPassword), "{index}");
+    }
+
+    bytes[1000] ^= 1;
+    let error = failure(&with_password(bytes, "Sesame1"), 0);
+    assert!(matches!(error.kind(), ErrorKind::WrongPasswordOrDamage(_)), "{error}");
+}

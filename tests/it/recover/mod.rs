@@ -20,6 +20,7 @@ mod losses;
 mod mixed;
 mod noise;
 mod output;
+mod passwords;
 mod salvage;
 mod same_content;
 mod sample;
