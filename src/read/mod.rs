@@ -34,7 +34,7 @@ pub(crate) use directory::diagnose::{LARGEST_STUB, diagnose, starts_program};
 pub use directory::layout::Layout;
 pub(crate) use directory::{false_start, wrapped};
 pub use disks::files::NamedSources;
-pub(crate) use disks::names::{Part, has_zip_extension};
+pub(crate) use disks::names::{Part, first_part_name, has_zip_extension};
 pub(crate) use disks::remains::Remains;
 pub use member::as_stored::{LocalHeader, RawReader};
 pub use member::reader::MemberReader;

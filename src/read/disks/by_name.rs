@@ -7,7 +7,7 @@ use super::names::{DiskNames, Part};
 use super::remains::Remains;
 use super::set::{DiskSet, DiskSource, Ending};
 use crate::error::Result;
-use crate::format::header::{Disk, SPANNING_MARKER};
+use crate::format::header::{Disk, LocalRecord, SPANNING_MARKER};
 use crate::read::directory::end::{self, End};
 use crate::read::open::{end_of, named};
 use crate::read::{Archive, ReadOptions};
@@ -18,7 +18,8 @@ use crate::storage::source::Source;
 enum Membership {
     /// A `.zip` beside it ends a set that has such a disk.
     Ended { last: PathBuf, end: End },
-    /// The `.z01` beside it starts a set.
+    /// The `.z01` beside it starts a set, or two parts in a row are from the middle of one. `first`
+    /// is the first part at hand.
     Started { first: PathBuf },
 }
 
@@ -189,7 +190,22 @@ impl Finder<'_> {
             return Ok(Some(Membership::Ended { last, end }));
         }
         let first = names.find(Part::FIRST).filter(|first| self.is_first_disk(first));
+        let first = first.or_else(|| self.first_of_middle_parts(names));
         Ok(first.map(|first| Membership::Started { first }))
+    }
+
+    /// The first part at hand, if all are from the middle of a set. Two of them must have
+    /// numbers in a row, as `.z64` and `.z80` are also the extensions of other formats.
+    fn first_of_middle_parts(&self, names: &DiskNames) -> Option<PathBuf> {
+        let parts = names.all();
+        let is_middle = |(part, path): &(Part, PathBuf)| {
+            let starts_archive = |file: DiskSource| file.has(0, LocalRecord::SIGNATURE).ok();
+            matches!(part, Part::Numbered(Disk(1..)))
+                && self.files.open(path).ok().and_then(starts_archive) == Some(false)
+        };
+        let is_in_row = |pair: &[(Part, PathBuf)]| pair[1].0.may_follow(Some(pair[0].0));
+        let is_set = parts.windows(2).any(is_in_row) && parts.iter().all(is_middle);
+        parts.first().filter(|_| is_set).map(|(_, path)| path.clone())
     }
 
     /// Whether the file is a sound archive on one disk, and so no part of a set.

@@ -60,6 +60,11 @@ pub(crate) fn has_zip_extension(path: &Path) -> bool {
     Part::of(path) == Some(Part::Last)
 }
 
+/// What the first part would be called, of the split archive that `last` ends.
+pub(crate) fn first_part_name(last: &Path) -> PathBuf {
+    DiskNames::beside(last, &Files::System).expected(Part::FIRST)
+}
+
 /// The files of one set that lie beside any one of them, in any letter case.
 pub(crate) struct DiskNames {
     files: Files,

@@ -19,6 +19,7 @@ use super::report::member::{Condition, Member, Problem};
 use super::report::patch::Patch;
 use super::report::recovery::{FoundArchive, Recovery};
 use crate::error::ErrorKind;
+use crate::read::first_part_name;
 use crate::text::figures::{counted, grouped};
 use crate::text::{printable, printable_path};
 
@@ -142,13 +143,36 @@ pub fn about_read_errors(recovery: &Recovery) -> Option<String> {
     Some(format!("{bytes} could not be read, the first at offset {first}, and count as holes"))
 }
 
+/// Whether nothing confirms the list of members of some archive. A deleted one does not count.
+pub fn may_lack_members(recovery: &Recovery) -> bool {
+    let is_live = |archive: &&FoundArchive| !archive.members().iter().all(Member::is_deleted);
+    recovery.archives().iter().filter(is_live).any(|archive| !archive.is_list_confirmed())
+}
+
 /// Whether to advise giving another copy. A problem that is irreversible has that advice in it.
 pub fn could_use_copies(recovery: &Recovery) -> bool {
-    recovery.members().any(|member| {
+    let lacks_content = |member: &Member| {
         matches!(member.condition(), Condition::Partial | Condition::Lost)
             && !member.problem().is_some_and(is_irreversible)
             && !is_cut_at_limit(member)
-    })
+    };
+    // Where members fail, or a container is not read, that is what the advice goes by.
+    let lacks_only_members = may_lack_members(recovery)
+        && recovery.unread_container().is_none()
+        && recovery.members().all(|member| member.condition().is_sound());
+    lacks_only_members || recovery.members().any(lacks_content)
+}
+
+/// That members are on the other parts of a set, if the file is the last one and was given alone.
+pub fn about_other_parts(recovery: &Recovery) -> Option<String> {
+    let is_gone = |member: &Member| matches!(member.problem(), Some(Problem::DataGone));
+    let lacks_parts = |it: &FoundArchive| it.is_of_a_set() && it.members().iter().any(is_gone);
+    (recovery.missing_disks().is_empty() && recovery.archives().iter().any(lacks_parts)).then(
+        || {
+            let first = printable_path(&first_part_name(&recovery.path)).to_string();
+            format!("this is the last part of a set, whose first is missing: {first}, or a floppy")
+        },
+    )
 }
 
 /// Whether the problem comes of a transfer that threw information away.

@@ -53,3 +53,21 @@ fn a_last_disk_that_has_lost_its_end_record_is_not_missing() {
     assert!(recovery.missing_disks().is_empty());
     assert_eq!(recovery.members().filter(|member| member.condition().is_sound()).count(), 3);
 }
+
+#[test]
+fn parts_from_the_middle_are_read_together_and_the_others_are_named() {
+    let members = Vec::from_iter((0..9).map(|at| Member::new(format!("M{at}"), random(at, 400))));
+    let parts = disks(&members, 1000);
+    let named =
+        |names: [&str; 2]| NamedSources::from_iter(names.into_iter().zip(parts[1..].to_vec()));
+    let files = named(["A.z02", "A.z03"]);
+    assert_eq!(files.set_of("A.z03"), Some("A.z02".into()));
+    let recovery = RecoverOptions::new().open_among(&files, "A.z03").unwrap();
+    // M4 starts on the one part and ends on the other.
+    let sound = recovery.members().filter(|it| it.condition().is_sound());
+    assert_eq!(Vec::from_iter(sound.map(|it| it.entry().name())), ["M3", "M4", "M5"]);
+    let missing = Vec::from_iter(recovery.missing_disks().iter().map(|it| it.kind().to_string()));
+    assert_eq!(missing, ["disk 1 is missing (A.z01)", "the last disk is missing (A.zip)"]);
+
+    assert_eq!(named(["A.z64", "A.z80"]).set_of("A.z80"), None);
+}
