@@ -55,9 +55,9 @@ pub(crate) trait Members: Sync {
         Available::All
     }
 
-    /// Whether the member's local header has another name than its entry.
-    fn has_disputed_name(&self, _position: usize) -> bool {
-        false
+    /// The name in the member's local header, if that is another than its entry's.
+    fn local_name(&self, _position: usize) -> Option<String> {
+        None
     }
 
     /// A reader of content that is all available.
@@ -130,8 +130,8 @@ impl Members for Archive {
         self.with_local_fields(&self.entries()[position])
     }
 
-    fn has_disputed_name(&self, position: usize) -> bool {
-        self.has_other_local_name(&self.entries()[position])
+    fn local_name(&self, position: usize) -> Option<String> {
+        self.other_local_name(&self.entries()[position])
     }
 
     fn reader(&self, position: usize, pass: Pass) -> Result<MemberReader<'_>> {

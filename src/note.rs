@@ -87,6 +87,12 @@ pub enum Note {
 }
 
 impl Note {
+    /// The other name, if this is a [`LocalName`](Self::LocalName).
+    #[doc(hidden)]
+    pub fn local_name(&self) -> Option<&str> {
+        if let Self::LocalName(name) = self { Some(name) } else { None }
+    }
+
     /// Whether the oddity is so common on old disks that it is not worth telling unless asked.
     pub fn is_routine(&self) -> bool {
         matches!(

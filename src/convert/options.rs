@@ -11,6 +11,7 @@ pub struct ConvertOptions {
     pub(super) write: WriteOptions,
     pub(super) selection: Selection,
     pub(super) skip_failed: bool,
+    pub(super) skip_labels: bool,
     pub(super) jobs: Option<NonZeroUsize>,
     pub(super) overwrite: bool,
 }
@@ -31,6 +32,13 @@ impl ConvertOptions {
     #[must_use]
     pub fn skip_failed(self, skip_failed: bool) -> Self {
         Self { skip_failed, ..self }
+    }
+
+    /// Whether volume labels are left out. Most of today's tools make an empty file of one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn skip_labels(self, skip_labels: bool) -> Self {
+        Self { skip_labels, ..self }
     }
 
     /// Sets the number of threads, which is otherwise that of the cores. The output is the same.

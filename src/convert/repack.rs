@@ -140,6 +140,9 @@ fn plan(
     let name = |position: &usize| original.entry(*position).name();
     let whole = (0..original.count()).filter(|it| original.available(*it) == Available::All);
     let mut chosen = Vec::from_iter(whole);
+    if options.skip_labels {
+        chosen.retain(|position| original.entry(*position).kind() != EntryKind::VolumeLabel);
+    }
     let selection = options.selection.among(chosen.iter().map(name));
     chosen.retain(|position| selection.includes(name(position)));
     let mut unmatched = selection.unmatched();
@@ -164,6 +167,9 @@ fn pack(
     let entry = &*original.full_entry(position);
     let mut content =
         Decoded { original, position, reader: original.reader(position, Pass::First)? };
+    let new_member = |is_recoded| {
+        named.repacking(entry, is_recoded).noting_local_name(original.local_name(position))
+    };
     if entry.kind() == EntryKind::Folder {
         io::copy(&mut content, &mut io::sink())?;
     }
@@ -173,13 +179,13 @@ fn pack(
         if content.by_ref().take(LONGEST_TARGET).read_to_end(&mut stored)? < LONGEST_TARGET as usize
         {
             let target = entry.decode_like_name(&stored);
-            let member = named.repacking(entry, target.as_bytes() != stored);
+            let member = new_member(target.as_bytes() != stored);
             let packed = Packed::new(&member, &mut Cursor::new(target.as_bytes()), options)?;
             return Ok((member, packed));
         }
         content.restart()?;
     }
-    let member = named.repacking(entry, false);
+    let member = new_member(false);
     let packed = Packed::new(&member, &mut content, options)?;
     Ok((member, packed))
 }

@@ -112,7 +112,7 @@ pub(super) fn adapted_name(
 /// then goes to one whose local header has it too. `planned` has the paths of the `positions`.
 fn favour_agreed_names(members: &dyn Members, positions: &[usize], planned: &mut [Planned]) {
     let entry = |index: usize| members.entry(positions[index]);
-    let is_disputed = |index: usize| members.has_disputed_name(positions[index]);
+    let is_disputed = |index: usize| members.local_name(positions[index]).is_some();
     let mut rivals = HashMap::new();
     for (index, planned) in planned.iter().enumerate() {
         if planned.rename == Some(Rename::Duplicate) && !is_disputed(index) {

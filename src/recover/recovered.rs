@@ -10,6 +10,7 @@ use super::report::recovery::{FoundArchive, Recovery};
 use crate::error::Result;
 use crate::format::entry::Entry;
 use crate::members::{Available, Checked, Members, Pass};
+use crate::note::Note;
 use crate::read::digest::NewDigest;
 use crate::read::raw_member::RawMember;
 use crate::read::{Conversion, MemberReader};
@@ -89,6 +90,10 @@ impl Members for Recovered<'_> {
             Condition::Partial => Available::Part,
             _ => Available::Nothing,
         }
+    }
+
+    fn local_name(&self, position: usize) -> Option<String> {
+        self.member(position).notes().iter().find_map(Note::local_name).map(String::from)
     }
 
     /// The scan has counted every byte already.

@@ -88,6 +88,8 @@ pub enum WriteNote {
     CommentDropped,
     /// Its attributes called it another kind of file than it is, such as a folder.
     FileTypeCorrected,
+    /// Its old local header had this other name. No CRC covers a name, so either may be right.
+    LocalNameDropped(String),
 }
 
 impl WriteNote {
@@ -115,6 +117,9 @@ impl fmt::Display for WriteNote {
             Self::MalformedExtraDropped => f.write_str("its malformed extra data was dropped"),
             Self::CommentShortened => f.write_str("its comment was shortened to fit 65,535 bytes"),
             Self::CommentDropped => f.write_str("its archive's comment was dropped"),
+            Self::LocalNameDropped(name) => {
+                write!(f, "its old local header called it {}", printable(name))
+            }
             Self::FileTypeCorrected => {
                 f.write_str("its attributes gave the wrong kind of file, and were corrected")
             }

@@ -104,6 +104,12 @@ impl NewMember {
         member
     }
 
+    /// Notes the other name that the member's old local header had, if it had one.
+    pub(crate) fn noting_local_name(mut self, name: Option<String>) -> Self {
+        self.notes.extend(name.map(WriteNote::LocalNameDropped));
+        self
+    }
+
     fn rename_note(&self) -> Option<WriteNote> {
         self.notes.iter().find(|note| matches!(note, WriteNote::Renamed { .. })).cloned()
     }

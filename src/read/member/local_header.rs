@@ -21,12 +21,9 @@ impl Archive {
         member.map_err(|error| error.in_member(entry.name()).in_file(&self.path))
     }
 
-    pub(crate) fn has_other_local_name(&self, entry: &Entry) -> bool {
-        let found = self.locator.find_header(&*self.source, entry);
-        found.is_ok_and(|found| {
-            LocalRecord::parse(&found.bytes)
-                .is_some_and(|local| self.other_name(local, entry).is_some())
-        })
+    pub(crate) fn other_local_name(&self, entry: &Entry) -> Option<String> {
+        let found = self.locator.find_header(&*self.source, entry).ok()?;
+        self.other_name(LocalRecord::parse(&found.bytes)?, entry)
     }
 
     /// Reads the local headers of those few entries whose name or kind may depend on them.
