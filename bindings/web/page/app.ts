@@ -1,33 +1,22 @@
-// What happens when: opening, checking, going on to recovery, and moving between places.
+// Shows the last place of the trail, checks its members, and passes on what the user does.
 
-import { Cancelled, type Engine, EngineError } from "./engine.ts";
-import { type Member, Place, withNewId } from "./place.ts";
+import type { Engine } from "./engine.ts";
+import { Steps } from "./history.ts";
+import { type Member, type Place, plainInput } from "./place.ts";
 import { Previewer } from "./previewer.ts";
-import type { Opening } from "./protocol.ts";
 import { Saver } from "./saving.ts";
-import { button, byId } from "./view/dom.ts";
-import { clearMessage, showError, showMessage } from "./view/message.ts";
+import { Trail } from "./trail.ts";
+import { drawAids } from "./view/aids.ts";
+import { byId } from "./view/dom.ts";
+import { choose } from "./view/files.ts";
+import { clearMessage, showError } from "./view/message.ts";
 import { Overview } from "./view/overview.ts";
 import { Pane, hasContent } from "./view/pane.ts";
 import { Status } from "./view/status.ts";
 import { Table } from "./view/table.ts";
-import { baseName, counted } from "./view/words.ts";
 
-const PLAIN_READING = {
-  chosen: null,
-  areDisks: false,
-  mode: "read",
-  copies: [],
-  mapfile: null,
-} as const;
 /** While members are being checked, the count of verdicts is redrawn this often. */
 const TALLY_INTERVAL_MS = 250;
-
-type Wanted = Omit<Opening, "id" | "encoding" | "passwords">;
-
-function nameOf({ files, chosen }: Wanted): string {
-  return files[chosen ?? (files.length === 1 ? 0 : -1)]?.name ?? counted(files.length, "file");
-}
 
 export class App {
   readonly #engine: Engine;
@@ -37,18 +26,28 @@ export class App {
   readonly #table: Table;
   readonly #pane: Pane;
   readonly #overview: Overview;
-  /** The places from what was dropped down to what is shown. */
-  #trail: readonly Place[] = [];
-  #encoding: string | null = null;
-  #passwords: readonly string[] = [];
-  /** Work that was begun for an earlier move, or an earlier refresh, gives up when it sees that. */
-  #moves = 0;
+  readonly #trail: Trail;
+  readonly #steps: Steps;
+  /** Work that was begun for an earlier refresh gives up when it sees that. */
   #refreshes = 0;
 
   constructor(engine: Engine) {
     this.#engine = engine;
     this.#status = new Status(() => engine.cancel());
     this.#saver = new Saver(engine, this.#status);
+    this.#trail = new Trail(engine, this.#status, {
+      started: () => {
+        this.#refreshes++;
+        if (this.#place) this.#overview.drawNotices(this.#place, false);
+        this.#countSteps();
+      },
+      arrived: () => void this.#show(),
+      stayed: () => {
+        this.#countSteps();
+        void this.#refresh();
+      },
+    });
+    this.#steps = new Steps((depth) => this.#goBackTo(depth));
     this.#table = new Table({
       select: (_, isDeliberate) => {
         if (this.#place) void this.#previewer.show(this.#place);
@@ -58,44 +57,65 @@ export class App {
     });
     this.#pane = new Pane({
       save: () => this.saveSelected(),
-      enter: (member) => void this.#enter(member),
+      enter: (member) => this.#trail.enter(member),
       closed: () => this.#table.focus(),
+      coverChanged: () => this.#countSteps(),
     });
     this.#previewer = new Previewer(engine, this.#status, this.#pane);
     this.#overview = new Overview({
-      goBackTo: (depth) => void this.#show(this.#trail.slice(0, depth + 1)),
-      reopen: (changes) => this.reopen(changes),
+      goBackTo: (depth) => this.#trail.backTo(depth),
+      reopen: (changes) => this.#trail.reopen(changes),
       addDisks: (more) => {
-        const files = [...(this.#place?.opening.files ?? []), ...more];
-        this.reopen({ ...PLAIN_READING, areDisks: this.#place?.opening.areDisks ?? false, files });
+        const files = [...(this.#place?.opening.files ?? []), ...more.map(plainInput)];
+        this.#trail.reopen({ files, chosen: null, mode: "read" });
       },
+      addCopies: (more) => {
+        const copies = [...(this.#place?.opening.copies ?? []), ...more.map(plainInput)];
+        this.#trail.reopen({ copies, mode: "repair" });
+      },
+      addMapfile: () => this.chooseMapfile(),
       check: () => void this.#refresh(),
       select: (member) => void this.#table.select(member),
     });
   }
 
   get #place(): Place | undefined {
-    return this.#trail.at(-1);
+    return this.#trail.places.at(-1);
   }
 
   openFiles(files: readonly File[]): void {
-    this.#engine.cancel();
-    void this.#open({ ...PLAIN_READING, files }, []);
+    this.#trail.drop(files);
   }
 
-  reopen(changes: Partial<Opening>): void {
-    if (this.#place)
-      void this.#open({ ...this.#place.opening, ...changes }, this.#trail.slice(0, -1));
+  search(): void {
+    this.#trail.reopen({ mode: "repair" });
+  }
+
+  chooseMapfile(): void {
+    choose("one", ([mapfile]) => {
+      if (mapfile) this.#trail.addMapfile(mapfile);
+    });
   }
 
   setEncoding(encoding: string | null): void {
-    this.#encoding = encoding;
-    void this.#refresh();
+    const place = this.#place;
+    if (!place) return;
+    place.wanted = { ...place.wanted, encoding };
+    clearMessage();
+    if (!this.#trail.amend({ encoding })) void this.#refresh();
   }
 
   addPassword(password: string): void {
-    if (!this.#passwords.includes(password)) this.#passwords = [...this.#passwords, password];
-    if (this.#place?.summary.kind === "recovery") this.reopen({});
+    const place = this.#place;
+    if (!place) return;
+    const passwords = [...new Set([...place.wanted.passwords, password])];
+    const changes = { passwords, hasOwnPassword: true };
+    this.#trail.rememberPassword(password);
+    clearMessage();
+    const isRecovery = place.summary.kind === "recovery";
+    if (!isRecovery) place.change(changes);
+    if (this.#trail.amend(changes)) return;
+    if (isRecovery) this.#trail.reopen(changes);
     else void this.#refresh();
   }
 
@@ -119,7 +139,7 @@ export class App {
   }
 
   goUp(): void {
-    if (this.#trail.length > 1) void this.#show(this.#trail.slice(0, -1));
+    if (this.#trail.depth > 0) this.#trail.backTo(this.#trail.depth - 1);
   }
 
   focusFilter(): void {
@@ -137,70 +157,23 @@ export class App {
     }
   }
 
-  /** Opens a place below `parents`. If that fails, what is shown stays. */
-  async #open(wanted: Wanted, parents: readonly Place[]): Promise<void> {
-    const move = ++this.#moves;
-    this.#refreshes++;
-    // Passwords hold for all that lies within one drop.
-    const isNewDrop = parents.length === 0 && wanted.files !== this.#place?.opening.files;
-    const passwords = isNewDrop ? [] : this.#passwords;
-    const opening = withNewId({ ...wanted, encoding: this.#encoding, passwords });
-    const verb = wanted.mode === "read" ? "Opening" : "Recovering";
-    clearMessage();
-    try {
-      const place = await this.#status.during(`${verb} ${nameOf(wanted)}`, (onProgress) =>
-        Place.open(this.#engine, opening, onProgress),
-      );
-      if (move !== this.#moves) {
-        place.close();
-        return;
-      }
-      if (isNewDrop) this.#passwords = passwords;
-      await this.#show([...parents, place]);
-    } catch (error) {
-      this.#engine.close(opening.id);
-      if (move !== this.#moves) return;
-      if (this.#place) this.#overview.drawNotices(this.#place, false);
-      await this.#afterFailure(error, wanted, parents);
-    }
+  /** A pane that covers the page is a step too, unless the next one is being taken from it. */
+  #countSteps(): void {
+    const shown = this.#trail.places.length - 1 + Number(this.#pane.isCovering);
+    this.#steps.setDepth(Math.max(this.#trail.depth, shown));
   }
 
-  async #afterFailure(error: unknown, wanted: Wanted, parents: readonly Place[]): Promise<void> {
-    const name = nameOf(wanted);
-    const reason = error instanceof EngineError ? error.reason : null;
-    const retry = (label: string, mode: Opening["mode"]) =>
-      button(label, () => void this.#open({ ...wanted, mode }, parents));
-    if (wanted.mode === "read" && (reason === "damage" || reason === "notArchive")) {
-      // A file without a directory or a first header may still have members somewhere.
-      await this.#open({ ...wanted, mode: "repair" }, parents);
-    } else if (reason === "notArchive") {
-      const detail =
-        "It is no disk image either, and a search of all of it found no trace of a member.";
-      showMessage("error", `${name} is not a ZIP archive.`, detail);
-    } else if (reason === "foreign") {
-      showError(`${name} cannot be opened here.`, error, retry("Search it for ZIP data", "repair"));
-    } else if (reason === "mapfile") {
-      showError("That is not a ddrescue mapfile.", error);
-    } else if (error instanceof Cancelled && wanted.mode === "repair") {
-      if (this.#place?.opening.files === wanted.files) return;
-      const detail = "Salvage is quicker: it takes only what checks out as it lies.";
-      showMessage(
-        "note",
-        `The recovery of ${name} was stopped.`,
-        detail,
-        retry("Salvage", "salvage"),
-      );
-    } else {
-      showError(`${name} could not be opened.`, error);
+  #goBackTo(depth: number): void {
+    if (this.#pane.isCovering) {
+      this.#pane.close();
+      this.#table.focus();
     }
+    if (depth < this.#trail.depth) this.#trail.backTo(depth);
   }
 
-  async #show(trail: readonly Place[]): Promise<void> {
-    const place = trail.at(-1);
+  async #show(): Promise<void> {
+    const [trail, place] = [this.#trail.places, this.#place];
     if (!place) return;
-    for (const old of this.#trail) if (!trail.includes(old)) old.close();
-    this.#trail = trail;
-    this.#moves++;
     document.title = `${place.summary.name} · oldzip`;
     byId("welcome", HTMLElement).hidden = true;
     byId("workspace", HTMLElement).hidden = false;
@@ -208,13 +181,19 @@ export class App {
     byId("map-image", HTMLButtonElement).hidden = place.summary.kind !== "image";
     byId("search-image", HTMLButtonElement).hidden = place.summary.kind !== "image";
     byId("unlock", HTMLFormElement).hidden = true;
+    byId("code-page", HTMLSelectElement).value = place.wanted.encoding ?? "";
     this.#pane.close();
+    this.#countSteps();
     this.#overview.drawTrail(trail);
+    drawAids(trail, {
+      removeMapfile: (owner) => this.#trail.removeMapfile(owner),
+      keepCopies: (copies) => this.#trail.reopen({ copies }),
+    });
     this.#table.focus();
     await Promise.all([this.#table.show(place), this.#refresh()]);
   }
 
-  /** Brings the shown place up to date with the code page and passwords, and checks what is due. */
+  /** Brings the shown place up to date with its code page, and checks what is due. */
   async #refresh(): Promise<void> {
     const place = this.#place;
     if (!place) return;
@@ -226,11 +205,8 @@ export class App {
       void this.#previewer.show(place);
     };
     try {
-      if (place.opening.passwords !== this.#passwords && place.summary.kind !== "recovery") {
-        place.setPasswords(this.#passwords);
-      }
-      if (place.opening.encoding !== this.#encoding) {
-        await this.#status.during("Renaming the members", () => place.setEncoding(this.#encoding));
+      if (place.opening.encoding !== place.wanted.encoding) {
+        await this.#status.during("Renaming the members", () => place.rename());
         if (!isWanted()) return;
         void this.#table.rearrange();
       }
@@ -244,9 +220,9 @@ export class App {
     draw(false);
     if (wasUnlocking && byId("unlock", HTMLFormElement).hidden) this.#table.focus();
     void this.#table.rearrange();
-    if (needsRecovery(place)) {
+    if (place.needsRecovery && !this.#trail.isMoving) {
       place.hasTriedRecovery = true;
-      this.reopen({ mode: "repair" });
+      this.#trail.recover();
     } else if (!byId("unlock", HTMLFormElement).hidden && !place.selected) {
       // Focus is taken only from the table that was just opened, never from a user at work.
       if (document.activeElement?.id === "members") byId("password", HTMLInputElement).focus();
@@ -254,7 +230,7 @@ export class App {
   }
 
   async #check(place: Place, isWanted: () => boolean): Promise<void> {
-    if (needsRecovery(place) || place.members.every((member) => member.check)) return;
+    if (place.needsRecovery || place.members.every((member) => member.check)) return;
     let drawn = performance.now();
     await this.#status.during(`Checking ${place.summary.name}`, (onProgress) =>
       place.check(onProgress, (checks) => {
@@ -264,7 +240,7 @@ export class App {
           this.#overview.drawTally(place);
           drawn = performance.now();
         }
-        return !(checks.some((check) => check.verdict === "damaged") && needsRecovery(place));
+        return !(checks.some((check) => check.verdict === "damaged") && place.needsRecovery);
       }),
     );
   }
@@ -276,44 +252,7 @@ export class App {
     const preview = await this.#previewer.show(place);
     if (place !== this.#place || place.selected !== member) return;
     const wasOpened = !place.holdsMembers && member.check && member.check.verdict !== "plain";
-    if (wasOpened || preview?.isArchive) await this.#enter(member);
+    if (wasOpened || preview?.isArchive) this.#trail.enter(member);
     else this.#pane.focusContent();
   }
-
-  async #enter(member: Member): Promise<void> {
-    const [place, trail] = [this.#place, this.#trail];
-    if (!place) return;
-    try {
-      if (place.summary.kind === "files") {
-        const { files } = place.opening;
-        const chosen = await this.#engine.call("fileOf", [place.opening, member.index]);
-        await this.#open({ ...PLAIN_READING, files, chosen }, trail);
-        return;
-      }
-      const siblings = await this.#engine.call("siblings", [place.opening, member.index]);
-      const files: File[] = [];
-      for (const index of [member.index, ...siblings]) {
-        const part = place.members[index];
-        if (!part) continue;
-        // A sibling that fails is a missing part, which the library reports as such.
-        const content = await this.#saver.content(place, part).catch((error: unknown) => {
-          if (part === member || error instanceof Cancelled) throw error;
-        });
-        if (content) files.push(new File([content], baseName(part.row.name)));
-      }
-      if (trail === this.#trail) await this.#open({ ...PLAIN_READING, files, chosen: 0 }, trail);
-    } catch (error) {
-      showError(`${member.row.name} could not be opened.`, error);
-    }
-  }
-}
-
-/** Whether it is damaged, and recovery has not yet had its turn. */
-function needsRecovery({ summary, members, hasTriedRecovery }: Place): boolean {
-  if (hasTriedRecovery) return false;
-  if (summary.kind === "image") return summary.problems.length > 0 && members.length === 0;
-  return (
-    summary.kind === "archive" &&
-    (summary.problems.length > 0 || members.some(({ check }) => check?.verdict === "damaged"))
-  );
 }

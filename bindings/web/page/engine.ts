@@ -15,7 +15,20 @@ export class EngineError extends Error {
 /** The work was stopped on purpose. */
 export class Cancelled extends Error {}
 
+/** The user has moved on to something else, so there is nobody to tell. */
+export class Abandoned extends Cancelled {}
+
+/**
+ * How long work that nobody waits for may go on. Most ends by itself within this time, and ending
+ * it by force loses all that the worker has open.
+ */
+const GRACE_MS = 150;
+
 interface Pending {
+  readonly request: Request;
+  /** Whether it goes on when the user moves to another place, as saving does. */
+  readonly outlastsMoves: boolean;
+  isAbandoned: boolean;
   readonly resolve: (value: unknown) => void;
   readonly reject: (error: Error) => void;
   readonly onProgress: ((bytes: number) => void) | undefined;
@@ -42,6 +55,7 @@ export class Engine {
   #worker: Worker;
   /** The worker answers in the order of asking. */
   #pending: Pending[] = [];
+  #graceTimer: number | undefined;
 
   constructor(workerSource: string, wasm: ArrayBuffer) {
     this.#script = scriptAddress(workerSource);
@@ -53,10 +67,13 @@ export class Engine {
     name: Name,
     parameters: Parameters<Calls[Name]>,
     onProgress?: (bytes: number) => void,
+    { outlastsMoves = false } = {},
   ): Promise<ReturnType<Calls[Name]>> {
     return new Promise((resolve, reject) => {
-      this.#pending.push({ resolve: resolve as Pending["resolve"], reject, onProgress });
-      this.#send({ type: "request", request: { name, parameters } as Request });
+      const request = { name, parameters } as Request;
+      const settlers = { resolve: resolve as Pending["resolve"], reject, onProgress };
+      this.#pending.push({ request, outlastsMoves, isAbandoned: false, ...settlers });
+      this.#send({ type: "request", request });
     });
   }
 
@@ -71,6 +88,26 @@ export class Engine {
    */
   cancel(): void {
     if (this.#pending.length > 0) this.#restart(new Cancelled());
+  }
+
+  /** Fails with `Abandoned` every request that does not outlast moves, and ends its work. */
+  abandon(): void {
+    for (const pending of this.#pending.filter(({ outlastsMoves }) => !outlastsMoves)) {
+      pending.isAbandoned = true;
+      pending.reject(new Abandoned());
+    }
+    this.#limitAbandonedWork();
+  }
+
+  #limitAbandonedWork(): void {
+    if (this.#pending[0]?.isAbandoned) {
+      this.#graceTimer ??= setTimeout(() => this.#replaceWorker(), GRACE_MS);
+    }
+  }
+
+  #endGrace(): void {
+    clearTimeout(this.#graceTimer);
+    this.#graceTimer = undefined;
   }
 
   #send(message: ToWorker): void {
@@ -89,17 +126,33 @@ export class Engine {
   }
 
   #restart(error: Error): void {
+    for (const pending of this.#pending.splice(0)) pending.reject(error);
+    this.#replaceWorker();
+  }
+
+  /** The new one gets the requests that are still wanted. */
+  #replaceWorker(): void {
+    this.#endGrace();
     this.#worker.onmessage = null;
     this.#worker.terminate();
     this.#worker = this.#start();
-    for (const pending of this.#pending.splice(0)) pending.reject(error);
+    this.#pending = this.#pending.filter(({ isAbandoned }) => !isAbandoned);
+    for (const { request } of this.#pending) this.#send({ type: "request", request });
+  }
+
+  /** Takes the request that the worker has just ended. */
+  #finished(): Pending | undefined {
+    const pending = this.#pending.shift();
+    this.#endGrace();
+    this.#limitAbandonedWork();
+    return pending;
   }
 
   #receive(message: FromWorker): void {
     if (message.type === "progress") this.#pending[0]?.onProgress?.(message.bytes);
-    else if (message.type === "result") this.#pending.shift()?.resolve(message.value);
+    else if (message.type === "result") this.#finished()?.resolve(message.value);
     // After a trap, the module's memory is in no known state.
     else if (message.failure.cause === "crash") this.#restart(new EngineError(message.failure));
-    else this.#pending.shift()?.reject(new EngineError(message.failure));
+    else this.#finished()?.reject(new EngineError(message.failure));
   }
 }

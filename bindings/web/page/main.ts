@@ -3,7 +3,7 @@
 import { App } from "./app.ts";
 import { Engine } from "./engine.ts";
 import { addCodePages } from "./view/code_pages.ts";
-import { byId } from "./view/dom.ts";
+import { byId, onPress } from "./view/dom.ts";
 import { acceptDrops, choose, embedded } from "./view/files.ts";
 import { showError } from "./view/message.ts";
 
@@ -25,7 +25,7 @@ function withApp(action: (app: App) => void): void {
 }
 
 function onClick(id: string, action: () => void): void {
-  byId(id, HTMLButtonElement).addEventListener("click", action);
+  onPress(byId(id, HTMLButtonElement), action);
 }
 
 function open(files: File[]): void {
@@ -38,14 +38,8 @@ function chooseFiles(): void {
 
 const ACTIONS: Readonly<Record<string, (app: App) => void>> = {
   "save-all": (app) => app.saveAll(),
-  "map-image": (app) => {
-    choose("one", ([mapfile = null]) => {
-      app.reopen({ mapfile });
-    });
-  },
-  "search-image": (app) => {
-    app.reopen({ mode: "repair" });
-  },
+  "map-image": (app) => app.chooseMapfile(),
+  "search-image": (app) => app.search(),
   about: (app) => app.showAbout(),
   sample: (app) => app.openFiles([new File([embedded("sample-zip")], "SAMPLE.ZIP")]),
   "damaged-sample": (app) => app.openFiles([new File([embedded("damaged-zip")], "DAMAGED.ZIP")]),
@@ -59,7 +53,7 @@ const KEYS: Readonly<Record<string, (app: App) => void>> = {
 
 for (const control of document.querySelectorAll<HTMLElement>("[data-action]")) {
   const action = ACTIONS[control.dataset["action"] ?? ""];
-  control.addEventListener("click", () => {
+  onPress(control, () => {
     if (action) withApp(action);
   });
 }
@@ -90,6 +84,6 @@ addEventListener("keydown", (event) => {
   const action = KEYS[event.key];
   if (action && isWithin("#members, #pane")) {
     event.preventDefault();
-    withApp(action);
+    if (!event.repeat) withApp(action);
   }
 });

@@ -4,11 +4,19 @@
 // The page owns all state, and each request says in full what it is about. So the worker can be
 // ended at any moment, which is the only way to stop it, and a new one carries on.
 
+/** A file, and what is known of its bytes. That goes wherever the file goes. */
+export interface Input {
+  readonly file: File;
+  /** Its grades, if it is a partial member or lies on bad sectors of an image. */
+  readonly partial: Grading | null;
+  readonly mapfile: File | null;
+}
+
 /** Everything that decides what is opened, and how. */
 export interface Opening {
   /** The worker keeps what it has opened under this number. */
   readonly id: number;
-  readonly files: readonly File[];
+  readonly files: readonly Input[];
   /** The file to open, with any other parts of its set. Without it, all files are looked at. */
   readonly chosen: number | null;
   /** Whether the files are the disks of one archive, in order. */
@@ -16,8 +24,7 @@ export interface Opening {
   readonly mode: "read" | "salvage" | "repair";
   readonly encoding: string | null;
   readonly passwords: readonly string[];
-  readonly copies: readonly File[];
-  readonly mapfile: File | null;
+  readonly copies: readonly Input[];
 }
 
 export interface Summary {
@@ -49,6 +56,8 @@ export type Verdict =
 export interface Check {
   readonly verdict: Verdict;
   readonly detail: string;
+  /** The name in its local header, if that is another than the row has. */
+  readonly localName: string | null;
   /** For a partial member, the percentage of it that is known. */
   readonly knownPercent: number | null;
 }
@@ -65,6 +74,8 @@ export interface Row {
   readonly comment: string;
   /** The path of its archive, if recovery found that on a disk image. */
   readonly origin: string;
+  /** Whether recovery found it in a deleted file, or in the free space of a disk. */
+  readonly isDeleted: boolean;
   /** Recovery has checked its members by the time that it lists them. */
   readonly check: Check | null;
 }
@@ -81,6 +92,7 @@ export interface Cell {
 }
 
 export interface Report {
+  /** Whether every member is sound, and it is known that there were no others. */
   readonly isComplete: boolean;
   readonly headline: string;
   readonly story: readonly string[];
@@ -120,6 +132,15 @@ export interface Repacked {
   readonly zip: Blob;
   readonly written: number;
   readonly failures: readonly string[];
+  /** What else the user should know of the new archive. */
+  readonly notes: readonly string[];
+}
+
+/** Which of some files a mapfile describes. */
+export interface Fit {
+  readonly owner: number | null;
+  /** Why it has no owner, or how its positions were put right. It may be empty. */
+  readonly remark: string;
 }
 
 /** Each request's arguments and result. */
@@ -131,10 +152,15 @@ export interface Calls {
   check: (opening: Opening, indexes: readonly number[]) => Check[];
   preview: (opening: Opening, index: number) => Preview;
   content: (opening: Opening, index: number) => Blob;
+  /** A row's content, to be opened in its turn. */
+  inner: (opening: Opening, index: number) => { content: Blob; partial: Grading | null };
   /** The members that may be further parts of a set with this one. */
   siblings: (opening: Opening, index: number) => number[];
-  /** Which of the opening's files a row stands for. A split set has one row for all its parts. */
-  fileOf: (opening: Opening, index: number) => number;
+  /** Which of the opening's files a row stands for: its own, and then the other parts of its set. */
+  filesOf: (opening: Opening, index: number) => number[];
+  areMapfiles: (files: readonly File[]) => boolean[];
+  /** One for each of the mapfiles. */
+  fits: (files: readonly File[], mapfiles: readonly File[]) => Fit[];
   repack: (opening: Opening) => Repacked;
 }
 

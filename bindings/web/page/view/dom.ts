@@ -19,11 +19,18 @@ export function fill(parent: Element, ...children: Child[]): void {
   parent.replaceChildren(...children.filter((child) => child !== null && child !== false));
 }
 
+/** The second click of a double click does nothing, so that nothing is done twice. */
+export function onPress(control: HTMLElement, action: () => void): void {
+  control.addEventListener("click", ({ detail: clicks }) => {
+    if (clicks < 2) action();
+  });
+}
+
 export function button(label: string, onClick: () => void, isPrimary = false): HTMLButtonElement {
   const made = element("button", label);
   made.type = "button";
   made.classList.toggle("primary", isPrimary);
-  made.addEventListener("click", onClick);
+  onPress(made, onClick);
   return made;
 }
 

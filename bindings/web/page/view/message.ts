@@ -1,11 +1,19 @@
-// One message about what the user last did, which stays until it is dismissed or replaced.
+// One message about what the user last did. It goes when anything changes that it may rest on.
 
-import { Cancelled, EngineError } from "../engine.ts";
+import { Abandoned, Cancelled, EngineError } from "../engine.ts";
 import { type Child, button, byId, element, fill } from "./dom.ts";
-import { type Tone, notice } from "./overview.ts";
+import { type Tone, notice, shortList } from "./notice.ts";
 
 export function clearMessage(): void {
   fill(byId("message", HTMLDivElement));
+}
+
+/** Puts back the message that `action` clears. */
+export function keepingMessage(action: () => void): void {
+  const box = byId("message", HTMLDivElement);
+  const shown = [...box.children];
+  action();
+  fill(box, ...shown);
 }
 
 export function showMessage(tone: Tone, title: string, detail: Child, ...actions: Child[]): void {
@@ -16,7 +24,14 @@ export function showMessage(tone: Tone, title: string, detail: Child, ...actions
   );
 }
 
+/** Shows the sentences, if there are any. */
+export function showRemarks(remarks: readonly string[], tone: Tone = "warning"): void {
+  const [first, ...others] = remarks;
+  if (first) showMessage(tone, first, others.length > 0 && shortList(others));
+}
+
 export function describe(error: unknown): string {
+  if (error instanceof Abandoned) return "";
   if (error instanceof Cancelled) return "Stopped.";
   const message = error instanceof Error ? error.message : String(error);
   return error instanceof EngineError && error.reason === "crash"

@@ -1,42 +1,23 @@
 // What stands above the table: the way here, the count of verdicts, and what needs attention.
 
-import type { Member, Place } from "../place.ts";
-import type { Opening, Report, Verdict } from "../protocol.ts";
+import type { Member, Place, Wanted } from "../place.ts";
+import type { Report, Verdict } from "../protocol.ts";
 import { type Child, button, byId, element, fill } from "./dom.ts";
 import { choose } from "./files.ts";
 import { FILE_LEGEND, drawMap } from "./map.ts";
+import { notice, shortList } from "./notice.ts";
+import { drawUnlock } from "./unlock.ts";
 import { VERDICTS, counted, number, sentence, size } from "./words.ts";
-
-const MOST_PROBLEMS_SHOWN = 4;
 
 export interface OverviewListener {
   goBackTo(depth: number): void;
   /** Opens the same files again in another way. */
-  reopen(changes: Partial<Opening>): void;
+  reopen(changes: Partial<Wanted>): void;
   addDisks(files: File[]): void;
+  addCopies(files: File[]): void;
+  addMapfile(): void;
   check(): void;
   select(member: Member): void;
-}
-
-export type Tone = "good" | "note" | "warning" | "error";
-
-export function notice(tone: Tone, words: Child[], ...actions: Child[]): HTMLElement {
-  const made = element(
-    "div.notice",
-    element("div.words", ...words),
-    element("div.actions", ...actions),
-  );
-  made.dataset["tone"] = tone;
-  return made;
-}
-
-export function shortList(lines: readonly string[]): HTMLElement {
-  const more = lines.length - MOST_PROBLEMS_SHOWN;
-  return element(
-    "ul",
-    ...lines.slice(0, MOST_PROBLEMS_SHOWN).map((line) => element("li", line)),
-    more > 0 && element("li", `And ${number(more)} more.`),
-  );
 }
 
 export class Overview {
@@ -47,9 +28,10 @@ export class Overview {
   }
 
   drawTrail(trail: readonly Place[]): void {
-    const steps = trail.map(({ summary }, depth) => {
-      if (depth === trail.length - 1) return element("h1", summary.name);
-      return button(summary.name, () => this.#listener.goBackTo(depth));
+    const steps = trail.map(({ summary, wanted }, depth) => {
+      const name = wanted.entrance.by === "search" ? "Search results" : summary.name;
+      if (depth === trail.length - 1) return element("h1", name);
+      return button(name, () => this.#listener.goBackTo(depth));
     });
     fill(byId("trail", HTMLElement), ...steps);
   }
@@ -84,6 +66,7 @@ export class Overview {
     fill(
       byId("notices", HTMLDivElement),
       summary.report ? this.#report(place, summary.report) : this.#damage(place, tally),
+      this.#otherNames(place),
       !summary.report && summary.kind === "files" && this.#disksOffer(place),
       waiting > 0 &&
         !isChecking &&
@@ -93,19 +76,20 @@ export class Overview {
           button("Check the rest", check),
         ),
     );
-
-    const doubtful = tally.get("doubtful") ?? 0;
-    const locked = (tally.get("locked") ?? 0) + doubtful;
-    if (isChecking && locked === 0) return;
-    byId("unlock", HTMLFormElement).hidden = locked === 0;
-    const who = counted(locked, place.holdsMembers ? "member" : "archive");
-    byId("unlock-reason", HTMLLabelElement).textContent =
-      place.opening.passwords.length === 0
-        ? `${who} ${locked === 1 ? "needs" : "need"} a password.`
-        : `That password does not open ${who}${doubtful ? ", or the data is damaged" : ""}.`;
+    drawUnlock(place, isChecking);
   }
 
-  #reopenButton(label: string, changes: Partial<Opening>, isPrimary = false): HTMLElement {
+  #otherNames({ members }: Place): Child {
+    const lines = members.flatMap(({ row, check }) =>
+      check?.localName ? `${row.name} is ${check.localName} in its local header.` : [],
+    );
+    if (lines.length === 0) return null;
+    const title = `The two records of ${counted(lines.length, "member")} differ in the name.`;
+    const detail = " No CRC covers a name, so either may be right. The one in the table is saved.";
+    return notice("warning", [element("strong", title), detail, shortList(lines)]);
+  }
+
+  #reopenButton(label: string, changes: Partial<Wanted>, isPrimary = false): HTMLElement {
     const reopen = () => this.#listener.reopen(changes);
     return button(label, reopen, isPrimary);
   }
@@ -119,11 +103,12 @@ export class Overview {
 
   #disksOffer({ opening }: Place): HTMLElement {
     const files = opening.files.toSorted((a, b) =>
-      a.name.localeCompare(b.name, "en", { numeric: true }),
+      a.file.name.localeCompare(b.file.name, "en", { numeric: true }),
     );
     return notice(
       "note",
       [
+        "Open a damaged one, and the others are used to mend it. ",
         "If these are the floppies or pieces of one archive, they can be read together, in the order of their labels or names.",
       ],
       this.#reopenButton("Open as one archive", { files, areDisks: true }),
@@ -153,23 +138,14 @@ export class Overview {
   #report(place: Place, report: Report): HTMLElement {
     const { opening, members } = place;
     const addCopy = () => {
-      choose("many", (files) => {
-        this.#listener.reopen({ mode: "repair", copies: [...opening.copies, ...files] });
-      });
+      choose("many", (files) => this.#listener.addCopies(files));
     };
-    const addMapfile = () => {
-      choose("one", ([mapfile = null]) => {
-        this.#listener.reopen({ mode: "repair", mapfile });
-      });
-    };
-    const helpers = [...opening.copies, ...(opening.mapfile ? [opening.mapfile] : [])];
+    const addMapfile = () => this.#listener.addMapfile();
     const made = notice(
       report.isComplete ? "good" : "warning",
       [
         element("h2", report.headline),
         element("ul", ...report.story.map((line) => element("li", line))),
-        helpers.length > 0 &&
-          element("p.aside", `Read with ${helpers.map((it) => it.name).join(", ")}.`),
       ],
       this.#addDisksButton(place),
       opening.mode === "salvage" &&

@@ -17,6 +17,8 @@ export interface PaneListener {
   save(member: Member): void;
   enter(member: Member): void;
   closed(): void;
+  /** It has come to cover the page, or no longer does. */
+  coverChanged(): void;
 }
 
 function facts(pairs: readonly (readonly [string, string])[]): HTMLElement {
@@ -53,8 +55,12 @@ export class Pane {
     NARROW.addEventListener("change", () => this.close());
   }
 
+  get isCovering(): boolean {
+    return this.#pane.classList.contains("open");
+  }
+
   get hasFocus(): boolean {
-    return this.#pane.contains(document.activeElement) || this.#pane.classList.contains("open");
+    return this.#pane.contains(document.activeElement) || this.isCovering;
   }
 
   /** Brings it into sight, if it is not always. */
@@ -75,6 +81,7 @@ export class Pane {
 
   #cover(isCovering: boolean): void {
     this.#pane.classList.toggle("open", isCovering);
+    this.#listener.coverChanged();
     for (const behind of document.querySelectorAll<HTMLElement>(".behind-pane")) {
       behind.inert = isCovering;
     }

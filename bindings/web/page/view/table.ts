@@ -235,6 +235,7 @@ function cells(member: Member): HTMLElement[] {
     "span.name",
     cut > 0 && element("span.folder", name.slice(0, cut)),
     element("span.base", name.slice(cut)),
+    member.row.isDeleted && element("span.tag", "deleted"),
     cipher !== "" && element("span.tag", cipher),
     (kind === "link" || kind === "label") && element("span.tag", kind),
   );

@@ -1,11 +1,14 @@
 // The worker: answers the page's requests, one at a time, by calling the library.
 
-import { Opened, bytesDone, initSync } from "../../generated/oldzip_web.js";
+import { Opened, bytesDone, fits, initSync, isMapfile } from "../../generated/oldzip_web.js";
 import type {
   Calls,
   Check,
   Failure,
+  Fit,
   FromWorker,
+  Grading,
+  Input,
   Opening,
   Repacked,
   Request,
@@ -18,31 +21,55 @@ import { preview } from "./preview.ts";
 /** Checking pauses this often, so that a preview need not wait for the whole archive. */
 const CHECK_SLICE_MS = 60;
 
+/** The files that Rust has been given to read, for as long as it needs them. */
+class Lent {
+  readonly #handles: number[] = [];
+
+  /** The shape of `HostFile` in src/browser.rs. */
+  file(file: File): object {
+    const handle = host.register(file);
+    this.#handles.push(handle);
+    return { handle, name: file.name, length: file.size };
+  }
+
+  /** The shape of `HostInput`. */
+  input({ file, partial, mapfile }: Input): object {
+    return { file: this.file(file), partial, mapfile: mapfile && this.file(mapfile) };
+  }
+
+  release(): void {
+    this.#handles.forEach(host.release);
+  }
+}
+
+function lending<Result>(use: (lent: Lent) => Result): Result {
+  const lent = new Lent();
+  try {
+    return use(lent);
+  } finally {
+    lent.release();
+  }
+}
+
 interface Kept {
   readonly opened: Opened;
-  readonly handles: readonly number[];
+  readonly lent: Lent;
   encoding: string | null;
 }
 
 const kept = new Map<number, Kept>();
 
 function openAnew(opening: Opening): Kept {
-  const handles: number[] = [];
-  const describe = (file: File) => {
-    const handle = host.register(file);
-    handles.push(handle);
-    return { handle, name: file.name, length: file.size };
-  };
+  const lent = new Lent();
   const described = {
     ...opening,
-    files: opening.files.map(describe),
-    copies: opening.copies.map(describe),
-    mapfile: opening.mapfile && describe(opening.mapfile),
+    files: opening.files.map((input) => lent.input(input)),
+    copies: opening.copies.map((input) => lent.input(input)),
   };
   try {
-    return { opened: new Opened(JSON.stringify(described)), handles, encoding: opening.encoding };
+    return { opened: new Opened(JSON.stringify(described)), lent, encoding: opening.encoding };
   } catch (error) {
-    handles.forEach(host.release);
+    lent.release();
     throw error;
   }
 }
@@ -60,7 +87,7 @@ function open(opening: Opening): Opened {
 function close(id: number): void {
   const found = kept.get(id);
   kept.delete(id);
-  found?.handles.forEach(host.release);
+  found?.lent.release();
   found?.opened.free();
 }
 
@@ -82,8 +109,21 @@ const calls: Calls = {
     open(opening).copy(index);
     return host.takeOutput();
   },
+  inner(opening, index) {
+    const opened = open(opening);
+    opened.copyAsItLies(index);
+    const partial = JSON.parse(opened.partial(index)) as Grading | null;
+    return { content: host.takeOutput(), partial };
+  },
   siblings: (opening, index) => [...open(opening).siblings(index)],
-  fileOf: (opening, index) => open(opening).fileOf(index),
+  filesOf: (opening, index) => [...open(opening).filesOf(index)],
+  areMapfiles: (files) =>
+    lending((lent) => files.map((file) => isMapfile(JSON.stringify(lent.file(file))))),
+  fits: (files, mapfiles) =>
+    lending((lent) => {
+      const described = (all: readonly File[]) => JSON.stringify(all.map((it) => lent.file(it)));
+      return JSON.parse(fits(described(files), described(mapfiles))) as Fit[];
+    }),
   repack(opening) {
     const outcome = JSON.parse(open(opening).repack()) as Omit<Repacked, "zip">;
     return { ...outcome, zip: host.takeOutput() };

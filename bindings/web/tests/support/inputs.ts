@@ -20,6 +20,7 @@ export interface Reported {
   readonly crc32: string | null;
   readonly modified: string;
   readonly status: string;
+  readonly folder?: string;
   readonly known?: readonly (readonly [number, number])[];
 }
 

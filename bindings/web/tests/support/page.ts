@@ -20,6 +20,7 @@ export class Tool {
   readonly tally: Locator;
   readonly message: Locator;
   readonly report: Locator;
+  readonly trail: Locator;
   /** What should not have happened. */
   readonly incidents: string[] = [];
 
@@ -32,6 +33,7 @@ export class Tool {
     this.tally = page.locator("#tally");
     this.message = page.getByRole("alert");
     this.report = page.locator("#report");
+    this.trail = page.locator("#trail > *");
   }
 
   button(name: string): Locator {
