@@ -18,6 +18,8 @@ export interface PaneListener {
   save(member: Member): void;
   enter(member: Member): void;
   closed(): void;
+  /** It has come to cover the page, or no longer does. */
+  coverChanged(): void;
 }
 
 function facts(pairs: readonly (readonly [string, string])[]): HTMLElement {
@@ -66,8 +68,12 @@ export class Pane {
     });
   }
 
+  get isCovering(): boolean {
+    return this.#pane.classList.contains("open");
+  }
+
   get hasFocus(): boolean {
-    return this.#pane.contains(document.activeElement) || this.#pane.classList.contains("open");
+    return this.#pane.contains(document.activeElement) || this.isCovering;
   }
 
   /** Brings it into sight, if it is not always. */
@@ -88,6 +94,7 @@ export class Pane {
 
   #cover(isCovering: boolean): void {
     this.#pane.classList.toggle("open", isCovering);
+    this.#listener.coverChanged();
     for (const behind of document.querySelectorAll<HTMLElement>(".behind-pane")) {
       behind.inert = isCovering;
     }
