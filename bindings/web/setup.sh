@@ -36,6 +36,12 @@ need_browser() {
     export CHROMIUM
 }
 
+need_firefox() {
+    [ -n "${FIREFOX:-}" ] || need firefox-esr
+    FIREFOX=${FIREFOX:-$(command -v firefox-esr)}
+    export FIREFOX
+}
+
 # The program that the page is compared with. A relative $OLDZIP is taken from the caller's folder.
 need_program() {
     if [ -z "${OLDZIP:-}" ]; then
