@@ -93,12 +93,12 @@ test("lines may end in CR alone", async ({ tool, page }) => {
 test("stray bytes leave text as text, and programs stay hex", async ({ tool }) => {
   const page = words(3000);
   const members = [
-    ["NULS.DOC", `${page}\0${page}\0\0${page}`, "Text"],
+    ["NULS.DOC", `${page}\0${page}\0\0${words(100_000)}`, "Text"],
     ["SHORT.DOC", "Read\0 me\0 first\0\r\nand then run it.\r\n", "Text"],
     ["SECTOR.DOC", `${page}${"\0".repeat(512)}${page}`, "Text"],
     ["PRINTER.DOC", page.replaceAll("\n", "\n\x1bW\0\x1b-\x01\x0f"), "Text"],
     ["JOINED.DOC", `${page}\x1a${page}`, "Text"],
-    ["NOISE.BIN", noise(1, 5000), "Hex"],
+    ["NOISE.BIN", noise(1, 100_000), "Hex"],
     ["TINY.COM", "\xb4\x09\xba\x08\x01\xcd\x21\xc3\0Hello there\r\nand goodbye$", "Hex"],
     ["TABLE.DBF", `\x03\0\0\r${"SMITH     JOHN      ".repeat(500)}`, "Hex"],
   ] as const;

@@ -157,7 +157,7 @@ export class Pane {
   showPreview(member: Member, preview: Preview): void {
     // The directory of a large archive, or all of one behind a large program, is out of sight.
     if (preview.isArchive || !preview.isWhole) this.#offerEntry(member, preview.isArchive);
-    if (preview.partial) this.#details.append(gradeMap(preview.partial));
+    if (preview.partial) this.#details.querySelector(".finding")?.after(gradeMap(preview.partial));
     const content = showContent(preview, {
       size: member.row.size,
       room: this.#pane.clientWidth || innerWidth,

@@ -34,7 +34,7 @@ function count(text: string, pattern: RegExp): number {
 
 /** Each byte as the character of that number, so that patterns can be tried on it. */
 function latin1(bytes: Uint8Array): string {
-  return String.fromCharCode.apply(null, bytes as unknown as number[]);
+  return new TextDecoder("utf-16le").decode(Uint16Array.from(bytes));
 }
 
 /** Art may use any byte as a character. */
@@ -134,7 +134,10 @@ export function gradedText(
   const textGrading = { ends: [] as number[], grades: [] as Grade[] };
   let text = "";
   for (const { start, end, grade } of stretchesOf(bytes.length, partial)) {
-    text += grade === "lost" ? gapMark(end - start) : decode(bytes.subarray(start, end), encoding);
+    const part =
+      grade === "lost" ? gapMark(end - start) : decode(bytes.subarray(start, end), encoding);
+    // Between two holes a zero may be the file's own or a copy of a lost byte, so it is not a blank.
+    text += grade === "doubtful" ? part.replaceAll("\0", "·") : part;
     textGrading.ends.push(text.length);
     textGrading.grades.push(grade);
   }
