@@ -8,7 +8,7 @@ use oldzip::text::figures::counted;
 use oldzip::{Archive, Entry};
 
 use crate::failure::{Failure, Result, describe};
-use crate::listing::{Check, Kind, Listing, Repacked, Row, Summary, Verdict, joined};
+use crate::listing::{Check, Kind, Listing, Repacked, Row, Summary, Verdict, joined, local_name};
 use crate::opening::Opening;
 
 pub(crate) struct ArchiveListing {
@@ -75,7 +75,10 @@ impl Listing for ArchiveListing {
             return Ok(error.into());
         }
         Ok(match self.archive.test(entry) {
-            Ok(verified) => Check::new(Verdict::Ok, joined(verified.notes())),
+            Ok(verified) => Check {
+                local_name: local_name(verified.notes()),
+                ..Check::new(Verdict::Ok, joined(verified.notes()))
+            },
             Err(error) => Check::from(&error),
         })
     }

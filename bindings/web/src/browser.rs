@@ -8,11 +8,12 @@ use std::sync::{Arc, LazyLock};
 use oldzip::text::Encoding;
 use oldzip::walk::Node;
 use oldzip::{Monitor, Source};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use wasm_bindgen::prelude::*;
 
 use crate::failure::{Failure, Result};
-use crate::{Listing, Mode, Opening};
+use crate::{Listing, Mode, Opening, Partial, with_grades, with_mapfile};
 
 #[wasm_bindgen(raw_module = "../page/worker/host.ts")]
 extern "C" {
@@ -68,6 +69,27 @@ impl From<HostFile> for Node {
     }
 }
 
+/// A file, and what is known of its bytes.
+#[derive(Deserialize)]
+struct HostInput {
+    file: HostFile,
+    partial: Option<Partial>,
+    mapfile: Option<HostFile>,
+}
+
+impl HostInput {
+    fn into_node(self) -> Result<Node> {
+        let mut node = Node::from(self.file);
+        if let Some(partial) = self.partial {
+            node = with_grades(&node, &partial)?;
+        }
+        if let Some(mapfile) = self.mapfile {
+            node = with_mapfile(&node, &mapfile.into())?;
+        }
+        Ok(node)
+    }
+}
+
 struct HostOutput;
 
 impl Write for HostOutput {
@@ -84,18 +106,21 @@ impl Write for HostOutput {
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 struct HostOpening {
-    files: Vec<HostFile>,
+    files: Vec<HostInput>,
     chosen: Option<usize>,
     are_disks: bool,
     mode: Mode,
     encoding: Option<String>,
     passwords: Vec<String>,
-    copies: Vec<HostFile>,
-    mapfile: Option<HostFile>,
+    copies: Vec<HostInput>,
 }
 
 fn json(value: impl Serialize) -> Result<String> {
     serde_json::to_string(&value).map_err(Failure::other)
+}
+
+fn parsed<Value: DeserializeOwned>(json: &str) -> Result<Value> {
+    serde_json::from_str(json).map_err(Failure::other)
 }
 
 impl From<Failure> for JsValue {
@@ -116,16 +141,15 @@ pub struct Opened(Box<dyn Listing>);
 impl Opened {
     #[wasm_bindgen(constructor)]
     pub fn new(opening: &str) -> Result<Self> {
-        let given: HostOpening = serde_json::from_str(opening).map_err(Failure::other)?;
+        let given: HostOpening = parsed(opening)?;
         let opening = Opening {
-            files: given.files.into_iter().map(Node::from).collect(),
+            files: given.files.into_iter().map(HostInput::into_node).collect::<Result<_>>()?,
             chosen: given.chosen,
             are_disks: given.are_disks,
             mode: given.mode,
             encoding: encoding(given.encoding)?,
             passwords: given.passwords,
-            copies: given.copies.into_iter().map(Node::from).collect(),
-            mapfile: given.mapfile.map(Node::from),
+            copies: given.copies.into_iter().map(HostInput::into_node).collect::<Result<_>>()?,
             monitor: MONITOR.clone(),
         };
         opening.open().map(Self)
@@ -147,6 +171,11 @@ impl Opened {
         self.0.copy(index, &mut HostOutput)
     }
 
+    #[wasm_bindgen(js_name = copyAsItLies)]
+    pub fn copy_as_it_lies(&self, index: usize) -> Result<()> {
+        self.0.copy_as_it_lies(index, &mut HostOutput)
+    }
+
     pub fn repack(&self) -> Result<String> {
         json(self.0.repack(&mut HostOutput)?)
     }
@@ -160,9 +189,9 @@ impl Opened {
         json(self.0.partial(index))
     }
 
-    #[wasm_bindgen(js_name = fileOf)]
-    pub fn file_of(&self, index: usize) -> Result<usize> {
-        self.0.file_of(index).ok_or_else(|| Failure::no_such_row(index))
+    #[wasm_bindgen(js_name = filesOf)]
+    pub fn files_of(&self, index: usize) -> Vec<usize> {
+        self.0.files_of(index)
     }
 
     pub fn head(&self, index: usize, limit: usize) -> Result<Vec<u8>> {
@@ -172,6 +201,19 @@ impl Opened {
     pub fn siblings(&self, index: usize) -> Vec<usize> {
         self.0.siblings(index)
     }
+}
+
+/// Whether a `HostFile` is a ddrescue mapfile.
+#[wasm_bindgen(js_name = isMapfile)]
+pub fn is_mapfile(file: &str) -> Result<bool> {
+    Ok(crate::is_mapfile(&parsed::<HostFile>(file)?.into()))
+}
+
+/// [`fits`](crate::fits), for two lists of `HostFile`s.
+#[wasm_bindgen]
+pub fn fits(files: &str, mapfiles: &str) -> Result<String> {
+    let nodes = |all: Vec<HostFile>| Vec::from_iter(all.into_iter().map(Node::from));
+    json(crate::fits(&nodes(parsed(files)?), &nodes(parsed(mapfiles)?))?)
 }
 
 /// The text of `bytes` in the encoding called `name`.

@@ -24,7 +24,7 @@ pub enum Cause {
     Foreign,
     /// Recovery may get more out of it.
     Damage,
-    /// The mapfile has a line that makes no sense.
+    /// The mapfile has a line that makes no sense, or does not fit its file.
     Mapfile,
     /// Anything else.
     Other,

@@ -11,7 +11,7 @@ use oldzip::write::{NewMember, WriteOptions, Writer};
 use oldzip::{Archive, ErrorKind, NamedSources};
 
 use crate::failure::{Cause, Failure, Result, describe};
-use crate::listing::{Check, Kind, Listing, Repacked, Row, Summary, Verdict, date};
+use crate::listing::{Check, Kind, Listing, Repacked, Row, Summary, Verdict, date, local_name};
 use crate::opening::{Opening, name_of, named_sources, shown_name};
 use crate::partial::Partial;
 
@@ -41,10 +41,7 @@ impl FileListing {
     }
 
     pub fn of_image(opening: Opening, file: &Node) -> Result<Self> {
-        let mapped =
-            opening.read_mapfile()?.map(|map| file.mapped(map.unreadable())).transpose()?;
-        let listing =
-            walk::Listing::of_disk(mapped.as_ref().unwrap_or(file), &opening.read_options())?;
+        let listing = walk::Listing::of_disk(file, &opening.read_options())?;
         let mut listing = listing.ok_or(oldzip::Error::from(ErrorKind::NotImage))?;
         let facts = listing.image().map(facts).unwrap_or_default();
         let files: Vec<Node> = listing.all_nodes().collect::<oldzip::Result<_>>()?;
@@ -100,10 +97,20 @@ fn check_all(archive: &Archive) -> Check {
     if let Err(error) = archive.check_output(entries) {
         return Check::from(&error);
     }
-    let failures: Vec<_> = entries.iter().filter_map(|entry| archive.test(entry).err()).collect();
+    let (mut failures, mut other_names) = (Vec::new(), 0);
+    for entry in entries {
+        match archive.test(entry) {
+            Ok(verified) => other_names += u64::from(local_name(verified.notes()).is_some()),
+            Err(error) => failures.push(error),
+        }
+    }
     let members = counted(entries.len() as u64, "member");
     let damage = archive.damage();
     match failures.iter().chain(&damage).min_by_key(|it| Reverse(Check::from(*it).verdict)) {
+        None if other_names > 0 => Check::new(
+            Verdict::Ok,
+            format!("an archive of {members}; the two records of {other_names} differ in the name"),
+        ),
         None => Check::new(Verdict::Ok, format!("an archive of {members}, with no fault")),
         Some(worst) => {
             let sound = grouped((entries.len() - failures.len()) as u64);
@@ -181,6 +188,14 @@ impl Listing for FileListing {
         Ok(())
     }
 
+    /// What the image has in a bad sector may still be right, and then a member's CRC confirms it.
+    fn copy_as_it_lies(&self, index: usize, output: &mut dyn Write) -> Result<()> {
+        match self.file(index)? {
+            file if file.size() == 0 => self.copy(index, output),
+            file => io::copy(&mut buffered(file)?, output).map(drop).map_err(Failure::other),
+        }
+    }
+
     fn repack(&self, output: &mut dyn Write) -> Result<Repacked> {
         let options = WriteOptions::new().monitor(self.opening.monitor.clone());
         let mut writer = Writer::new(output, options);
@@ -216,10 +231,15 @@ impl Listing for FileListing {
         Some(Partial::of_loose_file(file))
     }
 
-    fn file_of(&self, index: usize) -> Option<usize> {
-        match &self.origin {
-            Origin::Dropped(indexes) => indexes.get(index).copied(),
-            Origin::Image { .. } => None,
-        }
+    fn files_of(&self, index: usize) -> Vec<usize> {
+        let Origin::Dropped(indexes) = &self.origin else { return Vec::new() };
+        let Some(&own) = indexes.get(index) else { return Vec::new() };
+        let all = &self.opening.files;
+        let name = all[own].address();
+        let is_other_part = |at: &usize| {
+            let other = all[*at].address();
+            other != name && self.sources.set_of(other).is_some_and(|set| set == name)
+        };
+        [own].into_iter().chain((0..all.len()).filter(is_other_part)).collect()
     }
 }

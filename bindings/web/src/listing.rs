@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use oldzip::convert::{ConvertOptions, Converted};
 use oldzip::text::{Encoding, printable};
-use oldzip::{DosDateTime, Entry, EntryKind, Error, ErrorKind, NamedSources, Source};
+use oldzip::write::{Added, WriteNote};
+use oldzip::{DosDateTime, Entry, EntryKind, Error, ErrorKind, NamedSources, Note, Source};
 use serde::Serialize;
 
-use crate::failure::{Cause, Failure, Result, describe};
+use crate::failure::{Cause, Result, describe};
 use crate::map::Cell;
 use crate::partial::{Amounts, Partial};
 
@@ -26,6 +27,11 @@ pub trait Listing {
     /// Writes a row's content. It fails unless that checks out or has the verdict "partial".
     fn copy(&self, index: usize, output: &mut dyn Write) -> Result<()>;
 
+    /// Writes a row's content in order to open it. Its [`partial`](Self::partial) must go with it.
+    fn copy_as_it_lies(&self, index: usize, output: &mut dyn Write) -> Result<()> {
+        self.copy(index, output)
+    }
+
     /// Writes all that is sound as an archive that any tool opens.
     fn repack(&self, output: &mut dyn Write) -> Result<Repacked>;
 
@@ -37,9 +43,9 @@ pub trait Listing {
         None
     }
 
-    /// Which of the opening's files a row stands for, if it is one of them.
-    fn file_of(&self, _index: usize) -> Option<usize> {
-        None
+    /// Which of the opening's files a row stands for: its own, and then the other parts of its set.
+    fn files_of(&self, _index: usize) -> Vec<usize> {
+        Vec::new()
     }
 
     /// Up to `limit` bytes from the start of a row's content. If there are more, they are unchecked.
@@ -121,7 +127,7 @@ pub struct Summary {
 #[derive(Debug, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Report {
-    /// Whether there is nothing more to be had.
+    /// Whether every member is sound, and it is known that there were no others.
     pub is_complete: bool,
     /// The members, counted by their condition.
     pub headline: String,
@@ -154,6 +160,8 @@ pub struct Row {
     pub comment: String,
     /// The path of its archive, if recovery found that on a disk image.
     pub origin: String,
+    /// Whether recovery found it in a deleted file, or in the free space of a disk.
+    pub is_deleted: bool,
     /// Its verdict, if that is known without further work.
     pub check: Option<Check>,
 }
@@ -220,6 +228,8 @@ pub struct Check {
     pub verdict: Verdict,
     /// The reason, or any oddities.
     pub detail: String,
+    /// The name in its local header, if that is another than the row has.
+    pub local_name: Option<String>,
     /// How much of a partial member is known, rounded down.
     pub known_percent: Option<u8>,
     /// How many bytes of a partial member have each grade.
@@ -228,13 +238,24 @@ pub struct Check {
 
 impl Check {
     pub(crate) fn new(verdict: Verdict, detail: impl ToString) -> Self {
-        Self { verdict, detail: detail.to_string(), known_percent: None, amounts: None }
+        Self {
+            verdict,
+            detail: detail.to_string(),
+            local_name: None,
+            known_percent: None,
+            amounts: None,
+        }
     }
 
     pub(crate) fn partial(partial: &Partial, detail: impl ToString) -> Self {
         let (known_percent, amounts) = (partial.known_percent(), Some(partial.amounts()));
         Self { known_percent, amounts, ..Self::new(Verdict::Partial, detail) }
     }
+}
+
+/// The other name of a member, among the `notes` from checking it.
+pub(crate) fn local_name(notes: &[Note]) -> Option<String> {
+    notes.iter().find_map(Note::local_name).map(|name| printable(name).into())
 }
 
 impl From<&Error> for Check {
@@ -258,17 +279,30 @@ pub struct Repacked {
     pub written: usize,
     /// What was left out, and why.
     pub failures: Vec<String>,
+    /// What else the user should know of it.
+    pub notes: Vec<String>,
 }
 
 impl Repacked {
     pub(crate) fn by(
         convert: impl FnOnce(&ConvertOptions) -> oldzip::Result<Converted>,
     ) -> Result<Self> {
-        let converted =
-            convert(&ConvertOptions::default().skip_failed(true)).map_err(Failure::from)?;
-        let failures = converted.failures().iter().map(describe).collect();
-        Ok(Self { written: converted.members().len(), failures })
+        let converted = convert(&ConvertOptions::default().skip_failed(true).skip_labels(true))?;
+        Ok(Self {
+            written: converted.members().len(),
+            failures: converted.failures().iter().map(describe).collect(),
+            notes: converted.members().iter().flat_map(about_name).collect(),
+        })
     }
+}
+
+/// What there is to say of the name that a member has in a new archive.
+fn about_name(member: &Added) -> impl Iterator<Item = String> {
+    let is_of_name = |note: &&WriteNote| {
+        matches!(note, WriteNote::Renamed { .. } | WriteNote::LocalNameDropped(_))
+    };
+    let name = printable(member.name());
+    member.notes().iter().filter(is_of_name).map(move |note| format!("{name}: {note}"))
 }
 
 pub(crate) fn joined(phrases: impl IntoIterator<Item = impl ToString>) -> String {

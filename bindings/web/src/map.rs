@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use oldzip::recover::{Condition, Loss, Member, Problem, Recovery};
+use oldzip::recover::{Condition, FoundArchive, Loss, Member, Problem, Recovery};
 use serde::Serialize;
 
 const CELLS: u64 = 240;
@@ -52,8 +52,38 @@ pub(crate) fn content_size(member: &Member) -> u64 {
     member.entry().size().max(member.recovered_size())
 }
 
-/// The stretches of the file that a member accounts for.
-fn stretches(member: &Member, file_length: u64) -> impl Iterator<Item = (Range<u64>, Region)> {
+/// Where each member of `archive` lies in the file. One whose data was not found has only an
+/// estimated place, which is far off if a disk is missing. It gets the room that the others leave.
+fn places(archive: &FoundArchive) -> Vec<Range<u64>> {
+    let members = archive.members();
+    let found = |member: &Member| member.data_range().map(|data| member.offset()..data.end);
+    let mut next_start = archive.directory_range().map_or(u64::MAX, |directory| directory.start);
+    let mut places = Vec::from_iter(members.iter().rev().map(|member| {
+        let size = member.entry().compressed_size();
+        let place = found(member).unwrap_or_else(|| {
+            let end = member.offset().saturating_add(size).min(next_start);
+            end.saturating_sub(size)..end
+        });
+        next_start = place.start;
+        place
+    }));
+    places.reverse();
+    let mut last_end = 0;
+    for (member, place) in members.iter().zip(&mut places) {
+        match found(member) {
+            Some(_) => last_end = place.end,
+            None => *place = place.start.max(last_end)..place.end.max(last_end),
+        }
+    }
+    places
+}
+
+/// The stretches of the file that a member accounts for. If it takes no room, it gets a mark.
+fn stretches(
+    member: &Member,
+    place: Range<u64>,
+    file_length: u64,
+) -> impl Iterator<Item = (Range<u64>, Region)> {
     let region = match member.condition() {
         Condition::Intact => Region::Intact,
         Condition::Repaired => Region::Repaired,
@@ -61,9 +91,8 @@ fn stretches(member: &Member, file_length: u64) -> impl Iterator<Item = (Range<u
         Condition::Lost => Region::Lost,
         _ => Region::Unverified,
     };
-    let start = member.offset();
-    let stated_end = start.saturating_add(member.entry().compressed_size());
-    let end = member.data_range().map_or(stated_end, |data| data.end).max(start.saturating_add(1));
+    let end = place.end.max(1);
+    let start = place.start.min(end - 1);
     let holes = member.holes();
     let missing = match member.problem() {
         Some(Problem::BytesMissing(count)) if end >= file_length => {
@@ -80,8 +109,9 @@ fn stretches(member: &Member, file_length: u64) -> impl Iterator<Item = (Range<u
 
 /// The map goes on past the end of a file that was cut short, by no more than its length again.
 pub(crate) fn of_file(recovery: &Recovery, length: u64) -> Vec<Cell> {
-    let members = recovery.members().enumerate().flat_map(|(index, member)| {
-        stretches(member, length).map(move |(range, region)| (range, region, Some(index)))
+    let placed = recovery.members().zip(recovery.archives().iter().flat_map(places));
+    let members = placed.enumerate().flat_map(|(index, (member, place))| {
+        stretches(member, place, length).map(move |(range, region)| (range, region, Some(index)))
     });
     let losses = recovery.archives().iter().flat_map(|archive| archive.losses());
     let gaps = losses.filter_map(|loss| match *loss {

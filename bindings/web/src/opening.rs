@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 
-use oldzip::lists::Mapfile;
 use oldzip::recover::{RecoverOptions, Recovery};
 use oldzip::text::figures::counted;
 use oldzip::text::{Encoding, printable};
@@ -10,7 +9,7 @@ use oldzip::walk::Node;
 use oldzip::{Archive, Monitor, NamedSources, ReadOptions};
 use serde::Deserialize;
 
-use crate::failure::{Cause, Failure, Result};
+use crate::failure::Result;
 
 /// How far to go with damage.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
@@ -28,7 +27,7 @@ pub enum Mode {
 /// What to open, and how.
 #[derive(Clone, Default)]
 pub struct Opening {
-    /// All that was given.
+    /// All that was given. What a mapfile says of a file is among the flaws of its source.
     pub files: Vec<Node>,
     /// The file to open, with any other parts of its set. Without it, all files are looked at.
     pub chosen: Option<usize>,
@@ -42,8 +41,6 @@ pub struct Opening {
     pub passwords: Vec<String>,
     /// Other places where recovery may find lost bytes.
     pub copies: Vec<Node>,
-    /// GNU ddrescue's list of the bytes that it could not read.
-    pub mapfile: Option<Node>,
     /// Where progress is counted.
     pub monitor: Monitor,
 }
@@ -80,21 +77,11 @@ impl Opening {
         Ok(self.node()?.open_archive(&self.read_options())?)
     }
 
-    pub(crate) fn read_mapfile(&self) -> Result<Option<Mapfile>> {
-        let Some(file) = &self.mapfile else { return Ok(None) };
-        Mapfile::read(file.reader()?).map(Some).map_err(|error| Failure {
-            cause: Cause::Mapfile,
-            message: format!("{}: {error}", shown_name(file)),
-        })
-    }
-
     pub(crate) fn recovery(&self) -> Result<Recovery> {
         let mut options = RecoverOptions::new()
             .read_options(self.read_options())
+            .disk_paths(true)
             .repair(self.mode == Mode::Repair);
-        if let Some(mapfile) = self.read_mapfile()? {
-            options = options.unreadable(mapfile.unreadable());
-        }
         for copy in &self.copies {
             options = options.with_source(copy.address(), copy.source()?);
         }

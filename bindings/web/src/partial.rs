@@ -8,12 +8,12 @@ use std::ops::Range;
 use oldzip::FlawKind;
 use oldzip::recover::Member;
 use oldzip::walk::Node;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::map::content_size;
 
 /// How far a byte can be relied on, from the best to the worst.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
 pub enum Grade {
     /// It is at its true offset, and nothing seen speaks against it.
@@ -28,7 +28,7 @@ pub enum Grade {
 
 /// The content from its start to its end, in stretches of one grade each. They are kept in two
 /// lists, which cross to the page quickly even where there is a stretch for every few bytes.
-#[derive(Debug, Default, Serialize)]
+#[derive(Debug, Default, Deserialize, Serialize)]
 pub struct Partial {
     /// The byte after each stretch, which is also the first of the next.
     ends: Vec<u64>,

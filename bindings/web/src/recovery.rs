@@ -7,7 +7,9 @@ use oldzip::text::figures::counted;
 use oldzip::text::{Encoding, printable};
 
 use crate::failure::{Failure, Result};
-use crate::listing::{Check, Kind, Listing, Repacked, Report, Row, Summary, Verdict, joined};
+use crate::listing::{
+    Check, Kind, Listing, Repacked, Report, Row, Summary, Verdict, joined, local_name,
+};
 use crate::opening::Opening;
 use crate::partial::Partial;
 use crate::{map, story};
@@ -38,6 +40,15 @@ impl RecoveryListing {
     }
 }
 
+/// Its name, below the folder of its archive if that has one.
+fn path_of(archive: &FoundArchive, member: &Member) -> String {
+    let name = printable(member.entry().name());
+    match archive.folder() {
+        Some(folder) => format!("{}/{name}", printable(folder)),
+        None => name.into(),
+    }
+}
+
 fn check(archive: &FoundArchive, member: &Member) -> Check {
     let verdict = match (member.condition(), member.problem()) {
         (Condition::Intact, _) => Verdict::Ok,
@@ -51,7 +62,7 @@ fn check(archive: &FoundArchive, member: &Member) -> Check {
     let detail = joined(words::about_member(archive, member).into_iter().chain(notes));
     match verdict {
         Verdict::Partial => Check::partial(&Partial::of_member(member), detail),
-        _ => Check::new(verdict, detail),
+        _ => Check { local_name: local_name(member.notes()), ..Check::new(verdict, detail) },
     }
 }
 
@@ -72,9 +83,9 @@ impl Listing for RecoveryListing {
             comment: comments.take(MOST_COMMENTS).collect::<Vec<_>>().join("\r\n\r\n"),
             problems: Vec::new(),
             lacks_disks: !recovery.missing_disks().is_empty()
-                || archives.iter().any(story::lacks_disks),
+                || words::about_other_parts(recovery).is_some(),
             report: Some(Report {
-                is_complete: recovery.is_complete(),
+                is_complete: recovery.is_complete() && !words::may_lack_members(recovery),
                 headline: story::headline(recovery),
                 story: story::tell(recovery),
                 map: map::of_file(recovery, size),
@@ -86,10 +97,9 @@ impl Listing for RecoveryListing {
         let (archive, member) = self.member(index).ok()?;
         let mut row = Row { check: Some(check(archive, member)), ..member.entry().into() };
         row.size = map::content_size(member);
+        row.is_deleted = member.is_deleted();
         row.origin = printable(archive.disk_path().unwrap_or_default()).into();
-        if let Some(folder) = archive.folder() {
-            row.name = format!("{}/{}", printable(folder), row.name);
-        }
+        row.name = path_of(archive, member);
         Some(row)
     }
 
@@ -105,10 +115,11 @@ impl Listing for RecoveryListing {
         let mut repacked = Repacked::by(|options| self.recovery.convert_to(output, options))?;
         for archive in self.recovery.archives() {
             for member in archive.members().iter().filter(|it| !it.condition().is_sound()) {
-                let name = printable(member.entry().name());
+                let name = path_of(archive, member);
                 repacked.failures.push(format!("{name}: {}", check(archive, member).detail));
             }
         }
+        repacked.notes.extend(story::about_other_members(&self.recovery));
         Ok(repacked)
     }
 

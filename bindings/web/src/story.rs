@@ -1,8 +1,9 @@
 //! Sets out the library's [`words`] for a recovery as sentences, and adds what to do on the page.
 
 use oldzip::recover::words::{self, Spread, Totals};
-use oldzip::recover::{Condition, FoundArchive, Member, Problem, Recovery};
+use oldzip::recover::{Condition, FoundArchive, Member, Recovery};
 use oldzip::text::figures::{counted, grouped};
+use oldzip::text::printable;
 
 use crate::failure::describe;
 
@@ -12,13 +13,19 @@ const MOST_OF_A_KIND: usize = 3;
 pub(crate) fn headline(recovery: &Recovery) -> String {
     let mut totals = Totals::default();
     totals.add(recovery);
-    totals.to_string()
+    match words::may_lack_members(recovery) {
+        true => format!("{totals}. Others may be missing"),
+        false => totals.to_string(),
+    }
 }
 
-/// Whether it is the last disk of a set, and has members on others that were not given.
-pub(crate) fn lacks_disks(archive: &FoundArchive) -> bool {
-    let is_gone = |member: &Member| matches!(member.problem(), Some(Problem::DataGone));
-    archive.is_of_a_set() && archive.members().iter().any(is_gone)
+/// Why a new archive of all that was found may still not be the whole of the old one.
+pub(crate) fn about_other_members(recovery: &Recovery) -> Vec<String> {
+    let mut phrases = Vec::from_iter(first_few(recovery.missing_disks().iter().map(describe)));
+    if words::may_lack_members(recovery) {
+        phrases.push("there may have been more members than were found".into());
+    }
+    phrases.iter().map(|phrase| sentence(phrase)).collect()
 }
 
 pub(crate) fn tell(recovery: &Recovery) -> Vec<String> {
@@ -39,6 +46,7 @@ fn about_the_file(recovery: &Recovery) -> Vec<String> {
     phrases.extend(words::about_read_errors(recovery));
     phrases.extend(first_few(recovery.image_damage().iter().map(describe)));
     phrases.extend(first_few(recovery.missing_disks().iter().map(describe)));
+    phrases.extend(words::about_other_parts(recovery));
     phrases.extend(first_few(archives.iter().filter_map(about_directory)));
     phrases.extend(first_few(archives.iter().flat_map(FoundArchive::losses)));
     phrases.extend(first_few(recovery.remnants().iter()));
@@ -52,7 +60,7 @@ fn first_few(phrases: impl Iterator<Item = impl ToString>) -> impl Iterator<Item
 fn about_directory(archive: &FoundArchive) -> Option<String> {
     let phrase = words::about_directory(archive)?;
     Some(match archive.folder() {
-        Some(folder) => format!("in {folder}, {phrase}"),
+        Some(folder) => format!("in {}, {phrase}", printable(folder)),
         None => phrase,
     })
 }
@@ -69,8 +77,8 @@ fn advice(recovery: &Recovery) -> impl Iterator<Item = &'static str> {
     let advice = [
         (archives.len() > 1, "each archive in the file has a folder in the table"),
         (
-            recovery.missing_disks().is_empty() && archives.iter().any(lacks_disks),
-            "this is the last disk of a set, so open it together with the others",
+            recovery.members().any(Member::is_deleted),
+            "the members marked as deleted come from deleted files or from the disk's free space",
         ),
         (
             partial.iter().any(|member| !member.known().is_empty()),

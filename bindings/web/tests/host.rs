@@ -7,7 +7,8 @@ use oldzip::walk::Node;
 use oldzip::write::{NewMember, WriteOptions, Writer};
 use oldzip::{Archive, Crc32, Method};
 use oldzip_web::{
-    Cause, Cell, Grade, Kind, Listing, Mode, Opening, Region, Row, Verdict, is_archive,
+    Cause, Cell, Grade, Kind, Listing, Mode, Opening, Region, Row, Verdict, fits, is_archive,
+    with_mapfile,
 };
 
 fn fixture(name: &str) -> Vec<u8> {
@@ -24,6 +25,11 @@ fn reading(bytes: Vec<u8>) -> Opening {
 
 fn repairing(bytes: Vec<u8>) -> Opening {
     Opening { mode: Mode::Repair, ..reading(bytes) }
+}
+
+fn mapped(opening: Opening, map: String) -> Opening {
+    let files = vec![with_mapfile(&opening.files[0], &file("A.MAP", map)).unwrap()];
+    Opening { files, ..opening }
 }
 
 fn rows(listing: &dyn Listing) -> Vec<Row> {
@@ -102,8 +108,8 @@ fn failures_say_what_to_do_next() {
     assert_eq!(cause(reading(damaged_sample())), Cause::Damage);
     assert_eq!(cause(repairing(b"Dear Sir".to_vec())), Cause::NotArchive);
     assert_eq!(cause(reading([&b"Rar!\x1a\x07\0"[..], &[0; 99]].concat())), Cause::Foreign);
-    let mapfile = Some(file("A.MAP", "0 +\nnonsense\n"));
-    assert_eq!(cause(Opening { mapfile, ..repairing(damaged_sample()) }), Cause::Mapfile);
+    let (archive, mapfile) = (file("A.ZIP", damaged_sample()), file("A.MAP", "0 +\nnonsense\n"));
+    assert_eq!(with_mapfile(&archive, &mapfile).unwrap_err().cause, Cause::Mapfile);
 }
 
 #[test]
@@ -122,7 +128,7 @@ fn several_files_each_get_their_worst_verdict() {
         [Verdict::Ok, Verdict::Damaged, Verdict::Locked, Verdict::Plain]
     );
     // Files of one name, as from two folders, stay apart.
-    let open = |row| Opening { chosen: listing.file_of(row), ..opening.clone() }.open();
+    let open = |row| Opening { chosen: listing.files_of(row).pop(), ..opening.clone() }.open();
     assert_eq!(open(0).unwrap().summary().count, 5);
     assert_eq!(open(1).err().unwrap().cause, Cause::Damage);
 }
@@ -146,7 +152,10 @@ fn a_recovery_is_mapped_and_explained() {
     use Region::{Intact, Lost, Partial, Repaired};
     let listing = repairing(damaged_sample()).open().unwrap();
     let report = listing.summary().report.unwrap();
-    assert_eq!(report.headline, "5 members: 3 intact, 1 repaired, 1 partial");
+    assert_eq!(
+        report.headline,
+        "5 members: 3 intact, 1 repaired, 1 partial. Others may be missing"
+    );
     let story = [
         "The file was cut short, within a member.",
         "The directory is missing or damaged, so there may have been more members.",
@@ -183,9 +192,8 @@ fn a_hole_from_a_mapfile_shows_on_both_maps() {
     let content: Vec<u8> = (0..4096_u32).map(|at| (at * at / 7) as u8).collect();
     let mut bytes = stored(&[("A", &content)]);
     bytes[1024..1536].reverse();
-    let mapfile =
-        Some(file("A.MAP", format!("0 +\n0 1024 +\n1024 512 -\n1536 {} +\n", bytes.len() - 1536)));
-    let listing = Opening { mapfile, ..repairing(bytes) }.open().unwrap();
+    let map = format!("0 +\n0 1024 +\n1024 512 -\n1536 {} +\n", bytes.len() - 1536);
+    let listing = mapped(repairing(bytes), map).open().unwrap();
     let map = listing.summary().report.unwrap().map;
     assert_eq!(regions(&map), [Region::Partial, Region::Lost, Region::Partial, Region::Other]);
     assert_eq!(listing.check(0).unwrap().known_percent, Some(87));
@@ -251,7 +259,7 @@ fn a_loose_file_on_a_bad_sector_is_partial_and_stays_out_of_a_new_archive() {
     let map = format!("0 +\n0 {bad} +\n{bad} 512 -\n{after} {} +\n", image.len() - after);
     assert_eq!(verdicts(&*reading(image.clone()).open().unwrap()), [Verdict::Plain; 2]);
 
-    let listing = Opening { mapfile: Some(file("A.MAP", map)), ..reading(image) }.open().unwrap();
+    let listing = mapped(reading(image), map).open().unwrap();
     assert_eq!(verdicts(&*listing), [Verdict::Partial, Verdict::Plain]);
     let check = listing.check(0).unwrap();
     assert_eq!(check.known_percent, Some(75));
@@ -264,4 +272,26 @@ fn a_loose_file_on_a_bad_sector_is_partial_and_stays_out_of_a_new_archive() {
     assert_eq!(saved, [&[b'a'; 512][..], &[0; 512], &[b'a'; 1024]].concat());
     let repacked = listing.repack(&mut Vec::new()).unwrap();
     assert_eq!((repacked.written, repacked.failures.len()), (1, 1));
+}
+
+#[test]
+fn a_mapfile_goes_to_its_namesake_or_to_the_only_file_that_it_fits() {
+    let owners = |files: &[(&str, usize)], maps: &[&str]| {
+        let files = Vec::from_iter(files.iter().map(|(name, size)| file(name, vec![0; *size])));
+        let maps = Vec::from_iter(maps.iter().map(|name| file(name, "0 +\n0 1024 +\n")));
+        Vec::from_iter(fits(&files, &maps).unwrap().iter().map(|fit| fit.owner))
+    };
+    let alike = [("a.img", 1024), ("b.img", 1024)];
+    assert_eq!(owners(&alike, &["B.MAP", "a.img.log", "a.map"]), [Some(1), Some(0), None]);
+    assert_eq!(owners(&alike, &["rescue.map"]), [None]);
+    let unlike = [("a.img", 512), ("b.img", 1024)];
+    assert_eq!(owners(&unlike, &["rescue.map"]), [Some(1)]);
+    assert_eq!(owners(&unlike, &["a.map"]), [None]);
+}
+
+#[test]
+fn a_copy_may_have_the_name_of_the_damaged_file() {
+    let copies = vec![file("A.ZIP", fixture("sample.zip"))];
+    let listing = Opening { copies, ..repairing(damaged_sample()) }.open().unwrap();
+    assert!(listing.summary().report.unwrap().is_complete);
 }
