@@ -4,8 +4,6 @@ use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
 use std::{fmt, mem};
 
-use crc32fast::Hasher;
-
 use super::reading::Reading;
 use super::verified::Verified;
 use crate::cipher::Tamper;
@@ -58,7 +56,8 @@ pub struct MemberReader<'a> {
     held: io::Cursor<Vec<u8>>,
     /// What was seen there, unless it was the end.
     fault_after_held: Option<Error>,
-    hasher: Hasher,
+    /// Of all that has been decoded.
+    crc: Crc32,
     decoded: u64,
     /// The compressed bytes that the monitor has been told of.
     counted: u64,
@@ -82,7 +81,7 @@ impl<'a> MemberReader<'a> {
             reopen: None,
             held: io::Cursor::default(),
             fault_after_held: None,
-            hasher: Hasher::new(),
+            crc: Crc32::default(),
             decoded: 0,
             counted: 0,
             has_failed: false,
@@ -170,7 +169,7 @@ impl<'a> MemberReader<'a> {
         self.monitor.check()?;
         let decompressor = &mut self.stream.decompressor;
         let chunk = decompressor.fill_buf()?;
-        self.hasher.update(chunk);
+        self.crc = self.crc.followed_by(chunk);
         let length = chunk.len() as u64;
         self.decoded += length;
         if length == 0 && self.expected.is_encrypted {
@@ -198,7 +197,7 @@ impl<'a> MemberReader<'a> {
         io::copy(&mut (&mut self.stream.decompressor).take(self.decoded), &mut io::sink())?;
         // What is left of the chunk at the stated size is new content.
         let rest = self.stream.decompressor.buffer();
-        self.hasher.update(rest);
+        self.crc = self.crc.followed_by(rest);
         self.decoded += rest.len() as u64;
         self.held.get_mut().extend(rest);
         self.stream.decompressor.consume(usize::MAX);
@@ -210,7 +209,7 @@ impl<'a> MemberReader<'a> {
         if self.stream.tamper.as_ref().is_some_and(Tamper::is_set) {
             return Err(ErrorKind::NotAuthentic.into());
         }
-        let actual = Crc32(self.hasher.clone().finalize());
+        let actual = self.crc;
         let Some(central) = self.expected.crc else { return self.check_end().map(|()| actual) };
         // Zero is also what a header has when its writer left the CRC out. So it is the CRC to
         // report only if both have it, and no evidence for an empty member otherwise.

@@ -1,6 +1,10 @@
 //! The checksum of a member's content (APPNOTE 4.4.7).
 
+mod folding;
+
 use std::fmt;
+
+use crc32fast::Hasher;
 
 /// A CRC-32 value. It displays as eight lower-case hex digits.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -9,7 +13,19 @@ pub struct Crc32(pub(crate) u32);
 impl Crc32 {
     /// The CRC of `bytes`.
     pub fn of(bytes: &[u8]) -> Self {
-        Self(crc32fast::hash(bytes))
+        Self::default().followed_by(bytes)
+    }
+
+    /// The CRC of the content that has this one, with `bytes` added at its end.
+    pub(crate) fn followed_by(self, bytes: &[u8]) -> Self {
+        // Elsewhere `crc32fast` has instructions made for the job, which are faster still.
+        if cfg!(target_family = "wasm") { folding::extend(self, bytes) } else { self.extend(bytes) }
+    }
+
+    fn extend(self, bytes: &[u8]) -> Self {
+        let mut hasher = Hasher::new_with_initial(self.0);
+        hasher.update(bytes);
+        Self(hasher.finalize())
     }
 }
 
