@@ -113,7 +113,7 @@ impl Codes {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_coded<const LOW: u32>(
         &self,
         input: &mut BitReader<'_>,
@@ -137,7 +137,7 @@ impl Codes {
     }
 
     /// Writes the match of `entry`. One that is not common is left unread, with `None`.
-    #[inline]
+    #[inline(always)]
     fn take_match<const LOW: u32>(
         &self,
         entry: ImplodeCode,
