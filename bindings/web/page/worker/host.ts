@@ -1,16 +1,14 @@
 // The functions that the Rust side imports (src/browser.rs): reading slices of files, and writing.
 
-/** A read from a file costs about as much for a few bytes as for this many. */
-const BLOCK_SIZE = 512 << 10;
-const CACHED_BLOCKS = 32;
+import { Slices } from "./slices.ts";
+
 /** Output moves into a Blob at this size, so that the browser may keep it on disk. */
 const OUTPUT_BATCH = 8 << 20;
 const PROGRESS_INTERVAL_MS = 80;
 
 const files = new Map<number, Blob>();
 let nextHandle = 0;
-/** The block that was used last comes last. */
-const blocks = new Map<string, Uint8Array>();
+const slices = new Slices((part) => new Uint8Array(new FileReaderSync().readAsArrayBuffer(part)));
 
 let output: Blob[] = [];
 let batch: Uint8Array<ArrayBuffer>[] = [];
@@ -26,6 +24,8 @@ export function register(file: Blob): number {
 }
 
 export function release(handle: number): void {
+  const file = files.get(handle);
+  if (file) slices.forget(file);
   files.delete(handle);
 }
 
@@ -44,25 +44,6 @@ function report(bytesDone: number): void {
   }
 }
 
-function block(handle: number, start: number): Uint8Array {
-  const key = `${handle}:${start}`;
-  let bytes = blocks.get(key);
-  if (!bytes) {
-    const file = files.get(handle);
-    if (!file) throw new Error("the file is closed");
-    bytes = new Uint8Array(
-      new FileReaderSync().readAsArrayBuffer(file.slice(start, start + BLOCK_SIZE)),
-    );
-  }
-  blocks.delete(key);
-  blocks.set(key, bytes);
-  for (const oldest of blocks.keys()) {
-    if (blocks.size <= CACHED_BLOCKS) break;
-    blocks.delete(oldest);
-  }
-  return bytes;
-}
-
 /** Reads some bytes at `position` into `buffer`, and returns how many. */
 export function readSlice(
   handle: number,
@@ -71,10 +52,16 @@ export function readSlice(
   bytesDone: number,
 ): number {
   report(bytesDone);
-  const offset = position % BLOCK_SIZE;
-  const bytes = block(handle, position - offset).subarray(offset, offset + buffer.length);
+  const file = files.get(handle);
+  if (!file) throw new Error("the file is closed");
+  const bytes = slices.from(file, position).subarray(0, buffer.length);
   buffer.set(bytes);
   return bytes.length;
+}
+
+/** To be awaited between calls of the library that go through a file in order. */
+export function readAhead(): Promise<void> {
+  return slices.readAhead();
 }
 
 function flush(): void {

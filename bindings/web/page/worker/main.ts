@@ -64,14 +64,21 @@ function close(id: number): void {
   found?.opened.free();
 }
 
-const calls: Calls = {
+type Answers = {
+  [Name in keyof Calls]: (
+    ...parameters: Parameters<Calls[Name]>
+  ) => ReturnType<Calls[Name]> | Promise<ReturnType<Calls[Name]>>;
+};
+
+const calls: Answers = {
   summary: (opening) => JSON.parse(open(opening).summary()) as Summary,
   rows: (opening, start, end) => open(opening).rows(start, end),
-  check(opening, indexes) {
+  async check(opening, indexes) {
     const opened = open(opening);
     const deadline = performance.now() + CHECK_SLICE_MS;
     const checks: Check[] = [];
     for (const index of indexes) {
+      await host.readAhead();
       checks.push(JSON.parse(opened.check(index)) as Check);
       if (performance.now() > deadline) break;
     }
@@ -101,21 +108,28 @@ function failureOf(error: unknown): Failure {
     : { cause: "crash", message: error instanceof Error ? error.message : "unknown error" };
 }
 
-function answer({ name, parameters }: Request): void {
+async function answer({ name, parameters }: Request): Promise<void> {
   try {
     const before = bytesDone();
     host.begin((bytes) => {
       send({ type: "progress", bytes: bytes - before });
     });
     const call = calls[name] as (...values: typeof parameters) => unknown;
-    send({ type: "result", value: call(...parameters) });
+    send({ type: "result", value: await call(...parameters) });
   } catch (error) {
     send({ type: "failure", failure: failureOf(error) });
   }
 }
 
+async function receive(message: ToWorker): Promise<void> {
+  if (message.type === "start") initSync({ module: message.wasm });
+  else if (message.type === "close") close(message.id);
+  else await answer(message.request);
+}
+
+/** Messages can arrive while a request waits for its file, and must still take turns. */
+let lastTurn = Promise.resolve();
+
 addEventListener("message", ({ data }: MessageEvent<ToWorker>) => {
-  if (data.type === "start") initSync({ module: data.wasm });
-  else if (data.type === "close") close(data.id);
-  else answer(data.request);
+  lastTurn = lastTurn.then(() => receive(data)).catch(reportError);
 });
