@@ -32,9 +32,10 @@ impl DiskArgs {
         Ok(Given { paths, list: None, are_disks: !self.further.is_empty() })
     }
 
-    /// Call this once, as it uses up a pipe.
-    pub fn node(&self, first: &Path, options: &ReadOptions) -> Result<Node> {
-        self.given(streams::address(first)?)?.node(options)
+    /// The inputs of a command that takes any number of `paths`, and these disks after them.
+    pub fn after(&self, paths: &[PathBuf], files_from: Option<PathBuf>) -> InputArgs {
+        let paths = [paths, &self.further].concat();
+        InputArgs { paths, files_from, disks: !self.further.is_empty() }
     }
 }
 
@@ -149,7 +150,7 @@ impl MapArgs {
         if is_standard_input(path) && streams::needs_standard_input(&address.path) {
             return misuse("standard input can be read only once");
         }
-        let mut map = GivenMap::read(path, address)?;
+        let map = GivenMap::read(path, address)?;
         // A missing file is reported in its turn.
         if address.split().is_some() && !is_disk(map.file()) {
             return misuse(

@@ -4,6 +4,7 @@
 mod args;
 mod exit_facts;
 mod failures;
+mod hits;
 mod member_names;
 mod member_records;
 mod methods;
@@ -12,10 +13,12 @@ mod summary;
 
 use std::io;
 use std::ops::Range;
+use std::path::Path;
 
-pub use args::{BatchArgs, Hash};
+pub use args::BatchArgs;
 use exit_facts::ExitFacts;
 pub use failures::Failures;
+use hits::Hits;
 use member_names::leads_anywhere;
 pub use member_records::MemberRecords;
 pub use methods::Methods;
@@ -28,7 +31,7 @@ use crate::cli::output::records::Syntax;
 use crate::cli::output::{Console, figures};
 use crate::cli::password::Prompt;
 use crate::collection::{Event, Task};
-use crate::image::Volume;
+use crate::image::{Image, Volume};
 use crate::storage::address::Address;
 use crate::walk::formats;
 use crate::{Error, Outcome, ReadOptions, Selection};
@@ -78,6 +81,7 @@ impl<'a> Batch<'a> {
 
         let (mut facts, mut shown) = (ExitFacts::default(), Ok(()));
         let mut passed_over = PassedOver::default();
+        let mut hits = Hits::new(self.is_search());
         let finished = collection.run(inputs, |event| {
             match event {
                 Event::Opened(archive) => progress.set_message(figures::path(archive.path())),
@@ -85,10 +89,12 @@ impl<'a> Batch<'a> {
                 _ => {}
             }
             if shown.is_ok() {
-                shown = show(&event).inspect_err(|_| console.monitor().cancel());
                 facts.add(&event);
                 passed_over.add(&event);
-                announce(&event, console);
+                shown = hits.pass(&event, |event| show(event).map(|()| announce(event, console)));
+                if shown.is_err() {
+                    console.monitor().cancel();
+                }
                 if matches!(event, Event::Failed(error) if self.may_be_a_member(error)) {
                     console.hint(
                         "the first archive has no such member either; \
@@ -99,6 +105,7 @@ impl<'a> Batch<'a> {
         });
         shown?;
         finished?;
+        passed_over.without_hits = hits.left_out();
         let exit = if facts.is_empty() { none_found(given, console) } else { facts.exit() };
         Ok((exit, passed_over))
     }
@@ -108,7 +115,7 @@ impl<'a> Batch<'a> {
         let Self { args, console, .. } = self;
         let mut records =
             syntax.map(|syntax| MemberRecords::new(syntax, &task, args, console)).transpose()?;
-        let mut summary = Summary::new(&task, self.detail(), console);
+        let mut summary = Summary::new(&task, self.detail(), args.hashes(), console);
         let (exit, passed_over) = self.run(task, |event| {
             summary.add(event);
             match &mut records {
@@ -119,6 +126,11 @@ impl<'a> Batch<'a> {
         summary.print(&passed_over, records.is_none())?;
         passed_over.hint(exit, console);
         Ok(exit)
+    }
+
+    /// Whether some members are picked out of many archives.
+    pub fn is_search(&self) -> bool {
+        !self.selection.is_all() && self.detail() != Detail::OneArchive
     }
 
     fn detail(&self) -> Detail {
@@ -167,23 +179,7 @@ fn announce(event: &Event<'_>, console: &Console) {
                 }
             }
         }
-        Event::Image { path, image } => {
-            let is_unread = |volume: &&Volume| volume.file_system().is_none();
-            let unread = image.volumes().iter().filter(is_unread).filter_map(Volume::partition);
-            for number in unread {
-                let path = figures::path(path);
-                console.remark(format_args!(
-                    "{path}: partition {number} is not searched, as it has no FAT file system"
-                ));
-            }
-            if image.has_hfs_side() {
-                let path = figures::path(path);
-                console.remark(format_args!(
-                    "{path}: its HFS side is not searched, and may have files for the Macintosh \
-                     that the ISO side lacks"
-                ));
-            }
-        }
+        Event::Image { path, image } => announce_image(path, image, console),
         Event::File(report) => {
             console.notes(report.address(), None, report.notes());
             report.errors().for_each(|error| console.error(error));
@@ -193,5 +189,25 @@ fn announce(event: &Event<'_>, console: &Console) {
         }
         Event::Failed(error) => console.error(error),
         _ => {}
+    }
+}
+
+/// Tells what is odd about an image, and what of it is not searched.
+pub fn announce_image(path: &Path, image: &Image, console: &Console) {
+    console.notes(path, None, image.encoding_note().as_slice());
+    let is_unread = |volume: &&Volume| volume.file_system().is_none();
+    let unread = image.volumes().iter().filter(is_unread).filter_map(Volume::partition);
+    for number in unread {
+        let path = figures::path(path);
+        console.remark(format_args!(
+            "{path}: partition {number} is not searched, as it has no FAT file system"
+        ));
+    }
+    if image.has_hfs_side() {
+        let path = figures::path(path);
+        console.remark(format_args!(
+            "{path}: its HFS side is not searched, and may have files for the Macintosh \
+                     that the ISO side lacks"
+        ));
     }
 }

@@ -281,6 +281,15 @@ impl Member {
         self.hypothesis.entry.set_encoding(encoding);
     }
 
+    /// Makes it a member that no password opens, of which nothing decodes.
+    pub(super) fn lock(&mut self) {
+        self.condition = Condition::Unverified;
+        self.problem = Some(Problem::Failed(ErrorKind::WrongPassword.into()));
+        (self.recovered, self.knowledge) = (0, Knowledge::default());
+        (self.holed, self.gave_up) = (None, None);
+        (self.holes, self.holes_by_kind) = (Vec::new(), Vec::new());
+    }
+
     /// Writes its content, or what there is of it if it is partial.
     pub(super) fn write_to(
         &self,
@@ -357,6 +366,13 @@ impl Member {
     /// it is sound, and otherwise up to the last byte that decodes.
     pub fn recovered_size(&self) -> u64 {
         self.recovered
+    }
+
+    /// How many bytes its stream decodes to before the first hole. Those of them that are in no
+    /// range may be wrong, but none is a zero that stands for a lost byte.
+    #[doc(hidden)]
+    pub fn size_before_hole(&self) -> u64 {
+        if self.holed.is_some() { self.knowledge.head_size() } else { self.recovered }
     }
 
     /// The ranges of its content that are at their true offsets, and that nothing seen speaks
