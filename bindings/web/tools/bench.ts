@@ -15,6 +15,8 @@ const METHODS = ["shrink", "reduce4", "implode", "deflate"];
 const MEMBERS = 640;
 const MEMBER_SIZE = 100_000;
 const RUNS = 5;
+/** Chromium is busy with each new window for a moment, in processes that are not the page's. */
+const SETTLING_MS = 1500;
 const IMAGE_SIZE = 650e6;
 
 const folder = mkdtempSync(join(tmpdir(), "oldzip-web-"));
@@ -45,6 +47,17 @@ function texts(count: number): Record<string, Buffer> {
   return Object.fromEntries(Array.from({ length: count }, (_, at) => [`T${at}.TXT`, piece(at)]));
 }
 
+/** The milliseconds that a new page takes to check an archive, given to it after `delay`. */
+async function checking(path: string, delay: number): Promise<number> {
+  const tool = await newTool();
+  await tool.page.waitForTimeout(delay);
+  await tool.choose([path]);
+  const duration = await recorded(tool.page, "Checking");
+  await tool.tally.getByText(`${MEMBERS} OK`).waitFor();
+  await tool.page.close();
+  return duration;
+}
+
 async function decoding(): Promise<void> {
   const contents = texts(MEMBERS);
   const speed = (milliseconds: number) => Math.round((MEMBERS * MEMBER_SIZE) / milliseconds / 1000);
@@ -52,19 +65,22 @@ async function decoding(): Promise<void> {
   for (const method of METHODS) {
     const archive = create(join(folder, "texts"), contents, "-m", method);
     const [path = ""] = put(folder, { [`${method}.zip`]: archive });
-    let [native, inPage] = [Infinity, Infinity];
+    let [native, atOnce, settled] = [Infinity, Infinity, Infinity];
     for (let turn = 0; turn < RUNS; turn++) {
       const started = performance.now();
       run(folder, OLDZIP, "test", "-q", "--jobs", "1", path);
       native = Math.min(native, performance.now() - started);
-      const tool = await newTool();
-      await tool.choose([path]);
-      inPage = Math.min(inPage, await recorded(tool.page, "Checking"));
-      await tool.tally.getByText(`${MEMBERS} OK`).waitFor();
-      await tool.page.close();
+      atOnce = Math.min(atOnce, await checking(path, 0));
+      settled = Math.min(settled, await checking(path, SETTLING_MS));
     }
-    const ratio = Number((inPage / native).toFixed(2));
-    table[method] = { "native MB/s": speed(native), "page MB/s": speed(inPage), ratio };
+    const ratio = (milliseconds: number) => Number((milliseconds / native).toFixed(2));
+    table[method] = {
+      "native MB/s": speed(native),
+      "page MB/s": speed(atOnce),
+      ratio: ratio(atOnce),
+      "settled MB/s": speed(settled),
+      "settled ratio": ratio(settled),
+    };
   }
   console.log(`Checking ${MEMBERS} members of ${MEMBER_SIZE} bytes, the best of ${RUNS}:`);
   console.table(table);
