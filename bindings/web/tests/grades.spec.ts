@@ -17,7 +17,7 @@ async function openWithHole(tool: Tool, archive: Buffer, start: number, end: num
   await tool.choose([path]);
   await expect(tool.report).toBeVisible();
   await tool.choose([map], "Add a mapfile…");
-  await expect(tool.report).toContainText("hole.map");
+  await expect(tool.page.locator("#aids")).toContainText("hole.map");
   await tool.rows.first().click();
   return report("recover", path, "--map", map)[0]?.known ?? [];
 }
