@@ -139,6 +139,7 @@ pub struct Report {
 
 /// One member or file. Texts that do not apply are empty.
 #[derive(Debug, Default, Serialize)]
+#[serde(rename_all = "camelCase")]
 pub struct Row {
     /// Its path, with control characters spelled out.
     pub name: String,
