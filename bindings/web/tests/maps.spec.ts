@@ -50,6 +50,7 @@ test("a floppy's map that is added within an archive goes to the floppy", async 
   const [image, map] = floppyWithArchive(tool);
   await tool.choose([image]);
   await tool.row("A.ZIP").dblclick();
+  await expect(tool.report).toBeVisible();
   await tool.choose([map], "Add a mapfile…");
   await expectKnownAsByProgram(tool, image, map);
   await expect(tool.trail).toHaveText(["disk.img", "A.ZIP"]);
@@ -74,6 +75,7 @@ test("a map that fits neither the image nor the archive is refused", async ({ to
   const [image] = floppyWithArchive(tool);
   await tool.choose([image]);
   await tool.row("A.ZIP").dblclick();
+  await expect(tool.report).toBeVisible();
   await tool.choose({ "other.map": mapWithBadSector(8192, 163_840) }, "Add a mapfile…");
   await expect(tool.message).toContainText(/disk\.img: the mapfile is shorter.*A\.ZIP: .* longer/);
   await expect(tool.verdicts).not.toContainText(["% known"]);
@@ -95,9 +97,11 @@ test("a file on an image within a partial member does not pass for whole", async
     "OUTER.ZIP": withHole(archive, 20_480, 20_992),
     "OUTER.map": mapWithBadSector(20_480, archive.length),
   });
-  await expect(tool.verdicts).toContainText(["% known"]);
+  await expect(tool.report).toContainText("1 partial");
   await tool.row("DISK.IMG").dblclick();
-  await expect(tool.row("STORY.TXT")).toContainText("98% known");
+  await expect(tool.trail).toHaveText(["OUTER.ZIP", "DISK.IMG"]);
+  await expect(tool.tally).toContainText("1 partial");
+  expect((await tool.save("STORY.TXT", "Save what is left")).name).toBe("STORY.TXT.partial");
 });
 
 test("copies that are dropped together mend each other, until removed", async ({ tool }) => {

@@ -21,10 +21,10 @@ export function explainRefusal(
   if (reason === "notArchive" && wanted.entrance.by === "search") {
     const detail = "All of it was searched, its free space too, and has no trace of a ZIP member.";
     showMessage("note", `There is no archive on ${name}.`, detail);
-  } else if (reason === "notArchive") {
+  } else if (reason === "notArchive" && error instanceof Error) {
     const detail =
       "It is no disk image either, and a search of all of it found no trace of a member.";
-    showMessage("error", `${name} is not a ZIP archive.`, detail);
+    showMessage("error", `${name} is ${error.message}.`, detail);
   } else if (reason === "foreign") {
     const search =
       wanted.mode === "read" && button("Search it for ZIP data", () => retry("repair"));
