@@ -212,7 +212,7 @@ fn noise_that_nothing_marks_shows_on_both_maps() {
     let lost = Vec::from_iter(map.iter().filter(|cell| cell.region == Region::Lost));
     let [first, .., last] = lost[..] else { panic!("{map:?}") };
     assert!((first.start..first.end).contains(&4096) && (last.start..last.end).contains(&4607));
-    assert!(listing.check(0).unwrap().detail.contains("noise at file offsets 4096-4607"));
+    assert!(listing.check(0).unwrap().detail.contains("noise at file offsets 4,096-4,607"));
     let in_member = grades(&*listing, 0);
     assert!(in_member[0] == Grade::Known && in_member.contains(&Grade::Lost), "{in_member:?}");
 }

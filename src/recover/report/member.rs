@@ -6,13 +6,14 @@ use std::io::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::change::{GaveUp, Part, Repair};
+use super::change::{Change, GaveUp, Part, Repair};
 use super::hole::Hole;
 use super::partial::PartialContent;
 use super::patch::Patch;
 use crate::codec::rules::Habits;
 use crate::error::{Error, ErrorKind, LossyTransfer, Result};
 use crate::format::entry::Entry;
+use crate::format::header::LocalRecord;
 use crate::limits::{Exceeded, Limit};
 use crate::note::Note;
 use crate::read::ReadOptions;
@@ -22,6 +23,7 @@ use crate::recover::hypothesis::{GREATEST_RATIO, Hypothesis};
 use crate::recover::input::Input;
 use crate::storage::source::Source;
 use crate::text::Encoding;
+use crate::text::figures::grouped;
 
 /// How much of a member there is. It displays as one lower-case word.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -79,11 +81,13 @@ impl fmt::Display for Problem {
         match self {
             Self::DataGone => f.write_str("only its central record is left"),
             Self::BytesMissing(1) => f.write_str("1 byte of its data is missing"),
-            Self::BytesMissing(count) => write!(f, "{count} bytes of its data are missing"),
+            Self::BytesMissing(count) => {
+                write!(f, "{} bytes of its data are missing", grouped(*count))
+            }
             Self::CrcGone => f.write_str("the descriptor with its CRC and size is gone"),
             Self::Failed(error) => error.kind().fmt(f),
             Self::Holes(1) => f.write_str("1 byte of its data lies in a hole"),
-            Self::Holes(count) => write!(f, "{count} bytes of its data lie in holes"),
+            Self::Holes(count) => write!(f, "{} bytes of its data lie in holes", grouped(*count)),
         }
     }
 }
@@ -101,6 +105,8 @@ pub struct Member {
     holes: Vec<Range<u64>>,
     holes_by_kind: Vec<Hole>,
     is_deleted: bool,
+    /// Whether its date has an LF that may have been a CR. No checksum covers a date.
+    pub(in crate::recover) has_doubtful_date: bool,
     records: Records,
     condition: Condition,
     recovered: u64,
@@ -141,6 +147,7 @@ impl Assessor<'_> {
             holes: Vec::new(),
             holes_by_kind: Vec::new(),
             is_deleted: self.input.place(found.at).is_deleted,
+            has_doubtful_date: self.has_doubtful_date(found.at)?,
             records: found.records,
             condition: Condition::Lost,
             recovered: 0,
@@ -168,9 +175,17 @@ impl Assessor<'_> {
             self.output_left = self.output_left.saturating_sub(member.recovered);
             if let Some(transfer) = self.lossy_transfer {
                 member.problem = Some(Problem::Failed(ErrorKind::Irreversible(transfer).into()));
+                member.gave_up = None;
             }
         }
         Ok(member)
+    }
+
+    fn has_doubtful_date(&self, header_at: u64) -> Result<bool> {
+        // The time and the date are the four bytes in front of the CRC (APPNOTE 4.3.7).
+        let date_at = header_at.saturating_add(LocalRecord::CRC_OFFSET - 4);
+        Ok(self.input.loss() == Some(LossyTransfer::WidenedLineEnds)
+            && self.input.source().bytes(date_at, 4)?.contains(&b'\n'))
     }
 
     /// Marks `member` as sound: repaired if a strategy or the input's view has changed any of it,
@@ -180,7 +195,9 @@ impl Assessor<'_> {
         let undone = [(found.at..*start, Part::LocalHeader), (*start..found.end, Part::Data)]
             .into_iter()
             .filter_map(|(range, part)| self.input.undone(range, part));
-        let mut changes = Vec::from_iter(undone.chain(changes.iter().copied()));
+        let decoded = self.input.decoded_from().into_iter();
+        let decoded = decoded.map(|text| Change::new(text, Part::LocalHeader, found.at));
+        let mut changes = Vec::from_iter(decoded.chain(undone).chain(changes.iter().copied()));
         for change in &mut changes {
             change.offset = self.input.reported_offset(change.offset);
         }

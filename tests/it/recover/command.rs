@@ -164,3 +164,27 @@ fn damage_that_cannot_be_undone_gets_no_advice_on_the_budget() {
     let run = run(folder_with(&stripped).path(), &["recover", "IN.ZIP", "--budget", "1K"]);
     assert!(format!("{run:?}").contains("top bit") && !run.stderr.contains("--budget"), "{run:?}");
 }
+
+#[test]
+fn an_archive_that_is_cut_between_two_members_gets_the_advice_of_a_copy() {
+    let sample = Sample::mixed(1, 900);
+    let folder = folder_with(&sample.bytes[..sample.parts[3].header]);
+    run(folder.path(), &["recover", "IN.ZIP"]).exits(0).prints("3 intact").says("--with");
+}
+
+#[test]
+fn a_mapfile_that_ends_before_its_file_gets_a_remark() {
+    let folder = folder_with(&Sample::mixed(1, 900).bytes);
+    fs::write(folder.path().join("map"), "0 + 1\n0 512 +\n").unwrap();
+    run(folder.path(), &["recover", "IN.ZIP", "--map", "map"]).says("mapfile is shorter");
+}
+
+#[test]
+fn conversion_tells_of_a_name_that_the_two_records_spell_differently() {
+    let mut bytes = zip(&[Member::new("README.TXT", "text")]);
+    let central = memchr::memmem::rfind(&bytes, b"README").unwrap();
+    bytes[central + 5] = b'F';
+    run(folder_with(&bytes).path(), &["convert", "IN.ZIP", "OUT.ZIP"])
+        .exits(0)
+        .says("READMF.TXT: its old local header called it README.TXT");
+}

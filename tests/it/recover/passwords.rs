@@ -28,6 +28,13 @@ fn a_password_that_the_other_members_reject_leaves_all_unverified() {
 }
 
 #[test]
+fn an_empty_member_without_its_central_record_does_not_lose_its_cipher() {
+    let mut bytes = archive();
+    bytes.truncate(memchr::memmem::find(&bytes, b"PK\x01\x02").unwrap());
+    assert_eq!(conditions(&recover_with(bytes, "outer")), [Condition::Unverified; 8]);
+}
+
+#[test]
 fn the_right_password_still_mends_the_header_of_an_empty_member() {
     let recovery = recover_with(flipped(&archive(), 5017, 3), "Sesame1");
     assert_eq!(
