@@ -73,6 +73,13 @@ test("ANSI art has its colours, cursor moves and SAUCE record", async ({ tool })
   ]).toEqual([0xffff55, 0xaa0000, 0x0000aa, 0x000000, 0x55ff55, 0xaaaaaa, 0xaaaaaa]);
 });
 
+test("red on blue is colour, though a printer's codes have the same digits", async ({ tool }) => {
+  await tool.choose({ "A.ZIP": stored([["RED.ANS", "\x1b[31;44m\xdb \x1b[0m\r\n"]]) });
+  await tool.row("RED.ANS").click();
+  const { rows, cell } = await pixels(tool.content);
+  expect([rows[cell]?.[1], rows[cell]?.[cell + 1]]).toEqual([0xaa0000, 0x0000aa]);
+});
+
 test("a cursor sent far away does not hang the page", async ({ tool }) => {
   await tool.choose({
     "A.ZIP": stored([["FAR.ANS", "\x1b[0mnear\x1b[999999999999B\x1b[9999999Cfar"]]),

@@ -15,7 +15,7 @@ const MOST_CHARACTERS_TO_A_SEQUENCE = 1000;
 
 /* eslint-disable no-control-regex */
 /** An ANSI sequence, but for those that a printer took for bold, italic and underlined type. */
-const SCREEN_SEQUENCE = /\x1b\[(?!(?:(?:2?[0-4])?;?){0,4}m)[\d;]*[A-Za-z]/g;
+const SCREEN_SEQUENCE = /\x1b\[(?!(?:2?[0-4])?(?:;(?:2?[0-4])?){0,3}m)[\d;]*[A-Za-z]/g;
 const OVERPRINT = /(\w)\x08\1|_\x08+\w|\w\x08+_|\r *_[ _]*\r?\n/;
 /* eslint-enable no-control-regex */
 const BOX_OR_BLOCK = /[─-▓]/;
