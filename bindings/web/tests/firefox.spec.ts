@@ -23,6 +23,7 @@ async function mendAndSave(tool: FirefoxTool, url: string): Promise<void> {
   await expect
     .poll(() => tool.texts("#rows .verdict"))
     .toEqual(["OK", "OK", "OK", "Repaired", "OK"]);
+  expect(await tool.texts("#rows .name")).toEqual(report("test", SAMPLE).map(({ name }) => name));
 
   await tool.select("README.TXT");
   await expect.poll(async () => (await tool.texts("#pane")).join()).toContain("THE OLDZIP SAMPLE");

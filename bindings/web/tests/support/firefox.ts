@@ -21,7 +21,7 @@ const PREFERENCES = {
   "security.fileuri.strict_origin_policy": true,
 };
 
-export function launchFirefox(): Promise<Browser> {
+function launchFirefox(): Promise<Browser> {
   return launch({
     browser: "firefox",
     executablePath: process.env["FIREFOX"] ?? "/usr/bin/firefox-esr",
