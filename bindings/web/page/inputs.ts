@@ -4,7 +4,7 @@ import { Cancelled, type Engine } from "./engine.ts";
 import { type Member, type Place, type Wanted, plainInput, plainReading } from "./place.ts";
 import type { Input } from "./protocol.ts";
 import type { Status } from "./view/status.ts";
-import { baseName } from "./view/words.ts";
+import { baseName, counted } from "./view/words.ts";
 
 export interface Dropped {
   readonly inputs: readonly Input[];
@@ -23,7 +23,9 @@ export class Inputs {
 
   /** Each mapfile among `files` goes with the file that it describes, and is no input itself. */
   async ofDrop(files: readonly File[]): Promise<Dropped> {
-    const areMapfiles = files.length > 1 ? await this.#engine.call("areMapfiles", [files]) : [];
+    const look = () => this.#engine.call("areMapfiles", [files]);
+    const label = `Looking at ${counted(files.length, "file")}`;
+    const areMapfiles = files.length > 1 ? await this.#status.during(label, look) : [];
     const others = files.filter((_, at) => !areMapfiles[at]);
     const mapfiles = files.filter((_, at) => areMapfiles[at]);
     if (others.length === 0 || mapfiles.length === 0) {
