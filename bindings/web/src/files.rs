@@ -2,19 +2,18 @@
 
 use std::cmp::Reverse;
 use std::io::{self, BufReader, Read, Seek, Write};
-use std::ops::Range;
 
 use oldzip::image::Image;
 use oldzip::text::figures::{counted, grouped};
 use oldzip::text::{Encoding, printable};
 use oldzip::walk::{self, Node};
 use oldzip::write::{NewMember, WriteOptions, Writer};
-use oldzip::{Archive, ErrorKind, FlawKind, NamedSources};
+use oldzip::{Archive, ErrorKind, NamedSources};
 
 use crate::failure::{Cause, Failure, Result, describe};
-use crate::listing::{Check, Kind, Listing, Partial, Repacked, Row, Summary, Verdict, date};
-use crate::map;
+use crate::listing::{Check, Kind, Listing, Repacked, Row, Summary, Verdict, date, local_name};
 use crate::opening::{Opening, name_of, named_sources, shown_name};
+use crate::partial::Partial;
 
 pub(crate) struct FileListing {
     opening: Opening,
@@ -42,10 +41,7 @@ impl FileListing {
     }
 
     pub fn of_image(opening: Opening, file: &Node) -> Result<Self> {
-        let mapped =
-            opening.read_mapfile()?.map(|map| file.mapped(map.unreadable())).transpose()?;
-        let listing =
-            walk::Listing::of_disk(mapped.as_ref().unwrap_or(file), &opening.read_options())?;
+        let listing = walk::Listing::of_disk(file, &opening.read_options())?;
         let mut listing = listing.ok_or(oldzip::Error::from(ErrorKind::NotImage))?;
         let facts = listing.image().map(facts).unwrap_or_default();
         let files: Vec<Node> = listing.all_nodes().collect::<oldzip::Result<_>>()?;
@@ -78,19 +74,10 @@ fn buffered(file: &Node) -> Result<impl Read + Seek + use<>> {
 
 /// For a file on an image that is broken or cross-linked, or lies on a bad sector.
 fn check_partial(file: &Node, error: &oldzip::Error) -> Check {
-    let known: u64 = file.sound_ranges().iter().map(|range| range.end - range.start).sum();
-    let percent = (u128::from(known) * 100).checked_div(file.stated_size().into());
-    let verdict = if file.size() == 0 { Verdict::Lost } else { Verdict::Partial };
-    Check {
-        known_percent: percent.and_then(|it| it.try_into().ok()),
-        ..Check::new(verdict, error.kind())
+    match file.size() {
+        0 => Check::new(Verdict::Lost, error.kind()),
+        _ => Check::partial(&Partial::of_loose_file(file), error.kind()),
     }
-}
-
-/// The bytes that are at hand, and may be right or wrong.
-fn suspect_ranges(file: &Node) -> Vec<Range<u64>> {
-    let flaws = file.flaws().into_iter();
-    flaws.filter(|flaw| flaw.kind == FlawKind::Suspect).map(|flaw| flaw.range).collect()
 }
 
 fn check_file(opened: oldzip::Result<Archive>) -> Check {
@@ -110,10 +97,20 @@ fn check_all(archive: &Archive) -> Check {
     if let Err(error) = archive.check_output(entries) {
         return Check::from(&error);
     }
-    let failures: Vec<_> = entries.iter().filter_map(|entry| archive.test(entry).err()).collect();
+    let (mut failures, mut other_names) = (Vec::new(), 0);
+    for entry in entries {
+        match archive.test(entry) {
+            Ok(verified) => other_names += u64::from(local_name(verified.notes()).is_some()),
+            Err(error) => failures.push(error),
+        }
+    }
     let members = counted(entries.len() as u64, "member");
     let damage = archive.damage();
     match failures.iter().chain(&damage).min_by_key(|it| Reverse(Check::from(*it).verdict)) {
+        None if other_names > 0 => Check::new(
+            Verdict::Ok,
+            format!("an archive of {members}; the two records of {other_names} differ in the name"),
+        ),
         None => Check::new(Verdict::Ok, format!("an archive of {members}, with no fault")),
         Some(worst) => {
             let sound = grouped((entries.len() - failures.len()) as u64);
@@ -191,6 +188,14 @@ impl Listing for FileListing {
         Ok(())
     }
 
+    /// What the image has in a bad sector may still be right, and then a member's CRC confirms it.
+    fn copy_as_it_lies(&self, index: usize, output: &mut dyn Write) -> Result<()> {
+        match self.file(index)? {
+            file if file.size() == 0 => self.copy(index, output),
+            file => io::copy(&mut buffered(file)?, output).map(drop).map_err(Failure::other),
+        }
+    }
+
     fn repack(&self, output: &mut dyn Write) -> Result<Repacked> {
         let options = WriteOptions::new().monitor(self.opening.monitor.clone());
         let mut writer = Writer::new(output, options);
@@ -223,16 +228,18 @@ impl Listing for FileListing {
 
     fn partial(&self, index: usize) -> Option<Partial> {
         let file = self.files.get(index).filter(|file| file.check_whole().is_err())?;
-        let (known, suspect) = (file.sound_ranges(), suspect_ranges(file));
-        let map = map::of_loose_file(file.stated_size(), &known, &suspect);
-        let ends = |ranges: Vec<Range<u64>>| ranges.iter().map(|it| (it.start, it.end)).collect();
-        Some(Partial { known: ends(known), likely: ends(suspect), map })
+        Some(Partial::of_loose_file(file))
     }
 
-    fn file_of(&self, index: usize) -> Option<usize> {
-        match &self.origin {
-            Origin::Dropped(indexes) => indexes.get(index).copied(),
-            Origin::Image { .. } => None,
-        }
+    fn files_of(&self, index: usize) -> Vec<usize> {
+        let Origin::Dropped(indexes) = &self.origin else { return Vec::new() };
+        let Some(&own) = indexes.get(index) else { return Vec::new() };
+        let all = &self.opening.files;
+        let name = all[own].address();
+        let is_other_part = |at: &usize| {
+            let other = all[*at].address();
+            other != name && self.sources.set_of(other).is_some_and(|set| set == name)
+        };
+        [own].into_iter().chain((0..all.len()).filter(is_other_part)).collect()
     }
 }

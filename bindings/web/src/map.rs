@@ -1,11 +1,11 @@
-//! Maps of a damaged file and of a partial member.
+//! The map of a damaged file.
 //!
 //! A map divides its bytes into a fixed number of equal cells, so it costs the page the same for any
 //! file. A cell shows the worst that it holds, so no damage is too small to see.
 
 use std::ops::Range;
 
-use oldzip::recover::{Condition, Loss, Member, Problem, Recovery};
+use oldzip::recover::{Condition, FoundArchive, Loss, Member, Problem, Recovery};
 use serde::Serialize;
 
 const CELLS: u64 = 240;
@@ -16,15 +16,13 @@ const CELLS: u64 = 240;
 pub enum Region {
     /// No member: a directory, a program, or the rest of a disk.
     Other,
-    /// An intact member, or content that is known.
+    /// An intact member.
     Intact,
-    /// Content that decodes, with too little evidence to be known.
-    Likely,
-    /// A member that could not be checked, or content that may be wrong.
+    /// A member that could not be checked.
     Unverified,
     /// A repaired member.
     Repaired,
-    /// A partial member, or content of which only some is known.
+    /// A partial member.
     Partial,
     /// Bytes that are gone.
     Lost,
@@ -49,55 +47,43 @@ fn cells(length: u64, region: Region) -> Vec<Cell> {
     (0..count).map(|at| Cell { start: edge(at), end: edge(at + 1), region, member: None }).collect()
 }
 
-/// The bytes of a cell that lie within `ranges`, which are in order and apart.
-fn covered(cell: &Cell, ranges: &[Range<u64>]) -> u64 {
-    let first = ranges.partition_point(|range| range.end <= cell.start);
-    let within = ranges[first..].iter().take_while(|range| range.start < cell.end);
-    within.map(|range| range.end.min(cell.end) - range.start.max(cell.start)).sum()
-}
-
 /// The size of its content, which its records do not state if that was left to a lost descriptor.
 pub(crate) fn content_size(member: &Member) -> u64 {
     member.entry().size().max(member.recovered_size())
 }
 
-pub(crate) fn of_member(member: &Member) -> Vec<Cell> {
-    let all = 0..member.recovered_size();
-    // Where the damage cannot be located, any byte that decodes may be right.
-    let is_located = matches!(member.problem(), Some(Problem::Holes(_)))
-        || !member.holes().is_empty()
-        || !member.known().is_empty()
-        || !member.unplaced().is_empty();
-    let doubtful = if is_located { member.unplaced() } else { std::slice::from_ref(&all) };
-    let mut map = cells(content_size(member), Region::Lost);
-    for cell in &mut map {
-        cell.region = match covered(cell, member.known()) {
-            0 if covered(cell, member.likely()) > 0 => Region::Likely,
-            0 if covered(cell, doubtful) > 0 => Region::Unverified,
-            0 => Region::Lost,
-            known if known == cell.end - cell.start => Region::Intact,
-            _ => Region::Partial,
-        };
+/// Where each member of `archive` lies in the file. One whose data was not found has only an
+/// estimated place, which is far off if a disk is missing. It gets the room that the others leave.
+fn places(archive: &FoundArchive) -> Vec<Range<u64>> {
+    let members = archive.members();
+    let found = |member: &Member| member.data_range().map(|data| member.offset()..data.end);
+    let mut next_start = archive.directory_range().map_or(u64::MAX, |directory| directory.start);
+    let mut places = Vec::from_iter(members.iter().rev().map(|member| {
+        let size = member.entry().compressed_size();
+        let place = found(member).unwrap_or_else(|| {
+            let end = member.offset().saturating_add(size).min(next_start);
+            end.saturating_sub(size)..end
+        });
+        next_start = place.start;
+        place
+    }));
+    places.reverse();
+    let mut last_end = 0;
+    for (member, place) in members.iter().zip(&mut places) {
+        match found(member) {
+            Some(_) => last_end = place.end,
+            None => *place = place.start.max(last_end)..place.end.max(last_end),
+        }
     }
-    map
+    places
 }
 
-/// The map of a file on an image, whose `suspect` bytes may be right or wrong.
-pub(crate) fn of_loose_file(size: u64, known: &[Range<u64>], suspect: &[Range<u64>]) -> Vec<Cell> {
-    let mut map = cells(size, Region::Lost);
-    for cell in &mut map {
-        cell.region = match covered(cell, known) {
-            0 if covered(cell, suspect) > 0 => Region::Likely,
-            0 => Region::Lost,
-            known if known == cell.end - cell.start => Region::Intact,
-            _ => Region::Partial,
-        };
-    }
-    map
-}
-
-/// The stretches of the file that a member accounts for.
-fn stretches(member: &Member, file_length: u64) -> impl Iterator<Item = (Range<u64>, Region)> {
+/// The stretches of the file that a member accounts for. If it takes no room, it gets a mark.
+fn stretches(
+    member: &Member,
+    place: Range<u64>,
+    file_length: u64,
+) -> impl Iterator<Item = (Range<u64>, Region)> {
     let region = match member.condition() {
         Condition::Intact => Region::Intact,
         Condition::Repaired => Region::Repaired,
@@ -105,9 +91,8 @@ fn stretches(member: &Member, file_length: u64) -> impl Iterator<Item = (Range<u
         Condition::Lost => Region::Lost,
         _ => Region::Unverified,
     };
-    let start = member.offset();
-    let stated_end = start.saturating_add(member.entry().compressed_size());
-    let end = member.data_range().map_or(stated_end, |data| data.end).max(start.saturating_add(1));
+    let end = place.end.max(1);
+    let start = place.start.min(end - 1);
     let holes = member.holes();
     let missing = match member.problem() {
         Some(Problem::BytesMissing(count)) if end >= file_length => {
@@ -124,8 +109,9 @@ fn stretches(member: &Member, file_length: u64) -> impl Iterator<Item = (Range<u
 
 /// The map goes on past the end of a file that was cut short, by no more than its length again.
 pub(crate) fn of_file(recovery: &Recovery, length: u64) -> Vec<Cell> {
-    let members = recovery.members().enumerate().flat_map(|(index, member)| {
-        stretches(member, length).map(move |(range, region)| (range, region, Some(index)))
+    let placed = recovery.members().zip(recovery.archives().iter().flat_map(places));
+    let members = placed.enumerate().flat_map(|(index, (member, place))| {
+        stretches(member, place, length).map(move |(range, region)| (range, region, Some(index)))
     });
     let losses = recovery.archives().iter().flat_map(|archive| archive.losses());
     let gaps = losses.filter_map(|loss| match *loss {

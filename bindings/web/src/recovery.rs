@@ -8,9 +8,10 @@ use oldzip::text::{Encoding, printable};
 
 use crate::failure::{Failure, Result};
 use crate::listing::{
-    Check, Kind, Listing, Partial, Repacked, Report, Row, Summary, Verdict, joined,
+    Check, Kind, Listing, Repacked, Report, Row, Summary, Verdict, joined, local_name,
 };
 use crate::opening::Opening;
+use crate::partial::Partial;
 use crate::{map, story};
 
 /// A disk image may hold thousands of archives, each with the same advertisement.
@@ -39,6 +40,15 @@ impl RecoveryListing {
     }
 }
 
+/// Its name, below the folder of its archive if that has one.
+fn path_of(archive: &FoundArchive, member: &Member) -> String {
+    let name = printable(member.entry().name());
+    match archive.folder() {
+        Some(folder) => format!("{}/{name}", printable(folder)),
+        None => name.into(),
+    }
+}
+
 fn check(archive: &FoundArchive, member: &Member) -> Check {
     let verdict = match (member.condition(), member.problem()) {
         (Condition::Intact, _) => Verdict::Ok,
@@ -48,15 +58,11 @@ fn check(archive: &FoundArchive, member: &Member) -> Check {
         (_, Some(Problem::Failed(error))) => Check::from(error).verdict,
         _ => Verdict::Unchecked,
     };
-    let known: u64 = member.known().iter().map(|range| range.end - range.start).sum();
-    let is_partial = verdict == Verdict::Partial;
     let notes = member.notes().iter().map(ToString::to_string);
-    // A partial member never shows as 100%, which would pass for whole.
-    let percent = (u128::from(known) * 100 / u128::from(map::content_size(member).max(1))).min(99);
-    Check {
-        verdict,
-        detail: joined(words::about_member(archive, member).into_iter().chain(notes)),
-        known_percent: (is_partial && known > 0).then_some(percent as u8),
+    let detail = joined(words::about_member(archive, member).into_iter().chain(notes));
+    match verdict {
+        Verdict::Partial => Check::partial(&Partial::of_member(member), detail),
+        _ => Check { local_name: local_name(member.notes()), ..Check::new(verdict, detail) },
     }
 }
 
@@ -77,9 +83,9 @@ impl Listing for RecoveryListing {
             comment: comments.take(MOST_COMMENTS).collect::<Vec<_>>().join("\r\n\r\n"),
             problems: Vec::new(),
             lacks_disks: !recovery.missing_disks().is_empty()
-                || archives.iter().any(story::lacks_disks),
+                || words::about_other_parts(recovery).is_some(),
             report: Some(Report {
-                is_complete: recovery.is_complete(),
+                is_complete: recovery.is_complete() && !words::may_lack_members(recovery),
                 headline: story::headline(recovery),
                 story: story::tell(recovery),
                 map: map::of_file(recovery, size),
@@ -91,10 +97,9 @@ impl Listing for RecoveryListing {
         let (archive, member) = self.member(index).ok()?;
         let mut row = Row { check: Some(check(archive, member)), ..member.entry().into() };
         row.size = map::content_size(member);
+        row.is_deleted = member.is_deleted();
         row.origin = printable(archive.disk_path().unwrap_or_default()).into();
-        if let Some(folder) = archive.folder() {
-            row.name = format!("{}/{}", printable(folder), row.name);
-        }
+        row.name = path_of(archive, member);
         Some(row)
     }
 
@@ -110,10 +115,11 @@ impl Listing for RecoveryListing {
         let mut repacked = Repacked::by(|options| self.recovery.convert_to(output, options))?;
         for archive in self.recovery.archives() {
             for member in archive.members().iter().filter(|it| !it.condition().is_sound()) {
-                let name = printable(member.entry().name());
+                let name = path_of(archive, member);
                 repacked.failures.push(format!("{name}: {}", check(archive, member).detail));
             }
         }
+        repacked.notes.extend(story::about_other_members(&self.recovery));
         Ok(repacked)
     }
 
@@ -124,10 +130,6 @@ impl Listing for RecoveryListing {
 
     fn partial(&self, index: usize) -> Option<Partial> {
         let (_, member) = self.member(index).ok()?;
-        (member.condition() == Condition::Partial).then(|| Partial {
-            known: member.known().iter().map(|range| (range.start, range.end)).collect(),
-            likely: member.likely().iter().map(|range| (range.start, range.end)).collect(),
-            map: map::of_member(member),
-        })
+        (member.condition() == Condition::Partial).then(|| Partial::of_member(member))
     }
 }

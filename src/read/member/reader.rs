@@ -4,8 +4,6 @@ use std::io::{self, BufRead, Read, Write};
 use std::path::Path;
 use std::{fmt, mem};
 
-use crc32fast::Hasher;
-
 use super::reading::Reading;
 use super::verified::Verified;
 use crate::cipher::Tamper;
@@ -14,10 +12,12 @@ use crate::codec::{DecodeError, Decompressor, Method};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::crc::Crc32;
 use crate::format::disagreement::Disagreement;
+use crate::format::entry::Entry;
 use crate::format::header::LAP;
 use crate::limits::Budget;
 use crate::monitor::Monitor;
 use crate::note::Note;
+use crate::read::Archive;
 
 /// A member's compressed stream, decrypted and being decoded.
 pub(super) struct Stream<'a> {
@@ -54,11 +54,14 @@ pub struct MemberReader<'a> {
     stream: Stream<'a>,
     expected: Expected,
     reopen: Option<Reopen<'a>>,
+    /// Its archive and entry, if the other members can be asked about the password.
+    among: Option<(&'a Archive, &'a Entry)>,
     /// Content that was taken out of the stream, in order to see what follows it.
     held: io::Cursor<Vec<u8>>,
     /// What was seen there, unless it was the end.
     fault_after_held: Option<Error>,
-    hasher: Hasher,
+    /// Of all that has been decoded.
+    crc: Crc32,
     decoded: u64,
     /// The compressed bytes that the monitor has been told of.
     counted: u64,
@@ -80,9 +83,10 @@ impl<'a> MemberReader<'a> {
             stream,
             expected,
             reopen: None,
+            among: None,
             held: io::Cursor::default(),
             fault_after_held: None,
-            hasher: Hasher::new(),
+            crc: Crc32::default(),
             decoded: 0,
             counted: 0,
             has_failed: false,
@@ -94,6 +98,10 @@ impl<'a> MemberReader<'a> {
 
     pub(super) fn or_wrapped(self, reopen: Reopen<'a>) -> Self {
         Self { reopen: Some(reopen), ..self }
+    }
+
+    pub(in crate::read) fn among(self, archive: &'a Archive, entry: &'a Entry) -> Self {
+        Self { among: Some((archive, entry)), ..self }
     }
 
     /// Writes all that decodes, even if the CRC then turns out wrong.
@@ -170,7 +178,7 @@ impl<'a> MemberReader<'a> {
         self.monitor.check()?;
         let decompressor = &mut self.stream.decompressor;
         let chunk = decompressor.fill_buf()?;
-        self.hasher.update(chunk);
+        self.crc = self.crc.followed_by(chunk);
         let length = chunk.len() as u64;
         self.decoded += length;
         if length == 0 && self.expected.is_encrypted {
@@ -198,7 +206,7 @@ impl<'a> MemberReader<'a> {
         io::copy(&mut (&mut self.stream.decompressor).take(self.decoded), &mut io::sink())?;
         // What is left of the chunk at the stated size is new content.
         let rest = self.stream.decompressor.buffer();
-        self.hasher.update(rest);
+        self.crc = self.crc.followed_by(rest);
         self.decoded += rest.len() as u64;
         self.held.get_mut().extend(rest);
         self.stream.decompressor.consume(usize::MAX);
@@ -210,7 +218,7 @@ impl<'a> MemberReader<'a> {
         if self.stream.tamper.as_ref().is_some_and(Tamper::is_set) {
             return Err(ErrorKind::NotAuthentic.into());
         }
-        let actual = Crc32(self.hasher.clone().finalize());
+        let actual = self.crc;
         let Some(central) = self.expected.crc else { return self.check_end().map(|()| actual) };
         // Zero is also what a header has when its writer left the CRC out. So it is the CRC to
         // report only if both have it, and no evidence for an empty member otherwise.
@@ -263,7 +271,9 @@ impl<'a> MemberReader<'a> {
     fn explain(&self, error: Error) -> Error {
         let is_in_doubt = self.expected.is_encrypted && error.kind().is_damage();
         let error = error.in_member(self.name).in_file(self.path);
-        if is_in_doubt {
+        if is_in_doubt && self.among.is_some_and(|(all, own)| all.refutes_password_of(own)) {
+            error.map_kind(|_| ErrorKind::WrongPassword)
+        } else if is_in_doubt {
             error.map_kind(|kind| ErrorKind::WrongPasswordOrDamage(kind.into()))
         } else {
             error

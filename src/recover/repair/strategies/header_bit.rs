@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use crate::cipher::zip_crypto::HEADER_LENGTH;
 use crate::error::Result;
-use crate::format::entry::Packing;
+use crate::format::entry::{Entry, Packing};
 use crate::format::flags::Flags;
 use crate::format::header::{CrcAndSizes, LocalRecord};
 use crate::recover::find::{hypotheses, is_sane_name};
@@ -48,6 +49,7 @@ pub fn search(
     let mut bytes = source.bytes(room.start, length as usize)?;
     let stated =
         LocalRecord::parse(&bytes).filter(|local| local.header.is_plausible()).map(reading);
+    let was_encrypted = stated.is_some_and(|(packing, ..)| packing.cipher.is_some());
     let mut hypotheses = Vec::new();
     for bit in 0..8 * LocalRecord::FIXED_LENGTH.min(bytes.len()) {
         bytes[bit / 8] ^= 1 << (bit % 8);
@@ -58,8 +60,10 @@ pub fn search(
             let start = room.start + LocalRecord::length(&local.header) as u64;
             let mut hypothesis = hypotheses::of_header(local, start, budget.options);
             hypothesis.changes.push(Change::flip(Part::LocalHeader, room.start, bit));
-            // Any header checks out as an empty member's, so that has to fill the room.
-            let fits = hypothesis.end() == room.end
+            // Any header checks out as an empty member's, so that has to fill the room. It would
+            // also check out with its cipher's flag cleared.
+            let is_cipher_header = was_encrypted && is_bare_cipher_header(&hypothesis.entry);
+            let fits = (hypothesis.end() == room.end && !is_cipher_header)
                 || (hypothesis.end() < room.end && hypothesis.entry.size() > 0);
             hypotheses.extend((fits && hypothesis.has_sizes).then_some(hypothesis));
         }
@@ -84,6 +88,11 @@ pub fn search(
         }
     }
     Ok(None)
+}
+
+/// Whether an `entry` with no cipher and no content has as much data as a cipher's header takes.
+fn is_bare_cipher_header(entry: &Entry) -> bool {
+    entry.cipher().is_none() && entry.size() == 0 && entry.compressed_size() >= HEADER_LENGTH as u64
 }
 
 /// All that a header says about how to read its member. A flip that leaves this alone, as one in
