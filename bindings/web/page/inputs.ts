@@ -39,7 +39,9 @@ export class Inputs {
         partial: null,
         mapfile: mapfileOf.get(at) ?? null,
       })),
-      remarks: fits.map(({ remark }) => remark).filter(Boolean),
+      remarks: fits.flatMap(({ owner, remark }, at) =>
+        owner === null ? `${mapfiles[at]?.name ?? ""} is not used. ${remark}` : remark || [],
+      ),
     };
   }
 

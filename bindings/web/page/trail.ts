@@ -7,7 +7,14 @@ import { Abandoned, Cancelled, type Engine, EngineError } from "./engine.ts";
 import { Inputs } from "./inputs.ts";
 import { type Member, Place, type Wanted, plainReading } from "./place.ts";
 import type { Input } from "./protocol.ts";
-import { clearMessage, keepingMessage, showError, showRemarks } from "./view/message.ts";
+import {
+  clearMessage,
+  keepingMessage,
+  showError,
+  showMessage,
+  showRemarks,
+} from "./view/message.ts";
+import { shortList } from "./view/notice.ts";
 import { explainRefusal, nameOf } from "./view/refusal.ts";
 import type { Status } from "./view/status.ts";
 
@@ -140,7 +147,7 @@ export class Trail {
         }
         if (fit) reasons.add(fit.remark);
       }
-      showRemarks([...reasons], "error");
+      showMessage("error", `${mapfile.name} is not used.`, shortList([...reasons]));
       return places;
     });
   }

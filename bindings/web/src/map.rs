@@ -100,6 +100,10 @@ fn stretches(
         }
         // Bytes that dropped out of the middle of the file take no room in it, and get a mark.
         Some(Problem::BytesMissing(_)) => Some((end - 1..end, Region::Lost)),
+        // With no header, it is the member's start that has gone.
+        Some(Problem::Holes(_)) if member.data_range().is_none() => {
+            Some((start..start + 1, Region::Lost))
+        }
         Some(Problem::Holes(_)) if holes.is_empty() => Some((end - 1..end, Region::Lost)),
         _ => None,
     };

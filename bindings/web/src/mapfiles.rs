@@ -67,13 +67,15 @@ pub fn fits(files: &[Node], mapfiles: &[Node]) -> Result<Vec<Fit>> {
             candidates.extend(all);
         }
         candidates.retain(|at| fits.iter().all(|fit| fit.owner != Some(*at)));
-        let name = shown_name(mapfile);
         fits.push(match owner(&read(mapfile)?, files, &candidates) {
             Ok((owner, fitted)) => Fit {
                 owner: Some(owner),
-                remark: fitted.about_shift().map(|it| format!("{name}: {it}.")).unwrap_or_default(),
+                remark: fitted
+                    .about_shift()
+                    .map(|it| format!("{}: {it}.", shown_name(mapfile)))
+                    .unwrap_or_default(),
             },
-            Err(reason) => Fit { owner: None, remark: format!("{name} is not used. {reason}.") },
+            Err(reason) => Fit { owner: None, remark: format!("{reason}.") },
         });
     }
     Ok(fits)

@@ -25,9 +25,9 @@ export function showMessage(tone: Tone, title: string, detail: Child, ...actions
 }
 
 /** Shows the sentences, if there are any. */
-export function showRemarks(remarks: readonly string[], tone: Tone = "warning"): void {
+export function showRemarks(remarks: readonly string[]): void {
   const [first, ...others] = remarks;
-  if (first) showMessage(tone, first, others.length > 0 && shortList(others));
+  if (first) showMessage("warning", first, others.length > 0 && shortList(others));
 }
 
 export function describe(error: unknown): string {
