@@ -52,6 +52,7 @@ pub struct Report<'a> {
     console: &'a Console,
     hashes: Hashes,
     repairs: bool,
+    as_first_run: bool,
     /// `None` for a table.
     records: Option<Records<Box<dyn Write + 'a>>>,
 }
@@ -69,6 +70,7 @@ impl<'a> Report<'a> {
             console,
             hashes,
             repairs: !args.no_repair,
+            as_first_run: args.as_first_run,
             records: args.format.syntax().map(open).transpose()?,
         })
     }
@@ -190,7 +192,7 @@ impl<'a> Report<'a> {
         (written, digest): (Option<&MemberReport>, Option<&[u8]>),
     ) -> io::Result<()> {
         let (entry, condition) = (member.entry(), member.condition());
-        let detail = phrases::detail(archive, member, written);
+        let detail = phrases::detail(archive, member, written, self.as_first_run);
         if let Some(error) = written.and_then(MemberReport::error) {
             self.console.error(error);
         }
