@@ -20,6 +20,7 @@ _BUFFER_SIZE = 64 << 10
 # `BufferedReader` allocates all that it is asked for, which may be a header's claim.
 _LARGEST_READ = 16 << 20
 _ANY_SIZE = sys.maxsize
+_CLOSED = "I/O operation on closed file"
 
 
 class _NoRetry(Exception):
@@ -30,13 +31,14 @@ def _all_or_nothing(read: _Method) -> _Method:
     """A read that raises leaves the position where it was.
 
     `BufferedReader` drops what it has gathered by then, so trying again would leave a gap.
+    This runs for every line, where passing on `*arguments` would cost as much as all the rest.
     """
 
     @functools.wraps(read)
-    def guarded(self: io.BufferedReader, /, *arguments: object, **keywords: object) -> object:
+    def guarded(self: io.BufferedReader, n: object = -1) -> object:
         start = self.tell()
         try:
-            return read(self, *arguments, **keywords)
+            return read(self, n)
         except BaseException as error:
             if not self.closed and self.tell() != start:
                 self.seek(start)
@@ -103,7 +105,8 @@ class _Content(io.RawIOBase):
     seekable = readable
 
     def tell(self) -> int:
-        self._starter()
+        if self._start is None:
+            raise ValueError(_CLOSED)
         return self._position
 
     def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
@@ -136,7 +139,7 @@ class _Content(io.RawIOBase):
     def _starter(self) -> Callable[[], Stream]:
         """Raises ValueError once the member is closed."""
         if self._start is None:
-            raise ValueError("I/O operation on closed file")
+            raise ValueError(_CLOSED)
         return self._start
 
     def _read(self, most: int) -> bytes:
