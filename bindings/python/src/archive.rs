@@ -58,6 +58,11 @@ impl Archive {
         self.archive.raw_comment()
     }
 
+    /// Each member's name as it is stored.
+    fn raw_names(&self) -> Vec<&[u8]> {
+        self.archive.entries().iter().map(Entry::raw_name).collect()
+    }
+
     /// For each member, the attributes of its `ZipInfo`.
     fn infos<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
         self.archive.entries().iter().map(|entry| info(py, entry, self.shift)).collect()
@@ -142,6 +147,12 @@ impl Archive {
         let archive = self.archive.view(&options);
         Job::new(pace, move |stop| work(archive.view(&options.clone().monitor(stop.into()))))
     }
+}
+
+/// Whether the library can decode names in this encoding.
+#[pyfunction]
+pub fn has_encoding(name: &str) -> bool {
+    name.parse::<Encoding>().is_ok()
 }
 
 fn options(encoding: &str) -> PyResult<ReadOptions> {

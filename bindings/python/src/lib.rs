@@ -15,7 +15,7 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
-    use crate::archive::Archive;
+    use crate::archive::{Archive, has_encoding};
     #[pymodule_export]
     use crate::commands::{main, run};
     #[pymodule_export]

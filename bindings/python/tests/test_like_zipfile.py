@@ -3,8 +3,10 @@
 import copy
 import io
 import random
+import struct
 import sys
 import zipfile
+import zlib
 
 import pytest
 
@@ -82,6 +84,10 @@ def test_paths_file_objects_and_prefixes(ordinary):
         ("中", "gbk"),
         ("中", "big5"),
         ("한", "euc_kr"),
+        ("한", "johab"),
+        ("ąž", "cp775"),
+        ("€é", "cp858"),
+        ("Да", "mac_cyrillic"),
         ("éè", "latin_1"),
         ("éè", "mac_roman"),
         ("éè", "iso8859_15"),
@@ -97,6 +103,29 @@ def test_metadata_encoding(name, codec):
         if "\\" not in expected:
             read = same(lambda m, e=encoding: everything(m, io.BytesIO(data), metadata_encoding=e))
             assert read["names"] == [expected]
+
+
+def test_a_codec_that_only_python_has_leaves_unicode_alone_and_finds_folders(tmp_path):
+    # The second byte of this character is a backslash.
+    syllable, buffer = b"\xe0\x5c".decode("johab"), io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr("é", b"marked")
+        archive.writestr("@@\\@@.txt", b"inner")
+        archive.writestr("last@@", b"last")
+        info = zipfile.ZipInfo("?")
+        info.extra = struct.pack("<2HBI", 0x7075, 7, 1, zlib.crc32(b"?")) + "ü".encode()
+        archive.writestr(info, b"field")
+    data = buffer.getvalue().replace(b"@@", syllable.encode("johab"))
+    expected = {
+        "é": b"marked",
+        f"{syllable}/{syllable}.txt": b"inner",
+        f"last{syllable}": b"last",
+        "ü": b"field",
+    }
+    with oldzip.ZipFile(io.BytesIO(data), metadata_encoding="johab") as archive:
+        assert {name: archive.read(name) for name in archive.namelist()} == expected
+        archive.extractall(tmp_path)
+    assert tree(tmp_path) == {**expected, syllable: False}
 
 
 def test_reading_and_seeking(ordinary):

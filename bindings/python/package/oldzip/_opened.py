@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import functools
 import io
 import os
@@ -60,9 +59,8 @@ class Stream:
         return finish(self._native.read(most), self._file)
 
 
-def open_archive(file: File, encoding: str | None = None) -> Opened:
-    # As in `zipfile`, a name is in CP437 unless it is marked as Unicode.
-    codec = codecs.lookup(encoding).name if encoding else "cp437"
+def open_archive(file: File, codec: str = "cp437") -> Opened:
+    """As in `zipfile`, a name is in `codec` unless it is marked as Unicode."""
     if isinstance(file, str | bytes | os.PathLike):
         path = os.fsdecode(file)
         native = finish(_native.Archive.from_path(path, codec))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import functools
 import os
 import warnings
@@ -9,6 +10,7 @@ import zipfile
 from collections.abc import Iterable
 from typing import IO, Any, NoReturn, TypeAlias
 
+from . import _native
 from ._member import open_member
 from ._opened import File, Opened, Stream, make_folders, open_archive
 
@@ -16,8 +18,9 @@ _Member: TypeAlias = str | zipfile.ZipInfo
 
 # `zipfile` has it only from Python 3.14 on, but oldzip reads the method in every version.
 ZIP_ZSTANDARD = 93
-# Bit 0 of a member's flags (APPNOTE 4.4.4).
+# Bits of a member's flags (APPNOTE 4.4.4).
 _ENCRYPTED = 1
+_UTF8 = 1 << 11
 
 
 class ZipFile(zipfile.ZipFile):
@@ -48,12 +51,18 @@ class ZipFile(zipfile.ZipFile):
         self.compresslevel = compresslevel
         self.metadata_encoding = metadata_encoding
 
-        opened = open_archive(file, metadata_encoding)
+        codec = codecs.lookup(metadata_encoding).name if metadata_encoding else "cp437"
+        is_native = _native.has_encoding(codec)
+        opened = open_archive(file, codec) if is_native else open_archive(file)
         for reason in opened.native.damage():
             warnings.warn(reason, stacklevel=2)
         self.filename = _path_of(file) or getattr(file, "name", None)
         self._comment = opened.native.comment()
-        self.filelist = [_zip_info(attributes) for attributes in opened.native.infos()]
+        members = opened.native.infos()
+        if not is_native:
+            for attributes, raw_name in zip(members, opened.native.raw_names(), strict=True):
+                attributes["filename"] = _name_in(codec, raw_name, attributes)
+        self.filelist = [_zip_info(attributes) for attributes in members]
         self.NameToInfo = {info.filename: info for info in self.filelist}
         # Callers may change a ZipInfo, or the list. Holding each here keeps its `id` its own.
         self._indexes = {id(info): (index, info) for index, info in enumerate(self.filelist)}
@@ -250,6 +259,18 @@ def _folders_of(names: Iterable[str]) -> set[str]:
             folders.add(name[: end + 1])
             end = name.rfind("/", 0, end)
     return folders
+
+
+def _name_in(codec: str, raw: bytes, attributes: dict[str, Any]) -> str:
+    """A member's name in a codec that only Python has, given what the library made of it."""
+    name: str = attributes["filename"]
+    as_cp437 = raw.decode("cp437")
+    # Any other name is from a Unicode path field.
+    if attributes["flag_bits"] & _UTF8 or name not in (as_cp437, as_cp437.replace("\\", "/")):
+        return name
+    decoded = raw.decode(codec, "replace")
+    # The library knows whether a backslash separates folders on the member's system.
+    return decoded if name == as_cp437 else decoded.replace("\\", "/")
 
 
 def _zip_info(attributes: dict[str, Any]) -> zipfile.ZipInfo:
