@@ -18,8 +18,9 @@ use crate::stream::{CHUNK, Stream};
 
 /// What stands in the header of an AES member, in place of its method.
 const AES_METHOD: u16 = 99;
-/// More than nearly any local header takes.
-const HEADER_ALLOWANCE: u64 = 1 << 10;
+/// What nearly any local header takes beside the name and the extra field that the directory has.
+/// It is tight, since the bytes after a member may be on a bad sector.
+const HEADER_ALLOWANCE: usize = 64;
 /// Work on a path asks Python for nothing, so it is never run again and may change things.
 const BRIEF_ON_PATH: Pace = Pace::Brief { input: 0 };
 
@@ -37,16 +38,16 @@ impl Archive {
     #[staticmethod]
     fn from_path(path: PathBuf, encoding: &str) -> PyResult<Job> {
         let options = options(encoding)?;
-        Job::new(BRIEF_ON_PATH, move |_| answer(Self::new(options.open(&path), BRIEF_ON_PATH)))
+        Ok(Job::new(BRIEF_ON_PATH, move |_| answer(Self::new(options.open(&path), BRIEF_ON_PATH))))
     }
 
     /// Opens a file object, whose bytes Python supplies to this job and to all later ones.
     #[staticmethod]
     fn from_file_object(length: u64, encoding: &str) -> PyResult<Job> {
         let options = options(encoding)?;
-        Job::new(Pace::Long, move |_| {
+        Ok(Job::new(Pace::Long, move |_| {
             answer(Self::new(options.open_source(FileObject { length }), Pace::Long))
-        })
+        }))
     }
 
     /// The reasons to believe that the file holds further members.
@@ -72,28 +73,27 @@ impl Archive {
     fn read_small(&self, index: usize, password: Option<&[u8]>) -> PyResult<Job> {
         let pace = pace_of_reading(self.entry(index)?);
         if matches!(pace, Pace::Long) {
-            return Job::new(Pace::Brief { input: 0 }, |_| answer(Ok(None::<Vec<u8>>)));
+            return Ok(Job::new(Pace::Brief { input: 0 }, |_| answer(Ok(None::<Vec<u8>>))));
         }
-        self.job(pace, password, move |archive| answer(small_content(&archive, index)))
+        Ok(self.job(pace, password, move |archive| answer(small_content(&archive, index))))
     }
 
     /// Whether the member checks out. A failure that is not damage is raised.
     fn is_sound(&self, index: usize, password: Option<&[u8]>) -> PyResult<Job> {
-        self.job(pace_of_reading(self.entry(index)?), password, move |archive| {
+        Ok(self.job(pace_of_reading(self.entry(index)?), password, move |archive| {
             let failure = archive.test(&archive.entries()[index]).err();
             Box::new(|py| match failure.map(|error| exception(py, &error)) {
                 Some(raised) if !raised.is_instance_of::<BadZipFile>(py) => Err(raised),
                 damage => damage.is_none().into_py_any(py),
             })
-        })
+        }))
     }
 
     fn open(&self, index: usize, password: Option<&[u8]>) -> PyResult<Job> {
         // Where the headers allow several readings, opening decodes the member to choose one.
-        let is_brief = is_small(self.entry(index)?);
-        let pace = if is_brief { Pace::Brief { input: HEADER_ALLOWANCE } } else { Pace::Long };
+        let pace = if is_small(self.entry(index)?) { Pace::Brief { input: 0 } } else { Pace::Long };
         let pace_of_reads = self.pace_of_changes;
-        self.job(pace, password, move |it| answer(Stream::new(it, index, pace_of_reads)))
+        Ok(self.job(pace, password, move |it| answer(Stream::new(it, index, pace_of_reads))))
     }
 
     /// Extracts each member under the name given with it, and returns where they are. The first
@@ -109,12 +109,12 @@ impl Archive {
             [only] if is_small(only) => self.pace_of_changes,
             _ => Pace::Long,
         };
-        self.job(pace, password, move |archive| {
+        Ok(self.job(pace, password, move |archive| {
             let members = members.iter().map(|(index, name)| (&archive.entries()[*index], name));
             let options = ExtractOptions::new().existing(Existing::Overwrite);
             let extracted = archive.extract_as(&folder, members, &options);
             Box::new(|py| places(py, &extracted.map_err(|error| exception(py, &error))?))
-        })
+        }))
     }
 }
 
@@ -142,7 +142,7 @@ impl Archive {
         pace: Pace,
         password: Option<&[u8]>,
         work: impl Fn(oldzip::Archive) -> Answer + Send + 'static,
-    ) -> PyResult<Job> {
+    ) -> Job {
         let options = password.into_iter().fold(ReadOptions::new(), ReadOptions::password);
         let archive = self.archive.view(&options);
         Job::new(pace, move |stop| work(archive.view(&options.clone().monitor(stop.into()))))
@@ -165,8 +165,9 @@ fn is_small(entry: &Entry) -> bool {
 }
 
 fn pace_of_reading(entry: &Entry) -> Pace {
+    let header = HEADER_ALLOWANCE + entry.raw_name().len() + entry.raw_extra().len();
     match is_small(entry) {
-        true => Pace::Brief { input: HEADER_ALLOWANCE + entry.compressed_size() },
+        true => Pace::Brief { input: header as u64 + entry.compressed_size() },
         false => Pace::Long,
     }
 }

@@ -31,7 +31,7 @@ struct Transcript {
 
 /// Runs a command, whose name is the first of `arguments`.
 #[pyfunction]
-pub fn run(arguments: Vec<OsString>) -> PyResult<Job> {
+pub fn run(arguments: Vec<OsString>) -> Job {
     Job::new(Pace::Long, move |stop| {
         let ran = embedded::run(arguments.clone(), stop);
         Box::new(|py| transcript(py, ran)?.into_py_any(py))

@@ -47,6 +47,11 @@ impl Source for FileObject {
             })
             .unwrap_or_else(|| Err(io::Error::other("the file object's bytes were not supplied")))
     }
+
+    /// The exception for a bad sector further on would end the reading of a sound member.
+    fn allows_reading_ahead(&self) -> bool {
+        false
+    }
 }
 
 /// Runs `work`, whose reads call `fetch`.
@@ -77,8 +82,12 @@ impl Fetched {
     }
 
     pub fn add(&mut self, position: u64, bytes: &[u8]) {
-        // Asking for more each time keeps the attempts few if the expectation was wrong.
-        self.least = self.least.saturating_add(bytes.len() as u64);
+        // If the expectation was wrong, it was most likely by little. Asking for more each time
+        // keeps the attempts few if it was not.
+        self.least = match self.pieces.is_empty() {
+            true => 0,
+            false => self.least.saturating_add(bytes.len() as u64),
+        };
         self.pieces.push((position, bytes.into()));
     }
 

@@ -54,8 +54,15 @@ pub enum Pace {
     Long,
 }
 
+type Work = Box<dyn Fn(Stop) -> Answer + Send>;
+
 enum State {
-    Brief { work: Box<dyn Fn(Stop) -> Answer + Send>, fetched: Fetched },
+    Brief {
+        work: Work,
+        fetched: Fetched,
+    },
+    /// Long work starts with its first step. Ctrl-C may come sooner, and nothing would stop it.
+    Unstarted(Work),
     Long(Worker),
     Done(Answer),
     Over,
@@ -72,14 +79,14 @@ pub struct Job {
 
 impl Job {
     /// `work` should end soon after its flag is set.
-    pub fn new(pace: Pace, work: impl Fn(Stop) -> Answer + Send + 'static) -> PyResult<Self> {
+    pub fn new(pace: Pace, work: impl Fn(Stop) -> Answer + Send + 'static) -> Self {
         let state = match pace {
             Pace::Brief { input } => {
                 State::Brief { work: Box::new(work), fetched: Fetched::expecting(input) }
             }
-            Pace::Long => State::Long(Worker::start(work)?),
+            Pace::Long => State::Unstarted(Box::new(work)),
         };
-        Ok(Self { state: state.into(), wanted: None })
+        Self { state: state.into(), wanted: None }
     }
 
     fn state(&mut self) -> &mut State {
@@ -90,8 +97,12 @@ impl Job {
 #[pymethods]
 impl Job {
     /// Takes one step, and tells whether the result is there.
-    fn advance(&mut self, py: Python<'_>) -> bool {
+    fn advance(&mut self, py: Python<'_>) -> PyResult<bool> {
         let state = self.state();
+        *state = match mem::replace(state, State::Over) {
+            State::Unstarted(work) => State::Long(Worker::start(work)?),
+            started => started,
+        };
         let step = py.detach(|| match state {
             State::Brief { work, fetched } => {
                 Some(match fetched.attempt(|| work(Stop::default())) {
@@ -100,14 +111,19 @@ impl Job {
                 })
             }
             State::Long(worker) => worker.next_step(),
-            State::Done(_) | State::Over => None,
+            State::Unstarted(_) | State::Done(_) | State::Over => None,
         });
         match step {
-            Some(Step::Done(answer)) => *self.state() = State::Done(answer),
+            Some(Step::Done(answer)) => {
+                if let State::Long(worker) = mem::replace(self.state(), State::Done(answer)) {
+                    // A `fork` that comes next must find no thread of ours.
+                    py.detach(|| worker.join());
+                }
+            }
             Some(Step::Wants(request)) => self.wanted = Some(request),
             None => {}
         }
-        matches!(self.state(), State::Done(_) | State::Over)
+        Ok(matches!(self.state(), State::Done(_) | State::Over))
     }
 
     /// Gives the bytes that are wanted: all of them, unless the file ends sooner.
@@ -175,6 +191,10 @@ impl Worker {
 
     fn stop(self) {
         self.stop.store(true, Ordering::Relaxed);
+        self.join();
+    }
+
+    fn join(self) {
         // This fails the read that it may be waiting for, and all later ones.
         drop(self.replies);
         // A panic has been told of already, or is of no interest any more.

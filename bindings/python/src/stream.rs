@@ -36,7 +36,7 @@ impl Stream {
 #[pymethods]
 impl Stream {
     /// Up to `size` further bytes, and none only at the end.
-    fn read(&self, size: u64) -> PyResult<Job> {
+    fn read(&self, size: u64) -> Job {
         let (reader, size) = (Arc::clone(&self.reader), size.min(CHUNK));
         Job::new(self.pace, move |_| {
             let mut chunk = Vec::with_capacity(size as usize);

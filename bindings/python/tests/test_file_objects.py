@@ -6,14 +6,17 @@ import io
 import itertools
 import random
 import signal
+import sys
 import threading
 import weakref
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
 import oldzip
+from oldzip import _native
 from support import TEXT, tree
 
 CONTENT = {
@@ -183,6 +186,77 @@ def test_one_threads_exception_reaches_no_other(data):
     archive = oldzip.ZipFile(Choosy(data))
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(read, range(20))) == [True, None] * 10
+
+
+@pytest.mark.parametrize("size", [100, 20_000])
+@pytest.mark.parametrize(
+    "read", [oldzip.ZipFile.read, lambda archive, name: b"".join(archive.open(name))]
+)
+def test_members_in_order_are_read_without_seeking_back(read, size):
+    """Each such seek makes a gzip file, or a member of another archive, start again."""
+    steps_back = []
+
+    class Tape(io.BytesIO):
+        def seek(self, *arguments):
+            before, after = self.tell(), super().seek(*arguments)
+            if after < before:
+                steps_back.append(after)
+            return after
+
+    file = Tape()
+    contents = {str(number): random.Random(number).randbytes(size) for number in range(500)}
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in contents.items():
+            archive.writestr(name, content)
+    archive = oldzip.ZipFile(file)
+    steps_back.clear()
+    assert {name: read(archive, name) for name in contents} == contents
+    assert steps_back in ([], [0])
+
+
+@pytest.mark.parametrize("size", [1000, 20_000])
+@pytest.mark.parametrize("use", ["read", "open", "extract"])
+def test_a_bad_sector_costs_only_its_own_member(tmp_path, use, size):
+    class Floppy(io.BytesIO):
+        def read(self, size=-1):
+            if self.tell() <= bad < self.tell() + size:
+                raise OSError(errno.EIO, "bad sector")
+            return super().read(size)
+
+    file, content = Floppy(), random.Random(1).randbytes(size)
+    with zipfile.ZipFile(file, "w") as archive:
+        for number in range(100):
+            archive.writestr(str(number), content)
+        bad = archive.getinfo("3").header_offset + 100
+    archive = oldzip.ZipFile(file)
+    read = {
+        "read": archive.read,
+        "open": lambda name: archive.open(name).read(),
+        "extract": lambda name: Path(archive.extract(name, tmp_path)).read_bytes(),
+    }[use]
+    assert [read(name) for name in "0124"] == [content] * 4
+    with pytest.raises(OSError, match="bad sector"):
+        read("3")
+
+
+def test_a_rewritten_file_is_read_afresh():
+    file, archives = io.BytesIO(), []
+    for content in (b"short", TEXT[:20_000], TEXT[5:20_100]):
+        with zipfile.ZipFile(file, "w") as archive:
+            archive.writestr("text", content)
+        archives.append(oldzip.ZipFile(file))
+        assert archives[-1].read("text") == content
+        file.truncate(file.seek(0))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="threads are counted in /proc")
+def test_a_job_does_not_run_before_python_drives_it(data):
+    """Ctrl-C may come in between, and then nothing would stop it."""
+    threads = Path("/proc/self/task")
+    before = set(threads.iterdir())
+    job = _native.Archive.from_file_object(len(data), "cp437")
+    assert set(threads.iterdir()) <= before
+    job.stop()
 
 
 def test_short_reads_and_a_file_that_shrinks(data):

@@ -66,6 +66,12 @@ pub trait Source: Send + Sync {
     fn parts(&self) -> Vec<&Path> {
         Vec::new()
     }
+
+    /// Whether a small member may be read together with those after it. That is faster, and if it
+    /// fails the member is read alone. Say no if a failed read is costly, or ends all the work.
+    fn allows_reading_ahead(&self) -> bool {
+        true
+    }
 }
 
 macro_rules! source_behind_pointer {
@@ -85,6 +91,10 @@ macro_rules! source_behind_pointer {
 
             fn parts(&self) -> Vec<&Path> {
                 S::parts(self)
+            }
+
+            fn allows_reading_ahead(&self) -> bool {
+                S::allows_reading_ahead(self)
             }
         }
     )*};

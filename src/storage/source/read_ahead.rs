@@ -32,7 +32,7 @@ impl ReadAhead {
 
     /// Up to `length` bytes. An error may concern bytes beyond those.
     pub fn bytes(self, source: &dyn Source, position: u64, length: usize) -> io::Result<Vec<u8>> {
-        if length > BLOCK_SIZE {
+        if length > BLOCK_SIZE || !source.allows_reading_ahead() {
             return source.bytes(position, length);
         }
         BLOCK.with_borrow_mut(|block| {

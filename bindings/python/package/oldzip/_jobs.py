@@ -12,6 +12,9 @@ from . import _native
 
 _T = TypeVar("_T")
 
+# Enough for a header and the small member that the library reads along with it.
+_TAIL_SIZE = 16 << 10
+
 
 def finish(job: _native.Job[_T], file: SharedFile | None = None) -> _T:
     """The job's result. An exception from `file` or from a signal handler stops the job."""
@@ -34,6 +37,8 @@ class SharedFile:
         self.file = file
         self._lock = threading.RLock()
         self._is_in_use = False
+        # Where the last read ended, and its last bytes.
+        self._tail = (0, b"")
 
     def length(self) -> int:
         return self._in_turn(self._length)
@@ -58,16 +63,26 @@ class SharedFile:
                 self._is_in_use = False
 
     def _length(self) -> int:
+        # An archive is being opened, and the file may have been rewritten for that.
+        self._tail = (0, b"")
         self.file.seek(0, os.SEEK_END)
         return self.file.tell()
 
     def _read_at(self, position: int, count: int) -> bytes:
-        self.file.seek(position)
-        pieces = []
+        # A read often starts a little before the end of the last. To seek back, a gzip file or a
+        # member of another archive would have to be decoded again from its start.
+        end, tail = self._tail
+        overlap = end - position
+        known = tail[-overlap:] if 0 < overlap <= len(tail) and overlap < count else b""
+        self._tail = (0, b"")
+        self.file.seek(position + len(known))
+        pieces, count = [known], count - len(known)
         while count > 0 and (piece := bytes(self.file.read(count))):
             pieces.append(piece)
             count -= len(piece)
-        return b"".join(pieces)
+        content = b"".join(pieces)
+        self._tail = (position + len(content), content[-_TAIL_SIZE:])
+        return content
 
 
 # By the `id` of the file object, which need not be hashable and which the value keeps alive.
