@@ -2,20 +2,23 @@
 
 use std::sync::Arc;
 
-use super::found::State;
+use super::hypothesis::Hypothesis;
 use super::input::medium::Medium;
 use super::input::transfer::lossy;
 use super::input::{Input, text};
+use super::repair::MOST_LINE_ENDS;
 use super::{RecoverOptions, find};
 use crate::codec::Method;
 use crate::error::{LossyTransfer, Result};
+use crate::limits::Limit;
 use crate::monitor::Monitor;
+use crate::read::ReadOptions;
 use crate::storage::source::Source;
 
 /// To search a larger file would keep the user waiting for a mere hint.
 const LARGEST_SEARCHED: u64 = 64 << 20;
-/// Compressed data of this size has 32 line ends on average, and seldom few enough to be searched.
-const LARGEST_SMALL_MEMBER: u64 = 4096;
+/// A spoilt archive shows in this much of its start, and so does a spoilt member.
+const HEAD: usize = 64 << 10;
 
 /// What `recover` can be expected to make of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,16 +39,17 @@ impl Prospect {
         Self::of_input(&medium).unwrap_or(Self::Unknown)
     }
 
-    /// The transfer that has spoilt a damaged archive. It takes only a look at its start.
+    /// The transfer that has spoilt a damaged archive. This is asked for each member that fails, so
+    /// it looks only at the start.
     pub fn spoilt(archive: &dyn Source) -> Option<LossyTransfer> {
-        lossy::shown_by(archive).ok().flatten()
+        lossy::shown_by(&archive.bytes(0, HEAD).ok()?).ok().flatten()
     }
 
     fn of_input(file: &Arc<dyn Input>) -> Result<Self> {
         if file.length() > LARGEST_SEARCHED {
             return Ok(Self::Unknown);
         }
-        if let Some(transfer) = Self::spoilt(file.source()) {
+        if let Some(transfer) = lossy::shown_by(file.source())? {
             return Ok(Self::Spoilt(transfer));
         }
         let options = RecoverOptions::new();
@@ -56,7 +60,7 @@ impl Prospect {
             return Ok(Self::Nothing);
         };
         Ok(match view.loss() {
-            Some(transfer) if transfer.spares_small_members() && has_small_member(file)? => {
+            Some(transfer) if transfer.spares_small_members() && has_mendable_member(file)? => {
                 Self::Members
             }
             Some(transfer) => Self::Spoilt(transfer),
@@ -67,13 +71,20 @@ impl Prospect {
 }
 
 /// Whether a text that has lost the kinds of its line ends has a member that may come back.
-fn has_small_member(file: &Arc<dyn Input>) -> Result<bool> {
-    let options = RecoverOptions::new();
+fn has_mendable_member(file: &Arc<dyn Input>) -> Result<bool> {
+    // A hint must not wait for a bomb to be decoded.
+    let limited = ReadOptions::new().limit(Limit::Output, HEAD as u64);
+    let options = RecoverOptions::new().read_options(limited);
     let found = text::best_view(find::find(file.clone(), &options)?, &options)?;
-    Ok(found.members.iter().any(|member| {
-        let entry = &member.hypothesis.entry;
-        member.state == State::Sound
-            || entry.method() == Method::STORE
-            || entry.compressed_size() <= LARGEST_SMALL_MEMBER
-    }))
+    for member in &found.members {
+        let Hypothesis { entry, start, has_sizes, .. } = &member.hypothesis;
+        let length = member.end.saturating_sub(*start).min(HEAD as u64);
+        let data = found.input.source().bytes(*start, length as usize)?;
+        let is_mendable = entry.method() == Method::STORE
+            || memchr::memchr_iter(b'\n', &data).count() <= MOST_LINE_ENDS;
+        if is_mendable && (entry.size() > 0 || !has_sizes) {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }

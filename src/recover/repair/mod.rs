@@ -32,6 +32,8 @@ use super::{RecoverOptions, matching};
 use crate::error::Result;
 use case::{Case, Circumstances, Confirmed};
 use round::{Preview, RepairTask, Round};
+#[cfg(feature = "cli")]
+pub(super) use strategies::lone_crs::MOST_PROMISING as MOST_LINE_ENDS;
 use strategies::{FROM_COPIES, PREVIEWED};
 
 /// The candidates that the search alone leaves to the copies, whether or not there are any. Half

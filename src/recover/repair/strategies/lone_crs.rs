@@ -12,7 +12,7 @@ use crate::recover::report::change::{Change, Damage, Part};
 use crate::storage::extents::Extent;
 
 /// The choices among more line ends than this take most of the default budget for one member.
-const MOST_PROMISING: usize = 18;
+pub(in crate::recover) const MOST_PROMISING: usize = 18;
 
 pub(super) struct LoneCrs;
 

@@ -3,7 +3,7 @@
 mod false_encryption;
 mod fragments;
 pub(super) mod header_bit;
-mod lone_crs;
+pub(super) mod lone_crs;
 mod one_byte;
 mod other_copies;
 mod other_versions;
