@@ -37,30 +37,30 @@ pub enum NonArchive {
 }
 
 impl NonArchive {
-    /// What a file is that starts with `head` and ends with `tail`, unless it is blank.
-    pub(crate) fn of(head: &[u8], tail: &[u8]) -> Option<Self> {
+    /// What a file is that starts with `head` and has `probes` further on, unless it is blank.
+    pub(crate) fn of(head: &[u8], probes: &[u8]) -> Option<Self> {
         if let Some(utf16) = Utf16::of(head) {
             let narrowed = utf16.ascii(&head[utf16.start..]);
-            return was_archive(&narrowed)
-                .then_some(Self::Widened)
-                .or_else(|| Self::of_text(&narrowed, &[]));
+            return was_archive(&narrowed).then_some(Self::Widened).or_else(|| {
+                Self::of_text(&narrowed, &utf16.ascii(probes)).filter(|_| utf16.has_ascii(probes))
+            });
         }
         match head {
             [] => Some(Self::Empty),
             [b'%', b'P', b'D', b'F', b'-', ..] => Some(Self::Pdf),
             [0x89, b'P', b'N', b'G', ..] | [0xff, 0xd8, 0xff, ..] => Some(Self::Picture),
             [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => Some(Self::Picture),
-            _ => Self::of_text(head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head), tail),
+            _ => Self::of_text(head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head), probes),
         }
     }
 
-    fn of_text(head: &[u8], tail: &[u8]) -> Option<Self> {
+    fn of_text(head: &[u8], probes: &[u8]) -> Option<Self> {
         // Base64 may be damaged further on.
         if base64::zip_start(head).is_some_and(|start| is_text(&head[..start])) {
             return Some(Self::Base64);
         }
         let start = head.trim_ascii_start();
-        (is_text(head) && is_text(tail)).then(|| match start {
+        (is_text(head) && is_text(probes)).then(|| match start {
             _ if start.starts_with(b"version https://git-lfs.") => Self::GitLfsPointer,
             _ if is_html(start) => Self::Html,
             _ if head.split(|byte| *byte == b'\n').any(begins_uuencoding) => Self::Uuencoded,

@@ -19,10 +19,7 @@ impl Utf16 {
     pub fn of(head: &[u8]) -> Option<Self> {
         [u16::from_le_bytes, u16::from_be_bytes].into_iter().find_map(|unit_of| {
             let unmarked = Self { unit_of, start: 0 };
-            let units = || unmarked.units(head);
-            // Half of all bytes are ASCII, but one in 512 of the units of other binary data is.
-            let has_ascii = units().filter(|unit| *unit < 0x80).count() * 8 >= units().count();
-            match units().next() == Some(BYTE_ORDER_MARK) && has_ascii {
+            match unmarked.units(head).next() == Some(BYTE_ORDER_MARK) && unmarked.has_ascii(head) {
                 true => Some(Self { unit_of, start: 2 }),
                 false => unmarked
                     .ascii(head.get(..2 * SIGNATURE.len())?)
@@ -30,6 +27,11 @@ impl Utf16 {
                     .then_some(unmarked),
             }
         })
+    }
+
+    /// Half of all bytes are ASCII, but one in 512 of the units of other binary data is.
+    pub fn has_ascii(self, bytes: &[u8]) -> bool {
+        self.units(bytes).filter(|unit| *unit < 0x80).count() * 8 >= bytes.len() / 2
     }
 
     pub fn units(self, bytes: &[u8]) -> impl Iterator<Item = u16> {

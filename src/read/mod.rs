@@ -30,7 +30,7 @@ mod view;
 
 pub use archive::Archive;
 pub(crate) use archive::Conversion;
-pub(crate) use directory::diagnose::{LARGEST_STUB, diagnose, non_archive, starts_program};
+pub(crate) use directory::diagnose::{LARGEST_STUB, kind_of_failure, non_archive, starts_program};
 pub use directory::layout::Layout;
 pub(crate) use directory::{false_start, wrapped};
 pub use disks::files::NamedSources;

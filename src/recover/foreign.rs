@@ -8,7 +8,7 @@ use memchr::memmem;
 use crate::error::{Error, ErrorKind};
 use crate::foreign::{ForeignFormat, ForeignImage};
 use crate::format::end::EndRecord;
-use crate::read::{diagnose, non_archive};
+use crate::read::{kind_of_failure, non_archive};
 use crate::storage::source::Source;
 
 /// The formats show in this much of a file's start.
@@ -33,10 +33,11 @@ pub(crate) fn unread_container(file: &dyn Source) -> Option<ErrorKind> {
 
 /// What `file` is instead, in which no member was found.
 pub(super) fn other_file(file: &dyn Source) -> Error {
-    let is_foreign = |error: &Error| matches!(error.kind(), ErrorKind::ForeignFormat(_));
-    // The search has read all of it once, so it is not too long to be read again.
-    let other = || Error::not_zip(non_archive(file, u64::MAX).unwrap_or(None));
-    diagnose(file).ok().filter(is_foreign).unwrap_or_else(other)
+    match kind_of_failure(file) {
+        Ok(kind @ ErrorKind::ForeignFormat(_)) => kind.into(),
+        // The search has read all of it once, so it is not too long to be read again.
+        _ => Error::not_zip(non_archive(file, u64::MAX).unwrap_or(None)),
+    }
 }
 
 /// Whether only padding follows an end record and its comment.

@@ -19,8 +19,8 @@ pub(crate) const LARGEST_STUB: usize = 256 << 10;
 
 /// How much of a file's start tells what it is. The attachment of a mail comes after its text.
 const HEAD: usize = 32 << 10;
-/// So much of its end must be text too, for it to be called text.
-const TAIL: u64 = 512;
+/// So much of its middle and of its end must be text too, for it to be called text.
+const PROBE: u64 = 512;
 /// A blank file is read no further than this when it is merely opened.
 const LONGEST_BLANK: u64 = 64 << 20;
 
@@ -78,11 +78,16 @@ pub(crate) fn non_archive(
         }
         return Ok(Some(NonArchive::Blank(head[0])));
     }
-    let tail = source.bytes(source.length().saturating_sub(TAIL), TAIL as usize)?;
-    Ok(NonArchive::of(&head, &tail))
+    let mut probes = Vec::new();
+    let last = source.length().saturating_sub(PROBE);
+    for start in [last / 2, last] {
+        // A unit of UTF-16 starts at an even offset.
+        probes.extend(source.bytes(start.next_multiple_of(2), PROBE as usize)?);
+    }
+    Ok(NonArchive::of(&head, &probes))
 }
 
-fn kind_of_failure(source: &dyn Source) -> io::Result<ErrorKind> {
+pub(crate) fn kind_of_failure(source: &dyn Source) -> io::Result<ErrorKind> {
     if let Some(format) = foreign_format(source)? {
         return Ok(ErrorKind::ForeignFormat(format));
     }

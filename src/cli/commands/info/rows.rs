@@ -81,7 +81,7 @@ impl<'a> Rows<'a> {
         let fields = COLUMNS.map(|column| match column {
             "archive" => error.path().into(),
             "status" => "failed".into(),
-            "detail" => error.kind().to_string().into(),
+            "detail" => error.reason().into(),
             "size" => file.as_ref().map(Node::stated_size).into(),
             _ => Value::Absent,
         });
