@@ -236,7 +236,7 @@ pub enum LossyTransfer {
     WidenedLineEnds,
     /// It was read in an encoding that has no character for some bytes, and saved as UTF-16.
     #[error(
-        "the file was widened to UTF-16 from an encoding that has no character for many of its bytes"
+        "the file was widened to UTF-16 from an encoding that has no character for some of its bytes"
     )]
     WidenedCharacters,
 }

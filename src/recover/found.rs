@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::find::directory::Directory;
+use super::find::doubts::Doubts;
 use super::hypothesis::Hypothesis;
 use super::input::Input;
 use super::matching::Matcher;
@@ -62,6 +63,7 @@ pub(super) struct FoundMember {
     /// The index of the directory that lists it.
     pub directory: Option<usize>,
     pub records: Records,
+    pub doubts: Doubts,
     pub state: State,
     /// Whether it is sound only by a copy, and has no known data in the input.
     pub was_absent: bool,
@@ -83,6 +85,7 @@ impl FoundMember {
             successor: None,
             directory: None,
             records,
+            doubts: Doubts::default(),
             state,
             was_absent: false,
             hypothesis,

@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::checker::Checker;
 use super::descriptor;
 use super::directory::{CentralEntry, Directory};
+use super::doubts::{CENTRAL_DATE, DATE_LENGTH, Doubts, LOCAL_DATE};
 use super::hypotheses::{self, Starts};
 use super::nesting::{inner_archive, may_hold_archive};
 use super::pairing::{EntryIndex, Lead};
@@ -64,6 +65,8 @@ pub(super) fn examine_all(
     let (mut rest, mut passed_over) = (leads, Vec::new());
     while let Some(lead) = rest.split_off_first() {
         let Some(mut member) = examiner.examine(lead)? else { continue };
+        let listed = lead.listed.map(|it| &examiner.directories[it.directory].entries[it.entry]);
+        member.doubts = Doubts::of(signatures.input, &member, listed);
         if member.state == State::Sound {
             // A stream that has lost its last byte can check out with the next record's first.
             let last_bytes = member.end.saturating_sub(2).max(member.hypothesis.start);
@@ -198,7 +201,18 @@ impl Examiner<'_> {
             others.retain(|start| *start != stated);
             self.checker.try_starts(&mut member, others)?;
         }
+        if let Some(local) = local.filter(|_| self.is_central_date_lost(at, listed)) {
+            for hypothesis in member.alternatives.iter_mut().chain([&mut member.hypothesis]) {
+                hypothesis.entry.header.modified = local.modified;
+            }
+        }
         Ok(Some(member))
+    }
+
+    /// Whether only the central record has its date in a hole.
+    fn is_central_date_lost(&self, at: u64, listed: &CentralEntry) -> bool {
+        let is_lost = |start: u64| self.signatures.input.has_loss(start..start + DATE_LENGTH);
+        is_lost(listed.at + CENTRAL_DATE) && !is_lost(at + LOCAL_DATE)
     }
 
     /// Whether the two records differ in the name, and only the central one has that in a hole or

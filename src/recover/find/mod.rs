@@ -11,6 +11,7 @@
 mod checker;
 pub(super) mod descriptor;
 pub(super) mod directory;
+pub(super) mod doubts;
 mod examine;
 pub(super) mod hypotheses;
 mod nesting;
@@ -31,6 +32,12 @@ pub(super) use signatures::is_sane_name;
 /// Whether `source` has what may be a local header or a central record.
 #[cfg(feature = "cli")]
 pub(super) fn has_records(source: &dyn crate::Source, options: &RecoverOptions) -> Result<bool> {
+    use crate::format::header::LocalRecord;
+    // That spares the search for an archive that has merely lost its end.
+    let start = source.bytes(0, LocalRecord::FIXED_LENGTH)?;
+    if LocalRecord::parse_header(&start).is_some_and(|header| header.is_plausible()) {
+        return Ok(true);
+    }
     let hits = scan::scan(source, options)?;
     Ok(hits.iter().any(|hit| matches!(hit.kind, scan::Kind::Local | scan::Kind::Central)))
 }

@@ -38,7 +38,7 @@ const LOCAL: Shape = Shape {
 const CENTRAL: Shape = Shape {
     part: Part::CentralRecord,
     fixed_length: CentralRecord::FIXED_LENGTH,
-    lengths: &[20, 21, 28, 30],
+    lengths: &[20, 21, 28, 30, 32],
     measure: |bytes| {
         let (header, length) = CentralRecord::parse_header(bytes)?;
         header.is_plausible().then_some(length)
@@ -101,7 +101,7 @@ impl SignatureIndex<'_> {
     fn mended(&self, raw: &[u8], at: u64, shape: Shape) -> Vec<RecordVariant> {
         let mut mended = Vec::new();
         if self.input.loss() == Some(LossyTransfer::WidenedLineEnds) {
-            mended.extend(variants::with_lone_cr(raw, at, shape));
+            mended.extend(variants::with_lone_crs(raw, at, shape));
         }
         if self.options.repair {
             mended.extend(variants::mended(raw, at, shape));

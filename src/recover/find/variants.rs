@@ -32,7 +32,7 @@ pub(super) struct RecordVariant {
 pub(super) struct Shape {
     pub part: Part,
     pub fixed_length: usize,
-    /// Where the low bytes of its lengths are: those of the data, the name and the extra data.
+    /// Where the low bytes of its lengths are: of the data, the name, the extra data and the comment.
     pub lengths: &'static [usize],
     /// The length of the whole record, if its fixed part is plausible.
     pub measure: fn(&[u8]) -> Option<usize>,
@@ -82,18 +82,21 @@ pub(super) fn mended(raw: &[u8], at: u64, shape: Shape) -> Vec<RecordVariant> {
     found
 }
 
-/// The plausible variants of the record that opens `raw` in which one of its lengths has a CR for
+/// The plausible variants of the record that opens `raw` in which some of its lengths have a CR for
 /// an LF, as that of every name of 13 bytes does. They are for an input with LF for every line end.
-pub(super) fn with_lone_cr(raw: &[u8], at: u64, shape: Shape) -> Vec<RecordVariant> {
-    let variant = |index: &usize| {
-        let mut bytes = raw.to_vec();
-        *bytes.get_mut(*index).filter(|byte| **byte == b'\n')? = b'\r';
+pub(super) fn with_lone_crs(raw: &[u8], at: u64, shape: Shape) -> Vec<RecordVariant> {
+    let lfs = Vec::from_iter(shape.lengths.iter().filter(|it| raw.get(**it) == Some(&b'\n')));
+    let variant = |choice: u32| {
+        let (mut bytes, mut changes) = (raw.to_vec(), Vec::new());
+        for (_, index) in lfs.iter().enumerate().filter(|(bit, _)| choice >> bit & 1 == 1) {
+            bytes[**index] = b'\r';
+            changes.push(Change::new(Damage::CrTurnedIntoCrLf, shape.part, at + **index as u64));
+        }
         let length = (shape.measure)(&bytes).filter(|length| *length <= raw.len())?;
         bytes.truncate(length);
-        let change = Change::new(Damage::CrTurnedIntoCrLf, shape.part, at + *index as u64);
-        Some(RecordVariant { bytes, length: length as u64, changes: vec![change] })
+        Some(RecordVariant { bytes, length: length as u64, changes })
     };
-    shape.lengths.iter().filter_map(variant).collect()
+    (1..1 << lfs.len()).filter_map(variant).collect()
 }
 
 /// The variants that come of putting bytes back into `base`: `raw`, or that without added CRs.

@@ -13,11 +13,11 @@ use super::patch::Patch;
 use crate::codec::rules::Habits;
 use crate::error::{Error, ErrorKind, LossyTransfer, Result};
 use crate::format::entry::Entry;
-use crate::format::header::LocalRecord;
 use crate::limits::{Exceeded, Limit};
 use crate::note::Note;
 use crate::read::ReadOptions;
 use crate::recover::evidence::{self, Background, Evidence, Inquiry, Knowledge, Layout};
+use crate::recover::find::doubts::Doubts;
 use crate::recover::found::{FoundMember, Records, State};
 use crate::recover::hypothesis::{GREATEST_RATIO, Hypothesis};
 use crate::recover::input::Input;
@@ -105,8 +105,7 @@ pub struct Member {
     holes: Vec<Range<u64>>,
     holes_by_kind: Vec<Hole>,
     is_deleted: bool,
-    /// Whether its date has an LF that may have been a CR. No checksum covers a date.
-    pub(in crate::recover) has_doubtful_date: bool,
+    pub(in crate::recover) doubts: Doubts,
     records: Records,
     condition: Condition,
     recovered: u64,
@@ -147,7 +146,7 @@ impl Assessor<'_> {
             holes: Vec::new(),
             holes_by_kind: Vec::new(),
             is_deleted: self.input.place(found.at).is_deleted,
-            has_doubtful_date: self.has_doubtful_date(found.at)?,
+            doubts: found.doubts,
             records: found.records,
             condition: Condition::Lost,
             recovered: 0,
@@ -179,13 +178,6 @@ impl Assessor<'_> {
             }
         }
         Ok(member)
-    }
-
-    fn has_doubtful_date(&self, header_at: u64) -> Result<bool> {
-        // The time and the date are the four bytes in front of the CRC (APPNOTE 4.3.7).
-        let date_at = header_at.saturating_add(LocalRecord::CRC_OFFSET - 4);
-        Ok(self.input.loss() == Some(LossyTransfer::WidenedLineEnds)
-            && self.input.source().bytes(date_at, 4)?.contains(&b'\n'))
     }
 
     /// Marks `member` as sound: repaired if a strategy or the input's view has changed any of it,

@@ -28,7 +28,7 @@ pub fn about_member(archive: &FoundArchive, member: &Member) -> Vec<String> {
         member.is_deleted().then(|| "deleted".into()),
         member.repair().map(Repair::to_string),
         sources(member),
-        member.has_doubtful_date.then(|| "its date or time may be wrong".into()),
+        member.doubts.phrase().map(String::from),
         member.problem().map(Problem::to_string),
         noise(member),
         is_cut_at_limit(member).then(|| "it was cut at the limit on output".into()),

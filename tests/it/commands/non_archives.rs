@@ -6,7 +6,7 @@ use std::io::Cursor;
 use oldzip::DosDateTime;
 use oldzip::write::{NewMember, WriteOptions, Writer};
 
-use crate::support::as_text::{base64, redirected, widened, wrapped};
+use crate::support::as_text::{base64, redirected, utf16, widened, wrapped};
 use crate::support::content;
 use crate::support::program::{Run, run};
 
@@ -24,10 +24,11 @@ fn sample() -> Vec<u8> {
     fs::read("fixtures/sample.zip").unwrap()
 }
 
-/// An archive of one text of `size` bytes, from this `day` of August.
+/// An archive of an empty file and a text of `size` bytes, from this `day` of August.
 fn archive_of(size: usize, day: u8) -> Vec<u8> {
     let mut writer = Writer::new(Vec::new(), WriteOptions::new());
     let date = DosDateTime::new(1991, 8, day, 18, 30, 44).unwrap();
+    writer.add(&NewMember::file("EMPTY").modified(date), Cursor::new([])).unwrap();
     let member = NewMember::file("A.TXT").modified(date);
     writer.add(&member, Cursor::new(content::text(1, size))).unwrap();
     writer.finish().unwrap()
@@ -64,7 +65,9 @@ fn a_file_with_nothing_to_recover_is_named_and_gets_no_advice_to_try() {
             let run = on(&file, arguments).exits(3).says(what);
             assert!(!advises_recover(&run), "{arguments:?}: {}", run.stderr);
         }
-        on(&file, &["test", "A.ZIP", "--format", "jsonl"]).prints(what);
+        for command in ["test", "info"] {
+            on(&file, &[command, "A.ZIP", "--format", "jsonl"]).prints(what);
+        }
     }
 }
 
@@ -87,6 +90,35 @@ fn a_date_that_powershell_may_have_changed_is_told_of() {
     run.prints("its date or time may be wrong");
     let run = on(&redirected(&archive_of(500, 21), "437"), &["recover", "A.ZIP"]).exits(0);
     assert!(!run.stdout.contains("may be wrong"));
+}
+
+#[test]
+fn a_name_or_a_date_in_damaged_text_is_told_of() {
+    let archive = archive_of(500, 21);
+    let directory = archive.windows(4).position(|it| it == b"PK\x01\x02").unwrap();
+    for (offset, doubt) in [(10, "its date or time may be wrong"), (32, "its name may be wrong")] {
+        let damaged = |bytes| {
+            let mut text = base64(bytes).into_bytes();
+            text[offset * 4 / 3 + 1] = b'*';
+            on(&text, &["recover", "A.ZIP"])
+        };
+        damaged(&archive[..directory]).prints(doubt);
+        assert!(!damaged(&archive).stdout.contains("may be wrong"));
+    }
+    // A code page has had no character for one byte of the time.
+    let text = "1252".parse::<oldzip::text::Encoding>().unwrap().decode(&archive).into_owned();
+    let text = text.replace('\u{d6}', "\u{fffd}");
+    on(&utf16(&text), &["recover", "A.ZIP"]).prints("its date or time may be wrong");
+}
+
+#[test]
+fn a_file_that_only_starts_as_text_is_not_called_text() {
+    let (text, binary) = (b"A line of text.\r\n".repeat(3000), content::executable(1, 200_000));
+    let noise = Vec::from_iter(binary.iter().map(|byte| byte | 0x80));
+    for file in [[&text[..], &binary, &text].concat(), [widened(&text, "437"), noise].concat()] {
+        let run = on(&file, COMMANDS[0]).exits(3);
+        assert!(!run.stderr.contains("text"), "{}", run.stderr);
+    }
 }
 
 #[test]

@@ -128,6 +128,28 @@ fn powershell_spares_the_members_with_few_line_ends() {
 }
 
 #[test]
+fn a_name_of_13_bytes_stays_whole_among_texts_from_dos() {
+    let text = b"one\r\ntwo\r\n".repeat(200);
+    let sample = Sample::new(vec![
+        file("A.TXT", Method::STORE, text.clone()),
+        file("FROM-DOS1.TXT", Method::STORE, text),
+        // The low byte of this size is a CR too.
+        file("FROM-DOS2.TXT", Method::STORE, vec![b'x'; 0x50d]),
+    ]);
+    sample.comes_back_from(redirected(&sample.bytes, "437"));
+}
+
+#[test]
+fn a_date_in_damaged_base64_is_taken_from_the_other_record() {
+    let sample = Sample::mixed(7, 500);
+    let mut text = base64(&sample.bytes).into_bytes();
+    // The bits of this symbol are all in the time of the central record.
+    text[((sample.parts[2].central + 12) * 4).div_ceil(3)] = b'*';
+    let recovery = sample.comes_back_from(text);
+    assert_eq!(nth(&recovery, 2).entry().modified(), nth(&recovery, 0).entry().modified());
+}
+
+#[test]
 fn utf16_that_has_lost_characters_says_so() {
     let sample = Sample::mixed(4, 3000);
     let ascii =

@@ -24,6 +24,8 @@ const WINDOWS_PAGES: [&str; 10] =
 const MISFIT_SHARE: usize = 64;
 /// One byte in 256 of compressed data is a question mark, and every second one if saved as ASCII.
 const QUESTION_MARK_SHARE: usize = 16;
+/// What stands for a byte that had no character, even if the code page lacks only one.
+const REPLACEMENT: u16 = char::REPLACEMENT_CHARACTER as u16;
 /// The most units that one read takes.
 const LONGEST_READ: usize = 32 << 10;
 
@@ -47,6 +49,7 @@ pub(super) fn views(text: &Arc<dyn Input>, sample: &[u8]) -> Vec<Arc<dyn Input>>
     let ascii = utf16.ascii(sample);
     let question_marks = utf16.units(sample).filter(|unit| *unit == u16::from(b'?')).count();
     let has_lost_characters = misfits * MISFIT_SHARE > beyond_ascii.len()
+        || beyond_ascii.contains(&REPLACEMENT)
         || (beyond_ascii.is_empty() && question_marks * QUESTION_MARK_SHARE > ascii.len());
     let loss = match has_lost_characters {
         _ if !was_archive(&ascii) => None,
@@ -80,7 +83,7 @@ fn fitting_pages(units: &[u16]) -> (Vec<Page>, usize) {
 fn page(encoding: Encoding) -> Page {
     let unit_of = |byte| encoding.decode(&[byte]).encode_utf16().next();
     let pairs = (0x80..=0xff).filter_map(|byte| Some((unit_of(byte)?, byte)));
-    pairs.filter(|(unit, _)| *unit != char::REPLACEMENT_CHARACTER as u16).collect()
+    pairs.filter(|(unit, _)| *unit != REPLACEMENT).collect()
 }
 
 fn table(page: &Page) -> Vec<u8> {

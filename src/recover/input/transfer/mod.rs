@@ -99,15 +99,14 @@ pub(in crate::recover) fn best_view(as_it_lies: Found, options: &RecoverOptions)
 }
 
 /// What is found with LF for every CR LF, in an input that has no other line end. It is `as_it_lies`
-/// only if that is better, as when the archive never had another.
+/// only if the archive never had another. Otherwise a header's CR LF would pass for an LF alone.
 pub(super) fn with_single_line_ends(as_it_lies: Found, options: &RecoverOptions) -> Result<Found> {
     if is_faultless(&as_it_lies) {
         return Ok(as_it_lies);
     }
     let monitor = &options.read_options.monitor;
     let view = Undone::new(as_it_lies.input.clone(), &added_crs::AddedCrs, monitor)?;
-    let found = find::find(Arc::new(view), options)?;
-    Ok(if as_it_lies.sound().count() > found.sound().count() { as_it_lies } else { found })
+    find::find(Arc::new(view), options)
 }
 
 /// Whether the input is a view with a transfer undone, and no member needed that to check out.
