@@ -41,7 +41,6 @@ pub use file_report::FileReport;
 pub use task::{Event, Task};
 
 use crate::error::Result;
-use crate::hash::Algorithms;
 use crate::read::digest::NewDigest;
 use crate::read::{Archive, ReadOptions, Selection};
 use task::{OnOpen, Settings};
@@ -131,7 +130,8 @@ impl<'a> Collection<'a> {
     }
 
     /// Like `digest`, with our own hashes. There may be none.
-    pub(crate) fn hashes(mut self, algorithms: Algorithms) -> Self {
+    #[cfg(feature = "cli")]
+    pub(crate) fn hashes(mut self, algorithms: crate::hash::Algorithms) -> Self {
         self.settings.digest = NewDigest::of(algorithms);
         self
     }

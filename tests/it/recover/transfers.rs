@@ -129,3 +129,16 @@ fn a_transfer_that_lost_information_is_named_and_not_searched() {
         }
     }
 }
+
+#[test]
+fn three_lost_bytes_do_not_pass_for_a_swap_that_shortens_names_of_13_bytes() {
+    use crate::support::raw_zip::{Member, zip};
+
+    let names = ["FILE0XXXX.TXT", "FILE1XXXX.TXT", "FILE2XX.TXT"];
+    let contents = ["a line of text\r\n".repeat(70), "one".repeat(20), "two".repeat(22)];
+    let mut bytes =
+        zip(&Vec::from_iter(names.iter().zip(contents).map(|(name, it)| Member::new(name, it))));
+    bytes.drain(500..503);
+    let recovery = oldzip::recover::RecoverOptions::new().open_bytes(bytes).unwrap();
+    assert_eq!(Vec::from_iter(recovery.members().map(|it| it.entry().name())), names);
+}

@@ -141,16 +141,35 @@ fn has_clean_records(member: &FoundMember) -> bool {
 fn is_refuted(transfer: &dyn Transfer, found: &Found) -> Result<bool> {
     for member in found.sound().filter(|it| it.hypothesis.entry.size() > 0).take(MOST_WITNESSES) {
         let length = member.hypothesis.entry.compressed_size().min(SAMPLE_LENGTH as u64);
-        let data = found.input.source().bytes(member.hypothesis.start, length as usize)?;
-        let mut is_changed = false;
-        transfer.undo_all(&data, data.len(), &mut |at, byte, length| {
-            is_changed |= (byte, length) != (data[at], 1);
-        });
-        if is_changed {
+        let source = found.input.source();
+        let data = source.bytes(member.hypothesis.start, length as usize)?;
+        if changes(transfer, &data) || changes(transfer, &proven_lengths(member, source)?) {
             return Ok(true);
         }
     }
     Ok(false)
+}
+
+fn changes(transfer: &dyn Transfer, bytes: &[u8]) -> bool {
+    let mut is_changed = false;
+    transfer.undo_all(bytes, bytes.len(), &mut |at, byte, length| {
+        is_changed |= (byte, length) != (bytes[at], 1);
+    });
+    is_changed
+}
+
+/// The lengths of the name and the extra data in the local header of a sound `member`, if they lead
+/// exactly to its data. No CRC covers them, but any others would lead elsewhere.
+fn proven_lengths(member: &FoundMember, source: &dyn Source) -> Result<Vec<u8>> {
+    const LENGTHS_OFFSET: usize = 26;
+    let mut fixed = source.bytes(member.at, LocalRecord::FIXED_LENGTH)?;
+    let end =
+        LocalRecord::parse_header(&fixed).map(|it| member.at + LocalRecord::length(&it) as u64);
+    Ok(if end == Some(member.hypothesis.start) {
+        fixed.split_off(LENGTHS_OFFSET)
+    } else {
+        Vec::new()
+    })
 }
 
 /// The signs that a view is the right one, the weightiest first.
