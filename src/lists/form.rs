@@ -73,7 +73,7 @@ impl Form {
         let is_latin = count(|unit| matches!(unit, 1..=0xff)) * 3 > count(|unit| *unit != 0) * 2;
         has_odd_bytes
             && count(|unit| *unit > u32::from(char::MAX)) == 0
-            && (has_line_break || is_latin)
+            && (is_latin || (has_line_break && !is_narrow_with_stray_nuls(sample)))
     }
 
     /// `units` as UTF-8 if the form is wide, and as they are if not.
@@ -87,4 +87,21 @@ impl Form {
         };
         text.map(String::into_bytes)
     }
+}
+
+/// Whether `sample` is plain text but for NULs at the edges of its lines, or a blank stretch. Next
+/// to a line break, those look like a wide one.
+fn is_narrow_with_stray_nuls(sample: &[u8]) -> bool {
+    // Wide text has fewer NULs in a row.
+    const BLANK_STRETCH: [u8; 8] = [0; 8];
+    let is_clean = |line: &[u8]| {
+        let text = line.iter().position(|byte| *byte != 0).map_or(&[][..], |start| &line[start..]);
+        let nuls = text.iter().position(|byte| *byte < b'\t').map_or(&[][..], |at| &text[at..]);
+        nuls.iter().all(|byte| *byte == 0) || nuls.starts_with(&BLANK_STRETCH)
+    };
+    // A few names may be in a legacy code page, while much of wide text is no UTF-8.
+    let foreign: usize = sample.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();
+    foreign * 8 < sample.len()
+        && !sample.windows(3).any(|bytes| bytes == b"\r\0\n")
+        && sample.split(|byte| matches!(byte, b'\r' | b'\n')).all(is_clean)
 }

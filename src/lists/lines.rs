@@ -10,6 +10,8 @@ use crate::text::Encoding;
 /// In code units: room for the longest name that a ZIP can hold, and its CRC.
 const LONGEST_LINE: usize = 1 << 17;
 pub(super) const SAMPLE_SIZE: usize = 4096;
+/// The smallest sector. This many NULs within a list may stand where lines were lost.
+const BLANK_SECTOR: [u32; 128] = [0; 128];
 const END_OF_FILE: u8 = 0x1a;
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 const LINE_FEED: u32 = 0x0a;
@@ -149,6 +151,9 @@ impl<R: Read> Lines<R> {
         let units = self.next_units(layout)?;
         if units.len() > LONGEST_LINE {
             return Err(LineFault::TooLong);
+        }
+        if !self.has_ended && units.ends_with(&BLANK_SECTOR) {
+            return Err(LineFault::NotText);
         }
         let bytes = layout.form.narrow(&units).ok_or(LineFault::NotText)?;
         let text = without_marks(&bytes);

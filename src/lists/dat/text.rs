@@ -22,7 +22,7 @@ impl Text {
     /// What the bytes themselves show comes first, since an editor that saves XML in another
     /// encoding leaves its declaration as it was. Then comes the declaration, and then `chosen`.
     pub fn decode(bytes: Vec<u8>, chosen: Option<Encoding>) -> Self {
-        let form = form_of(&bytes[..bytes.len().min(SAMPLE_SIZE)]);
+        let form = Form::of(&bytes[..bytes.len().min(SAMPLE_SIZE)]);
         let label = declared_encoding(&bytes).unwrap_or_default();
         let mut is_guessed = false;
         let mut text = match form {
@@ -53,13 +53,6 @@ impl Text {
 /// DATs that were joined have a Ctrl-Z or a byte-order mark in the middle.
 pub(super) fn is_blank(character: char) -> bool {
     character.is_whitespace() || matches!(character, '\u{1a}' | '\u{feff}')
-}
-
-/// A NUL before a line's end can pass for UTF-16, but a DAT never starts with a foreign letter.
-fn form_of(sample: &[u8]) -> Form {
-    let form = Form::of(sample);
-    let first = form.units(sample).next().and_then(char::from_u32);
-    if first.is_some_and(|first| first.is_ascii() || is_blank(first)) { form } else { Form::Bytes }
 }
 
 /// A broken character becomes a NUL, which makes its line a bad one.

@@ -155,8 +155,9 @@ fn is_remark(text: &str) -> bool {
 /// As for any text, except that `md5sum --zero` ends each line with a NUL.
 pub(super) fn layout(sample: &[u8]) -> Layout {
     let end = memchr::memchr3(0, b'\n', b'\r', sample).filter(|end| sample[*end] == 0);
-    // A second NUL shows damage, as from a blank sector.
-    let first = end.filter(|end| sample.get(end + 1) != Some(&0)).map(|end| &sample[..end]);
+    // A second NUL shows damage, as from a blank sector, and a line break shows the NUL to be stray.
+    let ends_a_line = |end: &usize| !matches!(sample.get(end + 1), Some(0 | b'\r' | b'\n'));
+    let first = end.filter(ends_a_line).map(|end| &sample[..end]);
     match first.is_some_and(|first| line::parse(&String::from_utf8_lossy(first)).is_ok()) {
         true => Layout { form: Form::Bytes, ends_at_nul: true },
         false => Layout::of_text(sample),

@@ -217,3 +217,24 @@ fn no_line_of_a_dat_is_a_hash_with_a_name() {
     );
     assert!(oldzip::lists::hashes(dat.as_bytes(), "", None).all(|line| line.is_err()));
 }
+
+#[test]
+fn a_nul_next_to_a_line_break_does_not_make_a_list_wide() {
+    let sfv = FILES.iter().map(|(name, it)| format!("{name} {}\n", oldzip::Crc32::of(it)));
+    for list in [lines::<Md5>(FILES), sfv.collect()] {
+        // The space moves the NUL between the halves of a wide character.
+        for (start, end) in [("", "\0\n"), (" ", "\0\n"), ("", "\0\r\n"), (" ", "\0\r\n")] {
+            scene(format!("{start}{}", list.replace('\n', end)), FILES).finds("list", 0, BOTH_OK);
+        }
+    }
+}
+
+#[test]
+fn a_blank_sector_within_a_list_is_a_bad_line() {
+    let (list, zeros) = (lines::<Md5>(FILES), "\0".repeat(512));
+    for rest in ["\n", "of a name\n"] {
+        let run = scene(format!("{list}{zeros}{rest}{list}"), FILES).verify("list dir").exits(1);
+        run.says("line 3: not text").says("4 ok");
+    }
+    scene(list + &zeros, FILES).finds("list", 0, BOTH_OK);
+}
