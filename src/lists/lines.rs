@@ -22,6 +22,8 @@ pub(super) struct Line {
     pub number: u64,
     /// As in the file, or as UTF-8 if the file has wide characters.
     pub bytes: Vec<u8>,
+    /// Whether it is the last, and has no ending. The list may then be cut within it.
+    pub is_unended: bool,
 }
 
 impl Line {
@@ -180,7 +182,13 @@ impl<R: Read> Iterator for Lines<R> {
             self.number += 1;
             match self.next_bytes() {
                 Ok(bytes) if bytes.is_empty() => {}
-                Ok(bytes) => return Some(Ok(Line { number: self.number, bytes })),
+                Ok(bytes) => {
+                    return Some(Ok(Line {
+                        number: self.number,
+                        bytes,
+                        is_unended: self.has_ended,
+                    }));
+                }
                 Err(fault) => {
                     self.has_ended |= fault.ends_the_list();
                     return Some(Err(LineError { line: self.number, fault }));

@@ -253,8 +253,16 @@ impl<'a> Matching<'a> {
             (padding > 0).then_some(Remark::Padding(padding)),
             (!is_at_path && self.owners[file] != Some(member)).then_some(Remark::Shared),
             usurper.map(|other| Remark::PathTaken(self.files[other].path().into())),
+            (!is_at_path && self.shows_cut_list(member, file)).then_some(Remark::ListCut),
         ];
         (verdict, Some(file), remarks.into_iter().flatten().collect())
+    }
+
+    /// Whether the list ends within the name of `member`, going by the `file` that has its content.
+    fn shows_cut_list(&self, member: usize, file: usize) -> bool {
+        let member = &self.members[member];
+        let goes_on = |name: &String| folded(name).starts_with(&folded(member.name()));
+        member.is_unended && self.files[file].names.iter().any(goes_on)
     }
 
     fn judge_file_at_path(&self, member: &Member, file: usize) -> Judgement {

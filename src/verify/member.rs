@@ -17,6 +17,8 @@ pub struct Member {
     pub(super) spellings: Vec<String>,
     /// What the content may be, the likeliest first. Empty if no checksum is known.
     pub(super) contents: Vec<Fingerprint>,
+    /// Whether its list ends on its line with no line break, and so perhaps within its name.
+    pub(super) is_unended: bool,
     size: Option<u64>,
     modified: Option<DosDateTime>,
     entry: Option<Entry>,
@@ -34,6 +36,7 @@ impl Member {
         Self {
             names: vec![entry.name().into()],
             spellings: Vec::new(),
+            is_unended: false,
             contents: crc.map(|crc| Fingerprint::of_crc(size, crc)).into_iter().collect(),
             size: size.filter(|_| crc.is_some() || entry.crc32().is_none()),
             modified: Some(entry.modified()),
@@ -48,6 +51,7 @@ impl Member {
         Self {
             names: names.map(String::from).collect(),
             spellings: Vec::new(),
+            is_unended: false,
             contents: sizes.map(|size| Fingerprint::of_crc(size, checksum.crc32())).collect(),
             size: checksum.size(),
             modified: checksum.modified(),
@@ -60,6 +64,7 @@ impl Member {
             contents: vec![Fingerprint::default().with(listed.hash())],
             names: listed.names.readings,
             spellings: listed.names.spellings,
+            is_unended: listed.is_unended,
             size: None,
             modified: None,
             entry: None,

@@ -116,6 +116,8 @@ pub enum Remark {
     NoDump,
     /// Its hash is that of the disk inside a CHD file, which is not read.
     InsideChd,
+    /// The list ends within its name, so the list is cut short and may lack further members.
+    ListCut,
 }
 
 impl fmt::Display for Remark {
@@ -149,6 +151,9 @@ impl fmt::Display for Remark {
                 f.write_str("its name's code page is unknown, and was taken to be CP437")
             }
             Self::NameCut => f.write_str("the list has only the start of its name"),
+            Self::ListCut => {
+                f.write_str("the list is cut short within this name, and may lack more")
+            }
             Self::OneHashAgrees(algorithm) => {
                 write!(f, "its {algorithm} agrees, so the list itself may be wrong")
             }

@@ -30,7 +30,7 @@ pub(super) fn parse(text: &str) -> Result<Statement, LineFault> {
             (hash(None, digits)?, rest.strip_prefix([' ', '*']).unwrap_or(rest))
         }
     };
-    if holds_another_line(name) {
+    if holds_another_line(name, hash.algorithm()) {
         return Err(LineFault::JoinedLines);
     }
     Ok(Statement { name: WrittenName { text: name.into(), has_escapes }, hashes: vec![hash] })
@@ -49,14 +49,26 @@ fn split_tagged(text: &str) -> Option<(&str, &str, &str)> {
 
 /// Whether the next line has run into `name`, as when lists are joined and one lacks its last line
 /// break. The file of that line would otherwise go unchecked.
-fn holds_another_line(name: &str) -> bool {
-    let ends_in_hash = |text: &str| {
-        let digits = text.bytes().rev().take_while(u8::is_ascii_hexdigit).count();
-        digits >= 2 * HashAlgorithm::Md5.size() && digits < text.len()
+fn holds_another_line(name: &str, algorithm: HashAlgorithm) -> bool {
+    let follows_hash = |(at, mark): (usize, &str)| {
+        let (before, after) = name.split_at(at);
+        let digits = before.bytes().rev().take_while(u8::is_ascii_hexdigit).count();
+        let own_digits = 2 * algorithm.size();
+        // One blank proves little, as in `photo_HASH (1).jpg`, so the hash must run into a word.
+        let runs_into_word = || {
+            HashValue::from_hex(&before[at - digits..]).is_none_or(|it| it.algorithm() == algorithm)
+                && before[..at - own_digits].ends_with(|last: char| last.is_ascii_alphanumeric())
+        };
+        let is_hash = match mark {
+            " " | "\t" => digits >= own_digits && runs_into_word(),
+            _ => digits >= 2 * HashAlgorithm::Md5.size() && digits < at,
+        };
+        is_hash && !after.trim_ascii().is_empty()
     };
-    let marks = ["  ", " *", "MD5 (", "SHA1 (", "SHA256 ("];
-    let mut places = marks.into_iter().flat_map(|mark| name.match_indices(mark));
-    places.any(|(at, _)| ends_in_hash(&name[..at]) && !name[at..].trim_ascii().is_empty())
+    let ends_as_tagged = name.rsplit_once(") = ").and_then(|(_, end)| HashValue::from_hex(end));
+    let marks = ["  ", " *", " ", "\t", "MD5 (", "SHA1 (", "SHA256 ("];
+    ends_as_tagged.is_some()
+        || marks.into_iter().flat_map(|mark| name.match_indices(mark)).any(follows_hash)
 }
 
 /// The algorithm that a label such as `MD5`, `sha-1` or OpenSSL's `SHA2-256` names.

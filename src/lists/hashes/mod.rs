@@ -36,6 +36,8 @@ use table::Header;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ListedHash {
     pub(crate) names: Names,
+    /// Whether the list ends on its line, with no line break.
+    pub(crate) is_unended: bool,
     hash: HashValue,
 }
 
@@ -103,7 +105,7 @@ impl Parser {
         match self.parse(text) {
             Err(LineFault::NotHash) if is_remark(text) => {}
             Err(LineFault::NotHash) if self.starts_block_or_table(text, line.number) => {}
-            statement => listed.extend(self.listed(statement, line.number)),
+            statement => listed.extend(self.listed(statement, line.number, line.is_unended)),
         }
         listed
     }
@@ -125,18 +127,24 @@ impl Parser {
     }
 
     fn end_block(&mut self) -> Vec<Listed> {
-        let ended = self.block.take().map(|(block, number)| self.listed(block.end(), number));
+        let ended =
+            self.block.take().map(|(block, number)| self.listed(block.end(), number, false));
         ended.unwrap_or_default()
     }
 
-    fn listed(&self, statement: Result<Statement, LineFault>, line: u64) -> Vec<Listed> {
+    fn listed(
+        &self,
+        statement: Result<Statement, LineFault>,
+        line: u64,
+        is_unended: bool,
+    ) -> Vec<Listed> {
         let named = statement.and_then(|Statement { name, hashes }| {
             Ok((name.read(&self.list, self.encoding).ok_or(LineFault::NoName)?, hashes))
         });
         match named {
             Ok((names, hashes)) => hashes
                 .into_iter()
-                .map(|hash| Ok(ListedHash { names: names.clone(), hash }))
+                .map(|hash| Ok(ListedHash { names: names.clone(), is_unended, hash }))
                 .collect(),
             Err(fault) => vec![Err(LineError { line, fault })],
         }

@@ -188,6 +188,9 @@ fn a_bad_line_is_told_by_its_number_and_fails_the_run() {
         (format!("{}  C.TXT", hash.repeat(4)), "a kind of hash that is not supported"),
         (hash.clone(), "a hash without the name"),
         (format!("{hash}  C.TXT{hash}  D.TXT"), "two lines"),
+        (format!("{hash} C.DOC{hash} D.TXT"), "two lines"),
+        (format!("{hash}\tC.TXT{hash}\tD.TXT"), "two lines"),
+        (format!("{hash}  C.TXTMD5 (D.TXT) = {hash}"), "two lines"),
     ];
     for (line, cause) in bad_lines {
         let scene = scene(format!("{}\n{line}\n", lines::<Md5>(FILES)), FILES);
@@ -237,4 +240,22 @@ fn a_blank_sector_within_a_list_is_a_bad_line() {
         run.says("line 3: not text").says("4 ok");
     }
     scene(list + &zeros, FILES).finds("list", 0, BOTH_OK);
+}
+
+#[test]
+fn a_name_may_have_a_hash_in_it() {
+    let names = [hex::<Md5>(b""), hex::<Sha1>(b"")].map(|hash| format!("photo_{hash} (1).jpg"));
+    let files = Vec::from_iter(names.iter().map(|name| (&**name, name.as_bytes())));
+    scene(lines::<Md5>(&files), &files).verify("list dir").exits(0).says("2 ok");
+}
+
+#[test]
+fn a_list_that_is_cut_within_a_name_fails_the_run() {
+    let list = lines::<Md5>(FILES);
+    for lost in 2..=FILES[1].0.len() {
+        scene(&list[..list.len() - lost], FILES).verify("list dir -q").exits(1).prints("cut short");
+    }
+    scene(list.trim_end(), FILES).finds("list", 0, BOTH_OK);
+    scene(list.trim_end(), &[FILES[0], ("1.CHK", FILES[1].1)]).verify("list dir").exits(0);
+    scene(list.replace("B.TXT", "B"), FILES).verify("list dir").exits(0).says("1 renamed");
 }

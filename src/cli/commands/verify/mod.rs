@@ -124,8 +124,6 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         return Ok(Exit::Nothing);
     }
     console.aside(summary(&report));
-    let is_done =
-        |finding: &Finding| finding.verdict().is_accounted_for() && copy_error(finding).is_none();
     let exit = Exit::of(true, !reference.is_complete() || !report.findings().iter().all(is_done));
     if exit != Exit::Done {
         let images = args.images.treatment();
@@ -135,6 +133,13 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
         args.images.hint(exit, console);
     }
     Ok(exit)
+}
+
+/// Whether it lets the run exit with 0.
+fn is_done(finding: &Finding) -> bool {
+    finding.verdict().is_accounted_for()
+        && copy_error(finding).is_none()
+        && !finding.remarks().contains(&Remark::ListCut)
 }
 
 fn verify_options(args: &Args) -> Result<VerifyOptions, Failure> {

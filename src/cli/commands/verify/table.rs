@@ -10,6 +10,7 @@ use crate::text::{folded, printable};
 use crate::verify::{Copied, Finding, LooseFile, Report, Verdict};
 
 use super::details::{details, stray_status};
+use super::is_done;
 use crate::cli::output::{Console, figures};
 
 const WIDTH: usize = 80;
@@ -20,7 +21,7 @@ pub fn write_table(report: &Report, folder: &Path, console: &Console) -> io::Res
     let shown = |file: &LooseFile| below(folder, file.path());
     let mut out = console.out();
     for finding in report.findings() {
-        if console.is_quiet() && finding.verdict().is_accounted_for() {
+        if console.is_quiet() && is_done(finding) {
             continue;
         }
         let name = printable(finding.member().name());
