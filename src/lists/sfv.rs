@@ -115,7 +115,8 @@ impl Checksum {
     }
 }
 
-fn split(line: &str) -> Option<(String, Crc32)> {
+/// The name and the CRC in a line.
+pub(super) fn split(line: &str) -> Option<(String, Crc32)> {
     let (name, digits) = line.trim_end().rsplit_once(char::is_whitespace)?;
     let digits =
         ["0x", "0X", "$"].iter().find_map(|mark| digits.strip_prefix(mark)).unwrap_or(digits);

@@ -16,6 +16,7 @@ use super::rom::{Draft, Dump, Field};
 use super::words::{Cursor, Ending};
 use crate::error::Result;
 use crate::lists::error::LineFault;
+use crate::lists::sfv;
 
 const HEADERS: &[&str] = &["clrmamepro", "doscenter", "emulator", "romvault"];
 const SETS: &[&str] = &["game", "machine", "resource", "set"];
@@ -32,8 +33,11 @@ fn is_among(word: &str, keywords: &[&str]) -> bool {
     keywords.iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
 }
 
-/// Whether `line` opens a DAT's header or a set. An .sfv line for `game (1).zip` does not.
+/// Whether `line` opens a DAT's header or a set. An .sfv line for `Game (History).zip` does not.
 pub(super) fn starts_with(line: &str) -> bool {
+    if sfv::split(line).is_some() {
+        return false;
+    }
     let mut cursor = Cursor::new(line);
     let keyword = cursor.word();
     if !cursor.stays_on_line() {
@@ -225,7 +229,8 @@ impl<'a> Document<'a, '_> {
         }
         // A misspelt set or rom must not be passed over in silence.
         let mut words = self.cursor.since(start).split_ascii_whitespace();
-        if !is_among(keyword, HEADERS) && words.any(|word| is_among(word, &["crc", "sha1", "md5"]))
+        if !is_among(keyword, HEADERS)
+            && words.any(|word| is_among(word, &["crc", "md5", "sha1", "sha256"]))
         {
             self.builder.bad_syntax(start, "a checksum is in a block that is no set and no rom");
         }

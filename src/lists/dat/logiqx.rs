@@ -218,5 +218,5 @@ fn is_set(name: &str) -> bool {
 /// Whether `tag` may be a rom with a misspelt name, which must not be passed over in silence.
 fn looks_like_rom(tag: &BytesStart) -> bool {
     let has = |key| matches!(tag.try_get_attribute(key), Ok(Some(_)));
-    has("name") && has("size") && has("crc")
+    has("name") && ["crc", "md5", "sha1", "sha256"].into_iter().any(has)
 }

@@ -100,10 +100,13 @@ impl<'a> Matching<'a> {
         }
     }
 
-    /// A set of one file needs no archive or folder around it.
+    /// A set of one file needs no archive or folder around it. But a wrong file in one must show.
     fn take_loose_sets(&mut self, sets: &mut [SetFinding<'_>], contents: &mut Contents<'a>) {
-        for set in sets {
+        for (position, set) in sets.iter_mut().enumerate() {
             let [rom @ RomFinding { found: None, .. }] = &mut set.roms[..] else { continue };
+            if self.at_own_path(position, rom).is_some() {
+                continue;
+            }
             let name = key(last_name(&rom.name));
             let is_it = |file: &usize| is_loose_and_called(&self.stock.found[*file], &name);
             let files = contents.unused(rom.rom, "", MOST_COPIES_TRIED, &self.stock.is_used);

@@ -251,3 +251,9 @@ fn a_split_archive_is_one_set() {
     }
     scene.has_sets(0, &["ok G A.TXT G.zip!A.TXT", "ok G B.TXT G.zip!B.TXT"]);
 }
+
+#[test]
+fn a_loose_copy_does_not_hide_a_wrong_file_in_a_set_of_one() {
+    let scene = scene(&game("G", &BOTH[..1]), &[("G.zip", &zip(&[("A.TXT", B)])), ("x/A.TXT", A)]);
+    scene.has_sets(0, &["renamed G A.TXT x/A.TXT", "extra G.zip!A.TXT"]);
+}

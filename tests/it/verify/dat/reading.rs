@@ -152,6 +152,7 @@ fn a_bad_line_of_xml_costs_only_itself() {
         "<rom name=\"X\" size=\"1\" crc=\"1\"",
         "rom name=\"X\" size=\"1\" crc=\"1\"/>",
         "<rmo name=\"X\" size=\"1\" crc=\"1\"/>",
+        "<dsik name=\"X\" sha1=\"1\"/>",
         "<rom name=\"X\" size=1/>",
         "<rom name=\"X\" size=\"-1\"/>",
         "<rom name=\"X\" crc=\"123456789\"/>",
@@ -179,6 +180,7 @@ fn a_bad_line_of_text_costs_only_itself() {
         "rom ( name X size 1 crc 1",
         "rom name X size 1 crc 1 )",
         "rmo ( name X size 1 crc 1 )",
+        "rmo ( name X sha256 1 )",
         "rom ( name X size one crc 1 )",
         "file ( name X Y size one crc 1 )",
         "rom ( name X size 1 crc )",
@@ -234,6 +236,7 @@ fn other_references_are_not_taken_for_dats() {
     assert!(read(super::archive(&[("A.DAT", XML.as_bytes())], options)).is_none());
     assert!(read("game (1).zip 1c291ca3\nset ( 2 ).zip 1c291ca3\n").is_none());
     assert!(read(format!("{}  game (\n", sha1(B))).is_none());
+    assert!(read("A.TXT 1c291ca3\nGame (History).zip 1c291ca3\n").is_none());
     assert!(read("<html><body>not found</body></html>").is_none());
 }
 
