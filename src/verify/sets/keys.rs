@@ -8,6 +8,9 @@ use crate::verify::loose::folded;
 /// A DAT may have one of these at the end of a set's name.
 const ARCHIVE_EXTENSIONS: [&str; 3] = [".zip", ".7z", ".rar"];
 
+/// No set is looked for below more folders. A name may have thousands, and each costs a pass over it.
+pub(super) const DEEPEST_SET: usize = 64;
+
 /// Like `folded`, and faster for the plain names that nearly all are.
 pub(super) fn key(name: &str) -> String {
     let is_plain_byte = |byte: u8| byte.is_ascii_alphanumeric() || b"._- ()[]!~,&'".contains(&byte);
@@ -35,7 +38,8 @@ pub(super) fn without_archive_extension(name: &str) -> &str {
     ARCHIVE_EXTENSIONS.iter().find_map(stem).unwrap_or(name)
 }
 
-/// `path`, and what is left of it after each of its folders.
+/// `path`, and what is left of it after each of its folders. None has more than `DEEPEST_SET`.
 pub(super) fn endings(path: &str) -> impl Iterator<Item = &str> {
-    std::iter::successors(Some(path), |path| Some(path.split_once('/')?.1))
+    let start = path.rmatch_indices('/').nth(DEEPEST_SET).map_or(0, |(at, _)| at + 1);
+    std::iter::successors(Some(&path[start..]), |path| Some(path.split_once('/')?.1))
 }

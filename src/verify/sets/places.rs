@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::found::{Found, Origin, State};
+use super::keys::DEEPEST_SET;
 
 pub(super) struct Place<'a> {
     /// What the keys of its files start with. It ends in `/`.
@@ -92,5 +93,5 @@ impl<'a> Places<'a> {
 /// Those of the places that `file` is in.
 fn prefixes(file: &Found) -> impl Iterator<Item = &str> {
     let ends = file.key.match_indices('/').map(|(at, _)| at + 1);
-    ends.filter(|end| *end >= file.own_start).map(|end| &file.key[..end])
+    ends.filter(|end| *end >= file.own_start).take(DEEPEST_SET).map(|end| &file.key[..end])
 }

@@ -257,3 +257,11 @@ fn a_loose_copy_does_not_hide_a_wrong_file_in_a_set_of_one() {
     let scene = scene(&game("G", &BOTH[..1]), &[("G.zip", &zip(&[("A.TXT", B)])), ("x/A.TXT", A)]);
     scene.has_sets(0, &["renamed G A.TXT x/A.TXT", "extra G.zip!A.TXT"]);
 }
+
+#[test]
+fn a_name_may_have_thousands_of_folders() {
+    let deep = "a/".repeat(20_000) + "A.TXT";
+    let games = game("G", &[(&deep, A)]) + &game(&deep, &BOTH[1..]);
+    let scene = scene(&games, &[("G.zip", &raw_zip::zip(&[Member::new(&deep, A)]))]);
+    scene.verify("ref.dat dir").exits(1).says("2 sets: 1 ok, 1 missing");
+}
