@@ -14,6 +14,7 @@ use crate::format::entry::Entry;
 use crate::format::flags::Flags;
 use crate::limits::Limit;
 use crate::lists::{LineError, ListName};
+use crate::note::Note;
 use crate::read::{Archive, ReadOptions, Verified};
 use crate::walk::{Node, is_other_file};
 
@@ -26,6 +27,8 @@ pub struct Reference {
     damage: Vec<Error>,
     bad_lines: Vec<LineError>,
     is_complete: bool,
+    /// What an archive's names seem to be in, if that is not the usual encoding.
+    pub(crate) encoding_note: Option<Note>,
     /// The archive, if it opened.
     archive: Option<Archive>,
 }
@@ -80,6 +83,7 @@ impl Reference {
             members: salvaged.members,
             damage: vec![Error::from(ErrorKind::NoDirectory).in_file(path)],
             is_complete: salvaged.is_complete,
+            encoding_note: salvaged.encoding_note,
             ..Self::empty(path, options)
         })
     }
@@ -110,6 +114,9 @@ impl Reference {
             }
             reference.members.push(member);
         }
+        let is_on_encoding =
+            |note: &&Note| matches!(note, Note::LikelyEncoding(_) | Note::DetectedEncoding(_));
+        reference.encoding_note = archive.notes().iter().find(is_on_encoding).cloned();
         reference.damage = archive.damage();
         reference.is_complete = reference.damage.is_empty();
         let salvaged = (!reference.is_complete && archive.layout().disks() <= 1).then(|| {
@@ -141,6 +148,7 @@ impl Reference {
             damage: Vec::new(),
             bad_lines: Vec::new(),
             is_complete: true,
+            encoding_note: None,
             archive: None,
         }
     }

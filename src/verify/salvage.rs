@@ -2,6 +2,7 @@
 
 use super::member::{Member, has_content};
 use crate::error::Result;
+use crate::note::Note;
 use crate::read::ReadOptions;
 use crate::recover::{FoundArchive, RecoverOptions};
 use crate::walk::Node;
@@ -10,6 +11,7 @@ pub(super) struct Salvaged {
     pub members: Vec<Member>,
     /// Whether nothing suggests further members.
     pub is_complete: bool,
+    pub encoding_note: Option<Note>,
 }
 
 /// Every member of which a local header or a central record is left.
@@ -24,5 +26,6 @@ pub(super) fn salvage(file: &Node, options: &ReadOptions) -> Result<Salvaged> {
         members: members.collect(),
         is_complete: recovery.archives().iter().all(is_whole)
             && recovery.missing_disks().is_empty(),
+        encoding_note: recovery.archives().iter().find_map(|it| it.encoding_note.clone()),
     })
 }

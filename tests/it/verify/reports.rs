@@ -70,3 +70,16 @@ fn help_has_examples_and_fits_80_columns() {
     let run = Scene::new(&[]).verify("--help").exits(0).prints("oldzip verify GAME.ZIP");
     assert!(run.stdout.lines().all(|line| line.chars().count() <= 80), "{}", run.stdout);
 }
+
+#[test]
+fn garbled_names_in_the_reference_get_a_note() {
+    use crate::support::raw_zip::{Member, zip};
+    let name = "ソフト一覧の説明書.txt";
+    let whole = zip(&[Member::new(encoding_rs::SHIFT_JIS.encode(name).0, "content")]);
+    let scene = Scene::new(&[(name, b"other")]);
+    for archive in [&whole[..], &whole[..whole.len() - 30]] {
+        scene.write("ref.zip", archive);
+        scene.verify("ref.zip dir").exits(1).prints("missing").says("-O shift_jis");
+        scene.verify("ref.zip dir -O auto").exits(1).prints(&format!("different  {name}"));
+    }
+}

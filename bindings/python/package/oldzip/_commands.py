@@ -85,7 +85,11 @@ def recover(
 def verify(
     reference: StrPath, folder: StrPath = os.curdir, **options: Unpack[VerifyOptions]
 ) -> list[VerifyRecord]:
-    """Checks the loose files in `folder` against the CRCs of an archive or an .sfv list."""
+    """Checks the loose files in `folder` against `reference`.
+
+    That is an archive, an .sfv list, a list of MD5, SHA-1 or SHA-256 hashes, or a DAT. A DAT's sets
+    may be archives too. For a BagIt manifest, give its bag as `folder`.
+    """
     return run("verify", VerifyRecord, texts([reference, folder]), options)
 
 

@@ -195,6 +195,7 @@ fn give_up(error: Error, records: Option<Rows<'_>>, console: &Console) -> Comman
 }
 
 fn tell_of_flaws(reference: &Reference, console: &Console) {
+    console.notes(reference.path(), None, reference.encoding_note.as_slice());
     for line in reference.bad_lines() {
         console.problem(format_args!("{}: {line}", figures::path(reference.path())));
     }
