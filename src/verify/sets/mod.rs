@@ -37,7 +37,6 @@ use crate::extract::destination::Destination;
 use crate::lists::LineError;
 use crate::lists::dat::{self, Sets};
 use crate::read::ReadOptions;
-use crate::walk::Node;
 use scan::Scan;
 
 /// A DAT file, in Logiqx XML or in the text of clrmamepro or DOSCenter.
@@ -80,7 +79,8 @@ impl Dat {
     }
 
     /// Like `open`, for a file that has been located. `None` also if it cannot be looked at.
-    pub(crate) fn at(node: &Node, options: &ReadOptions) -> Result<Option<Self>> {
+    #[cfg(feature = "cli")]
+    pub(crate) fn at(node: &crate::walk::Node, options: &ReadOptions) -> Result<Option<Self>> {
         let Some(file) = node.peek() else { return Ok(None) };
         Self::read(file.reader(0..file.length()), node.address(), options)
     }
