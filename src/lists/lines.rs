@@ -10,6 +10,8 @@ use crate::text::Encoding;
 /// In code units: room for the longest name that a ZIP can hold, and its CRC.
 const LONGEST_LINE: usize = 1 << 17;
 pub(super) const SAMPLE_SIZE: usize = 4096;
+/// The smallest sector. This many NULs within a list may stand where lines were lost.
+const BLANK_SECTOR: [u32; 128] = [0; 128];
 const END_OF_FILE: u8 = 0x1a;
 const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 const LINE_FEED: u32 = 0x0a;
@@ -20,6 +22,8 @@ pub(super) struct Line {
     pub number: u64,
     /// As in the file, or as UTF-8 if the file has wide characters.
     pub bytes: Vec<u8>,
+    /// Whether it is the last, and has no ending. The list may then be cut within it.
+    pub is_unended: bool,
 }
 
 impl Line {
@@ -150,6 +154,9 @@ impl<R: Read> Lines<R> {
         if units.len() > LONGEST_LINE {
             return Err(LineFault::TooLong);
         }
+        if !self.has_ended && units.ends_with(&BLANK_SECTOR) {
+            return Err(LineFault::NotText);
+        }
         let bytes = layout.form.narrow(&units).ok_or(LineFault::NotText)?;
         let text = without_marks(&bytes);
         if text.contains(&0) { Err(LineFault::NotText) } else { Ok(text.into()) }
@@ -175,7 +182,13 @@ impl<R: Read> Iterator for Lines<R> {
             self.number += 1;
             match self.next_bytes() {
                 Ok(bytes) if bytes.is_empty() => {}
-                Ok(bytes) => return Some(Ok(Line { number: self.number, bytes })),
+                Ok(bytes) => {
+                    return Some(Ok(Line {
+                        number: self.number,
+                        bytes,
+                        is_unended: self.has_ended,
+                    }));
+                }
                 Err(fault) => {
                     self.has_ended |= fault.ends_the_list();
                     return Some(Err(LineError { line: self.number, fault }));

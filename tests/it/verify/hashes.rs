@@ -188,6 +188,9 @@ fn a_bad_line_is_told_by_its_number_and_fails_the_run() {
         (format!("{}  C.TXT", hash.repeat(4)), "a kind of hash that is not supported"),
         (hash.clone(), "a hash without the name"),
         (format!("{hash}  C.TXT{hash}  D.TXT"), "two lines"),
+        (format!("{hash} C.DOC{hash} D.TXT"), "two lines"),
+        (format!("{hash}\tC.TXT{hash}\tD.TXT"), "two lines"),
+        (format!("{hash}  C.TXTMD5 (D.TXT) = {hash}"), "two lines"),
     ];
     for (line, cause) in bad_lines {
         let scene = scene(format!("{}\n{line}\n", lines::<Md5>(FILES)), FILES);
@@ -216,4 +219,43 @@ fn no_line_of_a_dat_is_a_hash_with_a_name() {
          <rom name=\"A\" size=\"0\" md5=\"{hash}\"/>\n"
     );
     assert!(oldzip::lists::hashes(dat.as_bytes(), "", None).all(|line| line.is_err()));
+}
+
+#[test]
+fn a_nul_next_to_a_line_break_does_not_make_a_list_wide() {
+    let sfv = FILES.iter().map(|(name, it)| format!("{name} {}\n", oldzip::Crc32::of(it)));
+    for list in [lines::<Md5>(FILES), sfv.collect()] {
+        // The space moves the NUL between the halves of a wide character.
+        for (start, end) in [("", "\0\n"), (" ", "\0\n"), ("", "\0\r\n"), (" ", "\0\r\n")] {
+            scene(format!("{start}{}", list.replace('\n', end)), FILES).finds("list", 0, BOTH_OK);
+        }
+    }
+}
+
+#[test]
+fn a_blank_sector_within_a_list_is_a_bad_line() {
+    let (list, zeros) = (lines::<Md5>(FILES), "\0".repeat(512));
+    for rest in ["\n", "of a name\n"] {
+        let run = scene(format!("{list}{zeros}{rest}{list}"), FILES).verify("list dir").exits(1);
+        run.says("line 3: not text").says("4 ok");
+    }
+    scene(list + &zeros, FILES).finds("list", 0, BOTH_OK);
+}
+
+#[test]
+fn a_name_may_have_a_hash_in_it() {
+    let names = [hex::<Md5>(b""), hex::<Sha1>(b"")].map(|hash| format!("photo_{hash} (1).jpg"));
+    let files = Vec::from_iter(names.iter().map(|name| (&**name, name.as_bytes())));
+    scene(lines::<Md5>(&files), &files).verify("list dir").exits(0).says("2 ok");
+}
+
+#[test]
+fn a_list_that_is_cut_within_a_name_fails_the_run() {
+    let list = lines::<Md5>(FILES);
+    for lost in 2..=FILES[1].0.len() {
+        scene(&list[..list.len() - lost], FILES).verify("list dir -q").exits(1).prints("cut short");
+    }
+    scene(list.trim_end(), FILES).finds("list", 0, BOTH_OK);
+    scene(list.trim_end(), &[FILES[0], ("1.CHK", FILES[1].1)]).verify("list dir").exits(0);
+    scene(list.replace("B.TXT", "B"), FILES).verify("list dir").exits(0).says("1 renamed");
 }
