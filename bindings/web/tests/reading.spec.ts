@@ -110,10 +110,18 @@ test("stray bytes leave text as text, and programs stay hex", async ({ tool }) =
   }
 });
 
-test("a stray NUL does not hide UTF-8", async ({ tool }) => {
-  await read(tool, Buffer.from("Un café\0\r\nau lait\r\n"));
-  await expect(tool.content).toHaveText("Un café au lait");
-});
+const UTF8_TEXTS = {
+  "a stray NUL": ["Un caf\xc3\xa9\0\r\nau lait\r\n", "Un café au lait"],
+  "ASCII after a byte order mark": ["\xef\xbb\xbfPlain words\r\n", "Plain words"],
+  "a U+FFFD of its own": ["Un caf\xc3\xa9 \xef\xbf\xbd\r\n", "Un café \ufffd"],
+  "a stale record": ["Un caf\xc3\xa9\r\n\x1a".padEnd(128, "\xf6"), "Un café"],
+} as const;
+for (const [oddity, [content, shown]] of Object.entries(UTF8_TEXTS)) {
+  test(`${oddity} does not hide UTF-8`, async ({ tool }) => {
+    await read(tool, content);
+    await expect(tool.content).toHaveText(shown);
+  });
+}
 
 test("the choice of text or hex outlasts a change of code page", async ({ tool, page }) => {
   await read(tool, "\0\x01\x8c\x88\x90");

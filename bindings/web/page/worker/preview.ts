@@ -22,20 +22,21 @@ export function preview(opened: Opened, index: number, chosen: string | null): P
 
   const sauce = start.isWhole ? readSauce(start.bytes) : null;
   const isComplete = start.isWhole && !partial;
-  const sample = partial ? bestBytes(start.bytes, partial) : start.bytes;
-  const wanted = chosen ?? sauce?.encoding ?? null;
-  const encoding = wanted ?? (isUtf8(sample, isComplete) ? "utf-8" : "cp437");
   // A partial member is shown to its end, so that no loss is out of sight.
   const { end, stale } = isComplete
     ? endOfText(start.bytes.subarray(0, sauce?.start))
     : { end: start.bytes.length, stale: 0 };
+  const shown = start.bytes.subarray(0, end);
+  const best = partial && bestBytes(start.bytes, partial);
+  const wanted = chosen ?? sauce?.encoding ?? null;
+  const encoding = wanted ?? (isUtf8(best ?? shown, isComplete) ? "utf-8" : "cp437");
   return {
     bytes,
     isWhole,
-    isText: sauce !== null || readsAsText(sample, wanted),
+    isText: sauce !== null || readsAsText(best ?? start.bytes, wanted),
     isArchive: isArchive(start.bytes),
     picture: isWhole ? type : null,
-    ...gradedText(start.bytes.subarray(0, end), partial, encoding),
+    ...gradedText(shown, partial, encoding),
     staleBytes: stale,
     encoding,
     characters: Array.from({ length: 256 }, (_, byte) => decode(Uint8Array.of(byte), encoding)),

@@ -34,7 +34,7 @@ function count(text: string, pattern: RegExp): number {
 
 /** Each byte as the character of that number, so that patterns can be tried on it. */
 function latin1(bytes: Uint8Array): string {
-  return new TextDecoder("utf-16le").decode(Uint16Array.from(bytes));
+  return new TextDecoder("utf-16le").decode(new Uint16Array(bytes));
 }
 
 /** Art may use any byte as a character. */
@@ -114,8 +114,10 @@ export function bestBytes(bytes: Uint8Array, partial: Grading): Uint8Array {
  * alone, some are cut in two, so there it is enough that most are whole.
  */
 export function isUtf8(bytes: Uint8Array, isComplete: boolean): boolean {
-  const text = new TextDecoder().decode(bytes);
-  const [broken, whole] = [count(text, /\ufffd/g), count(text, /[\u0080-\ufffc]/g)];
+  // A byte order mark counts as such a character, and so does a U+FFFD of the file's own.
+  const text = new TextDecoder("utf-8", { ignoreBOM: true }).decode(bytes);
+  const broken = count(text, /\ufffd/g) - count(latin1(bytes), /\xef\xbf\xbd/g);
+  const whole = count(text, /[\u0080-\uffff]/g) - broken;
   return whole > 0 && broken <= (isComplete ? 0 : whole / 4);
 }
 
