@@ -6,7 +6,7 @@ import type { AddressInfo } from "node:net";
 
 import { PAGE_PATH, PAGE_URL } from "./support/browser.ts";
 import { type FirefoxTool, expect, test } from "./support/firefox.ts";
-import { SAMPLE, crcOf, put, report } from "./support/inputs.ts";
+import { SAMPLE, crcOf, noise, put, report, stored } from "./support/inputs.ts";
 
 function sums(path: string): (string | null)[][] {
   return report("test", path).map(({ name, crc32, status }) => [name, crc32, status]);
@@ -48,4 +48,12 @@ test("Firefox does so from a static host, and asks it for nothing more", async (
     server.close().closeAllConnections();
   }
   expect(requested).toEqual(["/a.html"]);
+});
+
+test("Firefox checks an archive that is long enough to be streamed", async ({ tool }) => {
+  const members = Array.from({ length: 80 }, (_, at) => [`${at}.BIN`, noise(at, 100_001)] as const);
+  const [path = ""] = put(test.info().outputPath("inputs"), { "LONG.ZIP": stored(members) });
+  await tool.page.goto(PAGE_URL);
+  await tool.open(path);
+  await expect.poll(async () => (await tool.texts("#tally")).join()).toContain("80 OK");
 });
