@@ -78,6 +78,13 @@ test("painted art shows its losses too", async ({ tool }) => {
   await expect(tool.content.locator(".lost")).toHaveText(["[512 bytes lost]"]);
 });
 
+test("art that draws over a loss does not hide it", async ({ tool }) => {
+  const frame = `\x1b[H${`${"\xdb".repeat(60)}\r\n`.repeat(10)}`;
+  await openWithHole(tool, stored([["A.ANS", frame.repeat(5)]]), 512, 1024);
+  await expect(tool.content.locator("canvas").first()).toBeVisible();
+  expect(await tool.content.locator(".lost").count()).toBe(1);
+});
+
 test("a partial picture says how far it is known", async ({ tool, page }) => {
   const png = await page.screenshot();
   await openWithHole(tool, stored([["A.PNG", png]]), 4096, 4608);

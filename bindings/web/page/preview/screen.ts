@@ -3,7 +3,7 @@
 
 import { element } from "../view/dom.ts";
 import { drawGlyph } from "./glyphs.ts";
-import { GRADE, LINES_IN_BLOCK, type StyledText, sheet } from "./sheet.ts";
+import { LINES_IN_BLOCK, type StyledText, sheet } from "./sheet.ts";
 import { BACKGROUND, CELL, CODE, CONTINUED, FOREGROUND, type Grid, STYLE } from "./terminal.ts";
 
 export const DOS_COLUMNS = 80;
@@ -31,7 +31,7 @@ function textOf({ rows }: Grid): StyledText {
       if (code === CONTINUED) continue;
       for (const unit of code ? String.fromCodePoint(code).split("") : " ") {
         characters.push(unit);
-        styles.push((row[at + STYLE] ?? 0) & GRADE);
+        styles.push(row[at + STYLE] ?? 0);
       }
     }
     while (characters.length > lineStart && characters.at(-1) === " ") characters.pop();

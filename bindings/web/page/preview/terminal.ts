@@ -4,7 +4,7 @@
 // others move the cursor or erase. The grid grows downwards instead of scrolling.
 
 import { isWide, visible } from "./characters.ts";
-import type { StyledText } from "./sheet.ts";
+import { GRADE, type StyledText } from "./sheet.ts";
 
 /** The 16 colours of a VGA text screen, in ANSI's order. */
 const PALETTE = [
@@ -17,7 +17,7 @@ const TAB_STOP = 8;
 // eslint-disable-next-line no-control-regex
 const SEQUENCE = /\x1b\[([=?]?)([\d;]{0,64})([@-~])/y;
 
-/** A row holds four numbers for each column: a code point (0 if blank), two RGB colours, a style. */
+/** A row holds four numbers for each column: a code point (0 if blank), two RGB colours, a grade. */
 export const [CODE, FOREGROUND, BACKGROUND, STYLE, CELL] = [0, 1, 2, 3, 4];
 /** The code in the second column of a wide character. */
 export const CONTINUED = 1;
@@ -122,7 +122,8 @@ class Terminal {
   #set(x: number, code: number): void {
     const row = (this.rows[this.y] ??= new Uint32Array(this.#options.columns * CELL));
     row[x * CELL + CODE] = code;
-    row[x * CELL + STYLE] = this.style;
+    // A cell keeps the worst grade that it has had, or art could draw over the mark of a loss.
+    row[x * CELL + STYLE] = Math.max(row[x * CELL + STYLE] ?? 0, this.style & GRADE);
     [row[x * CELL + FOREGROUND], row[x * CELL + BACKGROUND]] = this.#colours;
   }
 
