@@ -118,3 +118,11 @@ test("thousands of ranges can all be seen", async ({ tool }) => {
   }
   expect(listed).toEqual(known.flatMap(([start, end]) => [grouped(start), grouped(end - 1)]));
 });
+
+test("in a low window, the report and the map leave room to read", async ({ tool, page }) => {
+  await page.setViewportSize({ width: 1366, height: 650 });
+  await openWithHole(tool, stored([["A.TXT", prose(1, 9000)]]), 4096, 4608);
+  await tool.content.scrollIntoViewIfNeeded();
+  await expect(tool.content).toBeInViewport({ ratio: 1 });
+  expect((await tool.content.boundingBox())?.height).toBeGreaterThan(200);
+});
