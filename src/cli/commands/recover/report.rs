@@ -65,14 +65,9 @@ impl<'a> Report<'a> {
             let columns = MEMBER_COLUMNS.into_iter().chain(COLUMNS);
             Records::new(syntax, columns.chain(hashes.columns()), output)
         };
-        Ok(Self {
-            layout,
-            console,
-            hashes,
-            repairs: !args.no_repair,
-            as_first_run: args.as_first_run,
-            records: args.format.syntax().map(open).transpose()?,
-        })
+        let records = args.format.syntax().map(open).transpose()?;
+        let (repairs, as_first_run) = (!args.no_repair, args.as_first_run);
+        Ok(Self { layout, console, hashes, repairs, as_first_run, records })
     }
 
     /// Reports that something could not be done with `file` at all.
