@@ -2,8 +2,13 @@
 //!
 //! ZipCrypto's header lets one wrong password in 256 pass (APPNOTE 6.1.6), and the member then fails
 //! as if it were damaged. Members that lie together nearly always share a password, so one that
-//! they reject is wrong.
+//! they reject is wrong, unless the member's own stream bears it out.
 
+use crate::codec::Method;
+
+/// What a wrong password makes of a compressed stream is noise, at which a decoder stops within a
+/// few dozen bytes. So much output leaves a wide margin.
+const CONVINCING_OUTPUT: u64 = 1024;
 /// How many members on either side are asked. It bounds the work for each member that fails.
 const REACH: usize = 16;
 /// Chance may explain one acceptance for every so many rejections. More show that the password is
@@ -17,6 +22,11 @@ pub(crate) enum Testimony {
     Rejects,
 }
 
+/// Whether a member that has `decoded` so many bytes was given the right password, though it fails.
+pub(crate) fn bears_out_password(method: Method, decoded: u64) -> bool {
+    method != Method::STORE && decoded >= CONVINCING_OUTPUT
+}
+
 /// Whether the neighbours of the failed member at `index` show the passwords to be wrong. `ask`
 /// gives `None` for one that has no header to go by.
 pub(crate) fn refute_password<Member>(
@@ -26,7 +36,16 @@ pub(crate) fn refute_password<Member>(
 ) -> bool {
     let before = members.iter().take(index).skip(index.saturating_sub(REACH));
     let after = members.iter().skip(index + 1).take(REACH);
-    let heard = Vec::from_iter(before.chain(after).filter_map(ask));
-    let rejections = heard.iter().filter(|it| **it == Testimony::Rejects).count();
-    rejections > 0 && heard.len() - rejections <= rejections / REJECTIONS_PER_CHANCE
+    let (mut acceptances, mut rejections) = (0, 0);
+    for testimony in before.chain(after).filter_map(ask) {
+        match testimony {
+            Testimony::Accepts => acceptances += 1,
+            Testimony::Rejects => rejections += 1,
+        }
+        // The rest cannot outweigh these, and each costs a read of its header.
+        if acceptances > 2 * REACH / REJECTIONS_PER_CHANCE {
+            return false;
+        }
+    }
+    rejections > 0 && acceptances <= rejections / REJECTIONS_PER_CHANCE
 }

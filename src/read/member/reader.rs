@@ -7,6 +7,7 @@ use std::{fmt, mem};
 use super::reading::Reading;
 use super::verified::Verified;
 use crate::cipher::Tamper;
+use crate::cipher::witnesses::bears_out_password;
 use crate::codec::fault::Fault;
 use crate::codec::{DecodeError, Decompressor, Method};
 use crate::error::{Error, ErrorKind, Result};
@@ -268,10 +269,15 @@ impl<'a> MemberReader<'a> {
         Verified { size: self.decoded, crc, notes, disagreements, reading }
     }
 
+    fn is_password_refuted(&self) -> bool {
+        !bears_out_password(self.expected.reading.packing.format.method(), self.decoded)
+            && self.among.is_some_and(|(archive, entry)| archive.refutes_password_of(entry))
+    }
+
     fn explain(&self, error: Error) -> Error {
         let is_in_doubt = self.expected.is_encrypted && error.kind().is_damage();
         let error = error.in_member(self.name).in_file(self.path);
-        if is_in_doubt && self.among.is_some_and(|(all, own)| all.refutes_password_of(own)) {
+        if is_in_doubt && self.is_password_refuted() {
             error.map_kind(|_| ErrorKind::WrongPassword)
         } else if is_in_doubt {
             error.map_kind(|kind| ErrorKind::WrongPasswordOrDamage(kind.into()))

@@ -2,7 +2,7 @@
 
 use super::member::{Condition, Member, Problem};
 use crate::cipher::Cipher;
-use crate::cipher::witnesses::{Testimony, refute_password};
+use crate::cipher::witnesses::{Testimony, bears_out_password, refute_password};
 use crate::error::ErrorKind;
 
 /// Marks as unverified each of one archive's `members` that a password seems to have passed by
@@ -21,12 +21,17 @@ pub(super) fn lock_where_refuted(members: &mut [Member]) {
 
 /// An empty member checks out under any password that passes its header.
 fn confirms_password(member: &Member) -> bool {
-    member.entry().cipher().is_some() && !member.known().is_empty()
+    let entry = member.entry();
+    entry.cipher().is_some()
+        && (!member.known().is_empty()
+            || bears_out_password(entry.method(), member.recovered_size()))
 }
 
+/// Whether a password has passed its header, and no CRC has confirmed that.
 fn is_in_doubt(member: &Member) -> bool {
     member.entry().cipher() == Some(Cipher::ZipCrypto)
-        && matches!(cause(member), Some(ErrorKind::WrongPasswordOrDamage(_)))
+        && (member.condition() == Condition::Partial
+            || matches!(cause(member), Some(ErrorKind::WrongPasswordOrDamage(_))))
 }
 
 fn testimony(member: &Member) -> Option<Testimony> {

@@ -1,9 +1,13 @@
 //! A wrong password is no damage, and repairs nothing.
 
-use oldzip::recover::{Condition, Problem, RecoverOptions, Recovery};
-use oldzip::{ErrorKind, ReadOptions};
+use std::io::Cursor;
 
-use super::sample::{conditions, flipped};
+use oldzip::recover::{Condition, Problem, RecoverOptions, Recovery};
+use oldzip::write::{NewMember, WriteOptions, Writer};
+use oldzip::{ErrorKind, Method, ReadOptions};
+
+use super::sample::{conditions, flipped, nth, spliced};
+use crate::support::content::{random, text};
 
 /// Eight members by PKZIP 1.10, of which the second is empty.
 fn archive() -> Vec<u8> {
@@ -41,4 +45,42 @@ fn the_right_password_still_mends_the_header_of_an_empty_member() {
         conditions(&recovery)[..3],
         [Condition::Intact, Condition::Repaired, Condition::Intact]
     );
+}
+
+/// One member for each of the `passwords`.
+fn with_passwords(method: Method, passwords: &[&str]) -> Vec<u8> {
+    let mut writer = Writer::new(Vec::new(), WriteOptions::new());
+    for (seed, password) in (0..).zip(passwords) {
+        writer.set_options(WriteOptions::new().compression(method).password(*password));
+        writer.add(&NewMember::file(format!("M{seed}")), Cursor::new(text(seed, 20_000))).unwrap();
+    }
+    writer.finish().unwrap()
+}
+
+#[test]
+fn a_damaged_stream_that_decodes_far_has_the_right_password_whatever_the_others_have() {
+    let sound = with_passwords(Method::DEFLATE, &["one", "two", "two"]);
+    let bytes = spliced(&sound, 3000..3040, &random(1, 40));
+
+    let archive = ReadOptions::new().password("one").open_bytes(bytes.clone()).unwrap();
+    let error = archive.test(&archive.entries()[0]).unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::WrongPasswordOrDamage(_)), "{error}");
+
+    let options = RecoverOptions::new().read_options(ReadOptions::new().password("one"));
+    let recovery = options.repair(false).open_bytes(bytes).unwrap();
+    assert_eq!(nth(&recovery, 0).condition(), Condition::Partial);
+}
+
+#[test]
+fn a_cut_member_is_not_partial_by_a_password_that_the_others_reject() {
+    let mut bytes = with_passwords(Method::STORE, &["one"; 3]);
+    let passes_last_alone = |password: &String| {
+        let archive = ReadOptions::new().password(&**password).open_bytes(bytes.clone()).unwrap();
+        archive.entries().iter().map(|it| archive.reader(it).is_ok()).eq([false, false, true])
+    };
+    let password = (0..).map(|number| format!("p{number}")).find(passes_last_alone).unwrap();
+    bytes.truncate(50_000);
+    let options = RecoverOptions::new().read_options(ReadOptions::new().password(&*password));
+    let recovery = options.repair(false).open_bytes(bytes).unwrap();
+    assert_eq!(conditions(&recovery), [Condition::Unverified; 3]);
 }
