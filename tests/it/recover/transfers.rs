@@ -142,3 +142,14 @@ fn three_lost_bytes_do_not_pass_for_a_swap_that_shortens_names_of_13_bytes() {
     let recovery = oldzip::recover::RecoverOptions::new().open_bytes(bytes).unwrap();
     assert_eq!(Vec::from_iter(recovery.members().map(|it| it.entry().name())), names);
 }
+
+#[test]
+fn a_name_of_10_bytes_with_extra_data_of_13_does_not_refute_a_swap() {
+    use crate::support::raw_zip::{Member, extra_field, zip};
+
+    let small = Member::new("README.TXT", "one").both(|it| it.extra = extra_field(0x7777, &[0; 9]));
+    let bytes = zip(&[small, Member::new("LONG.TXT", "a line of text\r\n".repeat(70))]);
+    let recovery = RecoverOptions::new().budget(1 << 10).open_bytes(SWAP(&bytes)).unwrap();
+    let sound = recovery.members().filter(|it| it.condition().is_sound());
+    assert_eq!(Vec::from_iter(sound.map(|it| it.entry().name())), ["README.TXT", "LONG.TXT"]);
+}

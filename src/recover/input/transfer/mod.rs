@@ -143,7 +143,7 @@ fn is_refuted(transfer: &dyn Transfer, found: &Found) -> Result<bool> {
         let length = member.hypothesis.entry.compressed_size().min(SAMPLE_LENGTH as u64);
         let source = found.input.source();
         let data = source.bytes(member.hypothesis.start, length as usize)?;
-        if changes(transfer, &data) || changes(transfer, &proven_lengths(member, source)?) {
+        if changes(transfer, &data) || misleads(transfer, member, source)? {
             return Ok(true);
         }
     }
@@ -158,18 +158,21 @@ fn changes(transfer: &dyn Transfer, bytes: &[u8]) -> bool {
     is_changed
 }
 
-/// The lengths of the name and the extra data in the local header of a sound `member`, if they lead
-/// exactly to its data. No CRC covers them, but any others would lead elsewhere.
-fn proven_lengths(member: &FoundMember, source: &dyn Source) -> Result<Vec<u8>> {
+/// Whether the lengths of the name and the extra data in the local header of a sound `member` lead to
+/// its data, and would lead elsewhere with `transfer` undone. They may also just change places.
+fn misleads(transfer: &dyn Transfer, member: &FoundMember, source: &dyn Source) -> Result<bool> {
     const LENGTHS_OFFSET: usize = 26;
-    let mut fixed = source.bytes(member.at, LocalRecord::FIXED_LENGTH)?;
-    let end =
-        LocalRecord::parse_header(&fixed).map(|it| member.at + LocalRecord::length(&it) as u64);
-    Ok(if end == Some(member.hypothesis.start) {
-        fixed.split_off(LENGTHS_OFFSET)
-    } else {
-        Vec::new()
-    })
+    let leads_to_data = |fixed: &[u8]| {
+        let header = LocalRecord::parse_header(fixed);
+        header.is_some_and(|it| {
+            member.at + LocalRecord::length(&it) as u64 == member.hypothesis.start
+        })
+    };
+    let fixed = source.bytes(member.at, LocalRecord::FIXED_LENGTH)?;
+    let Some((before, lengths)) = fixed.split_at_checked(LENGTHS_OFFSET) else { return Ok(false) };
+    let mut undone = before.to_vec();
+    transfer.undo_all(lengths, lengths.len(), &mut |_, byte, _| undone.push(byte));
+    Ok(leads_to_data(&fixed) && !leads_to_data(&undone))
 }
 
 /// The signs that a view is the right one, the weightiest first.
