@@ -198,13 +198,18 @@ impl Finder<'_> {
     /// numbers in a row, as `.z64` and `.z80` are also the extensions of other formats.
     fn first_of_middle_parts(&self, names: &DiskNames) -> Option<PathBuf> {
         let parts = names.all();
-        let is_middle = |(part, path): &(Part, PathBuf)| {
-            let starts_archive = |file: DiskSource| file.has(0, LocalRecord::SIGNATURE).ok();
-            matches!(part, Part::Numbered(Disk(1..)))
-                && self.files.open(path).ok().and_then(starts_archive) == Some(false)
-        };
         let is_in_row = |pair: &[(Part, PathBuf)]| pair[1].0.may_follow(Some(pair[0].0));
-        let is_set = parts.windows(2).any(is_in_row) && parts.iter().all(is_middle);
+        let is_middle = |(part, path): &(Part, PathBuf)| {
+            matches!(part, Part::Numbered(Disk(1..)))
+                && self.files.open(path).is_ok_and(|file| !is_own_archive(&file))
+        };
+        // A part may start with a header, but if all do they are rather archives that were cut.
+        let starts_in_data = |(_, path): &(Part, PathBuf)| {
+            self.files.open(path).is_ok_and(|file| !starts_with_header(&file))
+        };
+        let is_set = parts.windows(2).any(is_in_row)
+            && parts.iter().all(is_middle)
+            && parts.iter().any(starts_in_data);
         parts.first().filter(|_| is_set).map(|(_, path)| path.clone())
     }
 
@@ -237,4 +242,13 @@ fn is_whole(opened: &Result<Archive>) -> bool {
 
 fn has_spanning_marker(source: &dyn Source) -> bool {
     source.has(0, SPANNING_MARKER).unwrap_or(false)
+}
+
+fn starts_with_header(source: &dyn Source) -> bool {
+    source.has(0, LocalRecord::SIGNATURE).unwrap_or(false)
+}
+
+/// Whether it starts and ends as an archive does, whatever lies between.
+fn is_own_archive(source: &dyn Source) -> bool {
+    starts_with_header(source) && end::find_end(source).is_ok_and(|end| end.is_some())
 }

@@ -71,3 +71,14 @@ fn parts_from_the_middle_are_read_together_and_the_others_are_named() {
 
     assert_eq!(named(["A.z64", "A.z80"]).set_of("A.z80"), None);
 }
+
+#[test]
+fn a_part_from_the_middle_may_start_with_a_header() {
+    let [first, second] = [1, 2].map(|seed| Member::new("M", random(seed, 400)).local_bytes());
+    let set_of = |parts: [Vec<u8>; 2]| {
+        NamedSources::from_iter(["A.z02", "A.z03"].into_iter().zip(parts)).set_of("A.z03")
+    };
+    let split = [first[..200].to_vec(), [&first[200..], &second].concat()];
+    assert_eq!(set_of(split), Some("A.z02".into()));
+    assert_eq!(set_of([first, second]), None);
+}
