@@ -25,19 +25,26 @@ impl Node {
         self.breakage().map_or_else(|| self.size(), |breakage| breakage.size)
     }
 
-    /// Its bad sectors, or all of it if it is cross-linked. A mapfile tells of the disk in an image,
+    /// Its bad sectors, and all the rest if it is cross-linked. A mapfile tells of the disk in an image,
     /// so the image's own file has none.
     pub fn flaws(&self) -> Vec<Flaw> {
-        if self.is_cross_linked() {
-            return vec![Flaw::new(0..self.size(), FlawKind::Suspect)];
-        }
         let source = self.name().and_then(|_| self.peek());
-        source.map(|source| source.flaws(0..source.length())).unwrap_or_default()
+        let mut flaws = source.map(|source| source.flaws(0..source.length())).unwrap_or_default();
+        if self.is_cross_linked() {
+            let others = self.gaps(&flaws).into_iter();
+            flaws.extend(others.map(|range| Flaw::new(range, FlawKind::Suspect)));
+            flaws.sort_by_key(|flaw| flaw.range.start);
+        }
+        flaws
     }
 
     /// The ranges of it that are at hand and have no flaw.
     pub fn sound_ranges(&self) -> Vec<Range<u64>> {
-        let flawed = self.flaws().into_iter().map(|flaw| flaw.range);
+        self.gaps(&self.flaws())
+    }
+
+    fn gaps(&self, flaws: &[Flaw]) -> Vec<Range<u64>> {
+        let flawed = flaws.iter().map(|flaw| flaw.range.clone());
         let flawed = RangeSet::from_iter(flawed.filter(|range| !range.is_empty()));
         flawed.gaps(&(0..self.size())).collect()
     }

@@ -53,10 +53,11 @@ impl Partial {
         Self::new(graded.collect(), member.size_before_hole(), content_size(member))
     }
 
-    /// For a file on an image that is broken or cross-linked, or lies on a bad sector.
+    /// For a file on an image that is broken or cross-linked, or lies on a bad sector. Nothing speaks
+    /// for a suspect byte of it, which may also come from a doubtful one of a partial image.
     pub(crate) fn of_loose_file(file: &Node) -> Self {
         let suspect = file.flaws().into_iter().filter(|flaw| flaw.kind == FlawKind::Suspect);
-        let mut graded = Vec::from_iter(suspect.map(|flaw| (flaw.range, Grade::Likely)));
+        let mut graded = Vec::from_iter(suspect.map(|flaw| (flaw.range, Grade::Doubtful)));
         graded.extend(with_grade(&file.sound_ranges(), Grade::Known));
         Self::new(graded, 0, file.stated_size())
     }

@@ -8,7 +8,7 @@ use oldzip::write::{NewMember, WriteOptions, Writer};
 use oldzip::{Archive, Crc32, Method};
 use oldzip_web::{
     Cause, Cell, Grade, Kind, Listing, Mode, Opening, Region, Row, Verdict, fits, is_archive,
-    with_mapfile,
+    with_grades, with_mapfile,
 };
 
 fn fixture(name: &str) -> Vec<u8> {
@@ -272,6 +272,30 @@ fn a_loose_file_on_a_bad_sector_is_partial_and_stays_out_of_a_new_archive() {
     assert_eq!(saved, [&[b'a'; 512][..], &[0; 512], &[b'a'; 1024]].concat());
     let repacked = listing.repack(&mut Vec::new()).unwrap();
     assert_eq!((repacked.written, repacked.failures.len()), (1, 1));
+}
+
+#[test]
+fn a_byte_of_a_partial_image_gets_no_better_grade_in_a_file_on_it() {
+    let image = floppy(&[(b"A       TXT", &[b'a'; 2048])]);
+    let ends = [FLOPPY_DATA + 512, FLOPPY_DATA + 1024, FLOPPY_DATA + 1536, image.len()];
+    let partial =
+        format!(r#"{{"ends": {ends:?}, "grades": ["known", "doubtful", "lost", "known"]}}"#);
+    let opening = reading(image);
+    let graded = with_grades(&opening.files[0], &serde_json::from_str(&partial).unwrap()).unwrap();
+    let listing = Opening { files: vec![graded], ..opening }.open().unwrap();
+    assert_eq!(grades(&*listing, 0), [Grade::Known, Grade::Doubtful, Grade::Lost, Grade::Known]);
+}
+
+#[test]
+fn the_unread_bytes_of_a_cross_linked_file_are_lost() {
+    let mut image = floppy(&[(b"A       TXT", &[b'a'; 2048]), (b"B       TXT", &[b'b'; 2048])]);
+    // B starts at A's first cluster.
+    let entry = image.windows(11).position(|name| name == b"B       TXT").unwrap();
+    image[entry + 26] = 2;
+    let (bad, after) = (FLOPPY_DATA + 512, FLOPPY_DATA + 1024);
+    let map = format!("0 +\n0 {bad} +\n{bad} 512 -\n{after} {} +\n", image.len() - after);
+    let listing = mapped(reading(image), map).open().unwrap();
+    assert_eq!(grades(&*listing, 0), [Grade::Doubtful, Grade::Lost, Grade::Doubtful]);
 }
 
 #[test]
