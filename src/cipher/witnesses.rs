@@ -6,8 +6,8 @@
 
 use crate::codec::Method;
 
-/// What a wrong password makes of a compressed stream is noise, at which a decoder stops within a
-/// few dozen bytes. So much output leaves a wide margin.
+/// What a wrong password makes of a compressed stream is noise, which seldom decodes to more than
+/// a few bytes. So much output leaves a wide margin.
 const CONVINCING_OUTPUT: u64 = 1024;
 /// How many members on either side are asked. It bounds the work for each member that fails.
 const REACH: usize = 16;
@@ -24,7 +24,12 @@ pub(crate) enum Testimony {
 
 /// Whether a member that has `decoded` so many bytes was given the right password, though it fails.
 pub(crate) fn bears_out_password(method: Method, decoded: u64) -> bool {
-    method != Method::STORE && decoded >= CONVINCING_OUTPUT
+    stops_at_noise(method) && decoded >= CONVINCING_OUTPUT
+}
+
+/// Any bytes are valid as stored data, and in several of the experimental methods.
+pub(crate) fn stops_at_noise(method: Method) -> bool {
+    method != Method::STORE && !method.is_experimental()
 }
 
 /// Whether the neighbours of the failed member at `index` show the passwords to be wrong. `ask`

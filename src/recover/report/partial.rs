@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use crate::cipher::witnesses::stops_at_noise;
 use crate::codec::Method;
 use crate::codec::decoder::MemoryLimit;
 use crate::codec::fault::Fault;
@@ -155,7 +156,11 @@ fn encrypted(
 ) -> Result<Option<Vec<Segment>>> {
     let stop = layout.stretches().find(|(_, basis)| basis.is_hole() || basis.is_doubted());
     let length = stop.map_or(0, |(range, _)| range.start);
-    if length < CONVINCING_LENGTH || hypothesis.entry.method().decoder().resumable().is_none() {
+    let method = hypothesis.entry.method();
+    if length < CONVINCING_LENGTH
+        || !stops_at_noise(method)
+        || method.decoder().resumable().is_none()
+    {
         return Ok(None);
     }
     let mut start = hypothesis.with_data(layout.data.clone(), []);

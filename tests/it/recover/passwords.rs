@@ -49,9 +49,10 @@ fn the_right_password_still_mends_the_header_of_an_empty_member() {
 
 /// One member for each of the `passwords`.
 fn with_passwords(method: Method, passwords: &[&str]) -> Vec<u8> {
-    let mut writer = Writer::new(Vec::new(), WriteOptions::new());
+    let options = WriteOptions::new().compression(method).force_method(true);
+    let mut writer = Writer::new(Vec::new(), options.clone());
     for (seed, password) in (0..).zip(passwords) {
-        writer.set_options(WriteOptions::new().compression(method).password(*password));
+        writer.set_options(options.clone().password(*password));
         writer.add(&NewMember::file(format!("M{seed}")), Cursor::new(text(seed, 20_000))).unwrap();
     }
     writer.finish().unwrap()
@@ -71,16 +72,23 @@ fn a_damaged_stream_that_decodes_far_has_the_right_password_whatever_the_others_
     assert_eq!(nth(&recovery, 0).condition(), Condition::Partial);
 }
 
-#[test]
-fn a_cut_member_is_not_partial_by_a_password_that_the_others_reject() {
-    let mut bytes = with_passwords(Method::STORE, &["one"; 3]);
+/// Three members, of which the last is cut, with a wrong password that passes only its header.
+fn cut_and_passed_by_chance(method: Method) -> Recovery {
+    let mut bytes = with_passwords(method, &["one"; 3]);
     let passes_last_alone = |password: &String| {
         let archive = ReadOptions::new().password(&**password).open_bytes(bytes.clone()).unwrap();
         archive.entries().iter().map(|it| archive.reader(it).is_ok()).eq([false, false, true])
     };
     let password = (0..).map(|number| format!("p{number}")).find(passes_last_alone).unwrap();
-    bytes.truncate(50_000);
+    bytes.truncate(bytes.len() - 5000);
     let options = RecoverOptions::new().read_options(ReadOptions::new().password(&*password));
-    let recovery = options.repair(false).open_bytes(bytes).unwrap();
-    assert_eq!(conditions(&recovery), [Condition::Unverified; 3]);
+    options.repair(false).open_bytes(bytes).unwrap()
+}
+
+#[test]
+fn noise_that_decodes_is_no_content_if_the_others_reject_the_password() {
+    for method in [Method::STORE, Method::from_name("rle").unwrap()] {
+        let recovery = cut_and_passed_by_chance(method);
+        assert_eq!(conditions(&recovery), [Condition::Unverified; 3], "{method}");
+    }
 }
