@@ -21,6 +21,12 @@ export function explainRefusal(
   if (reason === "notArchive" && wanted.entrance.by === "search") {
     const detail = "All of it was searched, its free space too, and has no trace of a ZIP member.";
     showMessage("note", `There is no archive on ${name}.`, detail);
+  } else if (reason === "notArchive" && wanted.areDisks) {
+    showMessage(
+      "error",
+      "These files do not make an archive.",
+      "Read in order, they have no ZIP member.",
+    );
   } else if (reason === "notArchive" && error instanceof Error) {
     const detail =
       "It is no disk image either, and a search of all of it found no trace of a member.";

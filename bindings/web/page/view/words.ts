@@ -42,8 +42,11 @@ export function isProblem(check: Check | null): boolean {
   return check !== null && check.verdict !== "ok" && check.verdict !== "plain";
 }
 
+/** A file's name at its start, known by a dot or a colon, keeps its spelling. */
 export function sentence(phrase: string): string {
-  return /[.!?]$/.test(phrase) ? phrase : `${phrase.charAt(0).toUpperCase()}${phrase.slice(1)}.`;
+  if (/[.!?]$/.test(phrase)) return phrase;
+  const startsWithName = /^[^\s.:]*[.:]/.test(phrase);
+  return startsWithName ? `${phrase}.` : `${phrase.charAt(0).toUpperCase()}${phrase.slice(1)}.`;
 }
 
 /** The last part of a member's path. */
