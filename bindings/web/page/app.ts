@@ -2,7 +2,7 @@
 
 import type { Engine } from "./engine.ts";
 import { Steps } from "./history.ts";
-import { type Member, type Place, plainInput } from "./place.ts";
+import { type Member, type Place } from "./place.ts";
 import { Previewer } from "./previewer.ts";
 import { Saver } from "./saving.ts";
 import { Trail } from "./trail.ts";
@@ -38,13 +38,15 @@ export class App {
     this.#trail = new Trail(engine, this.#status, {
       started: () => {
         this.#refreshes++;
+        // It would wait its turn, and then save what is no longer on view.
+        byId("save-all", HTMLButtonElement).disabled = true;
         if (this.#place) this.#overview.drawNotices(this.#place, false);
         this.#countSteps();
       },
-      arrived: () => void this.#show(),
-      stayed: () => {
+      ended: (hasArrived) => {
+        byId("save-all", HTMLButtonElement).disabled = false;
         this.#countSteps();
-        void this.#refresh();
+        void (hasArrived ? this.#show() : this.#refresh());
       },
     });
     this.#steps = new Steps((depth) => this.#goBackTo(depth));
@@ -65,14 +67,8 @@ export class App {
     this.#overview = new Overview({
       goBackTo: (depth) => this.#trail.backTo(depth),
       reopen: (changes) => this.#trail.reopen(changes),
-      addDisks: (more) => {
-        const files = [...(this.#place?.opening.files ?? []), ...more.map(plainInput)];
-        this.#trail.reopen({ files, chosen: null, mode: "read" });
-      },
-      addCopies: (more) => {
-        const copies = [...(this.#place?.opening.copies ?? []), ...more.map(plainInput)];
-        this.#trail.reopen({ copies, mode: "repair" });
-      },
+      addDisks: (files) => this.#trail.addDisks(files),
+      addCopies: (files) => this.#trail.addCopies(files),
       addMapfile: () => this.chooseMapfile(),
       check: () => void this.#refresh(),
       select: (member) => void this.#table.select(member),
@@ -127,7 +123,11 @@ export class App {
   }
 
   saveAll(): void {
-    if (this.#place) void this.#saver.saveAll(this.#place);
+    const place = this.#place;
+    if (!place) return;
+    // The members must stay as they are for as long as the message tells of them.
+    place.mayRecoverUnasked = false;
+    void this.#saver.saveAll(place);
   }
 
   showAbout(): void {
@@ -221,7 +221,7 @@ export class App {
     if (wasUnlocking && byId("unlock", HTMLFormElement).hidden) this.#table.focus();
     void this.#table.rearrange();
     if (place.needsRecovery && !this.#trail.isMoving) {
-      place.hasTriedRecovery = true;
+      place.mayRecoverUnasked = false;
       this.#trail.recover();
     } else if (!byId("unlock", HTMLFormElement).hidden && !place.selected) {
       // Focus is taken only from the table that was just opened, never from a user at work.
@@ -249,6 +249,13 @@ export class App {
   async #activate(member: Member): Promise<void> {
     const place = this.#place;
     if (!place) return;
+    const depth = this.#trail.places.length - 1;
+    if (this.#trail.depth > depth) {
+      // Another row is still being opened. Stopping that also drops the preview that waits behind it.
+      this.#trail.backTo(depth);
+      await this.#previewer.show(place);
+      if (place !== this.#place) return;
+    }
     const preview = await this.#previewer.show(place);
     if (place !== this.#place || place.selected !== member) return;
     const wasOpened = !place.holdsMembers && member.check && member.check.verdict !== "plain";

@@ -70,8 +70,8 @@ export class Place {
   onlyProblems = false;
   sorting: Sorting = UNSORTED;
   selected: Member | null = null;
-  /** Whether recovery was started without being asked for, which happens only once. */
-  hasTriedRecovery = false;
+  /** Damage starts a recovery only once, and not after Save all. */
+  mayRecoverUnasked = true;
 
   private constructor(
     engine: Engine,
@@ -115,7 +115,7 @@ export class Place {
   /** Whether it is damaged, and recovery has not yet had its turn. */
   get needsRecovery(): boolean {
     const { kind, problems } = this.summary;
-    if (this.hasTriedRecovery) return false;
+    if (!this.mayRecoverUnasked) return false;
     if (kind === "image") return problems.length > 0 && this.members.length === 0;
     const isDamaged = ({ check }: Member) => check?.verdict === "damaged";
     return kind === "archive" && (problems.length > 0 || this.members.some(isDamaged));

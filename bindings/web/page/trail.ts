@@ -20,10 +20,8 @@ import type { Status } from "./view/status.ts";
 
 export interface TrailListener {
   started(): void;
-  /** The last place is another. */
-  arrived(): void;
-  /** The move has failed or was cancelled. */
-  stayed(): void;
+  /** Unless it has arrived, the move has failed or was cancelled, and the last place is the same. */
+  ended(hasArrived: boolean): void;
 }
 
 interface Move {
@@ -129,12 +127,41 @@ export class Trail {
     this.#typed = [...new Set([...this.#typed, password])];
   }
 
-  /** Gives the mapfile to the image that the last place lies on, or else to that place's own file. */
+  addDisks(more: readonly File[]): void {
+    this.#add(more, ({ files }, added) => ({
+      files: [...files, ...added],
+      chosen: null,
+      mode: "read",
+    }));
+  }
+
+  addCopies(more: readonly File[]): void {
+    this.#add(more, ({ copies }, added) => ({ copies: [...copies, ...added], mode: "repair" }));
+  }
+
+  /** Opens the last place again with further files, which may bring their mapfiles as in a drop. */
+  #add(
+    files: readonly File[],
+    changes: (old: Wanted, added: readonly Input[]) => Partial<Wanted>,
+  ): void {
+    const [parents, place] = [this.#places.slice(0, -1), this.#places.at(-1)];
+    if (!place) return;
+    void this.#go(parents.length + 1, "The files could not be read.", async (move) => {
+      const { inputs, remarks } = await this.#inputs.ofDrop(files);
+      move.replacement = { ...place.wanted, ...changes(place.wanted, inputs) };
+      const places = await this.#open(move, move.replacement, parents);
+      showRemarks(remarks);
+      return places;
+    });
+  }
+
+  /** Gives the mapfile to the nearest image on the trail that it fits, or else to another file there. */
   addMapfile(mapfile: File): void {
     const places = this.#places;
-    const image = places.findLast(({ summary }) => summary.kind === "image");
-    const candidates = new Set([image, places.at(-1)].flatMap((place) => place ?? []));
-    void this.#go(places.length, `${mapfile.name} is not a ddrescue mapfile.`, async (move) => {
+    const images = places.filter(({ summary }) => summary.kind === "image");
+    const candidates = [...images.reverse(), ...places.filter((place) => place.holdsMembers)];
+    const failure = `${mapfile.name} is not used.`;
+    void this.#go(places.length, failure, async (move) => {
       const reasons = new Set<string>();
       for (const place of candidates) {
         const { files } = place.opening;
@@ -147,7 +174,7 @@ export class Trail {
         }
         if (fit) reasons.add(fit.remark);
       }
-      showMessage("error", `${mapfile.name} is not used.`, shortList([...reasons]));
+      showMessage("error", failure, shortList([...reasons]));
       return places;
     });
   }
@@ -247,12 +274,9 @@ export class Trail {
     }
     if (!isLatest) return;
     this.#move = null;
-    if (this.#places.at(-1) === before.at(-1)) {
-      this.#listener.stayed();
-    } else {
-      this.#engine.abandon();
-      this.#listener.arrived();
-    }
+    const hasArrived = this.#places.at(-1) !== before.at(-1);
+    if (hasArrived) this.#engine.abandon();
+    this.#listener.ended(hasArrived);
   }
 
   #explain(error: unknown, failure: string, { replacement }: Move): void {

@@ -112,3 +112,35 @@ test("copies that are dropped together mend each other, until removed", async ({
   await expect(tool.report).toContainText(/4 intact, 1 (partial|lost)/);
   await expect(tool.button("Remove B.ZIP as a copy")).toBeHidden();
 });
+
+test("a copy that is added with its map takes that map", async ({ tool }) => {
+  await tool.choose({ "A.ZIP": withHole(sample, 100, 300) });
+  const copy = withHole(sample, 1024, 1536);
+  await tool.choose(
+    { "B.ZIP": copy, "B.map": mapWithBadSector(1024, copy.length) },
+    "Add another copy…",
+  );
+  await expect(tool.report).toContainText("5 members: 4 intact, 1 repaired");
+  await expect(tool.page.locator("#aids li")).toHaveText([
+    "Read with B.ZIP and its map B.map as a copy Remove",
+  ]);
+});
+
+test("an archive's map that is added within a partial member goes to it", async ({ tool }) => {
+  const outer = stored([["INNER.ZIP", stored([["STORY.TXT", STORY]])]]);
+  prose(9, 512).copy(outer, BAD_SECTOR);
+  await tool.choose({ "OUTER.ZIP": outer });
+  await expect(tool.report).toContainText("1 partial");
+  await tool.row("INNER.ZIP").dblclick();
+  await expect(tool.row("STORY.TXT")).toBeVisible();
+  await expect(tool.report).toBeVisible();
+  await tool.choose({ "rescue.map": mapWithBadSector(BAD_SECTOR, outer.length) }, "Add a mapfile…");
+  await expect(tool.button("Remove rescue.map, the map of OUTER.ZIP")).toBeVisible();
+  await expect(tool.trail).toHaveText(["OUTER.ZIP", "INNER.ZIP"]);
+  await expect(tool.verdicts).toHaveText(["98% known"]);
+});
+
+test("a problem that starts with a file's name keeps its spelling", async ({ tool, page }) => {
+  await tool.choose(rescuedFloppy(tool.folder, "STORY.TXT", STORY));
+  await expect(page.locator("#notices")).toContainText("disk.img!STORY.TXT: it has 512 bytes");
+});

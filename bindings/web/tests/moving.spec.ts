@@ -139,6 +139,66 @@ for (const [way, leave] of Object.entries(WAYS_OUT)) {
   });
 }
 
+/** Enters an archive that has no directory, so that the outer one stays on view during recovery. */
+async function startEnteringCutArchive(tool: Tool): Promise<void> {
+  const members = [
+    ["CUT.ZIP", sample.subarray(0, 1000)],
+    ["GOOD.ZIP", sample],
+    ["NOTE.TXT", "A note"],
+  ] as const;
+  await tool.choose({ "OUTER.ZIP": stored(members) });
+  await expect(tool.tally).toContainText("3 OK");
+  await makeRepairsEndless(tool.page);
+  await tool.row("CUT.ZIP").dblclick();
+  await expect(tool.page.locator("#status")).toContainText("Recovering CUT.ZIP");
+}
+
+test("opening the next member stops the recovery of the last", async ({ tool }) => {
+  await startEnteringCutArchive(tool);
+  await tool.row("GOOD.ZIP").dblclick();
+  await expect(tool.trail).toHaveText(["OUTER.ZIP", "GOOD.ZIP"]);
+});
+
+test("a preview that waited for a recovery is shown after Back", async ({ tool, page }) => {
+  await startEnteringCutArchive(tool);
+  await tool.row("NOTE.TXT").click();
+  await page.goBack();
+  await expect(tool.content).toContainText("A note");
+});
+
+test("Save all does not take an archive that recovery is replacing", async ({ tool, page }) => {
+  await makeRepairsEndless(page);
+  await tool.choose({ "BAD.ZIP": Buffer.from(sample).fill(0, 100, 300) });
+  await expect(page.locator("#status")).toContainText("Recovering BAD.ZIP");
+  await expect(tool.button("Save all as ZIP")).toBeDisabled();
+  await tool.button("Cancel").click();
+  await tool.saveAll();
+  await expect(tool.message).toContainText("Saved 4 members");
+});
+
+test("no recovery starts unasked under the outcome of Save all", async ({ tool, page }) => {
+  const archive = stored([["A.TXT", "text"]]);
+  archive.write("n", archive.indexOf("text"));
+  // This presses the button as soon as it is there, and so before the damage is found.
+  await page.evaluate(`new MutationObserver(() => document.getElementById("save-all").click())
+    .observe(document.getElementById("workspace"), { attributes: true })`);
+  await tool.choose({ "FLIP.ZIP": archive });
+  await expect(tool.message).toContainText("nothing sound to save");
+  await expect(page.locator("body")).not.toHaveClass("busy");
+  await expect(tool.verdicts).toHaveText(["Damaged"]);
+  await tool.button("Recover").click();
+  await expect(tool.verdicts).toHaveText(["Repaired"]);
+  await expect(tool.message).toBeHidden();
+});
+
+test("floppies that hold no archive together are not called no images", async ({ tool }) => {
+  const image = readFileSync(floppy(tool, { "NOTES.TXT": prose(1, 900) }));
+  await tool.choose({ "1.img": image, "2.img": image });
+  await tool.button("Open as one archive").click();
+  await expect(tool.message).toContainText("These files do not make an archive.");
+  await expect(tool.message).not.toContainText("no disk image");
+});
+
 test("a code page stays with the archive that it was chosen for", async ({ tool, page }) => {
   const codePage = page.getByLabel("Code page");
   await tool.choose({ "OUTER.ZIP": stored([["\x8c\x88\x90.ZIP", RUSSIAN]]) });

@@ -35,9 +35,11 @@ function copies({ opening }: Place, listener: AidsListener): HTMLElement[] {
   if (all.length > MOST_COPIES_NAMED) {
     return [aid(`${counted(all.length, "other file")} as copies`, () => listener.keepCopies([]))];
   }
-  return all.map((copy) =>
-    aid(`${copy.file.name} as a copy`, () => listener.keepCopies(all.filter((it) => it !== copy))),
-  );
+  return all.map((copy) => {
+    const map = copy.mapfile ? ` and its map ${copy.mapfile.name}` : "";
+    const remove = () => listener.keepCopies(all.filter((it) => it !== copy));
+    return aid(`${copy.file.name}${map} as a copy`, remove);
+  });
 }
 
 export function drawAids(trail: readonly Place[], listener: AidsListener): void {
