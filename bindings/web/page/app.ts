@@ -9,7 +9,7 @@ import { Trail } from "./trail.ts";
 import { drawAids } from "./view/aids.ts";
 import { byId } from "./view/dom.ts";
 import { choose } from "./view/files.ts";
-import { clearMessage, showError } from "./view/message.ts";
+import { clearMessage, keepingMessage, showError } from "./view/message.ts";
 import { Overview } from "./view/overview.ts";
 import { Pane, hasContent } from "./view/pane.ts";
 import { Status } from "./view/status.ts";
@@ -256,10 +256,13 @@ export class App {
       await this.#previewer.show(place);
       if (place !== this.#place) return;
     }
-    const preview = await this.#previewer.show(place);
+    const followsSave = this.#saver.isSaving;
+    const preview = await this.#previewer.settle(place);
     if (place !== this.#place || place.selected !== member) return;
     const wasOpened = !place.holdsMembers && member.check && member.check.verdict !== "plain";
-    if (wasOpened || preview?.isArchive) this.#trail.enter(member);
-    else this.#pane.focusContent();
+    if (!wasOpened && !preview?.isArchive) this.#pane.focusContent();
+    // The save has only just told what it left out, and nobody has had the time to read that.
+    else if (followsSave) keepingMessage(() => this.#trail.enter(member));
+    else this.#trail.enter(member);
   }
 }

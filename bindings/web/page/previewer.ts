@@ -38,6 +38,14 @@ export class Previewer {
     return this.#latest;
   }
 
+  /** As `show`, but if the pane is drawn again meanwhile, as for a verdict, it waits for that. */
+  async settle(place: Place): Promise<Preview | null> {
+    for (let awaited = this.show(place); ; awaited = this.#latest) {
+      const preview = await awaited;
+      if (awaited === this.#latest) return preview;
+    }
+  }
+
   async #fetch(place: Place, member: Member, turn: number): Promise<Preview | null> {
     const isWanted = () => turn === this.#turns;
     if (!isWanted()) return null;

@@ -22,6 +22,10 @@ export class Saver {
     this.#status = status;
   }
 
+  get isSaving(): boolean {
+    return this.#underWay.size > 0;
+  }
+
   /** Fails unless the member checks out, or recovery has called it partial. */
   saveMember({ opening }: Place, member: Member): Promise<void> {
     const { index, row, check } = member;

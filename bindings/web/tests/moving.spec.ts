@@ -35,6 +35,19 @@ async function makeRepairsEndless(page: Page): Promise<void> {
   await Promise.all(page.workers().map(spin));
 }
 
+/** Holds back each result whose JSON has `key`, for long enough that the user can act meanwhile. */
+async function delayResults(page: Page, key: string): Promise<void> {
+  await expect.poll(() => page.workers().length).toBe(1);
+  await page.workers()[0]?.evaluate(`{
+    const post = postMessage;
+    self.postMessage = (message) => {
+      const end = Date.now() + (JSON.stringify(message).includes('"${key}":') ? 1500 : 0);
+      while (Date.now() < end);
+      post(message);
+    };
+  }`);
+}
+
 test("Back leaves one nested archive at a time", async ({ tool, page }) => {
   await tool.choose({ "OUTER.ZIP": stored([["MIDDLE.ZIP", stored([["INNER.ZIP", sample]])]]) });
   await tool.row("MIDDLE.ZIP").dblclick();
@@ -189,6 +202,23 @@ test("no recovery starts unasked under the outcome of Save all", async ({ tool, 
   await tool.button("Recover").click();
   await expect(tool.verdicts).toHaveText(["Repaired"]);
   await expect(tool.message).toBeHidden();
+});
+
+test("a double click opens a member whose check is still out", async ({ tool, page }) => {
+  await delayResults(page, "verdict");
+  await tool.choose({ "OUTER.ZIP": stored([["INNER.ZIP", sample]]) });
+  await tool.row("INNER.ZIP").dblclick();
+  await expect(tool.trail).toHaveText(["OUTER.ZIP", "INNER.ZIP"]);
+});
+
+test("a move that waited for a save leaves its message on view", async ({ tool, page }) => {
+  await delayResults(page, "written");
+  await tool.choose({ "OUTER.ZIP": stored([["INNER.ZIP", sample]]) });
+  await expect(tool.tally).toContainText("1 OK");
+  await tool.button("Save all as ZIP").click();
+  await tool.row("INNER.ZIP").dblclick();
+  await expect(tool.tally).toContainText("5 OK");
+  await expect(tool.message).toContainText("Saved 1 member as OUTER-repacked.zip.");
 });
 
 test("floppies that hold no archive together are not called no images", async ({ tool }) => {
