@@ -53,13 +53,14 @@ pub(crate) fn content_size(member: &Member) -> u64 {
 }
 
 /// Where each member of `archive` lies in the file. One whose data was not found has only an
-/// estimated place, which is far off if a disk is missing. It gets the room that the others leave.
-fn places(archive: &FoundArchive) -> Vec<Range<u64>> {
+/// estimated place, and gets the room that the others leave. If the file `lacks_disks` it gets none,
+/// as that room may hold the end of another member.
+fn places(archive: &FoundArchive, lacks_disks: bool) -> Vec<Range<u64>> {
     let members = archive.members();
     let found = |member: &Member| member.data_range().map(|data| member.offset()..data.end);
     let mut next_start = archive.directory_range().map_or(u64::MAX, |directory| directory.start);
     let mut places = Vec::from_iter(members.iter().rev().map(|member| {
-        let size = member.entry().compressed_size();
+        let size = if lacks_disks { 0 } else { member.entry().compressed_size() };
         let place = found(member).unwrap_or_else(|| {
             let end = member.offset().saturating_add(size).min(next_start);
             end.saturating_sub(size)..end
@@ -113,7 +114,9 @@ fn stretches(
 
 /// The map goes on past the end of a file that was cut short, by no more than its length again.
 pub(crate) fn of_file(recovery: &Recovery, length: u64) -> Vec<Cell> {
-    let placed = recovery.members().zip(recovery.archives().iter().flat_map(places));
+    let lacks_disks = !recovery.missing_disks().is_empty();
+    let places = recovery.archives().iter().flat_map(|archive| places(archive, lacks_disks));
+    let placed = recovery.members().zip(places);
     let members = placed.enumerate().flat_map(|(index, (member, place))| {
         stretches(member, place, length).map(move |(range, region)| (range, region, Some(index)))
     });

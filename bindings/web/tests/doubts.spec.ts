@@ -58,6 +58,18 @@ for (const [missing, sound] of [
   });
 }
 
+test("without part 1, the end of a member on part 2 is not drawn as lost", async ({ tool }) => {
+  put(tool.folder, { A: noise(1, 53_000), B: noise(2, 56_000), C: noise(3, 59_000) });
+  run(tool.folder, "zip", "-0", "-s", "64k", "SET.zip", "A", "B", "C");
+  await tool.choose(["SET.z02", "SET.zip"].map((name) => join(tool.folder, name)));
+  await expect(tool.report).toContainText("is missing (SET.z01)");
+  const strip = await tool.report.locator(".strip").boundingBox();
+  const lost = await tool.report.locator(".strip [data-region=lost]").all();
+  const widths = await Promise.all(lost.map(async (cell) => (await cell.boundingBox())?.width));
+  expect(widths.length).toBeGreaterThan(0);
+  for (const width of widths) expect(width).toBeLessThan((strip?.width ?? 0) / 20);
+});
+
 test("any parts of a set are read together, and the missing ones are named", async ({ tool }) => {
   const [, second = "", third = "", last = ""] = splitSet(tool.folder);
   await tool.choose([second, third]);
