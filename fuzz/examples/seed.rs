@@ -38,9 +38,15 @@ fn save_member(entry: &Entry, content: &[u8]) -> Result<(), Box<dyn Error>> {
     )?;
     let (name, size, crc) = (entry.name(), content.len(), Crc32::of(content));
     let fields = format!("name {name} size {size} date 1987/04/20 16:54:10 crc {crc}");
-    save("dat", format!("DOSCenter (\n)\ngame (\n name \"A\"\n file ( {fields} )\n)\n").as_bytes())?;
+    save(
+        "dat",
+        format!("DOSCenter (\n)\ngame (\n name \"A\"\n file ( {fields} )\n)\n").as_bytes(),
+    )?;
     let rom = format!("<rom name='{name}' size='{size}' crc='{crc}'/>");
-    save("dat", format!("<datafile><game name='&#65;' romof='A'>\n{rom}</game></datafile>").as_bytes())?;
+    save(
+        "dat",
+        format!("<datafile><game name='&#65;' romof='A'>\n{rom}</game></datafile>").as_bytes(),
+    )?;
     let families = [
         ("shrink", Family::Shrink),
         ("reduce", Family::Reduce),
