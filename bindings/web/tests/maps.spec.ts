@@ -39,6 +39,8 @@ async function expectKnownAsByProgram(tool: Tool, image: string, map: string): P
   const known = report("recover", `${image}!A.ZIP`, "--map", map)[0]?.known ?? [];
   expect(known).toHaveLength(2);
   const count = known.reduce((sum, [start, end]) => sum + end - start, 0);
+  // The archive's own row on the image may show the same share, before the recovery has ended.
+  await expect(tool.report).toBeVisible();
   await expect(tool.verdicts).toContainText([`${Math.floor((100 * count) / STORY.length)}% known`]);
   const { bytes } = await tool.save("STORY.TXT", "Save what is left");
   for (const [start, end] of known) {
