@@ -2,12 +2,12 @@
 
 use crate::text::printable;
 use crate::verify::{Copied, Finding, LooseFile, Member, Remark, Stray, Verdict};
-use crate::{Crc32, Error, Outcome};
+use crate::{Crc32, Error, HashValue, Outcome};
 
 use crate::cli::output::figures;
 
-pub fn copy_error(finding: &Finding) -> Option<&Error> {
-    match finding.copied()?.outcome() {
+pub fn copy_error(copied: Option<&Copied>) -> Option<&Error> {
+    match copied?.outcome() {
         Outcome::Failed(error) => Some(error),
         _ => None,
     }
@@ -42,14 +42,21 @@ fn differences(member: &Member, file: &LooseFile) -> Vec<String> {
         lines.push(format!("found {}", crc_and_size(Some(file.crc32()), Some(file.size()))));
     }
     for expected in member.hashes() {
-        let algorithm = expected.algorithm();
-        if let Some(found) = file.hashes().find(|it| it.algorithm() == algorithm && *it != expected)
-        {
-            lines.push(format!("expected {algorithm} {expected}"));
-            lines.push(format!("found {algorithm} {found}"));
+        if let Some(found) = hash_like(expected, file).filter(|found| *found != expected) {
+            lines.extend(compared_hashes(expected, found));
         }
     }
     lines
+}
+
+/// The hash of `file` by the algorithm of `expected`.
+pub fn hash_like(expected: HashValue, file: &LooseFile) -> Option<HashValue> {
+    file.hashes().find(|hash| hash.algorithm() == expected.algorithm())
+}
+
+pub fn compared_hashes(expected: HashValue, found: HashValue) -> [String; 2] {
+    let algorithm = expected.algorithm();
+    [format!("expected {algorithm} {expected}"), format!("found {algorithm} {found}")]
 }
 
 pub fn crc_and_size(crc: Option<Crc32>, size: Option<u64>) -> String {

@@ -138,7 +138,7 @@ pub fn run(args: &Args, console: &Console) -> CommandResult {
 /// Whether it lets the run exit with 0.
 fn is_done(finding: &Finding) -> bool {
     finding.verdict().is_accounted_for()
-        && copy_error(finding).is_none()
+        && copy_error(finding.copied()).is_none()
         && !finding.remarks().contains(&Remark::ListCut)
 }
 
@@ -210,7 +210,7 @@ fn tell_of_flaws(reference: &Reference, console: &Console) {
 }
 
 fn tell_of_problems(report: &Report, console: &Console) {
-    let failed_copies = report.findings().iter().filter_map(copy_error);
+    let failed_copies = report.findings().iter().filter_map(|it| copy_error(it.copied()));
     report.errors().iter().chain(failed_copies).for_each(|error| console.error(error));
     for finding in report.findings() {
         let is_encrypted = finding.member().entry().is_some_and(|entry| entry.cipher().is_some());

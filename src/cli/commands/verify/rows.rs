@@ -58,7 +58,7 @@ impl<'a> Rows<'a> {
             crc.into(),
             modified.into(),
         ];
-        let status = if copy_error(finding).is_some() {
+        let status = if copy_error(finding.copied()).is_some() {
             "failed".into()
         } else {
             Value::shown(finding.verdict())

@@ -6,12 +6,11 @@ mod table;
 use std::fs;
 
 use crate::verify::{
-    Copied, Dat, LooseFile, Remark, RomFinding, SetFinding, SetReport, Verdict, VerifyOptions,
+    Dat, LooseFile, Remark, RomFinding, SetFinding, SetReport, Verdict, VerifyOptions,
 };
 use crate::walk::{Inputs, Node};
-use crate::{Error, Outcome};
 
-use super::details::{about_copy, crc_and_size};
+use super::details::{about_copy, compared_hashes, copy_error, crc_and_size, hash_like};
 use super::{Args, give_up};
 use crate::cli::exit::{CommandResult, Exit};
 use crate::cli::output::{Console, figures};
@@ -34,7 +33,7 @@ pub fn run(dat: &Dat, args: &Args, options: &VerifyOptions, console: &Console) -
         Some(rows) => rows.write(&report)?,
         None => table::write(&report, args.folder(), console)?,
     }
-    let failed_copies = roms(&report).filter_map(copy_error);
+    let failed_copies = roms(&report).filter_map(|it| copy_error(it.copied()));
     report.errors().iter().chain(failed_copies).for_each(|error| console.error(error));
     if report.sets().is_empty() {
         console.problem(format_args!("{}: it lists no files", figures::path(dat.path())));
@@ -64,17 +63,10 @@ fn roms<'a>(report: &'a SetReport<'_>) -> impl Iterator<Item = &'a RomFinding<'a
     report.sets().iter().flat_map(SetFinding::roms)
 }
 
-fn copy_error<'a>(rom: &'a RomFinding<'_>) -> Option<&'a Error> {
-    match rom.copied().map(Copied::outcome)? {
-        Outcome::Failed(error) => Some(error),
-        _ => None,
-    }
-}
-
 /// Whether it lets the run exit with 0. A line whose sums disagree is a bad line.
 fn is_done(rom: &RomFinding<'_>) -> bool {
     (rom.verdict().is_accounted_for() || !rom.is_required())
-        && copy_error(rom).is_none()
+        && copy_error(rom.copied()).is_none()
         && !rom.remarks().contains(&Remark::SumsDisagree)
 }
 
@@ -101,9 +93,8 @@ fn differences(rom: &RomFinding<'_>, file: &LooseFile) -> Option<[String; 2]> {
             format!("found {}", crc_and_size(crc, size)),
         ]);
     }
-    let (expected, algorithm) = rom.hash().map(|hash| (hash, hash.algorithm()))?;
-    let found = file.hashes().find(|hash| hash.algorithm() == algorithm)?;
-    Some([format!("expected {algorithm} {expected}"), format!("found {algorithm} {found}")])
+    let expected = rom.hash()?;
+    Some(compared_hashes(expected, hash_like(expected, file)?))
 }
 
 fn give_hints(report: &SetReport<'_>, args: &Args, exit: Exit, console: &Console) {

@@ -56,7 +56,7 @@ impl<'a> SetRows<'a> {
     fn rom(&mut self, set: &SetFinding<'_>, rom: &RomFinding<'_>) -> io::Result<()> {
         let detail = details(rom).join(". ");
         let row = Row { rom: Some((set, rom)), address: rom.address(), file: rom.file(), detail };
-        if copy_error(rom).is_some() {
+        if copy_error(rom.copied()).is_some() {
             self.row("failed", row)
         } else {
             self.row(rom.verdict(), row)
