@@ -1,26 +1,8 @@
 # Sourced by the scripts beside it: installs what is missing, and finds a way to compile for wasm.
 
-TARGET=wasm32-unknown-unknown
+. ../../.ci/need.sh
 
-# need [COMMAND:]PACKAGE ... installs each Debian package, unless it or the command is there.
-need() {
-    local it missing=() as_root=
-    for it; do
-        command -v "${it%:*}" >/dev/null ||
-            [ "$(dpkg-query -Wf '${db:Status-Status}' "${it#*:}" 2>/dev/null)" = installed ] ||
-            missing+=("${it#*:}")
-    done
-    [ ${#missing[@]} != 0 ] || return 0
-    if ! command -v apt-get >/dev/null; then
-        echo "Please install what Debian calls: ${missing[*]}" >&2
-        return 1
-    fi
-    echo "Installing ${missing[*]}" >&2
-    [ "$(id -u)" = 0 ] || as_root=sudo
-    $as_root apt-get update -qq
-    $as_root env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
-}
+TARGET=wasm32-unknown-unknown
 
 need_node_modules() {
     if ! command -v npm >/dev/null; then
@@ -53,14 +35,10 @@ need_program() {
     export OLDZIP
 }
 
-has_target() {
-    [ -d "$(rustc --print target-libdir --target $TARGET 2>/dev/null)" ]
-}
-
 # cargo_for_wasm ARGUMENTS... is `cargo build` for wasm, with the output in target/wasm.
 cargo_for_wasm() {
     local common=(build --target $TARGET --target-dir target/wasm "$@")
-    if has_target || { timeout 120 rustup target add $TARGET 2>/dev/null && has_target; }; then
+    if need_target $TARGET; then
         cargo "${common[@]}"
         return
     fi
