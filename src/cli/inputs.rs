@@ -11,6 +11,7 @@ use crate::cli::exit::{Exit, Failure};
 use crate::cli::map::GivenMap;
 use crate::cli::output::{Console, hints};
 use crate::cli::streams::{self, is_standard_input, open_list};
+use crate::cli::wildcards;
 use crate::storage::address::Address;
 use crate::storage::guard::Guard;
 use crate::walk::{Images, Inputs, Locator, Node, is_disk};
@@ -27,7 +28,7 @@ pub struct DiskArgs {
 impl DiskArgs {
     /// The archive that starts at `first`. Call this once, as it uses up a pipe.
     pub fn given(&self, first: Address) -> Result<Given> {
-        let further = self.further.iter().map(|path| streams::address(path));
+        let further = wildcards::expand(&self.further).map(|path| streams::address(&path));
         let paths = [Ok(first)].into_iter().chain(further).collect::<Result<_>>()?;
         Ok(Given { paths, list: None, are_disks: !self.further.is_empty() })
     }
@@ -47,7 +48,7 @@ pub struct InputArgs {
     paths: Vec<PathBuf>,
 
     /// Take paths from FILE (- for standard input), separated by line ends or NULs
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = wildcards::one_input())]
     files_from: Option<PathBuf>,
 
     /// The paths are the floppies of one archive, or their images, in order
@@ -58,12 +59,21 @@ pub struct InputArgs {
 impl InputArgs {
     /// Call this once, as it uses up a pipe.
     pub fn given(&self) -> Result<Given, Failure> {
-        let all = self.paths.iter().chain(&self.files_from);
+        self.given_as(&Vec::from_iter(wildcards::expand(&self.paths)))
+    }
+
+    /// Like `given`, with wildcards as they were typed, since some may be for members.
+    pub fn unexpanded(&self) -> Result<Given, Failure> {
+        self.given_as(&self.paths)
+    }
+
+    fn given_as(&self, paths: &[PathBuf]) -> Result<Given, Failure> {
+        let all = paths.iter().chain(&self.files_from);
         if all.filter(|path| streams::needs_standard_input(path)).count() > 1 {
             return Err(Failure::Usage("standard input can be read only once".into()));
         }
         // A pipe that cannot be read is reported in its turn, like any other input.
-        let paths = self.paths.iter().map(|path| match streams::address(path) {
+        let paths = paths.iter().map(|path| match streams::address(path) {
             Err(_) if !streams::needs_standard_input(path) => Ok(path.clone().into()),
             address => address,
         });
@@ -133,7 +143,7 @@ impl Given {
 #[derive(Args)]
 pub struct MapArgs {
     /// GNU ddrescue mapfile of the one disk image; a file on a sector that it does not mark as read fails
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = wildcards::one_input())]
     pub map: Option<PathBuf>,
 }
 

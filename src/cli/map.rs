@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::Error;
 use crate::cli::exit::Failure;
-use crate::cli::output::{Console, figures, hints};
+use crate::cli::output::{Console, figures, shell};
 use crate::cli::streams::open_list;
 use crate::lists::Mapfile;
 use crate::storage::address::Address;
@@ -48,7 +48,7 @@ impl<'a> GivenMap<'a> {
             console.hint(format_args!(
                 "if {file} was copied from position {start} of its disk, \
                  `ddrescuelog --shift -i {start} -o 0 {} > shifted.map` makes a mapfile that fits it",
-                hints::shell_word(self.path),
+                shell::word(self.path),
             ));
         }
         Ok(fitted.map().unreadable().collect())

@@ -16,6 +16,7 @@ use crate::cli::exit::Failure;
 use crate::cli::output::records::Syntax;
 use crate::cli::output::{Console, figures};
 use crate::cli::streams::open_list;
+use crate::cli::wildcards;
 use crate::storage::guard::Guard;
 
 #[derive(Clone, Copy, Debug)]
@@ -60,7 +61,7 @@ pub struct PasswordArgs {
     password: Vec<OsString>,
 
     /// File of passwords to try, one a line
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = wildcards::one_input())]
     password_file: Option<PathBuf>,
 }
 

@@ -36,6 +36,8 @@ pub fn address_through<R: Read>(path: &Path, filter: fn(File) -> R) -> Result<Ad
     let (file, name) = match outermost(path) {
         Some(name) if is_standard_input(&name) => (standard_input(), name),
         Some(name) if is_stream(&name) => (File::open(&name), name),
+        // Its name may have been spelled out, as messages print it.
+        Some(name) if name.is_dir() => return Ok(name.into()),
         _ => return Ok(path.into()),
     };
     let source = file.and_then(|file| FileSource::through(file, filter));

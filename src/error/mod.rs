@@ -398,6 +398,11 @@ impl From<io::Error> for Error {
         if let Some(inner) = DecodeError::within(&error) {
             return inner.into();
         }
+        // This is the answer to a wildcard that matched nothing. Its own text speaks of syntax.
+        if cfg!(windows) && error.kind() == io::ErrorKind::InvalidFilename {
+            let missing = io::Error::new(io::ErrorKind::NotFound, "no file has such a name");
+            return ErrorKind::Read(missing).into();
+        }
         error.downcast().unwrap_or_else(|error| ErrorKind::Read(error).into())
     }
 }

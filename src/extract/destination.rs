@@ -290,7 +290,9 @@ impl Destination {
             let is_replaceable =
                 |kind: FileType| self.existing == Existing::Overwrite && kind.is_symlink();
             let is_usable = |kind| {
-                (is_peer(kind) || is_replaceable(kind)) && !self.is_guarded(&folder.path_of(&name))
+                (is_peer(kind) || is_replaceable(kind))
+                    && !folder.is_short_name(&name)
+                    && !self.is_guarded(&folder.path_of(&name))
             };
             if occupant.is_none_or(is_usable) {
                 let is_diverted = folder.is_diverted || name != wanted;

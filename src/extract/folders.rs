@@ -1,6 +1,7 @@
 //! Opens and makes the folders below a root, one name at a time and never through a link.
 
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -8,6 +9,8 @@ use cap_fs_ext::DirExt;
 use cap_std::fs::Dir;
 
 use crate::format::safe_path::SafePath;
+use crate::storage::open_folder::{create_folder, names};
+use crate::text::folded;
 
 /// An open folder at or below the root.
 pub(super) struct Folder {
@@ -21,6 +24,13 @@ pub(super) struct Folder {
 impl Folder {
     pub fn path_of(&self, name: &SafePath) -> SafePath {
         self.path.as_ref().map_or_else(|| name.clone(), |path| path.join(name))
+    }
+
+    /// Whether `name`, which exists, is only the second name that Windows gives a file for DOS
+    /// programs, as `LONGNA~1.TXT` is. Old archives are full of members with such names.
+    pub fn is_short_name(&self, name: &SafePath) -> bool {
+        let is_own = |listed: OsString| folded(&listed.to_string_lossy()) == folded(name.as_str());
+        cfg!(windows) && name.as_str().contains('~') && !names(&self.dir).any(is_own)
     }
 }
 
@@ -90,7 +100,7 @@ impl Folders {
             if opened.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
                 // Locked first, so that no thread sees the folder before it is on record.
                 let mut created = lock(&self.created);
-                match parent.dir.create_dir(name.as_str()) {
+                match create_folder(&parent.dir, name.as_str()) {
                     Ok(()) => drop(created.insert(path.clone())),
                     // Another thread was quicker.
                     Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}

@@ -57,6 +57,10 @@ impl Destination {
         target: &str,
         metadata: Metadata,
     ) -> Result<Option<Placed>> {
+        // Windows lets few users make links, and has to be told whether each leads to a folder.
+        if cfg!(windows) {
+            return Ok(None);
+        }
         let cannot_write = |error| self.cannot_write(path, error);
         let folder = self.folders.parent_of(path).map_err(cannot_write)?;
         let start = folder.path.as_ref().map(SafePath::to_path_buf).unwrap_or_default();
@@ -107,8 +111,7 @@ impl Destination {
     /// `..` may only leave a real folder. After a link, or a name that may become one, it could
     /// lead anywhere.
     fn stays_inside(&self, mut place: PathBuf, target: &str) -> bool {
-        let is_foreign = cfg!(windows) && target.contains([':', '\\']);
-        if target.is_empty() || target.starts_with('/') || target.contains('\0') || is_foreign {
+        if target.is_empty() || target.starts_with('/') || target.contains('\0') {
             return false;
         }
         let mut is_real_folder = true;

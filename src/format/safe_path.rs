@@ -52,6 +52,15 @@ impl Platform {
     fn forbids(self, character: char) -> bool {
         character.is_control() || (self == Self::Windows && r#"<>:"\|?*"#.contains(character))
     }
+
+    /// Whether `name` would lead to a device, to a stream of another file, or to another name.
+    #[cfg(any(unix, windows))]
+    pub fn reserves(self, name: &str) -> bool {
+        self == Self::Windows
+            && (name.contains(|it| self.forbids(it))
+                || name.ends_with(['.', ' '])
+                || is_device(name))
+    }
 }
 
 /// A relative path of one or more ordinary names. Only this type reaches the file system.

@@ -5,6 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use super::entry::EntryKind;
 use super::safe_path::{Platform, Rename, SafePath};
+use crate::text::folded;
 
 /// Whether names that differ only in letter case are different files. On a FAT drive they are not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +33,7 @@ impl Taken {
     fn hash(&self, path: &str) -> u64 {
         match self.letter_case {
             LetterCase::Counts => self.keys.hash_one(path),
-            LetterCase::Ignored => self.keys.hash_one(path.to_lowercase()),
+            LetterCase::Ignored => self.keys.hash_one(folded(path)),
         }
     }
 

@@ -93,6 +93,21 @@ pub(crate) fn outermost(address: &Path) -> Option<PathBuf> {
     split(address, Path::exists).map(|(file, _)| file)
 }
 
+/// `address` with each of the paths that `expand` gives in the place of its outermost file. As in
+/// `split`, that is the longest start for which there is any.
+#[cfg(feature = "cli")]
+pub(crate) fn with_each_outermost(
+    address: &Path,
+    expand: impl Fn(&Path) -> Vec<PathBuf>,
+) -> Vec<PathBuf> {
+    let mut readings = cuts(address.as_os_str().as_encoded_bytes()).map(|(name, rest)| {
+        let found = path_of(name).map(&expand).unwrap_or_default();
+        let Some(Steps(steps)) = rest.map(Steps::of) else { return found };
+        found.iter().filter(|file| !file.is_dir()).map(|file| inside(file, &steps)).collect()
+    });
+    readings.find(|paths| !paths.is_empty()).unwrap_or_default()
+}
+
 /// The longest start of `address` that `exists`, and the steps after that. A name may be spelled as
 /// reports print it, with `\xe9` for a byte that is not UTF-8.
 pub(crate) fn split(
@@ -101,12 +116,22 @@ pub(crate) fn split(
 ) -> Option<(PathBuf, Option<Steps>)> {
     cuts(address.as_os_str().as_encoded_bytes()).find_map(|(name, rest)| {
         let name = if rest.is_some() { path_of(name)? } else { address };
+        if cfg!(windows) && climbs_out_of_step(name) {
+            return None;
+        }
         let unspelled = name.to_str().into_iter().flat_map(unspelled);
         let unspelled = unspelled.filter_map(|bytes| path_of(&bytes).map(Path::to_path_buf));
         let mut spellings = [name.to_path_buf()].into_iter().chain(unspelled);
         let file = spellings.find(|file| exists(file) && (rest.is_none() || !file.is_dir()))?;
         Some((file, rest.map(Steps::of)))
     })
+}
+
+/// Windows drops `X\..` from a path without a look at `X`. It would take the member
+/// `A.ZIP!D/../B.ZIP` for the file `B.ZIP` beside the archive.
+fn climbs_out_of_step(path: &Path) -> bool {
+    let mut left = path.ancestors().filter(|start| start.ends_with("..")).filter_map(Path::parent);
+    left.any(|folder| folder.to_string_lossy().contains(MARK) && !folder.is_dir())
 }
 
 /// Each way to cut `text` into a name and what follows the mark after it, the longest name first.

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::address::outermost;
 use crate::error::{Error, ErrorKind, Result};
+use crate::text::folded;
 
 /// Files, and folders of files, that must stay as they are. Clones are cheap.
 ///
@@ -62,21 +63,21 @@ impl Guard {
     /// Like `covers`, for a path below the folder `output`. A folder that holds `output` does not
     /// count, as it is searched without it.
     pub fn covers_below(&self, output: &Path, path: &Path) -> bool {
-        let output = fs::canonicalize(Path::new(".").join(output)).unwrap_or_default();
+        let output = real_path(&Path::new(".").join(output)).unwrap_or_default();
         self.covers_but_for(path, |folder| output != folder && output.starts_with(folder))
     }
 
     fn covers_but_for(&self, path: &Path, is_exempt: impl Fn(&Path) -> bool) -> bool {
-        let Ok(path) = fs::canonicalize(path) else { return false };
+        let Some(resolved) = real_path(path) else { return false };
         self.0.iter().any(|guarded| match &**guarded {
             Guarded::Named { addresses, real } => {
                 let real =
                     real.get_or_init(|| addresses.iter().filter_map(|it| real_file(it)).collect());
-                path.ancestors().any(|place| real.contains(place) && !is_exempt(place))
+                resolved.ancestors().any(|place| real.contains(place) && !is_exempt(place))
             }
             #[cfg(feature = "cli")]
             Guarded::Open(file) => {
-                path.is_file() && same_file::Handle::from_path(&path).is_ok_and(|it| it == *file)
+                path.is_file() && same_file::Handle::from_path(path).is_ok_and(|it| it == *file)
             }
         })
     }
@@ -91,5 +92,11 @@ impl Guard {
 }
 
 fn real_file(address: &Path) -> Option<PathBuf> {
-    fs::canonicalize(outermost(address)?).ok()
+    real_path(&outermost(address)?)
+}
+
+/// Only for comparing. Under Wine, and on some shares, a resolved path keeps the case it was typed in.
+fn real_path(path: &Path) -> Option<PathBuf> {
+    let real = fs::canonicalize(path).ok()?;
+    Some(if cfg!(windows) { folded(&real.to_string_lossy()).into() } else { real })
 }

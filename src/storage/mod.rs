@@ -14,6 +14,8 @@ pub(crate) mod address;
 pub(crate) mod extents;
 pub(crate) mod filler;
 pub(crate) mod guard;
+#[cfg(any(unix, windows))]
+pub(crate) mod open_folder;
 pub(crate) mod source;
 #[cfg(any(unix, windows))]
 pub(crate) mod staging;

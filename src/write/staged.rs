@@ -9,6 +9,7 @@ use cap_std::fs::Dir;
 
 use super::WriteOptions;
 use crate::error::{Error, ErrorKind, Result};
+use crate::format::safe_path::Platform;
 use crate::storage::guard::Guard;
 use crate::storage::staging::{Occupant, Staged, close, is_temporary_name, remove_leftovers};
 
@@ -44,6 +45,10 @@ impl StagedFile {
         let failed = |cause| Error::writing(destination, cause);
         if destination.file_name().is_some_and(is_temporary_name) {
             return Err(failed(io::Error::other("such names are kept for temporary files")));
+        }
+        if destination.file_name().is_some_and(|it| Platform::HERE.reserves(&it.to_string_lossy()))
+        {
+            return Err(failed(io::Error::other("Windows does not allow such a name")));
         }
         if destination.to_string_lossy().ends_with(std::path::is_separator) {
             return Err(failed(io::Error::other("not a regular file")));

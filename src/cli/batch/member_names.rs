@@ -79,12 +79,12 @@ pub fn leads_anywhere(input: &Address) -> bool {
     input.split().is_some()
 }
 
-fn matches_any(pattern: &str, archive: &Archive) -> bool {
+pub fn matches_any(pattern: &str, archive: &Archive) -> bool {
     let Ok(selection) = Selection::all().only(pattern) else { return false };
     archive.entries().iter().any(|entry| selection.includes(entry.name()))
 }
 
-fn matches_any_on(pattern: &str, image: &Node, options: &ReadOptions) -> bool {
+pub fn matches_any_on(pattern: &str, image: &Node, options: &ReadOptions) -> bool {
     let Ok(selection) = Selection::all().only(pattern) else { return false };
     let is_chosen = |file: &Node| file.name().is_some_and(|name| selection.includes(name));
     let listing = Listing::of_disk(image, options).ok().flatten();

@@ -9,6 +9,7 @@ mod member_names;
 mod member_records;
 mod methods;
 mod passed_over;
+mod patterns;
 mod summary;
 
 use std::io;
@@ -53,9 +54,10 @@ impl<'a> Batch<'a> {
         // A wrong pattern is told before the wait on a pipe.
         args.select.selection()?;
         let options = args.read.options(console)?;
-        let mut given = args.inputs.given()?;
+        let mut given = args.inputs.unexpanded()?;
+        let mut names = patterns::resolve(&mut given, &options, console);
         let options = options.guarding(&given.guard().with(&args.map.map));
-        let names = member_names::take(&mut given, args, &options, console);
+        names.extend(member_names::take(&mut given, args, &options, console));
         let (selection, unread) =
             (args.select.selection_with(&names)?, args.map.unread(&given, console)?);
         Ok(Self { args, console, given, options, selection, unread })

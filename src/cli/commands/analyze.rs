@@ -16,6 +16,7 @@ use self::table::Table;
 use crate::cli::exit::{CommandResult, Exit};
 use crate::cli::options::{FormatArgs, method_parser, writable_methods};
 use crate::cli::output::{Console, figures};
+use crate::cli::wildcards;
 
 const EXAMPLES: &str = "\
 Every method compresses the file, and the result is decompressed and compared
@@ -30,6 +31,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// Any file; an archive is taken as plain bytes
+    #[arg(value_parser = wildcards::one_input())]
     file: PathBuf,
 
     /// Try only this method; may be repeated

@@ -14,6 +14,7 @@ use crate::cli::options::ReadArgs;
 use crate::cli::output::{Console, figures};
 use crate::cli::password::Prompt;
 use crate::cli::streams;
+use crate::cli::wildcards;
 
 const EXAMPLES: &str = "\
 Each member is checked before any of it is written. A file on a disk image
@@ -32,6 +33,7 @@ pub const COMMENT_ON_BAD_SECTOR: &str = "the comment lies on a bad sector";
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// The archive or disk image, or - for standard input
+    #[arg(value_parser = wildcards::one_input())]
     archive: PathBuf,
 
     /// Names or globs, in any letter case; none if ARCHIVE is the address of the file to print

@@ -11,6 +11,7 @@ use crate::cli::exit::{CommandResult, Exit, Failure};
 use crate::cli::options::{JobsArgs, SelectArgs};
 use crate::cli::output::{Console, figures};
 use crate::cli::packing::{MethodArgs, Tally};
+use crate::cli::wildcards;
 
 const EXAMPLES: &str = "\
 Folders are taken with all that is in them, and links within them as links. A
@@ -84,15 +85,16 @@ impl Args {
 
 pub fn run(args: &Args, console: &Console) -> CommandResult {
     let options = args.options(console)?;
+    let paths = Vec::from_iter(wildcards::expand(&args.paths));
     let output = Guard::default().with([&args.output]);
-    if args.overwrite && args.output.is_file() && args.paths.iter().any(|it| output.covers(it)) {
+    if args.overwrite && args.output.is_file() && paths.iter().any(|it| output.covers(it)) {
         let output = figures::path(&args.output);
         console.remark(format_args!("{output} is the output, so what it holds now is left out"));
     }
     console.catch_interrupts();
     let progress = console.progress();
     let mut tally = Tally::new(&args.output, console);
-    let created = create(&args.output, &args.paths, &options, |outcome| match outcome {
+    let created = create(&args.output, &paths, &options, |outcome| match outcome {
         Ok(added) => {
             progress.set_message(printable(added.name()));
             tally.add(&added);

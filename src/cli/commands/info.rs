@@ -18,6 +18,7 @@ use crate::cli::hashes::{self, Hashes};
 use crate::cli::inputs::{DiskArgs, Given, ImageArgs};
 use crate::cli::options::{FormatArgs, JobsArgs, ReadArgs};
 use crate::cli::output::{Console, figures};
+use crate::cli::wildcards;
 use description::{Description, Findings};
 use rows::Rows;
 
@@ -43,7 +44,7 @@ pub struct Args {
     paths: Vec<PathBuf>,
 
     /// Take paths from FILE (- for standard input), separated by line ends or NULs
-    #[arg(long, value_name = "FILE", conflicts_with = "further")]
+    #[arg(long, value_name = "FILE", conflicts_with = "further", value_parser = wildcards::one_input())]
     files_from: Option<PathBuf>,
 
     #[command(flatten)]

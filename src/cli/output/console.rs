@@ -15,6 +15,7 @@ use indicatif::MultiProgress;
 use super::capture::Capture;
 use super::hints;
 use super::progress::Progress;
+use super::windows_console::ConsoleText;
 use crate::cli::signals;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -62,7 +63,7 @@ impl Console {
         capture: Option<RefCell<Capture>>,
     ) -> Self {
         let bars = MultiProgress::new();
-        let stdout = Stdout { bars: io::stdout().is_terminal().then(|| bars.clone()) };
+        let stdout = Stdout::new(io::stdout().is_terminal().then(|| bars.clone()));
         let monitor = Arc::clone(&stop).into();
         let stdout = BufWriter::with_capacity(64 << 10, stdout).into();
         Self {
@@ -120,7 +121,7 @@ impl Console {
 
     /// Drops what standard output has not taken.
     pub fn discard_output(&self) {
-        drop(self.stdout.replace(BufWriter::new(Stdout { bars: None })).into_parts());
+        drop(self.stdout.replace(BufWriter::new(Stdout::new(None))).into_parts());
     }
 
     /// Shows what has been printed so far, if someone is watching.
@@ -250,19 +251,32 @@ impl Write for Out<'_> {
 struct Stdout {
     /// The bars to step around, if standard output is a terminal.
     bars: Option<MultiProgress>,
+    /// If that terminal is a Windows console.
+    text: Option<ConsoleText>,
 }
 
-impl Write for Stdout {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+impl Stdout {
+    fn new(bars: Option<MultiProgress>) -> Self {
+        Self { text: (cfg!(windows) && bars.is_some()).then(ConsoleText::default), bars }
+    }
+
+    fn send(&self, bytes: &[u8]) -> io::Result<()> {
         let write = || io::stdout().write_all(bytes).and_then(|()| io::stdout().flush());
         match &self.bars {
             Some(bars) => bars.suspend(write),
             None => write(),
         }
-        .map(|()| bytes.len())
+    }
+}
+
+impl Write for Stdout {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let text = self.text.as_mut().map(|text| text.push(bytes));
+        self.send(text.as_ref().map_or(bytes, String::as_bytes)).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+        let rest = self.text.as_mut().map(ConsoleText::rest).filter(|rest| !rest.is_empty());
+        rest.map_or(Ok(()), |rest| self.send(rest.as_bytes()))
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::{Error, ErrorKind, ForeignFormat, Limit, LossyTransfer, NonArchive, Note};
 
-use super::figures;
+use super::shell;
 use crate::image::{ForeignImage, Image, ImageFault, ImageKind};
 use crate::recover::Prospect;
 use crate::storage::address;
@@ -163,20 +163,12 @@ fn conversion(format: ForeignImage) -> String {
     format!("convert it to a raw image, as with {tool}, and then use `oldzip list --images`")
 }
 
-/// `path` as one word of a shell's command.
-pub fn shell_word(path: &Path) -> String {
-    let path = figures::path(path);
-    let is_plain =
-        path.chars().all(|character| character.is_alphanumeric() || "/._-+,:@".contains(character));
-    if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) }
-}
-
 fn recover(archive: &Path) -> String {
     // An archive on an image is recovered with all of that image, whose free space may help.
     let image =
         address::container_of(archive).filter(|it| !archive.exists() && image_kind(it).is_some());
     let archive = image.unwrap_or(archive);
-    let word = shell_word(archive);
+    let word = shell::word(archive);
     // Only after `--` is `-!A.ZIP` no option.
     match archive.to_string_lossy().strip_prefix('-').is_some_and(|rest| !rest.is_empty()) {
         true => format!("`oldzip recover -d DIR -- {word}` may get more back"),

@@ -6,6 +6,8 @@ pub mod figures;
 pub mod hints;
 mod progress;
 pub mod records;
+pub mod shell;
+mod windows_console;
 
 pub use capture::Capture;
 pub use console::{Console, Verbosity};

@@ -27,25 +27,33 @@ impl FileSource {
 
     /// Like `new`, with a pipe read through `filter`.
     #[cfg_attr(not(any(unix, windows)), allow(unused_variables))]
-    pub fn through<R: io::Read>(mut file: File, filter: fn(File) -> R) -> io::Result<Self> {
-        let metadata = file.metadata()?;
-        if metadata.is_dir() {
-            return Err(io::ErrorKind::IsADirectory.into());
-        }
-        // A disk drive tells its length only to a seek.
-        let length =
-            if metadata.is_file() { Ok(metadata.len()) } else { file.seek(SeekFrom::End(0)) };
-        match length {
-            Ok(length) => Ok(Self { file, length, path: None }),
+    pub fn through<R: io::Read>(file: File, filter: fn(File) -> R) -> io::Result<Self> {
+        match length_of(&file)? {
+            Some(length) => Ok(Self { file, length, path: None }),
             #[cfg(any(unix, windows))]
-            Err(_) => {
+            None => {
                 let mut copy = tempfile::tempfile()?;
                 let length = io::copy(&mut filter(file), &mut copy)?;
                 Ok(Self { file: copy, length, path: None })
             }
             #[cfg(not(any(unix, windows)))]
-            Err(error) => Err(error),
+            None => Err(io::ErrorKind::NotSeekable.into()),
         }
+    }
+}
+
+/// `None` for a pipe, or anything else that can only be read in order.
+fn length_of(mut file: &File) -> io::Result<Option<u64>> {
+    // There a pipe passes for a file of as many bytes as are waiting, and a seek on it succeeds.
+    #[cfg(windows)]
+    if !winapi_util::file::typ(file)?.is_disk() {
+        return Ok(None);
+    }
+    match file.metadata()? {
+        metadata if metadata.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        metadata if metadata.is_file() => Ok(Some(metadata.len())),
+        // A disk drive tells its length only to a seek.
+        _ => Ok(file.seek(SeekFrom::End(0)).ok()),
     }
 }
 

@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 use cap_std::fs::Dir;
 
 use crate::storage::guard::Guard;
+use crate::storage::open_folder::{names, remove_file};
 
 /// A folder with more names than this is not searched again by one process for a while. A
 /// search for each of thousands of outputs in one folder would take quadratic time.
@@ -41,16 +42,15 @@ pub(crate) fn remove_leftovers(folder: &Dir, path: &Path, guard: &Guard) {
         return;
     }
     let mut count = 0;
-    for entry in folder.entries().into_iter().flatten().map_while(Result::ok) {
+    for name in names(folder) {
         count += 1;
-        let name = entry.file_name();
         if is_temporary_name(&name)
-            && entry.file_type().is_ok_and(|kind| kind.is_file())
+            && folder.symlink_metadata(&name).is_ok_and(|found| found.is_file())
             && !guard.covers_below(path, &path.join(&name))
-            && let Ok(file) = entry.open().map(cap_std::fs::File::into_std)
+            && let Ok(file) = folder.open(&name).map(cap_std::fs::File::into_std)
             && file.try_lock_shared().is_ok()
         {
-            let _ = entry.remove_file();
+            let _ = remove_file(folder, &name);
         }
     }
     if count > LARGE_FOLDER {

@@ -16,6 +16,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use cap_std::fs::{Dir, OpenOptions};
 
+use super::open_folder::{hard_link, remove_file, rename};
+
 pub(crate) use leftovers::{is_temporary_name, remove_leftovers};
 pub(crate) use unfinished::Unfinished;
 
@@ -61,9 +63,9 @@ impl Staged {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
                 created => created?,
             };
-            let lock = file.try_clone().inspect_err(|_| drop(folder.remove_file(&name)))?;
+            let lock = file.try_clone().inspect_err(|_| drop(remove_file(folder, &name)))?;
             let (shared, own) = (Arc::clone(folder), name.clone());
-            let _on_record = Unfinished::new(move || drop(shared.remove_file(own)));
+            let _on_record = Unfinished::new(move || drop(remove_file(&shared, own)));
             let staged = Self { folder: Arc::clone(folder), name, _lock: lock, _on_record };
             // Until now, another run could take it for a leftover. A file system that has no locks
             // gives another error, and nothing is ever removed there.
@@ -84,7 +86,7 @@ impl Staged {
         let folder = &*self.folder;
         if occupant == Occupant::Keep {
             // Only a link takes a name and tests that it is free in one step. FAT has no links.
-            match folder.hard_link(&self.name, folder, name) {
+            match hard_link(folder, &self.name, name) {
                 Ok(()) => return Ok(()),
                 Err(_) if folder.symlink_metadata(name).is_ok() => {
                     return Err(io::ErrorKind::AlreadyExists.into());
@@ -92,14 +94,14 @@ impl Staged {
                 Err(_) => {}
             }
         }
-        folder.rename(&self.name, folder, name)
+        rename(folder, &self.name, name)
     }
 }
 
 impl Drop for Staged {
     fn drop(&mut self) {
         // It is gone after a rename. Otherwise the failure that led here is the one to report.
-        let _ = self.folder.remove_file(&self.name);
+        let _ = remove_file(&self.folder, &self.name);
     }
 }
 

@@ -1,6 +1,5 @@
 //! Whatever a report calls a file is an input.
 
-use std::fs;
 use std::path::Path;
 
 use oldzip::collection::{Collection, Event, Inputs, Task};
@@ -109,7 +108,7 @@ fn a_file_whose_name_is_not_unicode_is_found_by_its_bytes_and_by_its_spelling() 
     let folder = tempfile::tempdir().unwrap();
     let at = folder.path();
     let outer = zip(&[Member::new("IN.ZIP", holding("a"))]);
-    fs::write(at.join(OsStr::from_bytes(b"caf\xe9\x90\n.zip")), outer).unwrap();
+    std::fs::write(at.join(OsStr::from_bytes(b"caf\xe9\x90\n.zip")), outer).unwrap();
     assert_eq!(reported(at, &["."]), ["./caf\\xe9\\x90\n.zip!IN.ZIP"]);
     assert_eq!(content_at(at, "./caf\\xe9\\x90\n.zip!IN.ZIP"), "a");
     assert_eq!(content_at(at, r"caf\xe9\x90\x0a.zip!IN.ZIP"), "a");

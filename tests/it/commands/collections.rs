@@ -189,6 +189,8 @@ fn output_is_the_same_for_any_number_of_threads() {
     assert_eq!((one.stdout, one.stderr), (many.stdout, many.stderr));
 }
 
+// NTFS gives a file at most 1,024 names, and Wine searches the whole folder for each new one.
+#[cfg(unix)]
 #[test]
 fn a_folder_too_large_to_sort_at_once_is_still_walked_in_order() {
     let folder = tempfile::tempdir().unwrap();

@@ -17,12 +17,15 @@ mod info;
 mod links;
 mod list;
 mod nested;
+mod no_command;
 mod non_archives;
 mod passed_over;
 mod reports;
 #[cfg(unix)]
 mod signals;
 mod usage;
+#[cfg(windows)]
+mod windows;
 
 use tempfile::TempDir;
 

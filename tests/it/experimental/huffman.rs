@@ -160,7 +160,7 @@ proptest! {
     #[test]
     fn independent_bits_cost_within_one_kth_of_their_entropy(seed: u64, percent in 1..100_usize) {
         let mut rng = Rng(seed);
-        let flips: Vec<u8> = (0..32_000).map(|_| (rng.below(100) < percent).into()).collect();
+        let flips: Vec<u8> = (0..32_000).map(|_| u8::from(rng.below(100) < percent)).collect();
         let ones = flips.iter().filter(|&&flip| flip == 1).count();
         let data = pack_top_first(&flips);
         for bits in [1, 2, 4, 8, 16] {

@@ -26,7 +26,7 @@ pub fn bits_of(data: &[u8]) -> Vec<u8> {
 }
 
 pub fn pack_top_first(bits: &[u8]) -> Vec<u8> {
-    let pack = |eight: &[u8]| eight.iter().zip((0..8).rev()).map(|(bit, at)| bit << at).sum();
+    let pack = |eight: &[u8]| eight.iter().zip((0..8).rev()).map(|(bit, at)| bit << at).sum::<u8>();
     bits.chunks(8).map(pack).collect()
 }
 
@@ -43,7 +43,7 @@ fn recurrence(data: &[u8]) -> Vec<u8> {
     while let Some(head) = queue.pop_front() {
         stream.extend(if head == 0 { vec![0, 0] } else { vec![head] });
         let mut equal: Vec<u8> =
-            queue.iter().take(2040).map(|&byte| (byte == head).into()).collect();
+            queue.iter().take(2040).map(|&byte| u8::from(byte == head)).collect();
         equal.truncate(equal.iter().rposition(|&bit| bit == 1).map_or(0, |last| last + 1));
         if equal.len().div_ceil(8) + 2 < equal.iter().filter(|&&bit| bit == 1).count() {
             stream.extend([0, equal.len().div_ceil(8) as u8]);

@@ -34,3 +34,10 @@ pub fn peer(program: &str) -> Option<Command> {
         Err(_) => skip(program, "CI"),
     }
 }
+
+/// The way to a local `folder` through the network, by the share that Windows has for each drive.
+#[cfg(all(windows, feature = "cli"))]
+pub fn network_path(folder: &Path) -> Option<PathBuf> {
+    let path = PathBuf::from(format!(r"\\localhost\{}", folder.to_str()?.replacen(':', "$", 1)));
+    if path.exists() { Some(path) } else { skip("network share", "OLDZIP_SHARE") }
+}

@@ -1,6 +1,7 @@
 //! Runs the program as a user would.
 
 use std::path::Path;
+use std::process::Output;
 
 use assert_cmd::Command;
 
@@ -19,12 +20,38 @@ pub struct Run {
     pub stderr: String,
 }
 
+/// Paths in the output have `/` on Windows too, so that one expectation serves everywhere.
 pub fn run(folder: &Path, arguments: &[&str]) -> Run {
-    let output = oldzip(folder).args(arguments).output().unwrap();
-    Run {
-        code: output.status.code().expect("killed by a signal"),
-        stdout: String::from_utf8_lossy(&output.stdout).into(),
-        stderr: String::from_utf8_lossy(&output.stderr).into(),
+    let Run { code, stdout, stderr } = oldzip(folder).args(arguments).output().unwrap().into();
+    Run { code, stdout: with_slashes(&stdout), stderr: with_slashes(&stderr) }
+}
+
+/// On Windows, `text` with `/` for each backslash that does not spell a character, as in `\x1b`.
+pub fn with_slashes(text: &str) -> String {
+    if !cfg!(windows) {
+        return text.into();
+    }
+    let backslash = if text.starts_with("{\"") { r"\\" } else { r"\" };
+    let mut pieces = text.split(backslash);
+    let mut result = pieces.next().unwrap().to_owned();
+    for piece in pieces {
+        let byte =
+            piece.strip_prefix('x').and_then(|rest| u8::from_str_radix(rest.get(..2)?, 16).ok());
+        result.extend([
+            if byte.is_some() || piece.starts_with("u{") { backslash } else { "/" },
+            piece,
+        ]);
+    }
+    result
+}
+
+impl From<Output> for Run {
+    fn from(output: Output) -> Self {
+        Self {
+            code: output.status.code().expect("killed by a signal"),
+            stdout: String::from_utf8_lossy(&output.stdout).into(),
+            stderr: String::from_utf8_lossy(&output.stderr).into(),
+        }
     }
 }
 

@@ -10,7 +10,6 @@ pub const DOS: u8 = 0;
 pub const UNIX: u8 = 3;
 /// 1990-03-15 12:30:10, as a header has it, and in seconds since 1970 if that is UTC.
 pub const DATE_AND_TIME: (u16, u16) = (10 << 9 | 3 << 5 | 15, 12 << 11 | 30 << 5 | 5);
-#[cfg(unix)]
 pub const SECONDS: u64 = 637_504_210;
 
 #[derive(Clone)]
@@ -102,7 +101,6 @@ impl Member {
         }
     }
 
-    #[cfg(unix)]
     pub fn link(name: &str, target: &str) -> Self {
         Self::new(name, target).mode(0o120_777)
     }

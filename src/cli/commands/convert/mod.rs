@@ -18,6 +18,7 @@ use crate::cli::output::{Console, figures};
 use crate::cli::packing::{MethodArgs, Tally};
 use crate::cli::password::Prompt;
 use crate::cli::streams;
+use crate::cli::wildcards;
 use rows::Rows;
 
 const EXAMPLES: &str = "\
@@ -39,7 +40,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Args {
     /// An archive, a folder to search for archives, or - for standard input
-    #[arg(value_name = "IN")]
+    #[arg(value_name = "IN", value_parser = wildcards::one_input())]
     input: PathBuf,
 
     /// The new archive, or the folder for the new archives

@@ -10,6 +10,7 @@ use crate::cli::inputs::{Given, InputArgs};
 use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, parse_size};
 use crate::cli::output::Console;
 use crate::cli::streams;
+use crate::cli::wildcards;
 use crate::recover::RecoverOptions;
 
 const PATHS: &str = "Damaged archives, self-extractors or disk images, folders to search for them, or - for standard input";
@@ -71,7 +72,7 @@ pub struct Args {
     pub(super) with: Vec<PathBuf>,
 
     /// GNU ddrescue mapfile of the input, or of the image that it is on; what it does not mark as read is a hole
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["disks", "files_from"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["disks", "files_from"], value_parser = wildcards::one_input())]
     pub(super) map: Option<PathBuf>,
 
     /// Bytes that the searches for repairs may decode, for each input [default: 4G]
@@ -117,8 +118,8 @@ impl Args {
         let options = RecoverOptions::new().repair(!self.no_repair).budget(self.budget());
         let options = options.disk_paths(self.disk_paths).hashes(self.hashes().0);
         let mut options = options.not_searching(self.directory.clone());
-        for path in &self.with {
-            options = options.with_address(streams::address(path)?);
+        for path in wildcards::expand(&self.with) {
+            options = options.with_address(streams::address(&path)?);
         }
         Ok(self.jobs.jobs.into_iter().fold(options, RecoverOptions::jobs))
     }

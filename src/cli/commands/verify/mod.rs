@@ -15,6 +15,7 @@ use crate::cli::inputs::{DiskArgs, ImageArgs};
 use crate::cli::options::{ExistingArgs, FormatArgs, JobsArgs, ReadArgs, SelectArgs};
 use crate::cli::output::{Console, figures, hints};
 use crate::cli::streams;
+use crate::cli::wildcards;
 use crate::lists::ArchiveOrList;
 use crate::walk::Node;
 use details::copy_error;
@@ -51,10 +52,11 @@ Examples:
 #[command(mut_arg("password", |it| it.help("Password for the sets of a DAT, or for AES members that state no CRC; may be repeated")))]
 pub struct Args {
     /// An archive, even a damaged or encrypted one, an .sfv list, a list of MD5, SHA-1 or SHA-256 hashes, or a DAT; - is standard input
+    #[arg(value_parser = wildcards::one_input())]
     reference: PathBuf,
 
     /// Folder of the files to check, or one file [default: . or a BagIt manifest's bag]
-    #[arg(value_name = "DIR")]
+    #[arg(value_name = "DIR", value_parser = wildcards::one_input())]
     folder: Option<PathBuf>,
 
     /// Write the matches here under their true names, sizes and dates
