@@ -1,4 +1,7 @@
-//! Speed and memory of the experimental methods.
+//! Size, speed and memory of the experimental methods.
+//!
+//! `cargo bench --bench experimental -- sizes [FOLDER]` prints how small each method makes generated
+//! files, and the members of any archives in the folder.
 //!
 //! `speed` runs every method on text, random bytes and long runs. `scale` streams 10 MB and 100 MB
 //! through each and back: equal speeds show linear time, and an equal `max alloc` bounded memory.
@@ -6,9 +9,12 @@
 #[allow(dead_code)]
 #[path = "../tests/it/support/content.rs"]
 mod content;
+#[path = "experimental/sizes.rs"]
+mod sizes;
 
-use std::fmt;
 use std::io::{self, Cursor};
+use std::path::Path;
+use std::{env, fmt};
 
 use divan::counter::BytesCount;
 use divan::{AllocProfiler, Bencher};
@@ -21,7 +27,19 @@ static ALLOCATOR: AllocProfiler = AllocProfiler::system();
 const MB: usize = 1_000_000;
 
 fn main() {
-    divan::main();
+    // Cargo adds `--bench` to the arguments that it passes on.
+    let mut words = env::args_os().skip(1).filter(|word| word != "--bench");
+    if words.next().is_some_and(|word| word == "sizes") {
+        sizes::print(words.next().as_deref().map(Path::new));
+    } else {
+        divan::main();
+    }
+}
+
+/// Two methods to compare with, and every experimental one.
+fn methods() -> impl Iterator<Item = Method> {
+    let experimental = Method::known().filter(|method| method.is_experimental());
+    [Method::SHRINK, Method::DEFLATE].into_iter().chain(experimental)
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -39,11 +57,10 @@ struct Case {
     megabytes: usize,
 }
 
-/// Two methods to compare with, every experimental one, and `huffman` with 8-bit blocks too.
+/// Each method, and `huffman` with 8-bit blocks too.
 fn cases(sizes: &[usize]) -> Vec<Case> {
-    let experimental = Method::known().filter(|method| method.is_experimental());
-    let methods = [Method::SHRINK, Method::DEFLATE].into_iter().chain(experimental);
-    let codecs = methods.map(|method| (method, None)).chain([(Method::HUFFMAN, BlockBits::new(8))]);
+    let codecs =
+        methods().map(|method| (method, None)).chain([(Method::HUFFMAN, BlockBits::new(8))]);
     let mut cases = Vec::new();
     for (method, block_bits) in codecs {
         for content in [Content::Text, Content::Random, Content::Runs] {
