@@ -31,6 +31,16 @@ fn entropy_of_known_sources() {
 }
 
 #[test]
+fn the_entropy_of_independent_bits_adds_up() {
+    // The AND of two fair bits is 1 one time in four, so every byte comes in its expected share.
+    let data: Vec<u8> =
+        (0..=255).flat_map(|left| (0..=255).map(move |right| left & right)).collect();
+    for model in [Model::Bit, Model::Byte] {
+        assert!((entropy(&data).bits_per_byte(model) / 8.0 - 0.811278).abs() < 5e-7, "{model}");
+    }
+}
+
+#[test]
 fn an_implied_size_is_rounded_up() {
     assert_eq!(entropy(b"ababababab").implied_size(Model::Byte), 2);
     assert_eq!(entropy(b"abababab").implied_size(Model::Byte), 1);

@@ -101,6 +101,7 @@ fn vectors() {
     }
 }
 
+/// The five-word language of the notes "Compression".
 #[test]
 fn five_symbols_average_2_3_bits() {
     let counts = [5, 5, 4, 3, 3];
@@ -109,6 +110,7 @@ fn five_symbols_average_2_3_bits() {
     assert_eq!(checked_layout(8, &data).bits_spent_on(&data), 46);
 }
 
+/// The example of block coding in the notes "Compression".
 #[test]
 fn a_coin_that_shows_one_in_four() {
     // Every pair of flips in its expected share: 9, 3, 3 and 1 of 16.

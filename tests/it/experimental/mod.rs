@@ -5,6 +5,7 @@ mod analysis;
 mod analyze_command;
 mod damage;
 mod huffman;
+mod papers;
 mod plain;
 #[cfg(feature = "cli")]
 mod program;
