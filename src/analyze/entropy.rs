@@ -1,4 +1,9 @@
-//! Shannon entropy from the input's own frequencies.
+//! Shannon entropy, H = Σ p log₂(1/p), from the input's own frequencies.
+//!
+//! In theory, entropy belongs to a source with known probabilities, and bounds the *average* length
+//! of a code. Here the probabilities are the shares counted in one input, so the figure bounds only
+//! a code that is fixed for that whole input and sees no more than the model does. A small input
+//! flatters [`Model::PreviousByte`], since most pairs of bytes occur in it once or never.
 
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read, Seek};

@@ -1,7 +1,49 @@
-//! `chunk7`: bytes below 0x80, in two kinds of block that the top bit of the first byte tells apart.
+//! `chunk7` (0xE007): bytes below 0x80, whose spare top bit is spent on runs or squeezed out.
 //!
-//! A *run block* is a byte of flags and seven runs, each a value and, if flagged, a length. A *packed
-//! block* is 7, 11, 19 or 27 values without their top bits.
+//! From Isaac Shiells Thomas, "Data Compression Algorithm Design", undated. It gives the method no
+//! name; ours comes from its "7-byte-chunk", the seven runs that decide the kind of a block.
+//!
+//! # Format
+//!
+//! The stream is a series of blocks, told apart by the top bit of their first byte.
+//!
+//! **Top bit 0: a run block** (section 3.1). It holds seven runs, or fewer at the end of the output.
+//! Bits 6 down to 0 of its first byte belong to the runs in order. They are set for runs longer than
+//! 1, and must be clear for runs past the end. Each run is then a byte with its value in the low
+//! seven bits and, if its bit was set, a byte with its length less 2. The encoder sets the top bit of
+//! a value when another run follows in the block, and the decoder ignores it.
+//!
+//! **Top bit 1: a packed block** (section 3.2). The next two bits give its size. Values of 7 bits
+//! follow at once, highest bit first, filling each byte from the top.
+//!
+//! | Size bits | Values | Bytes |
+//! |---|--:|--:|
+//! | `00` | 7 | 7, with four zeros of padding |
+//! | `01` | 11 | 10 |
+//! | `10` | 19 | 17 |
+//! | `11` | 27 | 24 |
+//!
+//! The encoder looks at the next seven runs, cutting any at 257. If there are seven and all are
+//! shorter than 3, it writes the largest packed block that stays clear of the next three equal bytes
+//! and within the input. Otherwise it writes them as a run block.
+//!
+//! `03 74 04 1a 1a 35 64 00` becomes the packed block `80 fa 04 34 69 ae 40` and the run block
+//! `00 00`.
+//!
+//! # Beside the paper
+//!
+//! - Its two largest packed blocks hold 18 values in 16 bytes and 25 in 22 (section 3.2.1.1). With
+//!   the header those need 129 and 178 bits, and do not fit. Ours are the smallest that save the same
+//!   two and three bytes.
+//! - Its text sets the top bit of a value, to tell where the data ends (section 3.1.2), and its
+//!   example leaves that bit clear (equation 8). Our decoder knows the size, and so reads both.
+//! - It promises no growth (section 1.2), but its argument (section 3.1.4) leaves out a last run
+//!   block with no run of 3. That is one byte longer than its content, as with its own equation 3. So
+//!   a stream is at most one byte longer than its input.
+//! - It does not say what becomes of a run over 257, or of those bytes of the seven runs that a
+//!   packed block has no room for. We go on from the first byte that is not yet written.
+//! - The copy that this was checked against lacks the drawing of a packed block's header, and gives
+//!   no output for its two examples of packed blocks.
 
 use std::io::{self, Write};
 

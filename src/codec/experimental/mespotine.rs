@@ -1,7 +1,37 @@
-//! `mespotine`: run lengths follow only those byte values for which they pay.
+//! `mespotine` (0xE005): run lengths follow only those byte values for which they pay.
 //!
-//! A list of 256 bits *marks* those values. After it an unmarked byte stands for itself, and a marked
-//! one is followed by its run's length less one, in bytes of which 255 calls for another.
+//! From Meo Mespotine, "Mespotine-RLE-basic v0.9: An overhead-reduced and improved
+//! Run-Length-Encoding Method", 20 January 2015. The author puts the paper and its methods under
+//! CC BY-SA 3.0 DE (section 5).
+//!
+//! # Format
+//!
+//! The stream opens with a list of 32 bytes that *marks* some byte values: value v is bit
+//! 7 − (v mod 8) of byte ⌊v / 8⌋. After the list, an unmarked value is one byte of output. A marked
+//! value starts a run, whose length is the sum of what the length bytes after it add:
+//!
+//! | Length byte | Adds | Then |
+//! |---|---|---|
+//! | `00` to `fe` | Its value plus 1 | The run ends |
+//! | `ff` | 255 | Another length byte follows |
+//!
+//! A marked run of n thus takes 1 + ⌈n / 255⌉ bytes. The encoder adds up, for each value, what
+//! marking would save over the whole input, and marks the value if that is above zero. So a stream is
+//! never more than 32 bytes longer than its input.
+//!
+//! `AAAABBCCCDB` marks `A` and `C`, so byte 8 of its list is `50`, and it goes on
+//! `41 03 42 42 43 02 44 42`. A marked run of 260 `A` is `41 ff 04`.
+//!
+//! # Beside the paper
+//!
+//! - When it weighs a value, it charges 1/256 of a byte for each 256 bytes of a run (section 2.5,
+//!   rule a.1), though each further length byte costs a whole one. It can then mark a value that
+//!   loses, and pass its own bound: 511 `A` followed by 508 `BA` would grow by 33 bytes. We charge
+//!   the whole byte. The decoder reads a stream that was marked either way.
+//! - It counts lengths from 1 to 256 (section 2.5) and holds them in 0 to 255 (section 3.3), which we
+//!   take to mean the length less 1.
+//! - It orders the list by value (section 3.4). The order of the bits in a byte is ours.
+//! - The figures of its section 3 are missing from the copy that this was checked against.
 
 use std::io::{self, Read, Write};
 

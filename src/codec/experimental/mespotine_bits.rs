@@ -1,4 +1,31 @@
-//! `mespotine-bits`: `mespotine` over the input's bits, with 7-bit lengths.
+//! `mespotine-bits` (0xE006): `mespotine` over the input's bits, with 7-bit lengths.
+//!
+//! From section 2.6 of Meo Mespotine's paper. `mespotine.rs` has the reference.
+//!
+//! # Format
+//!
+//! The stream fills each byte from the low bit up, and zeros pad the last. It opens with a list of
+//! two bits: the first *marks* the value 0, and the second the value 1. After the list, an unmarked
+//! bit is one bit of output. A marked bit starts a run, whose length is the sum of what the length
+//! fields after it add. A field has 7 bits, and is written low bit first.
+//!
+//! | Length field | Adds | Then |
+//! |---|---|---|
+//! | 0 to 126 | Its value plus 1 | The run ends |
+//! | 127 | 127 | Another field follows |
+//!
+//! Runs cross the boundaries of bytes. A marked run of n takes 1 + 7⌈n / 127⌉ bits, and the encoder
+//! marks a value if that saves bits over the whole input. So a stream is at most one byte longer than
+//! its input.
+//!
+//! Twenty zero bytes, the paper's run of 160 bits, become `f9 83 00`. The byte `aa` becomes `54 01`.
+//!
+//! # Beside the paper
+//!
+//! - When it weighs a value, it charges 1/128 of a bit for each further length field, and so can mark
+//!   a value that loses. We charge all 7 bits.
+//! - It puts a run's value in the low bit and its length in the seven above, as we do. The order in
+//!   which the input's bits are read, and the padding, are ours.
 
 use std::io;
 

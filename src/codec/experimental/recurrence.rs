@@ -1,8 +1,40 @@
-//! `recurrence`: a byte, then a bitmap of where it recurs among the bytes not yet claimed.
+//! `recurrence` (0xE001): a byte, then a bitmap of where it recurs among the bytes not yet claimed.
 //!
-//! The *queue* holds the positions that no token has claimed yet. A literal claims the first. A zero,
-//! a length and so many bytes are a bitmap over the next ones, which claims those with a 1 for the
-//! same value. Two zeros are the literal 0.
+//! From James A. Riechel, "A new compression and decompression algorithm for files and packets",
+//! 30 November 2007.
+//!
+//! # Format
+//!
+//! The *queue* holds, in order, the positions of the output that no token has claimed yet. The
+//! decoder reads tokens until it is empty.
+//!
+//! | Token | Meaning |
+//! |---|---|
+//! | A byte other than `00` | A literal, which claims the first position of the queue |
+//! | `00 00` | The literal 0 |
+//! | `00`, a length L from 1 to 255, and L bytes | A bitmap over the next 8L positions of the queue |
+//!
+//! A bitmap's first position is the top bit of its first byte. Each 1 claims its position for the
+//! value of the literal just before. It is an error if a bitmap does not directly follow a literal,
+//! or has a 1 past the end of the output. One that saves nothing, or ends in zero bytes, is valid.
+//!
+//! The encoder writes the first byte of the queue as a literal, and maps where that value stands
+//! among the next 2,040. It cuts the bitmap after the byte that holds the last 1, and writes it only
+//! if the ones outnumber the token's L + 2 bytes (Figure 2, line 22).
+//!
+//! Nine zero bytes become `00 00 00 01 ff`. `ABAB` becomes `41 42 41 42`, though
+//! `41 00 01 40 42 00 01 80` decodes to it too (section 2).
+//!
+//! # Beside the paper
+//!
+//! - Its pseudo-code fills a bitmap's bytes from the low bit (Figure 1, line 10; Figure 3, line 25),
+//!   and all its examples from the top bit. We follow the examples.
+//! - Line 35 of Figure 3 tests for a claimed position where it needs an unclaimed one, and so would
+//!   never record what a bitmap has claimed. We record it.
+//! - It scans the whole window for every literal. We keep a count of each value in the window, which
+//!   gives the same stream sooner.
+//!
+//! # Time
 //!
 //! Both sides keep their queue in one piece, and close the gaps that a bitmap leaves by moving the
 //! entries before them towards the back. That costs eight moves for each byte of bitmap, and the

@@ -1,4 +1,14 @@
-//! `rle`: pairs of a run's length less one, and its byte.
+//! `rle` (0xE004): a length for every run of equal bytes.
+//!
+//! This is the "Standard-RLE" that Meo Mespotine's paper sets out to improve (sections 1 and 2.5).
+//! `mespotine.rs` has the reference.
+//!
+//! # Format
+//!
+//! Each run becomes two bytes: its length less 1, and its value. A run longer than 256 is written as
+//! runs of 256 and then any remainder. `BBBBAAO` becomes `03 42 01 41 00 4f`.
+//!
+//! The paper counts lengths from 1 to 256, and does not say which byte stands for each.
 
 use std::io::{self, Write};
 
