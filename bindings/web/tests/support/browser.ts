@@ -5,7 +5,9 @@ import { pathToFileURL } from "node:url";
 
 import type { LaunchOptions } from "@playwright/test";
 
-export const PAGE_PATH = resolve(import.meta.dirname, "../../dist/index.html");
+/** $OLDZIP_PAGE names another copy of the page, such as that of a release. */
+export const PAGE_PATH =
+  process.env["OLDZIP_PAGE"] ?? resolve(import.meta.dirname, "../../dist/index.html");
 export const PAGE_URL = pathToFileURL(PAGE_PATH).href;
 
 const chromium = process.env["CHROMIUM"];
