@@ -1,4 +1,7 @@
 //! The interface that every decoder offers. Decoders do no I/O: slices go in and come out.
+//!
+//! A decoder reads a whole unit ahead, and consumes it only if the slice held all of it. So one
+//! loop serves the middle of a stream, its end, and input that comes a byte at a time.
 
 use std::any::Any;
 use std::io::{BufRead, Read};
@@ -48,7 +51,8 @@ pub(crate) struct Step {
 
 /// A streaming decoder in bounded memory, reusable from one stream to the next.
 pub(crate) trait Decoder: Send + Sync {
-    /// Starts a new stream. This runs for every member, so it must be cheap.
+    /// Starts a new stream. It must be cheap: real members are so small that setting up can cost
+    /// as much as decoding.
     fn reset(&mut self, spec: StreamSpec);
 
     /// Decodes from the start of `input` until that runs low, the decoder's own output buffer is

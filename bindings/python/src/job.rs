@@ -7,6 +7,8 @@
 //! - Before 3.14, Python ends a daemon thread by unwinding it, which aborts in a Rust frame.
 //! - The library takes a failed read for damage and goes on, so an exception would be lost.
 //! - The garbage collector cannot see a reference that the library's `Source` holds.
+//!
+//! This relies on an `Archive` reading its source on the calling thread.
 
 use std::mem;
 use std::sync::atomic::{AtomicBool, Ordering};

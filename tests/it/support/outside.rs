@@ -17,6 +17,9 @@ fn skip<T>(missing: &str, required_by: &str) -> Option<T> {
 }
 
 /// The folder of real archives: `OLDZIP_CORPUS`, or `shared/corpus` beside the checkout.
+///
+/// Its `expected.json` maps each archive's path to `files`, a list of `[path, size, CRC, date]`,
+/// and to any `password`.
 pub fn corpus() -> Option<PathBuf> {
     let beside = || Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/corpus");
     let folder = env::var_os("OLDZIP_CORPUS").map_or_else(beside, PathBuf::from);
