@@ -20,6 +20,11 @@
 //! # Ok::<(), oldzip::Error>(())
 //! ```
 
+// The file systems are our own because the crates for them expect a sound PC disk. `fatfs` 0.3.6,
+// `hadris-fat` 2.5.0 and `isomage` 2.1.0 refuse the floppies of DOS 1 and the Atari ST, and report
+// no error for a chain that loops. On a CD whose folders loop, `hadris-iso` 2.5.0 never ends and
+// `isomage` overflows its stack. Recovery also needs chains, both tables and deleted entries.
+
 mod encoding;
 mod fat;
 mod files;

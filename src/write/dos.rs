@@ -1,4 +1,7 @@
 //! Fits the members of a new archive to DOS, and to PKUNZIP there.
+//!
+//! Members must name DOS as their system: `PKUNZIP -d` makes a file of a folder's entry from Unix,
+//! and then loses the files below it.
 
 use std::collections::HashSet;
 use std::path::PathBuf;

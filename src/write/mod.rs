@@ -4,6 +4,11 @@
 //! and only then are its headers and data written. A *raw copy* skips the packing, and takes the
 //! data as another archive stores it.
 //!
+//! A packed member uses no more of the format than it needs. With a method from 0 to 6, and a name
+//! and comment in ASCII, it has nothing that PKUNZIP 1.10 does not know: it states version 1.0, and
+//! gets neither a data descriptor nor an extra field of ours. Any other name or comment is marked
+//! as UTF-8.
+//!
 //! ```
 //! use std::io::Cursor;
 //!

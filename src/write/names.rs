@@ -9,6 +9,8 @@ use crate::format::unique_paths::{LetterCase, Planned, plan};
 
 /// Makes the members' names relative, free of `..` and unique, and keeps what each is paired with.
 /// A folder that adds nothing is dropped: the top one, or one that is there already.
+///
+/// A name that only some systems forbid, such as `AUX.C`, is kept for the extracting tool to judge.
 pub(crate) fn with_safe_names<T>(mut members: Vec<(T, NewMember)>) -> Vec<(T, NewMember)> {
     members
         .retain(|(_, member)| member.kind != EntryKind::Folder || !SafePath::is_top(&member.name));

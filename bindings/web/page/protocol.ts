@@ -2,7 +2,8 @@
 // src/listing.rs and src/report.rs.
 //
 // The page owns all state, and each request says in full what it is about. So the worker can be
-// ended at any moment, which is the only way to stop it, and a new one carries on.
+// ended at any moment, which is the only way to stop it, and a new one carries on. A busy worker
+// reads no messages, and a page that is opened from disk can share no memory with it.
 
 /** A file, and what is known of its bytes. That goes wherever the file goes. */
 export interface Input {

@@ -4,6 +4,10 @@
 //! page's table, and the ways to check and save them. There is one kind of listing each for an
 //! archive, a recovery, and plain files, whether dropped together or on a disk image. Only
 //! `browser` knows of JavaScript, so the rest is tested on the host.
+//!
+//! Beside this crate, `page/worker/` calls it and reads files for it, and the rest of `page/` is
+//! the page itself. `page/protocol.ts` has all that those two say to each other. `bindgen/` and
+//! `tools/` hold the steps of the build.
 
 mod archive;
 mod browser;

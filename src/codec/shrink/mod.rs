@@ -9,6 +9,11 @@
 //!
 //! Code 256 is an escape. A 1 after it widens the codes by a bit, and a 2 is a *partial clear*, which
 //! frees every slot that is no slot's parent. There is no end marker.
+//!
+//! Decoders differ in the corners. Ours takes an escape anywhere, even as the first code, so a
+//! clear may come at any width and before the table is full. A full table with no clear just stops
+//! growing. A slot that is filled just after a clear has freed its parent still names that parent,
+//! whatever the parent holds later. It may even name itself, which is an error only if it is used.
 
 pub(crate) mod codes;
 pub(super) mod decode;

@@ -4,6 +4,9 @@ A bad archive or member is a record. An exception means that the call is wrong (
 ValueError), or that the work failed in a way that no record tells (OSError).
 """
 
+# The commands are the program's own, through src/cli/embedded.rs. So a new option or report field
+# needs only its line in `_options.py` or `_records.py`, and a test fails until it has one.
+
 from __future__ import annotations
 
 import json

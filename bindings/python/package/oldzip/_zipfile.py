@@ -26,7 +26,19 @@ _UTF8 = 1 << 11
 class ZipFile(zipfile.ZipFile):
     """Reads an archive as `zipfile.ZipFile` does, in any method from Shrink on. It cannot write.
 
-    Any number of threads may read members at once.
+    Any number of threads may read members at once, and Ctrl-C interrupts them. A file object is
+    used only by the calling thread, and its own exceptions come out unchanged. Little is read
+    beyond the member that is asked for, so a bad sector elsewhere does no harm.
+
+    The smaller differences from `zipfile`:
+
+    - Damaged data always raises `BadZipFile`, never `zlib.error` or `EOFError`.
+    - `open` gives an `io.BufferedReader`. Seeking back decodes the member again from its start.
+    - A Unicode path field is used in every version of Python. A byte of a name that
+      `metadata_encoding` cannot decode becomes U+FFFD.
+    - In a `ZipInfo`, `orig_filename` has slashes too, `reserved` is always 0, and `header_offset`
+      counts in any prefix.
+    - `fp` is a file only if one was given, and there is no `start_dir`.
     """
 
     def __init__(

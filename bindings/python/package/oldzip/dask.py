@@ -103,7 +103,15 @@ def survey(
 
     The work runs on `client`, or else the current one, or else Dask's local threads. An archive
     that cannot be fetched or read, or that ends its worker, is a row with the status "failed".
-    With `recover`, members go below `directory`, which the workers must share.
+    With `recover`, members go below `directory`, which the workers must share. Several
+    inputs each get a folder there, such as `GAME.ZIP.d`.
+
+    An empty folder fails, as it may be a disk that is not mounted. A folder or sound image that
+    merely holds no archives has no rows, but fails with `recover`. A pattern in `only` fails only
+    if it matches in none of the inputs. `jobs` is 1 unless it is given.
+
+    A URL is copied whole to the worker's temporary folder. A task may run twice if its worker
+    dies, so `detail` never says that a file was already there.
     """
     if unfit := _NOT_FOR_MANY.intersection(options):
         raise TypeError(f"survey() does not take {', '.join(sorted(unfit))}")
