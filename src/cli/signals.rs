@@ -3,24 +3,26 @@
 //!
 //! Until [`catch`] is called, and in commands that write nothing, signals have their usual effect.
 
+use std::time::Duration;
+
 pub use platform::{catch, die_if_received, die_interrupted};
 
 /// The exit code that a shell reports for a program that Ctrl-C has killed.
 pub const INTERRUPTED: u8 = 130;
 
+/// How long the command has to wind up by itself. It cannot while it waits on a pipe.
+const GRACE: Duration = Duration::from_millis(700);
+
 #[cfg(unix)]
 mod platform {
     use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
     use std::sync::{Arc, OnceLock};
-    use std::time::Duration;
     use std::{fs, process, thread};
 
     use nix::sys::signal::{SigSet, Signal, raise};
 
+    use super::GRACE;
     use crate::storage::staging::Unfinished;
-
-    /// How long the command has to wind up by itself. It cannot while it waits on a pipe.
-    const GRACE: Duration = Duration::from_millis(700);
 
     static RECEIVED: OnceLock<Signal> = OnceLock::new();
 
@@ -81,20 +83,20 @@ mod platform {
 #[cfg(not(unix))]
 mod platform {
     use std::sync::Arc;
-    use std::sync::atomic::AtomicBool;
+    use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+    use std::{process, thread};
 
-    use signal_hook::consts::TERM_SIGNALS;
-    use signal_hook::flag;
+    use super::{GRACE, INTERRUPTED};
+    use crate::storage::staging::Unfinished;
 
-    use super::INTERRUPTED;
-
-    /// Sets `stop` when a signal comes. A second one ends the program at once.
+    /// Sets `stop` on Ctrl-C or Ctrl-Break.
     pub fn catch(stop: Arc<AtomicBool>) {
-        for signal in TERM_SIGNALS {
-            // Without a handler the program just dies, and still no half file has a real name.
-            let _ = flag::register_conditional_shutdown(*signal, INTERRUPTED.into(), stop.clone());
-            let _ = flag::register(*signal, stop.clone());
-        }
+        // Without a handler the program just dies, and still no half file has a real name.
+        let _ = ctrlc::set_handler(move || {
+            stop.store(true, Relaxed);
+            thread::sleep(GRACE);
+            Unfinished::remove_all(|| process::exit(INTERRUPTED.into()));
+        });
     }
 
     pub fn die_if_received() {}

@@ -6,7 +6,7 @@ use std::io::{self, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use cap_std::fs::{Dir, FileType};
+use cap_std::fs::FileType;
 
 use super::Existing;
 use super::file_system::{FileSystem, WINDOWS_MARKS};
@@ -18,6 +18,7 @@ use crate::format::safe_path::{Platform, Rename, SafePath};
 use crate::note::Note;
 use crate::report::{MemberReport, Outcome};
 use crate::storage::guard::Guard;
+use crate::storage::open_folder::OpenFolder;
 use crate::storage::staging::{Occupant, Staged, close, is_temporary_name, remove_leftovers};
 
 /// Writes a file's content, and fails unless all of it was right. A failure of the writer must
@@ -78,7 +79,7 @@ impl Destination {
     pub fn create(path: &Path, existing: Existing, guard: Guard) -> Result<Self> {
         let named = if path.as_os_str().is_empty() { Path::new(".") } else { path };
         let dir = fs::create_dir_all(named)
-            .and_then(|()| Dir::open_ambient_dir(named, cap_std::ambient_authority()))
+            .and_then(|()| OpenFolder::at(named))
             .map_err(|error| Error::writing(named, error))?;
         let path = if named == Path::new(".") { PathBuf::new() } else { named.into() };
         Ok(Self {

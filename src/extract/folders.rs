@@ -5,16 +5,13 @@ use std::ffi::OsString;
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use cap_fs_ext::DirExt;
-use cap_std::fs::Dir;
-
 use crate::format::safe_path::SafePath;
-use crate::storage::open_folder::{create_folder, names};
+use crate::storage::open_folder::OpenFolder;
 use crate::text::folded;
 
 /// An open folder at or below the root.
 pub(super) struct Folder {
-    pub dir: Arc<Dir>,
+    pub dir: Arc<OpenFolder>,
     /// Where it really is. `None` for the root.
     pub path: Option<SafePath>,
     /// Something was in the way, so that it is not where it was asked for.
@@ -30,7 +27,7 @@ impl Folder {
     /// programs, as `LONGNA~1.TXT` is. Old archives are full of members with such names.
     pub fn is_short_name(&self, name: &SafePath) -> bool {
         let is_own = |listed: OsString| folded(&listed.to_string_lossy()) == folded(name.as_str());
-        cfg!(windows) && name.as_str().contains('~') && !names(&self.dir).any(is_own)
+        cfg!(windows) && name.as_str().contains('~') && !self.dir.names().any(is_own)
     }
 }
 
@@ -58,7 +55,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Folders {
-    pub fn new(dir: Arc<Dir>) -> Self {
+    pub fn new(dir: Arc<OpenFolder>) -> Self {
         let root = Arc::new(Folder { dir, path: None, is_diverted: false });
         Self { root, latest: Mutex::default(), created: Mutex::default(), seen: Mutex::default() }
     }
@@ -96,17 +93,17 @@ impl Folders {
     fn descend(&self, parent: &Folder, wanted: &SafePath) -> io::Result<Folder> {
         for name in alternatives(wanted) {
             let path = parent.path_of(&name);
-            let mut opened = parent.dir.open_dir_nofollow(name.as_str());
+            let mut opened = parent.dir.subfolder(name.as_str());
             if opened.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::NotFound) {
                 // Locked first, so that no thread sees the folder before it is on record.
                 let mut created = lock(&self.created);
-                match create_folder(&parent.dir, name.as_str()) {
+                match parent.dir.create_dir(name.as_str()) {
                     Ok(()) => drop(created.insert(path.clone())),
                     // Another thread was quicker.
                     Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
                     Err(error) => return Err(error),
                 }
-                opened = parent.dir.open_dir_nofollow(name.as_str());
+                opened = parent.dir.subfolder(name.as_str());
             }
             let is_obstacle =
                 || parent.dir.symlink_metadata(name.as_str()).is_ok_and(|found| !found.is_dir());

@@ -89,7 +89,7 @@ impl Destination {
         }
         // What counts is what is there. Another run may have made the link first, and some systems
         // claim to have made one and have not.
-        let _ = DirExt::symlink(&**dir, target, name);
+        let _ = DirExt::symlink(&***dir, target, name);
         if !has_target() {
             return Ok(None);
         }

@@ -95,8 +95,15 @@ fn real_file(address: &Path) -> Option<PathBuf> {
     real_path(&outermost(address)?)
 }
 
-/// Only for comparing. Under Wine, and on some shares, a resolved path keeps the case it was typed in.
+/// What all paths to an existing file have in common.
 fn real_path(path: &Path) -> Option<PathBuf> {
-    let real = fs::canonicalize(path).ok()?;
-    Some(if cfg!(windows) { folded(&real.to_string_lossy()).into() } else { real })
+    if !cfg!(windows) {
+        return fs::canonicalize(path).ok();
+    }
+    // Some drives cannot resolve a path, and Wine no long one. Others keep the case that was typed.
+    let path = std::path::absolute(path).ok().filter(|path| path.exists())?;
+    let resolved_up_to =
+        |start: &Path| Some(fs::canonicalize(start).ok()?.join(path.strip_prefix(start).ok()?));
+    let real = path.ancestors().find_map(resolved_up_to).unwrap_or_else(|| path.clone());
+    Some(folded(&real.to_string_lossy()).into())
 }

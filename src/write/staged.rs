@@ -5,12 +5,11 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use cap_std::fs::Dir;
-
 use super::WriteOptions;
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::safe_path::Platform;
 use crate::storage::guard::Guard;
+use crate::storage::open_folder::OpenFolder;
 use crate::storage::staging::{Occupant, Staged, close, is_temporary_name, remove_leftovers};
 
 /// A hidden file beside its destination. Dropping it without `commit` removes it.
@@ -28,8 +27,7 @@ impl StagedFile {
     pub(crate) fn new(destination: &Path, overwrite: bool, guard: &Guard) -> Result<Self> {
         let failed = |cause| Error::writing(destination, cause);
         let destination = Self::check(destination, overwrite, guard)?;
-        let folder = Dir::open_ambient_dir(folder_of(&destination), cap_std::ambient_authority());
-        let folder = Arc::new(folder.map_err(failed)?);
+        let folder = Arc::new(OpenFolder::at(folder_of(&destination)).map_err(failed)?);
         remove_leftovers(&folder, folder_of(&destination), guard);
         let (staged, file) = Staged::create(&folder).map_err(failed)?;
         if let Ok(replaced) = fs::metadata(&destination) {

@@ -6,10 +6,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use cap_std::fs::Dir;
-
 use crate::storage::guard::Guard;
-use crate::storage::open_folder::{names, remove_file};
+use crate::storage::open_folder::OpenFolder;
 
 /// A folder with more names than this is not searched again by one process for a while. A
 /// search for each of thousands of outputs in one folder would take quadratic time.
@@ -35,14 +33,14 @@ pub(crate) fn is_temporary_name(name: &OsStr) -> bool {
 
 /// Removes the leftovers in `folder`, which is open at `path`, unless one is an input. What cannot
 /// be removed stays, as it is in nobody's way.
-pub(crate) fn remove_leftovers(folder: &Dir, path: &Path, guard: &Guard) {
+pub(crate) fn remove_leftovers(folder: &OpenFolder, path: &Path, guard: &Guard) {
     static SEARCHED: Mutex<BTreeMap<PathBuf, Instant>> = Mutex::new(BTreeMap::new());
     let searched = || SEARCHED.lock().unwrap_or_else(PoisonError::into_inner);
     if searched().get(path).is_some_and(|when| when.elapsed() < A_WHILE) {
         return;
     }
     let mut count = 0;
-    for name in names(folder) {
+    for name in folder.names() {
         count += 1;
         if is_temporary_name(&name)
             && folder.symlink_metadata(&name).is_ok_and(|found| found.is_file())
@@ -50,7 +48,7 @@ pub(crate) fn remove_leftovers(folder: &Dir, path: &Path, guard: &Guard) {
             && let Ok(file) = folder.open(&name).map(cap_std::fs::File::into_std)
             && file.try_lock_shared().is_ok()
         {
-            let _ = remove_file(folder, &name);
+            let _ = folder.remove_file(&name);
         }
     }
     if count > LARGE_FOLDER {

@@ -14,9 +14,9 @@ use std::process;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use cap_std::fs::{Dir, OpenOptions};
+use cap_std::fs::OpenOptions;
 
-use super::open_folder::{hard_link, remove_file, rename};
+use super::open_folder::OpenFolder;
 
 pub(crate) use leftovers::{is_temporary_name, remove_leftovers};
 pub(crate) use unfinished::Unfinished;
@@ -35,7 +35,7 @@ pub(crate) enum Occupant {
 /// The temporary name of a file.
 #[derive(Debug)]
 pub(crate) struct Staged {
-    folder: Arc<Dir>,
+    folder: Arc<OpenFolder>,
     name: String,
     /// A second handle, which holds the lock after the writer has closed its own.
     _lock: File,
@@ -44,7 +44,7 @@ pub(crate) struct Staged {
 
 impl Staged {
     /// A new file in `folder`, open for writing and reading.
-    pub fn create(folder: &Arc<Dir>) -> io::Result<(Self, File)> {
+    pub fn create(folder: &Arc<OpenFolder>) -> io::Result<(Self, File)> {
         let mut options = OpenOptions::new();
         options.read(true).write(true).create_new(true);
         Self::new(folder, |name| Ok(folder.open_with(name, &options)?.into_std()))
@@ -52,7 +52,7 @@ impl Staged {
 
     /// `create` makes a file under the name that it is given, and must not replace another.
     pub fn new(
-        folder: &Arc<Dir>,
+        folder: &Arc<OpenFolder>,
         create: impl Fn(&str) -> io::Result<File>,
     ) -> io::Result<(Self, File)> {
         static COUNTER: AtomicU64 = AtomicU64::new(0);
@@ -63,9 +63,9 @@ impl Staged {
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => continue,
                 created => created?,
             };
-            let lock = file.try_clone().inspect_err(|_| drop(remove_file(folder, &name)))?;
+            let lock = file.try_clone().inspect_err(|_| drop(folder.remove_file(&name)))?;
             let (shared, own) = (Arc::clone(folder), name.clone());
-            let _on_record = Unfinished::new(move || drop(remove_file(&shared, own)));
+            let _on_record = Unfinished::new(move || drop(shared.remove_file(own)));
             let staged = Self { folder: Arc::clone(folder), name, _lock: lock, _on_record };
             // Until now, another run could take it for a leftover. A file system that has no locks
             // gives another error, and nothing is ever removed there.
@@ -86,7 +86,7 @@ impl Staged {
         let folder = &*self.folder;
         if occupant == Occupant::Keep {
             // Only a link takes a name and tests that it is free in one step. FAT has no links.
-            match hard_link(folder, &self.name, name) {
+            match folder.hard_link(&self.name, name) {
                 Ok(()) => return Ok(()),
                 Err(_) if folder.symlink_metadata(name).is_ok() => {
                     return Err(io::ErrorKind::AlreadyExists.into());
@@ -94,14 +94,14 @@ impl Staged {
                 Err(_) => {}
             }
         }
-        rename(folder, &self.name, name)
+        folder.rename(&self.name, name)
     }
 }
 
 impl Drop for Staged {
     fn drop(&mut self) {
         // It is gone after a rename. Otherwise the failure that led here is the one to report.
-        let _ = remove_file(&self.folder, &self.name);
+        let _ = self.folder.remove_file(&self.name);
     }
 }
 

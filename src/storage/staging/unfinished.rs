@@ -25,7 +25,7 @@ impl Unfinished {
     }
 
     /// Removes every file on record. Threads that come to add one wait until `then` has returned.
-    #[cfg(all(unix, feature = "cli"))]
+    #[cfg(feature = "cli")]
     pub fn remove_all(then: impl FnOnce()) {
         let mut removals = removals();
         removals.drain(..).for_each(|(_, remove)| remove());

@@ -68,7 +68,8 @@ fn mespotine_standard_rle() {
 
 /// A `mespotine` stream whose list marks the letters of `marked`.
 fn mespotine_stream(marked: &str, rest: &str) -> Vec<u8> {
-    let list: Vec<u8> = (0..=255).map(|value| marked.as_bytes().contains(&value).into()).collect();
+    let list: Vec<u8> =
+        (0..=255).map(|value| u8::from(marked.as_bytes().contains(&value))).collect();
     [pack_top_first(&list), hex(rest)].concat()
 }
 

@@ -17,12 +17,11 @@ fn run(folder: &Path, arguments: &[&str]) -> Run {
     oldzip(folder).args(arguments).output().unwrap().into()
 }
 
-/// Runs a `line` in cmd.exe, with `oldzip` on the path, on a console that has no window.
+/// Runs a `line` in cmd.exe, with `oldzip` on the path.
 fn cmd(folder: &Path, line: &str) -> Run {
-    const CREATE_NO_WINDOW: u32 = 0x0800_0000;
     let programs = Path::new(env!("CARGO_BIN_EXE_oldzip")).parent().unwrap();
     let mut command = Command::new(std::env::var_os("ComSpec").unwrap());
     command.current_dir(folder).env("PATH", std::path::absolute(programs).unwrap());
-    command.creation_flags(CREATE_NO_WINDOW).raw_arg(format!("/c {line}"));
+    command.raw_arg(format!("/c {line}"));
     command.output().unwrap().into()
 }

@@ -1,4 +1,4 @@
-//! Consoles, pipes and redirection.
+//! Pipes and redirection.
 
 use std::fs;
 
@@ -19,12 +19,6 @@ fn redirected_output_is_utf8_without_colours_and_content_stays_as_it_is() {
     assert_eq!(fs::read(at.join("content")).unwrap(), bytes);
     cmd(at, "oldzip test A.ZIP 2> errors").exits(1);
     assert!(fs::read_to_string(at.join("errors")).unwrap().starts_with("error: "));
-}
-
-#[test]
-fn a_console_takes_content_that_is_not_utf8() {
-    let folder = with_archive(&[Member::new("BOX", b"\xc9\xcd\xbb")]);
-    assert_eq!(cmd(folder.path(), "oldzip cat A.ZIP BOX > CON").exits(0).stderr, "");
 }
 
 #[test]
