@@ -261,7 +261,10 @@ impl<'a> Matching<'a> {
     /// Whether the list ends within the name of `member`, going by the `file` that has its content.
     fn shows_cut_list(&self, member: usize, file: usize) -> bool {
         let member = &self.members[member];
-        let goes_on = |name: &String| folded(name).starts_with(&folded(member.name()));
+        // Windows would change a start such as `B.` or `CON`, though not the whole name.
+        let as_written = crate::text::folded(&member.name().replace('\\', "/"));
+        let starts = [folded(member.name()), as_written];
+        let goes_on = |name: &String| starts.iter().any(|start| folded(name).starts_with(start));
         member.is_unended && self.files[file].names.iter().any(goes_on)
     }
 

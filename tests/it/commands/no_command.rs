@@ -3,6 +3,7 @@
 use std::fs;
 
 use super::with_archive;
+use crate::images::make::floppy;
 use crate::support::program::run;
 use crate::support::raw_zip::{Member, save};
 use crate::support::tree;
@@ -28,6 +29,16 @@ fn the_suggested_commands_fit_the_file_and_work() {
             run(at, &Vec::from_iter(command.split(' '))).exits(expected);
         }
     }
+}
+
+#[test]
+fn a_disk_image_gets_the_commands_for_all_its_files() {
+    let Some(image) = floppy(&[("LETTER.TXT", b"Dear Sir".into())]) else { return };
+    let folder = tempfile::tempdir().unwrap();
+    tree::write(folder.path(), "disk.img", image);
+    let command = "extract disk.img --all-files -d out";
+    run(folder.path(), &["disk.img"]).exits(2).says("disk.img is a disk image").says(command);
+    run(folder.path(), &Vec::from_iter(command.split(' '))).exits(0);
 }
 
 #[test]

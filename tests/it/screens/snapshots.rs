@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use snapbox::assert::DEFAULT_ACTION_ENV;
-use snapbox::{Assert, Data};
+use snapbox::{Assert, Data, Redactions};
 
 use super::terminal::Terminal;
 use super::{checkout, files_in, help};
@@ -14,7 +14,11 @@ pub const FOLDER: &str = "tests/it/screens/snapshots";
 
 #[track_caller]
 pub fn assert_matches(transcript: &str, snapshot: &Path) {
-    Assert::new().action_env(DEFAULT_ACTION_ENV).eq(transcript, Data::read_from(snapshot, None));
+    // By default, every `.exe` would become `[EXE]` on Windows.
+    Assert::new()
+        .redact_with(Redactions::new())
+        .action_env(DEFAULT_ACTION_ENV)
+        .eq(transcript, Data::read_from(snapshot, None));
 }
 
 /// Runs a snapshot's command lines in turn, in one folder.
