@@ -3,6 +3,7 @@
 //!
 //! Under Unix, quotes tell them apart. Here a pattern after the first argument chooses members if
 //! an input before it has one that matches, unless it also matches other archives on the disk.
+//! Where it matches both members and files, a note tells how it was taken.
 
 use std::path::PathBuf;
 
@@ -24,17 +25,19 @@ pub fn resolve(given: &mut Given, options: &ReadOptions, console: &Console) -> V
         let has_members = wildcards::is_pattern(&argument.path)
             && given.list.is_none()
             && has_member(&inputs, &pattern, given.are_disks, options);
-        if has_members && !are_other_archives(&found, &inputs) {
+        let chooses_members = has_members && !are_other_archives(&found, &inputs);
+        if has_members && !found.is_empty() {
+            let shown = figures::path(&argument.path);
+            console.remark(match chooses_members {
+                true => format!(r"{shown} chooses members; .\{shown} would choose files"),
+                false => format!("{shown} chooses files; --only {shown} would choose members"),
+            });
+        }
+        if chooses_members {
             names.push(pattern.into_owned());
         } else if found.is_empty() {
             inputs.push(argument);
         } else {
-            if has_members {
-                let pattern = figures::path(&argument.path);
-                console.remark(format_args!(
-                    "{pattern} chooses archives; --only makes it choose members"
-                ));
-            }
             inputs.extend(found.into_iter().map(Address::from));
         }
     }

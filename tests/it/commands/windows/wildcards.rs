@@ -77,7 +77,8 @@ fn no_match_is_a_missing_file_and_the_rest_is_done() {
 fn a_pattern_for_members_is_not_expanded() {
     let folder = disk();
     let at = folder.path();
-    run(at, &["x", "*.zip", "*.txt", "-d", "all"]).exits(0);
+    run(at, &["x", "*.zip", "*.txt", "-d", "all"]).exits(0).says(r".\*.txt would choose files");
+    run(at, &["test", "A2.ZIP", r".\*.txt"]).says("NOTES.TXT");
     assert_holds(&at.join("all"), &[("A2.ZIP.d/TWO.TXT", "2"), ("b[1].Zip.d/THREE.TXT", "3")]);
     run(at, &["x", "b[1].zip", "*.*", "-x", "*.txt", "-d", "one"]).exits(0);
     assert_holds(&at.join("one"), &[("THREE.EXE", "3")]);
