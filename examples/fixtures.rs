@@ -1,4 +1,4 @@
-//! Regenerates the archives in `fixtures/`, and adds any golden archive that is missing.
+//! Regenerates `fixtures/` and `samples/`, and adds any golden archive that is missing.
 
 #[allow(dead_code)]
 #[path = "../tests/it/support/content.rs"]
@@ -10,19 +10,27 @@ use std::path::Path;
 use std::{fs, io};
 
 fn main() -> io::Result<()> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures");
-    fs::create_dir_all(folder.join("golden"))?;
-    let write = |path: &str, bytes: Vec<u8>| {
-        println!("{:>6}  fixtures/{path}", bytes.len());
-        fs::write(folder.join(path), bytes)
-    };
-
-    write("sample.zip", recipes::sample())?;
+    for (name, bytes) in recipes::samples() {
+        write(&format!("samples/{name}"), &bytes)?;
+    }
+    write("fixtures/sample.zip", &recipes::sample())?;
     // A golden archive shows what a release wrote, so it is never written again.
+    let fixtures = checkout().join("fixtures");
     let missing =
-        recipes::golden().into_iter().filter(|recipe| !folder.join(&recipe.path).exists());
+        recipes::golden().into_iter().filter(|recipe| !fixtures.join(&recipe.path).exists());
     recipes::variants()
         .into_iter()
         .chain(missing)
-        .try_for_each(|recipe| write(&recipe.path, recipe.build()))
+        .try_for_each(|recipe| write(&format!("fixtures/{}", recipe.path), &recipe.build()))
+}
+
+fn checkout() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn write(path: &str, bytes: &[u8]) -> io::Result<()> {
+    println!("{:>6}  {path}", bytes.len());
+    let path = checkout().join(path);
+    fs::create_dir_all(path.parent().expect("it is in the checkout"))?;
+    fs::write(path, bytes)
 }

@@ -10,6 +10,9 @@ const END_OF_FILE: u8 = 0x1a;
 const RECORD: u64 = 128;
 /// Less text than this before other bytes is the signature of a binary format, as in PNG.
 const SHORTEST_WITH_TAIL: u64 = 8;
+/// Text may have one control byte that it does not usually hold in this many, or about 3%. Random
+/// bytes have more than twice that share.
+const BYTES_PER_ODD_CONTROL: u64 = 32;
 
 /// What follows the text of a file, from its first Ctrl-Z or NUL on.
 #[derive(Default)]
@@ -107,7 +110,7 @@ impl TextDetector {
             && encoding.is_none()
             && self.high_bytes * 4 > self.length;
         let is_text = self.has_tail_of_text()
-            && self.odd_controls * 32 <= self.length
+            && self.odd_controls * BYTES_PER_ODD_CONTROL <= self.length
             && !may_be_code
             && !self.start.starts_with(b"%PDF-");
         let guess = if self.is_utf8 { Encoding::UTF8 } else { Encoding::CP437 };

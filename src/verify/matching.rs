@@ -191,6 +191,7 @@ impl<'a> Matching<'a> {
     fn match_by_content(&mut self) {
         let mut offers: Vec<Match> =
             (0..self.files.len()).flat_map(|file| self.offers(file)).collect();
+        // Of several files with one content, one without padding is taken first.
         offers.sort_by_key(|found| found.hit.fit);
         let (mut best, mut queues) = (HashMap::new(), HashMap::<_, VecDeque<_>>::new());
         for found in offers {

@@ -1,4 +1,9 @@
 //! The contents to look for in every file, and how hard to look for those of unknown size.
+//!
+//! Most lists give no sizes, so the end of the content in a padded file has to be found. The start
+//! of a closing run of filler is always tried. Every length in the last cluster is tried for the
+//! member at the file's path. For other members it is tried only while a CRC is unlikely to match
+//! by chance, which is up to some 43 million comparisons, or while hashing stays quick.
 
 use std::ops::Range;
 

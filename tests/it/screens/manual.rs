@@ -3,19 +3,23 @@
 //! An example is a code span that starts with `oldzip `, or an `sh` or `console` block that calls
 //! it. Each runs in a folder of its own, with the files of `files.rs` that it names. In a `console`
 //! block the command lines start with `$ `, and the other lines are what they must print.
+//!
+//! The first steps are one example: all of that page runs in order, in a copy of `samples/`.
 
 use std::fs;
 
 use snapbox::Assert;
 
 use super::terminal::{Terminal, without_speeds};
-use super::{checkout, files_in};
+use super::{files_in, pages};
+
+/// The page that a reader follows from top to bottom.
+const FIRST_STEPS: &str = "start.md";
 
 /// The command lines that are not run, and why.
 const NOT_RUN: &[(&str, &str)] = &[
     ("cargo test", "it runs this test"),
     ("oldzip COMMAND --help", "a synopsis; help.rs runs it for every command"),
-    ("oldzip verify REFERENCE [DIR]", "a synopsis"),
     ("oldzip list --format sfv", "it names options, and no archive"),
     ("oldzip test --images", "it names options, and no archive"),
     ("oldzip test --jobs 1", "it names options, and no archive"),
@@ -29,13 +33,19 @@ const PARTLY_DONE: &[&str] = &[
     "oldzip recover uploads",
     "oldzip verify GAME.ZIP FOUND.000",
     "oldzip verify games.dat games",
-    "oldzip verify fixtures/sample.zip FOUND.000",
+    "oldzip recover broken.zip -d saved",
 ];
 
 struct Example {
     /// The page and the line.
     place: String,
     steps: Vec<Step>,
+}
+
+impl Example {
+    fn is_first_step(&self) -> bool {
+        self.place.starts_with(FIRST_STEPS)
+    }
 }
 
 struct Step {
@@ -101,7 +111,7 @@ fn examples_in(page: &str, markdown: &str) -> Vec<Example> {
 
 fn examples() -> Vec<Example> {
     let mut examples = Vec::new();
-    for page in [vec![checkout().join("README.md")], files_in("docs", "md")].concat() {
+    for page in pages() {
         let name = page.file_name().unwrap().to_string_lossy();
         examples.extend(examples_in(&name, &fs::read_to_string(&page).unwrap()));
     }
@@ -109,9 +119,13 @@ fn examples() -> Vec<Example> {
 }
 
 /// Gives `None` if a peer tool is missing.
-fn run(Example { place, mut steps }: Example) -> Option<()> {
-    steps.retain(|step| NOT_RUN.iter().all(|(line, _)| step.line != *line));
-    let terminal = Terminal::with_files_of(steps.iter().map(|step| &*step.line))?;
+fn run(mut example: Example) -> Option<()> {
+    example.steps.retain(|step| NOT_RUN.iter().all(|(line, _)| step.line != *line));
+    let terminal = Terminal::with_files_of(example.steps.iter().map(|step| &*step.line))?;
+    run_in(&terminal, example)
+}
+
+fn run_in(terminal: &Terminal, Example { place, steps }: Example) -> Option<()> {
     for Step { line, output } in steps {
         let (screen, code) = terminal.screen(&line)?;
         let expected = i32::from(PARTLY_DONE.contains(&&*line));
@@ -127,8 +141,21 @@ fn run(Example { place, mut steps }: Example) -> Option<()> {
 
 #[test]
 fn every_example_does_what_the_manual_shows() {
-    for example in examples() {
+    for example in examples().into_iter().filter(|example| !example.is_first_step()) {
         run(example);
+    }
+}
+
+#[test]
+fn the_first_steps_work_in_order_with_only_the_samples() {
+    let terminal = Terminal::empty();
+    for sample in files_in("samples", "zip") {
+        fs::copy(&sample, terminal.folder().join(sample.file_name().unwrap())).unwrap();
+    }
+    let first_steps = Vec::from_iter(examples().into_iter().filter(Example::is_first_step));
+    assert!(!first_steps.is_empty());
+    for example in first_steps {
+        run_in(&terminal, example).expect("the first steps need no other program");
     }
 }
 

@@ -7,6 +7,7 @@
 
 mod files;
 mod help;
+mod links;
 // Its examples read every fixture.
 #[cfg(all(feature = "aes", feature = "bzip2", feature = "deflate64"))]
 #[cfg(all(feature = "lzma", feature = "ppmd", feature = "zstd"))]
@@ -19,6 +20,11 @@ use std::path::{Path, PathBuf};
 
 fn checkout() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+/// README.md and the pages of the manual.
+fn pages() -> Vec<PathBuf> {
+    [vec![checkout().join("README.md")], files_in("docs", "md")].concat()
 }
 
 /// The files with this extension in a folder of the checkout, in sorted order.

@@ -43,6 +43,9 @@ fn regenerating_changes_nothing() {
         assert!(fs::read(fixture(&recipe.path)).unwrap() == recipe.build(), "{}", recipe.path);
     }
     assert!(fs::read(fixture("sample.zip")).unwrap() == recipes::sample());
+    for (name, bytes) in recipes::samples() {
+        assert!(fs::read(fixture("../samples").join(name)).unwrap() == bytes, "{name}");
+    }
 }
 
 #[test]

@@ -1,4 +1,5 @@
-//! How each archive in `fixtures/` is made. `examples/fixtures.rs` writes them; tests read them.
+//! How each archive in `fixtures/` and `samples/` is made. `examples/fixtures.rs` writes them;
+//! tests read them.
 
 use std::io::Cursor;
 
@@ -114,6 +115,21 @@ pub fn sample() -> Vec<u8> {
         writer.add(&member, Cursor::new(text)).unwrap();
     }
     writer.finish().unwrap()
+}
+
+/// The files of `samples/`, which `docs/start.md` uses. They lie outside `fixtures/`, where tests
+/// expect every archive to be sound.
+pub fn samples() -> [File; 2] {
+    [("sample.zip", sample()), ("broken.zip", broken_sample())]
+}
+
+/// With one wrong bit in the first member, and cut off near the end of the last.
+fn broken_sample() -> Vec<u8> {
+    let mut archive = sample();
+    let directory = archive.windows(4).position(|bytes| bytes == b"PK\x01\x02").unwrap();
+    archive.truncate(directory - 25);
+    archive[240] ^= 1 << 2;
+    archive
 }
 
 const README: &str = "\
