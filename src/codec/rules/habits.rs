@@ -1,4 +1,7 @@
 //! Which rules an encoder keeps, and what a trace means in that light.
+//!
+//! Some encoders break a rule now and then, as 7-Zip's Deflate and our own Implode do. Where no sound
+//! stream shows that, such a lapse is taken for damage, and less of the content is known.
 
 use std::collections::HashMap;
 use std::ops::Range;

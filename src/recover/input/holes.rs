@@ -82,8 +82,7 @@ fn is_foreign(input: &dyn Input, member: &FoundMember, run: &Range<u64>) -> bool
     }
     let start = input.file_offset(run.start);
     // A stored disk image has runs that fill its own sectors, which may line up with the file's.
-    let fills_sectors = nearly_starts_sector(start)
-        && (start + length) % SECTOR <= CHANCE_BYTES
+    let fills_sectors = fits_sectors(start..start + length)
         && !nearly_starts_sector(input.file_offset(hypothesis.start));
     let covers_a_record = run.start <= member.at
         || (member.records != Records::LocalOnly
@@ -93,6 +92,12 @@ fn is_foreign(input: &dyn Input, member: &FoundMember, run: &Range<u64>) -> bool
     let is_bad_sector_text = (run.start.saturating_sub(hypothesis.start)) % SECTOR != 0
         && input.source().bytes(run.start, 2).is_ok_and(|it| it.first() != it.last());
     fills_sectors || covers_a_record || is_bad_sector_text
+}
+
+/// Whether a `run` of filler, in offsets of the file, starts and ends with sectors. It may reach
+/// [`CHANCE_BYTES`] beyond them on either side.
+pub(in crate::recover) fn fits_sectors(run: Range<u64>) -> bool {
+    nearly_starts_sector(run.start) && run.end % SECTOR <= CHANCE_BYTES
 }
 
 /// Whether a sector starts at `offset` in the file, or at most [`CHANCE_BYTES`] later.

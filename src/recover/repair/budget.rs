@@ -13,6 +13,9 @@ use crate::workers::Threads;
 /// What setting up any search is charged. It is an estimate, and keeps a file of many tiny damaged
 /// members from taking far more time than the budget counts.
 const SETUP_COST: u64 = 32 << 10;
+/// What checking the encoder's rules on one byte of content is charged. It takes about as long as
+/// decoding this many bytes.
+pub(in crate::recover) const CHECK_COST: u64 = 12;
 
 /// Where one turn of a member's search has to stop.
 #[derive(Clone, Copy)]

@@ -10,6 +10,7 @@ use super::vote::{FILLER_DOUBT, VOTE_DOUBT};
 use crate::codec::rules::{Habits, Probe};
 use crate::codec::{Method, StreamFormat};
 use crate::format::entry::Entry;
+use crate::recover::repair::budget::CHECK_COST;
 
 /// The doubt for each token that breaks a rule, beyond those of the best version. Two count as a vote.
 const BREACH_DOUBT: u32 = VOTE_DOUBT / 2;
@@ -27,9 +28,8 @@ const STEP: usize = 4096;
 /// later disputes are left to the votes.
 const WORK_A_BYTE: u64 = 256;
 const MOST_WORK: u64 = 32 << 20;
-/// Checking a byte takes about as long as decoding this many, so a small budget allows fewer still.
-const BUDGET_A_BYTE: u64 = 12;
-/// So many are allowed with no budget at all, as a partial file rests on the referee too.
+/// A small budget allows fewer bytes. So many are allowed with no budget at all, as a partial file
+/// rests on the referee too.
 const LEAST_WORK: u64 = 1 << 20;
 
 /// What can judge the bytes of one member.
@@ -47,7 +47,7 @@ pub(super) enum Referee {
 impl Referee {
     pub fn of(entry: &Entry, budget: u64) -> Self {
         let work = entry.compressed_size().saturating_mul(WORK_A_BYTE);
-        let work = work.min((budget / BUDGET_A_BYTE).clamp(LEAST_WORK, MOST_WORK));
+        let work = work.min((budget / CHECK_COST).clamp(LEAST_WORK, MOST_WORK));
         match entry.method() {
             _ if entry.cipher().is_some() => Self::None,
             Method::STORE => Self::ByteValues,

@@ -14,10 +14,8 @@ use super::parse::{AfterEdit, Parse};
 use super::run::DamagedStream;
 use crate::codec::Method;
 use crate::codec::rules::{Point, Probe};
-use crate::recover::repair::budget::SearchBudget;
+use crate::recover::repair::budget::{CHECK_COST, SearchBudget};
 
-/// The charge for checking the rules on one byte of content.
-const CHECK_COST: u64 = 12;
 /// So many symptoms within so many bytes of the stream are a burst.
 const BURST: usize = 4;
 const BURST_BYTES: u64 = 512;

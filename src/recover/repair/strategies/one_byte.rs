@@ -1,9 +1,16 @@
 //! Single bytes of the data that have a bit flipped, or are wrong, lost or added.
+//!
+//! A fault that shows a symptom is looked for near it, in data of any size. One that shows none has
+//! to be tried everywhere, and that has a reach. In Stored and LZ77 data a candidate costs little, so
+//! the odds set it: 8 candidates a byte allow some 500 KB for a flipped bit, and 255 allow 16 KB for
+//! a wrong byte. Where each candidate has to be decoded, as under a cipher, the budget ends far sooner.
+//!
+//! A byte lost and another added leave the length as it was, and are not searched for.
 
 use crate::codec::Method;
 use crate::error::Result;
 use crate::recover::found::Records;
-use crate::recover::input::{SECTOR, holes};
+use crate::recover::input::holes;
 use crate::recover::repair::Strategy;
 use crate::recover::repair::case::{Case, Confirmed, DamagedData};
 pub(super) use crate::recover::repair::search::edit::EditKind;
@@ -12,8 +19,6 @@ use crate::recover::repair::search::{drafts, edits};
 use crate::recover::report::change::{Change, Damage, GaveUp, Part};
 use crate::storage::extents::Extent;
 
-/// How many true bytes on either side of filled sectors may equal the filler by chance.
-const CHANCE_BYTES: u64 = 3;
 /// Data whose length is off by more than this has rather lost or gained a run of bytes.
 const MOST_SLIPS: usize = 4;
 
@@ -83,10 +88,7 @@ fn is_off_by_one(data: &DamagedData) -> bool {
 fn has_filled_sectors(case: &Case<'_>) -> Result<bool> {
     let (input, data) = (&case.found.input, case.hypothesis.start..case.hypothesis.end());
     let runs = holes::fillers_around(input.source(), data)?;
-    Ok(runs.into_iter().map(|run| input.file_range(run)).any(|run| {
-        run.start.next_multiple_of(SECTOR) - run.start <= CHANCE_BYTES
-            && run.end % SECTOR <= CHANCE_BYTES
-    }))
+    Ok(runs.into_iter().any(|run| holes::fits_sectors(input.file_range(run))))
 }
 
 impl Strategy for OneByte {

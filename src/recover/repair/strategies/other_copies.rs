@@ -1,4 +1,7 @@
 //! A member that no file has whole, but whose copies are cut or damaged in different places.
+//!
+//! Each candidate is made of bytes that some file has. Flipped bits are searched for in each file's
+//! own data, and never in the merged data.
 
 use std::ops::ControlFlow;
 
