@@ -6,7 +6,7 @@ use crate::collection::{Event, FileFormat, FileReport, Task};
 use crate::hash::Algorithms;
 use crate::lists::Checksum;
 use crate::text::{printable, printable_block};
-use crate::{Archive, Crc32, DosDateTime, Entry, EntryKind, MemberReport, Selection};
+use crate::{Archive, Crc32, Entry, EntryKind, MemberReport, Selection};
 use clap::ValueEnum;
 
 use crate::cli::batch::{Batch, BatchArgs, MemberRecords, PassedOver};
@@ -14,6 +14,7 @@ use crate::cli::exit::{CommandResult, Exit, Failure};
 use crate::cli::options::{Format, HeaderArgs};
 use crate::cli::output::Console;
 use crate::cli::output::figures::{self, counted, saved};
+use crate::cli::output::row::Row;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -117,12 +118,6 @@ fn shown_name(report: &FileReport) -> String {
     name.unwrap_or_else(|| figures::path(report.address()))
 }
 
-/// `1990-03-15 12:30`, with the fields as they are.
-fn to_the_minute(date: DosDateTime) -> String {
-    let (year, month, day) = (date.year(), date.month(), date.day());
-    format!("{year}-{month:02}-{day:02} {:02}:{:02}", date.hour(), date.minute())
-}
-
 #[derive(Clone, Copy, Default)]
 struct Totals {
     members: u64,
@@ -165,6 +160,7 @@ struct Table {
     has_started: bool,
     /// Whether the rows of loose files have their heading just above.
     is_among_files: bool,
+    row: Row,
 }
 
 impl Table {
@@ -188,7 +184,7 @@ impl Table {
                 if !std::mem::replace(&mut self.is_among_files, true) && !console.is_quiet() {
                     self.write_files_heading(report, out)?;
                 }
-                write_file_row(report, out)?;
+                out.write_all(file_row(report, &mut self.row))?;
                 self.write_hashes(report.digest(), 10, out)
             }
             Event::Closed(_) if !console.is_quiet() => {
@@ -249,28 +245,23 @@ impl Table {
         self.current.add(entry, report);
         self.all.add(entry, report);
         let Self { size_width, method_width, attributes_width, .. } = *self;
-        let method =
-            format!("{}{}", entry.method(), if entry.cipher().is_some() { "*" } else { "" });
-        let (size, date) = (report.size(), entry.modified());
-        let mut row = Vec::with_capacity(128);
-        write!(
-            row,
-            "{size:size_width$} {method:method_width$} {:4}% ",
-            saved(size, entry.compressed_size())
-        )?;
-        write!(row, "{} ", to_the_minute(date))?;
+        let (size, mark) = (report.size(), if entry.cipher().is_some() { "*" } else { "" });
+        let row = self.row.clear().number(size, size_width);
+        row.word(format_args!("{}{mark}", entry.method()), method_width);
+        row.percentage(saved(size, entry.compressed_size()), 4).date(entry.modified());
         match report.crc32() {
-            Some(crc) => write!(row, "{crc}")?,
-            None => row.extend(b"--------"),
-        }
-        writeln!(row, " {:attributes_width$} {}", entry.attributes(), printable(entry.name()))?;
-        self.write_hashes(report.digest(), size_width, &mut row)?;
+            Some(crc) => row.word(format_args!("{crc}"), 8),
+            None => row.word(format_args!("--------"), 8),
+        };
+        row.word(format_args!("{}", entry.attributes()), attributes_width);
+        out.write_all(row.end(&printable(entry.name())))?;
+        self.write_hashes(report.digest(), size_width, out)?;
         if !entry.raw_comment().is_empty() {
             for line in printable_block(&entry.comment()).lines() {
-                writeln!(row, "{:size_width$} | {line}", "")?;
+                writeln!(out, "{:size_width$} | {line}", "")?;
             }
         }
-        out.write_all(&row)
+        Ok(())
     }
 
     fn write_hashes(
@@ -286,8 +277,12 @@ impl Table {
     }
 }
 
-fn write_file_row(report: &FileReport, out: &mut impl Write) -> io::Result<()> {
+fn file_row<'a>(report: &FileReport, row: &'a mut Row) -> &'a [u8] {
     let format = report.format().map_or("-", FileFormat::id);
-    let date = report.modified().map(to_the_minute).unwrap_or_default();
-    writeln!(out, "{:10} {format:9} {date:16} {}", report.size(), shown_name(report))
+    row.clear().number(report.size(), 10).word(format_args!("{format}"), 9);
+    match report.modified() {
+        Some(date) => row.date(date),
+        None => row.word(format_args!(""), 16),
+    };
+    row.end(&shown_name(report))
 }

@@ -6,6 +6,7 @@ pub mod figures;
 pub mod hints;
 mod progress;
 pub mod records;
+pub mod row;
 
 pub use capture::Capture;
 pub use console::{Console, Verbosity};
