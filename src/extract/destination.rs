@@ -94,9 +94,14 @@ impl Destination {
     pub fn subfolder(&self, path: &SafePath) -> Result<Self> {
         let path = &self.spelled_out(path);
         // Folders of its own, so that this one's memory does not grow with a collection.
-        let folder = Folders::new(Arc::clone(&self.folders.root.dir)).open(path);
-        let folder = folder.map_err(|error| self.cannot_write(path, error))?;
-        Ok(self.at(self.shown(folder.path.as_ref().unwrap_or(path)), &folder))
+        let above = Folders::new(Arc::clone(&self.folders.root.dir));
+        let folder = above.open(path).map_err(|error| self.cannot_write(path, error))?;
+        let actual = folder.path.as_ref().unwrap_or(path);
+        let mut destination = self.at(self.shown(actual), &folder);
+        if above.was_created(actual) {
+            destination.folders = destination.folders.with_new_root();
+        }
+        Ok(destination)
     }
 
     /// The same folder, as a destination of its own.

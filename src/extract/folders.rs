@@ -53,6 +53,13 @@ impl Folders {
         Self { root, latest: Mutex::default(), created: Mutex::default(), seen: Mutex::default() }
     }
 
+    /// For a root that this run has just made, in which no earlier one can have left anything.
+    #[must_use]
+    pub fn with_new_root(self) -> Self {
+        lock(&self.seen).insert(None);
+        self
+    }
+
     /// The folder that holds `path`.
     pub fn parent_of(&self, path: &SafePath) -> io::Result<Arc<Folder>> {
         path.parent().map_or_else(|| Ok(Arc::clone(&self.root)), |parent| self.open(&parent))
