@@ -1,10 +1,10 @@
 //! The encoding of the names on a disk.
 
-use super::Image;
+use super::{Files, Image};
 use crate::text::Encoding;
 use crate::{Note, ReadOptions};
 
-/// The files whose names are looked at. The folders are read once more for them.
+/// The files whose names are looked at. On a disk with more, their folders are read twice.
 const SAMPLE_FILES: usize = 256;
 
 /// How names that are not Unicode are read.
@@ -19,7 +19,7 @@ pub(super) enum Naming {
 impl Image {
     pub(super) fn naming_by(&self, options: &ReadOptions) -> Naming {
         let naming = match options.detects_encoding {
-            true => self.likely_encoding().map(Naming::Detected),
+            true => likely_encoding(self.files()).map(Naming::Detected),
             false => options.encoding.map(Naming::Chosen),
         };
         naming.unwrap_or(Naming::Usual)
@@ -41,18 +41,27 @@ impl Image {
     #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) fn encoding_note(&self) -> Option<Note> {
         match self.naming {
-            Naming::Usual => self.likely_encoding().map(Note::LikelyEncoding),
+            Naming::Usual => likely_encoding(self.files_keeping_walk()).map(Note::LikelyEncoding),
             Naming::Chosen(_) => None,
             Naming::Detected(encoding) => Some(Note::DetectedEncoding(encoding)),
         }
     }
 
-    /// The naming must be the usual one. CP437 has a character for each byte, so a name that was
-    /// read in it gives its bytes back.
-    fn likely_encoding(&self) -> Option<Encoding> {
-        let files = self.files().take(SAMPLE_FILES).flatten();
-        Encoding::likely(
-            files.filter_map(|it| Some(Encoding::CP437.encode(it.path())?.into_owned())),
-        )
+    /// Like `files`. A walk that ends within the sample, as most do on a floppy, is kept for the
+    /// work that follows, so the naming must be settled.
+    fn files_keeping_walk(&self) -> Files {
+        let mut found = self.found_files().fuse();
+        let first = Vec::from_iter(found.by_ref().take(SAMPLE_FILES));
+        if first.len() < SAMPLE_FILES {
+            self.walk.get_or_init(|| first[..].into());
+        }
+        Files::over(self, Box::new(first.into_iter().chain(found)))
     }
+}
+
+/// The naming of the `files` must be the usual one. CP437 has a character for each byte, so a name
+/// that was read in it gives its bytes back.
+fn likely_encoding(files: Files) -> Option<Encoding> {
+    let files = files.take(SAMPLE_FILES).flatten();
+    Encoding::likely(files.filter_map(|it| Some(Encoding::CP437.encode(it.path())?.into_owned())))
 }

@@ -15,7 +15,7 @@ use crate::format::date::DosDateTime;
 use crate::storage::extents::{Extent, Extents};
 use crate::{Flaw, Source};
 
-type FoundFiles = Box<dyn Iterator<Item = FoundFile> + Send + Sync>;
+pub(super) type FoundFiles = Box<dyn Iterator<Item = FoundFile> + Send + Sync>;
 
 /// A file on an image. As a [`Source`], it reads its content from the image.
 #[derive(Clone)]
@@ -91,16 +91,26 @@ pub struct Files {
 
 impl Files {
     pub(super) fn new(image: &Image) -> Self {
-        let (disk, image_path) = (Arc::clone(image.reads.first()), image.path.clone());
-        let faults = image.wrapper_fault.into_iter().chain(image.layout.fault);
-        let damage = faults.map(|fault| FoundFile::damage(String::new(), fault));
-        let (volumes, image) = (image.volumes().to_vec(), image.clone());
-        let found = volumes.into_iter().flat_map(move |volume| image.files_of(&volume));
-        Self { found: Box::new(damage.chain(found)), disk, image_path }
+        Self::over(image, image.found_files())
+    }
+
+    pub(super) fn over(image: &Image, found: FoundFiles) -> Self {
+        Self { found, disk: Arc::clone(image.reads.first()), image_path: image.path.clone() }
     }
 }
 
 impl Image {
+    /// What a walk through all volumes finds.
+    pub(super) fn found_files(&self) -> FoundFiles {
+        if let Some(kept) = self.walk.get().cloned() {
+            return Box::new((0..kept.len()).map(move |index| kept[index].clone()));
+        }
+        let faults = self.wrapper_fault.into_iter().chain(self.layout.fault);
+        let damage = faults.map(|fault| FoundFile::damage(String::new(), fault));
+        let (volumes, image) = (self.volumes().to_vec(), self.clone());
+        Box::new(damage.chain(volumes.into_iter().flat_map(move |volume| image.files_of(&volume))))
+    }
+
     /// The folder that stands for `volume` in paths. It is empty if there is no other volume.
     pub(super) fn root_of(&self, volume: &Volume) -> String {
         let number = volume.partition().filter(|_| self.volumes().len() > 1);

@@ -34,7 +34,7 @@ mod wrappers;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use crate::error::ImageFault;
 pub use crate::foreign::ForeignImage;
@@ -65,6 +65,8 @@ pub struct Image {
     layout: Layout,
     reads: Reads,
     naming: Naming,
+    /// All that a walk finds, if the look at its names has come to the end of one.
+    walk: OnceLock<Arc<[FoundFile]>>,
 }
 
 impl Image {
@@ -128,6 +130,7 @@ impl Image {
             layout,
             reads: Reads::new(sources),
             naming: Naming::Usual,
+            walk: OnceLock::new(),
         };
         image.naming = image.naming_by(options);
         let encoding = image.encoding();

@@ -14,7 +14,7 @@ use crate::format::date::DosDateTime;
 const LONGEST_PATH: usize = 4096;
 
 /// A file as its file system describes it, or damage that stands in the place of files.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct FoundFile {
     /// Its name as a [`Tree`] gives it, and its whole path as [`TreeFiles`] does.
     pub path: String,
