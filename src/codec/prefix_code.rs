@@ -51,8 +51,14 @@ impl<const SLOTS: usize> PrefixCode<SLOTS> {
     /// The symbol and width of the code that `bits` start with, if it takes one look-up.
     #[inline]
     pub fn look_up(&self, bits: u64) -> Option<(usize, u32)> {
+        Some(self.quick_entry(bits)).filter(|(_, width)| *width != 0)
+    }
+
+    /// Like `look_up`, with a width of 0 for a code that is too long.
+    #[inline]
+    pub fn quick_entry(&self, bits: u64) -> (usize, u32) {
         let [width, symbol] = self.table[bits as usize % SLOTS].0.to_le_bytes();
-        (width != 0).then_some((symbol.into(), width.into()))
+        (symbol.into(), width.into())
     }
 
     /// Takes one code, and returns its symbol.

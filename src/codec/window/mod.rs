@@ -227,6 +227,14 @@ impl Writer<'_> {
 /// A copy that takes several blocks or overlaps itself.
 #[inline]
 fn copy_long(buffer: &mut [u8; CAPACITY], mut from: usize, mut to: usize, end: usize) {
+    // A run of one byte is common, and need not wait to read back each block that it writes.
+    if to - from == 1 {
+        let block = [buffer[from]; BLOCK];
+        while to < end {
+            buffer[to..to + BLOCK].copy_from_slice(&block);
+            to += BLOCK;
+        }
+    }
     // Each round doubles a short pattern, until a block no longer overlaps its source.
     while to - from < BLOCK && to < end {
         buffer.copy_within(from..from + BLOCK, to);

@@ -4,7 +4,7 @@ use oldzip::codec::{Method, compress};
 
 use super::check::{agreed, decodes, fails};
 use super::packing::Packer;
-use crate::support::content::{runs, text};
+use crate::support::content::{Rng, runs, text};
 use crate::support::streams::hex;
 
 const DEFLATE: Method = Method::DEFLATE;
@@ -12,6 +12,25 @@ const DEFLATE: Method = Method::DEFLATE;
 #[test]
 fn content_of_many_chunks() {
     for content in [Vec::new(), text(1, 300_000), runs(2, 1 << 20, 5000)] {
+        decodes(DEFLATE, compress(DEFLATE, &content).unwrap().bytes(), &content);
+    }
+}
+
+/// The decoder chooses its loop by how common a block's matches are.
+#[test]
+fn blocks_with_any_share_of_matches() {
+    for percent in [0, 2, 6, 10, 50] {
+        let (mut rng, mut content) = (Rng(percent as u64 + 1), Vec::new());
+        while content.len() < 20_000 {
+            if content.len() > 20 && rng.below(100) < percent {
+                let start = rng.below(content.len() - 20);
+                content.extend_from_within(start..start + 4 + rng.below(16));
+            } else {
+                // Skewed, so that the block is coded and some literals have long codes.
+                let bound = 1 + rng.below(256);
+                content.push(rng.below(bound) as u8);
+            }
+        }
         decodes(DEFLATE, compress(DEFLATE, &content).unwrap().bytes(), &content);
     }
 }

@@ -28,6 +28,8 @@ pub(in crate::codec) static FIXED: LazyLock<Codes> = LazyLock::new(|| {
 const LITERAL_BITS: u32 = 11;
 const DISTANCE_BITS: u32 = 8;
 const FIRST_LENGTH: usize = END_OF_BLOCK + 1;
+/// Below this share of matches among the tokens, a loop that expects none is the faster, as measured.
+const RARE_MATCHES: f32 = 0.08;
 
 /// The base and the number of extra bits of each length symbol. The last stands alone for 258.
 const LENGTHS: [(u16, u8); 29] = {
@@ -100,10 +102,10 @@ impl DeflateCode {
         self.0 & (Self::LITERAL | Self::END | Self::UNKNOWN) == 0
     }
 
-    /// Whether it is a length with no extra bits still to take.
+    /// Whether it is a literal, or a length with no extra bits still to take.
     #[inline]
-    pub fn is_whole_length(self) -> bool {
-        self.0 & 0xff00 == 0
+    pub fn is_whole(self) -> bool {
+        self.0 & (Self::END | Self::UNKNOWN | Self::EXTRA_WIDTH) == 0
     }
 
     /// The width of the code, in the low six bits.
@@ -152,12 +154,23 @@ impl Distance {
         }
     }
 
+    /// The distance, from `bits` that start with the code.
+    #[inline]
+    pub fn value(&self, bits: u64) -> usize {
+        (self.base + ((bits >> self.code_width) as u32 & u32::from(self.extra_mask))) as usize
+    }
+
+    #[inline]
+    pub fn width(&self) -> u32 {
+        self.width.into()
+    }
+
     /// Takes the code and its extra bits, and returns the distance.
     #[inline]
     pub fn take(&self, ahead: &mut Lookahead) -> usize {
-        let extra = (ahead.peek() >> self.code_width) as u32 & u32::from(self.extra_mask);
-        ahead.skip(self.width.into());
-        (self.base + extra) as usize
+        let distance = self.value(ahead.peek());
+        ahead.skip(self.width());
+        distance
     }
 }
 
@@ -168,6 +181,7 @@ pub(crate) struct Codes {
     distances: Canonical,
     literal_table: [DeflateCode; 1 << LITERAL_BITS],
     distance_table: [Distance; 1 << DISTANCE_BITS],
+    are_mostly_literals: bool,
 }
 
 impl Default for Codes {
@@ -177,6 +191,7 @@ impl Default for Codes {
             distances: Canonical::default(),
             literal_table: [DeflateCode::ABSENT; _],
             distance_table: [Distance::ABSENT; _],
+            are_mostly_literals: false,
         }
     }
 }
@@ -205,6 +220,7 @@ impl Codes {
             Distance::new,
         );
         self.fold_extra_bits();
+        self.are_mostly_literals = share_of(&literals[FIRST_LENGTH..]) < RARE_MATCHES;
         Ok(())
     }
 
@@ -226,6 +242,12 @@ impl Codes {
                 }
             }
         }
+    }
+
+    /// Whether the widths show that matches are rare in the block.
+    #[inline]
+    pub(super) fn are_mostly_literals(&self) -> bool {
+        self.are_mostly_literals
     }
 
     /// The widths that `assign` took.
@@ -264,6 +286,12 @@ impl Codes {
             distance => distance,
         }
     }
+}
+
+/// The share of tokens that have codes of these `widths`. An encoder gives a code of `n` bits to
+/// about one in 2ⁿ.
+fn share_of(widths: &[u8]) -> f32 {
+    widths.iter().filter(|width| **width > 0).map(|width| 1.0 / (1 << width) as f32).sum()
 }
 
 /// Assigns a code that must be complete, unless it is a lone code of one bit.

@@ -3,7 +3,9 @@
 pub(in crate::codec) mod codes;
 pub(in crate::codec) mod header;
 
-use self::codes::{Codes, DeflateCode, Distance};
+use std::hint::select_unpredictable;
+
+use self::codes::{Codes, Distance};
 use self::header::{Block, BlockKind};
 use crate::codec::bit_reader::{BitReader, Lookahead, rarely};
 use crate::codec::decoder::DecoderKind;
@@ -69,14 +71,18 @@ fn read_stored(
     }
 }
 
-/// Decodes tokens while `output` has room. Each that the hot loop leaves takes one round here.
+/// Decodes tokens while `output` has room. Each that a hot loop leaves takes one round here.
 fn read_coded(
     codes: &Codes,
     input: &mut BitReader<'_>,
     output: &mut Writer<'_>,
 ) -> Result<(), Stop> {
     loop {
-        read_common_tokens(codes, input, output);
+        if codes.are_mostly_literals() {
+            read_literals(codes, input, output);
+        } else {
+            read_common_tokens(codes, input, output);
+        }
         if !output.has_room() {
             return Ok(());
         }
@@ -86,57 +92,65 @@ fn read_coded(
 
 /// The hot loop. It stops before a token that is cut short, faulty or not in the tables.
 ///
-/// The time goes into the chain from one look-up to the next, and into mispredicted branches. So
-/// each entry is fetched as early as it can be: before the refill, and before the last copy.
+/// A processor cannot foresee whether a literal or a match comes next, and a wrong guess costs more
+/// than a token does. So each round does the work of both, and selects the results with no branch.
+/// While a match looks up its distance, a literal has time to look up a second one.
 fn read_common_tokens(codes: &Codes, input: &mut BitReader<'_>, output: &mut Writer<'_>) {
+    /// Literals copy nothing from so far back, where no recent write is still under way.
+    const IDLE_DISTANCE: usize = 8192;
     output.with_reader(input, |input, output| {
         input.refill();
         let mut entry = codes.quick_entry(input.peek());
-        // A round takes at most 48 bits, and looks at 11 more.
+        // A round takes at most 37 bits. It looks at 11 more, so as not to wait for the refill.
         while output.has_room() && input.refill_fully() {
-            if entry.is_literal() {
-                entry = take_literal(entry, codes, input, output);
-                if entry.is_literal() {
-                    entry = take_literal(entry, codes, input, output);
-                    if entry.is_literal() {
-                        entry = take_literal(entry, codes, input, output);
-                    }
-                    continue;
-                }
-            }
             let mut ahead = input.look_ahead();
             ahead.skip_field(entry.field());
-            let mut length = entry.value();
-            if !entry.is_whole_length() {
+            let mut value = entry.value();
+            if !entry.is_whole() {
                 rarely();
                 if !entry.is_length() {
                     return;
                 }
-                length += ahead.take(entry.extra_width());
+                value += ahead.take(entry.extra_width());
             }
-            let distance = codes.quick_distance(ahead.peek()).take(&mut ahead);
-            if !output.reaches(distance) {
+            let (is_literal, second) = (entry.is_literal(), codes.quick_entry(ahead.peek()));
+            let distance_code = codes.quick_distance(ahead.peek());
+            let distance = distance_code.value(ahead.peek());
+            let second_field = select_unpredictable(second.is_literal(), second.field(), 0);
+            ahead.skip_field(select_unpredictable(is_literal, second_field, distance_code.width()));
+            if !output.reaches(select_unpredictable(is_literal, 0, distance)) {
                 return;
             }
             input.accept_covered(ahead);
             entry = codes.quick_entry(input.peek());
-            output.copy(distance, length);
+
+            let length = select_unpredictable(is_literal, 0, value);
+            output.copy(select_unpredictable(is_literal, IDLE_DISTANCE, distance), length);
+            output.place(0, [value as u8, second.value() as u8]);
+            output.advance(usize::from(is_literal) + usize::from(is_literal & second.is_literal()));
         }
     });
 }
 
-/// Writes the literal of `entry`, and returns the next entry.
-#[inline]
-fn take_literal(
-    entry: DeflateCode,
-    codes: &Codes,
-    input: &mut BitReader<'_>,
-    output: &mut Writer<'_>,
-) -> DeflateCode {
-    input.consume_field(entry.field());
-    let next = codes.quick_entry(input.peek());
-    output.push(entry.value() as u8);
-    next
+/// The hot loop where a match is so rare that it pays to expect none. It stops before anything else
+/// than a literal that is in the table.
+fn read_literals(codes: &Codes, input: &mut BitReader<'_>, output: &mut Writer<'_>) {
+    /// With the look at the next, so many codes of 11 bits are within one refill.
+    const RUN: usize = 4;
+    output.with_reader(input, |input, output| {
+        input.refill();
+        let mut entry = codes.quick_entry(input.peek());
+        while output.has_room() && input.refill_fully() {
+            for _ in 0..RUN {
+                if !entry.is_literal() {
+                    return;
+                }
+                input.consume_field(entry.field());
+                output.push(entry.value() as u8);
+                entry = codes.quick_entry(input.peek());
+            }
+        }
+    });
 }
 
 impl Grammar for Codes {

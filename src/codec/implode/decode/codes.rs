@@ -1,7 +1,7 @@
 //! The tables of an Implode stream, and the hot loop for all but its rare tokens.
 //!
 //! The time goes into the chain from one look-up to the next, and into mispredicted flags. So one
-//! table covers both codes of most matches, and raw literals are taken without a branch.
+//! table covers both codes of most matches, and literals are taken without a branch.
 
 use std::hint::select_unpredictable;
 
@@ -28,6 +28,17 @@ struct ImplodeCode(u32);
 impl ImplodeCode {
     /// Takes no bits and writes nothing, but does not lack its length.
     const NO_MATCH: Self = Self(1 << 16 | 8 << 6);
+
+    /// Like `NO_MATCH`, but takes a flag and a code of this `width`.
+    #[inline]
+    fn literal(width: u32) -> Self {
+        Self(Self::NO_MATCH.0 + 1 + width)
+    }
+
+    #[inline]
+    fn width(self) -> u32 {
+        self.0 % 64
+    }
 
     #[inline]
     fn pack(width: u32, high: usize, length: usize) -> u16 {
@@ -113,6 +124,7 @@ impl Codes {
         });
     }
 
+    /// Takes a coded literal or a match. It does the work of both, and the flag selects what counts.
     #[inline(always)]
     fn take_coded<const LOW: u32>(
         &self,
@@ -120,14 +132,16 @@ impl Codes {
         output: &mut Writer<'_>,
     ) -> Option<()> {
         let bits = input.peek();
-        let entry = self.match_at::<LOW>(bits);
-        if bits & 1 == 0 {
-            return self.take_match::<LOW>(entry, input, output);
+        let (is_literal, (byte, width)) = (bits & 1 == 1, self.literals.quick_entry(bits >> 1));
+        let literal = ImplodeCode::literal(width);
+        let entry = select_unpredictable(is_literal, literal, self.match_at::<LOW>(bits));
+        // Only the flag of a literal whose code is too long for its table is so narrow.
+        if entry.width() == 1 {
+            return None;
         }
-        let (byte, width) = self.literals.look_up(bits >> 1)?;
-        output.push(byte as u8);
-        input.consume_covered(1);
-        input.consume_covered(width);
+        self.take_match::<LOW>(entry, input, output)?;
+        output.place(0, [byte as u8]);
+        output.advance(is_literal.into());
         Some(())
     }
 
@@ -148,11 +162,11 @@ impl Codes {
         let distance = entry.distance::<LOW>(bits);
         if entry.lacks_length() {
             rarely();
-            let (symbol, width) = self.lengths.look_up(bits >> (entry.0 % 64))?;
+            let (symbol, width) = self.lengths.look_up(bits >> entry.width())?;
             let length = symbol + self.minimum_match;
             (entry.0 != 0 && length <= LONGEST).then_some(())?;
             let mut after = *input;
-            after.consume(entry.0 % 64 + width).ok()?;
+            after.consume(entry.width() + width).ok()?;
             output.try_copy::<LONGEST>(distance, length)?;
             *input = after;
         } else {
