@@ -3,12 +3,13 @@
 use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::time::Instant;
 
 use crate::{Oldzip, Settings, markdown};
 
-/// Bash tells the wall, user and system time of a command and its children to the millisecond.
-/// GNU `time` has only hundredths of a second.
-const TIMER: &str = r#"TIMEFORMAT='%3R %3U %3S'; time "$@""#;
+/// Bash tells the user and system time of a command to the millisecond, where GNU `time` has only
+/// hundredths of a second.
+const PROCESSOR_TIMER: [&str; 4] = ["bash", "-c", r#"TIMEFORMAT='%3U %3S'; time "$@""#, "bash"];
 
 /// One program's way to do a task.
 pub struct Entrant {
@@ -92,17 +93,19 @@ impl<'a> Races<'a> {
 
     /// The time of one run, or its messages if it fails.
     fn seconds(&self, entrant: &Entrant) -> Result<f64, String> {
-        let mut bash = Command::new("bash");
-        bash.args(["-c", TIMER, "bash"]).args(&entrant.words).current_dir(self.folder);
-        bash.env("LC_NUMERIC", "C").stdin(Stdio::null()).stdout(Stdio::null());
-        let output = bash.output().expect("bash is needed");
-        let messages = String::from_utf8_lossy(&output.stderr);
-        let figures = messages.lines().last().unwrap_or_default().split(' ').map(str::parse::<f64>);
-        match (output.status.success(), &Vec::from_iter(figures.flatten())[..]) {
-            (true, &[_, user, system]) if self.settings.processor_time => Ok(user + system),
-            (true, &[wall, _, _]) => Ok(wall),
-            _ => Err(messages.into()),
+        let timer = if self.settings.processor_time { &PROCESSOR_TIMER[..] } else { &[] };
+        let mut words = timer.iter().map(OsStr::new).chain(entrant.words.iter().map(|it| &**it));
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words).current_dir(self.folder).env("LC_NUMERIC", "C");
+        let start = Instant::now();
+        let output = command.stdin(Stdio::null()).stdout(Stdio::null()).output().unwrap();
+        let (wall, messages) = (start.elapsed(), String::from_utf8_lossy(&output.stderr));
+        if !output.status.success() {
+            return Err(messages.into());
         }
+        let figures = messages.lines().last().unwrap_or_default().split(' ');
+        let processor = figures.map(|figure| figure.parse::<f64>().unwrap());
+        Ok(if self.settings.processor_time { processor.sum() } else { wall.as_secs_f64() })
     }
 }
 
