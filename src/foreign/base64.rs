@@ -37,15 +37,24 @@ pub(crate) fn zip_start(text: &[u8]) -> Option<usize> {
 
 /// Where Base64 of any kind starts, if it makes up most of `text`.
 pub(crate) fn body_start(text: &[u8]) -> Option<usize> {
+    // A closing line, such as certutil's or a MIME boundary, has a few other bytes.
+    let most_others = 4 + text.len() / 100;
+    // Every text on a disk is asked, and this turns down prose within a few lines.
+    if !is_body(&text[text.len() / 2..], most_others) {
+        return None;
+    }
     let mut runs = text.split(|byte| symbol(*byte).is_none()).scan(0, |next, run| {
         let start = std::mem::replace(next, *next + run.len() + 1);
         Some((start, run))
     });
     let (start, _) = runs.find(|(_, run)| is_line(run))?;
-    let is_body = |byte: &&u8| symbol(**byte).is_some() || matches!(byte, b'\r' | b'\n' | b'=');
-    let others = text[start..].iter().filter(|byte| !is_body(byte)).count();
-    // A closing line, such as certutil's or a MIME boundary, has a few other bytes.
-    (start <= text.len() / 2 && others <= 4 + text.len() / 100).then_some(start)
+    (start <= text.len() / 2 && is_body(&text[start..], most_others)).then_some(start)
+}
+
+/// Whether all of `text` belongs in lines of Base64, but for so many other bytes.
+fn is_body(text: &[u8], most_others: usize) -> bool {
+    let is_other = |byte: &&u8| symbol(**byte).is_none() && !matches!(byte, b'\r' | b'\n' | b'=');
+    text.iter().filter(is_other).nth(most_others).is_none()
 }
 
 /// Hex digits, and rules of dashes, have letters of only one case.

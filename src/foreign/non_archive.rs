@@ -63,7 +63,7 @@ impl NonArchive {
         (is_text(head) && is_text(probes)).then(|| match start {
             _ if start.starts_with(b"version https://git-lfs.") => Self::GitLfsPointer,
             _ if is_html(start) => Self::Html,
-            _ if head.split(|byte| *byte == b'\n').any(begins_uuencoding) => Self::Uuencoded,
+            _ if is_uuencoded(head) => Self::Uuencoded,
             _ if base64::body_start(head).is_some() => Self::Base64,
             _ => Self::Text,
         })
@@ -73,8 +73,13 @@ impl NonArchive {
 /// Whether `bytes` have no control codes but those of text and of ANSI art. Unless they are UTF-8,
 /// they must have blanks too, which tells them from filler and from a few bytes of any kind.
 pub(crate) fn is_text(bytes: &[u8]) -> bool {
-    bytes.iter().all(|byte| matches!(byte, b' '..|b'\t'..=b'\r'| 0x1a | 0x1b))
+    // With no early exit within a chunk, the compiler tests its bytes all at once.
+    bytes.chunks(64).all(|chunk| chunk.iter().fold(true, |all, byte| all & is_in_text(*byte)))
         && (bytes.iter().any(u8::is_ascii_whitespace) || str::from_utf8(bytes).is_ok())
+}
+
+fn is_in_text(byte: u8) -> bool {
+    (byte >= b' ') | (b'\t'..=b'\r').contains(&byte) | (0x1a..=0x1b).contains(&byte)
 }
 
 fn is_html(text: &[u8]) -> bool {
@@ -83,6 +88,11 @@ fn is_html(text: &[u8]) -> bool {
     let start = text[..text.len().min(REACH)].to_ascii_lowercase();
     let tags = ["<!doctype html", "<html", "<head", "<body", "<title", "<h1"];
     text.starts_with(b"<") && tags.iter().any(|tag| memmem::find(&start, tag.as_bytes()).is_some())
+}
+
+fn is_uuencoded(text: &[u8]) -> bool {
+    let starts = memmem::find_iter(text, b"begin ").filter(|at| *at == 0 || text[at - 1] == b'\n');
+    starts.filter_map(|at| text[at..].split(|byte| *byte == b'\n').next()).any(begins_uuencoding)
 }
 
 /// Such a line is `begin`, the file's mode in octal, and its name.
