@@ -69,7 +69,7 @@ enum Table {
     Experimental,
     /// Extracting the corpus's wild archives, beside copying the result
     Extract,
-    /// Time and memory on very large inputs; needs 5 GB of temporary space
+    /// Time and memory on very large inputs; needs 3 GB of temporary space
     Memory,
     /// How many archives of the corpus each program extracts right
     Right,

@@ -5,19 +5,21 @@ use std::io::Write;
 use std::path::Path;
 
 use crate::commands::write_many_members;
+use crate::cost::Cost;
 use crate::{Oldzip, Settings, content, cost, markdown, tree};
 
 pub fn print(settings: &Settings, folder: &Path) {
     let oldzips = settings.oldzips();
     markdown::heading("Time and peak memory", oldzips.iter().map(|oldzip| &oldzip.name));
     let row = |task: &str, arguments: &str| {
-        markdown::row(task, oldzips.iter().map(|oldzip| cell(oldzip, arguments, folder)));
+        let costs = oldzips.iter().map(|oldzip| measure(oldzip, arguments, folder));
+        markdown::row(task, costs.map(|cost| cell(cost, settings)));
     };
 
     let megabyte = [content::text(1, 500_000), content::executable(2, 500_000)].concat();
     let mut large = File::create(folder.join("large")).unwrap();
-    (0..2_000).for_each(|_| large.write_all(&megabyte).unwrap());
-    row("Create an Implode member of 2 GB", "create large.zip large -m implode -o");
+    (0..1_000).for_each(|_| large.write_all(&megabyte).unwrap());
+    row("Create an Implode member of 1 GB", "create large.zip large -m implode -o");
     fs::remove_file(folder.join("large")).unwrap();
     row("Extract it", "extract large.zip -d out");
 
@@ -33,7 +35,7 @@ pub fn print(settings: &Settings, folder: &Path) {
     row("Test one archive of 1,000,000 members", "test many.zip");
 }
 
-fn cell(oldzip: &Oldzip, arguments: &str, folder: &Path) -> String {
+fn measure(oldzip: &Oldzip, arguments: &str, folder: &Path) -> Cost {
     // `cost` accepts the exit code 1, with which oldzip says that a member failed. Here no run may fail.
     let shell = ["-c", r#""$@" || exit 2"#, "sh", oldzip.path.to_str().unwrap()];
     let words = Vec::from_iter(shell.into_iter().chain(arguments.split(' ')).chain(["-q"]));
@@ -41,5 +43,10 @@ fn cell(oldzip: &Oldzip, arguments: &str, folder: &Path) -> String {
     if folder.join("out").exists() {
         fs::remove_dir_all(folder.join("out")).unwrap();
     }
-    format!("{:.1} s, {:.0} MB", cost.wall_seconds, cost.megabytes)
+    cost
+}
+
+fn cell(cost: Cost, settings: &Settings) -> String {
+    let seconds = if settings.processor_time { cost.processor_seconds } else { cost.wall_seconds };
+    format!("{seconds:.1} s, {:.0} MB", cost.megabytes)
 }
