@@ -10,16 +10,20 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 # The folder of each package that is released, and the targets that it is built for.
 BUILDS = {
-    ".": ["x86_64-unknown-linux-musl", "x86_64-pc-windows-gnu"],
+    ".": ["x86_64-unknown-linux-gnu", "x86_64-pc-windows-gnu"],
     "bindings/python": ["x86_64-unknown-linux-gnu"],
     "bindings/web": ["wasm32-unknown-unknown"],
 }
 # Debian's packages of the C libraries in the Linux and the Windows program.
-C_LIBRARIES = ["musl", "mingw-w64-common"]
+C_LIBRARIES = ["libc6-dev", "mingw-w64-common"]
 LICENCE_FILES = ("LICEN", "COPYING", "COPYRIGHT", "NOTICE", "UNLICENSE")
 HEADING = """\
 oldzip is built with Rust's standard library (MIT or Apache-2.0, copyright The Rust Project
-Contributors) and with the code named below. No one file of a release holds all of it."""
+Contributors) and with the code named below. No one file of a release holds all of it.
+
+The Linux program holds the GNU C Library, which is under the LGPL 2.1, printed last. Its source is
+Debian's package glibc-source {glibc}. To link the program with another build of that
+library, run packaging/release in oldzip's source."""
 
 
 @dataclass(frozen=True, order=True)
@@ -78,8 +82,10 @@ def main() -> None:
             users_of[path.read_text(encoding="utf-8").strip()].append(library)
         else:
             print(f"SKIPPED: the notice of {library}, as {path} is missing", file=sys.stderr)
+    users_of[Path("/usr/share/common-licenses/LGPL-2.1").read_text(encoding="utf-8")] = ["glibc"]
 
-    print(HEADING)
+    query = ["dpkg-query", "--show", "--showformat=${Version}", "libc6-dev"]
+    print(HEADING.format(glibc=subprocess.check_output(query, text=True)))
     for text, users in users_of.items():
         print("", "=" * 80, *users, "-" * 80, text, sep="\n")
 

@@ -29,8 +29,13 @@ jobs:
         run: test "$GITHUB_REF_NAME" = "v$(cargo pkgid | sed 's/.*[#@]//')"
       # Here a missing target is a failure, where the scripts would leave Windows out.
       - run: rustup target add x86_64-pc-windows-gnu
+      # Debian offers the source of only its newest C library, which a later step fetches.
+      - run: apt-get update && apt-get install -y libc6-dev
       - run: packaging/release
       - run: packaging/check
+      - name: Add the source of the C library in the Linux program, as the LGPL asks
+        working-directory: dist
+        run: apt-get download "glibc-source=$(dpkg-query --show --showformat='${Version}' libc6-dev)"
       - uses: actions/upload-artifact@v4
         with:
           name: dist
