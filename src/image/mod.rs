@@ -39,7 +39,7 @@ mod wrappers;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use crate::error::ImageFault;
 pub use crate::foreign::ForeignImage;
@@ -70,6 +70,8 @@ pub struct Image {
     layout: Layout,
     reads: Reads,
     naming: Naming,
+    /// All that a walk finds, if the look at its names has come to the end of one.
+    walk: OnceLock<Arc<[FoundFile]>>,
 }
 
 impl Image {
@@ -133,6 +135,7 @@ impl Image {
             layout,
             reads: Reads::new(sources),
             naming: Naming::Usual,
+            walk: OnceLock::new(),
         };
         image.naming = image.naming_by(options);
         let encoding = image.encoding();
