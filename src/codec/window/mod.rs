@@ -53,7 +53,11 @@ impl Window {
     }
 
     fn make_room(&mut self) {
-        self.buffer.resize(CAPACITY, 0);
+        if self.buffer.len() < CAPACITY {
+            // Unoptimised, `resize` writes byte by byte, and takes longer than a small member does.
+            let history = std::mem::replace(&mut self.buffer, vec![0; CAPACITY]);
+            self.buffer[..self.history].copy_from_slice(&history);
+        }
         if self.end > FULL - SPARE {
             self.buffer.copy_within(self.end - self.history..self.end, 0);
             (self.origin, self.end) = (0, self.history);
