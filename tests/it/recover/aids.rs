@@ -17,6 +17,11 @@ fn one(method: Method, content: Vec<u8>) -> Sample {
     Sample::new(vec![file("A.DAT", method, content)])
 }
 
+/// Enough to mend a member from a copy, as `one_sound_copy_is_found_behind_many_damaged_ones` shows.
+fn briefly() -> RecoverOptions {
+    RecoverOptions::new().budget(1 << 20)
+}
+
 /// The conditions of the members of each file, when they are recovered as one folder.
 fn in_a_folder(files: &[&[u8]]) -> Vec<Vec<Condition>> {
     let folder = tempfile::tempdir().unwrap();
@@ -29,7 +34,7 @@ fn in_a_folder(files: &[&[u8]]) -> Vec<Vec<Condition>> {
             all.push(conditions(recovery));
         }
     };
-    Collection::new(RecoverOptions::new()).run(Inputs::paths([folder.path()]), collect).unwrap();
+    Collection::new(briefly()).run(Inputs::paths([folder.path()]), collect).unwrap();
     all
 }
 
@@ -123,7 +128,7 @@ fn stale_records_on_a_sound_disk_are_not_mended_from_its_folder() {
     let (live, old) = (Sample::mixed(5, 900), Sample::mixed(6, 900));
     let Some(disk) = floppy(&[("LIVE.ZIP", live.bytes)]) else { return };
     let disk = patched(&disk, DATA + 100 * CLUSTER, &old.bytes[old.directory() - 100..]);
-    assert_eq!(conditions(&recover(disk.clone())), [Intact; 5]);
+    assert_eq!(conditions(&briefly().open_bytes(disk.clone()).unwrap()), [Intact; 5]);
     assert_eq!(in_a_folder(&[&disk, &old.bytes]), [[Intact; 5]; 2]);
 }
 

@@ -104,7 +104,7 @@ fn several_archives_each_get_a_folder() {
 #[test]
 fn a_missing_password_and_a_spent_budget_name_their_options() {
     let locked = oldzip::write::WriteOptions::new().password("sesame");
-    let sample = Sample::with(Sample::mixed(7, 3000).files, &locked);
+    let sample = Sample::with(Sample::mixed(7, 600).files, &locked);
     let folder = folder_with(&flipped(&sample.bytes, 100, 0));
     run(folder.path(), &["recover", "IN.ZIP"]).exits(1).prints("5 unverified").says("-P");
     run(folder.path(), &["recover", "IN.ZIP", "-P", "sesame", "--budget", "1K"])

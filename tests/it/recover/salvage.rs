@@ -149,7 +149,7 @@ fn all_headers_wiped() {
 #[test]
 fn lost_or_inserted_bytes_cost_one_member() {
     let sample = Sample::mixed(8, 4000);
-    let options = RecoverOptions::new().budget(1 << 24);
+    let options = RecoverOptions::new().budget(1 << 20);
     for bytes in [sample.bytes.clone(), sample.without_directory()] {
         for (index, parts) in sample.parts.iter().enumerate() {
             let at = parts.data.start + 900;

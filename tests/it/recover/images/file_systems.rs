@@ -229,19 +229,19 @@ fn the_report_gives_the_path_on_the_disk_and_tells_what_is_deleted() {
 
 #[test]
 fn members_of_a_live_archive_are_no_remnants_wherever_it_is_cut() {
-    let sample = Sample::mixed(16, 700);
+    let (sample, options) = (Sample::mixed(16, 700), RecoverOptions::new().budget(1 << 20));
     let no_first = patched(&sample.bytes, 0, &[0; 512]);
     let Some(bytes) = floppy(&[("A.ZIP", no_first[..sample.parts[3].central + 48].into())]) else {
         return;
     };
-    let recovery = recover(bytes);
+    let recovery = options.open_bytes(bytes).unwrap();
     assert!(!recovery.is_complete() && recovery.remnants().is_empty(), "{recovery:#?}");
 
     let Some(bytes) = floppy(&[("A.ZIP", sample.bytes[..sample.parts[2].header].into())]) else {
         return;
     };
     let copy = sample.bytes[..sample.parts[2].data.end - 99].to_vec();
-    let recovery = RecoverOptions::new().with_source("B.ZIP", copy).open_bytes(bytes).unwrap();
+    let recovery = options.with_source("B.ZIP", copy).open_bytes(bytes).unwrap();
     assert!(!recovery.is_complete() && recovery.remnants().is_empty(), "{recovery:#?}");
 }
 
