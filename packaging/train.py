@@ -78,10 +78,10 @@ def train_reading(work: Path) -> None:
     pack(archives / "chunk7.zip", "chunk7", *large.glob("RUNS*"), *large.glob("SOURCE*"))
     oldzip("create", work / "locked.zip", large, "--password", "secret")
     oldzip("test", work / "locked.zip", "--password", "secret")
-    oldzip("extract", archives, "-d", work / "extracted", "--hash", "md5,sha1,sha256", "--format", "csv")
+    oldzip("extract", archives, "-d", work / "out", "--hash", "md5,sha1,sha256", "--format", "csv")
     oldzip("convert", archives / "large-implode.zip", work / "converted.zip")
     oldzip("verify", archives / "small-deflate.zip", small)
-    sums = (f"{hashlib.md5(path.read_bytes()).hexdigest()}  {path.name}\n" for path in small.iterdir())
+    sums = (f"{hashlib.md5(it.read_bytes()).hexdigest()}  {it.name}\n" for it in small.iterdir())
     (work / "small.md5").write_text("".join(sums))
     oldzip("verify", work / "small.md5", small)
     for _ in range(10):
