@@ -35,7 +35,9 @@ jobs:
       - run: packaging/check
       - name: Add the source of the C library in the Linux program, as the LGPL asks
         working-directory: dist
-        run: apt-get download "glibc-source=$(dpkg-query --show --showformat='${Version}' libc6-dev)"
+        run: |
+          apt-get download "glibc-source=$(dpkg-query --show --showformat='${Version}' libc6-dev)"
+          sha256sum glibc-source_*.deb >>SHA256SUMS
       - uses: actions/upload-artifact@v4
         with:
           name: dist
