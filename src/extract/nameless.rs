@@ -24,16 +24,17 @@ mod platform {
     pub fn link(file: &File, folder: &Dir, name: &str) -> io::Result<()> {
         static IS_DESCRIPTOR_REFUSED: AtomicBool = AtomicBool::new(false);
         if !IS_DESCRIPTOR_REFUSED.load(Relaxed) {
-            // This spares a walk through `/proc`. Before Linux 6.10 it takes a privilege, for lack
-            // of which the file is "not found". Any other refusal is left to the usual way too.
+            // This spares a walk through `/proc`, but before Linux 6.10 it takes a privilege.
             match linkat(file, "", folder, name, AtFlags::EMPTY_PATH) {
                 Ok(()) => return Ok(()),
-                Err(Errno::NOENT) => IS_DESCRIPTOR_REFUSED.store(true, Relaxed),
                 Err(Errno::EXIST) => return Err(Errno::EXIST.into()),
                 Err(_) => {}
             }
         }
-        link_through_proc(file, folder, name)
+        // Only its success shows that the first way was at fault, and not, say, a deleted folder.
+        link_through_proc(file, folder, name)?;
+        IS_DESCRIPTOR_REFUSED.store(true, Relaxed);
+        Ok(())
     }
 
     /// Fails if `/proc` is not mounted.
