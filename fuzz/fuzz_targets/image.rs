@@ -9,14 +9,15 @@ use oldzip_fuzz::read_options;
 
 /// A CD starts with this many unused bytes, which an input need not spell out.
 const SYSTEM_AREA: usize = 16 * 2048;
-const LARGEST_DISK: u64 = 16 << 20;
+const LARGEST_VOLUME: u64 = 16 << 20;
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let is_cd = input.get(1..6) == Some(b"CD001");
     let bytes = [&vec![0; if is_cd { SYSTEM_AREA } else { 0 }], input].concat();
     let Ok(image) = Image::open_bytes(bytes.clone(), &read_options()) else { return };
     // A wrapper need not hold its empty sectors, so a small input may be a disk too large to read.
-    if image.size() > LARGEST_DISK {
+    let is_large = image.volumes().iter().any(|volume| volume.size() > LARGEST_VOLUME);
+    if is_large && image.wrapper().is_some() {
         return;
     }
     let (mut total, mut buffer) = (0, [0; 4096]);
