@@ -73,6 +73,9 @@ pub enum Event<'a> {
     /// It is another archiver's, and was not searched. The error's kind is
     /// [`ForeignFormat`](ErrorKind::ForeignFormat).
     PassedOver(&'a Error),
+    /// It is no input but a [copy that could not be read](RecoverOptions::unreadable_copies). These
+    /// events come last.
+    UnreadableCopy(&'a Error),
 }
 
 impl<'a> Collection<'a> {
@@ -144,6 +147,9 @@ impl<'a> Collection<'a> {
                     Err(Left::PassedOver(error)) => Event::PassedOver(error),
                     Err(Left::Failed(error)) => Event::Failed(error),
                 });
+            }
+            for error in options.unreadable_copies() {
+                observe(Event::UnreadableCopy(&error));
             }
             monitor.check()
         })

@@ -156,7 +156,7 @@ impl RecoverOptions {
 
     /// The first stage, on the view of `medium` that shows most. It also gives the damage to a disk
     /// image's file system.
-    fn find_through_views(&self, medium: Arc<dyn Input>) -> Result<(Found, Vec<Error>)> {
+    pub(super) fn find_through_views(&self, medium: Arc<dyn Input>) -> Result<(Found, Vec<Error>)> {
         let other_reads = self.copies.like_disks(&*medium, self);
         let (mut found, mut image_damage) = image::find(medium.clone(), &other_reads, self)?;
         // A table in a stated hole may be nearly right, and one from another read may be wrong. So

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::catalogue::Catalogue;
 use super::index::Index;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::read::ReadOptions;
 use crate::recover::RecoverOptions;
 use crate::recover::input::medium::Medium;
@@ -16,7 +16,7 @@ use crate::storage::address::{Address, Held};
 use crate::storage::guard::Guard;
 use crate::storage::source::Source;
 #[cfg(any(unix, windows))]
-use crate::walk::{Inputs, Replay, folder};
+use crate::walk::{InputFile, Inputs, Replay, folder};
 use crate::walk::{Locator, Node};
 
 /// The most images that are compared with the input, to find other reads of its disk.
@@ -53,8 +53,8 @@ impl RecoverOptions {
     /// The path may lead into a disk image or an archive, as for [`ReadOptions::open`].
     ///
     /// They are looked at only if something is damaged, and then once for these options and all
-    /// their clones. A file in a folder that cannot be read is passed over. Extraction and
-    /// rebuilding never replace them.
+    /// their clones. [`unreadable_copies`](Self::unreadable_copies) then tells which could not be
+    /// read. Extraction and rebuilding never replace them.
     #[cfg(any(unix, windows))]
     #[must_use]
     pub fn with(self, path: impl Into<PathBuf>) -> Self {
@@ -65,6 +65,14 @@ impl RecoverOptions {
     #[must_use]
     pub fn with_source(self, name: impl Into<PathBuf>, source: impl Source + 'static) -> Self {
         self.with_address(Held { name: name.into(), source: Arc::new(source) }.into())
+    }
+
+    /// An error for each file or folder among the named copies that could not be opened, or whose
+    /// scan met a read error. Recovery goes on without what it could not read. The list is empty
+    /// until a recovery with these options, or a clone of them, has needed the copies.
+    pub fn unreadable_copies(&self) -> Vec<Arc<Error>> {
+        let made = self.copies.catalogue.lock().unwrap_or_else(PoisonError::into_inner);
+        made.as_ref().map(|catalogue| catalogue.index.unreadable.clone()).unwrap_or_default()
     }
 
     pub(crate) fn with_address(self, address: Address) -> Self {
@@ -150,7 +158,7 @@ impl Copies {
             return Vec::new();
         }
         let [named, _] = self.places.files(&options.read_options);
-        let files = named.flat_map(|file| file.joined(&options.read_options));
+        let files = named.flatten().flat_map(|file| file.joined(&options.read_options));
         let disks = files.map(Medium::new).filter(|it| may_be_disk(it));
         let disks = disks.take(MOST_DISKS).map(|disk| Arc::new(disk) as _);
         self.input.iter().map(|input| Arc::clone(&input.0)).chain(disks).collect()
@@ -162,12 +170,12 @@ impl Copies {
             return Ok(Arc::clone(catalogue));
         }
         let [named, collection] = self.places.files(&options.read_options);
-        let catalogue = Catalogue::new(Index::new(named, collection, options)?);
+        let catalogue = Catalogue::new(Index::new(named, collection.flatten(), options)?);
         Ok(Arc::clone(made.insert(Arc::new(catalogue))))
     }
 }
 
-type Files<'a> = Box<dyn Iterator<Item = Node> + 'a>;
+type Files<'a> = Box<dyn Iterator<Item = Result<Node>> + 'a>;
 
 impl Places {
     /// The files of the named places, and those of the collection.
@@ -186,16 +194,17 @@ impl Places {
         let mut locator = Locator::new(options);
         Box::new(places.flat_map(move |place| -> Files<'a> {
             if !place.is_folder() {
-                return Box::new(locator.node(&place).into_iter());
+                return Box::new(std::iter::once(locator.node(&place)));
             }
-            let files = Inputs::at(vec![place]).files(&self.outputs, options).flatten();
-            Box::new(files.filter(|file| !file.is_part_of_set()).map(|file| file.node))
+            let files = Inputs::at(vec![place]).files(&self.outputs, options);
+            let files = files.filter(|file| !file.as_ref().is_ok_and(InputFile::is_part_of_set));
+            Box::new(files.map(|file| Ok(file?.node)))
         }))
     }
 
     #[cfg(not(any(unix, windows)))]
     fn files<'a>(&'a self, options: &'a ReadOptions) -> [Files<'a>; 2] {
-        let named = self.named.iter().flat_map(|address| Locator::new(options).node(address));
+        let named = self.named.iter().map(|address| Locator::new(options).node(address));
         [Box::new(named), Box::new(std::iter::empty())]
     }
 }

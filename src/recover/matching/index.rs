@@ -11,10 +11,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::outline::Label;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::entry::Entry;
 use crate::read::Archive;
 use crate::recover::RecoverOptions;
+use crate::recover::input::medium::Medium;
 use crate::storage::source::Source;
 use crate::walk::{Images, InputFile, Met, Node, Walk};
 
@@ -107,21 +108,31 @@ pub(super) struct Index {
     content_sizes: Vec<u64>,
     /// Sorted.
     labels: Vec<(Label, FileId)>,
+    /// Why some of what the user named could not be read. A collection reports on its own inputs.
+    pub unreadable: Vec<Arc<Error>>,
 }
 
 impl Index {
     pub fn new(
-        named: impl Iterator<Item = Node>,
+        named: impl Iterator<Item = Result<Node>>,
         collection: impl Iterator<Item = Node>,
         options: &RecoverOptions,
     ) -> Result<Self> {
         // The other threads of a collection wait for the index, so it cannot count on their help.
         let options = options.for_copies().jobs(NonZeroUsize::MIN);
         let mut index = Self::default();
-        { named }.try_for_each(|file| index.add(file, &options))?;
+        let monitor = &options.read_options.monitor;
+        for file in named {
+            let added = file.and_then(|file| index.add(file, &options));
+            monitor.check()?;
+            index.unreadable.extend(added.err().map(Arc::new));
+        }
         let ids = (0..index.next_id().0).map(FileId);
         index.bare = ids.filter(|id| index.file(*id).holds == Holds::Bytes).collect();
-        { collection }.try_for_each(|file| index.add(file, &options))?;
+        for file in collection {
+            let _ = index.add(file, &options);
+            monitor.check()?;
+        }
         index.holdings.sort_unstable();
         index.holdings.dedup_by_key(|it| (it.size, it.crc, it.file));
         index.by_name = (0..).take(index.holdings.len()).collect();
@@ -134,11 +145,12 @@ impl Index {
         Ok(index)
     }
 
-    /// It fails only if the work is cancelled.
+    /// It fails if some of the file cannot be read. The rest is still added.
     fn add(&mut self, file: Node, options: &RecoverOptions) -> Result<()> {
         let reading = &options.read_options;
-        reading.monitor.check()?;
-        let Ok(source) = file.joined(reading) else { return Ok(()) };
+        let path = file.address().to_owned();
+        let source = file.joined(reading).map_err(|error| error.in_file(&path))?;
+        let mut read_error = None;
         let mut walk = Walk::over(InputFile::alone(file.clone(), reading), Images::Entered);
         let is_disk = matches!(walk.next(), Some(Met::Disk(_)));
         let archive = (!is_disk).then(|| reading.open_source(Arc::clone(&source)).ok()).flatten();
@@ -148,8 +160,10 @@ impl Index {
                 (Holds::Archive, RECORD_COST * archive.entries().len() as u64)
             }
             None => {
-                let found = options.find_in(Arc::clone(&source));
-                let members = found.map(|found| found.members).unwrap_or_default();
+                let medium = Arc::new(Medium::new(Arc::clone(&source)));
+                let found = options.find_through_views(medium.clone());
+                let members = found.map(|(found, _)| found.members).unwrap_or_default();
+                read_error = medium.take_first_error();
                 members.iter().for_each(|member| self.add_member(&member.hypothesis.entry));
                 if members.is_empty() {
                     (Holds::Bytes, 0)
@@ -168,7 +182,7 @@ impl Index {
                 self.add_file(IndexedFile { file, holds, outermost, opening_cost }, size);
             }
         }
-        reading.monitor.check()
+        read_error.map_or(Ok(()), |error| Err(Error::from(error).in_file(&path)))
     }
 
     fn next_id(&self) -> FileId {

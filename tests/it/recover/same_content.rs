@@ -147,6 +147,23 @@ mod program {
         recover(&["--budget", "1M"]).exits(1).says("--with");
     }
 
+    /// A link to nothing cannot be read even by root.
+    #[cfg(unix)]
+    #[test]
+    fn an_unreadable_copy_gets_a_note_and_changes_no_exit_code() {
+        let (folder, _) = scene();
+        tree::write(folder.path(), "other/README", "of no use");
+        std::os::unix::fs::symlink("nowhere", folder.path().join("other/GONE.ZIP")).unwrap();
+        let note =
+            "note: a copy could not be searched in full: other/GONE.ZIP: cannot read: No such";
+        let recover = |more: &[&str]| {
+            run(folder.path(), &[&["recover", "--budget", "1M", "--with", "other"], more].concat())
+        };
+        recover(&["cd/IN.ZIP"]).exits(1).says(note);
+        recover(&["cd/IN.ZIP", "--with", "cd/SUB"]).exits(0).says(note);
+        recover(&["cd"]).exits(0).says(note);
+    }
+
     #[test]
     fn a_collection_serves_as_its_own_copies() {
         let (folder, _) = scene();
@@ -175,6 +192,25 @@ mod program {
             fs::read(folder.path().join("cd/out/FILE0.EXE")).unwrap() == sample.files[0].content
         );
     }
+}
+
+#[test]
+fn a_copy_that_opens_but_fails_to_read_is_told_of() {
+    struct Scratched;
+    impl oldzip::Source for Scratched {
+        fn length(&self) -> u64 {
+            2048
+        }
+        fn read_at(&self, _: u64, _: &mut [u8]) -> std::io::Result<usize> {
+            Err(std::io::Error::other("scratched"))
+        }
+    }
+    let (sample, damaged) = wiped(&WriteOptions::new());
+    let options = RecoverOptions::new().with_source("BAD.ZIP", Scratched);
+    let options = options.with_source("GOOD.ZIP", sample.bytes);
+    assert!(options.open_source(damaged).unwrap().is_complete());
+    let errors = Vec::from_iter(options.unreadable_copies().iter().map(ToString::to_string));
+    assert_eq!(errors, ["BAD.ZIP: cannot read: scratched"]);
 }
 
 #[test]

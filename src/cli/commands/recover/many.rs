@@ -93,6 +93,7 @@ fn show(
         Event::Failed(error) => report.failure(error.path().unwrap_or(Path::new("")), error)?,
         Event::PassedOver(error) if console.is_verbose() => console.remark(error),
         Event::PassedOver(_) => {}
+        Event::UnreadableCopy(error) => phrases::remark_on_unreadable_copy(error, console),
     }
     console.flush_to_terminal()
 }

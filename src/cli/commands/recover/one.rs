@@ -47,6 +47,9 @@ pub fn run(args: &Args, given: &Given, console: &Console) -> CommandResult {
     let rebuilt = output.map(|path| rebuild(&recovery, path, args, console));
     drop(progress);
 
+    for error in options.unreadable_copies() {
+        phrases::remark_on_unreadable_copy(&error, console);
+    }
     report.recovery(path, &recovery, &written)?;
     let (mut tally, is_table) = (Tally::of(&recovery, &written), args.format.syntax().is_none());
     if matches!(rebuilt, Some(Ok(true))) {

@@ -60,6 +60,10 @@ pub fn tell_though_quiet(recovery: &Recovery, file: &Path, console: &Console) ->
     Ok(())
 }
 
+pub fn remark_on_unreadable_copy(error: &crate::Error, console: &Console) {
+    console.remark(format_args!("a copy could not be searched in full: {error}"));
+}
+
 /// The next step for a file in which no member was found.
 pub fn hint_for_nothing(what: Option<NonArchive>, repairs: bool) -> Option<&'static str> {
     match what? {

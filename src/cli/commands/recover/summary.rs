@@ -61,6 +61,7 @@ impl Summary {
                 }
                 None
             }
+            Event::UnreadableCopy(_) => None,
         };
         if let Some(error) = error {
             self.tally.add_failure();
