@@ -21,9 +21,7 @@ const NOT_RUN: &[(&str, &str)] = &[
     ("cargo test", "it runs this test"),
     ("oldzip COMMAND --help", "a synopsis; help.rs runs it for every command"),
     ("oldzip list --format sfv", "it names options, and no archive"),
-    ("oldzip test --images", "it names options, and no archive"),
     ("oldzip test --jobs 1", "it names options, and no archive"),
-    ("oldzip test -q --jobs 1", "it names options, and no archive"),
 ];
 
 /// The command lines that exit with 1, since part of their input is lost. All others exit with 0.
