@@ -26,9 +26,9 @@ _UTF8 = 1 << 11
 class ZipFile(zipfile.ZipFile):
     """Reads an archive as `zipfile.ZipFile` does, in any method from Shrink on. It cannot write.
 
-    Any number of threads may read members at once, and Ctrl-C interrupts them. A file object is
-    used only by the calling thread, and its own exceptions come out unchanged. Little is read
-    beyond the member that is asked for, so a bad sector elsewhere does no harm.
+    Any number of threads may read members at once. Ctrl-C interrupts a read on the main thread.
+    A file object is used only by the calling thread, and its own exceptions come out unchanged.
+    Little is read beyond the member that is asked for, so a bad sector elsewhere does no harm.
 
     The smaller differences from `zipfile`:
 
