@@ -74,10 +74,14 @@ fn remove_marked<T: Copy>(queue: &mut [T], bitmap: &[u8], mut claim: impl FnMut(
             continue;
         }
         // Every entry is copied, and a marked one is then overwritten: no branch to mispredict.
-        for index in (0..count).rev() {
-            queue[back - 1] = queue[start + index];
-            back -= usize::from(marks & (0x80 >> index) == 0);
-        }
+        let mut move_back = |count| {
+            for index in (0..count).rev() {
+                queue[back - 1] = queue[start + index];
+                back -= usize::from(marks & (0x80 >> index) == 0);
+            }
+        };
+        // Nearly all groups are whole, and a fixed count lets the compiler unroll the loop.
+        if count == 8 { move_back(8) } else { move_back(count) }
     }
     back
 }
