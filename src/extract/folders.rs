@@ -23,8 +23,8 @@ impl Folder {
         self.path.as_ref().map_or_else(|| name.clone(), |path| path.join(name))
     }
 
-    /// Whether `name`, which exists, is only the second name that Windows gives a file for DOS
-    /// programs, as `LONGNA~1.TXT` is. Old archives are full of members with such names.
+    /// Whether `name`, which exists, is only the second name that Windows gives a file or folder
+    /// for DOS programs, as `LONGNA~1.TXT` is. Old archives are full of members with such names.
     pub fn is_short_name(&self, name: &SafePath) -> bool {
         let is_own = |listed: OsString| folded(&listed.to_string_lossy()) == folded(name.as_str());
         cfg!(windows) && name.as_str().contains('~') && !self.dir.names().any(is_own)
@@ -111,6 +111,9 @@ impl Folders {
                     Err(error) => return Err(error),
                 }
                 opened = parent.dir.subfolder(name.as_str());
+            }
+            if opened.is_ok() && parent.is_short_name(&name) {
+                continue;
             }
             let is_obstacle =
                 || parent.dir.symlink_metadata(name.as_str()).is_ok_and(|found| !found.is_dir());

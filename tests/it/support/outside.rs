@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::thread;
 
-fn skip<T>(missing: &str, required_by: &str) -> Option<T> {
+pub fn skip<T>(missing: &str, required_by: &str) -> Option<T> {
     assert!(env::var_os(required_by).is_none(), "{missing} is missing, and {required_by} is set");
     let thread = thread::current();
     // Written to the handle, because the test harness hides what `eprintln!` prints.

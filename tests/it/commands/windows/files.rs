@@ -7,6 +7,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use super::{cmd, run};
 use crate::commands::{damaged, with_archive};
+use crate::support::outside::skip;
 use crate::support::raw_zip::{Member, SECONDS, save};
 use crate::support::tree::{self, assert_holds};
 
@@ -150,20 +151,33 @@ fn a_link_becomes_a_file_that_holds_its_target() {
     assert_holds(&folder.path().join("out"), &[("link", "f"), ("f", "content")]);
 }
 
-/// Windows gives a long name a second one for DOS programs, such as `LONGNA~1.TXT`.
+/// Windows gives a long name a second one for DOS programs, such as `LONGNA~1.TXT`. A drive may be
+/// set not to.
+fn short_name_in(folder: &Path) -> Option<String> {
+    let listed = cmd(folder, "dir /x").exits(0).stdout;
+    let line = listed.lines().find(|line| line.contains("long name")).unwrap();
+    let short = line.split_whitespace().find(|word| word.contains('~'));
+    short.map(String::from).or_else(|| skip("short name", "OLDZIP_SHORT_NAMES"))
+}
+
 #[test]
 fn a_member_does_not_replace_a_file_by_its_short_name() {
     let folder = tempfile::tempdir().unwrap();
-    let at = folder.path();
-    tree::write(at, "out/long name.txt", "mine");
-    let listed = cmd(&at.join("out"), "for %f in (*.txt) do @echo %~snxf").exits(0);
-    let short = listed.stdout.trim();
-    save(at, "A.ZIP", &[Member::new(short, "new")]);
-    if short.contains('~') {
-        run(at, &OVERWRITE).exits(0);
-        assert_holds(
-            &at.join("out"),
-            &[("long name.txt", "mine"), (&short.replace('.', "~alt."), "new")],
-        );
-    }
+    let (at, out) = (folder.path(), folder.path().join("out"));
+    tree::write(&out, "long name.txt", "mine");
+    let Some(short) = short_name_in(&out) else { return };
+    save(at, "A.ZIP", &[Member::new(&short, "new")]);
+    run(at, &OVERWRITE).exits(0);
+    assert_holds(&out, &[("long name.txt", "mine"), (&short.replace('.', "~alt."), "new")]);
+}
+
+#[test]
+fn a_member_does_not_enter_a_folder_by_its_short_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let (at, out) = (folder.path(), folder.path().join("out"));
+    tree::write(&out, "long name/A", "mine");
+    let Some(short) = short_name_in(&out) else { return };
+    save(at, "A.ZIP", &[Member::new(format!("{short}/A"), "new")]);
+    run(at, &OVERWRITE).exits(0);
+    assert_holds(&out, &[("long name/A", "mine"), (&format!("{short}~alt/A"), "new")]);
 }
