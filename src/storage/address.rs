@@ -101,7 +101,8 @@ pub(crate) fn with_each_outermost(
     expand: impl Fn(&Path) -> Vec<PathBuf>,
 ) -> Vec<PathBuf> {
     let mut readings = cuts(address.as_os_str().as_encoded_bytes()).map(|(name, rest)| {
-        let found = path_of(name).map(&expand).unwrap_or_default();
+        let mut expanded = path_of(name).into_iter().flat_map(spellings).map(|it| expand(&it));
+        let found = expanded.find(|paths| !paths.is_empty()).unwrap_or_default();
         let Some(Steps(steps)) = rest.map(Steps::of) else { return found };
         found.iter().filter(|file| !file.is_dir()).map(|file| inside(file, &steps)).collect()
     });
@@ -119,12 +120,17 @@ pub(crate) fn split(
         if cfg!(windows) && climbs_out_of_step(name) {
             return None;
         }
-        let unspelled = name.to_str().into_iter().flat_map(unspelled);
-        let unspelled = unspelled.filter_map(|bytes| path_of(&bytes).map(Path::to_path_buf));
-        let mut spellings = [name.to_path_buf()].into_iter().chain(unspelled);
-        let file = spellings.find(|file| exists(file) && (rest.is_none() || !file.is_dir()))?;
+        let file =
+            spellings(name).find(|file| exists(file) && (rest.is_none() || !file.is_dir()))?;
         Some((file, rest.map(Steps::of)))
     })
+}
+
+/// `name` as it is, and then the paths that it may spell out.
+fn spellings(name: &Path) -> impl Iterator<Item = PathBuf> {
+    let unspelled = name.to_str().into_iter().flat_map(unspelled);
+    let unspelled = unspelled.filter_map(|bytes| path_of(&bytes).map(Path::to_path_buf));
+    [name.to_path_buf()].into_iter().chain(unspelled)
 }
 
 /// Windows drops `X\..` from a path without a look at `X`. It would take the member

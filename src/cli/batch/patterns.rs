@@ -25,7 +25,7 @@ pub fn resolve(given: &mut Given, options: &ReadOptions, console: &Console) -> V
         let has_members = wildcards::is_pattern(&argument.path)
             && given.list.is_none()
             && has_member(&inputs, &pattern, given.are_disks, options);
-        let chooses_members = has_members && !are_other_archives(&found, &inputs);
+        let chooses_members = has_members && !are_other_archives(&found, &inputs, options);
         if has_members && !found.is_empty() {
             let shown = figures::path(&argument.path);
             console.remark(match chooses_members {
@@ -46,9 +46,13 @@ pub fn resolve(given: &mut Given, options: &ReadOptions, console: &Console) -> V
 }
 
 /// Nobody means to give an archive twice, so `*` in `oldzip x A.ZIP *` is for members.
-fn are_other_archives(found: &[PathBuf], inputs: &[Address]) -> bool {
-    let is_container =
-        |path: &PathBuf| has_zip_extension(path) || formats::is_disk(&Node::file(path.clone()));
+fn are_other_archives(found: &[PathBuf], inputs: &[Address], options: &ReadOptions) -> bool {
+    // Only opening it tells a self-extractor from any other program.
+    let is_container = |path: &PathBuf| {
+        has_zip_extension(path)
+            || formats::is_disk(&Node::file(path.clone()))
+            || options.open(path).is_ok()
+    };
     let real = |path: &PathBuf| path.canonicalize().ok();
     let first = inputs.first().and_then(|first| real(&first.path));
     found.iter().any(is_container)

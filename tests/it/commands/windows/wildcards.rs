@@ -94,6 +94,16 @@ fn a_later_pattern_for_archives_is_expanded_though_a_member_matches() {
 }
 
 #[test]
+fn a_self_extractor_counts_as_an_archive_and_another_program_does_not() {
+    let folder = disk();
+    let at = folder.path();
+    tree::write(at, "PLAIN.EXE", "MZ");
+    assert_eq!(tested(at, &["a1.zip", "*.exe"]), ["a1.zip"]);
+    tree::write(at, "SETUP.EXE", [b"MZ".to_vec(), vec![0; 2000], holding("packed")].concat());
+    run(at, &["test", "a1.zip", "*.exe"]).says("*.exe chooses files").prints("SETUP.EXE");
+}
+
+#[test]
 fn create_expands_its_inputs_and_neither_its_password_nor_its_output() {
     let folder = tempfile::tempdir().unwrap();
     let at = folder.path();
@@ -150,5 +160,7 @@ fn a_suggested_command_can_be_pasted_into_cmd() {
         let line = advice[advice.find("oldzip test").unwrap()..].lines().next().unwrap();
         cmd(at, line).exits(0);
     }
+    let advice = run(at, &[r"my $disks\*.zip"]).exits(2).stderr;
+    cmd(at, advice[advice.find("oldzip test").unwrap()..].lines().next().unwrap()).exits(0);
     run(at, &["r*.zip"]).exits(2).says("R&D (1).ZIP is a ZIP archive").says("oldzip list r*.zip");
 }
