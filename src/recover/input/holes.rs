@@ -47,9 +47,12 @@ pub(in crate::recover) fn holes_in(
     let mut holes = range_set(stated.filter(|hole| overlap(hole, piece)));
     let runs = fillers_around(input, piece.clone())?;
     // Once the member has one hole, any run of filler could be another. Stored data has many runs
-    // of its own, though, so there a mapfile is trusted to name all the holes.
-    let has_hole = runs.iter().any(|run| is_foreign(input, member, run));
-    if has_hole || (!holes.is_empty() && !is_stored(member)) {
+    // of its own, though, so there a mapfile is trusted to name all the holes, until a run shows one
+    // that it has left out.
+    let is_unstated = |run| holes.gaps(run).any(|gap| gap.end - gap.start > CHANCE_BYTES);
+    let has_unstated_hole =
+        runs.iter().any(|run| is_unstated(run) && is_foreign(input, member, run));
+    if has_unstated_hole || (!holes.is_empty() && !is_stored(member)) {
         holes.extend(runs);
     } else if is_short && holes.is_empty() {
         // Nothing tells these from the member's own zeros. They are written as zeros either way.

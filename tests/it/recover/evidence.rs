@@ -102,6 +102,16 @@ fn stored_bytes_are_known_only_around_stated_holes_in_framed_data() {
 }
 
 #[test]
+fn zeros_in_a_stated_hole_cast_no_doubt_on_a_stored_members_own_zeros() {
+    let content = zeroed(&content::text(1, SIZE), 3000..5000);
+    let sample = Sample::new(vec![file("A.DAT", Method::STORE, content)]);
+    let holed = zeroed(&sample.bytes, 1024..1536);
+    assert_eq!(weigh(&sample, mapped(1024..1536), holed.clone()), (SIZE - 512, 0));
+    // One more blank sector, right behind the stated one, shows that the map has left some out.
+    assert_eq!(weigh(&sample, mapped(1024..1536), zeroed(&holed, 1536..2048)).0, 0);
+}
+
+#[test]
 fn the_last_sector_of_a_cut_file_may_have_an_old_tail() {
     for method in WITH_RULES {
         let sample = sample(method);
