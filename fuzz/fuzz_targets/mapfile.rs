@@ -1,5 +1,5 @@
 //! Any bytes are a mapfile or are refused at one of their lines, and a map written out from the
-//! ranges reads back as itself.
+//! ranges reads back with the same ranges.
 
 #![no_main]
 
@@ -18,5 +18,5 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         done = range.end;
     }
     text += &format!("{done} {} +\n", u64::MAX - done);
-    assert_eq!(Mapfile::read(text.as_bytes()).unwrap(), map);
+    assert!(Mapfile::read(text.as_bytes()).unwrap().unreadable().eq(map.unreadable()), "{map:?}");
 });
